@@ -1,0 +1,50 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(wildcard src/_core/*)
+KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
+
+.PHONY: build demo test lint test-checked sanitize bench clean
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/built
+
+$(VENV)/built: $(VENV)/installed setup.py $(KERNELS)
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+build: $(VENV)/built
+
+demo: build
+	rm -rf build/demo
+	$(BIN)/lotwise example build/demo/factory
+	$(BIN)/lotwise plan build/demo/factory -o build/demo/plan
+
+test: build
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint src/_core/*.pyx src/_core/*.pxd
+	$(BIN)/mypy
+
+test-checked: $(VENV)/installed
+	LOTWISE_BUILD=checked $(BIN)/python setup.py --quiet build --build-base build/checked --build-lib build/checked/lib
+	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/python -m pytest $(KERNEL_TESTS)
+
+# Python keeps memory until it exits, so leak reports would be its own.
+sanitize: $(VENV)/installed
+	LOTWISE_BUILD=sanitize $(BIN)/python setup.py --quiet build --build-base build/sanitize --build-lib build/sanitize/lib
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
+	PYTHONPATH=$(CURDIR)/build/sanitize/lib $(BIN)/python -m pytest --capture=sys $(KERNEL_TESTS)
+
+bench: build
+	$(BIN)/python -m pytest bench
+
+clean:
+	rm -rf build dist src/*.egg-info src/lotwise/_core/*.so $(VENV)/built

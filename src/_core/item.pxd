@@ -1,0 +1,42 @@
+# One item's problem, as every scalar kernel receives it.
+
+cdef struct Series:
+    # A value by period; step 0 repeats one value.
+    const double* first
+    Py_ssize_t step
+
+
+cdef struct Item:
+    Py_ssize_t periods
+    const double* demand  # a negative entry is a receipt
+    Series setup  # inf closes a period
+    Series unit  # any sign
+    Series holding  # any sign
+    Series startup
+    Series backlog  # inf where closing stock may not be negative
+    Series min_stock  # applies where backlog is inf
+    Series max_stock  # inf for none; negative forces backlog
+    double initial_stock
+    double min_lot
+    double lot_multiple
+    # How far total production may exceed the least that ends the horizon at or above its limits:
+    # 0 for the usual problem, inf with lot limits. It is finite wherever surplus could pay for itself.
+    double surplus
+
+
+cdef struct Costs:
+    double setup
+    double startup
+    double unit
+    double holding
+    double backlog
+
+
+cdef enum Outcome:
+    SOLVED
+    INFEASIBLE
+    TOO_LARGE  # no kernel can take this item within the workspace's memory limit
+
+
+cdef inline double at(Series series, Py_ssize_t period) noexcept nogil:
+    return series.first[period * series.step]

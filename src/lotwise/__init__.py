@@ -1,0 +1,38 @@
+"""Exact lot sizing and optimised MRP: what to make, when and how much, at least cost."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lotwise._errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from lotwise.planning.plant import Plant
+    from lotwise.planning.schedule import Schedule
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that importing lotwise costs no more than NumPy and the kernels.
+_LAZY = {
+    "Plant": "lotwise.planning.plant",
+    "Schedule": "lotwise.planning.schedule",
+}
+_LAZY_MODULES = ("reference",)
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Plant",
+    "Schedule",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_MODULES:
+        return import_module(f"lotwise.{name}")
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module 'lotwise' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_LAZY_MODULES])

@@ -1,0 +1,1 @@
+"""The compiled kernels. Private: their arguments are not validated."""

@@ -1,0 +1,1 @@
+"""Production lines: serial stages, delivery windows and lot streaming."""

@@ -1,0 +1,1 @@
+"""From a Plant to a Schedule. Nothing here knows files or data frames."""

@@ -1,0 +1,105 @@
+"""A factory's planning data as validated, dense arrays."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from lotwise._types import Flags, Floats, Ints
+
+Period = int | str | date
+Bucket = Literal["number", "day", "week", "month"]
+
+# Plant.rule indexes this; the kernels use the same numbers.
+RULES = (
+    "optimize",
+    "lot_for_lot",
+    "eoq",
+    "periodic",
+    "silver_meal",
+    "least_unit_cost",
+    "part_period",
+    "groff",
+)
+
+
+def _no_ints() -> Ints:
+    return np.empty(0, np.int64)
+
+
+def _no_floats() -> Floats:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Bom:
+    """One line per (parent, component) pair, as item positions. `quantity` is positive and includes scrap."""
+
+    parent: Ints = field(default_factory=_no_ints)
+    component: Ints = field(default_factory=_no_ints)
+    quantity: Floats = field(default_factory=_no_floats)
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """One line per (item, resource) pair, as positions: the time a unit takes, and the time an order does."""
+
+    item: Ints = field(default_factory=_no_ints)
+    resource: Ints = field(default_factory=_no_ints)
+    unit_time: Floats = field(default_factory=_no_floats)
+    setup_time: Floats = field(default_factory=_no_floats)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plant:
+    """What there is to plan. Make one with `read_plant` or `plant_from_tables`, which validate it.
+
+    Arrays are C-contiguous, never NaN and never negative. The bill of materials has no cycle. Only an item
+    that no parent uses has a backlog cost, and its minimum stock is 0. `min_stock <= max_stock`. A phantom
+    is lot-for-lot, with no lead time, setup or start-up cost, minimum stock, backlog or lot limits.
+    """
+
+    items: tuple[str, ...]
+    descriptions: tuple[str, ...]
+    periods: tuple[Period, ...]  # 7, "2027-03", "2027-W09" or a date, as the demand table spells them
+    bucket: Bucket
+
+    # (items, periods)
+    demand: Floats
+    receipts: Floats
+
+    # (items, periods), or (items, 1) where no item's value varies
+    setup_cost: Floats  # inf closes a period
+    holding_cost: Floats
+    unit_cost: Floats
+    startup_cost: Floats
+    backlog_cost: Floats  # inf where the item may not be in backlog
+    min_stock: Floats
+    max_stock: Floats  # inf for no limit
+
+    # (items,)
+    initial_stock: Floats
+    min_lot: Floats
+    lot_multiple: Floats
+    lead_time: Ints
+    rule: Ints
+    cover: Ints  # periods a `periodic` lot spans; 0 derives it from the costs
+    phantom: Flags
+    priority: Floats  # 1 first; inf where none is given
+
+    bom: Bom
+    routing: Routing
+    resources: tuple[str, ...]
+
+    # (resources, periods)
+    capacity: Floats  # inf for no limit
+    overtime_cost: Floats  # inf for a hard limit
+
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"Plant({len(self.items):,} items x {len(self.periods):,} periods, "
+            f"{len(self.bom.parent):,} BOM lines, {len(self.resources):,} resources)"
+        )

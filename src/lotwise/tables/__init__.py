@@ -1,0 +1,1 @@
+"""Files and data frames to a Plant, and a Schedule back to them."""
