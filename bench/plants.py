@@ -1,0 +1,88 @@
+"""A generated plant of any size: 5 levels, 3 components a parent, value added on the way up."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+LEVELS = 5
+COMPONENTS = 3
+FAMILY = 50  # a parent draws its components from this many neighbours on the level below
+WEEKLY_INTEREST = 0.25 / 52
+
+
+def generated_tables(items, periods=52, seed=0):
+    """Arguments for `plant_from_tables`. The levels are equally wide, and only the top one has demand.
+
+    Neighbouring families overlap, so the plant is one connected whole. Demand is seasonal and a fifth of
+    it is zero; it starts after the longest cumulative lead time, so nothing need be past due.
+    """
+    rng = np.random.default_rng(seed)
+    width = items // LEVELS
+    codes = pl.Series("item", [f"P{i:06d}" for i in range(LEVELS * width)])
+    component, quantity = _bill_of_materials(rng, width)
+    demand = _demand(rng, width, periods)
+
+    usage = np.zeros((LEVELS, width))
+    usage[0] = demand.mean(axis=1)
+    for level in range(LEVELS - 1):
+        np.add.at(usage[level + 1], component[level], quantity[level] * usage[level, :, None])
+
+    value = rng.lognormal(0.0, 0.6, (LEVELS, width))
+    for level in reversed(range(LEVELS - 1)):
+        material = (quantity[level] * value[level + 1, component[level]]).sum(axis=1)
+        value[level] = material * rng.uniform(1.1, 1.5, width)
+    holding_cost = value * WEEKLY_INTEREST
+
+    # Setup costs that make the economic order quantity last from one to six periods.
+    setup_cost = 0.5 * holding_cost * usage * rng.uniform(1, 6, usage.shape) ** 2
+    stocked = rng.random(usage.shape) < 0.3
+    lines = np.arange((LEVELS - 1) * width).repeat(COMPONENTS)
+    return {
+        "demand": pl.DataFrame(
+            {"item": codes[:width]} | {str(t + 1): demand[:, t] for t in range(periods)},
+        ),
+        "items": pl.DataFrame(
+            {
+                "item": codes,
+                "setup_cost": np.maximum(setup_cost, 1).round(2).ravel(),
+                "holding_cost": holding_cost.round(5).ravel(),
+                "lead_time": rng.integers(0, 2, usage.size),
+                "initial_stock": (stocked * usage * rng.uniform(0, 3, usage.shape)).astype(int).ravel(),
+            }
+        ),
+        "bom": pl.DataFrame(
+            {
+                "parent": codes.gather(lines),
+                "component": codes.gather((lines // width + 1) * width + component.ravel()),
+                "quantity": quantity.ravel(),
+            }
+        ),
+    }
+
+
+def write_generated(folder, items, periods=52, seed=0):
+    """Writes the plant as a folder of CSV files."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in generated_tables(items, periods, seed).items():
+        table.write_csv(folder / f"{name}.csv")
+    return folder
+
+
+def _bill_of_materials(rng, width):
+    """Components as positions on the next level, and their quantities: (LEVELS - 1, width, COMPONENTS)."""
+    shape = (LEVELS - 1, width, COMPONENTS)
+    steps = rng.integers(1, max(min(FAMILY, width) // COMPONENTS, 1) + 1, shape)
+    steps[..., 0] = 0  # so that every item below the top has a parent
+    component = (np.arange(width)[:, None] + steps.cumsum(axis=2)) % width
+    return component, rng.choice([1, 1, 1, 2, 4], shape)
+
+
+def _demand(rng, width, periods):
+    phase = rng.uniform(0, 2 * np.pi, (width, 1))
+    season = 1 + 0.3 * np.sin(2 * np.pi * np.arange(periods) / 52 + phase)
+    demand = rng.poisson(rng.lognormal(3.0, 0.8, (width, 1)) * season)
+    demand[rng.random(demand.shape) < 0.2] = 0
+    demand[:, :LEVELS] = 0
+    return demand
