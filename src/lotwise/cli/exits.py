@@ -1,0 +1,52 @@
+"""Exit codes, and how an exception becomes a message."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from lotwise._errors import InfeasibleError, InputError
+from lotwise.cli.streams import tell
+
+FAILED = 1
+BAD_INPUT = 2
+DOES_NOT_FIT = 3
+INTERRUPTED = 130
+
+
+@contextmanager
+def errors_as_messages() -> Iterator[None]:
+    """Turns any exception into a message on standard error and an exit code."""
+    try:
+        yield
+    except SystemExit:
+        raise
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BaseException as error:  # a panic in a table library is no Exception
+        if os.environ.get("LOTWISE_TRACEBACK"):
+            raise
+        _exit_with(error)
+
+
+def _exit_with(error: BaseException) -> NoReturn:
+    match error:
+        case InputError():
+            code, message = BAD_INPUT, str(error)
+        case InfeasibleError():
+            code, message = DOES_NOT_FIT, str(error)
+        case OSError(strerror=str(cause), filename=str(name)):
+            code, message = FAILED, f"{name}: {cause}"
+        case OSError() | ImportError():
+            code, message = FAILED, str(error)
+        case MemoryError():
+            code, message = FAILED, "out of memory"
+        case _:
+            code = FAILED
+            message = (
+                f"a fault in lotwise itself: {type(error).__name__}: {error}\n"
+                "Set LOTWISE_TRACEBACK=1 to see where."
+            )
+    tell("error", message)
+    sys.exit(code)

@@ -1,0 +1,35 @@
+"""Results go to standard output; warnings, errors and progress to standard error."""
+
+import json
+from collections.abc import Iterable
+from typing import Literal
+
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+from lotwise.report.wording import printable
+
+_STYLES = {"error": "bold red", "warning": "yellow", "note": "dim"}
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that reads no markup or emoji names into what it prints, since that includes users' text."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def show(*results: RenderableType) -> None:
+    console().print(*results, sep="\n")
+
+
+def show_json(result: object) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def tell(kind: Literal["error", "warning", "note"], message: str) -> None:
+    lines = "\n".join(printable(line) for line in message.split("\n"))
+    console(stderr=True).print(Text.assemble((f"{kind}: ", _STYLES[kind]), lines), soft_wrap=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell("warning", warning)
