@@ -1,0 +1,167 @@
+"""The exact optimum of a tiny plant, by a plain big-M program that shares no code with the planner."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+import lotwise as lw
+from tests.planning import checker
+from tests.planning.checker import LOT_FOR_LOT, OPTIMIZE, by_period
+
+STRICT = 1e-4  # a < b is written a <= b - STRICT
+
+
+@dataclass(frozen=True)
+class Optimum:
+    overload: float  # the least total time over hard capacity
+    cost: float  # the least cost with that overload
+    flow: np.ndarray
+
+
+def optimum(plant, objective="cost"):
+    """The best plan by overload, then (for `earliest`) the last due period of an order, then cost."""
+    if not np.isin(plant.rule, (OPTIMIZE, LOT_FOR_LOT)).all():
+        raise ValueError("only lot-for-lot and optimised items can be modelled")
+    model = _Model(plant)
+    overload = model.settle(model.overload)
+    if objective == "earliest":
+        model.settle(model.finish())
+    cost = model.settle(model.cost)
+    flow = np.array([model.highs.vals(row) for row in model.flow])
+    return Optimum(overload if overload > 1e-6 else 0.0, cost, flow)
+
+
+class _Model:
+    def __init__(self, plant):
+        self.plant, self.periods = plant, range(len(plant.periods))
+        self.highs = highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        self.add = highs.addConstr
+        self.cost, self.overload = 1.0 * highs.addVariable(ub=0), 1.0 * highs.addVariable(ub=0)
+        self.flow = [[highs.addVariable() for _ in self.periods] for _ in plant.items]
+        self.ordered = [[highs.addBinary() for _ in self.periods] for _ in plant.items]
+        self.release = checker.release_periods(plant)
+        self.closed = np.isinf(by_period(plant, plant.setup_cost))
+        self.max_stock = by_period(plant, plant.max_stock)
+        self.in_closed = np.zeros(plant.demand.shape)
+        if self.closed.any() or np.isfinite(self.max_stock).any():
+            sequential = lw.plan(plant, method="sequential")
+            self.max_stock = np.maximum(self.max_stock, sequential.stock)
+            self.in_closed = sequential.flow * self.closed
+
+        allowance = checker.past_due(plant, checker.plant_lot_for_lot(plant))
+        self.big = {}  # above anything an item can make, hold or owe
+        for item, lines in checker.parents_first(plant):
+            own = (plant.demand, plant.receipts, plant.min_stock.max(axis=1), plant.initial_stock)
+            self.big[item] = 1 + sum(values[item].sum() for values in own) + checker.round_up(plant, item, 0)
+            self.big[item] += sum(quantity * self.big[parent] for parent, quantity in lines)
+            self.orders(item, allowance[item])
+            self.stock(item, lines)
+        for resource in range(len(plant.resources)):
+            self.capacity(resource)
+
+    def released(self, variables, item, period):
+        return self.highs.qsum(
+            variables[item][due] for due in self.periods if self.release[item, due] == period
+        )
+
+    def any_of(self, item, *excesses):
+        """At least one of the expressions is at most 0."""
+        chosen = [self.highs.addBinary() for _ in excesses]
+        self.add(self.highs.qsum(chosen) >= 1)
+        for excess, choice in zip(excesses, chosen, strict=True):
+            self.add(excess <= 2 * self.big[item] * (1 - choice))
+
+    def orders(self, item, allowance):
+        plant, highs, flow = self.plant, self.highs, self.flow[item]
+        was_set_up = 0
+        for period, order, ordered in zip(self.periods, flow, self.ordered[item], strict=True):
+            self.add(order <= self.big[item] * ordered)
+            self.add(order >= plant.min_lot[item] * ordered)
+            if plant.lot_multiple[item]:
+                self.add(order == plant.lot_multiple[item] * highs.addIntegral())
+            self.cost += by_period(plant, plant.unit_cost)[item, period] * order
+            if self.closed[item, period]:
+                self.add(order <= self.in_closed[item, period])
+                was_set_up = 0
+                continue
+            set_up, started = highs.addBinary(), highs.addVariable()
+            self.add(set_up >= ordered)
+            self.add(started >= set_up - was_set_up)
+            self.cost += by_period(plant, plant.setup_cost)[item, period] * set_up
+            self.cost += by_period(plant, plant.startup_cost)[item, period] * started
+            was_set_up = set_up
+        if plant.lead_time[item]:
+            self.add(highs.qsum(flow[: plant.lead_time[item]]) <= allowance)
+
+    def stock(self, item, lines):
+        plant, highs, flow = self.plant, self.highs, self.flow[item]
+        floor = checker.stock_floor(plant)[item]
+        stock, spare = plant.initial_stock[item], []
+        for period in self.periods:
+            held, owed = highs.addVariable(), highs.addVariable(ub=0 if floor[period] >= 0 else np.inf)
+            gross = sum(quantity * self.released(self.flow, parent, period) for parent, quantity in lines)
+            change = flow[period] - gross + (plant.receipts - plant.demand)[item, period]
+            self.add(held - owed == change + stock)
+            stock = held - owed
+            self.add(stock <= self.max_stock[item, period])
+            self.cost += by_period(plant, plant.holding_cost)[item, period] * held
+            if floor[period] >= 0:
+                self.add(stock >= floor[period])
+                spare.append((period, stock - floor[period]))
+            else:
+                self.cost += by_period(plant, plant.backlog_cost)[item, period] * owed
+
+        # The total exceeds what period t needs by that period's spare stock and all later orders.
+        surplus = max(checker.round_up(plant, item, 0) - STRICT, 0)
+        beyond = (left + highs.qsum(flow[period + 1 :]) - surplus for period, left in spare)
+        self.any_of(item, highs.qsum(flow), *beyond)
+        if plant.phantom[item] or plant.rule[item] == LOT_FOR_LOT:
+            self.lot_for_lot(item, [left for _, left in spare])
+
+    def lot_for_lot(self, item, spare):
+        """An order is the least that covers its own period and the closed ones straight after it."""
+        smallest, step = checker.round_up(self.plant, item, 0), self.plant.lot_multiple[item]
+        for period, order in enumerate(self.flow[item]):
+            end = period + 1
+            if self.closed[item, period] and not self.closed[item, :period].all():
+                self.add(order <= 0)
+            while end < len(spare) and self.closed[item, end] and not self.closed[item, period]:
+                end += 1
+            covered = spare[period:end]
+            self.any_of(item, 1.0 * order, *(left - max(smallest - STRICT, 0) for left in covered))
+            self.any_of(item, order - smallest, *(left - max(step - STRICT, 0) for left in covered))
+
+    def capacity(self, resource):
+        plant, routing = self.plant, self.plant.routing
+        for period in self.periods:
+            excess = self.highs.addVariable()
+            load = sum(
+                routing.unit_time[line] * self.released(self.flow, routing.item[line], period)
+                + routing.setup_time[line] * self.released(self.ordered, routing.item[line], period)
+                for line in np.flatnonzero(routing.resource == resource)
+            )
+            self.add(load - excess <= plant.capacity[resource, period])
+            if np.isinf(plant.overtime_cost[resource, period]):
+                self.overload += excess
+            else:
+                self.cost += plant.overtime_cost[resource, period] * excess
+
+    def finish(self):
+        last = self.highs.addVariable()
+        for item in np.flatnonzero(~self.plant.phantom):
+            for period in self.periods:
+                self.add(last >= (period + 1) * self.ordered[item][period])
+        return 1.0 * last
+
+    def settle(self, goal):
+        """Minimises `goal` and keeps it at that value from here on."""
+        self.highs.minimize(goal)
+        assert self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        least = self.highs.getObjectiveValue()
+        if goal is not self.cost:
+            self.add(goal <= least + 1e-8)
+        return least

@@ -1,0 +1,153 @@
+"""Seeded tiny plants that mix every feature. The same seed and features give the same plant."""
+
+import numpy as np
+
+import lotwise as lw
+
+# Those of a linear program, those that `optimum` and the MIP can model, and all.
+LINEAR = frozenset(
+    {"bom", "lead_time", "stock", "receipts", "min_stock", "max_stock", "backlog", "unit_cost", "varying"}
+    | {"closed", "phantom", "fractions", "capacity", "overtime"}
+)
+MODELLED = LINEAR | {"setup_cost", "setup_time", "startup", "min_lot", "lot_multiple", "lot_for_lot"}
+EVERYTHING = MODELLED | {"rules"}
+CAPACITY = frozenset({"capacity", "overtime", "setup_time"})
+
+_RULES = ("eoq", "periodic", "silver_meal", "least_unit_cost", "part_period", "groff")
+
+
+def random_plant(seed, features=MODELLED, *, items=4, periods=5):
+    return lw.plant_from_tables(**random_tables(seed, features, items=items, periods=periods))
+
+
+def random_tables(seed, features=MODELLED, *, items=4, periods=5):
+    """Tables for `plant_from_tables`, of at most that size. Each plant draws some of the `features`."""
+    rng = np.random.default_rng(seed)
+    share = rng.choice([0.3, 0.6, 1.0])
+    usual = {"bom", "setup_cost", "capacity"}
+    drawn = {name for name in sorted(features) if rng.random() < (0.85 if name in usual else share)}
+    size = [int(max(rng.integers(1, most + 1, 3))) for most in (items, periods)]
+    return _Draw(rng, drawn, *size).tables()
+
+
+def _columns(rows):
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
+class _Draw:
+    def __init__(self, rng, features, items, periods):
+        self.rng, self.features = rng, features
+        self.names = [f"P{number}" for number in rng.permutation(items)]  # parents first
+        self.periods = range(1, periods + 1)
+
+    def has(self, feature, chance=0.4):
+        return feature in self.features and self.rng.random() < chance
+
+    def number(self, low, high):
+        whole = float(self.rng.integers(low, high + 1))
+        return whole + float(self.rng.choice([0.1, 0.25, 0.7])) if self.has("fractions") else whole
+
+    def tables(self):
+        bom = self.bom()
+        parents, used = ({line[end] for line in bom} for end in ("parent", "component"))
+        items = [self.item(name, name in parents, name in used) for name in self.names]
+        real = [item for item in items if not item.get("phantom")]
+        demand = [
+            {"item": name, "period": period, "quantity": self.demand(name in used)}
+            for name in self.names
+            for period in self.periods
+        ]
+        routing = self.routing(real)
+        tables = {
+            "demand": demand,
+            "items": sorted(items, key=lambda item: item["item"]),
+            "bom": bom,
+            "receipts": self.receipts(),
+            "costs": [row for item in real for row in self.costs(item)],
+            "routing": routing,
+            "capacity": self.capacity(routing),
+        }
+        return {name: _columns(rows) for name, rows in tables.items() if rows}
+
+    def demand(self, is_component):
+        return self.number(1, 9) if self.rng.random() < (0.1 if is_component else 0.7) else 0.0
+
+    def bom(self):
+        return [
+            {"parent": parent, "component": component, "quantity": float(self.rng.choice([1, 1, 2]))}
+            | ({"scrap": 0.25} if self.has("fractions", 0.2) else {})
+            for position, parent in enumerate(self.names)
+            for component in self.names[position + 1 :]
+            if self.has("bom", min(0.55, 2.5 / len(self.names)))
+        ]
+
+    def item(self, name, is_parent, is_component):
+        item = {"item": name, "setup_cost": 0.0, "holding_cost": self.number(0, 4)}
+        if self.has("stock"):
+            item["initial_stock"] = self.number(1, 20)
+        if is_parent and is_component and self.has("phantom"):
+            return item | {"phantom": True}
+        ranges = {"unit_cost": (1, 5), "min_lot": (3, 12), "lot_multiple": (2, 5), "max_stock": (6, 25)}
+        item |= {column: self.number(*limits) for column, limits in ranges.items() if self.has(column, 0.3)}
+        if self.has("setup_cost", 0.9):
+            item["setup_cost"] = self.number(1, 40)
+        if self.has("startup", 0.3):
+            item["startup_cost"] = self.number(1, 40)
+        if self.has("lead_time", 0.5):
+            item["lead_time"] = int(self.rng.integers(1, 3))
+        if self.has("lot_for_lot", 0.2):
+            item["rule"] = "lot_for_lot"
+        elif self.has("rules", 0.3):
+            item["rule"] = str(self.rng.choice(_RULES))
+        if not is_component and self.has("backlog", 0.6):
+            item["backlog_cost"] = self.number(0, 6)
+        elif self.has("min_stock"):
+            item["min_stock"] = self.number(1, 5)
+        return item
+
+    def receipts(self):
+        return [
+            {"item": name, "period": period, "quantity": self.number(1, 15)}
+            for name in self.names
+            for period in self.periods
+            if self.has("receipts", 0.12)
+        ]
+
+    def costs(self, item):
+        ranges = {"holding_cost": (0, 6), "unit_cost": (0, 6), "setup_cost": (0, 50), "max_stock": (6, 25)}
+        ranges |= {"backlog_cost": (0, 6), "min_stock": (0, 5), "startup_cost": (0, 40)}
+        for period in self.periods:
+            row = {
+                column: self.number(*limits)
+                for column, limits in ranges.items()
+                if item.get(column) and self.has("varying", 0.2)
+            }
+            if self.has("closed", 0.1):
+                row["setup_cost"] = float("inf")
+            if row:
+                yield {"item": item["item"], "period": period} | row
+
+    def routing(self, items):
+        return [
+            {"item": item["item"], "resource": resource, "unit_time": self.number(1, 2)}
+            | {"setup_time": self.number(1, 6) if self.has("setup_time", 0.7) else 0.0}
+            for resource, chance in (("lathe", 0.7), ("oven", 0.3))
+            for item in items
+            if self.has("capacity", chance)
+        ]
+
+    def capacity(self, routing):
+        rows = []
+        for resource in sorted({line["resource"] for line in routing}):
+            lines = [line for line in routing if line["resource"] == resource]
+            usual = sum(7 * line["unit_time"] + line["setup_time"] for line in lines)
+            usual *= self.rng.choice([0.8, 1.3, 2, 4])
+            price = self.number(0, 8) if self.has("overtime", 0.5) else None
+            for period in self.periods:
+                share = self.rng.choice([0, 0.5, 1.5]) if self.has("varying", 0.25) else 1
+                capacity = float(round(usual * share))
+                rows.append(
+                    {"resource": resource, "period": period, "capacity": capacity, "overtime_cost": price}
+                )
+        return rows
