@@ -1,0 +1,38 @@
+/* What the scalar and the vector forms of the window recursion share.
+ *
+ * The recursion is Wagner-Whitin's. For each period j in which the last lot may start it keeps the plan's
+ * cost so far and the rate, the cost of one more unit from that lot:
+ *
+ *     cost[j] += rate[j] * demand[t];    rate[j] += holding[t];
+ *
+ * A lot that is no better than a later one in either number can never win again, so the oldest such lots
+ * leave the window. Rounding is monotone, so that holds in floating point too: however many beaten lots
+ * stay in the window, every decision is the same to the last bit. That is why items can share a window
+ * in the lanes of a vector without affecting each other.
+ */
+#ifndef LOTWISE_WINDOW_H
+#define LOTWISE_WINDOW_H
+
+#include <stdint.h>
+#include <string.h>
+
+enum {
+    STRIDE = 4,     /* periods taken in one pass over the window */
+    WIDEST = 96,    /* an item whose window outgrows this is cheaper to solve on the envelope */
+    RING = 128,     /* room for the window: a power of two, at least WIDEST + STRIDE */
+    STRETCH = 16384 /* running sums restart after this many periods, to keep their precision */
+};
+
+typedef const volatile int StopFlag;
+
+/* condition ? value : 0, without the branch that compilers choose and processors mispredict */
+static inline double only_if(int condition, double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits &= -(uint64_t)condition;
+    memcpy(&value, &bits, sizeof bits);
+    return value;
+}
+
+#endif
