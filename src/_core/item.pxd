@@ -21,6 +21,7 @@ cdef struct Item:
     double lot_multiple
     # How far total production may exceed the least that ends the horizon at or above its limits:
     # 0 for the usual problem, inf with lot limits. It is finite wherever surplus could pay for itself.
+    # That least total is not rounded to the lot limits.
     double surplus
 
 
@@ -40,3 +41,11 @@ cdef enum Outcome:
 
 cdef inline double at(Series series, Py_ssize_t period) noexcept nogil:
     return series.first[period * series.step]
+
+
+cdef inline bint is_always(Series series, Py_ssize_t periods, double value) noexcept nogil:
+    cdef Py_ssize_t t
+    for t in range(periods if series.step else 1):
+        if at(series, t) != value:
+            return False
+    return True

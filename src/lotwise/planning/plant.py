@@ -7,21 +7,10 @@ from typing import Literal
 import numpy as np
 
 from lotwise._types import Flags, Floats, Ints
+from lotwise.single.rules import RULES as RULES
 
 Period = int | str | date
 Bucket = Literal["number", "day", "week", "month"]
-
-# Plant.rule indexes this; the kernels use the same numbers.
-RULES = (
-    "optimize",
-    "lot_for_lot",
-    "eoq",
-    "periodic",
-    "silver_meal",
-    "least_unit_cost",
-    "part_period",
-    "groff",
-)
 
 
 def _no_ints() -> Ints:
@@ -83,7 +72,7 @@ class Plant:
     min_lot: Floats
     lot_multiple: Floats
     lead_time: Ints
-    rule: Ints
+    rule: Ints  # positions in RULES
     cover: Ints  # periods a `periodic` lot spans; 0 derives it from the costs
     phantom: Flags
     priority: Floats  # 1 first; inf where none is given

@@ -1,0 +1,50 @@
+# The scratch memory of the per-item kernels: one workspace a thread, reused from item to item.
+
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
+
+from buffer cimport Buffer
+from curve cimport Curve
+
+
+cdef struct Workspace:
+    # By period, as limits.pxd fills them. Levels are cumulative production.
+    double* need  # the level at which stock is zero
+    double* lowest
+    double* highest
+    double* slack  # differences in level up to this are float residue
+
+    Buffer scratch  # laid out by whichever kernel is running
+
+    # general.pxd
+    Curve cheapest
+    Curve set_up
+    Curve ordered
+    Curve spare
+
+    # orders.pxd
+    Buffer orders
+    Py_ssize_t order_count
+
+
+cdef inline int workspace_init(Workspace* work, Py_ssize_t periods) noexcept nogil:
+    """For items of up to `periods` periods. Returns -1 without memory; `workspace_free` is safe even so."""
+    memset(work, 0, sizeof(Workspace))
+    work.need = <double*>malloc((4 * periods + 1) * sizeof(double))
+    if work.need == NULL:
+        return -1
+    work.lowest = work.need + periods
+    work.highest = work.lowest + periods
+    work.slack = work.highest + periods
+    return 0
+
+
+cdef inline void workspace_free(Workspace* work) noexcept nogil:
+    free(work.need)
+    free(work.scratch.data)
+    free(work.cheapest.memory.data)
+    free(work.set_up.memory.data)
+    free(work.ordered.memory.data)
+    free(work.spare.memory.data)
+    free(work.orders.data)
+    memset(work, 0, sizeof(Workspace))
