@@ -8,6 +8,7 @@ from lotwise._errors import InfeasibleError, InputError
 if TYPE_CHECKING:
     from lotwise.planning.plant import Plant
     from lotwise.planning.schedule import Schedule
+    from lotwise.tables.plants import plant_from_tables, read_plant
 
 __version__ = "0.1.0"
 
@@ -15,6 +16,8 @@ __version__ = "0.1.0"
 _LAZY = {
     "Plant": "lotwise.planning.plant",
     "Schedule": "lotwise.planning.schedule",
+    "plant_from_tables": "lotwise.tables.plants",
+    "read_plant": "lotwise.tables.plants",
 }
 _LAZY_MODULES = ("reference",)
 
@@ -23,6 +26,8 @@ __all__ = [
     "InputError",
     "Plant",
     "Schedule",
+    "plant_from_tables",
+    "read_plant",
 ]
 
 

@@ -1,0 +1,206 @@
+"""The periods that a table names, with their ambiguities settled: day or month first, 202701, 46391."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal, NamedTuple, NoReturn
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Flags
+from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.labels import Labels, factorize
+from lotwise.tables.reading.period_labels import Label, full_year, parse_label
+from lotwise.tables.reading.session import option, quoted
+
+MAX_PERIODS = 100_000
+
+_SERIAL_DATES = range(30_000, 80_000)  # 1982 to 2119, as a spreadsheet counts days
+_SERIAL_ORIGIN = date(1899, 12, 30)
+_YEAR_AND_PERIOD = range(190_001, 300_000)
+
+
+class Moment(NamedTuple):
+    """A number; the ordinal of a date, a week's Thursday or a month's first day; or a month from 1 to 12."""
+
+    kind: Literal["number", "date", "week", "month", "month_name", "overdue"]
+    value: int
+
+
+@dataclass
+class Mentions:
+    """The distinct periods of a table: its period column's values, or its headings."""
+
+    table: Table
+    labels: Labels
+    moments: list[Moment | None]  # None for a label that has been rejected
+    date_order: str | None = None
+
+    def cell(self, label: int) -> str:
+        """Where a label first stands, to begin a message with."""
+        if self.table.by_period is not None:
+            return f"{self.table.where}, heading {quoted(self.labels.distinct[label])}"
+        return self.table.cell(int(np.argmax(self.labels.codes == label)), "period")
+
+    def reject(self, is_bad: Flags, reason: str) -> None:
+        if not is_bad.any():
+            return
+        bad = np.flatnonzero(is_bad).tolist()
+        if self.table.by_period is None:
+            self.table.reject(self.labels.spread(is_bad, False), "period", reason)
+        else:
+            self.table.reading.errors((f"{self.cell(label)} {reason}" for label in bad), len(bad))
+        for label in bad:
+            self.moments[label] = None
+
+    def where(self, test: Callable[[Moment], bool]) -> Flags:
+        return np.array([moment is not None and test(moment) for moment in self.moments], bool)
+
+    def fail(self, label: int, reason: str) -> NoReturn:
+        self.table.reading.fail(f"{self.cell(label)} {reason}")
+
+
+def read_mentions(table: Table, bucket: str | None, usual_order: str | None = None) -> Mentions:
+    """`bucket` settles 202701, and "number" keeps numbers as they are. `usual_order` is another table's."""
+    if table.by_period is None:
+        labels = _with_years(table)
+    else:
+        labels = factorize(pl.Series(table.period_headings, dtype=pl.String))
+    mentions = Mentions(table, labels, [None] * len(labels.distinct))
+    if len(labels.distinct) > MAX_PERIODS:
+        labels = mentions.labels = _without_times(labels)
+        if len(labels.distinct) > MAX_PERIODS:
+            table.reading.fail(f"{table.where} names more than {MAX_PERIODS:,} periods, which is the limit")
+    parsed = [parse_label(text) for text in labels.distinct]
+    if bucket != "number":
+        parsed = _decode_numbers(parsed, mentions, bucket)
+    mentions.date_order = _date_order(parsed, mentions, usual_order)
+    mentions.moments = [label and _moment(label, mentions.date_order) for label in parsed]
+    is_unknown = np.array([label is None for label in parsed], bool)
+    mentions.reject(is_unknown, "is not a period: write a number, 2027-03, 2027-W09 or 2027-03-01")
+    is_unreal = np.array([moment is None for moment in mentions.moments], bool) & ~is_unknown
+    order = f" (reading dates as {mentions.date_order})" if mentions.date_order else ""
+    mentions.reject(is_unreal, f"is not in the calendar{order}")
+    return mentions
+
+
+def read_start(start: object, bucket: str | None, date_order: str | None, reading: Reading) -> Moment:
+    text = str(start)
+    label = parse_label(text)
+    if label and label.kind == "number" and label.fields[0] in _YEAR_AND_PERIOD:
+        label = _year_and_period(label, bucket)
+    if label and label.kind == "unordered" and date_order is None:
+        readings = {_moment(label, order) for order in ("dmy", "mdy")} - {None}
+        if len(readings) > 1:
+            reading.fail(
+                f"{option('start')} is {quoted(text)}, which has two readings; write it as 2027-03-01"
+            )
+        date_order = "dmy" if _moment(label, "dmy") else "mdy"
+    moment = label and _moment(label, date_order)
+    if not moment or moment.kind == "overdue":
+        reading.fail(f"{option('start')} is {quoted(text)}; give a number, 2027-03, 2027-W09 or 2027-03-01")
+    return moment
+
+
+def _relabelled(labels: Labels, text: pl.Series) -> Labels:
+    merged = factorize(text)
+    return Labels(labels.spread(merged.codes, -1), merged.distinct)
+
+
+def _without_times(labels: Labels) -> Labels:
+    return _relabelled(labels, labels.distinct.str.replace(r"[T ]\d\d?:\d\d.*", ""))
+
+
+def _with_years(table: Table) -> Labels:
+    """The period column, joined with a year column where it holds bare weeks or months."""
+    labels = table.labels("period")
+    if "year" not in table:
+        return labels
+    unit = re.search("week|month", table.heading("period").lower())
+    text, year = pl.col("text"), pl.col("year")
+    number = text.str.extract(r"^(?i:w|wk|week|m)? ?(\d\d?)$")
+    numbered = pl.format("{}-{}{}", year, pl.lit(unit[0][0]), number) if unit else None
+    is_name = text.str.contains(r"^\p{L}{3,}\.?$")
+    joined = pl.when(is_name).then(pl.format("{} {}", text, year)).otherwise(numbered)
+    rows = pl.DataFrame({"text": labels.per_row(), "year": table.labels("year").per_row()})
+    is_bare = text.str.contains(r"^\D*\d\d?$") & joined.is_null()
+    if rows.filter(is_bare)["year"].n_unique() > 1:
+        table.reading.fail(
+            f"{table.where}: the periods start again each year; call their column week or month, "
+            "or number them straight through and remove the year column"
+        )
+    return factorize(rows.select(pl.coalesce(joined, text)).to_series())
+
+
+def _year_and_period(label: Label, bucket: str | None) -> Label:
+    fields = divmod(label.fields[0], 100)
+    return (
+        Label("week", fields) if bucket == "week" else Label("month", fields) if bucket == "month" else label
+    )
+
+
+def _decode_numbers(parsed: list[Label | None], mentions: Mentions, bucket: str | None) -> list[Label | None]:
+    """Where all the numbers are far too high to count periods, reads them as dates."""
+    numbers = {i: label for i, label in enumerate(parsed) if label and label.kind == "number"}
+    if not numbers:
+        return parsed
+    first = min(numbers)
+    decoded = {}
+    if all(label.fields[0] in _SERIAL_DATES for label in numbers.values()):
+        days = {i: _SERIAL_ORIGIN + timedelta(label.fields[0]) for i, label in numbers.items()}
+        decoded = {i: Label("date", (day.year, day.month, day.day)) for i, day in days.items()}
+        mentions.table.reading.warn(f"{mentions.cell(first)} is read as a spreadsheet's date, {days[first]}")
+    elif all(label.fields[0] in _YEAR_AND_PERIOD for label in numbers.values()):
+        if bucket not in ("week", "month"):
+            mentions.fail(
+                first, f"may be a month or a week of its year; set {option('bucket')} to month or week"
+            )
+        decoded = {i: _year_and_period(label, bucket) for i, label in numbers.items()}
+    return [decoded.get(i, label) for i, label in enumerate(parsed)]
+
+
+def _date_order(parsed: list[Label | None], mentions: Mentions, usual_order: str | None) -> str | None:
+    """The option, or else what the table's own dates prove, or else what another table's did."""
+    dates = {i: label for i, label in enumerate(parsed) if label and label.kind in ("unordered", "dotted")}
+    if mentions.table.reading.date_order or not dates:
+        return mentions.table.reading.date_order
+    proofs: Counter[str] = Counter()
+    open_dates = []
+    for i, label in dates.items():
+        day_first, month_first = _moment(label, "dmy"), _moment(label, "mdy")
+        if day_first and month_first:
+            if day_first != month_first and label.kind == "unordered":  # with points the day comes first
+                open_dates.append(i)
+        elif day_first or month_first:
+            proofs["dmy" if day_first else "mdy"] += 1
+    if proofs:
+        return proofs.most_common(1)[0][0]
+    if open_dates and usual_order is None:
+        reason = f"may have the day or the month first; set {option('date_order')} to dmy or mdy"
+        mentions.fail(open_dates[0], reason)
+    return usual_order if open_dates else None
+
+
+def _moment(label: Label, date_order: str | None) -> Moment | None:
+    fields = label.fields
+    try:
+        match label.kind:
+            case "number" | "month_name":
+                return Moment(label.kind, fields[0])
+            case "overdue":
+                return Moment("overdue", 0)
+            case "week":
+                kind, day = "week", date.fromisocalendar(fields[0], fields[1], 4)
+            case "month":
+                kind, day = "month", date(fields[0], fields[1], 1)
+            case "date":
+                kind, day = "date", date(*fields)
+            case _:
+                part = dict(zip(date_order or "dmy", fields, strict=True))
+                kind, day = "date", date(full_year(part["y"]), part["m"], part["d"])
+    except ValueError:
+        return None
+    return Moment(kind, day.toordinal())  # type: ignore[arg-type]

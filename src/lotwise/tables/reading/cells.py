@@ -1,0 +1,56 @@
+"""A table's raw cells, as every kind of source hands them over."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import polars as pl
+
+from lotwise.tables.reading.header import Header
+
+
+@dataclass
+class Cells:
+    """The rows below a header, empty ones included, so that a row's position gives its line."""
+
+    where: str  # the file, sheet or table, for messages
+    header: Header
+    columns: list[pl.Series]  # one for each heading; null where blank
+    first_row: int = 1
+    is_csv: bool = False
+    # The decimal mark to assume for 1.234 where nothing else settles it. None: ask.
+    usual_decimal: str | None = "."
+    # For a text column in which the source held some cells as numbers: those, and null for the others.
+    numbers: dict[int, pl.Series] = field(default_factory=dict)
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def place(self, row: int, position: int | None = None) -> str:
+        if self.is_csv:
+            place = f"{self.where}, line {self.first_row + row + self._breaks_before[row]}"
+        else:
+            place = f"{self.where}, row {self.first_row + row}"
+        return place if position is None else f"{place}, column {self.heading(position)}"
+
+    def heading(self, position: int) -> str:
+        heading = " ".join(self.header.headings[position].split()) or str(position + 1)
+        return heading if heading.isprintable() else repr(heading)
+
+    def text(self, row: int, position: int) -> str:
+        return as_text(self.columns[position].slice(row, 1))[0] or ""
+
+    @cached_property
+    def _breaks_before(self) -> pl.Series:
+        """For each row, the line breaks inside the quoted cells above it."""
+        breaks = pl.zeros(self.height, pl.Int64, eager=True)
+        for column in self.columns:
+            if column.dtype == pl.String:
+                breaks += column.str.count_matches("\n", literal=True).fill_null(0)
+        return breaks.cum_sum() - breaks
+
+
+def as_text(column: pl.Series) -> pl.Series:
+    """Cells of any type as text. A whole number has no point, so the code 17.0 of a float column is 17."""
+    text = column.cast(pl.String)
+    return text.str.strip_suffix(".0") if column.dtype.is_float() else text

@@ -1,0 +1,216 @@
+"""From raw cells to a checked table."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+import polars as pl
+
+from lotwise._errors import InputError
+from lotwise._types import Flags, Floats
+from lotwise.tables.reading.cells import Cells, as_text
+from lotwise.tables.reading.labels import Labels, read_labels
+from lotwise.tables.reading.numbers import Parsed, parse_numbers
+from lotwise.tables.reading.session import Reading, and_more, listed, option, quoted
+from lotwise.tables.reading.spec import Column, Spec, plain_word
+from lotwise.tables.reading.table import Table
+from lotwise.tables.reading.totals import total_rows
+
+MAX_NUMBER = 1e30  # sums and products of such numbers stay finite
+
+# Stands in for a bad cell until the errors are raised, so that later checks can run and find the others.
+_STAND_IN = 1.0
+_SPREADSHEET_ERROR = r"^#(N/A|[A-Z/0]+[!?])$"
+
+
+@dataclass
+class _Block:
+    """A column of numbers or choices, or all the columns of periods end to end."""
+
+    column: Column
+    positions: list[int]
+    values: Floats
+    is_blank: Flags
+    is_ambiguous: Flags
+
+
+def convert(cells: Cells, spec: Spec, reading: Reading) -> Table:
+    header = cells.header
+    if not header.fits:
+        raise InputError(f"{cells.where}: {header.complaint(spec)}")
+    if header.faults:
+        raise InputError(f"{cells.where}: {'; '.join(header.faults[:5])}")
+    _warn_of_ignored_columns(cells, spec, reading)
+
+    worded = {
+        name: read_labels(cells.columns[position], cells.is_csv)
+        for name, position in header.columns.items()
+        if not spec[name].is_numeric
+    }
+    texts = {name: labels for name, labels in worded.items() if spec[name].kind == "text"}
+    blocks = _number_blocks(cells, spec, reading)
+    blocks += [_choices(cells, spec[name], labels) for name, labels in worded.items() if name not in texts]
+
+    keep = _data_rows(cells, spec, texts, blocks, reading)
+    for block in blocks:
+        _check_numbers(cells, block, keep, reading)
+    is_data = keep.copy()
+    for name, labels in texts.items():
+        if spec[name].required:
+            positions = [header.columns[name]]
+            is_error = labels.matching(_SPREADSHEET_ERROR)
+            _reject(cells, positions, is_error & is_data, "is a spreadsheet error", reading)
+            _reject(cells, positions, (labels.codes < 0) & is_data, "is blank", reading)
+            keep &= (labels.codes >= 0) & ~is_error
+
+    values = {block.column.name: block.values for block in blocks}
+    by_period = None
+    if spec.spread and header.periods:
+        by_period = values.pop(spec.spread).reshape(len(header.periods), cells.height)
+    if keep.all():
+        return Table(cells, reading, texts, values, by_period, range(cells.height))
+    return Table(
+        cells,
+        reading,
+        {name: labels.keep(keep) for name, labels in texts.items()},
+        {name: numbers[keep] for name, numbers in values.items()},
+        None if by_period is None else by_period[:, keep],
+        np.flatnonzero(keep),
+    )
+
+
+def _warn_of_ignored_columns(cells: Cells, spec: Spec, reading: Reading) -> None:
+    header = cells.header
+    names = [
+        header.headings[position] or f"column {position + 1}"
+        for position in header.ignored
+        if header.headings[position] or cells.columns[position].null_count() < cells.height
+    ]
+    if not names:
+        return
+    absent = {
+        plain_word(column.name): column.name for column in spec.columns if column.name not in header.columns
+    }
+    hints = [
+        f"; is {quoted(name)} meant to be {absent[close]}?"
+        for name in names[:50]
+        for close in get_close_matches(plain_word(name), absent, n=1, cutoff=0.8)
+    ]
+    reading.warn(f"{cells.where}: columns ignored: {listed(names, len(names), shown=30)}{''.join(hints)}")
+
+
+def _number_blocks(cells: Cells, spec: Spec, reading: Reading) -> list[_Block]:
+    header = cells.header
+    groups = [(spec[name], [position]) for name, position in header.columns.items() if spec[name].is_numeric]
+    if spec.spread and header.periods:
+        groups.append((spec[spec.spread], header.periods))
+    parsed = [_parse(cells, column, positions) for column, positions in groups]
+    marks_in_table = set().union(*(each.marks for each in parsed))
+
+    blocks = []
+    for (column, positions), each in zip(groups, parsed, strict=True):
+        mark = _only(each.marks) or reading.decimal or _only(marks_in_table)
+        values, is_ambiguous = each.settle(mark)
+        if not marks_in_table and cells.usual_decimal and is_ambiguous.any():
+            # 1.234 is the smaller reading with a decimal point; 1,234 is the larger, and stays ambiguous.
+            is_ambiguous &= np.abs(each.with_point) > np.abs(each.with_comma)
+        is_blank = each.is_blank
+        if each.is_dash.any():
+            values = np.where(each.is_dash, 0.0 if column.required else np.nan, values)
+            is_blank = is_blank | (each.is_dash & (not column.required))
+        blocks.append(_Block(column, positions, values, is_blank, is_ambiguous))
+    return blocks
+
+
+def _only(marks: set[str]) -> str | None:
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _parse(cells: Cells, column: Column, positions: list[int]) -> Parsed:
+    texts, numbers = [], []
+    for position in positions:
+        raw = cells.columns[position]
+        is_numeric = raw.dtype.is_numeric()
+        texts.append(None if is_numeric else as_text(raw))
+        numbers.append(raw.cast(pl.Float64) if is_numeric else cells.numbers.get(position))
+
+    def end_to_end(parts: list[pl.Series | None], dtype: type[pl.DataType]) -> pl.Series | None:
+        if all(part is None for part in parts):
+            return None
+        blank = pl.Series(dtype=dtype).clear(cells.height)
+        return pl.concat([blank if part is None else part for part in parts], rechunk=False)
+
+    return parse_numbers(
+        end_to_end(texts, pl.String), end_to_end(numbers, pl.Float64), column.kind == "fraction"
+    )
+
+
+def _choices(cells: Cells, column: Column, labels: Labels) -> _Block:
+    numbers = {plain_word(word): float(number) for word, number in column.choices.items()}
+    chosen = np.array([numbers.get(plain_word(word.removesuffix(".0")), np.nan) for word in labels.distinct])
+    is_blank = (labels.codes < 0) | labels.matching("^-$")
+    positions = [cells.header.columns[column.name]]
+    return _Block(column, positions, labels.spread(chosen, np.nan), is_blank, np.zeros_like(is_blank))
+
+
+def _data_rows(
+    cells: Cells, spec: Spec, texts: dict[str, Labels], blocks: list[_Block], reading: Reading
+) -> Flags:
+    """The rows that are neither empty nor totals."""
+    is_empty = np.ones(cells.height, bool)
+    for labels in texts.values():
+        is_empty &= labels.codes < 0
+    for block in blocks:
+        is_empty &= block.is_blank.reshape(len(block.positions), cells.height).all(axis=0)
+    numbers = [block.values.reshape(len(block.positions), cells.height) for block in blocks]
+    is_total = total_rows(cells, spec, texts, numbers, ~is_empty)
+    if count := int(is_total.sum()):
+        reading.warn(
+            f"{cells.place(int(np.argmax(is_total)))} is a row of totals and is left out{and_more(count)}"
+        )
+    return ~(is_empty | is_total)
+
+
+def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -> None:
+    column, values = block.column, block.values
+    lowest = -MAX_NUMBER if column.signed else 0
+    highest = np.nextafter(1, 0) if column.kind == "fraction" else MAX_NUMBER
+    is_fine = (values >= lowest) & (values <= highest) & ~block.is_ambiguous
+    if is_fine.all():
+        return
+    is_spread = block.positions is cells.header.periods
+    if column.unlimited:
+        is_fine |= values == np.inf
+    if is_spread or not column.required:
+        is_fine |= block.is_blank
+    is_bad = ~is_fine & np.tile(keep, len(block.positions))
+    block.values = np.where(is_bad, _STAND_IN, np.where(block.is_blank, 0.0, values) if is_spread else values)
+    if not is_bad.any():
+        return
+
+    unknown = "is not a number"
+    if column.kind == "choice":
+        first_words = {number: word for word, number in reversed(list(column.choices.items()))}
+        unknown = f"is not one of {', '.join(first_words[number] for number in sorted(first_words))}"
+    for is_fault, reason in (
+        (block.is_blank, "is blank"),
+        (np.isnan(values), unknown),
+        (block.is_ambiguous, f"may have decimals or thousands; set {option('decimal')} to point or comma"),
+        (values < 0, "is negative" if lowest == 0 else "is too large"),
+        (np.isinf(values) | (column.kind != "fraction"), "is too large"),
+        (is_bad, "is not a fraction below 1; for ten percent write 0.1 or 10%"),
+    ):
+        _reject(cells, block.positions, is_bad & is_fault, reason, reading)
+        is_bad = is_bad & ~is_fault
+
+
+def _reject(cells: Cells, positions: list[int], is_bad: Flags, reason: str, reading: Reading) -> None:
+    if not is_bad.any():
+        return
+    rows, columns = np.nonzero(is_bad.reshape(len(positions), cells.height).T)
+
+    def message(row: int, position: int) -> str:
+        text = cells.text(row, position)
+        return f"{cells.place(row, position)}: {quoted(text) if text.strip() else 'the cell'} {reason}"
+
+    reading.errors((message(int(row), positions[i]) for row, i in zip(rows, columns, strict=True)), len(rows))

@@ -1,0 +1,86 @@
+"""The bytes of a text file as UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from lotwise._errors import InputError
+from lotwise.tables.reading.session import Reading, option
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 932, 949, 950)] + ["gbk"]
+_SAMPLE_BYTES = 1 << 16
+
+
+def to_utf8(data: bytes, where: str, reading: Reading) -> bytes:
+    """A byte-order mark or valid UTF-8 speaks for itself; other files take the option, or else a guess."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    if encoding is None:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        if not data.isascii() and _decoded(data, "utf-8") is None:
+            encoding = reading.encoding or _guess(data, where, reading)
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            start = getattr(error, "start", 0)
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(
+                f"{where}, line {line}: the byte 0x{data[start]:02x} is not {encoding} text; "
+                f"retype it, or name the file's encoding with {option('encoding')}"
+            ) from None
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
+    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:200]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(head) / 3:
+            return encoding
+    return None
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _guess(data: bytes, where: str, reading: Reading) -> str:
+    lines = dict.fromkeys(line for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(lines)
+    sample = sample[: sample.find(b"\n", _SAMPLE_BYTES) + 1 or None]
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte, which the caller points to
+
+    # The files of one plant must agree, or their item codes would not match.
+    encoding = reading.guessed_encoding
+    if encoding is None or _decoded(data, encoding) is None:
+        encoding = _code_page(sample)
+    if encoding is None:
+        return "utf-8"
+    reading.guessed_encoding = encoding
+    reading.warn(
+        f"{where} is not UTF-8 and was read as {encoding}; if names look wrong, set {option('encoding')}"
+    )
+    return encoding
+
+
+def _code_page(sample: bytes) -> str | None:
+    # Western text has an accent here and there, too few for statistics; other scripts come in runs.
+    if not re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample) and _decoded(sample, "cp1252") is not None:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(dict.fromkeys(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample)))
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None

@@ -1,0 +1,121 @@
+"""Finds a table's header below any title rows, and which column is which."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from lotwise.tables.reading.period_labels import parse_label
+from lotwise.tables.reading.session import listed, quoted
+from lotwise.tables.reading.spec import Spec, plain_word
+
+HEADER_SEARCH_ROWS = 50
+
+_SUMMARY = re.compile(r"total|sum|gesamt|average|avg|mean|ytd|^(q[1-4]|h[12]|fy)", re.IGNORECASE)
+
+
+@dataclass
+class Header:
+    """A row of headings matched against a spec. Columns are known by their position."""
+
+    row: int
+    headings: list[str]
+    columns: dict[str, int] = field(default_factory=dict)
+    periods: list[int] = field(default_factory=list)  # in a table with a column a period
+    missing: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def fit(self) -> tuple[bool, int]:
+        """Orders the candidates for a table's header."""
+        found = len(self.columns) + len(self.periods)
+        return (found > 0 and not self.missing, found)
+
+    @property
+    def fits(self) -> bool:
+        return self.fit[0]
+
+    @property
+    def ignored(self) -> list[int]:
+        used = {*self.columns.values(), *self.periods}
+        return [position for position in range(len(self.headings)) if position not in used]
+
+    def number_positions(self, spec: Spec) -> list[int]:
+        return [position for name, position in self.columns.items() if spec[name].is_numeric] + self.periods
+
+    def complaint(self, spec: Spec) -> str:
+        """Why this is no header for `spec`."""
+        present = [heading for heading in self.headings if heading]
+        if not present:
+            return f"the {spec.name} table is empty"
+        wanted = " and no ".join(f"{name} column" for name in self.missing) or "column that is known"
+        other_form = ", nor a column for each period" if spec.spread and "period" in self.missing else ""
+        found = listed(present, len(present))
+        return f"the {spec.name} table has no {wanted}{other_form}; its headings are {found}"
+
+
+def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
+    """The row that names the most columns, the first of equals. It may not fit."""
+    candidates: list[Header] = []
+    below_titles = False
+    for number, row in enumerate(rows):
+        headings = [(cell or "").strip() for cell in row]
+        if any(headings):
+            candidates.append(_match(number, headings, spec, below_titles))
+            below_titles |= sum(map(bool, headings)) > 1
+    return max(candidates, key=lambda header: header.fit, default=Header(0, []))
+
+
+def _match(row: int, headings: list[str], spec: Spec, below_titles: bool) -> Header:
+    header = Header(row, headings)
+    claims: dict[str, list[tuple[int, int]]] = {}
+    for position, heading in enumerate(headings):
+        if not heading[:1].isdigit() and (known := spec.headings.get(plain_word(heading))):
+            claims.setdefault(known[0], []).append((known[1], position))
+    # Any row of quantities looks like period numbers, so they need a known heading or to be the top row.
+    if spec.spread and not {"period", spec.spread} <= claims.keys() and (claims or not below_titles):
+        _match_periods(header, has_item="item" in claims)
+    replaced = {"period", "year", spec.spread} if header.periods else set()
+    for name, rivals in claims.items():
+        if name in replaced:
+            continue
+        best = [position for rank, position in rivals if rank == min(rivals)[0]]
+        header.columns[name] = best[0]
+        if len(best) > 1:
+            both = " and ".join(quoted(headings[position]) for position in best[:2])
+            header.faults.append(f"{both} could each be the {name} column; rename or remove one")
+    required = [column.name for column in spec.columns if column.required and not column.omissible]
+    header.missing = [name for name in required if name not in header.columns.keys() | replaced]
+    return header
+
+
+def _match_periods(header: Header, has_item: bool) -> None:
+    headings = header.headings
+    labels = {position: label for position, text in enumerate(headings) if (label := parse_label(text))}
+    if not labels:
+        return
+    first, last = min(labels), max(labels)
+    if not has_item:
+        numbers = [label.fields[0] for label in labels.values() if label.kind == "number"]
+        is_alone = len(labels) == 1 and len(headings) > 1
+        if is_alone or first > 1 or any(after != before + 1 for before, after in pairwise(numbers)):
+            return
+        if first == 1:
+            header.columns["item"] = 0
+    header.periods = list(labels)
+
+    seen = set()
+    for position, heading in enumerate(headings):
+        if position in labels:
+            if labels[position] in seen:
+                header.faults.append(f"the period {quoted(heading)} has two columns")
+            seen.add(labels[position])
+        elif heading and not _SUMMARY.search(heading):
+            # Ignoring a mistyped period would lose its quantities.
+            is_beside = position == last + 1 or 0 < position == first - 1
+            if first < position < last or (is_beside and _shape(heading) == _shape(headings[last])):
+                header.faults.append(f"the heading {quoted(heading)} stands among periods but is not one")
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", text))

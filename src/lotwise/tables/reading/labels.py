@@ -1,0 +1,67 @@
+"""Text columns. A long column repeats few values, so all work on text is done once for each distinct one."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from lotwise._types import Flags
+from lotwise.tables.reading.cells import as_text
+from lotwise.tables.text_guard import unguard
+
+Codes = NDArray[np.int32]
+
+_PADDING = r"[\s\x00\u200b\ufeff]+"
+
+
+class Labels(NamedTuple):
+    """Row i holds `distinct[codes[i]]`, or is blank for the code -1. Labels are in order of appearance."""
+
+    codes: Codes
+    distinct: pl.Series
+
+    def to_list(self) -> list[str | None]:
+        return self.per_row().to_list()
+
+    def per_row(self) -> pl.Series:
+        return self.distinct.extend_constant(None, 1).gather(self.codes)
+
+    def spread(self, values: np.ndarray, blank: float) -> np.ndarray:
+        """A value for each row, given one for each distinct label."""
+        return np.append(values, np.array(blank, values.dtype))[self.codes]
+
+    def matching(self, pattern: str) -> Flags:
+        found = self.distinct.str.contains(pattern).to_numpy()
+        return self.spread(found, False) if found.any() else np.zeros(len(self.codes), bool)
+
+    def keep(self, rows: Flags) -> "Labels":
+        codes = self.codes[rows]
+        is_used = np.zeros(len(self.distinct) + 1, bool)
+        is_used[codes] = True
+        renumbered = np.append(np.cumsum(is_used[:-1]) - 1, -1).astype(np.int32)
+        return Labels(renumbered[codes], self.distinct.filter(is_used[:-1]))
+
+
+def positions_in(known: pl.Series, text: pl.Series) -> Codes:
+    """Where each text stands among the distinct `known`, or -1."""
+    return text.cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
+
+
+def factorize(text: pl.Series) -> Labels:
+    distinct = text.unique(maintain_order=True).drop_nulls()
+    return Labels(positions_in(distinct, text), distinct)
+
+
+def read_labels(column: pl.Series, is_csv: bool) -> Labels:
+    """Text without its padding, and with one spelling for letters that look the same."""
+    raw = factorize(as_text(column))
+    text = pl.first().str.replace_all(f"^{_PADDING}|{_PADDING}$", "")
+    text = text.str.replace_all("\xa0", " ", literal=True).str.normalize("NFC")
+    if is_csv:
+        text = unguard(text.str.replace(r'^="([^"]*)"$', "${1}"))  # ="0017" is how exports keep zeros
+    cleaned = raw.distinct.to_frame().select(text.replace("", None)).to_series()
+    if cleaned.equals(raw.distinct):
+        return raw
+    merged = factorize(cleaned)
+    return Labels(raw.spread(merged.codes, -1), merged.distinct)

@@ -1,0 +1,115 @@
+"""The spellings of one period. What a label leaves open is settled later, from the labels around it."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+Kind = Literal["number", "date", "unordered", "dotted", "week", "month", "month_name", "overdue"]
+
+
+class Label(NamedTuple):
+    """A period as written.
+
+    The fields are (n,) for a number, (year, month, day) for a date, (year, week), (year, month), (month,) for
+    a month's name alone, and the three numbers as they stand for 01/02/2027 (unordered) or 01.02.2027.
+    """
+
+    kind: Kind
+    fields: tuple[int, ...]
+
+
+# English, German, French, Spanish, Italian, Dutch and Portuguese; three letters or more of a name will do.
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio januari janeiro",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+
+_PARTS = {
+    "Y": r"(?P<year>\d{4})",
+    "YY": r"'?(?P<year>\d{4}|\d\d)",
+    "M": r"(?P<month>\d\d?)",
+    "NAME": r"(?P<name>[a-z]{3,10})",
+    "D": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
+    "W": r"(?:w|wk|week|cw|kw)[-. ]?(?P<week>\d\d?)",
+    "_": r"[-/., _]{1,3}",
+    "o": r"[-/., _]{0,3}",
+}
+# A pattern's groups are named in the order of the label's fields by _FIELDS.
+_SPELLINGS: tuple[tuple[Kind, str], ...] = (
+    ("date", r"(?P<year>19\d\d|2\d\d\d)(?P<month>\d\d)(?P<day>\d\d)"),
+    ("number", r"(?:(?:period|per|week|wk|cw|kw|month|day|[pwmdt])[-_. ]?)?(?P<n>-?\d{{1,12}})(?:[.,]0+)?"),
+    ("date", "{Y}{_}{M}{_}{D}"),
+    ("date", "{Y}{_}{NAME}{_}{D}"),
+    ("date", "{D}{o}{NAME}{o}{YY}"),
+    ("date", "{NAME}{o}{D}{_}{YY}"),
+    ("dotted", r"(?P<a>\d\d?)\. ?(?P<b>\d\d?)\. ?(?P<c>\d{{4}}|\d\d)"),
+    ("unordered", r"(?P<a>\d\d?)[-/ ](?P<b>\d\d?)[-/ ](?P<c>\d{{4}}|\d\d)"),
+    ("week", "{YY}{o}{W}"),
+    ("week", "{W}{_}{YY}"),
+    ("month", "{Y}(?:{_}|{o}m){M}"),
+    ("month", "m?{M}{_}{Y}"),
+    ("month", "{NAME}{o}{YY}"),
+    ("month", "{Y}{o}{NAME}"),
+    ("month_name", r"{NAME}\.?"),
+    ("overdue", "past[-_ ]?due|overdue"),
+)
+_PATTERNS = [(kind, re.compile(spelling.format(**_PARTS), re.ASCII)) for kind, spelling in _SPELLINGS]
+_FIELDS = ("n", "a", "b", "c", "year", "week", "month", "name", "day")
+
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|w/c|w/e|week of) ")
+_TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
+_END_OF_RANGE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$")  # as pandas writes a week
+
+
+@lru_cache(maxsize=4096)
+def parse_label(text: str) -> Label | None:
+    """The period that `text` spells, or None.
+
+    >>> parse_label("Jan-27")
+    Label(kind='month', fields=(2027, 1))
+    """
+    if len(text) > 60:
+        return None
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
+    text = " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).split())
+    for decoration in (_TIME, _END_OF_RANGE):
+        text = decoration.sub("", text)
+    return _spelled(text) or _spelled(_WEEKDAY.sub("", text))
+
+
+def _spelled(text: str) -> Label | None:
+    for kind, pattern in _PATTERNS:
+        if match := pattern.fullmatch(text):
+            parts = match.groupdict()
+            if "name" not in parts or parts["name"] in _MONTHS:
+                return Label(kind, tuple(_field(name, parts[name]) for name in _FIELDS if name in parts))
+    return None
+
+
+def _field(name: str, text: str) -> int:
+    if name == "name":
+        return _MONTHS[text]
+    return full_year(int(text)) if name == "year" and len(text) == 2 else int(text)
+
+
+def full_year(year: int) -> int:
+    """Two digits stand for a year from 1970 to 2069."""
+    return year if year >= 100 else year + (2000 if year < 70 else 1900)

@@ -1,0 +1,157 @@
+"""Excel workbooks, through fastexcel.
+
+Fastexcel reads an error cell, and a formula that was never calculated, as a blank, which here would mean the
+default. So a sheet's XML is searched for those too.
+"""
+
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
+from xml.etree import ElementTree
+
+import fastexcel
+import polars as pl
+
+from lotwise._errors import InputError
+from lotwise.tables.reading.cells import Cells
+from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, find_header
+from lotwise.tables.reading.spec import Spec
+
+MAX_UNPACKED_BYTES = 2 * 10**9
+MAX_SHEET_CELLS = 100_000_000  # the rectangle around a sheet's cells, which fastexcel holds in full
+
+_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+_ERROR = re.compile(rb' t="e"')
+_UNCALCULATED = re.compile(rb"</(?:\w+:)?f>(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>)?</(?:\w+:)?c>")
+_DAMAGE = (
+    fastexcel.FastExcelError,
+    pl.exceptions.PolarsError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    UnicodeError,
+)
+
+
+class Workbook:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._texts: dict[str, pl.DataFrame] = {}
+        self._first_columns: dict[str, int] = {}
+        with self._damage_explained(), zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{path} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB; use CSV or Parquet"
+                )
+            self._parts = _sheet_parts(archive)
+            self._reader = fastexcel.read_excel(path.read_bytes())
+
+    @property
+    def sheets(self) -> list[str]:
+        return list(self._parts)
+
+    def is_empty(self, sheet: str) -> bool:
+        return self._text(sheet).is_empty()
+
+    def fits(self, sheet: str, spec: Spec) -> bool:
+        return find_header(self._text(sheet).head(HEADER_SEARCH_ROWS).rows(), spec).fits
+
+    def cells(self, sheet: str, spec: Spec) -> Cells:
+        text = self._text(sheet)
+        header = find_header(text.head(HEADER_SEARCH_ROWS).rows(), spec)
+        top = header.row + 1
+        cells = Cells(f"{self.path}, sheet {sheet}", header, text[top:].get_columns(), top + 1)
+        if not header.fits:
+            return cells
+        # As text a number keeps nine decimals, and cannot be told from text that spells one. Of the other
+        # types, "float" takes both of those and "boolean" takes only the number.
+        values, is_number = (self._load(sheet, kind)[top:] for kind in ("float", "boolean"))
+        for position in header.number_positions(spec):
+            is_flag = cells.columns[position].is_in(["true", "false"]).fill_null(False)
+            is_other = is_number.to_series(position).is_null() | is_flag
+            cells.numbers[position] = values.to_series(position).set(is_other, None)
+        return cells
+
+    def _text(self, sheet: str) -> pl.DataFrame:
+        if sheet not in self._texts:
+            with self._damage_explained(), zipfile.ZipFile(self.path) as archive:
+                xml = archive.read(self._parts[sheet])
+            _check_extent(xml, f"{self.path}, sheet {sheet}")
+            text = self._load(sheet, "string")
+            faults: dict[int, dict[int, str]] = {}
+            for row, column, fault in _faulty_cells(xml):
+                position = column - self._first_columns[sheet]
+                if 0 <= position < text.width and 0 <= row < text.height:
+                    faults.setdefault(position, {})[row] = fault
+            self._texts[sheet] = text.with_columns(
+                text.to_series(position).scatter(list(found), list(found.values()))
+                for position, found in faults.items()
+            )
+        return self._texts[sheet]
+
+    def _load(self, sheet: str, kind: Literal["string", "float", "boolean"]) -> pl.DataFrame:
+        """Every row from the first, and the columns from the first that is used."""
+        with self._damage_explained():
+            loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind)
+            self._first_columns[sheet] = loaded.selected_columns[0].absolute_index if loaded.width else 0
+            return loaded.to_polars()
+
+    @contextmanager
+    def _damage_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except _DAMAGE:
+            raise InputError(
+                f"{self.path} cannot be read as a workbook: it is damaged, has a password or is not .xlsx"
+            ) from None
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where in the archive each worksheet lies."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {
+        link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:]
+        for link in links
+        if link.attrib["Type"].endswith("/worksheet")
+    }
+    return {
+        sheet.attrib["name"]: targets[link]
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id") and link in targets
+    }
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def _check_extent(xml: bytes, where: str) -> None:
+    corner = re.search(rb'dimension ref="[A-Z]+\d+:(([A-Z]{1,3})(\d{1,9}))"', xml[:4096])
+    if corner and _column_number(corner[2]) * int(corner[3]) > MAX_SHEET_CELLS:
+        raise InputError(
+            f"{where} reaches to {corner[1].decode()}, over the limit of {MAX_SHEET_CELLS:,} cells; "
+            "delete the rows and columns beyond the table"
+        )
+
+
+def _faulty_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """The row and column, from 0, and a text for each cell that has no value to give."""
+    if not (_ERROR.search(xml) or _UNCALCULATED.search(xml)):
+        return
+    for cell in _CELL.finditer(xml):
+        is_error = _ERROR.search(cell[0])
+        # A formula whose result is the empty text has been calculated.
+        if is_error or (_UNCALCULATED.search(cell[0]) and b' t="str"' not in cell[0]):
+            error = re.search(rb">(#[^<]+)<", cell[3])
+            fault = error[1].decode(errors="replace") if is_error and error else "#UNCALCULATED!"
+            yield int(cell[2]) - 1, _column_number(cell[1]) - 1, fault
