@@ -84,13 +84,14 @@ def _from_objects(values: list[Any]) -> tuple[pl.Series, pl.Series | None]:
         return pl.Series(values, dtype=pl.String), None
     if types <= {float} or (types <= {int, float} and all(abs(value or 0) < 2**53 for value in values)):
         return pl.Series(values, dtype=pl.Float64).fill_nan(None), None
-    numbers = [
-        float(value)
-        if isinstance(value, int | float | np.number) and not isinstance(value, bool) and abs(value) < 2**53
-        else None
-        for value in values
-    ]
+    numbers = [float(value) if _is_number(value) else None for value in values]
     return pl.Series(map(_text, values), dtype=pl.String), pl.Series(numbers, dtype=pl.Float64)
+
+
+def _is_number(value: Any) -> bool:
+    if isinstance(value, int | np.integer):
+        return not isinstance(value, bool) and abs(int(value)) < 2**53
+    return isinstance(value, float | np.floating) and not np.isnan(value)
 
 
 def _text(value: Any) -> str | None:
