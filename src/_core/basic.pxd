@@ -16,7 +16,8 @@ cdef extern from "window.h" nogil:
         WIDEST
         RING
         STRETCH
-    ctypedef const int StopFlag
+    const double LARGEST
+    ctypedef int StopFlag
     double only_if(bint condition, double value)
 
 

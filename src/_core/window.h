@@ -23,7 +23,10 @@ enum {
     STRETCH = 16384 /* running sums restart after this many periods, to keep their precision */
 };
 
-typedef const volatile int StopFlag;
+/* No product of two numbers up to this size overflows, even when summed twice over 2^31 periods. */
+#define LARGEST 1e140
+
+typedef volatile int StopFlag;
 
 /* condition ? value : 0, without the branch that compilers choose and processors mispredict */
 static inline double only_if(int condition, double value)

@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lotwise._errors import InfeasibleError, InputError
+from lotwise.single.solution import Solution
+from lotwise.single.solve import solve
+from lotwise.single.solver import Solver
 
 if TYPE_CHECKING:
     from lotwise.planning.plant import Plant
@@ -26,8 +29,11 @@ __all__ = [
     "InputError",
     "Plant",
     "Schedule",
+    "Solution",
+    "Solver",
     "plant_from_tables",
     "read_plant",
+    "solve",
 ]
 
 

@@ -1,15 +1,76 @@
-"""The one place that decides how many threads a call uses."""
+"""The one place that decides how many threads a call uses, and how a long call is interrupted."""
 
+import math
 import os
+import threading
+from collections.abc import Callable
+from ctypes import c_int
+from functools import cache
 from numbers import Integral
+from pathlib import Path
+from typing import TypeVar
 
 from lotwise._errors import InputError
 
+Result = TypeVar("Result")
+
+# OpenMP ends the process if it cannot start a thread, so an absurd request is cut to this.
+_MOST_THREADS = max(64, os.cpu_count() or 1)
+_FIRST_PROCESS = os.getpid()
+
 
 def thread_count(threads: int | None) -> int:
-    """The number of threads to run on, given the caller's `threads` argument."""
+    """The number of threads to run on, given the caller's `threads` argument.
+
+    None means OMP_NUM_THREADS if that is set, and otherwise every core that this process may use. A forked
+    process gets one thread: it inherits OpenMP's pool without the pool's threads, and would wait for ever.
+    """
     if threads is None:
-        return os.cpu_count() or 1
-    if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
+        threads = _requested_threads() or _usable_cores()
+    elif isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
         raise InputError(f"threads is {threads!r}; give a whole number from 1, or None for every core")
-    return int(threads)
+    return min(int(threads), _MOST_THREADS) if os.getpid() == _FIRST_PROCESS else 1
+
+
+def _requested_threads() -> int:
+    outermost = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return int(outermost) if outermost.isdecimal() else 0
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, container_cores() or cores)
+
+
+@cache
+def container_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int | None:
+    """The container's CPU quota in whole cores, under either version of cgroups; None if it has none."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = (int(word) for name in names for word in (cgroup / name).read_text().split())
+        except (OSError, ValueError):  # absent, or "max"
+            continue
+        if quota > 0 and period > 0:
+            return math.ceil(quota / period)
+    return None
+
+
+def interruptible(kernel: Callable[[c_int], Result]) -> Result:
+    """Runs `kernel(stop)` so that Ctrl-C ends it. It must release the GIL, and return once `stop` is set.
+
+    Python handles signals only between bytecodes of the main thread, so that thread just waits. This costs
+    a thread's start, and is meant for calls that may take a tenth of a second or more.
+    """
+    from concurrent.futures import ThreadPoolExecutor, wait  # slow to import, and seldom needed
+
+    stop = c_int(0)
+    if threading.current_thread() is not threading.main_thread():
+        return kernel(stop)
+    with ThreadPoolExecutor(1) as worker:
+        try:
+            running = worker.submit(kernel, stop)
+            while not running.done():
+                wait([running], timeout=0.1)  # a signal does not end an endless wait on every system
+        finally:
+            stop.value = 1
+    return running.result()

@@ -1,0 +1,85 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from lotwise import _threads
+from lotwise._core import batch
+from lotwise._threads import container_cores, interruptible, thread_count
+
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGINT")
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or os.environ.get("LOTWISE_OPENMP") == "0", reason="OpenMP is not expected here"
+)
+def test_the_kernels_were_built_with_openmp():
+    assert batch.OPENMP, "batches run on one thread: install OpenMP, or set LOTWISE_OPENMP=0 to accept that"
+
+
+def test_the_argument_outranks_the_environment(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "5,2")
+    assert (thread_count(None), thread_count(3)) == (5, 3)
+    assert thread_count(10**9) < 10**4
+
+
+@pytest.mark.parametrize(("quota", "expected"), [(None, 6), (4, 4), (9, 6)])
+def test_the_default_is_the_lesser_of_affinity_and_quota(monkeypatch, quota, expected):
+    monkeypatch.setenv("OMP_NUM_THREADS", "")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(6)), raising=False)
+    monkeypatch.setattr(_threads, "container_cores", lambda: quota)
+    assert thread_count(None) == expected
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "250000 100000\n"}, 3),
+        ({"cpu.max": "max 100000\n"}, None),
+        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, None),
+        ({}, None),
+    ],
+)
+def test_a_containers_quota_is_read(tmp_path, files, cores):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert container_cores(tmp_path) == cores
+
+
+def test_an_interruptible_call_passes_on_results_and_errors():
+    assert interruptible(lambda stop: stop.value + 7) == 7
+    with pytest.raises(ZeroDivisionError):
+        interruptible(lambda stop: 1 / stop.value)
+
+
+@needs_posix
+def test_a_forked_child_solves_after_its_parent_used_threads():
+    script = """
+import os, signal, numpy as np, lotwise as lw
+solver = lw.Solver(np.ones((4000, 52)), setup_cost=8, holding_cost=1, threads=2)
+cost = solver.solve().cost.sum()
+if os.fork() == 0:
+    signal.alarm(30)
+    os._exit(0 if solver.solve().cost.sum() == cost else 1)
+raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert subprocess.run([sys.executable, "-W", "ignore", "-c", script], timeout=60).returncode == 0
+
+
+@needs_posix
+@pytest.mark.parametrize("shape", [(2_000_000,), (2, 1_000_000)])
+def test_ctrl_c_stops_a_solve_that_would_take_many_minutes(shape):
+    script = f"""
+import os, signal, threading, numpy as np, lotwise as lw
+signal.signal(signal.SIGINT, signal.default_int_handler)
+demand = np.ones({shape})
+threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+lw.solve(demand, setup_cost=8, holding_cost=1, method="quadratic", threads=2)
+"""
+    run = subprocess.run([sys.executable, "-c", script], timeout=60, capture_output=True, text=True)
+    assert run.returncode == -signal.SIGINT
+    assert "KeyboardInterrupt" in run.stderr
