@@ -36,6 +36,7 @@ class Schedule:
     status: Status
     cost: float
     breakdown: dict[str, float]  # setup, startup, unit, holding, backlog and overtime; they add up to cost
+    item_costs: Floats  # (items,); with overtime, they add up to cost too
     lower_bound: float | None
 
     gross: Floats  # demand, plus what parents' releases take

@@ -1,0 +1,109 @@
+# One item of a plant at a time: stating its problem, sizing its lots and pricing them.
+
+from libc.math cimport INFINITY
+from libc.stdlib cimport calloc, free, malloc
+
+from exact cimport solve_item
+from item cimport Costs, Item, Outcome, Series, at
+from network cimport Network, Table, row
+from pricing cimport price_item
+from rules cimport apply_rule_item
+from workspace cimport Workspace, workspace_free, workspace_init
+
+
+cdef enum:
+    ROWS = 8
+    THREADED_FROM = 16384  # item-periods; below this, waking threads costs more than it saves
+
+
+cdef struct Desk:
+    # One thread's scratch memory. The rows are by period.
+    Workspace work
+    double* demand  # `describe` fills this
+    double* room  # and `limit_by` this
+    double* stock  # and `cost_of` these two
+    unsigned char* setups
+    double* gross  # the rest are the caller's
+    double* unit
+    double* setup
+    double* plan
+
+
+cdef inline Desk* open_desks(int threads, Py_ssize_t periods) except NULL:
+    cdef Desk* desks = <Desk*>calloc(threads, sizeof(Desk))
+    cdef Desk* desk
+    cdef int thread
+    if desks == NULL:
+        raise MemoryError
+    for thread in range(threads):
+        desk = desks + thread
+        desk.demand = <double*>malloc(ROWS * periods * sizeof(double) + 64)
+        if desk.demand == NULL or workspace_init(&desk.work, periods) < 0:
+            close_desks(desks, threads)
+            raise MemoryError
+        desk.room, desk.stock = desk.demand + periods, desk.demand + 2 * periods
+        desk.gross, desk.unit = desk.demand + 3 * periods, desk.demand + 4 * periods
+        desk.setup, desk.plan = desk.demand + 5 * periods, desk.demand + 6 * periods
+        desk.setups = <unsigned char*>(desk.demand + 7 * periods)
+    return desks
+
+
+cdef inline void close_desks(Desk* desks, int threads) noexcept nogil:
+    cdef int thread
+    for thread in range(threads if desks != NULL else 0):
+        free(desks[thread].demand)
+        workspace_free(&desks[thread].work)
+    free(desks)
+
+
+cdef inline bint has_lots(const Network* net, Py_ssize_t i) noexcept nogil:
+    return net.min_lot[i] > 0 or net.lot_multiple[i] > 0
+
+
+cdef inline Item describe(const Network* net, Py_ssize_t i, const double* gross, Desk* desk) noexcept nogil:
+    """Item i's own problem under a gross requirement, without any ceiling."""
+    cdef const double* receipts = net.receipts + i * net.periods
+    cdef Item item
+    cdef Py_ssize_t t
+    for t in range(net.periods):
+        desk.demand[t] = gross[t] - receipts[t]
+    item.periods, item.demand = net.periods, desk.demand
+    item.setup, item.unit, item.holding = row(net.setup, i), row(net.unit, i), row(net.holding, i)
+    item.startup, item.backlog = row(net.startup, i), row(net.backlog, i)
+    item.min_stock, item.max_stock = row(net.min_stock, i), row(net.max_stock, i)
+    item.initial_stock = net.initial_stock[i]
+    item.min_lot, item.lot_multiple = net.min_lot[i], net.lot_multiple[i]
+    item.surplus = INFINITY if has_lots(net, i) else 0
+    return item
+
+
+cdef inline void limit_by(Item* item, const double* ceiling, Py_ssize_t width, Desk* desk) noexcept nogil:
+    """Restates a ceiling on cumulative production in the first `width` periods as a limit on stock."""
+    cdef double idle_stock = item.initial_stock
+    cdef Py_ssize_t t
+    if width == 0 or ceiling[0] == INFINITY:
+        return
+    for t in range(item.periods):
+        desk.room[t] = at(item.max_stock, t)
+    for t in range(width):
+        idle_stock -= item.demand[t]
+        desk.room[t] = min(desk.room[t], idle_stock + ceiling[t])
+    item.max_stock = Series(desk.room, 1)
+
+
+cdef inline void limit(Item* item, Table ceiling, Py_ssize_t i, Desk* desk) noexcept nogil:
+    limit_by(item, row(ceiling, i).first, ceiling.width, desk)
+
+
+cdef inline Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item, Desk* desk,
+                              double* production) noexcept nogil:
+    """By the item's rule, or exactly where it has none."""
+    if net.rule[i]:
+        return apply_rule_item(item, <int>net.rule[i], net.cover[i], &desk.work, production)
+    return solve_item(item, &desk.work, production)
+
+
+cdef inline double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil:
+    cdef Costs costs
+    price_item(item, production, &desk.work, desk.stock, desk.setups, &costs)
+    return costs.setup + costs.startup + costs.unit + costs.holding + costs.backlog

@@ -1,0 +1,267 @@
+"""Passes down a bill of materials: sizing every item's lots, following a proposed plan, and pricing one."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from cython.parallel cimport prange, threadid
+from libc.math cimport INFINITY
+from libc.string cimport memcmp, memcpy, memset
+
+from desk cimport (
+    THREADED_FROM, Desk, close_desks, describe, has_lots, limit, open_desks, size_lots,
+)
+from item cimport SOLVED, TOO_LARGE, Costs, Item, Outcome, Series, at
+from limits cimport find_lowest_levels
+from network cimport Network, Table, add_at_due, add_load, explode, floats, open_network, row
+from pricing cimport price_item
+from quantities cimport least_lot, round_down, round_up
+from rules cimport LOT_FOR_LOT, apply_rule_item
+
+import numpy as np
+
+
+cpdef enum Verdict:
+    WITHIN_LIMITS
+    UNCHANGED
+    ABOVE_MAXIMUM
+    ABOVE_CEILING
+    UNSOLVED
+
+
+cdef double UNLIMITED = INFINITY
+cdef double NOISE = 1e-9  # relative; what a solver of linear programs may leave in a quantity
+cdef Py_ssize_t BETWEEN_SIGNALS = 1 << 19  # item-periods
+
+
+cdef struct Pass:
+    Network net
+    double* flow
+    double* gross
+    const double* given  # prices or a proposed plan
+    bint revise
+
+
+ctypedef Verdict (*Visit)(const Pass*, Py_ssize_t, Desk*) noexcept nogil
+
+
+def lot_for_lot(network, double[:, ::1] flow, double[:, ::1] gross, int threads):
+    """Runs every item lot-for-lot within its lot limits, whatever its rule and maximum stock."""
+    return _descend(network, flow, gross, None, False, _order_shortages, threads)
+
+
+def size_levels(network, double[:, ::1] flow, double[:, ::1] gross, int threads, *, prices=None,
+                bint revise=False):
+    """Sizes each item's lots, parents first, and returns each item's Verdict.
+
+    `prices` are what a unit of each item costs its parents in each period. To `revise` is to keep every row
+    of `flow` whose requirement stands and that is under its ceiling.
+    """
+    return _descend(network, flow, gross, prices, revise, _size, threads)
+
+
+def follow(network, proposal, double[:, ::1] flow, double[:, ::1] gross, int threads):
+    """The plan nearest to `proposal` that covers every need and no more, in allowed lots, under the rules."""
+    return _descend(network, flow, gross, proposal, False, _follow, threads)
+
+
+def price(network, const double[:, ::1] flow, const double[:, ::1] gross, int threads):
+    """A plan's stock, set-up states, (items, 5) costs and load."""
+    cdef Network net
+    open_network(&net, network)
+    shape = (net.items, net.periods)
+    results = np.empty(shape), np.empty(shape, bool), np.empty((net.items, 5)), np.zeros((net.resources, shape[1]))
+    cdef double[:, ::1] stock = results[0], costs = results[2], load = results[3]
+    cdef unsigned char[:, ::1] setups = results[1]
+    cdef Desk* desks = open_desks(threads, net.periods)
+    cdef Py_ssize_t i
+    with nogil:
+        for i in prange(
+            net.items, num_threads=threads, schedule="static",
+            use_threads_if=net.items * net.periods >= THREADED_FROM,
+        ):
+            _price(&net, i, &flow[i, 0], &gross[i, 0], desks + threadid(), &stock[i, 0], &setups[i, 0],
+                   <Costs*>&costs[i, 0])
+        for i in range(net.items if net.resources else 0):
+            add_load(&net, i, 1, &flow[i, 0], &load[0, 0])
+    close_desks(desks, threads)
+    return results
+
+
+cdef void _price(const Network* net, Py_ssize_t i, const double* production, const double* gross, Desk* desk,
+                 double* stock, unsigned char* setups, Costs* costs) noexcept nogil:
+    cdef Item item = describe(net, i, gross, desk)
+    price_item(&item, production, &desk.work, stock, setups, costs)
+    if net.phantom[i]:
+        memset(setups, 0, net.periods)
+
+
+cdef _descend(network, double[:, ::1] flow, double[:, ::1] gross, given, bint revise, Visit visit, int threads):
+    """Visits a level's items in parallel: each reads its parents' rows and writes its own."""
+    cdef Pass state
+    cdef const Network* net = &state.net
+    open_network(&state.net, network)
+    verdicts = np.empty(net.items, np.uint8)
+    cdef unsigned char[::1] verdict = verdicts
+    state.flow, state.gross = &flow[0, 0], &gross[0, 0]
+    state.given, state.revise = NULL if given is None else floats(given), revise
+    cdef Desk* desks = open_desks(threads, net.periods)
+    cdef Py_ssize_t position, start = 0, stop
+    try:
+        while start < net.items:
+            with nogil:
+                stop = start + 1
+                while (
+                    stop < net.items and net.level[net.order[stop]] == net.level[net.order[start]]
+                    and (stop - start) * net.periods < BETWEEN_SIGNALS
+                ):
+                    stop += 1
+                for position in prange(
+                    start, stop, num_threads=threads, schedule="dynamic", chunksize=64,
+                    use_threads_if=(stop - start) * net.periods >= THREADED_FROM,
+                ):
+                    verdict[net.order[position]] = visit(&state, net.order[position], desks + threadid())
+                start = stop
+            PyErr_CheckSignals()
+    finally:
+        close_desks(desks, threads)
+    return verdicts
+
+
+cdef Item _requirement(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+    cdef double* gross = state.gross + i * state.net.periods
+    explode(&state.net, i, state.flow, gross)
+    return describe(&state.net, i, gross, desk)
+
+
+cdef Verdict _order_shortages(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+    cdef Item item = _requirement(state, i, desk)
+    item.max_stock = Series(&UNLIMITED, 0)
+    if apply_rule_item(&item, LOT_FOR_LOT, 0, &desk.work, state.flow + i * item.periods) != SOLVED:
+        return UNSOLVED
+    return WITHIN_LIMITS
+
+
+cdef Verdict _size(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+    cdef const Network* net = &state.net
+    cdef double* production = state.flow + i * net.periods
+    cdef size_t row_bytes = net.periods * sizeof(double)
+    cdef Verdict verdict
+    if state.revise:
+        memcpy(desk.gross, state.gross + i * net.periods, row_bytes)
+    cdef Item item = _requirement(state, i, desk)
+    if state.revise and memcmp(desk.gross, state.gross + i * net.periods, row_bytes) == 0:
+        if _is_under(net.ceiling, i, production):
+            return UNCHANGED
+    if state.given != NULL and not net.rule[i]:
+        _charge_components(net, i, state.given, &item, desk)
+    return _size_or_give_way(net, i, item, desk, production)
+
+
+cdef void _charge_components(const Network* net, Py_ssize_t i, const double* prices, Item* item,
+                             Desk* desk) noexcept nogil:
+    cdef double lowest = 0
+    cdef Py_ssize_t t, line
+    for t in range(net.periods):
+        desk.unit[t] = at(item.unit, t)
+    for line in range(net.components.first[i], net.components.first[i + 1]):
+        add_at_due(net, i, net.components.quantity[line], prices + net.components.other[line] * net.periods,
+                   desk.unit)
+    if has_lots(net, i):  # a surplus must not pay
+        for t in range(net.periods):
+            lowest = min(lowest, desk.unit[t])
+        for t in range(net.periods):
+            desk.unit[t] -= lowest
+    item.unit = Series(desk.unit, 1)
+
+
+cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk* desk,
+                               double* production) noexcept nogil:
+    """Where no plan keeps every limit, maximum stock gives way by steps, and the ceiling last."""
+    cdef Item item
+    cdef Outcome outcome
+    cdef int attempt
+    for attempt in range(5):
+        item = own
+        if attempt == 1:
+            memset(production, 0, item.periods * sizeof(double))
+            _make_room(&item, production, desk)
+        elif attempt == 2:
+            item.max_stock = Series(&UNLIMITED, 0)
+            if apply_rule_item(&item, LOT_FOR_LOT, 0, &desk.work, production) != SOLVED:
+                continue
+            item = own
+            _make_room(&item, production, desk)
+        elif attempt > 2:
+            item.max_stock = Series(&UNLIMITED, 0)
+        if attempt < 4:
+            limit(&item, net.ceiling, i, desk)
+        outcome = size_lots(net, i, &item, desk, production)
+        if outcome == SOLVED:
+            return WITHIN_LIMITS if attempt == 0 else ABOVE_MAXIMUM if attempt < 4 else ABOVE_CEILING
+        if outcome == TOO_LARGE:
+            break
+    memset(production, 0, item.periods * sizeof(double))
+    return UNSOLVED
+
+
+cdef void _make_room(Item* item, const double* production, Desk* desk) noexcept nogil:
+    """Raises maximum stock to what `production` leaves."""
+    cdef double stock = item.initial_stock
+    cdef Py_ssize_t t
+    for t in range(item.periods):
+        stock += production[t] - item.demand[t]
+        desk.room[t] = max(at(item.max_stock, t), stock)
+    item.max_stock = Series(desk.room, 1)
+
+
+cdef bint _is_under(Table ceiling, Py_ssize_t i, const double* production) noexcept nogil:
+    cdef double made = 0
+    cdef Py_ssize_t t
+    for t in range(ceiling.width):
+        made += production[t]
+        if made * (1 - 1e-13) > at(row(ceiling, i), t):
+            return False
+    return True
+
+
+cdef Verdict _follow(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+    cdef const Network* net = &state.net
+    cdef double* production = state.flow + i * net.periods
+    cdef Item item = _requirement(state, i, desk)
+    if net.rule[i]:
+        return _size_or_give_way(net, i, item, desk, production)
+    find_lowest_levels(&item, &desk.work, True)
+    _cover_needs(&item, state.given + i * net.periods, desk.work.lowest, desk.work.slack, production)
+
+    cdef double made = 0, noise = NOISE * desk.work.lowest[net.periods - 1] + desk.work.slack[net.periods - 1]
+    cdef Py_ssize_t t
+    for t in range(net.periods):
+        made += production[t]
+        if production[t] > 0 and at(item.setup, t) == INFINITY:
+            return UNSOLVED
+        if t < net.ceiling.width and made > at(row(net.ceiling, i), t) * (1 + NOISE):
+            return ABOVE_CEILING
+        if made - desk.work.need[t] > at(item.max_stock, t) + noise:
+            return ABOVE_MAXIMUM
+    return WITHIN_LIMITS
+
+
+cdef void _cover_needs(const Item* item, const double* proposal, const double* lowest, const double* slack,
+                       double* production) noexcept nogil:
+    """Orders where the proposal does: up to its level, or to what is needed until its next order."""
+    cdef Py_ssize_t t = 0, following, last = item.periods - 1
+    cdef double total = lowest[last], noise = NOISE * total, lot = least_lot(item), step = item.lot_multiple
+    cdef double proposed = 0, made = 0, target
+    memset(production, 0, item.periods * sizeof(double))
+    while t <= last:
+        following = t + 1
+        if proposal[t] > noise or lowest[t] > made + slack[t]:
+            while following <= last and proposal[following] <= noise:
+                following += 1
+            proposed += max(proposal[t], 0)
+            target = lowest[following - 1]
+            if proposed > target + noise:
+                target = total if proposed > total - noise else round_down(proposed, step, noise)
+                target = max(target, lowest[following - 1])
+            if target > made + slack[following - 1]:
+                production[t] = max(round_up(target - made, step, slack[following - 1]), lot)
+                made += production[t]
+        t = following

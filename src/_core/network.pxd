@@ -1,0 +1,164 @@
+# A plant as C arrays: the view of planning/network.py that every planning kernel takes.
+#
+# Plans are (items, periods) arrays by due period. `flow` is production, and `gross` is demand plus what the
+# parents' releases take.
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from item cimport Series
+
+
+cdef struct Table:
+    # A value by item and period; step 0 repeats an item's one value.
+    const double* first
+    Py_ssize_t width
+    Py_ssize_t step
+
+
+cdef struct Links:
+    const int64_t* first
+    const int64_t* other
+    const double* quantity
+
+
+cdef struct Network:
+    Py_ssize_t items
+    Py_ssize_t periods
+    Py_ssize_t resources
+    const double* demand
+    const double* receipts
+    Table setup
+    Table unit
+    Table holding
+    Table startup
+    Table backlog
+    Table min_stock
+    Table max_stock
+    Table ceiling
+    const double* initial_stock
+    const double* min_lot
+    const double* lot_multiple
+    const int64_t* lead_time
+    const int64_t* rule
+    const int64_t* cover
+    const unsigned char* phantom
+    const int64_t* level
+    const int64_t* order
+    Links components
+    Links parents
+    Links routes
+    const double* setup_time
+    const double* capacity
+    const double* overtime_cost
+
+
+cdef inline int open_network(Network* net, network) except -1:
+    """Points `net` at the arrays of `network`, which must outlive it."""
+    plant = network.plant
+    net.items, net.periods = plant.demand.shape
+    net.resources = len(plant.resources)
+    net.demand, net.receipts = floats(plant.demand), floats(plant.receipts)
+    net.setup, net.unit = table(network.setup_cost), table(plant.unit_cost)
+    net.holding, net.startup = table(plant.holding_cost), table(plant.startup_cost)
+    net.backlog, net.min_stock = table(plant.backlog_cost), table(plant.min_stock)
+    net.max_stock, net.ceiling = table(network.max_stock), table(network.ceiling)
+    net.initial_stock = floats(plant.initial_stock)
+    net.min_lot, net.lot_multiple = floats(plant.min_lot), floats(plant.lot_multiple)
+    net.lead_time, net.rule, net.cover = ints(plant.lead_time), ints(plant.rule), ints(plant.cover)
+    net.phantom = flags(plant.phantom)
+    net.level, net.order = ints(network.level), ints(network.order)
+    net.components, net.parents = _links(network.components), _links(network.parents)
+    net.routes, net.setup_time = _links(network.routes), floats(network.setup_time)
+    net.capacity, net.overtime_cost = floats(plant.capacity), floats(plant.overtime_cost)
+    return 0
+
+
+cdef inline Table table(array) except *:
+    cdef Py_ssize_t width = array.shape[1]
+    return Table(floats(array), width, width > 1)
+
+
+cdef inline double* floats(array) except? NULL:
+    return <double*>_data(array, "float64")
+
+
+cdef inline int64_t* ints(array) except? NULL:
+    return <int64_t*>_data(array, "int64")
+
+
+cdef inline unsigned char* flags(array) except? NULL:
+    return <unsigned char*>_data(array, "bool")
+
+
+cdef inline void* _data(array, str dtype) except? NULL:
+    cdef Py_buffer view
+    if array.dtype != dtype:
+        raise TypeError(f"expected an array of {dtype}, not {array.dtype}")
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef inline Links _links(links) except *:
+    return Links(ints(links.first), ints(links.other), floats(links.quantity))
+
+
+cdef inline Series row(Table values, Py_ssize_t i) noexcept nogil:
+    return Series(values.first + i * values.width, values.step)
+
+
+cdef inline bint has_lines(Links links, Py_ssize_t i) noexcept nogil:
+    return links.first[i] < links.first[i + 1]
+
+
+cdef inline Py_ssize_t release_period(const Network* net, Py_ssize_t i, Py_ssize_t due) noexcept nogil:
+    return max(due - net.lead_time[i], 0)
+
+
+cdef inline Py_ssize_t last_due(const Network* net, Py_ssize_t i, Py_ssize_t release) noexcept nogil:
+    """The last due period whose orders are released by the end of `release`."""
+    return min(release + net.lead_time[i], net.periods - 1)
+
+
+cdef inline void add_at_release(const Network* net, Py_ssize_t i, double factor, const double* by_due,
+                                double* by_release) noexcept nogil:
+    cdef Py_ssize_t t, lead = min(net.lead_time[i], net.periods)
+    for t in range(lead):
+        by_release[0] += factor * by_due[t]
+    for t in range(net.periods - lead):
+        by_release[t] += factor * by_due[t + lead]
+
+
+cdef inline void add_at_due(const Network* net, Py_ssize_t i, double factor, const double* by_release,
+                            double* by_due) noexcept nogil:
+    """Charges each of the item's orders the price of its release period."""
+    cdef Py_ssize_t t, lead = min(net.lead_time[i], net.periods)
+    for t in range(lead):
+        by_due[t] += factor * by_release[0]
+    for t in range(net.periods - lead):
+        by_due[t + lead] += factor * by_release[t]
+
+
+cdef inline void explode(const Network* net, Py_ssize_t i, const double* flow, double* gross) noexcept nogil:
+    """Item i's gross requirement, from its parents' rows of `flow`."""
+    cdef Py_ssize_t line, parent
+    memcpy(gross, net.demand + i * net.periods, net.periods * sizeof(double))
+    for line in range(net.parents.first[i], net.parents.first[i + 1]):
+        parent = net.parents.other[line]
+        add_at_release(net, parent, net.parents.quantity[line], flow + parent * net.periods, gross)
+
+
+cdef inline void add_load(const Network* net, Py_ssize_t i, double sign, const double* production,
+                          double* load) noexcept nogil:
+    """Adds the time that one item's orders take to the (resources, periods) `load`; sign -1 takes it off."""
+    cdef Py_ssize_t line, t
+    cdef double* used
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        used = load + net.routes.other[line] * net.periods
+        add_at_release(net, i, sign * net.routes.quantity[line], production, used)
+        if net.setup_time[line] and not net.phantom[i]:
+            for t in range(net.periods):
+                used[release_period(net, i, t)] += sign * net.setup_time[line] * (production[t] > 0)

@@ -1,0 +1,139 @@
+"""The state that every planning method works on: the best plan so far, the bound and the clock."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from time import perf_counter
+from typing import Literal
+
+import numpy as np
+
+from lotwise._core import mrp
+from lotwise._types import Floats
+from lotwise.planning.limits import Limits, find_limits
+from lotwise.planning.plant import Plant
+from lotwise.planning.pricing import price_plan
+from lotwise.planning.schedule import Progress, Schedule, Status
+from lotwise.planning.sequential import plan_sequentially
+
+PROVED = 1e-7  # a plan this near its bound, relatively, is optimal
+_REPORT_EVERY = 0.05  # seconds
+
+
+def by_overload_then_cost(schedule: Schedule) -> tuple[float, ...]:
+    return float(f"{schedule.overload.sum():.9e}"), schedule.cost
+
+
+class Search:
+    """Starts from the sequential plan. Methods offer it plans and bounds, and it keeps the best of each."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int = 1,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self._began = perf_counter()
+        self._progress = progress
+        self._history: list[Progress] = []
+        self.plant, self.time_limit, self.seed, self.threads = plant, time_limit, seed, threads
+        self.start = plan_sequentially(plant, threads)
+        self.network = self.start.network
+        self.best = self.start.schedule
+        self.rank = by_overload_then_cost
+        self.bound: float | None = None  # on the cost of any plan within hard capacity
+        self.prices: Floats | None = None
+        self.infeasible = False
+        self._report()
+
+    @cached_property
+    def limits(self) -> Limits:
+        return find_limits(self.start)
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self._began
+
+    @property
+    def remaining(self) -> float | None:
+        return None if self.time_limit is None else max(self.time_limit - self.elapsed, 0.0)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best plan fits and is known to be the cheapest."""
+        fits = self.best.status == "feasible"
+        return fits and self.bound is not None and self.best.cost - self.bound <= PROVED * self.best.cost
+
+    def conform(self, proposal: Floats) -> Schedule | None:
+        """The proposal with its residue cleaned, its needs covered exactly and the items' rules applied.
+
+        None if it then breaks the past-due rule, a maximum stock or a closed period.
+        """
+        flow, gross = np.empty_like(self.plant.demand), np.empty_like(self.plant.demand)
+        if mrp.follow(self.network, np.ascontiguousarray(proposal), flow, gross, self.threads).any():
+            return None
+        return price_plan(self.network, flow, gross, self.threads)
+
+    def offer(self, proposal: Floats) -> bool:
+        """Keeps the proposal, conformed, if it then ranks better than the best plan."""
+        schedule = self.conform(proposal)
+        if schedule is None or self.rank(schedule) >= self.rank(self.best):
+            return False
+        self.adopt(schedule)
+        return True
+
+    def adopt(self, schedule: Schedule) -> None:
+        """Makes a valid plan the best one, however it ranks."""
+        self.best = schedule
+        self._report()
+
+    def raise_bound(self, bound: float) -> None:
+        if np.isfinite(bound) and (self.bound is None or bound > self.bound):
+            self.bound = max(float(bound), 0.0)
+            self._report()
+
+    def prove_infeasible(self) -> None:
+        self.infeasible = True
+
+    def result(
+        self, method: str, objective: str, stopped_by: Literal["time_limit", "interrupt"] | None = None
+    ) -> Schedule:
+        status: Status = self.best.status
+        if status == "overloaded" and self.infeasible:
+            status = "infeasible"
+        elif self.proved and objective == "cost":
+            status = "optimal"
+        now = self._now()
+        return replace(
+            self.best,
+            method=method,
+            objective=objective,
+            status=status,
+            lower_bound=now.lower_bound,
+            prices=self.prices,
+            lot_for_lot_cost=self.start.schedule.lot_for_lot_cost,
+            sequential_cost=self.start.schedule.cost,
+            seconds=now.seconds,
+            stopped_by=None if status == "optimal" else stopped_by,
+            history=(*self._history, now),
+        )
+
+    def _now(self) -> Progress:
+        # The bound is on plans that fit, so it says nothing of one that does not.
+        best = self.best
+        bound = None if self.bound is None or best.status != "feasible" else min(self.bound, best.cost)
+        return Progress(self.elapsed, best.cost, bound, float(best.overload.sum()))
+
+    def _report(self) -> None:
+        if self._history and self.elapsed < self._history[-1].seconds + min(_REPORT_EVERY, self.elapsed / 10):
+            return
+        self._history.append(self._now())
+        if self._progress is not None:
+            self._progress(self._history[-1])
