@@ -1,4 +1,4 @@
-"""Limits on cumulative production that follow from the past-due rule and from building nothing beyond need."""
+"""Limits on cumulative production from the past-due rule, and from building nothing beyond need."""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
@@ -13,7 +13,7 @@ import numpy as np
 
 
 def reach(network):
-    """The number of leading periods in which some item's orders can run into a ceiling, its own or below it."""
+    """How many leading periods' orders can run into a ceiling, the item's own or a component's."""
     cdef Network net
     open_network(&net, network)
     cdef int64_t[::1] periods = np.zeros(net.items, np.int64)
@@ -55,7 +55,8 @@ def share_room(network, double[:, ::1] ceiling, const double[:, ::1] lean, const
             if capped and has_lines(net.parents, i):
                 _fullest_plan(&item, &ceiling[i, 0], &lean[i, 0], capped, desk.plan)
                 _spare_stock(&item, desk.plan, capped)
-                _share(&net, i, desk.plan, desk.gross, capped, &lean[0, 0], &wish[0, 0], &ceiling[0, 0], width)
+                _share(&net, i, desk.plan, desk.gross, capped, &lean[0, 0], &wish[0, 0], &ceiling[0, 0],
+                       width)
     close_desks(desk, 1)
 
 
@@ -150,7 +151,7 @@ def least_production(network):
 
 
 def greatest_totals(network):
-    """The most that each item makes in all: its need if every parent made its own most at once, plus a lot."""
+    """The most that each item makes in all: its need if every parent made its most at once, plus a lot."""
     cdef Network net
     open_network(&net, network)
     totals = np.empty(net.items)
@@ -183,6 +184,7 @@ def tighten(network, double[:, ::1] ceiling, const double[:, ::1] least, const d
     open_network(&net, network)
     cdef Desk* desk = open_desks(1, net.periods)
     cdef Py_ssize_t width = ceiling.shape[1], position, i, line, parent, t, due, capped
+    cdef double most
     cdef Item item
     with nogil:
         for position in range(net.items - 1, -1, -1):
@@ -196,7 +198,6 @@ def tighten(network, double[:, ::1] ceiling, const double[:, ::1] least, const d
                 parent = net.parents.other[line]
                 for t in range(capped):
                     due = last_due(&net, parent, t)
-                    ceiling[parent, due] = min(
-                        ceiling[parent, due], least[parent, due] + desk.plan[t] / net.parents.quantity[line]
-                    )
+                    most = least[parent, due] + desk.plan[t] / net.parents.quantity[line]
+                    ceiling[parent, due] = min(ceiling[parent, due], most)
     close_desks(desk, 1)

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, malloc
 
+from basic cimport basic_scratch_bytes
 from exact cimport solve_item
 from item cimport Costs, Item, Outcome, Series, at
 from network cimport Network, Table, row
@@ -19,6 +20,7 @@ cdef enum:
 cdef struct Desk:
     # One thread's scratch memory. The rows are by period.
     Workspace work
+    void* scratch  # for solve_basic
     double* demand  # `describe` fills this
     double* room  # and `limit_by` this
     double* stock  # and `cost_of` these two
@@ -38,7 +40,8 @@ cdef inline Desk* open_desks(int threads, Py_ssize_t periods) except NULL:
     for thread in range(threads):
         desk = desks + thread
         desk.demand = <double*>malloc(ROWS * periods * sizeof(double) + 64)
-        if desk.demand == NULL or workspace_init(&desk.work, periods) < 0:
+        desk.scratch = malloc(basic_scratch_bytes(periods))
+        if desk.demand == NULL or desk.scratch == NULL or workspace_init(&desk.work, periods) < 0:
             close_desks(desks, threads)
             raise MemoryError
         desk.room, desk.stock = desk.demand + periods, desk.demand + 2 * periods
@@ -52,6 +55,7 @@ cdef inline void close_desks(Desk* desks, int threads) noexcept nogil:
     cdef int thread
     for thread in range(threads if desks != NULL else 0):
         free(desks[thread].demand)
+        free(desks[thread].scratch)
         workspace_free(&desks[thread].work)
     free(desks)
 

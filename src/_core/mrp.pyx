@@ -67,7 +67,10 @@ def price(network, const double[:, ::1] flow, const double[:, ::1] gross, int th
     cdef Network net
     open_network(&net, network)
     shape = (net.items, net.periods)
-    results = np.empty(shape), np.empty(shape, bool), np.empty((net.items, 5)), np.zeros((net.resources, shape[1]))
+    results = (
+        np.empty(shape), np.empty(shape, bool), np.empty((net.items, 5)),
+        np.zeros((net.resources, net.periods)),
+    )
     cdef double[:, ::1] stock = results[0], costs = results[2], load = results[3]
     cdef unsigned char[:, ::1] setups = results[1]
     cdef Desk* desks = open_desks(threads, net.periods)
@@ -93,7 +96,8 @@ cdef void _price(const Network* net, Py_ssize_t i, const double* production, con
         memset(setups, 0, net.periods)
 
 
-cdef _descend(network, double[:, ::1] flow, double[:, ::1] gross, given, bint revise, Visit visit, int threads):
+cdef _descend(network, double[:, ::1] flow, double[:, ::1] gross, given, bint revise, Visit visit,
+              int threads):
     """Visits a level's items in parallel: each reads its parents' rows and writes its own."""
     cdef Pass state
     cdef const Network* net = &state.net
@@ -143,7 +147,6 @@ cdef Verdict _size(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
     cdef const Network* net = &state.net
     cdef double* production = state.flow + i * net.periods
     cdef size_t row_bytes = net.periods * sizeof(double)
-    cdef Verdict verdict
     if state.revise:
         memcpy(desk.gross, state.gross + i * net.periods, row_bytes)
     cdef Item item = _requirement(state, i, desk)

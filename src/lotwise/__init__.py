@@ -9,6 +9,7 @@ from lotwise.single.solve import solve
 from lotwise.single.solver import Solver
 
 if TYPE_CHECKING:
+    from lotwise.planning.plan import plan
     from lotwise.planning.plant import Plant
     from lotwise.planning.schedule import Schedule
     from lotwise.tables.plants import plant_from_tables, read_plant
@@ -21,6 +22,7 @@ _LAZY = {
     "Schedule": "lotwise.planning.schedule",
     "plant_from_tables": "lotwise.tables.plants",
     "read_plant": "lotwise.tables.plants",
+    "plan": "lotwise.planning.plan",
 }
 _LAZY_MODULES = ("reference",)
 
@@ -31,6 +33,7 @@ __all__ = [
     "Schedule",
     "Solution",
     "Solver",
+    "plan",
     "plant_from_tables",
     "read_plant",
     "solve",

@@ -16,7 +16,15 @@ _Verdicts = NDArray[np.uint8]
 
 def lot_for_lot(network: object, flow: Floats, gross: Floats, threads: int) -> _Verdicts: ...
 def size_levels(
-    network: object, flow: Floats, gross: Floats, threads: int, *, prices: Floats | None = None, revise: bool = False
+    network: object,
+    flow: Floats,
+    gross: Floats,
+    threads: int,
+    *,
+    prices: Floats | None = None,
+    revise: bool = False,
 ) -> _Verdicts: ...
 def follow(network: object, proposal: Floats, flow: Floats, gross: Floats, threads: int) -> _Verdicts: ...
-def price(network: object, flow: Floats, gross: Floats, threads: int) -> tuple[Floats, Flags, Floats, Floats]: ...
+def price(
+    network: object, flow: Floats, gross: Floats, threads: int
+) -> tuple[Floats, Flags, Floats, Floats]: ...

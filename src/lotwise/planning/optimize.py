@@ -8,7 +8,7 @@ def optimize(search: Search) -> None:
 
 
 def bound_lone_items(search: Search) -> None:
-    """Where no item has a component or a rule, the sequential plan is the cheapest there is, capacity apart."""
+    """Where no item has a component or a rule, the sequential plan is the cheapest, capacity apart."""
     plant = search.plant
     if not len(plant.bom.parent) and not plant.rule.any():
         search.raise_bound(search.best.cost - search.best.breakdown["overtime"])

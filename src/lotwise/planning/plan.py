@@ -40,7 +40,9 @@ def plan(
     the best plan so far. `progress` is called as the cost or the bound improves.
     """
     _check_options(plant, method, objective, time_limit, seed)
-    search = Search(plant, time_limit=time_limit, seed=int(seed), threads=thread_count(threads), progress=progress)
+    search = Search(
+        plant, time_limit=time_limit, seed=int(seed), threads=thread_count(threads), progress=progress
+    )
     try:
         METHODS[method](search)
     except KeyboardInterrupt:
@@ -49,7 +51,9 @@ def plan(
     return search.result(method, objective, "time_limit" if cut_short else None)
 
 
-def _check_options(plant: object, method: object, objective: object, time_limit: object, seed: object) -> None:
+def _check_options(
+    plant: object, method: object, objective: object, time_limit: object, seed: object
+) -> None:
     if not isinstance(plant, Plant):
         raise InputError(
             f"plant is a {type(plant).__name__}, not a Plant; make one with read_plant or plant_from_tables"

@@ -11,6 +11,7 @@ import numpy as np
 from lotwise._core import mrp
 from lotwise._types import Floats
 from lotwise.planning.limits import Limits, find_limits
+from lotwise.planning.parts import Parts, find_parts
 from lotwise.planning.plant import Plant
 from lotwise.planning.pricing import price_plan
 from lotwise.planning.schedule import Progress, Schedule, Status
@@ -52,6 +53,16 @@ class Search:
     @cached_property
     def limits(self) -> Limits:
         return find_limits(self.start)
+
+    @cached_property
+    def parts(self) -> Parts:
+        return find_parts(self.network)
+
+    def part_costs(self, schedule: Schedule) -> Floats:
+        costs = self.parts.total(schedule.item_costs)
+        rates = np.where(schedule.overtime > 0, self.plant.overtime_cost, 0)
+        np.add.at(costs, self.parts.of_resource, (rates * schedule.overtime).sum(axis=1))
+        return costs
 
     @property
     def elapsed(self) -> float:

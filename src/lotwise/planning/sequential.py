@@ -66,7 +66,9 @@ def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, F
     late = np.minimum(plant.lead_time, len(plant.periods))[:, None]
     periods = np.arange(len(plant.periods) if too_early.any() else late.max())
     made = flow[:, : len(periods)].cumsum(axis=1)
-    ceiling = np.where(periods < late, made.max(axis=1, keepdims=True, where=periods < late, initial=0), np.inf)
+    ceiling = np.where(
+        periods < late, made.max(axis=1, keepdims=True, where=periods < late, initial=0), np.inf
+    )
     if too_early.any():
         can_wait = np.isfinite(plant.backlog_cost) | ~too_early
         waits = can_wait.all(axis=1) & ~too_early[:, -1] & (plant.rule == 0)
