@@ -4,6 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lotwise._errors import InfeasibleError, InputError
+from lotwise.lines.concave import PiecewiseLinear
+from lotwise.lines.deliveries import solve_deliveries
+from lotwise.lines.results import DeliveryPlan, SerialPlan, StreamedLot
+from lotwise.lines.serial import solve_serial
+from lotwise.lines.streaming import stream_lot
 from lotwise.single.solution import Solution
 from lotwise.single.solve import solve
 from lotwise.single.solver import Solver
@@ -27,16 +32,23 @@ _LAZY = {
 _LAZY_MODULES = ("reference",)
 
 __all__ = [
+    "DeliveryPlan",
     "InfeasibleError",
     "InputError",
+    "PiecewiseLinear",
     "Plant",
     "Schedule",
+    "SerialPlan",
     "Solution",
     "Solver",
+    "StreamedLot",
     "plan",
     "plant_from_tables",
     "read_plant",
     "solve",
+    "solve_deliveries",
+    "solve_serial",
+    "stream_lot",
 ]
 
 

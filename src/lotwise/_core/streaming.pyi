@@ -1,0 +1,3 @@
+from lotwise._types import Floats
+
+def stream(time: Floats, transfer: Floats, lot_size: float, may_pause: bool) -> Floats: ...
