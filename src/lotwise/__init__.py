@@ -14,9 +14,13 @@ from lotwise.single.solve import solve
 from lotwise.single.solver import Solver
 
 if TYPE_CHECKING:
+    from lotwise.example import example_plant, write_example
     from lotwise.planning.plan import plan
     from lotwise.planning.plant import Plant
     from lotwise.planning.schedule import Schedule
+    from lotwise.report.writing import write_schedule
+    from lotwise.scenarios import Scenarios, plan_scenarios
+    from lotwise.tables.output import to_tables
     from lotwise.tables.plants import plant_from_tables, read_plant
 
 __version__ = "0.1.0"
@@ -28,6 +32,12 @@ _LAZY = {
     "plant_from_tables": "lotwise.tables.plants",
     "read_plant": "lotwise.tables.plants",
     "plan": "lotwise.planning.plan",
+    "to_tables": "lotwise.tables.output",
+    "write_schedule": "lotwise.report.writing",
+    "example_plant": "lotwise.example",
+    "write_example": "lotwise.example",
+    "plan_scenarios": "lotwise.scenarios",
+    "Scenarios": "lotwise.scenarios",
 }
 _LAZY_MODULES = ("reference",)
 
@@ -37,18 +47,24 @@ __all__ = [
     "InputError",
     "PiecewiseLinear",
     "Plant",
+    "Scenarios",
     "Schedule",
     "SerialPlan",
     "Solution",
     "Solver",
     "StreamedLot",
+    "example_plant",
     "plan",
+    "plan_scenarios",
     "plant_from_tables",
     "read_plant",
     "solve",
     "solve_deliveries",
     "solve_serial",
     "stream_lot",
+    "to_tables",
+    "write_example",
+    "write_schedule",
 ]
 
 

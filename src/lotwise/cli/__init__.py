@@ -8,10 +8,17 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
+from lotwise.cli import check, compare, example, plan, scenarios
 from lotwise.cli.exits import errors_as_messages
 from lotwise.cli.option_groups import expand_option_groups
 
-COMMANDS: list[Callable[..., None]] = []
+COMMANDS: list[Callable[..., None]] = [
+    plan.plan,
+    check.check,
+    compare.compare,
+    scenarios.scenarios,
+    example.example,
+]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in COMMANDS:

@@ -15,6 +15,10 @@ DOES_NOT_FIT = 3
 INTERRUPTED = 130
 
 
+def exit_code(status: str) -> int:
+    return 0 if status in ("optimal", "feasible") else DOES_NOT_FIT
+
+
 @contextmanager
 def errors_as_messages() -> Iterator[None]:
     """Turns any exception into a message on standard error and an exit code."""

@@ -1,7 +1,85 @@
 """The options that commands share."""
 
-from typing import Annotated
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 import typer
 
+import lotwise
+from lotwise.cli.progress import activity
+from lotwise.planning.plant import RULES, Plant
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, alone on standard output.")]
+
+
+def _option(panel: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel)
+
+
+_planning = partial(_option, "Planning")
+_reading = partial(_option, "Reading the tables")
+_default = partial(_option, "Where the items table is blank")
+
+PlantPath = Annotated[
+    Path, typer.Argument(metavar="PATH", help="A folder of tables, a workbook of sheets, or one demand file.")
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `read_plant`."""
+
+    bucket: Annotated[str | None, _reading("The length of a period: day, week or month.", "LENGTH")] = None
+    start: Annotated[str | None, _reading("The first period to plan.", "PERIOD")] = None
+    date_order: Annotated[str | None, _reading("Settles 01/02/2027: dmy, mdy or ymd.", "ORDER")] = None
+    decimal: Annotated[str | None, _reading("Settles 1,234: point or comma.", "MARK")] = None
+    encoding: Annotated[
+        str | None, _reading("Of text files that are not Unicode, such as cp1252.", "NAME")
+    ] = None
+
+    setup_cost: Annotated[float | None, _default("Cost of each order.", "X")] = None
+    holding_cost: Annotated[float | None, _default("Cost of a unit in stock for a period.", "X")] = None
+    unit_cost: Annotated[float | None, _default("Cost of each unit ordered.", "X")] = None
+    backlog_cost: Annotated[float | None, _default("Cost of a unit a period late.", "X")] = None
+    startup_cost: Annotated[float | None, _default("Cost of a setup after a period without.", "X")] = None
+    initial_stock: Annotated[float | None, _default("Stock on hand.", "X")] = None
+    min_stock: Annotated[float | None, _default("Safety stock.", "X")] = None
+    max_stock: Annotated[float | None, _default("Greatest stock.", "X")] = None
+    min_lot: Annotated[float | None, _default("Smallest order.", "X")] = None
+    lot_multiple: Annotated[float | None, _default("Orders are multiples of this.", "X")] = None
+    lead_time: Annotated[float | None, _default("Periods from release to due.", "N")] = None
+    rule: Annotated[str | None, _default(f"How lots are sized: {', '.join(RULES)}.", "RULE")] = None
+    cover: Annotated[int | None, _default("Periods that a periodic lot spans.", "N")] = None
+
+    def read(self, path: Path) -> Plant:
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        with activity("Reading"):
+            return lotwise.read_plant(path, **given)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The keywords of `plan` that say how it searches."""
+
+    time_limit: Annotated[float | None, _planning("Stop searching after this long.", "SECONDS")] = None
+    seed: Annotated[int, _planning("Without a time limit, the same seed gives the same plan.", "N")] = 0
+    threads: Annotated[int | None, _planning("Threads for a plan.", "N")] = None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The keywords of `plan` that say what it searches for."""
+
+    method: Annotated[
+        Literal["optimize", "sequential", "priority", "mip"],
+        _planning(
+            "optimize: levels and capacity together. sequential: level by level, as MRP does. "
+            "priority: fill capacity item by item. mip: an exact solver, for small plants.",
+            "METHOD",
+        ),
+    ] = "optimize"
+    objective: Annotated[
+        Literal["cost", "earliest"], _planning("The least cost, or the earliest end of production.")
+    ] = "cost"

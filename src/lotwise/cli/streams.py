@@ -4,21 +4,19 @@ import json
 from collections.abc import Iterable
 from typing import Literal
 
-from rich.console import Console, RenderableType
+from rich.console import RenderableType
 from rich.text import Text
 
+from lotwise.report.layout import console
 from lotwise.report.wording import printable
 
 _STYLES = {"error": "bold red", "warning": "yellow", "note": "dim"}
 
 
-def console(*, stderr: bool = False) -> Console:
-    """A console that reads no markup or emoji names into what it prints, since that includes users' text."""
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
 def show(*results: RenderableType) -> None:
-    console().print(*results, sep="\n")
+    output = console()
+    for result in results:
+        output.print(result, soft_wrap=isinstance(result, str))  # a path or a command stays on one line
 
 
 def show_json(result: object) -> None:

@@ -86,6 +86,7 @@ class Plant:
     overtime_cost: Floats  # inf for a hard limit
 
     warnings: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace
 
     def __repr__(self) -> str:
         return (

@@ -1,5 +1,7 @@
 """Numbers and users' text as they are shown to a person."""
 
+import math
+
 
 def printable(text: str) -> str:
     """`text` with its control characters spelled out, so that it cannot steer a terminal."""
@@ -32,3 +34,12 @@ def counted(count: int, noun: str) -> str:
     ('1 item', '2,674 items')
     """
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that "at most" stays true.
+
+    >>> gap_percent(0.01201), gap_percent(0.07), gap_percent(1e-7)
+    ('1.21%', '7.00%', '0.01%')
+    """
+    return f"{math.ceil(round(gap * 1e4, 6)) / 100:,.2f}%"

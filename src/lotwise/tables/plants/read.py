@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from lotwise._errors import InputError
 from lotwise.planning.plant import Period, Plant
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.defaults import read_defaults
-from lotwise.tables.plants.files import find_tables
+from lotwise.tables.plants.files import find_tables, input_files
 from lotwise.tables.plants.flows import quantities
 from lotwise.tables.plants.horizon import find_horizon
 from lotwise.tables.plants.settings import Settings
@@ -50,7 +51,8 @@ def read_plant(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is a {type(path).__name__}; for tables in memory use plant_from_tables")
     reading = Reading(date_order=date_order, decimal=decimal, encoding=encoding)
-    return _build(find_tables(Path(path), reading), bucket, start, defaults, reading)
+    plant = _build(find_tables(Path(path), reading), bucket, start, defaults, reading)
+    return replace(plant, sources=tuple(dict.fromkeys(map(os.path.abspath, (path, *input_files(path))))))
 
 
 def plant_from_tables(

@@ -1,0 +1,76 @@
+"""The whole `lotwise plan` command on the generated plant, against polars only reading and writing."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import polars as pl
+import pytest
+
+import lotwise as lw
+from bench.plants import write_generated
+from bench.timing import best_seconds
+
+ITEMS = 100_000
+ROUNDS = 2
+
+
+class Command:
+    def __init__(self, folder, items):
+        self.plant, self.output = write_generated(folder / f"plant-{items}", items), folder / f"plan-{items}"
+        self.peak_bytes = 0
+
+    def __call__(self):
+        arguments = ["-m", "lotwise", "plan", self.plant, "--method", "sequential", "-o", self.output]
+        process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        assert process.returncode == 0
+        self.peak_bytes = max(self.peak_bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("command")
+    yield Command(folder, ITEMS)
+    shutil.rmtree(folder)
+
+
+def test_whole_command(large, tmp_path, figure):
+    # First, since a child's peak memory counts what this process held when it started the child.
+    large()
+    peak = large.peak_bytes / 1e9
+    figure("plan command, 100,000 items: peak memory", f"{peak:.2f} GB", target="under 2 GB", met=peak < 2)
+
+    outputs = {
+        path: pl.read_csv(path, infer_schema_length=10_000).rechunk() for path in large.output.glob("*.csv")
+    }
+
+    def polars_alone():
+        for path in large.plant.glob("*.csv"):
+            pl.read_csv(path)
+        for path, table in outputs.items():
+            table.write_csv(path)
+
+    small = Command(tmp_path, ITEMS // 10)
+    whole, floor, tenth = best_seconds(large, polars_alone, small, rounds=ROUNDS)
+    figure(
+        "plan command, 100,000 items, against polars reading and writing alone",
+        f"{whole:.2f} s / {floor:.2f} s = {whole / floor:.2f}x",
+        target="at most 3x",
+        met=whole <= 3 * floor,
+    )
+    figure(
+        "plan command, 100,000 items against 10,000",
+        f"{whole:.2f} s / {tenth:.2f} s = {whole / tenth:.1f}x",
+        target="at most 12x",
+        met=whole <= 12 * tenth,
+    )
+
+
+def test_planning_alone(large, benchmark, figure):
+    plant = lw.read_plant(large.plant)
+    schedule = benchmark.pedantic(lw.plan, (plant,), {"method": "sequential"}, rounds=ROUNDS)
+    seconds = benchmark.stats["min"] if benchmark.stats else schedule.seconds
+    figure("sequential planning, 100,000 items", f"{seconds:.2f} s", target="about 1 s", met=seconds < 1.5)

@@ -1,0 +1,47 @@
+"""`lotwise compare`."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+import typer
+
+import lotwise
+from lotwise.cli.exits import exit_code
+from lotwise.cli.options import AsJson, Effort, PlantPath, Reading
+from lotwise.cli.progress import activity, plan_with_progress
+from lotwise.cli.streams import show, show_json, warn
+from lotwise.planning.plant import RULES, Plant
+
+
+def compare(path: PlantPath, *, as_json: AsJson = False, effort: Effort, reading: Reading) -> None:
+    """Show what each lot-sizing rule would cost, beside the optimised plan.
+
+    The rows optimize and sequential keep any rules in the items table. Each other row puts every item on
+    one rule, level by level.
+    """
+    from lotwise.report.side_by_side import side_by_side
+    from lotwise.tables.output.comparison import comparison, figures
+
+    plant = reading.read(path)
+    warn(plant.warnings)
+    variants = {"sequential": plant} | {
+        rule: _under_rule(plant, rule) for rule in RULES if rule != "optimize"
+    }
+    rows = {}
+    with activity("Pricing the rules") as show_detail:
+        for name, variant in variants.items():
+            show_detail(name)
+            rows[name] = figures(lotwise.plan(variant, method="sequential", threads=effort.threads))
+    best = plan_with_progress(plant, **asdict(effort))
+
+    by_cost = sorted(rows.items(), key=lambda row: row[1]["cost"])
+    table = comparison("plan", dict([("optimize", figures(best)), *by_cost]))
+    if as_json:
+        show_json(table.to_dicts())
+    else:
+        show(side_by_side(table))
+    raise typer.Exit(exit_code(best.status))
+
+
+def _under_rule(plant: Plant, rule: str) -> Plant:
+    return replace(plant, rule=np.where(plant.phantom, plant.rule, RULES.index(rule)))

@@ -1,0 +1,77 @@
+"""Where scenarios run. Each function here yields (name, finished future) as its tasks end."""
+
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, as_completed, wait
+from contextlib import contextmanager
+from typing import Any
+
+Tasks = Mapping[str, Callable[[], Any]]
+Finished = Generator[tuple[str, Future[Any]], None, None]
+
+
+def on_executor(tasks: Tasks, executor: Executor) -> Finished:
+    names = {_submit(executor, task): name for name, task in tasks.items()}
+    try:
+        for future in as_completed(names):
+            yield names[future], future
+    finally:
+        for future in names:
+            future.cancel()
+
+
+def on_local_cores(tasks: Tasks, jobs: int) -> Finished:
+    """A pool for each process, since a pool fails all its tasks when one of its processes is killed.
+
+    loky starts fresh interpreters, as the thread pools of polars and OpenMP need, and unlike multiprocessing
+    it does not run the caller's script again in them.
+    """
+    from loky import ProcessPoolExecutor
+
+    waiting = deque(tasks.items())
+    idle: list[Any] = []
+    running: dict[Future[Any], tuple[str, Any]] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < jobs:
+                name, task = waiting.popleft()
+                pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_leave_ctrl_c_to_the_parent)
+                running[_submit(pool, task)] = name, pool
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                name, pool = running.pop(future)
+                if isinstance(future.exception(), BrokenExecutor):
+                    pool.shutdown()
+                else:
+                    idle.append(pool)
+                yield name, future
+    finally:
+        for _, pool in running.values():
+            pool.shutdown(kill_workers=True)
+        for pool in idle:
+            pool.shutdown()
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    """The cluster whose scheduler is at `address`. It reruns the tasks of a worker that is lost."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("planning on a cluster needs Dask: pip install 'lotwise[dask]'") from None
+
+    with Client(address, set_as_default=False) as client:
+        yield client.get_executor(pure=False)
+
+
+def _submit(executor: Executor, task: Callable[[], Any]) -> Future[Any]:
+    try:
+        return executor.submit(task)
+    except BrokenExecutor as error:
+        refused: Future[Any] = Future()
+        refused.set_exception(error)
+        return refused
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

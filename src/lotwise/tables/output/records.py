@@ -1,0 +1,68 @@
+"""The tables that restate a schedule's arrays. `items` are positions, in rising order."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Floats, Ints
+from lotwise.planning.schedule import Schedule
+from lotwise.tables.output.columns import Labels, tidy
+
+
+def orders(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
+    """A row for each planned order."""
+    item, release, due, quantity = orders_of(schedule.production, schedule.plant.lead_time, items)
+    return pl.DataFrame(
+        {
+            "item": labels.items.gather(items[item]),
+            "release": labels.periods.gather(release),
+            "due": labels.periods.gather(due),
+            "quantity": tidy(quantity),
+        }
+    )
+
+
+def orders_of(production: Floats, lead_time: Ints, items: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+    """Each order's place in `items`, release period, due period and quantity."""
+    rows = production[items]
+    cells = np.flatnonzero(rows != 0)
+    row, due = np.divmod(cells, production.shape[1])
+    return row, np.maximum(due - lead_time[items][row], 0), due, rows.ravel()[cells]
+
+
+def records(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
+    """The MRP record: a row for each item and period."""
+    plant, periods = schedule.plant, len(schedule.periods)
+    planned = schedule.production[items]
+    row, release, _, quantity = orders_of(schedule.production, plant.lead_time, items)
+    releases = np.bincount(row * periods + release, quantity, planned.size).astype(float, copy=False)
+    return pl.DataFrame(
+        {
+            "item": labels.items.gather(items.repeat(periods)),
+            "period": labels.periods.gather(np.tile(np.arange(periods), len(items))),
+            "gross": tidy(schedule.gross[items]),
+            "receipts": tidy(plant.receipts[items]),
+            "planned_receipts": tidy(planned),
+            "releases": tidy(releases),
+            "stock": tidy(schedule.stock[items]),
+            "passed_on": tidy(schedule.flow[items] - planned),
+        }
+    )
+
+
+def load(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """A row for each resource and period. No limit, or no known price, is a blank."""
+    resource, period = np.indices(schedule.load.shape).reshape(2, -1)
+    prices = np.full(schedule.load.shape, np.nan) if schedule.prices is None else schedule.prices
+    table = pl.DataFrame(
+        {
+            "resource": labels.resources.gather(resource),
+            "period": labels.periods.gather(period),
+            "load": tidy(schedule.load),
+            "capacity": tidy(schedule.plant.capacity),
+            "overtime": tidy(schedule.overtime),
+            "overload": tidy(schedule.overload),
+            "price": tidy(prices),
+        }
+    )
+    may_be_blank = pl.col("capacity", "price")
+    return table.with_columns(pl.when(may_be_blank.is_finite()).then(may_be_blank))

@@ -1,0 +1,58 @@
+"""A plan in a few figures."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from lotwise import __version__
+from lotwise.planning.plant import Period
+from lotwise.planning.schedule import Schedule
+from lotwise.tables.output.columns import Labels
+from lotwise.tables.output.exceptions import KINDS, exceptions
+
+
+def summary(schedule: Schedule) -> dict[str, Any]:
+    """What summary.json holds. It has no timings, so the same plan gives the same file."""
+    found = Counter(exceptions(schedule, Labels.of(schedule.plant))["kind"].to_list())
+    return {
+        "status": schedule.status,
+        "cost": _figure(schedule.cost),
+        "lower_bound": _figure(schedule.lower_bound),
+        "gap": _figure(schedule.gap),
+        "items": len(schedule.items),
+        "periods": len(schedule.periods),
+        "orders": int(np.count_nonzero(schedule.production)),
+        "past_due": found["past_due"],
+        "overtime": _figure(schedule.overtime.sum()),
+        "overload": _figure(schedule.overload.sum()),
+        "breakdown": {part: _figure(cost) for part, cost in schedule.breakdown.items()},
+        "lot_for_lot_cost": _figure(schedule.lot_for_lot_cost),
+        "sequential_cost": _figure(schedule.sequential_cost),
+        "saving_over_lot_for_lot": _saving(schedule.cost, schedule.lot_for_lot_cost),
+        "saving_over_sequential": _saving(schedule.cost, schedule.sequential_cost),
+        "exceptions": {kind: found[kind] for kind in KINDS},
+        "first_period": _period(schedule.periods[0]),
+        "last_period": _period(schedule.periods[-1]),
+        "method": schedule.method,
+        "objective": schedule.objective,
+        "stopped_by": schedule.stopped_by,
+        "warnings": list(schedule.plant.warnings),
+        "lotwise": __version__,
+    }
+
+
+def _figure(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _saving(cost: float, other: float | None) -> float | None:
+    if other is None:
+        return None
+    return 0.0 if math.isclose(cost, other, rel_tol=1e-12) else _figure(other - cost)
+
+
+def _period(period: Period) -> int | str:
+    return period if isinstance(period, int) else str(period)

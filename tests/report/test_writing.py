@@ -1,0 +1,138 @@
+import json
+import shutil
+import subprocess
+import sys
+from datetime import date, datetime
+
+import openpyxl
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import lotwise as lw
+from lotwise.report.writing import FOLDER_FILES
+from lotwise.tables.output import csv_files, workbook
+from tests.small_plants import small_plan
+
+CODES = ["0017", "17", "1E5", "NA", "=SUM(A1)", "+1", "-x", "@me", "'=x", "<b>", "<r>x</r>", "{=A1}", 'a,"é"']
+
+
+@pytest.fixture(scope="module")
+def schedule():
+    return lw.plan(lw.example_plant(), method="sequential")
+
+
+def snapshot(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def test_the_folder_holds_the_tables_however_they_are_split_into_blocks(schedule, tmp_path, monkeypatch):
+    monkeypatch.setattr(csv_files, "CELLS_PER_BLOCK", 50)
+    lw.write_schedule(schedule, tmp_path / "out")
+    assert {path.name for path in (tmp_path / "out").iterdir()} == set(FOLDER_FILES)
+    for name, table in lw.to_tables(schedule).items():
+        assert_frame_equal(pl.read_csv(tmp_path / "out" / f"{name}.csv", schema=table.schema), table)
+
+
+def test_the_summary_gives_the_cost_and_its_parts(tmp_path):
+    item = {"rule": None, "setup_cost": 100, "holding_cost": 1, "lead_time": 1}
+    lw.write_schedule(small_plan({"A": [10, 0, 10, 10]}, {"A": item}), tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert [summary[name] for name in ("cost", "items", "periods", "orders", "past_due")] == [210, 1, 4, 2, 1]
+    assert (summary["breakdown"]["setup"], summary["breakdown"]["holding"]) == (200, 10)
+    assert summary["saving_over_lot_for_lot"] == 90
+
+
+@pytest.mark.parametrize(
+    ("demand", "lines"), [([5, 7], ["A,1,1,5", "A,2,2,7"]), ([5, 0.5], ["A,1,1,5.0", "A,2,2,0.5"])]
+)
+def test_quantities_have_decimals_only_where_the_plan_has_fractions(demand, lines, tmp_path):
+    lw.write_schedule(small_plan({"A": demand}), tmp_path)
+    assert (tmp_path / "orders.csv").read_text().splitlines()[1:] == lines
+
+
+def test_no_csv_cell_is_a_formula_and_codes_read_back_unchanged(tmp_path):
+    items = {code: {"min_stock": 1} for code in CODES}
+    lw.write_schedule(
+        small_plan({code: [5] for code in CODES}, items, bom=[("=SUM(A1)", "@me", 1)]), tmp_path / "out"
+    )
+    for path in (tmp_path / "out").glob("*.csv"):
+        cells = [cell for row in pl.read_csv(path, infer_schema=False).rows() for cell in row if cell]
+        assert not [cell for cell in cells if cell[0] in "=+-@"]
+    assert sorted(lw.read_plant(tmp_path / "out" / "orders.csv", rule="lot_for_lot").items) == sorted(CODES)
+
+
+def test_the_workbook_has_text_dates_and_numbers(tmp_path):
+    mondays = [date(2027, 1, 4), date(2027, 1, 11)]
+    schedule = small_plan({code: [0, 2.5] for code in CODES}, periods=mondays)
+    lw.write_schedule(schedule, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames == ["summary", "orders", "records", "pegging", "load", "exceptions"]
+    assert dict(book["summary"].values)["orders"] == len(CODES)
+    due = datetime(2027, 1, 11)
+    assert list(book["orders"].values)[1:] == [(code, due, due, 2.5) for code in schedule.items]
+    assert {cell.data_type for cell in book["orders"]["A"]} == {"s"}
+    assert book["orders"].freeze_panes == "B2"
+
+
+def test_a_table_past_the_row_limit_goes_on_in_further_sheets(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 2)
+    lw.write_schedule(small_plan({"A": [1, 2, 3, 4, 5]}), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    quantities = [[cell.value for cell in book[name]["D"]] for name in ("orders", "orders 2", "orders 3")]
+    assert quantities == [["quantity", 1, 2], ["quantity", 3, 4], ["quantity", 5]]
+
+
+@pytest.mark.parametrize("name", ["out", "plan.xlsx"])
+def test_an_earlier_output_is_replaced(name, schedule, tmp_path):
+    lw.write_schedule(small_plan({"A": [1]}), tmp_path / name)
+    before = snapshot(tmp_path)
+    lw.write_schedule(schedule, tmp_path / name)
+    assert snapshot(tmp_path).keys() == before.keys()
+    assert snapshot(tmp_path) != before
+
+
+@pytest.mark.parametrize(
+    ("theirs", "path", "cause"),
+    [
+        ("orders.csv", ".", "not part of an earlier output"),
+        ("summary.json", ".", "not part of an earlier output"),
+        ("budget.xlsx", "budget.xlsx", "not part of an earlier output"),
+        ("notes", "notes/out", "not a folder"),
+        ("notes", "plan.csv", "name a folder, or a workbook"),
+    ],
+)
+def test_a_users_file_is_never_replaced(theirs, path, cause, schedule, tmp_path):
+    (tmp_path / theirs).write_text("{}")
+    with pytest.raises(lw.InputError, match=cause):
+        lw.write_schedule(schedule, tmp_path / path)
+    assert snapshot(tmp_path) == {tmp_path / theirs: b"{}"}
+
+
+def test_an_input_is_never_replaced_even_where_it_is_an_earlier_output(schedule, tmp_path):
+    lw.write_schedule(schedule, tmp_path / "out")
+    (tmp_path / "plant").mkdir()
+    (tmp_path / "plant" / "demand.csv").symlink_to(tmp_path / "out" / "orders.csv")
+    before = snapshot(tmp_path)
+    for source in tmp_path / "out" / "orders.csv", tmp_path / "plant":
+        again = lw.plan(lw.read_plant(source, rule="lot_for_lot"))
+        with pytest.raises(lw.InputError, match=r"orders\.csv is an input"):
+            lw.write_schedule(again, tmp_path / "out")
+    with pytest.raises(lw.InputError, match="folder that the plant is read from"):
+        lw.write_schedule(again, tmp_path / "plant")
+    assert snapshot(tmp_path) == before
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs ulimit")
+@pytest.mark.parametrize("name", ["out", "plan.xlsx"])
+def test_running_out_of_space_leaves_the_earlier_output(name, tmp_path):
+    lw.write_example(tmp_path / "factory")
+    lw.write_schedule(small_plan({"A": [1]}), tmp_path / name)
+    before = snapshot(tmp_path)
+    plan = ["-m", "lotwise", "plan", tmp_path / "factory", "--method", "sequential", "-o", tmp_path / name]
+    limited = ["bash", "-c", 'ulimit -f 6 && exec "$@"', "bash", sys.executable, "-B", *plan]
+    run = subprocess.run(limited, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert run.stderr.startswith(f"error: {tmp_path / name}: File too large")
+    assert run.stderr.endswith("nothing was written\n")
+    assert snapshot(tmp_path) == before

@@ -1,0 +1,38 @@
+"""Plants written row by row, for tests of what comes out."""
+
+import lotwise as lw
+
+
+def columns(rows):
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
+def small_plant(demand, items=None, bom=(), receipts=(), periods=None, **tables):
+    """`demand` is a list of quantities by item, and `items` some columns by item; the rule is lot-for-lot."""
+    items = items or {}
+    codes = dict.fromkeys([*demand, *items, *(code for line in bom for code in line[:2])])
+    wanted = [
+        (code, periods[t] if periods else t + 1, quantity)
+        for code, quantities in demand.items()
+        for t, quantity in enumerate(quantities)
+    ]
+    tables |= {
+        "demand": [dict(zip(("item", "period", "quantity"), row, strict=True)) for row in wanted],
+        "receipts": [dict(zip(("item", "period", "quantity"), row, strict=True)) for row in receipts],
+        "bom": [dict(zip(("parent", "component", "quantity"), row, strict=True)) for row in bom],
+        "items": [{"item": code, "rule": "lot_for_lot"} | items.get(code, {}) for code in codes],
+    }
+    return lw.plant_from_tables(**{name: columns(rows) for name, rows in tables.items() if rows})
+
+
+def small_plan(*arguments, **tables):
+    return lw.plan(small_plant(*arguments, **tables), method="sequential")
+
+
+def press(capacity, overtime_cost=None):
+    """Tables that put item A on one resource, at an hour a unit."""
+    return {
+        "routing": [{"item": "A", "resource": "press", "unit_time": 1}],
+        "capacity": [{"resource": "press", "capacity": capacity, "overtime_cost": overtime_cost}],
+    }
