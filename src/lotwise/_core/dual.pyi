@@ -1,0 +1,18 @@
+from lotwise._types import Flags, Floats, Ints
+
+class Ascent:
+    def __init__(
+        self,
+        network: object,
+        limits: object,
+        parts: object,
+        links: object,
+        resources: object,
+        in_full: Flags,
+        most_stock: Floats,
+        flow: Floats,
+        averages: tuple[Floats, Floats] | None,
+        threads: int,
+    ) -> None: ...
+    def run(self, items: Ints, active: Flags, target: Floats, rounds: int, best: Floats) -> None: ...
+    def stand_still(self) -> None: ...

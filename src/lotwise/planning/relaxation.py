@@ -1,0 +1,131 @@
+"""The Lagrangian relaxation of a plant: a lower bound, and prices that good plans can be built from.
+
+The items' rules are left out, so the bound holds for every plan, with or without them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._core.dual import Ascent
+from lotwise._types import Flags, Floats
+from lotwise.planning.search import PROVED, Search
+
+# Item-periods that each round may solve with all their lot limits, start-ups and ceilings.
+_IN_FULL_EACH_ROUND = 20_000
+
+
+class PricedRows:
+    """Prices on one family of constraints, and the quantity that they limit; (rows, periods)."""
+
+    def __init__(self, weight: Floats, periods: int) -> None:
+        self.weight = weight
+        self.best, self.trial, self.latest, self.average = (
+            np.zeros((len(weight), periods)) for _ in range(4)
+        )
+
+
+class Relaxation:
+    """Prices each component's stock limits (`links`) and each resource's capacity (`resources`).
+
+    After `step`, `flow` is the items' latest answer to the prices. With routing, `average_flow` and
+    `average_setups` tend to a fractional plan that keeps the priced constraints.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        plant, parts, start = search.plant, search.parts, search.start.schedule
+        self.links, self.resources = (PricedRows(w, len(plant.periods)) for w in _weights(search))
+        self.flow = start.flow.copy()
+        routed = len(plant.routing.item) > 0
+        self.average_flow = start.flow.copy() if routed else np.empty(0)
+        self.average_setups = start.setups.astype(float) if routed else np.empty(0)
+
+        # An item on its own, without a rule, already has its optimal plan.
+        coupled = (plant.rule > 0) | (np.diff(search.network.routes.first) > 0)
+        settled = (parts.sizes <= 1) & (parts.total(coupled) == 0)
+        self.part_bounds = np.where(settled, parts.total(start.item_costs), 0.0)
+        self.active = ~settled
+        self.rounds = 0
+
+        self._intricate = _intricate_items(search) & self.active[parts.of_item]
+        self._in_full = plant.backlog_cost.min(axis=1) < np.inf
+        if self._intricate.sum() * len(plant.periods) <= _IN_FULL_EACH_ROUND:
+            self._in_full |= self._intricate
+
+        # A machine kept set up while idle takes no setup time, which a price per setup would charge it.
+        network = search.network
+        timed = ~plant.phantom & ~plant.startup_cost.any(axis=1)
+        network = replace(
+            network, setup_time=network.setup_time * np.repeat(timed, np.diff(network.routes.first))
+        )
+        supplied = plant.initial_stock + plant.receipts.sum(axis=1)
+        most_stock = np.minimum(network.max_stock.max(axis=1), np.where(plant.phantom, supplied, np.inf))
+        most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
+        averages = (self.average_flow, self.average_setups) if routed else None
+        self._ascent = Ascent(
+            network, search.limits, parts, self.links, self.resources,
+            self._in_full, most_stock, self.flow, averages, search.threads,
+        )  # fmt: skip
+
+    @property
+    def bound(self) -> float:
+        return float(self.part_bounds.sum())
+
+    def step(self, rounds: int, targets: Floats | None = None) -> None:
+        """Raises the search's bound. `targets` are the parts' costs in some plan, by default the best one."""
+        search = self.search
+        if targets is None:
+            targets = search.part_costs(search.best)
+            if search.best.status == "feasible":
+                self.active &= targets - self.part_bounds > PROVED * targets
+        members = search.parts.members
+        found = np.zeros_like(self.part_bounds)
+        self._ascent.run(
+            members[self.active[search.parts.of_item[members]]], self.active, targets, rounds, found
+        )
+        np.maximum(self.part_bounds, found, out=self.part_bounds)
+        self.rounds += rounds
+        search.raise_bound(self.bound)
+
+    def sharpen(self) -> None:
+        """Solves once more at the best prices, with every limit that the rounds had no time for."""
+        if (self._intricate & ~self._in_full).any():
+            self._in_full |= self._intricate
+            self._ascent.stand_still()
+            self.step(1)
+
+    def component_prices(self) -> Floats:
+        """What the best prices charge a parent for a unit of each item, by period."""
+        net_holding = self.links.best - self.search.plant.holding_cost
+        np.cumsum(net_holding[:, ::-1], axis=1, out=net_holding[:, ::-1])
+        return net_holding
+
+
+def _intricate_items(search: Search) -> Flags:
+    """The items whose own limits a basic problem leaves out."""
+    plant, limits = search.plant, search.limits
+    least = limits.least[:, : limits.ceiling.shape[1]].cumsum(axis=1)
+    has_room = np.isfinite(limits.ceiling) & (limits.ceiling > least * (1 + 1e-14))
+    return (
+        (plant.min_lot + plant.lot_multiple > 0)
+        | plant.startup_cost.any(axis=1)
+        | (np.isfinite(plant.max_stock).any(axis=1) & (search.network.level == 0))
+        | has_room.any(axis=1)
+    )
+
+
+def _weights(search: Search) -> tuple[Floats, Floats]:
+    """One over how far each row's quantity moves with its price, so that one step length suits all rows."""
+    plant, start, routing = search.plant, search.start.schedule, search.plant.routing
+    usage = np.maximum(start.gross.mean(axis=1), start.flow.mean(axis=1))
+    money = plant.holding_cost.mean(axis=1) * usage
+    money = np.where(money > 0, money, start.item_costs / len(plant.periods))
+    money = np.where(money > 0, money, money.mean() or 1.0)
+    time = routing.unit_time * usage[routing.item] + routing.setup_time / 2
+    load_moved = np.bincount(routing.resource, time**2 / money[routing.item], minlength=len(plant.resources))
+    return _inverse(usage**2 / money), _inverse(load_moved.astype(float))
+
+
+def _inverse(values: Floats) -> Floats:
+    return np.divide(1, values, out=np.zeros_like(values), where=values > 0)
