@@ -30,10 +30,13 @@ def quantities(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Fl
         items *= shape[1]
         items += periods
         return np.bincount(items, values, shape[0] * shape[1]).astype(float, copy=False).reshape(shape)
-    by_period = np.zeros(shape[::-1])
-    for period, column in zip(periods, values, strict=True):
-        by_period[period] += np.bincount(items, column, shape[0])
-    return np.ascontiguousarray(by_period.T)
+    grid = np.zeros(shape)
+    if np.array_equal(periods, np.arange(shape[1])) and np.bincount(items).max(initial=0) <= 1:
+        grid[items] = values.T  # nothing to add up
+    else:
+        for period, column in zip(periods, values, strict=True):
+            grid[:, period] += np.bincount(items, column, shape[0])
+    return grid
 
 
 def _check_one_item(table: Table, mentions: Mentions) -> None:

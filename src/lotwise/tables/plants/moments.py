@@ -69,11 +69,11 @@ def read_mentions(table: Table, bucket: str | None, usual_order: str | None = No
         labels = _with_years(table)
     else:
         labels = factorize(pl.Series(table.period_headings, dtype=pl.String))
-    mentions = Mentions(table, labels, [None] * len(labels.distinct))
     if len(labels.distinct) > MAX_PERIODS:
-        labels = mentions.labels = _without_times(labels)
+        labels = labels.renamed(labels.distinct.str.replace(r"[T ]\d\d?:\d\d.*", ""))  # time stamps
         if len(labels.distinct) > MAX_PERIODS:
             table.reading.fail(f"{table.where} names more than {MAX_PERIODS:,} periods, which is the limit")
+    mentions = Mentions(table, labels, [])
     parsed = [parse_label(text) for text in labels.distinct]
     if bucket != "number":
         parsed = _decode_numbers(parsed, mentions, bucket)
@@ -103,15 +103,6 @@ def read_start(start: object, bucket: str | None, date_order: str | None, readin
     if not moment or moment.kind == "overdue":
         reading.fail(f"{option('start')} is {quoted(text)}; give a number, 2027-03, 2027-W09 or 2027-03-01")
     return moment
-
-
-def _relabelled(labels: Labels, text: pl.Series) -> Labels:
-    merged = factorize(text)
-    return Labels(labels.spread(merged.codes, -1), merged.distinct)
-
-
-def _without_times(labels: Labels) -> Labels:
-    return _relabelled(labels, labels.distinct.str.replace(r"[T ]\d\d?:\d\d.*", ""))
 
 
 def _with_years(table: Table) -> Labels:

@@ -12,6 +12,8 @@ from lotwise.tables.text_guard import unguard
 
 Codes = NDArray[np.int32]
 
+_FEW = 4096  # below this many labels an enum looks them up faster than a join
+_NEEDS_CLEANING = r"^$|^[ '=]| $|[^ -~]"
 _PADDING = r"[\s\x00\u200b\ufeff]+"
 
 
@@ -35,6 +37,11 @@ class Labels(NamedTuple):
         found = self.distinct.str.contains(pattern).to_numpy()
         return self.spread(found, False) if found.any() else np.zeros(len(self.codes), bool)
 
+    def renamed(self, names: pl.Series) -> "Labels":
+        """With a new name for each label. Labels that now have the same name become one."""
+        merged = factorize(names)
+        return Labels(self.spread(merged.codes, -1), merged.distinct)
+
     def keep(self, rows: Flags) -> "Labels":
         codes = self.codes[rows]
         is_used = np.zeros(len(self.distinct) + 1, bool)
@@ -45,23 +52,38 @@ class Labels(NamedTuple):
 
 def positions_in(known: pl.Series, text: pl.Series) -> Codes:
     """Where each text stands among the distinct `known`, or -1."""
-    return text.cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
+    if text.equals(known.head(len(text))):
+        return np.arange(len(text), dtype=np.int32)
+    if len(known) < _FEW:
+        positions = text.cast(pl.Enum(known), strict=False).to_physical()
+    else:
+        numbered = known.to_frame("text").with_row_index()
+        positions = text.to_frame("text").join(numbered, on="text", how="left", maintain_order="left")[
+            "index"
+        ]
+    return positions.cast(pl.Int32).fill_null(-1).to_numpy()
 
 
 def factorize(text: pl.Series) -> Labels:
+    head = text.head(_FEW)
+    if head.rle_id().n_unique() * 2 < len(head):  # rows come grouped, so each run is looked up once
+        runs = text.rle().struct.unnest()
+        text, lengths = runs["value"], runs["len"].to_numpy()
+    else:
+        lengths = None
     distinct = text.unique(maintain_order=True).drop_nulls()
-    return Labels(positions_in(distinct, text), distinct)
+    codes = positions_in(distinct, text)
+    return Labels(codes if lengths is None else codes.repeat(lengths), distinct)
 
 
 def read_labels(column: pl.Series, is_csv: bool) -> Labels:
     """Text without its padding, and with one spelling for letters that look the same."""
     raw = factorize(as_text(column))
+    if not raw.distinct.str.contains(_NEEDS_CLEANING).any():
+        return raw
     text = pl.first().str.replace_all(f"^{_PADDING}|{_PADDING}$", "")
     text = text.str.replace_all("\xa0", " ", literal=True).str.normalize("NFC")
     if is_csv:
         text = unguard(text.str.replace(r'^="([^"]*)"$', "${1}"))  # ="0017" is how exports keep zeros
     cleaned = raw.distinct.to_frame().select(text.replace("", None)).to_series()
-    if cleaned.equals(raw.distinct):
-        return raw
-    merged = factorize(cleaned)
-    return Labels(raw.spread(merged.codes, -1), merged.distinct)
+    return raw.renamed(cleaned)
