@@ -1,11 +1,12 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
 VENV ?= .venv
+FUZZ_SECONDS ?= 60
 BIN := $(VENV)/bin
 KERNELS := $(wildcard src/_core/*)
 KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
 
-.PHONY: build demo test lint test-checked sanitize bench clean
+.PHONY: build demo test lint test-checked sanitize fuzz bench clean
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -42,6 +43,9 @@ sanitize: $(VENV)/installed
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
 	PYTHONPATH=$(CURDIR)/build/sanitize/lib $(BIN)/python -m pytest --capture=sys $(KERNEL_TESTS)
+
+fuzz: build
+	$(BIN)/python -m tests.tables.fuzz --seconds $(FUZZ_SECONDS)
 
 bench: build
 	$(BIN)/python -m pytest bench

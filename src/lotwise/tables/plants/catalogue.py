@@ -5,7 +5,7 @@ import polars as pl
 
 from lotwise._types import Ints
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.labels import positions_in
+from lotwise.tables.reading.labels import distinct_of
 from lotwise.tables.reading.session import listed, quoted
 
 _NAME_OF_ONLY_ITEM = "item"
@@ -18,18 +18,15 @@ class Catalogue:
         self.table = tables.get("items")
         if self.table is not None:
             _reject_repeats(self.table)
-        self._mentions = [
-            (table, column)
-            for name in ("items", "demand", "bom", "receipts", "costs", "routing")
-            if (table := tables.get(name)) is not None
-            for column in ("item", "parent", "component")
-            if column in table
-        ]
-        names = [
-            pl.Series(dtype=pl.String),
-            *(table.labels(column).distinct for table, column in self._mentions),
-        ]
-        self.codes = pl.concat(names).unique(maintain_order=True)
+        planned = _item_columns(tables, ("items", "demand", "bom"))
+        others = _item_columns(tables, ("receipts", "costs", "routing"))
+        self._mentions = planned + others
+        self.codes = distinct_of(table.labels(column).distinct for table, column in planned)
+        self._planned = len(self.codes)
+        if others:
+            self.codes = distinct_of(
+                [self.codes, *(table.labels(column).distinct for table, column in others)]
+            )
         if self.codes.is_empty():
             self.codes = pl.Series([_NAME_OF_ONLY_ITEM])
         self.listed = 0 if self.table is None else len(self.table)
@@ -41,8 +38,7 @@ class Catalogue:
     def positions(self, table: Table, column: str = "item") -> Ints:
         """The item of each row."""
         if column in table:
-            labels = table.labels(column)
-            return positions_in(self.codes, labels.distinct).astype(np.int64)[labels.codes]
+            return table.labels(column).positions_in(self.codes)
         if len(self) > 1 and len(table):
             table.reading.fail(
                 f"{table.where} has no item column, which only a plant of one item may leave out"
@@ -61,9 +57,14 @@ class Catalogue:
         return f"{self._demand.where}: the item"
 
     def warn_of_unlisted(self) -> None:
-        if self.table is not None and (count := len(self) - self.listed):
-            names = listed(self.codes[self.listed :], count)
-            self.table.reading.warn(f"{self.table.where} lacks {names}; the defaults apply")
+        """An item that only one table knows may be a typing mistake."""
+        if self.table is not None:
+            if count := len(self) - self.listed:
+                names = listed(self.codes[self.listed :], count)
+                self.table.reading.warn(f"{self.table.where} lacks {names}; the defaults apply")
+        elif "item" in self._demand and (count := len(self) - self._planned):
+            names = listed(self.codes[self._planned :], count)
+            self._demand.reading.warn(f"neither demand nor the bill of materials names {names}")
 
     def _absence(self, item: int) -> str:
         if self.table is None:
@@ -72,6 +73,13 @@ class Catalogue:
         alike = self.codes[: self.listed].filter(loose[: self.listed] == loose[item])
         hint = f" (though {quoted(alike[0])} is)" if len(alike) else ""
         return f" is not in {self.table.where}{hint} and"
+
+
+def _item_columns(tables: dict[str, Table], names: tuple[str, ...]) -> list[tuple[Table, str]]:
+    present = [tables[name] for name in names if name in tables]
+    return [
+        (table, column) for table in present for column in ("item", "parent", "component") if column in table
+    ]
 
 
 def _reject_repeats(items: Table) -> None:

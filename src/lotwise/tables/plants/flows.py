@@ -6,8 +6,9 @@ from lotwise._types import Floats
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import EARLY, Horizon
 from lotwise.tables.plants.moments import Mentions
+from lotwise.tables.plants.specs import VARYING
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.session import listed
+from lotwise.tables.reading.spec import plain_word
 
 
 def quantities(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Floats:
@@ -15,6 +16,8 @@ def quantities(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Fl
     table = mentions.table
     if "item" not in table:
         _check_one_item(table, mentions)
+    elif table.by_period is not None:
+        _reject_cost_rows(table)
     items = catalogue.positions(table)
     periods = horizon.locate(mentions)
     shape = len(catalogue), len(horizon.periods)
@@ -41,18 +44,24 @@ def quantities(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Fl
 
 def _check_one_item(table: Table, mentions: Mentions) -> None:
     """Without an item column every row adds to one item, which is wrong if the column just was not known."""
-    header = table.cells.header
-    if table.by_period is not None and len(table) > 1:
-        table.reading.fail(f"{table.where} has several rows but no item column")
-    if table.by_period is None and len(mentions.labels.distinct) < len(table):
-        others = [
-            table.cells.heading(i)
-            for i in header.ignored
-            if table.cells.columns[i].drop_nulls().n_unique() > 1
-        ]
-        if others:
-            names = listed(others, len(others))
-            table.reading.fail(
-                f"{table.where} repeats periods but has no item column; if one of {names} "
-                "names the items, call it item; if all rows are for one item, add such a column"
-            )
+    if table.by_period is not None:
+        if len(table) > 1:
+            table.reading.fail(f"{table.where} has several rows but no item column")
+    elif len(mentions.labels.distinct) < len(table):
+        cells = table.cells
+        for position in cells.header.ignored:
+            is_key_like = 1 < cells.columns[position].drop_nulls().n_unique() < len(table)
+            if is_key_like and position < cells.header.columns["quantity"]:
+                table.reading.fail(
+                    f"{table.where} repeats periods but has no item column; call {cells.heading(position)} "
+                    "item if it names the items, or remove it if all rows are for one item"
+                )
+
+
+def _reject_cost_rows(table: Table) -> None:
+    """Textbooks put a row of setup costs below the row of demand, where it would pass for a second item."""
+    labels = table.labels("item")
+    if len(labels.distinct) <= len(VARYING) + 1:
+        costs = {plain_word(column.name) for column in VARYING}
+        is_cost = np.array([plain_word(name) in costs for name in labels.distinct], bool)
+        table.reject(labels.spread(is_cost, False), "item", "is not an item; it belongs in the costs table")

@@ -4,23 +4,20 @@ from calendar import monthrange
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
 
 import numpy as np
 
 from lotwise._types import Ints
 from lotwise.planning.plant import Bucket, Period
 from lotwise.tables.plants.moments import MAX_PERIODS, Mentions, Moment, read_mentions, read_start
+from lotwise.tables.plants.strays import reject_strays
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.session import and_more, option, quoted
-
-# A longer stretch with no row at all is taken for a typing mistake.
-MAX_GAP_YEARS = 5
-MAX_GAP_PERIODS = 1000
 
 # Where a row falls when it is not in a period of the horizon.
 EARLY, LATE, NOWHERE = -1, -2, -3
 
+_THURSDAY = 3  # days after Monday; an ISO week belongs to the month and year of its Thursday
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _KIND_NAMES = {
     "number": "a number",
@@ -44,6 +41,7 @@ class Horizon:
     first: Moment
     date_order: str | None
     periods: tuple[Period, ...] = ()
+    months_before: int = 0  # of the months without a year, how many come before the first period
 
     def offset(self, moment: Moment) -> int | None:
         """How many periods after the first this one comes, or None if it is of another kind."""
@@ -51,14 +49,14 @@ class Horizon:
         if moment.kind == "overdue":
             return -1
         if moment.kind == "month_name" and self.bucket == "month":
-            month = first.value if first.kind == "month_name" else date.fromordinal(first.value).month
-            return (moment.value - month) % 12
+            offset = (moment.value - _month_of(first) + self.months_before) % 12 - self.months_before
+            return offset if len(self.periods) <= 12 else None
         if moment.kind not in _FITTING[self.bucket] or first.kind == "month_name":
             return None
         if self.bucket == "month":
             return _month_number(moment.value) - _month_number(first.value)
         if self.bucket == "week":
-            return (moment.value - first.value + (3 if first.kind == "week" else 0)) // 7
+            return (moment.value - first.value + (_THURSDAY if first.kind == "week" else 0)) // 7
         return moment.value - first.value
 
     def read(self, table: Table) -> Mentions:
@@ -98,29 +96,33 @@ def find_horizon(demand: Table, bucket: str | None, start: object) -> tuple[Hori
     moments = [moment for moment in mentions.moments if moment and moment.kind == kind]
 
     given = None if start is None else read_start(start, bucket, mentions.date_order, reading)
-    _check_gaps(mentions, moments, given)
+    reject_strays(mentions, moments, given)
     chosen = _bucket(mentions, moments, bucket)
-    horizon = Horizon(chosen, given or _default_start(mentions, moments), mentions.date_order)
-    if given and given.kind == "month" and chosen != "month":
-        horizon.first = Moment("date", given.value)
-    elif given and given.kind == "week" and chosen == "day":
-        horizon.first = Moment("date", given.value - 3)
-    elif given and given.kind == "date" and kind == "week" and chosen == "week":
-        horizon.first = Moment("week", given.value - date.fromordinal(given.value).weekday() + 3)
-    if (horizon.first.kind == "number") != (kind == "number") or horizon.offset(moments[0]) is None:
+    first = _default_start(mentions, moments) if given is None else _aligned(given, kind, chosen)
+    horizon = Horizon(chosen, first, mentions.date_order)
+    if horizon.offset(first) is None or horizon.offset(moments[0]) is None:
         reading.fail(f"{option('start')} is {quoted(str(start))}, but a demand period is {_KIND_NAMES[kind]}")
-    if horizon.first.kind == "month_name" and chosen != "month":
-        reading.fail(f"{option('start')} is {quoted(str(start))}; give its year too")
+    if kind == "month_name" and _are_in_order(moments):
+        span, skipped = ((_month_of(month) - moments[0].value) % 12 for month in (moments[-1], horizon.first))
+        horizon.months_before = skipped if skipped <= span else 0
 
     last = max(moments, key=lambda moment: horizon.offset(moment) or 0)
     count = (horizon.offset(last) or 0) + 1
-    where = mentions.moments.index(last)
     if count < 1:
-        mentions.fail(where, f"is the last period of demand, but {option('start')} is later: {start}")
+        mentions.fail_at(last, f"is the last period of demand, but {option('start')} is later: {start}")
     if count > MAX_PERIODS:
-        mentions.fail(where, f"makes a horizon of {count:,} periods, over the limit of {MAX_PERIODS:,}")
+        mentions.fail_at(last, f"makes a horizon of {count:,} periods, over the limit of {MAX_PERIODS:,}")
     horizon.periods = _period_names(horizon, moments, count)
     return horizon, mentions
+
+
+def _month_of(moment: Moment) -> int:
+    return moment.value if moment.kind == "month_name" else date.fromordinal(moment.value).month
+
+
+def _are_in_order(month_names: list[Moment]) -> bool:
+    offsets = [(month.value - month_names[0].value) % 12 for month in month_names]
+    return offsets == sorted(offsets)
 
 
 def _month_number(ordinal: int) -> int:
@@ -137,14 +139,16 @@ def _month_edge(moments: list[Moment]) -> str | None:
 
 def _bucket(mentions: Mentions, moments: list[Moment], asked: str | None) -> Bucket:
     kind = moments[0].kind
-    where = mentions.moments.index(moments[0])
+    culprit = moments[0]
     if kind == "number":
         return "number"
     for bucket in ("day", "week", "month"):
         if asked == bucket and kind.removesuffix("_name") in _FITTING[bucket]:
             return bucket
     if asked is not None:
-        mentions.fail(where, f"is {_KIND_NAMES[kind]}, which does not go with {option('bucket')} of {asked}")
+        mentions.fail_at(
+            culprit, f"is {_KIND_NAMES[kind]}, which does not go with {option('bucket')} of {asked}"
+        )
     if kind != "date":
         return "week" if kind == "week" else "month"
 
@@ -156,9 +160,20 @@ def _bucket(mentions: Mentions, moments: list[Moment], asked: str | None) -> Buc
         cause = "may stand for a week or a month"
     else:
         usual = weekdays.most_common(1)[0][0]
-        where = mentions.moments.index(next(moment for moment in moments if moment.value % 7 != usual))
+        culprit = next(moment for moment in moments if moment.value % 7 != usual)
         cause = "is not on the other dates' weekday, nor are they all at a month's start or end"
-    mentions.fail(where, f"{cause}; set {option('bucket')} to day, week or month")
+    mentions.fail_at(culprit, f"{cause}; set {option('bucket')} to day, week or month")
+
+
+def _aligned(start: Moment, kind: str, bucket: Bucket) -> Moment:
+    """A start given as a month, a week or a date, in the terms of the demand table's `kind` of period."""
+    if start.kind == "month" and bucket != "month":
+        start = Moment("date", start.value)
+    if start.kind == "week" and bucket == "day":
+        return Moment("date", start.value - _THURSDAY)
+    if start.kind == "date" and kind == bucket == "week":
+        return Moment("week", start.value - date.fromordinal(start.value).weekday() + _THURSDAY)
+    return start
 
 
 def _default_start(mentions: Mentions, moments: list[Moment]) -> Moment:
@@ -167,38 +182,10 @@ def _default_start(mentions: Mentions, moments: list[Moment]) -> Moment:
         return Moment("number", 1)
     if first.kind != "month_name":
         return min(moments)
-    offsets = [(moment.value - first.value) % 12 for moment in moments]
-    if offsets != sorted(offsets):
+    if not _are_in_order(moments):
         reason = f"has no year, and the months are not in order; name the first with {option('start')}"
-        mentions.fail(mentions.moments.index(first), reason)
+        mentions.fail_at(first, reason)
     return first
-
-
-def _check_gaps(mentions: Mentions, moments: list[Moment], start: Moment | None) -> None:
-    """Points to a period that lies far from the others, before it can make the horizon huge."""
-    kind = moments[0].kind
-    values = sorted({moment.value for moment in moments})
-    if start is not None and (start.kind == "number") == (kind == "number"):
-        values = [value for value in values if value >= start.value]
-    if kind == "number":
-        values = [value for value in values if value > 0]
-        if start is None and values and values[0] > MAX_GAP_PERIODS:
-            reason = f"is the first period with demand, but periods count from 1; set {option('start')}"
-            mentions.fail(mentions.moments.index(Moment(kind, values[0])), reason)
-        if mentions.table.by_period is not None and len(moments) > 2:
-            for left, right in pairwise(moments):
-                if left.value in (12, 52, 53) and right.value == 1:
-                    reason = "starts the count again; give the periods their years, as in 2027-W01 or 2027-01"
-                    mentions.fail(mentions.moments.index(right), reason)
-    for i, (before, after) in enumerate(pairwise(values), 1):
-        gap = after - before
-        if gap > (MAX_GAP_PERIODS if kind == "number" else 366 * MAX_GAP_YEARS):
-            distance = f"{gap:,} periods" if kind == "number" else f"{gap / 365.25:,.0f} years"
-            if i < len(values) - i:
-                stray, reason = before, f"before the next period; correct it, or set {option('start')}"
-            else:
-                stray, reason = after, "after the period before it; is it mistyped?"
-            mentions.fail(mentions.moments.index(Moment(kind, stray)), f"lies {distance} {reason}")
 
 
 def _period_names(horizon: Horizon, moments: list[Moment], count: int) -> tuple[Period, ...]:
@@ -218,6 +205,6 @@ def _period_names(horizon: Horizon, moments: list[Moment], count: int) -> tuple[
         )
     step = 7 if horizon.bucket == "week" else 1
     is_named_week = first.kind == "week" and kind == "week"
-    origin = first.value - (3 if first.kind == "week" and not is_named_week else 0)
+    origin = first.value - (_THURSDAY if first.kind == "week" and not is_named_week else 0)
     days = [date.fromordinal(origin + step * t) for t in range(count)]
     return tuple("{:04}-W{:02}".format(*day.isocalendar()) for day in days) if is_named_week else tuple(days)

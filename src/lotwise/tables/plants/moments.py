@@ -62,6 +62,9 @@ class Mentions:
     def fail(self, label: int, reason: str) -> NoReturn:
         self.table.reading.fail(f"{self.cell(label)} {reason}")
 
+    def fail_at(self, moment: Moment, reason: str) -> NoReturn:
+        self.fail(self.moments.index(moment), reason)
+
 
 def read_mentions(table: Table, bucket: str | None, usual_order: str | None = None) -> Mentions:
     """`bucket` settles 202701, and "number" keeps numbers as they are. `usual_order` is another table's."""
@@ -184,14 +187,12 @@ def _moment(label: Label, date_order: str | None) -> Moment | None:
             case "overdue":
                 return Moment("overdue", 0)
             case "week":
-                kind, day = "week", date.fromisocalendar(fields[0], fields[1], 4)
+                return Moment("week", date.fromisocalendar(fields[0], fields[1], 4).toordinal())
             case "month":
-                kind, day = "month", date(fields[0], fields[1], 1)
+                return Moment("month", date(fields[0], fields[1], 1).toordinal())
             case "date":
-                kind, day = "date", date(*fields)
-            case _:
-                part = dict(zip(date_order or "dmy", fields, strict=True))
-                kind, day = "date", date(full_year(part["y"]), part["m"], part["d"])
+                return Moment("date", date(*fields).toordinal())
+        part = dict(zip(date_order or "dmy", fields, strict=True))
+        return Moment("date", date(full_year(part["y"]), part["m"], part["d"]).toordinal())
     except ValueError:
         return None
-    return Moment(kind, day.toordinal())  # type: ignore[arg-type]

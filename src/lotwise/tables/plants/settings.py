@@ -20,6 +20,11 @@ from lotwise.tables.reading.session import and_more, listed
 _LOT_FOR_LOT, _PERIODIC = RULES.index("lot_for_lot"), RULES.index("periodic")
 _VARYING = [column.name for column in VARYING]
 _UNLIMITED_IF_BLANK = ("backlog_cost", "max_stock", "priority")  # any other blank is 0
+_MEASURES = {
+    **dict.fromkeys(("lead_time", "cover"), "periods"),
+    **dict.fromkeys(("holding_cost", "backlog_cost"), "money per unit per period"),
+    **dict.fromkeys(("initial_stock", "min_stock", "max_stock", "min_lot"), "units of the item"),
+}
 _OF_A_PHANTOM = {
     "rule": _LOT_FOR_LOT,
     "cover": 0,
@@ -170,15 +175,15 @@ def _narrowed(grid: Floats) -> Floats:
 
 
 def _check_units(table: Table, horizon: Horizon) -> None:
-    """Refuses a heading like "Lead time (days)" in a plan by weeks, since values are per period."""
-    for name in ("lead_time", "cover", "holding_cost", "backlog_cost"):
+    """Refuses a heading like "Lead time (days)" in a plan by weeks, or "Safety stock (days)" in any."""
+    for name, measure in _MEASURES.items():
         heading = table.heading(name)
-        unit = re.search("day|week|month|year|annual|%", heading.lower())
-        if unit is None or unit[0] == horizon.bucket:
+        unit = re.search("(?<!to)day|week|month|year|annual|%", heading.lower())
+        goes_by_period = "period" in measure
+        if unit is None or (goes_by_period and unit[0] == horizon.bucket):
             continue
-        measure = "money per unit per period" if name.endswith("cost") else "periods"
         message = f"{table.where}, column {heading}: {name} is counted in {measure}"
-        if horizon.bucket == "number" and unit[0] != "%":
+        if goes_by_period and horizon.bucket == "number" and unit[0] != "%":
             table.reading.warn(f"{message}, and is taken as it stands")
         else:
             table.reading.error(f"{message}; convert the values and call the column {name}")

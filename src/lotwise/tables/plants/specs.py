@@ -1,6 +1,7 @@
 """The seven tables, their columns, and the other names that each goes by."""
 
 from dataclasses import replace
+from itertools import product
 
 from lotwise.planning.plant import RULES
 from lotwise.tables.reading import Column, Spec
@@ -14,6 +15,15 @@ def _codes_of(nouns: str) -> tuple[str, ...]:
     """Part, part number, part no and so on, for each noun."""
     return tuple(
         noun + suffix for noun in nouns.split() for suffix in ("", "code", "number", "no", "nr", "id")
+    )
+
+
+def _rates_of(nouns: str) -> tuple[str, ...]:
+    """Holding cost, holding cost per unit, holding cost/unit/week and so on, for each noun."""
+    times = ("", "period", "day", "week", "month", "year")
+    return tuple(
+        noun + "".join(per + part for part in (unit, time) if part)
+        for noun, per, unit, time in product(nouns.split(), ("/", " per "), ("", "unit"), times)
     )
 
 
@@ -52,18 +62,16 @@ VARYING = (
     Column(
         "setup_cost",
         unlimited=True,
-        aliases=_names("order_cost ordering_cost"),
+        aliases=_names("order_cost ordering_cost setup_cost_per_order cost_per_setup cost_per_order"),
         fallbacks=_names("setup fixed_cost"),
     ),
     Column(
-        "holding_cost", aliases=_names("carrying_cost inventory_cost storage_cost"), fallbacks=("holding",)
+        "holding_cost",
+        aliases=_rates_of("holding_cost carrying_cost inventory_cost storage_cost"),
+        fallbacks=("holding",),
     ),
-    Column(
-        "unit_cost",
-        aliases=_names("production_cost variable_cost"),
-        fallbacks=_names("unit_price standard_cost"),
-    ),
-    Column("backlog_cost", unlimited=True, aliases=_names("backorder_cost backlogging_cost shortage_cost")),
+    Column("unit_cost", aliases=_names("production_cost variable_cost cost_per_unit")),
+    Column("backlog_cost", unlimited=True, aliases=_rates_of("backlog_cost backorder_cost shortage_cost")),
     Column("startup_cost"),
     Column("min_stock", aliases=_names("safety_stock minimum_stock")),
     Column("max_stock", unlimited=True, aliases=("maximum_stock",)),
@@ -132,7 +140,7 @@ BOM = Spec(
             "text",
             required=True,
             aliases=_codes_of("component component_item child child_item"),
-            fallbacks=_codes_of("part material"),
+            fallbacks=_codes_of("item part material"),
         ),
         Column(
             "quantity",

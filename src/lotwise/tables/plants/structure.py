@@ -10,7 +10,7 @@ from lotwise.planning.plant import Bom, Routing
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import NOWHERE, Horizon
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.labels import positions_in
+from lotwise.tables.reading.labels import distinct_of
 from lotwise.tables.reading.session import listed
 
 
@@ -35,8 +35,9 @@ def read_bom(table: Table | None, catalogue: Catalogue, items: tuple[str, ...]) 
 
 
 def resource_names(routing: Table | None, capacity: Table | None) -> pl.Series:
-    names = [table.labels("resource").distinct for table in (capacity, routing) if table is not None]
-    return pl.concat([pl.Series(dtype=pl.String), *names]).unique(maintain_order=True)
+    return distinct_of(
+        table.labels("resource").distinct for table in (capacity, routing) if table is not None
+    )
 
 
 def read_routing(table: Table | None, catalogue: Catalogue, resources: pl.Series) -> Routing:
@@ -45,7 +46,12 @@ def read_routing(table: Table | None, catalogue: Catalogue, resources: pl.Series
         return Routing()
     times = table.numbers("unit_time"), table.numbers("setup_time", blank=0)
     return Routing(
-        *_add_up(catalogue.positions(table), _resource_of(table, resources), len(resources), *times)
+        *_add_up(
+            catalogue.positions(table),
+            table.labels("resource").positions_in(resources),
+            len(resources),
+            *times,
+        )
     )
 
 
@@ -54,7 +60,7 @@ def read_capacity(table: Table | None, resources: pl.Series, horizon: Horizon) -
     shape = len(resources), len(horizon.periods)
     if table is None:
         return np.full(shape, np.inf), np.full(shape, np.inf)
-    resource = _resource_of(table, resources)
+    resource = table.labels("resource").positions_in(resources)
     periods, is_general = np.full(len(table), NOWHERE), np.ones(len(table), bool)
     if "period" in table:
         mentions = horizon.read(table)
@@ -95,11 +101,6 @@ def place_values(table: Table, column: str, values: Floats, rows: Flags, grid: F
         return f"disagrees with another row for the same period, at {table.place(rival, column)}"
 
     table.reject(disagrees, column, reason)
-
-
-def _resource_of(table: Table, resources: pl.Series) -> Ints:
-    labels = table.labels("resource")
-    return positions_in(resources, labels.distinct).astype(np.int64)[labels.codes]
 
 
 def _add_up(first: Ints, second: Ints, second_count: int, *values: Floats) -> list[np.ndarray]:

@@ -92,11 +92,12 @@ def _warn_of_ignored_columns(cells: Cells, spec: Spec, reading: Reading) -> None
         plain_word(column.name): column.name for column in spec.columns if column.name not in header.columns
     }
     hints = [
-        f"; is {quoted(name)} meant to be {absent[close]}?"
+        f"is {quoted(name)} meant to be {absent[close]}?"
         for name in names[:50]
         for close in get_close_matches(plain_word(name), absent, n=1, cutoff=0.8)
     ]
-    reading.warn(f"{cells.where}: columns ignored: {listed(names, len(names), shown=30)}{''.join(hints)}")
+    message = "; ".join([f"{cells.where}: columns ignored: {listed(names, len(names), shown=30)}", *hints])
+    reading.warn(message, explains_errors=bool(hints))
 
 
 def _number_blocks(cells: Cells, spec: Spec, reading: Reading) -> list[_Block]:
@@ -109,11 +110,7 @@ def _number_blocks(cells: Cells, spec: Spec, reading: Reading) -> list[_Block]:
 
     blocks = []
     for (column, positions), each in zip(groups, parsed, strict=True):
-        mark = _only(each.marks) or reading.decimal or _only(marks_in_table)
-        values, is_ambiguous = each.settle(mark)
-        if not marks_in_table and cells.usual_decimal and is_ambiguous.any():
-            # 1.234 is the smaller reading with a decimal point; 1,234 is the larger, and stays ambiguous.
-            is_ambiguous &= np.abs(each.with_point) > np.abs(each.with_comma)
+        values, is_ambiguous = _settle(each, marks_in_table, cells, positions, reading)
         is_blank = each.is_blank
         if each.is_dash.any():
             values = np.where(each.is_dash, 0.0 if column.required else np.nan, values)
@@ -122,8 +119,29 @@ def _number_blocks(cells: Cells, spec: Spec, reading: Reading) -> list[_Block]:
     return blocks
 
 
-def _only(marks: set[str]) -> str | None:
-    return next(iter(marks)) if len(marks) == 1 else None
+def _settle(
+    parsed: Parsed, marks_in_table: set[str], cells: Cells, positions: list[int], reading: Reading
+) -> tuple[Floats, Flags]:
+    """A column's values, and its cells that stay ambiguous."""
+    is_open = parsed.has_two_readings()
+    # The option may be meant for another file of the plant, so a plainly written table keeps its point.
+    if reading.decimal and not (cells.usual_decimal and marks_in_table == {"."}):
+        mark, values = reading.decimal, parsed.with_mark(reading.decimal)
+    elif proved := [marks for marks in (parsed.marks, marks_in_table) if len(marks) == 1]:
+        (mark,) = proved[0]
+        values = parsed.either(mark)
+    else:
+        if cells.usual_decimal and not marks_in_table and is_open.any():
+            # With a decimal point, 1.234 takes its smaller reading and is plain; 1,234 takes its larger.
+            is_open &= np.abs(parsed.with_point) > np.abs(parsed.with_comma)
+        return parsed.either("."), is_open
+    if mark == "," and cells.usual_decimal and is_open.any():
+        first = int(np.argmax(is_open))
+        cell = _cell(cells, first % cells.height, positions[first // cells.height])
+        reading.warn(
+            f"{cell} is read as {values[first]:.15g}, with a decimal comma{and_more(int(is_open.sum()))}"
+        )
+    return values, np.zeros_like(is_open)
 
 
 def _parse(cells: Cells, column: Column, positions: list[int]) -> Parsed:
@@ -188,7 +206,7 @@ def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -
     if not is_bad.any():
         return
 
-    unknown = "is not a number"
+    unknown = "is not a number" + (f" with the decimal mark {reading.decimal!r}" if reading.decimal else "")
     if column.kind == "choice":
         first_words = {number: word for word, number in reversed(list(column.choices.items()))}
         unknown = f"is not one of {', '.join(first_words[number] for number in sorted(first_words))}"
@@ -208,9 +226,12 @@ def _reject(cells: Cells, positions: list[int], is_bad: Flags, reason: str, read
     if not is_bad.any():
         return
     rows, columns = np.nonzero(is_bad.reshape(len(positions), cells.height).T)
+    messages = (
+        f"{_cell(cells, int(row), positions[i])} {reason}" for row, i in zip(rows, columns, strict=True)
+    )
+    reading.errors(messages, len(rows))
 
-    def message(row: int, position: int) -> str:
-        text = cells.text(row, position)
-        return f"{cells.place(row, position)}: {quoted(text) if text.strip() else 'the cell'} {reason}"
 
-    reading.errors((message(int(row), positions[i]) for row, i in zip(rows, columns, strict=True)), len(rows))
+def _cell(cells: Cells, row: int, position: int) -> str:
+    text = cells.text(row, position)
+    return f"{cells.place(row, position)}: {quoted(text) if text.strip() else 'the cell'}"

@@ -22,6 +22,8 @@ _SEPARATOR_LINE = re.compile(rb'"?sep=([\t!#-/:-@^|~])"?[,;\t ]*\r?\n', re.IGNOR
 
 def csv_cells(data: bytes, where: str, spec: Spec, reading: Reading) -> Cells:
     data = to_utf8(data, where, reading)
+    if data.startswith(b"```"):  # pasted with its Markdown fence, whose first line passes for a title
+        data = data.rstrip().removesuffix(b"```")
     separator, header, header_lines = _find_layout(data, spec)
     usual_decimal = None if separator == ";" else "."
     cells = Cells(where, header, [], header_lines + 1, is_csv=True, usual_decimal=usual_decimal)

@@ -70,7 +70,8 @@ def _guess(data: bytes, where: str, reading: Reading) -> str:
         return "utf-8"
     reading.guessed_encoding = encoding
     reading.warn(
-        f"{where} is not UTF-8 and was read as {encoding}; if names look wrong, set {option('encoding')}"
+        f"{where} is not UTF-8 and was read as {encoding}; if names look wrong, set {option('encoding')}",
+        explains_errors=True,
     )
     return encoding
 

@@ -24,7 +24,10 @@ def frame_cells(frame: Any, where: str, spec: Spec) -> Cells:
             raise InputError(f"{where}, column {name}: give a list of values, not {type(values).__name__}")
         if isinstance(values, np.ndarray) and values.ndim != 1:
             raise InputError(f"{where}, column {name}: give a list of values, not a {values.ndim}-D array")
-        column, numbers = _column(values)
+        try:
+            column, numbers = _column(values)
+        except UnicodeError:
+            raise InputError(f"{where}, column {name} holds text that is not valid Unicode") from None
         cells.columns.append(column)
         if numbers is not None:
             cells.numbers[position] = numbers

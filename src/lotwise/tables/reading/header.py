@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import itemgetter
 
 from lotwise.tables.reading.period_labels import parse_label
 from lotwise.tables.reading.session import listed, quoted
@@ -68,34 +69,43 @@ def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
 
 def _match(row: int, headings: list[str], spec: Spec, below_titles: bool) -> Header:
     header = Header(row, headings)
-    claims: dict[str, list[tuple[int, int]]] = {}
-    for position, heading in enumerate(headings):
-        if not heading[:1].isdigit() and (known := spec.headings.get(plain_word(heading))):
-            claims.setdefault(known[0], []).append((known[1], position))
+    columns = header.columns
+    free = {
+        i: plain_word(heading) for i, heading in enumerate(headings) if heading and not heading[0].isdigit()
+    }
+    rivalries = {}
+    for name, words in spec.headings:
+        if name not in columns and (found := [i for i, word in free.items() if word in words]):
+            columns[name] = found[0]
+            del free[found[0]]
+            if len(found) > 1:
+                rivalries[name] = " and ".join(quoted(headings[i]) for i in found[:2])
+
     # Any row of quantities looks like period numbers, so they need a known heading or to be the top row.
-    if spec.spread and not {"period", spec.spread} <= claims.keys() and (claims or not below_titles):
-        _match_periods(header, has_item="item" in claims)
+    if spec.spread and not {"period", spec.spread} <= columns.keys() and (columns or not below_titles):
+        _match_periods(header)
     replaced = {"period", "year", spec.spread} if header.periods else set()
-    for name, rivals in claims.items():
-        if name in replaced:
-            continue
-        best = [position for rank, position in rivals if rank == min(rivals)[0]]
-        header.columns[name] = best[0]
-        if len(best) > 1:
-            both = " and ".join(quoted(headings[position]) for position in best[:2])
-            header.faults.append(f"{both} could each be the {name} column; rename or remove one")
+    header.columns = {
+        name: i for name, i in sorted(columns.items(), key=itemgetter(1)) if name not in replaced
+    }
+    header.faults += [
+        f"{both} could each be the {name} column; rename or remove one"
+        for name, both in rivalries.items()
+        if name not in replaced
+    ]
     required = [column.name for column in spec.columns if column.required and not column.omissible]
-    header.missing = [name for name in required if name not in header.columns.keys() | replaced]
+    header.missing = [name for name in required if name not in columns and name not in replaced]
     return header
 
 
-def _match_periods(header: Header, has_item: bool) -> None:
+def _match_periods(header: Header) -> None:
+    """Finds the headings that are periods. A single column before them holds the items, whatever its name."""
     headings = header.headings
     labels = {position: label for position, text in enumerate(headings) if (label := parse_label(text))}
     if not labels:
         return
     first, last = min(labels), max(labels)
-    if not has_item:
+    if "item" not in header.columns:
         numbers = [label.fields[0] for label in labels.values() if label.kind == "number"]
         is_alone = len(labels) == 1 and len(headings) > 1
         if is_alone or first > 1 or any(after != before + 1 for before, after in pairwise(numbers)):

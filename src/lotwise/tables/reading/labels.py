@@ -1,12 +1,13 @@
 """Text columns. A long column repeats few values, so all work on text is done once for each distinct one."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from lotwise._types import Flags
+from lotwise._types import Flags, Ints
 from lotwise.tables.reading.cells import as_text
 from lotwise.tables.text_guard import unguard
 
@@ -37,6 +38,10 @@ class Labels(NamedTuple):
         found = self.distinct.str.contains(pattern).to_numpy()
         return self.spread(found, False) if found.any() else np.zeros(len(self.codes), bool)
 
+    def positions_in(self, known: pl.Series) -> Ints:
+        """Where each row's label stands among the distinct `known`, or -1."""
+        return self.spread(_positions(known, self.distinct).astype(np.int64), -1)
+
     def renamed(self, names: pl.Series) -> "Labels":
         """With a new name for each label. Labels that now have the same name become one."""
         merged = factorize(names)
@@ -50,8 +55,11 @@ class Labels(NamedTuple):
         return Labels(renumbered[codes], self.distinct.filter(is_used[:-1]))
 
 
-def positions_in(known: pl.Series, text: pl.Series) -> Codes:
-    """Where each text stands among the distinct `known`, or -1."""
+def distinct_of(texts: Iterable[pl.Series]) -> pl.Series:
+    return pl.concat([pl.Series(dtype=pl.String), *texts]).unique(maintain_order=True)
+
+
+def _positions(known: pl.Series, text: pl.Series) -> Codes:
     if text.equals(known.head(len(text))):
         return np.arange(len(text), dtype=np.int32)
     if len(known) < _FEW:
@@ -72,7 +80,7 @@ def factorize(text: pl.Series) -> Labels:
     else:
         lengths = None
     distinct = text.unique(maintain_order=True).drop_nulls()
-    codes = positions_in(distinct, text)
+    codes = _positions(distinct, text)
     return Labels(codes if lengths is None else codes.repeat(lengths), distinct)
 
 

@@ -27,14 +27,20 @@ class Parsed(NamedTuple):
     is_dash: Flags  # which accountants write for nothing
     marks: set[str]  # the decimal marks that some cell proves
 
-    def settle(self, mark: str | None) -> tuple[Floats, Flags]:
-        """The values, and the cells that stay ambiguous for want of a `mark`."""
-        point, comma = self.with_point, self.with_comma
-        if point is comma:
-            return point, np.zeros(len(point), bool)
-        first, second = (comma, point) if mark == "," else (point, comma)
-        is_open = (point != comma) & ~np.isnan(point) & ~np.isnan(comma)
-        return np.where(np.isnan(first), second, first), is_open & (mark is None)
+    def with_mark(self, mark: str) -> Floats:
+        return self.with_comma if mark == "," else self.with_point
+
+    def either(self, preferred: str) -> Floats:
+        """The values with whichever mark makes sense."""
+        if self.with_point is self.with_comma:
+            return self.with_point
+        values = self.with_mark(preferred)
+        return np.where(np.isnan(values), np.fmax(self.with_point, self.with_comma), values)
+
+    def has_two_readings(self) -> Flags:
+        if self.with_point is self.with_comma:
+            return np.zeros(len(self.with_point), bool)
+        return (self.with_point < self.with_comma) | (self.with_point > self.with_comma)
 
 
 def parse_numbers(text: pl.Series | None, numbers: pl.Series | None, percentages: bool) -> Parsed:

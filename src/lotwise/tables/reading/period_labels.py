@@ -52,10 +52,9 @@ _PARTS = {
     "_": r"[-/., _]{1,3}",
     "o": r"[-/., _]{0,3}",
 }
-# A pattern's groups are named in the order of the label's fields by _FIELDS.
 _SPELLINGS: tuple[tuple[Kind, str], ...] = (
     ("date", r"(?P<year>19\d\d|2\d\d\d)(?P<month>\d\d)(?P<day>\d\d)"),
-    ("number", r"(?:(?:period|per|week|wk|cw|kw|month|day|[pwmdt])[-_. ]?)?(?P<n>-?\d{{1,12}})(?:[.,]0+)?"),
+    ("number", r"(?:(?:period|per|week|wk|cw|kw|month|day|[pwmdt])[-_. ]?)?(?P<n>-?\d{{1,12}})(?:[.,]00?)?"),
     ("date", "{Y}{_}{M}{_}{D}"),
     ("date", "{Y}{_}{NAME}{_}{D}"),
     ("date", "{D}{o}{NAME}{o}{YY}"),
@@ -64,7 +63,7 @@ _SPELLINGS: tuple[tuple[Kind, str], ...] = (
     ("unordered", r"(?P<a>\d\d?)[-/ ](?P<b>\d\d?)[-/ ](?P<c>\d{{4}}|\d\d)"),
     ("week", "{YY}{o}{W}"),
     ("week", "{W}{_}{YY}"),
-    ("month", "{Y}(?:{_}|{o}m){M}"),
+    ("month", r"{Y}(?!\.1$)(?:{_}|{o}m){M}"),  # as a number, 2027.10 becomes 2027.1
     ("month", "m?{M}{_}{Y}"),
     ("month", "{NAME}{o}{YY}"),
     ("month", "{Y}{o}{NAME}"),
@@ -72,7 +71,7 @@ _SPELLINGS: tuple[tuple[Kind, str], ...] = (
     ("overdue", "past[-_ ]?due|overdue"),
 )
 _PATTERNS = [(kind, re.compile(spelling.format(**_PARTS), re.ASCII)) for kind, spelling in _SPELLINGS]
-_FIELDS = ("n", "a", "b", "c", "year", "week", "month", "name", "day")
+_FIELDS = ("n", "a", "b", "c", "year", "week", "month", "name", "day")  # the groups, in a label's order
 
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|w/c|w/e|week of) ")
 _TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")

@@ -34,9 +34,13 @@ class Reading:
         self.warnings: list[str] = []
         self._errors: list[str] = []
         self._error_count = 0
+        self._notes: list[str] = []
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: str, *, explains_errors: bool = False) -> None:
+        """A warning that may be the cause of errors is also shown below them."""
         self.warnings.append(message)
+        if explains_errors:
+            self._notes.append(f"note: {message}")
 
     def error(self, message: str) -> None:
         self.errors([message], 1)
@@ -58,11 +62,11 @@ class Reading:
 
     def _report(self) -> str:
         if self._error_count == 1:
-            return self._errors[0]
+            return "\n  ".join(self._errors + self._notes)
         lines = [f"{self._error_count:,} problems in the input:", *self._errors]
         if hidden := self._error_count - len(self._errors):
             lines.append(f"and {hidden:,} more")
-        return "\n  ".join(lines)
+        return "\n  ".join(lines + self._notes)
 
 
 def option(name: str) -> str:

@@ -55,11 +55,10 @@ class Spec:
         return next(column for column in self.columns if column.name == name)
 
     @cached_property
-    def headings(self) -> dict[str, tuple[str, int]]:
-        """For each plain heading, the column that it names and how well: 0 is best."""
-        return {
-            plain_word(heading): (column.name, rank)
-            for rank in (2, 1, 0)
-            for column in self.columns
-            for heading in ((column.name,), column.aliases, column.fallbacks)[rank]
-        }
+    def headings(self) -> list[tuple[str, frozenset[str]]]:
+        """Columns and the plain headings that name them: own names first, then aliases, then fallbacks."""
+        return [
+            *((column.name, frozenset([plain_word(column.name)])) for column in self.columns),
+            *((column.name, frozenset(map(plain_word, column.aliases))) for column in self.columns),
+            *((column.name, frozenset(map(plain_word, column.fallbacks))) for column in self.columns),
+        ]

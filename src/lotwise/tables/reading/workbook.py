@@ -25,7 +25,9 @@ from lotwise.tables.reading.spec import Spec
 MAX_UNPACKED_BYTES = 2 * 10**9
 MAX_SHEET_CELLS = 100_000_000  # the rectangle around a sheet's cells, which fastexcel holds in full
 
-_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+_CELL = re.compile(
+    rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL
+)
 _ERROR = re.compile(rb' t="e"')
 _UNCALCULATED = re.compile(rb"</(?:\w+:)?f>(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>)?</(?:\w+:)?c>")
 _DAMAGE = (
@@ -74,7 +76,9 @@ class Workbook:
             return cells
         # As text a number keeps nine decimals, and cannot be told from text that spells one. Of the other
         # types, "float" takes both of those and "boolean" takes only the number.
-        values, is_number = (self._load(sheet, kind)[top:] for kind in ("float", "boolean"))
+        values, is_number = (
+            _lengthened(self._load(sheet, kind), text.height)[top:] for kind in ("float", "boolean")
+        )
         for position in header.number_positions(spec):
             is_flag = cells.columns[position].is_in(["true", "false"]).fill_null(False)
             is_other = is_number.to_series(position).is_null() | is_flag
@@ -90,8 +94,9 @@ class Workbook:
             faults: dict[int, dict[int, str]] = {}
             for row, column, fault in _faulty_cells(xml):
                 position = column - self._first_columns[sheet]
-                if 0 <= position < text.width and 0 <= row < text.height:
+                if 0 <= position < text.width and row >= 0:
                     faults.setdefault(position, {})[row] = fault
+            text = _lengthened(text, max((max(found) + 1 for found in faults.values()), default=0))
             self._texts[sheet] = text.with_columns(
                 text.to_series(position).scatter(list(found), list(found.values()))
                 for position, found in faults.items()
@@ -115,6 +120,10 @@ class Workbook:
             ) from None
 
 
+def _lengthened(frame: pl.DataFrame, height: int) -> pl.DataFrame:
+    return frame.vstack(frame.clear(height - frame.height)) if height > frame.height else frame
+
+
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     """Where in the archive each worksheet lies."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -136,11 +145,17 @@ def _column_number(letters: bytes) -> int:
 
 
 def _check_extent(xml: bytes, where: str) -> None:
-    corner = re.search(rb'dimension ref="[A-Z]+\d+:(([A-Z]{1,3})(\d{1,9}))"', xml[:4096])
-    if corner and _column_number(corner[2]) * int(corner[3]) > MAX_SHEET_CELLS:
+    stated = re.search(rb'dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,9})"', xml[:4096])
+    if stated and _column_number(stated[1]) * int(stated[2]) <= MAX_SHEET_CELLS:
+        return
+    # The stated extent takes in cells that are only formatted, which cost nothing.
+    used = [cell.group(1, 2) for cell in _CELL.finditer(xml)]
+    column = max({letters for letters, _ in used}, key=_column_number, default=b"A")
+    row = max((int(digits) for _, digits in used), default=1)
+    if _column_number(column) * row > MAX_SHEET_CELLS:
         raise InputError(
-            f"{where} reaches to {corner[1].decode()}, over the limit of {MAX_SHEET_CELLS:,} cells; "
-            "delete the rows and columns beyond the table"
+            f"{where} reaches to column {column.decode()} and row {row:,}, over the limit of "
+            f"{MAX_SHEET_CELLS:,} cells; delete what lies beyond the table"
         )
 
 

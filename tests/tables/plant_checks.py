@@ -1,0 +1,90 @@
+"""What the reader's tests and its fuzzer share."""
+
+import numpy as np
+import pytest
+import xlsxwriter
+
+import lotwise as lw
+from lotwise.planning.plant import RULES
+
+COSTS = {"setup_cost": 50, "holding_cost": 1}
+BY_PERIOD = (
+    "setup_cost",
+    "holding_cost",
+    "unit_cost",
+    "startup_cost",
+    "backlog_cost",
+    "min_stock",
+    "max_stock",
+)
+UNLIMITED = ("setup_cost", "backlog_cost", "max_stock", "priority", "capacity", "overtime_cost")
+
+
+def read_text(folder, demand, **others):
+    """Writes tables given as text or bytes to CSV files and reads the folder. Other arguments are options."""
+    names = ("items", "bom", "receipts", "costs", "routing", "capacity")
+    tables = {"demand": demand} | {name: others.pop(name) for name in names if name in others}
+    for name, content in tables.items():
+        (folder / f"{name}.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    plant = lw.read_plant(folder, **(COSTS | others))
+    assert_invariants(plant)
+    return plant
+
+
+def build(demand=None, **others):
+    demand = {"item": ["A"], "period": [3], "quantity": [10]} if demand is None else demand
+    plant = lw.plant_from_tables(demand=demand, **(COSTS | others))
+    assert_invariants(plant)
+    return plant
+
+
+def refusal(call, *args, **kwargs):
+    with pytest.raises(lw.InputError) as caught:
+        call(*args, **kwargs)
+    return str(caught.value)
+
+
+def write_workbook(target, **sheets):
+    with xlsxwriter.Workbook(target, {"default_date_format": "yyyy-mm-dd", "in_memory": True}) as workbook:
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return target
+
+
+def contents(plant):
+    """Everything but the warnings, in a form that compares with ==."""
+    fields = {name: value for name, value in vars(plant).items() if name != "warnings"}
+    for table in ("bom", "routing"):
+        fields |= {f"{table}.{name}": value for name, value in vars(fields.pop(table)).items()}
+    return {name: np.asarray(value, object).tolist() for name, value in fields.items()}
+
+
+def assert_invariants(plant):
+    """What `Plant` promises to planning."""
+    items, periods, resources = len(plant.items), len(plant.periods), len(plant.resources)
+    assert len(set(plant.items)) == len(plant.descriptions) == items > 0
+    assert all(plant.items)
+    assert len(set(plant.periods)) == periods > 0
+    for name, array in (*vars(plant).items(), *vars(plant.bom).items(), *vars(plant.routing).items()):
+        if isinstance(array, np.ndarray):
+            assert array.flags.c_contiguous, name
+            assert array.dtype in (np.float64, np.int64, bool), name
+            assert (array >= 0).all(), name
+            assert name in UNLIMITED or np.isfinite(array).all(), name
+    assert plant.demand.shape == plant.receipts.shape == (items, periods)
+    assert plant.demand.dtype == plant.receipts.dtype == plant.bom.quantity.dtype == np.float64
+    assert plant.capacity.shape == plant.overtime_cost.shape == (resources, periods)
+    assert all(getattr(plant, name).shape in ((items, 1), (items, periods)) for name in BY_PERIOD)
+    assert (plant.bom.quantity > 0).all()
+    assert len(set(zip(plant.bom.parent, plant.bom.component, strict=True))) == len(plant.bom.parent)
+    assert (plant.min_stock <= plant.max_stock).all()
+
+    may_backlog = np.isfinite(plant.backlog_cost).any(axis=1)
+    assert not may_backlog[plant.bom.component].any()
+    assert not plant.min_stock[may_backlog].any()
+    assert not may_backlog[plant.phantom].any()
+    assert (plant.rule[plant.phantom] == RULES.index("lot_for_lot")).all()
+    for name in ("lead_time", "setup_cost", "startup_cost", "min_stock", "min_lot", "lot_multiple"):
+        assert not getattr(plant, name)[plant.phantom].any(), name
