@@ -10,7 +10,7 @@ from buffer cimport reserve
 from item cimport INFEASIBLE, SOLVED, TOO_LARGE, Item, Outcome, at
 from limits cimport find_levels
 from orders cimport Order, note_order, reserve_orders, trace_orders
-from workspace cimport Workspace
+from workspace cimport Workspace, is_stopped
 
 
 cdef struct State:
@@ -19,9 +19,7 @@ cdef struct State:
     Py_ssize_t order  # the last order of such a plan
 
 
-cdef inline Outcome solve_capped(const Item* item, Workspace* work, Py_ssize_t widest,
-                                 double* production) noexcept nogil:
-    """Gives up with TOO_LARGE on meeting a period that allows more than `widest` levels."""
+cdef inline Outcome solve_capped(const Item* item, Workspace* work, double* production) noexcept nogil:
     cdef Py_ssize_t t, j, best, count, first = 0, end = 1  # the states in [first, end) are allowed
     if not find_levels(item, work):
         return INFEASIBLE
@@ -33,7 +31,7 @@ cdef inline Outcome solve_capped(const Item* item, Workspace* work, Py_ssize_t w
     for t in range(item.periods):
         while end < count and states[end].level <= work.highest[t]:
             end += 1
-        if end - first > widest or not reserve_orders(work, end - first):
+        if is_stopped(work) or not reserve_orders(work, end - first):
             return TOO_LARGE
         if at(item.setup, t) < INFINITY:
             _order(item, work, t, states + first, end - first)

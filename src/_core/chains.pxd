@@ -17,7 +17,7 @@ from envelope cimport (
     NO_LINE, Envelope, Line, Lowest, add_line, advance, clear_envelope, lift, lowest_at, lowest_onward, tilt,
 )
 from item cimport INFEASIBLE, SOLVED, TOO_LARGE, Item, Outcome, at, is_always
-from workspace cimport Workspace
+from workspace cimport Workspace, is_stopped
 
 
 cdef enum:
@@ -60,6 +60,8 @@ cdef inline Outcome solve_chain(const Item* item, const double* demand, Workspac
         _find_least_prices(item, least_price)
 
     for t in range(periods):
+        if is_stopped(work):
+            return TOO_LARGE
         setup = at(item.setup, t)
         entry = _cheapest_entry(&tracks[ANY], item, t, demand[t], least_price if backlogs else NULL)
         links[t].follows = ANY
@@ -73,7 +75,7 @@ cdef inline Outcome solve_chain(const Item* item, const double* demand, Workspac
             _charge(&tracks[WARM], setup)
         links[t].serves_from = entry.label
         for k in range(count):
-            links[t].order[k] = _serve(&tracks[k], item, t, demand[t], entry.value + setup)
+            links[t].order[k] = serve(&tracks[k], item, t, demand[t], entry.value + setup)
         if t % RESTART_EVERY == RESTART_EVERY - 1 and tracks[ANY].settled < INFINITY:
             for k in range(count - 1, -1, -1):
                 _charge(&tracks[k], -tracks[ANY].settled)
@@ -128,8 +130,8 @@ cdef inline Lowest _cheapest_entry(Track* track, const Item* item, Py_ssize_t t,
     return entry
 
 
-cdef inline int32_t _serve(Track* track, const Item* item, Py_ssize_t t, double demand,
-                           double order_cost) noexcept nogil:
+cdef inline int32_t serve(Track* track, const Item* item, Py_ssize_t t, double demand,
+                          double order_cost) noexcept nogil:
     """Meets the demand of t from the best lot, the new one included, and returns that lot's period."""
     advance(&track.lots, demand)
     add_line(&track.lots, order_cost, at(item.unit, t), <int32_t>t)

@@ -72,7 +72,8 @@ cdef inline void extend_by_lower(Curve* curve, const Piece* old, const Piece* ne
     elif gain_left <= 0 and gain_right <= 0:
         extend(curve, old, left, right, origin)
     else:
-        crossing = min(left + (right - left) * (gain_left / (gain_left - gain_right)), right)
+        crossing = left + (right - left) * (gain_left / (gain_left - gain_right))
+        crossing = crossing if crossing < right else right  # also where costs have overflowed to NaN
         extend(curve, new if gain_left > 0 else old, left, crossing, origin)
         extend(curve, old if gain_left > 0 else new, crossing, right, origin)
 

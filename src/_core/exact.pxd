@@ -4,58 +4,58 @@ from libc.math cimport INFINITY
 
 from basic cimport basic_scratch_bytes, solve_basic
 from buffer cimport reserve
-from capped cimport solve_capped
 from chains cimport solve_chain
 from general cimport solve_general
 from item cimport SOLVED, TOO_LARGE, Item, Outcome, at, is_always
 from limits cimport keeps_max_stock, net_requirements
 from quantities cimport least_lot, residue, round_nearest
-from workspace cimport Workspace
+from workspace cimport RAN_BASIC, RAN_ENVELOPE, RAN_PIECEWISE, Workspace
 
 
-cdef enum:
-    WIDEST_CAPPED = 96  # levels a period; past this, the general kernel's few pieces are quicker
+# Plans for non-negative demand, with no stock and no limits: (item, demand, workspace, production).
+ctypedef Outcome (*NetKernel)(const Item*, const double*, Workspace*, double*) noexcept nogil
 
 
 cdef inline Outcome solve_item(const Item* item, Workspace* work, double* production) noexcept nogil:
     """Fills `production`, which is not the item's demand and is of no use unless the outcome is SOLVED."""
+    work.kernel = RAN_BASIC
     if item.periods == 0:
         return SOLVED
     cdef bint backlogs = not is_always(item.backlog, item.periods, INFINITY)
-    cdef bint starts_up = not is_always(item.startup, item.periods, 0)
     cdef Outcome outcome
 
     # A plan that is optimal without the maximum stock and the minimum lot, and keeps them, is optimal.
     if not (backlogs and _defeats_netting(item)) and _closes_at_least_stock(item):
-        outcome = _solve_netted(item, work, backlogs or starts_up, production)
+        if backlogs or not is_always(item.startup, item.periods, 0):
+            work.kernel = RAN_ENVELOPE
+            outcome = solve_netted(item, solve_chain, work, production)
+        else:
+            outcome = solve_netted(item, _solve_basic, work, production)
         if outcome != SOLVED or (keeps_max_stock(item, production) and _keeps_min_lot(item, production)):
             return outcome
-    if not (backlogs or starts_up) and least_lot(item) == item.lot_multiple:
-        outcome = solve_capped(item, work, WIDEST_CAPPED, production)
-        if outcome != TOO_LARGE:
-            return outcome
+    work.kernel = RAN_PIECEWISE
     return solve_general(item, work, production)
 
 
-cdef inline Outcome _solve_netted(const Item* item, Workspace* work, bint is_chain,
-                                  double* production) noexcept nogil:
+cdef inline Outcome solve_netted(const Item* item, NetKernel kernel, Workspace* work,
+                                 double* production) noexcept nogil:
     """Opening stock, receipts, minimum stock and multiples all become part of the demand."""
-    cdef Outcome outcome
     cdef Py_ssize_t t
     net_requirements(item, item.lot_multiple, work.need)
-    if is_chain:
-        outcome = solve_chain(item, work.need, work, production)
-    elif reserve(&work.scratch, basic_scratch_bytes(item.periods)):
-        outcome = solve_basic(
-            item.periods, work.need, item.setup, item.unit, item.holding, work.scratch.data, production
-        )
-    else:
-        return TOO_LARGE
+    cdef Outcome outcome = kernel(item, work.need, work, production)
     if outcome == SOLVED and item.lot_multiple > 0:
         for t in range(item.periods):
             if production[t] > 0:
                 production[t] = round_nearest(production[t], item.lot_multiple)
     return outcome
+
+
+cdef inline Outcome _solve_basic(const Item* item, const double* demand, Workspace* work,
+                                 double* production) noexcept nogil:
+    if not reserve(&work.scratch, basic_scratch_bytes(item.periods)):
+        return TOO_LARGE
+    cdef void* scratch = work.scratch.data
+    return solve_basic(item.periods, demand, item.setup, item.unit, item.holding, scratch, production)
 
 
 cdef inline bint _defeats_netting(const Item* item) noexcept nogil:

@@ -18,7 +18,7 @@ from item cimport INFEASIBLE, SOLVED, TOO_LARGE, Item, Outcome, at, is_always
 from limits cimport find_levels
 from orders cimport Order, note_order, reserve_orders, trace_orders
 from quantities cimport least_lot, residue, round_down, round_up
-from workspace cimport Workspace
+from workspace cimport Workspace, is_stopped
 
 
 cdef struct Step:
@@ -44,6 +44,8 @@ cdef inline Outcome solve_general(const Item* item, Workspace* work, double* pro
     work.set_up.count = work.order_count = 0
     step.lot, step.origin = least_lot(item), 0
     for t in range(item.periods):
+        if is_stopped(work):
+            return TOO_LARGE
         move_origin(&work.cheapest, work.need[t] - step.origin)
         move_origin(&work.set_up, work.need[t] - step.origin)
         step.period, step.fixed, step.unit = t, at(item.setup, t), at(item.unit, t)
@@ -60,8 +62,7 @@ cdef inline Outcome solve_general(const Item* item, Workspace* work, double* pro
             return TOO_LARGE
         if work.cheapest.count == 0:
             return INFEASIBLE
-    _trace_cheapest(item, work, production)
-    return SOLVED
+    return SOLVED if _trace_cheapest(item, work, production) else TOO_LARGE
 
 
 cdef inline bint _order_after_startup(Workspace* work, Step step, double startup) noexcept nogil:
@@ -111,7 +112,7 @@ cdef inline void _offer_orders(const Curve* curve, Workspace* work, const Step* 
         falls_from = piece.left
         if at_left > best:
             falls_from += (piece.right - piece.left) * ((at_left - best) / (at_left - at_right))
-            falls_from = min(falls_from, piece.right)
+            falls_from = falls_from if falls_from < piece.right else piece.right
         if best < INFINITY and start < falls_from:
             _offer(work, step, Piece(start, falls_from, best, step.unit, previous), start)
         best, start, previous = at_left, piece.left, piece.order
@@ -188,8 +189,8 @@ cdef inline void _append_charged(Curve* curve, Piece piece, double left, double 
     append(curve, piece, left, right)
 
 
-cdef inline void _trace_cheapest(const Item* item, const Workspace* work, double* production) noexcept nogil:
-    """Follows the orders back from the cheapest closing level, the lowest such on a tie."""
+cdef inline bint _trace_cheapest(const Item* item, const Workspace* work, double* production) noexcept nogil:
+    """Follows the orders back from the cheapest closing level, the lowest on a tie. False on overflow."""
     cdef const Piece* piece
     cdef double best = INFINITY, level = 0, end
     cdef Py_ssize_t i, last = -1
@@ -199,3 +200,4 @@ cdef inline void _trace_cheapest(const Item* item, const Workspace* work, double
         if cost_at(piece, end, work.need[item.periods - 1]) < best:
             best, level, last = cost_at(piece, end, work.need[item.periods - 1]), end, piece.order
     trace_orders(item, work, last, level, production)
+    return best < INFINITY

@@ -1,5 +1,6 @@
 # Arithmetic on quantities that ignores float residue: 0.1 + 0.2 is covered by a stock of 0.3.
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport ceil, fabs, floor
 
 from item cimport Item
@@ -20,17 +21,21 @@ cdef inline double multiples(double count, double multiple) noexcept nogil:
     return count * multiple
 
 
+cdef inline bint _is_too_fine(double multiple, double quantity) noexcept nogil:
+    return multiple <= DBL_EPSILON * fabs(quantity)
+
+
 cdef inline double round_up(double quantity, double multiple, double slack) noexcept nogil:
     """The least whole multiple that reaches `quantity - slack`. A multiple of 0 leaves it as it is."""
-    if multiple == 0:
+    if _is_too_fine(multiple, quantity):
         return quantity
-    return multiples(ceil((quantity - slack) / multiple), multiple) + 0.0  # never -0.0
+    return multiples(ceil((quantity - min(slack, multiple / 2)) / multiple), multiple) + 0.0  # never -0.0
 
 
 cdef inline double round_down(double quantity, double multiple, double slack) noexcept nogil:
-    if multiple == 0:
+    if _is_too_fine(multiple, quantity):
         return quantity
-    return multiples(floor((quantity + slack) / multiple), multiple)
+    return multiples(floor((quantity + min(slack, multiple / 2)) / multiple), multiple)
 
 
 cdef inline double round_nearest(double quantity, double multiple) noexcept nogil:

@@ -3,11 +3,21 @@
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
+from basic cimport StopFlag
 from buffer cimport Buffer
 from curve cimport Curve
 
 
+cdef enum Kernel:  # bits, so that a batch can gather them
+    RAN_BASIC = 1
+    RAN_ENVELOPE = 2
+    RAN_PIECEWISE = 4
+
+
 cdef struct Workspace:
+    StopFlag* stop  # NULL at first. Once another thread sets the flag, kernels give up with TOO_LARGE
+    Kernel kernel  # what made the last plan of `solve_item`
+
     # By period, as limits.pxd fills them. Levels are cumulative production.
     double* need  # the level at which stock is zero
     double* lowest
@@ -48,3 +58,7 @@ cdef inline void workspace_free(Workspace* work) noexcept nogil:
     free(work.spare.memory.data)
     free(work.orders.data)
     memset(work, 0, sizeof(Workspace))
+
+
+cdef inline bint is_stopped(const Workspace* work) noexcept nogil:
+    return work.stop != NULL and work.stop[0]

@@ -9,9 +9,12 @@ from lotwise.lines.deliveries import solve_deliveries
 from lotwise.lines.results import DeliveryPlan, SerialPlan, StreamedLot
 from lotwise.lines.serial import solve_serial
 from lotwise.lines.streaming import stream_lot
+from lotwise.single.evaluate import evaluate
+from lotwise.single.rules import apply_rule
 from lotwise.single.solution import Solution
 from lotwise.single.solve import solve
 from lotwise.single.solver import Solver
+from lotwise.single.stock_limits import tighten_stock_limits
 
 if TYPE_CHECKING:
     from lotwise.example import example_plant, write_example
@@ -53,6 +56,8 @@ __all__ = [
     "Solution",
     "Solver",
     "StreamedLot",
+    "apply_rule",
+    "evaluate",
     "example_plant",
     "plan",
     "plan_scenarios",
@@ -62,6 +67,7 @@ __all__ = [
     "solve_deliveries",
     "solve_serial",
     "stream_lot",
+    "tighten_stock_limits",
     "to_tables",
     "write_example",
     "write_schedule",

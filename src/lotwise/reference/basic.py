@@ -142,7 +142,7 @@ def _add_line(lines: SortedKeyList, new: _Line) -> None:
         at -= 1
 
 
-def _net(demand: Series, initial_stock: float, min_stock: Series) -> tuple[Series, Series]:
+def net_of_stock(demand: Series, initial_stock: float, min_stock: Series) -> tuple[Series, Series]:
     """What must be made for each period, and the least stock at its close."""
     stock = scale = Fraction(initial_stock)
     net, floor = [], []
@@ -165,7 +165,7 @@ def _solve(problem: Problem, find_starts: Callable[..., Starts], method: str) ->
     initial_stock = np.broadcast_to(problem.initial_stock, (shape[0], 1))
     for item in range(shape[0]):
         demand, setup, unit, holding, min_stock = (np.broadcast_to(t, shape)[item].tolist() for t in tables)
-        net, stock[item] = _net(demand, initial_stock[item, 0], min_stock)
+        net, stock[item] = net_of_stock(demand, initial_stock[item, 0], min_stock)
         starts = find_starts(net, setup, unit, holding)
         last = len(net) - 1
         while last >= 0:

@@ -1,15 +1,17 @@
 """Sends a problem to the kernel that serves it."""
 
-from lotwise._errors import InputError
 from lotwise.single.basic import BasicKernel, is_basic
+from lotwise.single.family import FamilyKernel
 from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
 
 
+def kernel_for(problem: Problem, method: str, threads: int | None) -> BasicKernel | FamilyKernel:
+    """The kernel checks the problem's values, and any costs that it is given later."""
+    return (BasicKernel if is_basic(problem, method) else FamilyKernel)(problem, method, threads)
+
+
 def solve_problem(problem: Problem, method: str, threads: int | None) -> Solution:
     """An optimal plan for a problem whose values have not been checked yet."""
-    if is_basic(problem, method):
-        kernel = BasicKernel(problem, method, threads)
-        return kernel.solve(problem.setup_cost, problem.unit_cost, problem.holding_cost)
-    problem.check()
-    raise InputError(f"method {method!r} cannot serve {' with '.join(problem.features) or 'this problem'}")
+    kernel = kernel_for(problem, method, threads)
+    return kernel.solve(problem.setup_cost, problem.unit_cost, problem.holding_cost)

@@ -48,12 +48,17 @@ class Problem:
     def check(self) -> "Problem":
         """Itself, if every value can be used; otherwise an InputError."""
         check_range("demand", self.demand)
+        if self.backlog_cost is not None:
+            reason = "it must be 0 where there is a backlog_cost"
+            refuse("min_stock", self.min_stock, (self.min_stock > 0) & (self.backlog_cost < np.inf), reason)
+        return self.check_costs()
+
+    def check_costs(self) -> "Problem":
+        """The part of `check` that concerns the setup, unit and holding costs."""
         check_range("setup_cost", self.setup_cost, infinite=True)
         check_range("holding_cost", self.holding_cost, signed=True)
         check_range("unit_cost", self.unit_cost, signed=True)
         if self.backlog_cost is not None:
-            reason = "it must be 0 where there is a backlog_cost"
-            refuse("min_stock", self.min_stock, (self.min_stock > 0) & (self.backlog_cost < np.inf), reason)
             both = self.holding_cost + self.backlog_cost
             refuse("holding_cost plus backlog_cost", both, both < 0, "the sum cannot be negative")
         restricted = (self.min_lot > 0) | (self.lot_multiple > 0)

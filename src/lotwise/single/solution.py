@@ -97,10 +97,3 @@ class Solution:
 
     def _by_item(self, costs: Floats) -> float | Floats:
         return costs if self._production.ndim == 2 else costs.item()
-
-    def _overwrite(self, other: "Solution") -> None:
-        np.copyto(self._production, other._production)
-        np.copyto(self._stock, other._stock)
-        np.copyto(self._costs, other._costs)
-        np.copyto(self.setups, other.setups)
-        self._method = other._method

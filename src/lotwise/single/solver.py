@@ -9,8 +9,7 @@ from lotwise._errors import InputError
 from lotwise._threads import thread_count
 from lotwise._types import Floats
 from lotwise.single.arrays import by_period, is_ready
-from lotwise.single.basic import BasicKernel, is_basic
-from lotwise.single.dispatch import solve_problem
+from lotwise.single.dispatch import kernel_for
 from lotwise.single.problem import check_method, read_problem
 from lotwise.single.solution import Solution
 
@@ -34,10 +33,8 @@ class Solver:
         check_method(method)
         thread_count(threads)
         self._problem = deepcopy(read_problem(demand, **costs_and_limits)).check()
-        self._method, self._threads = method, threads
-        self._kernel = (
-            BasicKernel(self._problem, method, threads) if is_basic(self._problem, method) else None
-        )
+        self._method = method
+        self._kernel = kernel_for(self._problem, method, threads)
         self._token = object()
 
     def solve(
@@ -57,19 +54,12 @@ class Solver:
         if out is not None and getattr(out, "_solver", None) is not self._token:
             raise InputError("out must be a Solution that this Solver returned earlier")
         problem = self._problem
-        if self._kernel is not None:
-            solution = self._kernel.solve(
-                problem.setup_cost if setup_cost is None else self._price("setup_cost", setup_cost),
-                problem.unit_cost if unit_cost is None else self._price("unit_cost", unit_cost),
-                problem.holding_cost if holding_cost is None else self._price("holding_cost", holding_cost),
-                out,
-            )
-        else:
-            priced = problem.with_costs(setup_cost=setup_cost, unit_cost=unit_cost, holding_cost=holding_cost)
-            solution = solve_problem(priced, self._method, self._threads)
-            if out is not None:
-                out._overwrite(solution)
-                return out
+        solution = self._kernel.solve(
+            problem.setup_cost if setup_cost is None else self._price("setup_cost", setup_cost),
+            problem.unit_cost if unit_cost is None else self._price("unit_cost", unit_cost),
+            problem.holding_cost if holding_cost is None else self._price("holding_cost", holding_cost),
+            out,
+        )
         solution._solver = self._token
         return solution
 

@@ -1,0 +1,72 @@
+"""Backlog, start-up costs, minimum lots and a maximum stock, through the public call on one thread."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import lotwise as lw
+from bench.timing import best_seconds
+
+VARIANTS = {"backlog": {"backlog_cost": 2}, "start-up": {"startup_cost": 200}}
+LIMITS = {
+    "min_lot": {"min_lot": 200},
+    "min_lot with a multiple": {"min_lot": 200, "lot_multiple": 25},
+    "max_stock": {"max_stock": 120},
+}
+
+
+def problem(*shape):
+    """Lots of about four periods, 20% zero demand, and prices that give a motive to speculate."""
+    rng = np.random.default_rng(0)
+    demand = rng.uniform(1, 100, shape) * (rng.random(shape) < 0.8)
+    return {"demand": demand, "setup_cost": 300, "holding_cost": 1, "unit_cost": rng.uniform(0, 6, shape[-1])}
+
+
+def solving(case, **options):
+    return partial(lw.solve, **case, threads=1, **options)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_against_the_basic_problem(variant, figure):
+    times = []
+    for periods in (1_000, 10_000, 100_000, 1_000_000):
+        case = problem(periods)
+        calls = solving(case, **VARIANTS[variant]), solving(case), solving(case, method="envelope")
+        own, basic, envelope = best_seconds(*calls, repeat=max(100_000 // periods, 1))
+        times.append(own)
+        measured = f"{own / basic:.1f}x the basic problem, {own / envelope:.1f}x its envelope"
+        figure(f"{variant}, T = {periods:,}", measured, target="4x at most", met=own <= 4 * basic)
+    growth = max(np.divide(times[1:], times[:-1]))
+    figure(f"{variant}, time per 10x in T", f"x{growth:.1f} at most", target="x15", met=growth <= 15)
+
+
+@pytest.mark.parametrize(
+    ("variant", "method", "periods"),
+    [("backlog", "quadratic", 10_000), ("backlog", "cubic", 1_000), ("start-up", "cubic", 1_000)],
+)
+def test_against_the_older_algorithms(variant, method, periods, figure):
+    case = problem(periods) | VARIANTS[variant]
+    calls = solving(case), solving(case, method=method)
+    assert calls[0]().cost == pytest.approx(calls[1]().cost)
+    own, older = best_seconds(*calls, rounds=3)
+    figure(f"{variant}, T = {periods:,}", f"{older / own:,.0f}x as fast as method={method!r}")
+
+
+@pytest.mark.parametrize("limit", LIMITS)
+def test_against_highs(limit, figure):
+    items, sample = 10_000, 4
+    case = problem(items, 52) | LIMITS[limit]
+    few = case | {"demand": case["demand"][:sample]}
+    costs = []
+    (own,) = best_seconds(solving(case), rounds=3)
+    (highs,) = best_seconds(lambda: costs.extend(lw.solve(**few, method="mip").cost), rounds=1)
+    assert costs == pytest.approx(lw.solve(**few).cost)
+    ratio = (highs / sample) / (own / items)
+    measured = f"{own / items * 1e6:.1f} µs an item, {ratio:,.0f}x HiGHS"
+    figure(f"{limit}, 10,000 x 52", measured, target="1,000x", met=ratio >= 1000)
+
+
+@pytest.mark.parametrize("rule", ["lot_for_lot", "silver_meal"])
+def test_rule(rule, benchmark):
+    benchmark.pedantic(partial(lw.apply_rule, rule=rule, threads=1, **problem(10_000, 52)), rounds=5)

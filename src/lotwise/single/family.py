@@ -1,0 +1,92 @@
+"""Exact plans beyond the basic problem: backlog, start-up costs, a maximum stock and lot restrictions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._core.batch import LARGEST_VALUE
+from lotwise._errors import InputError
+from lotwise._types import Flags, Floats
+from lotwise.single.arrays import refuse
+from lotwise.single.batches import blank_solution, price, run_batch
+from lotwise.single.conflicts import conflict_error, first_conflict
+from lotwise.single.one_item import OneItem, one_item
+from lotwise.single.problem import Problem
+from lotwise.single.solution import Solution
+
+# One item's features must all lie within one of the method's sets. "auto" and "mip" serve every mix.
+_SERVES = {
+    "envelope": [{"backlog_cost", "startup_cost"}, {"startup_cost", "min_stock", "lot_multiple"}],
+    "quadratic": [{"backlog_cost"}, {"max_stock", "min_stock", "lot_multiple"}],
+    "cubic": [{"backlog_cost"}, {"startup_cost", "min_stock", "lot_multiple"}],
+}
+
+
+class FamilyKernel:
+    """Solves one problem under any costs."""
+
+    def __init__(self, problem: Problem, method: str, threads: int | None) -> None:
+        problem.check()
+        if method in _SERVES:
+            _check_served(problem, method)
+        self._problem, self._method, self._threads = problem, method, threads
+        periods = problem.demand.shape[1]
+        is_linear = method != "quadratic" and {*problem.features} <= {"backlog_cost", "startup_cost"}
+        self._steps = periods**2 // 50 if method == "cubic" else 4 if is_linear else 10 + periods
+
+    def solve(self, setup: Floats, unit: Floats, holding: Floats, out: Solution | None = None) -> Solution:
+        problem = self._problem
+        if not (
+            setup is problem.setup_cost and unit is problem.unit_cost and holding is problem.holding_cost
+        ):
+            setup, unit, holding = np.atleast_2d(setup, unit, holding)
+            problem = replace(problem, setup_cost=setup, unit_cost=unit, holding_cost=holding).check_costs()
+        if setup.size and setup.max() > LARGEST_VALUE:
+            too_large = (setup > LARGEST_VALUE) & (setup < np.inf)
+            refuse("setup_cost", setup, too_large, "a plan's cost could overflow; use inf to close a period")
+        if out is None:
+            out = blank_solution(problem, self._method)
+
+        ran: list[str] = []
+        if self._method == "mip":
+            left = list(range(len(problem.demand) if problem.demand.size else 0))
+        else:
+            ran, left, infeasible = run_batch(problem, self._method, out, self._threads, steps=self._steps)
+            if infeasible:
+                raise conflict_error(one_item(problem, infeasible[0]))
+            if left and self._method != "auto":
+                raise MemoryError(f"method {self._method!r} has too little memory for this problem")
+        if left or self._method == "mip":
+            for index in left:
+                out.production.reshape(problem.demand.shape)[index] = _plan_by_mip(one_item(problem, index))
+            price(problem, out, self._threads)
+            ran.append("mip")
+        out._method = "+".join(ran or ["basic"]) if self._method == "auto" else self._method
+        return out
+
+
+def _plan_by_mip(item: OneItem) -> Floats:
+    from lotwise.single.mip import plan_by_mip  # loads HiGHS
+
+    if conflict := first_conflict(item):
+        raise conflict
+    return plan_by_mip(item)
+
+
+def _check_served(problem: Problem, method: str) -> None:
+    """An argument that changes nothing, such as a start-up cost of 0, is not a feature."""
+    uses: dict[str, Flags] = {}
+    if problem.backlog_cost is not None:
+        uses["backlog_cost"] = problem.backlog_cost < np.inf
+    if problem.startup_cost is not None:
+        uses["startup_cost"] = problem.startup_cost > 0
+    if problem.max_stock is not None:
+        uses["max_stock"] = problem.max_stock < np.inf
+    uses["min_stock"] = problem.min_stock > 0
+    uses["min_lot"] = problem.min_lot > problem.lot_multiple
+    uses["lot_multiple"] = problem.lot_multiple > 0
+    mixes = sum(cells.any(axis=1) << bit for bit, cells in enumerate(uses.values()))
+    for mix in np.unique(mixes):
+        features = [name for bit, name in enumerate(uses) if mix >> bit & 1]
+        if not any(served.issuperset(features) for served in _SERVES[method]):
+            raise InputError(f"method {method!r} cannot serve {' with '.join(features)}; use 'auto' or 'mip'")

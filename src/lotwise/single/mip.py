@@ -1,0 +1,126 @@
+"""One item as a mixed-integer program, for HiGHS. Importing this loads HiGHS."""
+
+import numpy as np
+
+from lotwise._errors import InputError
+from lotwise._highs import ABSENT, Program, Result, Solver
+from lotwise._types import Floats, Ints
+from lotwise.single.arrays import place
+from lotwise.single.one_item import OneItem
+
+_TOLERANCE = 1e-9  # in the program's units, in which a typical quantity and a typical cost are near 1
+
+
+def plan_by_mip(item: OneItem) -> Floats:
+    """An optimal production plan for an item that has a plan."""
+    unit = _typical(np.append(item.demand, [item.min_lot, item.min_stock.max()]))
+    program, made, orders = _program(item, unit)
+    solver = Solver(
+        program,
+        mip_abs_gap=0.0,
+        mip_feasibility_tolerance=_TOLERANCE,
+        primal_feasibility_tolerance=_TOLERANCE,
+    )
+    values = _solve_without_leaks(solver, made, orders).values
+    if values is not None:
+        values = _at_a_vertex(solver, values)
+    if values is None:
+        raise InputError(
+            f"demand{place(item.index, None)} and its limits span more orders of magnitude than HiGHS can "
+            "resolve; use method 'auto'"
+        )
+    production = np.maximum(values[made] * unit, item.min_lot)
+    if item.lot_multiple:
+        production = np.round(production / item.lot_multiple) * item.lot_multiple
+    return np.where((values[orders] > 0.5) & (production > item.slack), production, 0.0)
+
+
+def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
+    """The program, with quantities in `unit`s, and its columns for production and for ordering at all."""
+    every = np.ones(len(item.demand), bool)
+    is_open, may_backlog = item.setup_cost < np.inf, item.least_stock < 0
+    demand = item.demand / unit
+    need = np.cumsum(demand) - item.initial_stock / unit
+    lowest = np.maximum.accumulate(np.maximum(need + item.least_stock / unit, 0))
+    lot = max(item.round_up(item.min_lot), item.lot_multiple) / unit
+    # No order needs to exceed what is still to be made by a whole lot; without lots, not at all.
+    largest = lowest[-1] - np.append(0, lowest[:-1]) + lot
+    rates = np.array([item.unit_cost, item.holding_cost, item.backlog_cost]) * unit
+    money = _typical(np.concatenate([item.setup_cost, item.startup_cost, *rates]))
+    unit_cost, holding_cost, backlog_cost = rates / money
+
+    program = Program()
+    made = program.columns(every, upper=largest, cost=unit_cost)
+    stock = program.columns(
+        every, lower=item.min_stock / unit, upper=item.max_stock / unit, cost=holding_cost
+    )
+    owed = program.columns(may_backlog, upper=np.maximum(need, 0), cost=backlog_cost)
+    setup_cost = np.where(is_open, item.setup_cost / money, 0)
+    orders = set_up = program.columns(every, upper=is_open, cost=setup_cost, integer=True)
+
+    def at_most_zero(*terms: tuple[Ints, float | Floats]) -> None:
+        rows = program.rows(every, upper=0)
+        for columns, factors in terms:
+            program.add(rows, columns, factors)
+
+    if item.startup_cost.any():
+        starts = program.columns(every, cost=item.startup_cost / money)
+        orders = program.columns(every, upper=1, integer=True)
+        at_most_zero((set_up, 1), (_earlier(set_up), -1), (starts, -1))
+        at_most_zero((orders, 1), (set_up, -1))
+    at_most_zero((made, 1), (orders, -largest))
+    if lot:
+        at_most_zero((orders, lot), (made, -1))
+    else:
+        program.add(program.rows(True, upper=lowest[-1]), made)
+    if item.lot_multiple:
+        rows = program.rows(every, lower=0, upper=0)
+        program.add(rows, made)
+        program.add(rows, program.columns(every, integer=True), -item.lot_multiple / unit)
+
+    # Each period's demand comes from stock, production or backlog; without an order, not from production.
+    wanted = np.append(need[0], demand[1:])
+    balance, unordered = (
+        program.rows(every, lower=wanted, upper=wanted),
+        program.rows(wanted > 0, lower=wanted),
+    )
+    for columns, factor in [(_earlier(stock), 1), (_earlier(owed), -1), (made, 1), (stock, -1), (owed, 1)]:
+        program.add(balance, columns, factor)
+    program.add(unordered, [_earlier(stock), owed])
+    program.add(unordered, orders, wanted)
+    return program, made, orders
+
+
+def _solve_without_leaks(solver: Solver, made: Ints, orders: Ints) -> Result:
+    """Branches where HiGHS takes a tiny fraction of a setup for none, yet produces under it."""
+    result = solver.solve()
+    if result.status != "optimal" or result.values is None:
+        return Result()
+    leaks = np.flatnonzero((result.values[orders] < 0.5) & (result.values[made] > _TOLERANCE))
+    if not len(leaks):
+        return result
+    pair = np.array([orders[leaks[0]], made[leaks[0]]])
+    branches = []
+    for lower, upper in [([0, 0], [0, 0]), ([1, 0], solver.upper[pair])]:
+        solver.set_limits(pair, lower, upper)
+        branches.append(_solve_without_leaks(solver, made, orders))
+    solver.set_limits(pair, solver.lower[pair], solver.upper[pair])
+    return min(branches, key=lambda branch: branch.objective)
+
+
+def _at_a_vertex(solver: Solver, values: Floats) -> Floats | None:
+    """Solves again with the integers fixed: a linear program's basis gives quantities to the last digits."""
+    integers = np.flatnonzero(solver.integer)
+    solver.set_limits(integers, np.round(values[integers]), np.round(values[integers]))
+    solver.set_integer(integers, False)
+    return solver.solve().values
+
+
+def _earlier(columns: Ints) -> Ints:
+    return np.append(ABSENT, columns[:-1])
+
+
+def _typical(values: Floats) -> float:
+    """A power of two near the median size, so that dividing by it rounds nothing."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(2 ** np.round(np.log2(np.median(sizes)))) if len(sizes) else 1.0

@@ -1,0 +1,151 @@
+"""Random single items with any mix of features, and two ways to their optimum that use no lotwise code."""
+
+import highspy
+import numpy as np
+
+FEATURES = ("backlog_cost", "startup_cost", "min_stock", "max_stock", "min_lot", "lot_multiple")
+QUANTITIES = ("demand", "initial_stock", "min_stock", "max_stock", "min_lot", "lot_multiple")
+RATES = ("unit_cost", "holding_cost", "backlog_cost")
+DEFAULTS = {"backlog_cost": np.inf, "max_stock": np.inf}
+
+
+def random_case(seed, features=None, periods=None):
+    """Arguments for `solve` in small whole numbers, so that ties abound. Some have no plan."""
+    rng = np.random.default_rng(seed)
+    periods = periods or int(rng.integers(1, 11))
+    if features is None:
+        features = [name for name in FEATURES if rng.random() < 0.4]
+
+    def series(low, high):
+        return np.broadcast_to(rng.integers(low, high + 1, rng.choice([1, periods])), periods).astype(float)
+
+    def sometimes_infinite(values, chance):
+        return np.where((rng.random() < chance) & (rng.random(periods) < 0.3), np.inf, values)
+
+    signed = not {"min_lot", "lot_multiple"} & {*features} and rng.random() < 0.4
+    case = {
+        "demand": rng.integers(1, 9, periods) * (rng.random(periods) < 0.75).astype(float),
+        "setup_cost": sometimes_infinite(series(0, 25) * (rng.random() < 0.9), 0.25),
+        "holding_cost": series(-2 * signed, 3),
+        "unit_cost": series(-5 * signed, 6),
+        "initial_stock": int(rng.integers(0, 12) * (rng.random() < 0.4)),
+    }
+    extras = {
+        "backlog_cost": sometimes_infinite(np.maximum(series(0, 5), -case["holding_cost"]), 0.2),
+        "startup_cost": series(0, 20),
+        "min_stock": series(0, 4),
+        "max_stock": sometimes_infinite(series(2, 16), 0.3),
+        "min_lot": int(rng.integers(1, 13)),
+        "lot_multiple": int(rng.integers(1, 6)),
+    }
+    if "backlog_cost" in features:
+        extras["min_stock"] *= np.isinf(extras["backlog_cost"])
+    return case | {name: extras[name] for name in features}
+
+
+def in_units(case, unit):
+    """The same problem at the same cost, with every quantity multiplied by `unit`."""
+    factors = dict.fromkeys(QUANTITIES, unit) | dict.fromkeys(RATES, 1 / unit)
+    return {name: np.multiply(value, factors.get(name, 1)) for name, value in case.items()}
+
+
+def by_period(case, *names):
+    return (np.broadcast_to(case.get(name, DEFAULTS.get(name, 0)), len(case["demand"])) for name in names)
+
+
+def _needs(case):
+    """The cumulative production at which stock is zero, and the least that is allowed."""
+    backlog, min_stock = by_period(case, "backlog_cost", "min_stock")
+    need = np.cumsum(case["demand"]) - case.get("initial_stock", 0)
+    least = np.where(np.isinf(backlog), need + min_stock, 0)
+    least[-1] = max(least[-1], need[-1])
+    return need, np.maximum(least, 0)
+
+
+def _greatest_total(case, surplus):
+    need, least = _needs(case)
+    lots = case.get("min_lot", 0) + case.get("lot_multiple", 0)
+    if surplus is None and lots:
+        return int(max(least.max(), need.max()) + 2 * lots + 3)
+    return int(least.max() + (surplus or 0))
+
+
+def cost_by_enumeration(case, surplus=None):
+    """Every whole cumulative production in every period, set up or not. inf if there is no plan."""
+    need, least = _needs(case)
+    setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
+    holding, backlog, max_stock = by_period(case, "holding_cost", "backlog_cost", "max_stock")
+    levels = np.arange(_greatest_total(case, surplus) + 1)
+    order = levels[:, None] - levels
+    allowed = (order == 0) | ((order >= case.get("min_lot", 0)) & (order % case.get("lot_multiple", 1) == 0))
+    cold, warm = np.where(levels == 0, 0, np.inf), np.full(len(levels), np.inf)
+    for t, stock in enumerate(levels - need[:, None]):
+        ready = np.minimum(warm, cold + startup[t]) + setup[t]
+        charge = stock * np.where(stock < 0, -min(backlog[t], 1e9), holding[t])
+        charge[(levels < least[t]) | (stock > max_stock[t])] = np.inf
+        cold = np.minimum(cold, warm) + charge
+        warm = np.where(allowed, ready + unit[t] * order, np.inf).min(axis=1) + charge
+    return min(cold.min(), warm.min())
+
+
+def cost_by_mip(case):
+    """The textbook program, term by term. inf if there is no plan."""
+    setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
+    holding, backlog, low, high = by_period(case, "holding_cost", "backlog_cost", "min_stock", "max_stock")
+    if (low > high).any():
+        return np.inf
+    most = _greatest_total(case, None)
+    model = highspy.Highs()
+    model.silent()
+    model.setOptionValue("mip_rel_gap", 0.0)
+    model.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    stock, total, was_set_up = float(case["initial_stock"]), 0, 0
+    for t, demand in enumerate(case["demand"]):
+        is_open, may_owe = setup[t] < np.inf, backlog[t] < np.inf and t < len(setup) - 1
+        made = model.addVariable(obj=unit[t])
+        orders = model.addIntegral(ub=1)
+        set_up = model.addIntegral(ub=int(is_open), obj=setup[t] if is_open else 0)
+        held = model.addVariable(low[t], high[t], obj=holding[t])
+        owed = model.addVariable(ub=1000 * may_owe, obj=backlog[t] if may_owe else 0)
+        model.addConstr(held - owed - made == stock - demand)
+        model.addConstr(made <= most * orders)
+        model.addConstr(made >= case.get("min_lot", 0) * orders)
+        model.addConstr(orders <= set_up)
+        model.addConstr(model.addVariable(obj=startup[t]) >= set_up - was_set_up)
+        if "lot_multiple" in case:
+            model.addConstr(made == case["lot_multiple"] * model.addIntegral())
+        stock, total, was_set_up = held - owed, made + total, set_up
+    model.addConstr(total <= most)
+    model.run()
+    if model.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return np.inf
+    assert model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return model.getObjectiveValue()
+
+
+def assert_sound(case, solution):
+    """The plan keeps every limit, and its stock and cost are its own."""
+    setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
+    holding, backlog, max_stock = by_period(case, "holding_cost", "backlog_cost", "max_stock")
+    need, least = _needs(case)
+    made, set_up = solution.production, solution.setups
+    slack = 1e-11 * (np.abs(need).max() + made.sum())
+    orders = made[made != 0]
+    assert (made.cumsum() >= least - slack).all()
+    assert (np.abs(solution.stock - (made.cumsum() - need)) <= slack).all()
+    assert (solution.stock <= max_stock + slack).all()
+    assert (orders > slack).all() and (orders >= case.get("min_lot", 0) * (1 - 1e-13)).all()
+    if case.get("lot_multiple"):
+        counts = orders / case["lot_multiple"]
+        assert (np.abs(counts - counts.round()) < 1e-9).all()
+    assert set_up[made > 0].all()
+    owes = solution.stock < -slack
+    parts = {
+        "setup": setup[set_up].sum(),
+        "unit": unit @ made,
+        "holding": holding @ np.maximum(solution.stock, 0),
+        "startup": startup[set_up & ~np.append(False, set_up[:-1])].sum(),
+        "backlog": -backlog[owes] @ solution.stock[owes],
+    }
+    assert np.allclose([solution.breakdown[kind] for kind in parts], [*parts.values()], rtol=1e-9, atol=1e-7)
+    assert np.isclose(solution.cost, sum(parts.values()), rtol=1e-9, atol=1e-7) and solution.cost < np.inf
