@@ -165,7 +165,7 @@ def greatest_totals(network):
             item = describe(&net, i, net.demand + i * net.periods, desk)
             for line in range(net.parents.first[i], net.parents.first[i + 1]):
                 desk.demand[0] += net.parents.quantity[line] * total[net.parents.other[line]]
-            find_lowest_levels(&item, &desk.work, True)
+            find_lowest_levels(&item, &desk.work, not net.rule[i])  # a rule never uses backlog
             total[i] = desk.work.lowest[net.periods - 1]
             if total[i] > 0 and item.min_lot > item.lot_multiple:
                 total[i] = round_down(total[i] + least_lot(&item), item.lot_multiple, residue(total[i]))

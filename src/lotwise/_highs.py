@@ -3,7 +3,8 @@
 Importing this loads HiGHS, so import it where it is used.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from threading import Event, Thread
 from time import monotonic
@@ -117,6 +118,15 @@ class Solver:
         highs.cbMipInterrupt.subscribe(self._run.on_node)
         highs.cbMipImprovingSolution.subscribe(self._run.on_solution)
 
+    @property
+    def is_mip(self) -> bool:
+        return bool(self._is_integer.any())
+
+    @property
+    def is_idle(self) -> bool:
+        """False while a run that was told to stop has yet to notice. Any change waits for it."""
+        return self._run.ended.is_set()
+
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
             _checked(self._idle().setOptionValue(name, value))
@@ -135,6 +145,17 @@ class Solver:
         self._is_integer[index] = flags
         _checked(self._idle().changeColsIntegrality(count, index, flags.astype(np.uint8)))
 
+    @contextmanager
+    def fixed(self, point: Floats) -> Iterator[None]:
+        """Within this the program is linear: its integers are held at their rounded values in `point`."""
+        count, columns = _present(np.flatnonzero(self._is_integer))
+        lower, upper = (limits[:count] for limits in self._idle().getCols(count, columns)[3:5])
+        self.set_limits(columns, point[columns].round(), point[columns].round())
+        self.set_integer(columns, False)
+        yield
+        self.set_limits(columns, lower, upper)
+        self.set_integer(columns, True)
+
     def solve(
         self,
         seconds: float | None = None,
@@ -152,7 +173,7 @@ class Solver:
         """
         highs, run = self._idle(), self._run
         deadline = monotonic() + (np.inf if seconds is None else seconds)
-        is_mip = bool(self._is_integer.any())
+        is_mip = self.is_mip
         if start is not None:
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             highs.setSolution(len(known), known, start[known])

@@ -29,12 +29,16 @@ def check(schedule):
         plant, stock >= stock_floor(plant) - slack, "stock is below its minimum, or in forbidden backlog"
     )
 
+    lean = plant_lot_for_lot(plant)
+    setup_cost, ceiling = order_limits(plant, lean)
+    _require(plant, (flow == 0) | np.isfinite(setup_cost), "an order falls in a closed period")
+    _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
     _check_lots(plant, flow, slack)
     _check_need(plant, flow, gross, slack)
-    _check_past_due(plant, flow, slack)
-    _check_soft_limits(schedule, stock, slack)
+    _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
+    _check_max_stock(schedule, stock, slack)
     overtime, overload = _check_load(schedule, released)
-    _check_cost(schedule, stock, overtime)
+    _check_cost(schedule, setup_cost, stock, overtime)
     _check_claims(schedule, overload)
 
 
@@ -70,9 +74,8 @@ def round_up(plant, item, quantity):
     return max(np.ceil(quantity / multiple - 1e-9), 1) * multiple if multiple else quantity
 
 
-def lot_for_lot(plant, item, gross):
+def lot_for_lot(plant, item, gross, closed):
     """Orders that cover each shortage, in the latest open period if there is one."""
-    closed = np.isinf(by_period(plant, plant.setup_cost)[item])
     short = np.cumsum(gross - plant.receipts[item]) + plant.min_stock[item] - plant.initial_stock[item]
     noise = 1e-10 * (1 + gross.sum())
     orders, made_before, period = np.zeros(len(gross)), 0.0, 0
@@ -97,12 +100,26 @@ def parents_first(plant):
 
 def plant_lot_for_lot(plant):
     flow, released = np.zeros((2, *plant.demand.shape))
-    release = release_periods(plant)
+    release, closed = release_periods(plant), np.isinf(by_period(plant, plant.setup_cost))
     for item, lines in parents_first(plant):
         gross = plant.demand[item] + sum(quantity * released[parent] for parent, quantity in lines)
-        flow[item] = lot_for_lot(plant, item, gross)
+        flow[item] = lot_for_lot(plant, item, gross, closed[item])
         np.add.at(released[item], release[item], flow[item])
     return flow
+
+
+def order_limits(plant, lean):
+    """Setup costs, and ceilings on cumulative production, given the plant's lot-for-lot run.
+
+    What cannot wait for an item's first open period is ordered as under lot-for-lot, and pays no setup.
+    """
+    setup_cost, made = by_period(plant, plant.setup_cost), lean.cumsum(axis=1)
+    too_early = np.logical_and.accumulate(np.isinf(setup_cost), axis=1)
+    forced = too_early & (too_early & np.isfinite(stock_floor(plant))).any(axis=1, keepdims=True)
+    late = np.arange(len(plant.periods)) < plant.lead_time[:, None]
+    ceiling = np.where(forced, made, np.inf)
+    ceiling = np.where(late, np.minimum(ceiling, past_due(plant, lean)[:, None]), ceiling)
+    return np.where(forced & (lean > 0), 0.0, setup_cost), ceiling
 
 
 def _require(plant, holds, rule):
@@ -124,35 +141,30 @@ def _check_need(plant, flow, gross, slack):
     short = np.cumsum(gross - plant.receipts, axis=1) + stock_floor(plant) - plant.initial_stock[:, None]
     surplus = flow.sum(axis=1) - np.maximum(short.max(axis=1), 0)
     smallest = np.array([round_up(plant, item, 0) for item in range(len(flow))])
-    _require(
-        plant, surplus <= np.where(smallest > 0, smallest * (1 - 1e-10), slack[:, 0]), "built beyond need"
+    _require(plant, surplus <= np.maximum(smallest * (1 - 1e-10), slack[:, 0]), "built beyond need")
+    last = flow[np.arange(len(flow)), -1 - (flow[:, ::-1] > 0).argmax(axis=1)]
+    forced = (surplus < plant.lot_multiple + slack[:, 0]) | (last <= smallest + slack[:, 0])
+    _require(plant, forced, "the last order is larger than its need and lot limits ask")
+
+
+def _check_lot_for_lot(plant, flow, gross, closed, slack):
+    """Except where a minimum lot meets a limit: there the rule may order more, to avoid a second lot."""
+    limited = (
+        np.isfinite(plant.max_stock).any(axis=1) | (plant.lead_time > 1) | (plant.setup_cost == np.inf)[:, 0]
     )
-    for item in np.flatnonzero(plant.phantom | (plant.rule == LOT_FOR_LOT)):
-        expected = lot_for_lot(plant, item, gross[item])
+    for item in np.flatnonzero((plant.rule == LOT_FOR_LOT) & ~(limited & (plant.min_lot > 0))):
+        expected = lot_for_lot(plant, item, gross[item], closed[item])
         assert (abs(flow[item] - expected) <= slack[item]).all(), (
             f"item {plant.items[item]} is not lot-for-lot: {flow[item]} for {expected}"
         )
 
 
-def _check_past_due(plant, flow, slack):
-    late = past_due(plant, flow)
-    if late.any():
-        allowed = past_due(plant, plant_lot_for_lot(plant))
-        _require(plant, late <= allowed + slack[:, 0], "more is past due than under lot-for-lot")
-
-
-def _check_soft_limits(schedule, stock, slack):
-    """Maximum stock and closed periods give way only as far as they do in the sequential plan."""
+def _check_max_stock(schedule, stock, slack):
+    """Maximum stock gives way only as far as it does in the sequential plan."""
     plant = schedule.plant
-    closed = np.isinf(plant.setup_cost)
-    if (stock <= plant.max_stock + slack).all() and not (schedule.flow * closed).any():
-        return
-    sequential = schedule if schedule.method == "sequential" else lw.plan(plant, method="sequential")
-    _require(
-        plant, stock <= np.maximum(plant.max_stock, sequential.stock) + slack, "stock is above its maximum"
-    )
-    forced = (sequential.flow * closed).sum(axis=1) + slack[:, 0]
-    _require(plant, (schedule.flow * closed).sum(axis=1) <= forced, "an order falls in a closed period")
+    if (stock > plant.max_stock + slack).any():
+        allowed = np.maximum(plant.max_stock, lw.plan(plant, method="sequential").stock)
+        _require(plant, stock <= allowed + slack, "stock is above its maximum")
 
 
 def _check_load(schedule, released):
@@ -169,31 +181,28 @@ def _check_load(schedule, released):
     return excess * ~hard, excess * hard
 
 
-def _least_setup_bill(plant, ordered):
-    """The cheapest setups and start-ups that cover the orders. An order in a closed period pays neither."""
-    setup, startup = by_period(plant, plant.setup_cost), by_period(plant, plant.startup_cost)
+def _least_setup_bill(setup, startup, ordered):
+    """The cheapest setups and start-ups that cover the orders."""
     cold, warm = np.zeros(len(ordered)), np.full(len(ordered), np.inf)
     for period in range(ordered.shape[1]):
-        needed = ordered[:, period] & np.isfinite(setup[:, period])
         cold, warm = (
-            np.where(needed, np.inf, np.minimum(cold, warm)),
+            np.where(ordered[:, period], np.inf, np.minimum(cold, warm)),
             np.minimum(cold + startup[:, period], warm) + setup[:, period],
         )
     return np.minimum(cold, warm).sum()
 
 
-def _check_cost(schedule, stock, overtime):
-    plant = schedule.plant
-    is_open = np.isfinite(by_period(plant, plant.setup_cost))
-    ordered, setups = schedule.production > 0, schedule.setups & is_open
-    _require(plant, setups | ~ordered | ~is_open, "an order has no setup")
+def _check_cost(schedule, setup_cost, stock, overtime):
+    plant, ordered, setups = schedule.plant, schedule.production > 0, schedule.setups
+    _require(plant, setups | ~ordered, "an order has no setup")
+    _require(plant, ~setups | np.isfinite(setup_cost), "a machine is set up in a closed period")
     starts = setups & ~np.pad(setups, ((0, 0), (1, 0)))[:, :-1]
 
     def bill(rate, quantity):
         return float((np.where(np.isfinite(rate), rate, 0) * quantity).sum())
 
     parts = {
-        "setup": bill(plant.setup_cost, setups),
+        "setup": bill(setup_cost, setups),
         "startup": bill(plant.startup_cost, starts),
         "unit": bill(plant.unit_cost, schedule.flow),
         "holding": bill(plant.holding_cost, np.maximum(stock, 0)),
@@ -206,7 +215,8 @@ def _check_cost(schedule, stock, overtime):
     for name, amount in parts.items():
         assert abs(schedule.breakdown[name] - amount) <= slack, f"{name}: {schedule.breakdown} for {parts}"
     assert abs(schedule.cost - total) <= slack, f"the cost is {total}, not {schedule.cost}"
-    assert parts["setup"] + parts["startup"] <= _least_setup_bill(plant, ordered) + slack, "needless setups"
+    least = _least_setup_bill(setup_cost, by_period(plant, plant.startup_cost), ordered)
+    assert parts["setup"] + parts["startup"] <= least + slack, "some setups are needless"
 
 
 def _check_claims(schedule, overload):

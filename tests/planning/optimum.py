@@ -38,27 +38,24 @@ class _Model:
         self.highs = highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
         self.add = highs.addConstr
         self.cost, self.overload = 1.0 * highs.addVariable(ub=0), 1.0 * highs.addVariable(ub=0)
         self.flow = [[highs.addVariable() for _ in self.periods] for _ in plant.items]
         self.ordered = [[highs.addBinary() for _ in self.periods] for _ in plant.items]
         self.release = checker.release_periods(plant)
-        self.closed = np.isinf(by_period(plant, plant.setup_cost))
+        self.setup_cost, self.ceiling = checker.order_limits(plant, checker.plant_lot_for_lot(plant))
+        self.closed = np.isinf(self.setup_cost)
         self.max_stock = by_period(plant, plant.max_stock)
-        self.in_closed = np.zeros(plant.demand.shape)
-        if self.closed.any() or np.isfinite(self.max_stock).any():
-            sequential = lw.plan(plant, method="sequential")
-            self.max_stock = np.maximum(self.max_stock, sequential.stock)
-            self.in_closed = sequential.flow * self.closed
+        if np.isfinite(self.max_stock).any():
+            self.max_stock = np.maximum(self.max_stock, lw.plan(plant, method="sequential").stock)
 
-        allowance = checker.past_due(plant, checker.plant_lot_for_lot(plant))
         self.big = {}  # above anything an item can make, hold or owe
         for item, lines in checker.parents_first(plant):
             own = (plant.demand, plant.receipts, plant.min_stock.max(axis=1), plant.initial_stock)
             self.big[item] = 1 + sum(values[item].sum() for values in own) + checker.round_up(plant, item, 0)
             self.big[item] += sum(quantity * self.big[parent] for parent, quantity in lines)
-            self.orders(item, allowance[item])
+            self.orders(item)
             self.stock(item, lines)
         for resource in range(len(plant.resources)):
             self.capacity(resource)
@@ -75,7 +72,7 @@ class _Model:
         for excess, choice in zip(excesses, chosen, strict=True):
             self.add(excess <= 2 * self.big[item] * (1 - choice))
 
-    def orders(self, item, allowance):
+    def orders(self, item):
         plant, highs, flow = self.plant, self.highs, self.flow[item]
         was_set_up = 0
         for period, order, ordered in zip(self.periods, flow, self.ordered[item], strict=True):
@@ -84,18 +81,17 @@ class _Model:
             if plant.lot_multiple[item]:
                 self.add(order == plant.lot_multiple[item] * highs.addIntegral())
             self.cost += by_period(plant, plant.unit_cost)[item, period] * order
+            self.add(highs.qsum(flow[: period + 1]) <= self.ceiling[item, period])
             if self.closed[item, period]:
-                self.add(order <= self.in_closed[item, period])
+                self.add(order <= 0)
                 was_set_up = 0
                 continue
             set_up, started = highs.addBinary(), highs.addVariable()
             self.add(set_up >= ordered)
             self.add(started >= set_up - was_set_up)
-            self.cost += by_period(plant, plant.setup_cost)[item, period] * set_up
+            self.cost += self.setup_cost[item, period] * set_up
             self.cost += by_period(plant, plant.startup_cost)[item, period] * started
             was_set_up = set_up
-        if plant.lead_time[item]:
-            self.add(highs.qsum(flow[: plant.lead_time[item]]) <= allowance)
 
     def stock(self, item, lines):
         plant, highs, flow = self.plant, self.highs, self.flow[item]
@@ -116,10 +112,17 @@ class _Model:
                 self.cost += by_period(plant, plant.backlog_cost)[item, period] * owed
 
         # The total exceeds what period t needs by that period's spare stock and all later orders.
-        surplus = max(checker.round_up(plant, item, 0) - STRICT, 0)
-        beyond = (left + highs.qsum(flow[period + 1 :]) - surplus for period, left in spare)
-        self.any_of(item, highs.qsum(flow), *beyond)
-        if plant.phantom[item] or plant.rule[item] == LOT_FOR_LOT:
+        beyond = [highs.qsum(flow), *(left + highs.qsum(flow[period + 1 :]) for period, left in spare)]
+        smallest, step = checker.round_up(plant, item, 0), plant.lot_multiple[item]
+        self.any_of(item, *(surplus - max(smallest - STRICT, 0) for surplus in beyond))
+        if smallest > step:  # only a last order of the smallest size may leave a whole multiple or more
+            fitted = highs.addBinary()
+            within_step = (surplus - max(step - STRICT, 0) for surplus in beyond)
+            self.any_of(item, 1.0 * fitted, *within_step)
+            for period, order in enumerate(flow):
+                excuses = highs.qsum([fitted, *self.ordered[item][period + 1 :]])
+                self.add(order <= smallest + self.big[item] * excuses)
+        if plant.rule[item] == LOT_FOR_LOT:
             self.lot_for_lot(item, [left for _, left in spare])
 
     def lot_for_lot(self, item, spare):
@@ -127,9 +130,7 @@ class _Model:
         smallest, step = checker.round_up(self.plant, item, 0), self.plant.lot_multiple[item]
         for period, order in enumerate(self.flow[item]):
             end = period + 1
-            if self.closed[item, period] and not self.closed[item, :period].all():
-                self.add(order <= 0)
-            while end < len(spare) and self.closed[item, end] and not self.closed[item, period]:
+            while end < len(spare) and self.closed[item, end]:
                 end += 1
             covered = spare[period:end]
             self.any_of(item, 1.0 * order, *(left - max(smallest - STRICT, 0) for left in covered))
@@ -159,9 +160,13 @@ class _Model:
 
     def settle(self, goal):
         """Minimises `goal` and keeps it at that value from here on."""
-        self.highs.minimize(goal)
+        for presolve in ("on", "off"):  # either way, HiGHS now and then calls such a program infeasible
+            self.highs.setOptionValue("presolve", presolve)
+            self.highs.minimize(goal)
+            if self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
         assert self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         least = self.highs.getObjectiveValue()
         if goal is not self.cost:
-            self.add(goal <= least + 1e-8)
+            self.add(goal <= least + 1e-7)
         return least

@@ -6,13 +6,13 @@ from numbers import Integral, Real
 
 from lotwise._errors import InputError
 from lotwise._threads import thread_count
-from lotwise.planning.optimize import bound_lone_items, optimize
+from lotwise.planning.earliest import by_overload_then_finish
+from lotwise.planning.methods import METHODS
 from lotwise.planning.plant import Plant
 from lotwise.planning.schedule import Progress, Schedule
-from lotwise.planning.search import Search
+from lotwise.planning.search import Search, by_overload_then_cost
 
-METHODS: dict[str, Callable[[Search], None]] = {"optimize": optimize, "sequential": bound_lone_items}
-OBJECTIVES = ("cost",)
+OBJECTIVES = {"cost": by_overload_then_cost, "earliest": by_overload_then_finish}
 
 
 def plan(
@@ -43,11 +43,12 @@ def plan(
     search = Search(
         plant, time_limit=time_limit, seed=int(seed), threads=thread_count(threads), progress=progress
     )
+    search.rank = OBJECTIVES[objective]
     try:
         METHODS[method](search)
     except KeyboardInterrupt:
         return search.result(method, objective, "interrupt")
-    cut_short = search.expired and method != "sequential"
+    cut_short = search.expired and method != "priority" and (method, objective) != ("sequential", "cost")
     return search.result(method, objective, "time_limit" if cut_short else None)
 
 

@@ -1,6 +1,7 @@
 """The state that every planning method works on: the best plan so far, the bound and the clock."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from time import perf_counter
@@ -44,10 +45,11 @@ class Search:
         self.start = plan_sequentially(plant, threads)
         self.network = self.start.network
         self.best = self.start.schedule
-        self.rank = by_overload_then_cost
-        self.bound: float | None = None  # on the cost of any plan within hard capacity
+        self.rank: Callable[[Schedule], tuple[float, ...]] = by_overload_then_cost
+        self.bound: float | None = None  # on the cost of any plan that fits and ranks no worse than the best
         self.prices: Floats | None = None
         self.infeasible = False
+        self.finish_proved = False  # that no plan which fits ends production earlier than the best
         self._report()
 
     @cached_property
@@ -75,6 +77,17 @@ class Search:
     @property
     def expired(self) -> bool:
         return self.remaining == 0
+
+    @contextmanager
+    def share_of_time(self, share: float, most_seconds: float = np.inf) -> Iterator[None]:
+        """Within this, a time limit is cut to a share of what remains."""
+        whole, remaining = self.time_limit, self.remaining
+        if remaining:
+            self.time_limit = self.elapsed + min(share * remaining, most_seconds)
+        try:
+            yield
+        finally:
+            self.time_limit = whole
 
     @property
     def proved(self) -> bool:
@@ -119,7 +132,7 @@ class Search:
         status: Status = self.best.status
         if status == "overloaded" and self.infeasible:
             status = "infeasible"
-        elif self.proved and objective == "cost":
+        elif self.proved and (objective == "cost" or self.finish_proved):
             status = "optimal"
         now = self._now()
         return replace(

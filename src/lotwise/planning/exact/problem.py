@@ -1,0 +1,99 @@
+"""What the model is built from: a plant and its limits, in units that suit the solver's tolerances."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotwise._types import Floats
+from lotwise.planning.exact.scope import settled_items
+from lotwise.planning.plant import RULES, Plant
+from lotwise.planning.search import Search
+
+
+class Problem:
+    """Arrays are (items, periods) unless marked, and cumulative ones count from the first period.
+
+    HiGHS's tolerances are absolute, so very large or small figures are restated: an item's quantities in
+    `unit`s, time in `hour`s and cost in `money`. These are powers of two, and 1 on ordinary data.
+    """
+
+    def __init__(self, search: Search) -> None:
+        network, sequential = search.network, search.start.schedule
+        plant = replace(search.plant, setup_cost=network.setup_cost, max_stock=network.max_stock)
+        lower, upper = search.limits.cumulative()
+        self.shape = plant.demand.shape
+        self.unit = unit = _unit(upper[:, -1:], 2.0**0, 2.0**20)
+        self.hour = float(_unit(sequential.load.max(initial=0), 2.0**4, 2.0**20))
+        self.money = float(_unit(sequential.cost / plant.demand.size, 2.0**2, 2.0**16))
+        self.plant = plant = _restated(plant, unit, self.hour, self.money)
+
+        self.release = np.maximum(np.arange(self.shape[1]) - plant.lead_time[:, None], 0)
+        self.closed = self.by_period(np.isinf(plant.setup_cost))
+        self.ceiling = search.start.own_ceiling / unit  # on cumulative production, in the first few periods
+        self.sequential = sequential.flow / unit
+
+        self.settled = settled_items(plant)  # (items,)
+        self.follows = (plant.rule == RULES.index("lot_for_lot")) & ~self.settled  # (items,)
+        fixed = self.sequential.cumsum(axis=1)
+        self.lower = np.where(self.settled[:, None], fixed, lower / unit)  # on cumulative production
+        self.upper = np.where(self.settled[:, None], fixed, upper / unit)
+
+        self.may_wait = self.by_period(np.isfinite(plant.backlog_cost) & (plant.rule == 0)[:, None]).copy()
+        self.may_wait[:, -1] = False
+        self.floor = np.where(self.may_wait, 0.0, plant.min_stock)
+        # What cumulative production must reach to keep the floor, before parents take anything.
+        self.own_need = (plant.demand - plant.receipts).cumsum(axis=1) + self.floor
+        self.own_need -= plant.initial_stock[:, None]
+        self.least_need = self.own_need + self._taken(self.lower)
+        self.most_need = self.own_need + self._taken(self.upper)
+
+        multiple = np.where(plant.lot_multiple > 0, plant.lot_multiple, 1.0)
+        whole = np.maximum(np.ceil(plant.min_lot / multiple * (1 - 1e-13)), 1) * multiple
+        self.smallest_lot = np.where(plant.lot_multiple > 0, whole, plant.min_lot)[:, None]
+        self.has_minimum = self.smallest_lot[:, 0] > plant.lot_multiple  # (items,)
+
+    def by_period(self, values: NDArray[Any]) -> NDArray[Any]:
+        return np.broadcast_to(values, self.shape)
+
+    def _taken(self, made: Floats) -> Floats:
+        """What parents have taken by each period, given their cumulative production."""
+        bom, periods = self.plant.bom, self.shape[1]
+        due = np.minimum(np.arange(periods) + self.plant.lead_time[bom.parent, None], periods - 1)
+        taken = np.zeros(self.shape)
+        np.add.at(taken, bom.component, bom.quantity[:, None] * made[bom.parent[:, None], due])
+        return taken
+
+
+def _unit(size: Floats | float, least: float, most: float) -> Floats:
+    """The power of two nearest 1 that brings a positive `size` to about `least`..`most`."""
+    size = np.where(np.asarray(size) > 0, size, least)
+    return np.exp2(np.round(np.log2(size / np.clip(size, least, most))))
+
+
+def _restated(plant: Plant, unit: Floats, hour: float, money: float) -> Plant:
+    bom, routing, each = plant.bom, plant.routing, unit[:, 0]
+    return replace(
+        plant,
+        demand=plant.demand / unit,
+        receipts=plant.receipts / unit,
+        min_stock=plant.min_stock / unit,
+        max_stock=plant.max_stock / unit,
+        initial_stock=plant.initial_stock / each,
+        min_lot=plant.min_lot / each,
+        lot_multiple=plant.lot_multiple / each,
+        setup_cost=plant.setup_cost / money,
+        startup_cost=plant.startup_cost / money,
+        unit_cost=plant.unit_cost * unit / money,
+        holding_cost=plant.holding_cost * unit / money,
+        backlog_cost=plant.backlog_cost * unit / money,
+        overtime_cost=plant.overtime_cost * hour / money,
+        capacity=plant.capacity / hour,
+        bom=replace(bom, quantity=bom.quantity * each[bom.parent] / each[bom.component]),
+        routing=replace(
+            routing,
+            unit_time=routing.unit_time * each[routing.item] / hour,
+            setup_time=routing.setup_time / hour,
+        ),
+    )

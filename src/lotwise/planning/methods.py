@@ -1,0 +1,69 @@
+"""What each `method` of `plan` does with a search, under either objective."""
+
+from collections.abc import Callable
+
+from lotwise.planning.earliest import is_earliest, optimize_earliest, sequence_earliest
+from lotwise.planning.exact.scope import is_linear, refuse_unless_modelled
+from lotwise.planning.optimize import bound_lone_items, optimize
+from lotwise.planning.priority import stepwise_plan
+from lotwise.planning.search import Search
+
+_LINEAR_SHARE = 0.8  # of a time limit; a linear program that is cut short yields no plan
+_LINEAR_NODES = 1000  # stock and receipts can bring a few binaries into the linear case
+_START_SHARE, _START_SECONDS = 0.25, 2.0  # of a time limit, and at most, for the plan that starts the MIP
+
+
+def _optimize(search: Search) -> None:
+    plant = search.plant
+    if is_linear(plant) and (plant.resources or len(plant.bom.parent) or is_earliest(search)):
+        search.offer(stepwise_plan(search).flow)
+        with search.share_of_time(_LINEAR_SHARE):
+            _solve_exactly(search, linear=True, mip_max_nodes=_LINEAR_NODES)
+        if search.proved or search.infeasible:
+            return
+    _search(search)
+
+
+def _search(search: Search) -> None:
+    if is_earliest(search):
+        search.offer(stepwise_plan(search).flow)
+        optimize_earliest(search, optimize)
+    else:
+        optimize(search)
+
+
+def _sequential(search: Search) -> None:
+    bound_lone_items(search)
+    if is_earliest(search):
+        sequence_earliest(search)
+
+
+def _priority(search: Search) -> None:
+    bound_lone_items(search)
+    search.adopt(stepwise_plan(search))
+
+
+def _mip(search: Search) -> None:
+    refuse_unless_modelled(search.plant)
+    linear = is_linear(search.plant)
+    if linear:
+        search.offer(stepwise_plan(search).flow)
+    else:
+        with search.share_of_time(_START_SHARE, _START_SECONDS):
+            _search(search)
+    if is_earliest(search) or not search.proved:
+        _solve_exactly(search, linear=linear)
+
+
+def _solve_exactly(search: Search, *, linear: bool, **options: object) -> None:
+    from lotwise.planning.exact.solve import solve_exactly  # loads HiGHS
+
+    solve_exactly(search, linear=linear, **options)
+
+
+METHODS: dict[str, Callable[[Search], None]] = {
+    "optimize": _optimize,
+    "sequential": _sequential,
+    "priority": _priority,
+    "mip": _mip,
+}
