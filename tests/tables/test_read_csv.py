@@ -31,6 +31,7 @@ SAME = {
     "total row": CLEAN + "Total,,1219.5\n",
     "subtotals": CLEAN.replace("B,", "Vélo Total,,1212.5\nB,") + "Grand Total,,1219.5\n",
     "total row and column": "item,1,2,3,Total\nVélo,1200,,12.5,1212.5\nB,-,7,-,7\nTOTAL,1200,7,12.5,1219.5\n",
+    "stale totals": WIDE + "Total,1100,5,10\n",
     "total on top": WIDE.replace("Vélo", "Total,1200,7,12.5\nVélo"),
     "pivot table": WIDE.replace("item", "Row Labels"),
     "rows that add up": CLEAN.replace("B,2,7", "B,2,3\nB,2,4"),
@@ -138,6 +139,7 @@ def test_errors_are_capped(tmp_path):
         ("item,period,qty,forecast\nA,1,2,3\n", "'qty' and 'forecast' could each be the quantity column"),
         ("item,period,quantity\nA,1,1,5\n", "line 2: '5' lies beyond the last column"),
         ('item,period,quantity\nA,1,1\n"B,2,1\nC,3,1\n', "line 3: a cell opens with a quotation mark"),
+        ('item,1,2\nA,5,6\nB,",7\n', "line 3: a cell opens with a quotation mark"),
         ("item,Jan-27,Fbe-27,Mar-27\nA,1,2,3\n", "'Fbe-27' stands among periods"),
         ("item,Jan-27,Feb-27,Mra-27\nA,1,2,3\n", "'Mra-27' stands among periods"),
         ("item,1,2,2\nA,1,2,3\n", "the period '2' has two columns"),
@@ -154,6 +156,9 @@ def test_a_file_that_cannot_be_trusted(text, expected, tmp_path):
 def test_an_item_may_be_called_total(tmp_path):
     assert read_text(tmp_path, "item,period,quantity\nA,1,2\nTotal,1,2\n").items == ("A", "Total")
     assert read_text(tmp_path, "item,1,2\nA,1,2\nB,1,2\nTotal Care,3,1\n").items == ("A", "B", "Total Care")
+    plant = read_text(tmp_path, "item,1,2\nA,10,20\nB,10,20\nTotal,3,1\n")
+    assert plant.items == ("A", "B", "Total")
+    assert "line 4 does not hold the other rows' totals" in plant.warnings[0]
 
 
 def test_a_code_page_is_guessed_aloud_or_given(tmp_path):

@@ -181,12 +181,8 @@ def _data_rows(
     for block in blocks:
         is_empty &= block.is_blank.reshape(len(block.positions), cells.height).all(axis=0)
     numbers = [block.values.reshape(len(block.positions), cells.height) for block in blocks]
-    is_total = total_rows(cells, spec, texts, numbers, ~is_empty)
-    if count := int(is_total.sum()):
-        reading.warn(
-            f"{cells.place(int(np.argmax(is_total)))} is a row of totals and is left out{and_more(count)}"
-        )
-    return ~(is_empty | is_total)
+    keys = [labels for name, labels in texts.items() if spec[name].required]
+    return ~(is_empty | total_rows(cells, keys, numbers, ~is_empty, reading))
 
 
 def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -> None:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice, zip_longest
+from itertools import islice
 
 import polars as pl
 
@@ -16,6 +16,7 @@ from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, Header, find_heade
 from lotwise.tables.reading.session import Reading, quoted
 from lotwise.tables.reading.spec import Spec
 
+_BATCH_CELLS = 100_000  # held as Python strings at a time
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t!#-/:-@^|~])"?[,;\t ]*\r?\n', re.IGNORECASE)
 
@@ -30,13 +31,13 @@ def csv_cells(data: bytes, where: str, spec: Spec, reading: Reading) -> Cells:
     if not header.fits:
         return cells
 
-    # Where 1.234 can only be a little over one, polars may parse the numbers as it reads.
-    is_plain = (reading.decimal or usual_decimal) == "."
-    attempts = [header.number_positions(spec), []] if is_plain else [[]]
-    for numbers in attempts:
-        if columns := _read_strictly(data, separator, header_lines, len(header.headings), set(numbers)):
-            cells.columns = columns
-            return cells
+    if _is_well_quoted(data, separator, header_lines):
+        # Where 1.234 can only be a little over one, polars may parse the numbers as it reads.
+        is_plain = (reading.decimal or usual_decimal) == "."
+        for numbers in (header.number_positions(spec), []) if is_plain else ([],):
+            if columns := _read_strictly(data, separator, header_lines, len(header.headings), set(numbers)):
+                cells.columns = columns
+                return cells
     cells.columns = _read_loosely(data, separator, cells, reading)
     return cells
 
@@ -64,8 +65,19 @@ def _find_layout(data: bytes, spec: Spec) -> tuple[str, Header, int]:
     return max(layouts, key=lambda layout: (layout[1].fit, len(layout[1].headings)))
 
 
+def _is_well_quoted(data: bytes, separator: str, skip: int) -> bool:
+    """Whether the quotes below the header keep to RFC 4180. What polars makes of others is undefined."""
+    start = sum(map(len, islice(io.BytesIO(data), skip)))
+    if data.find(b'"', start) < 0:
+        return True
+    between = rf"\x{ord(separator):02x}"
+    cell = rf'(?:"(?:[^"]|"")*"|[^"{between}\n]*)'
+    pattern = rf"\A{cell}(?:(?:{between}|\r?\n){cell})*\z"
+    return pl.Series([data[start:]]).cast(pl.String).str.contains(pattern).item()
+
+
 def _read_strictly(data: bytes, separator: str, skip: int, width: int, numbers: set[int]) -> list[pl.Series]:
-    """The columns, or none if the file is not RFC 4180 or a cell of `numbers` is not a plain number."""
+    """The columns, or none if a row is too long or a cell of `numbers` is not a plain number."""
     try:
         frame = pl.read_csv(
             data,
@@ -77,37 +89,41 @@ def _read_strictly(data: bytes, separator: str, skip: int, width: int, numbers: 
         )
     except (pl.exceptions.PolarsError, OSError):  # OSError: the first bytes looked like a compressed file's
         return []
-    # Polars leaves its reading of stray quotes undefined, so a quote that survives is not trusted.
-    has_quote = pl.any_horizontal(False, pl.col(pl.String).str.contains('"', literal=True).any())
-    if b'"' in data and frame.select(has_quote).item():
-        return []
     return frame.get_columns()
 
 
 def _read_loosely(data: bytes, separator: str, cells: Cells, reading: Reading) -> list[pl.Series]:
+    rows = _loose_rows(data, separator, cells, reading)
+    schema = {str(i): pl.String for i in range(len(cells.header.headings))}
+    batches = [pl.DataFrame(schema=schema)]
+    while batch := list(islice(rows, _BATCH_CELLS // len(schema) + 1)):
+        batches.append(pl.DataFrame(list(zip(*batch, strict=True)), schema, orient="col"))
+    return pl.concat(batches).select(pl.all().replace("", None)).get_columns()
+
+
+def _loose_rows(data: bytes, separator: str, cells: Cells, reading: Reading) -> Iterator[list[str]]:
+    """The rows below the header, each cut or padded to its width."""
     lines = islice(_lines(data, separator), cells.first_row - 1, None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     width = len(cells.header.headings)
-    rows, too_long = [], []
+    too_long = []
     line = cells.first_row
     try:
         for row in reader:
-            if extra := "".join(row[width:]).strip():
-                too_long.append((line, extra))
-            rows.append(row[:width])
+            if len(row) != width:
+                if extra := "".join(row[width:]).strip():
+                    too_long.append((line, extra))
+                row = (row + [""] * width)[:width]
+            yield row
             line = cells.first_row + reader.line_num
     except csv.Error:
         raise InputError(
             f"{cells.where}, line {line}: a cell opens with a quotation mark but does not end with one, "
             "or is far too long"
         ) from None
-    reading.errors(
-        (
-            f"{cells.where}, line {line}: {quoted(extra)} lies beyond the last column; "
-            f"a cell that holds {separator!r} needs quotation marks"
-            for line, extra in too_long
-        ),
-        len(too_long),
+    advice = f"a cell that holds {separator!r} needs quotation marks"
+    messages = (
+        f"{cells.where}, line {line}: {quoted(extra)} lies beyond the last column; {advice}"
+        for line, extra in too_long
     )
-    columns = zip_longest([None] * width, *rows)
-    return [pl.Series(column[1:], dtype=pl.String).replace("", None) for column in columns]
+    reading.errors(messages, len(too_long))

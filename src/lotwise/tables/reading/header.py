@@ -48,7 +48,7 @@ class Header:
         """Why this is no header for `spec`."""
         present = [heading for heading in self.headings if heading]
         if not present:
-            return f"the {spec.name} table is empty"
+            return f"the {spec.name} table is empty, or its first rows cannot be read"
         wanted = " and no ".join(f"{name} column" for name in self.missing) or "column that is known"
         other_form = ", nor a column for each period" if spec.spread and "period" in self.missing else ""
         found = listed(present, len(present))

@@ -1,65 +1,68 @@
 """Tells a row of totals from a row for an item that happens to be called Total."""
 
+import re
+
 import numpy as np
 
 from lotwise._types import Flags, Floats
 from lotwise.tables.reading.cells import Cells, as_text
 from lotwise.tables.reading.labels import Labels
-from lotwise.tables.reading.spec import Spec
+from lotwise.tables.reading.session import Reading, and_more
 
-_WORD = (
-    "(?:(?:grand|sub)[- ]?)?totals?|total general|total général|totale|totaal|sum|summe|gesamt(?:ergebnis)?"
-)
-_TOTAL = rf"(?i)^\s*(?:{_WORD})\s*:?\s*$"
-_SUBTOTAL = rf"(?i)^\s*(?:{_WORD})\b|\b(?:{_WORD})\s*:?\s*$"
+_WORD = "(?:(?:grand|sub)[- ]?)?totals?|total g[eé]n[eé]ral|totale|totaal|sum|summe|gesamt(?:ergebnis)?"
+_IS_TOTAL = rf"(?i)^(?:{_WORD})\s*:?$"
+_SAYS_TOTAL = rf"(?i)^\s*(?:{_WORD})\b|\b(?:{_WORD})\s*:?\s*$"
+_STALE = 0.25  # how far a row called Total may be from the true sums
 
 
 def total_rows(
-    cells: Cells, spec: Spec, texts: dict[str, Labels], numbers: list[Floats], is_used: Flags
+    cells: Cells, keys: list[Labels], numbers: list[Floats], is_used: Flags, reading: Reading
 ) -> Flags:
-    """The rows that say total, and either lack a key or hold the sums of the others.
+    """The rows that say total and lack a key, and a first or last row that says total and holds the sums.
 
-    Each of `numbers` is (columns, rows).
+    `keys` are the text columns that every row of data fills. Each of `numbers` is (columns, rows).
     """
-    keys = [labels for name, labels in texts.items() if spec[name].required]
-    is_total = np.zeros(cells.height, bool)
-    lacks_key = is_total.copy()
-    for labels in keys:
-        lacks_key |= labels.codes < 0
-    suspects = np.flatnonzero(lacks_key & is_used)
-    if len(suspects):
-        for column in cells.columns:
-            if not column.dtype.is_numeric():
-                says_total = as_text(column.gather(suspects)).str.contains(_SUBTOTAL).fill_null(False)
-                is_total[suspects] |= says_total.to_numpy()
-
-    is_rest = is_used & ~is_total
-    if np.count_nonzero(is_rest) < 2:
-        return is_total
-    first, last = int(np.argmax(is_rest)), cells.height - 1 - int(np.argmax(is_rest[::-1]))
-    for row in (last, first):
-        words = [
-            labels.distinct.slice(int(labels.codes[row]), 1) for labels in keys if labels.codes[row] >= 0
-        ]
-        says = [word.str.contains(_TOTAL).item() for word in words]
-        if not any(word.str.contains(_SUBTOTAL).item() for word in words):
-            continue
-        is_rest[row] = False
-        # A last row that says just Total is one even if its sums are stale, unless it is a full row of data.
-        is_footer = row == last and all(says) and (bool(cells.header.periods) or "period" in texts)
-        is_total[row] = is_footer or (
-            len(keys) == 1 and _holds_sums(numbers, row, is_rest, exactly=not any(says))
-        )
-        is_rest[row] = not is_total[row]
+    is_total = _keyless_totals(cells, keys, is_used)
+    others = is_used & ~is_total
+    if np.count_nonzero(others) > 1:
+        for row in (cells.height - 1 - int(np.argmax(others[::-1])), int(np.argmax(others))):
+            words = [labels.distinct[int(labels.codes[row])] for labels in keys if labels.codes[row] >= 0]
+            if not words or not all(re.search(_SAYS_TOTAL, word) for word in words):
+                continue
+            others[row] = False
+            is_plain = all(re.search(_IS_TOTAL, word) for word in words)
+            is_total[row] = others.any() and (len(words) > 1 or _holds_sums(numbers, row, others, is_plain))
+            others[row] = not is_total[row]
+            if is_plain and not is_total[row]:
+                reading.warn(
+                    f"{cells.place(row)} does not hold the other rows' totals, so it is read as data"
+                )
+    if count := int(is_total.sum()):
+        reading.warn(f"{cells.place(int(np.argmax(is_total)))} holds totals and is left out{and_more(count)}")
     return is_total
 
 
-def _holds_sums(numbers: list[Floats], row: int, others: Flags, exactly: bool) -> bool:
-    """Whether the row's numbers are their columns' sums: all of them if `exactly`, or else any."""
-    if not numbers or np.count_nonzero(others) < 2:
-        return False
-    own = np.concatenate([block[:, row] for block in numbers])
+def _keyless_totals(cells: Cells, keys: list[Labels], is_used: Flags) -> Flags:
+    is_total, lacks_key = np.zeros((2, cells.height), bool)
+    for labels in keys:
+        lacks_key |= labels.codes < 0
+    suspects = np.flatnonzero(lacks_key & is_used)
+    for column in cells.columns if len(suspects) else ():
+        if not column.dtype.is_numeric():
+            says_total = as_text(column.gather(suspects)).str.contains(_SAYS_TOTAL).fill_null(False)
+            is_total[suspects] |= says_total.to_numpy()
+    return is_total
+
+
+def _holds_sums(numbers: list[Floats], row: int, others: Flags, is_plain: bool) -> bool:
+    """A row called plain Total may be blank or stale; one called "Total Care" must be exact."""
+    if not numbers:
+        return is_plain
     with np.errstate(all="ignore"):
+        own = np.concatenate([block[:, row] for block in numbers])
         sums = np.concatenate([np.nansum(block[:, others], axis=1) for block in numbers])
-        agrees = np.isclose(own, sums, rtol=1e-3)[own > 0]
-    return bool(agrees.any() and (agrees.all() or not exactly))
+        own, sums = own[own > 0], sums[own > 0]
+        agrees = np.isclose(own, sums)
+        if is_plain:
+            return bool(agrees.any() or abs(own.sum() - sums.sum()) <= _STALE * sums.sum())
+        return len(own) > 0 and bool(agrees.all()) and int(others.sum()) > 1
