@@ -18,6 +18,7 @@ cdef extern from "window.h" nogil:
         STRETCH
     const double LARGEST
     ctypedef int StopFlag
+    Py_ssize_t either(bint condition, Py_ssize_t yes, Py_ssize_t no)
     double only_if(bint condition, double value)
 
 
@@ -28,6 +29,16 @@ cdef struct Basic:
     Series unit
     Series holding
     StopFlag* stop  # once another thread sets it, a recursion returns False soon; may be NULL
+
+
+cdef struct Stride:
+    # A few periods' inputs, and for each the cheapest last lot so far.
+    double demand[STRIDE]
+    double holding[STRIDE]
+    double least[STRIDE]
+    Py_ssize_t winner[STRIDE]
+    double best  # the least cost of all periods decided so far
+    bint begun  # whether any of them had demand
 
 
 cdef inline size_t basic_scratch_bytes(Py_ssize_t periods) noexcept nogil:
@@ -50,7 +61,7 @@ cdef inline Outcome solve_basic(
     cdef Py_ssize_t t, first = periods
     cdef double lot = 0
     for t in range(periods - 1, -1, -1):
-        first = start[t] if t < first else first
+        first = either(t < first, start[t], first)
         lot += demand[t]
         production[t] = only_if(t == first, lot)
         lot = only_if(t != first, lot)
@@ -94,50 +105,79 @@ cdef inline bint window_starts(const Basic* item, int32_t* start) noexcept nogil
     """Wagner-Whitin over the lots that can still win; see window.h. False if it gives up or finds no plan."""
     cdef double cost[RING]
     cdef double rate[RING]
-    cdef double demand[STRIDE]
-    cdef double holding[STRIDE]
-    cdef double least[STRIDE]
-    cdef Py_ssize_t winner[STRIDE]
-    cdef double best = 0, lot_cost, lot_rate
+    cdef Stride stride
     cdef Py_ssize_t j, k, lead, t, oldest = 0, now = 0, last = item.periods - 1
+    stride.best, stride.begun = 0, False
     while True:
         for k in range(STRIDE):
             t = min(now + k, last)  # what is computed beyond the last period is not used
-            demand[k], holding[k] = item.demand[t], at(item.holding, t)
-            least[k], winner[k] = INFINITY, now
+            stride.demand[k], stride.holding[k] = item.demand[t], at(item.holding, t)
+            stride.least[k], stride.winner[k] = INFINITY, now
         for j in range(oldest, now):
-            lot_cost, lot_rate = cost[j & (RING - 1)], rate[j & (RING - 1)]
-            for k in range(STRIDE):
-                lot_cost += lot_rate * demand[k]
-                lot_rate += holding[k]
-                winner[k] = winner[k] if least[k] < lot_cost else j
-                least[k] = least[k] if least[k] < lot_cost else lot_cost
-            cost[j & (RING - 1)], rate[j & (RING - 1)] = lot_cost, lot_rate
-        for j in range(STRIDE):
-            t = min(now + j, last)
-            lot_cost, lot_rate = best + at(item.setup, t), at(item.unit, t)
-            for k in range(j, STRIDE):
-                lot_cost += lot_rate * demand[k]
-                lot_rate += holding[k]
-                winner[k] = winner[k] if least[k] < lot_cost else now + j
-                least[k] = least[k] if least[k] < lot_cost else lot_cost
-            cost[(now + j) & (RING - 1)], rate[(now + j) & (RING - 1)] = lot_cost, lot_rate
-            best = least[j] if demand[j] > 0 else best
-            start[now + j] = <int32_t> (winner[j] if demand[j] > 0 else now + j)
+            _carry(&stride, 0, j, &cost[_slot(j)], &rate[_slot(j)])
+        # Written out, since compilers leave this loop rolled and the stride then stays out of registers.
+        start[now] = _open_lot(&stride, 0, now, item, cost, rate)
+        start[now + 1] = _open_lot(&stride, 1, now + 1, item, cost, rate)
+        start[now + 2] = _open_lot(&stride, 2, now + 2, item, cost, rate)
+        start[now + 3] = _open_lot(&stride, 3, now + 3, item, cost, rate)
         now += STRIDE
         if now > last:
-            return best < INFINITY
+            return stride.best < INFINITY
 
-        lead = winner[STRIDE - 1]
-        while oldest < lead and (
-            rate[oldest & (RING - 1)] >= rate[lead & (RING - 1)] or cost[oldest & (RING - 1)] == INFINITY
-        ):
+        lead = stride.winner[STRIDE - 1]
+        while oldest < lead and (rate[_slot(oldest)] >= rate[_slot(lead)] or cost[_slot(oldest)] == INFINITY):
             oldest += 1
-        if now - oldest > WIDEST:
-            return False
+        while now - oldest > WIDEST:
+            if not _beaten(cost, rate, oldest, now):
+                return False
+            oldest += 1
         if now % STRETCH == 0:
-            if stopped(item) or best == INFINITY:
+            if stopped(item) or stride.best == INFINITY:
                 return False
             for j in range(oldest, now):
-                cost[j & (RING - 1)] -= best
-            best = 0
+                cost[_slot(j)] -= stride.best
+            stride.best = 0
+
+
+cdef inline void _carry(
+    Stride* stride, Py_ssize_t since, Py_ssize_t lot, double* cost, double* rate
+) noexcept nogil:
+    """Carries a lot from period `since` of the stride to its end."""
+    cdef double lot_cost = cost[0], lot_rate = rate[0]
+    cdef Py_ssize_t k
+    for k in range(since, STRIDE):
+        lot_cost += lot_rate * stride.demand[k]
+        lot_rate += stride.holding[k]
+        if since == 0:  # one choice in two spellings: `?:` is quicker, but becomes a branch in new lots
+            stride.winner[k] = stride.winner[k] if stride.least[k] < lot_cost else lot
+        else:
+            stride.winner[k] = either(stride.least[k] < lot_cost, stride.winner[k], lot)
+        stride.least[k] = stride.least[k] if stride.least[k] < lot_cost else lot_cost
+    cost[0], rate[0] = lot_cost, lot_rate
+
+
+cdef inline int32_t _open_lot(
+    Stride* stride, Py_ssize_t k, Py_ssize_t period, const Basic* item, double* cost, double* rate
+) noexcept nogil:
+    """Adds the lot that starts in `period`, the stride's k-th, and returns that period's start."""
+    cdef Py_ssize_t t = min(period, item.periods - 1), slot = _slot(period)
+    cost[slot], rate[slot] = stride.best + at(item.setup, t), at(item.unit, t)
+    _carry(stride, k, period, &cost[slot], &rate[slot])
+    # Once there has been demand, a period without any leaves the least cost as it was.
+    stride.begun |= stride.demand[k] > 0
+    stride.best = stride.least[k] if stride.begun else 0
+    return <int32_t> either(stride.demand[k] > 0, stride.winner[k], period)
+
+
+cdef inline Py_ssize_t _slot(Py_ssize_t period) noexcept nogil:
+    return period & (RING - 1)
+
+
+cdef inline bint _beaten(
+    const double* cost, const double* rate, Py_ssize_t lot, Py_ssize_t now
+) noexcept nogil:
+    cdef Py_ssize_t later
+    for later in range(lot + 1, now):
+        if cost[_slot(later)] <= cost[_slot(lot)] and rate[_slot(later)] <= rate[_slot(lot)]:
+            return True
+    return cost[_slot(lot)] == INFINITY

@@ -1,8 +1,8 @@
 """The basic problem for a batch: blocks of items in vector lanes, and runs of blocks on threads."""
 
 from basic cimport (
-    LARGEST, STRETCH, STRIDE, Basic, StopFlag, basic_scratch_bytes, envelope_starts, only_if, starts_in,
-    stopped, window_starts,
+    LARGEST, STRETCH, STRIDE, Basic, StopFlag, basic_scratch_bytes, either, envelope_starts, only_if,
+    starts_in, stopped, window_starts,
 )
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cython.parallel cimport prange, threadid
@@ -28,6 +28,7 @@ cdef extern from "lanes.h" nogil:
         double* production
         double* stock
         double* costs
+        const double* gross_demand
         Py_ssize_t kind_step, items_after
     ctypedef unsigned (*LanesKernel)(const Block*, void*) noexcept nogil
     size_t lanes_scratch_bytes(Py_ssize_t periods)
@@ -111,7 +112,7 @@ def solve_batch(
     whole.production = <double*> _output(production, cells * sizeof(double))
     whole.stock = <double*> _output(stock, cells * sizeof(double))
     whole.costs = <double*> _output(costs, (HOLDING_COST + 1) * whole.items * sizeof(double))
-    whole.kind_step, whole.items_after = whole.items, 0
+    whole.kind_step = whole.items
     job.method, job.lanes = method, _lanes_for(whole.items, whole.periods, method, lanes)
     job.kernel = lanes_kernel(job.lanes)
     job.stop = <StopFlag*> (NULL if stop is None else _output(stop, sizeof(int)))
@@ -177,6 +178,7 @@ cdef int _solve_run(const Job* job, Py_ssize_t first, Py_ssize_t end, char* scra
         block.items_after = end - first - block.items
         block.demand, block.setup = _rows_from(whole.demand, first), _rows_from(whole.setup, first)
         block.unit, block.holding = _rows_from(whole.unit, first), _rows_from(whole.holding, first)
+        block.gross_demand = block.demand.first
         block.production = whole.production + first * whole.periods
         block.stock = whole.stock + first * whole.periods
         block.costs = whole.costs + first
@@ -267,7 +269,7 @@ cdef void _write_plan(
     while end > 0:
         setup = unit = holding = 0
         for t in range(end - 1, max(end - STRETCH, 0) - 1, -1):
-            first = start[t] if t < first else first
+            first = either(t < first, start[t], first)
             held = lot
             lot += item.demand[t]
             made, lot = only_if(t == first, lot), only_if(t != first, lot)
@@ -295,7 +297,7 @@ cdef int _solve_netted(const Job* job, Block block, Py_ssize_t first, char* scra
             _row(job.min_stock, first + i), net + i * periods, floor + i * periods,
         ):
             return FAILED
-    block.demand, block.items_after = Table(net, periods, 1), 0
+    block.demand = Table(net, periods, 1)
     cdef int ran = _solve_block(job, &block, floor + cells)
     if ran & FAILED:
         return FAILED

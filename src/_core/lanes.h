@@ -25,7 +25,8 @@ typedef struct {
     Table demand, setup, unit, holding;
     double *production, *stock, *costs;
     ptrdiff_t kind_step;
-    ptrdiff_t items_after; /* how many items follow in the same arrays, and may be prefetched */
+    const double *gross_demand; /* where `demand` was netted from, or the same array */
+    ptrdiff_t items_after;      /* how many items follow in the same arrays, and may be prefetched */
 } Block;
 
 enum { TOTAL_COST, SETUP_COST, UNIT_COST, HOLDING_COST };
@@ -54,7 +55,10 @@ static inline size_t lanes_scratch_bytes(ptrdiff_t periods)
 #define lesser _mm512_min_pd
 #define compare _mm512_cmp_pd_mask
 #define pick(mask, yes, no) _mm512_mask_blend_pd(mask, no, yes)
+#define later pick
+#define least_lane(labels) ((ptrdiff_t)_mm512_reduce_min_pd(labels))
 #define only(mask, yes) _mm512_maskz_mov_pd(mask, yes)
+#define both(first, second) ((first) & (second))
 #define bits(mask) ((unsigned)(mask))
 
 /* Transposes the two 4x4 halves of four vectors, each half on its own. */
@@ -94,8 +98,17 @@ INLINE void write_rows_avx512(double *to, const ptrdiff_t *row, Vector values)
 #define lesser _mm256_min_pd
 #define compare _mm256_cmp_pd
 #define pick(mask, yes, no) _mm256_blendv_pd(no, yes, mask)
+#define later(mask, label, earlier) _mm256_max_pd(_mm256_and_pd(mask, label), earlier)
+#define least_lane least_lane_avx2
 #define only _mm256_and_pd
+#define both _mm256_and_pd
 #define bits(mask) ((unsigned)_mm256_movemask_pd(mask))
+
+INLINE ptrdiff_t least_lane_avx2(Vector labels)
+{
+    __m128d half = _mm_min_pd(_mm256_castpd256_pd128(labels), _mm256_extractf128_pd(labels, 1));
+    return _mm_cvttsd_si32(_mm_min_sd(half, _mm_unpackhi_pd(half, half)));
+}
 
 INLINE void transpose_avx2(const Vector *in, Vector *out)
 {

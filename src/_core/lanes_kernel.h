@@ -1,13 +1,15 @@
 /* The body of a LanesKernel; lanes.h includes it once for each instruction set.
  *
- * Every lane performs the operations of `window_starts` and `write_plan`, in the same order, so an item's
+ * Every lane performs the operations of `window_starts` and `_write_plan`, in the same order, so an item's
  * result is the same to the last bit in any lane, beside any items, and in the scalar code.
  */
 #define ALL_LANES ((1u << LANES) - 1)
 #define at_most(a, b) compare(a, b, _CMP_LE_OQ)
 #define below(a, b) compare(a, b, _CMP_LT_OQ)
 #define equal(a, b) compare(a, b, _CMP_EQ_OQ)
+#define SLOT(period) ((period) & (RING - 1))
 #define Columns NAMED(Columns)
+#define Stride NAMED(Stride)
 
 /* A block turned on its side: a vector for each period, or one for all where the step is 0. */
 typedef struct {
@@ -38,12 +40,12 @@ INLINE unsigned NAMED(read)(Table table, ptrdiff_t periods, const Columns *in, V
             NAMED(transpose)(rows, column + t);
         }
     }
-    unsigned valid = ALL_LANES;
+    Mask valid = equal(splat(0), splat(0));
     for (ptrdiff_t t = 0; t < count; t++)
-        valid &= bits(at_most(splat(low), column[t])) & bits(at_most(column[t], splat(high)));
+        valid = both(both(valid, at_most(splat(low), column[t])), at_most(column[t], splat(high)));
     for (int k = 0; k < STRIDE - 1; k++)
         column[count + k] = splat(0);
-    return valid;
+    return bits(valid);
 }
 
 INLINE void NAMED(write)(double *table, ptrdiff_t periods, const Columns *in, const Vector *column)
@@ -58,74 +60,108 @@ INLINE void NAMED(write)(double *table, ptrdiff_t periods, const Columns *in, co
 }
 
 /* Asks for the share of the next block's memory that corresponds to a stride of this one. */
-INLINE void NAMED(prefetch)(const Block *block, ptrdiff_t now)
+INLINE void NAMED(prefetch)(const Block *block, ptrdiff_t now, int steady)
 {
     if (block->items_after < LANES + STRIDE)
         return;
     ptrdiff_t ahead = (block->periods + now) * LANES;
     for (ptrdiff_t at = ahead; at < ahead + STRIDE * LANES; at += 64 / sizeof(double)) {
-        __builtin_prefetch(block->demand.first + at);
+        __builtin_prefetch(block->gross_demand + at);
         __builtin_prefetch(block->production + at);
         __builtin_prefetch(block->stock + at);
+        if (!steady && block->unit.item_step > 1)
+            __builtin_prefetch(block->unit.first + at);
+        if (block->setup.item_step > 1)
+            __builtin_prefetch(block->setup.first + at);
     }
 }
 
+/* One stride of periods: its inputs, and for each period the cheapest lot so far. */
+typedef struct {
+    Vector demand[STRIDE], holding[STRIDE], least[STRIDE], winner[STRIDE];
+    Vector lead_rate; /* of the last period's winner */
+} Stride;
+
+/* Carries the lot `label` from period `from` of a stride to its end. Where rates are steady, a lot's rate
+   depends on its age alone: `rate` then points into a table by age, which saves adding and storing. */
+INLINE void NAMED(carry)(Stride *stride, int from, Vector label, Vector *cost, Vector *rate, int steady)
+{
+    Vector lot_cost = *cost, lot_rate = *rate;
+    for (int k = from; k < STRIDE; k++) {
+        lot_cost += lot_rate * stride->demand[k];
+        if (steady)
+            lot_rate = rate[k + 1 - from];
+        else
+            lot_rate += stride->holding[k];
+        Mask wins = at_most(lot_cost, stride->least[k]);
+        stride->least[k] = lesser(stride->least[k], lot_cost);
+        stride->winner[k] = later(wins, label, stride->winner[k]);
+        if (!steady && k == STRIDE - 1)
+            stride->lead_rate = pick(wins, lot_rate, stride->lead_rate);
+    }
+    *cost = lot_cost;
+    if (!steady)
+        *rate = lot_rate;
+}
+
 /* Fills in->start. The window is the union of the lanes' windows; a lane that holds it open beyond WIDEST
-   is given up, so that it does not slow the others. Returns the lanes given up or without a plan. */
-INLINE unsigned NAMED(find_starts)(const Block *block, const Columns *in, Vector *cost, Vector *rate)
+   is given up, so that it does not slow the others. Returns the lanes given up or without a plan.
+   `steady` is a constant: unit and holding costs do not vary by period, and holding is not negative. */
+INLINE unsigned NAMED(find_starts)(const Block *block, const Columns *in, Vector *cost, Vector *rate,
+                                   int steady)
 {
     const Vector zero = splat(0), one = splat(1), infinity = splat(INFINITY);
-    Vector best = zero, oldest_label = zero;
+    Vector best = zero;
     unsigned given_up = 0;
+    rate[0] = in->unit[0];
     for (ptrdiff_t now = 0, oldest = 0;;) {
-        Vector demand[STRIDE], holding[STRIDE], least[STRIDE], winner[STRIDE];
-        Vector label = oldest_label, lead_rate = zero;
-        NAMED(prefetch)(block, now);
+        Stride stride = {.lead_rate = zero};
+        NAMED(prefetch)(block, now, steady);
         for (int k = 0; k < STRIDE; k++) {
-            demand[k] = in->demand[now + k], holding[k] = in->holding[(now + k) * in->holding_step];
-            least[k] = infinity, winner[k] = zero;
+            stride.demand[k] = in->demand[now + k];
+            stride.holding[k] = in->holding[steady ? 0 : (now + k) * in->holding_step];
+            stride.least[k] = infinity;
         }
-/* Carries a lot from period `from` of the stride to its end, and keeps it as lot j. */
-#define CARRY(j, from, lot_cost, lot_rate)                              \
-    for (int k = from; k < STRIDE; k++) {                               \
-        lot_cost += lot_rate * demand[k];                               \
-        lot_rate += holding[k];                                         \
-        Mask wins = at_most(lot_cost, least[k]);                        \
-        least[k] = lesser(least[k], lot_cost);                          \
-        winner[k] = pick(wins, label, winner[k]);                       \
-        if (k == STRIDE - 1)                                            \
-            lead_rate = pick(wins, lot_rate, lead_rate);                \
-    }                                                                   \
-    cost[(j) & (RING - 1)] = lot_cost, rate[(j) & (RING - 1)] = lot_rate
+        if (steady && now <= WIDEST)
+            for (int k = 0; k < STRIDE; k++)
+                rate[now + k + 1] = rate[now + k] + stride.holding[k];
 
-        for (ptrdiff_t j = oldest; j < now; j++, label += one) {
-            Vector lot_cost = cost[j & (RING - 1)], lot_rate = rate[j & (RING - 1)];
-            CARRY(j, 0, lot_cost, lot_rate);
-        }
+        Vector label = splat(oldest);
+        for (ptrdiff_t j = oldest; j < now; j++, label += one)
+            NAMED(carry)(&stride, 0, label, &cost[SLOT(j)], &rate[steady ? now - j : SLOT(j)], steady);
+        /* Pruning by the best of these older lots need not wait for the new ones, which form a chain. */
+        Vector lead = stride.winner[STRIDE - 1], lead_rate = stride.lead_rate;
 #pragma GCC unroll 4
-        for (int j = 0; j < STRIDE; j++, label += one) {
-            Vector lot_cost = best + in->setup[(now + j) * in->setup_step];
-            Vector lot_rate = in->unit[(now + j) * in->unit_step];
-            CARRY(now + j, j, lot_cost, lot_rate);
-            Mask needed = below(zero, demand[j]);
-            best = pick(needed, least[j], best);
-            in->start[now + j] = pick(needed, winner[j], label);
+        for (int k = 0; k < STRIDE; k++, label += one) {
+            ptrdiff_t slot = SLOT(now) + k;
+            cost[slot] = best + in->setup[(now + k) * in->setup_step];
+            if (!steady)
+                rate[slot] = in->unit[(now + k) * in->unit_step];
+            NAMED(carry)(&stride, k, label, &cost[slot], &rate[steady ? 0 : slot], steady);
+            Mask needed = below(zero, stride.demand[k]);
+            best = pick(needed, stride.least[k], best);
+            in->start[now + k] = later(equal(zero, stride.demand[k]), label, stride.winner[k]);
         }
-#undef CARRY
         now += STRIDE;
         if (now >= block->periods)
             return given_up | bits(equal(best, infinity));
 
-        for (;; oldest++, oldest_label += one) {
-            ptrdiff_t slot = oldest & (RING - 1);
-            unsigned beaten = bits(at_most(lead_rate, rate[slot])) | bits(equal(cost[slot], infinity));
-            unsigned alive = ALL_LANES & ~(given_up | (beaten & bits(below(oldest_label, winner[STRIDE - 1]))));
-            if (alive) {
-                if (now - oldest <= WIDEST)
-                    break;
-                if ((given_up |= alive) == ALL_LANES)
-                    return ALL_LANES;
-            }
+        if (steady && !given_up) { /* a later lot never has a higher rate, so no test is needed */
+            oldest = least_lane(lead);
+            if (now - oldest <= WIDEST)
+                continue;
+        }
+        for (label = splat(oldest);; oldest++, label += one) {
+            unsigned beaten = bits(below(label, lead));
+            if (!steady)
+                beaten &= bits(at_most(lead_rate, rate[SLOT(oldest)]))
+                        | bits(equal(cost[SLOT(oldest)], infinity));
+            if ((beaten | given_up) == ALL_LANES)
+                continue;
+            if (now - oldest <= WIDEST)
+                break;
+            if ((given_up |= ALL_LANES & ~beaten) == ALL_LANES)
+                return ALL_LANES;
         }
     }
 }
@@ -180,7 +216,9 @@ __attribute__((target(TARGET))) static unsigned NAMED(solve)(const Block *block,
                    & NAMED(read)(block->holding, periods, &in, in.holding, -LARGEST, LARGEST);
     if (valid != ALL_LANES)
         return ALL_LANES;
-    unsigned unsolved = NAMED(find_starts)(block, &in, ring, ring + RING);
+    int steady = !in.unit_step && !in.holding_step && !bits(below(in.holding[0], splat(0)));
+    unsigned unsolved = steady ? NAMED(find_starts)(block, &in, ring, ring + RING, 1)
+                               : NAMED(find_starts)(block, &in, ring, ring + RING, 0);
     if (unsolved != ALL_LANES)
         NAMED(write_plans)(block, &in);
     return unsolved;
@@ -190,7 +228,9 @@ __attribute__((target(TARGET))) static unsigned NAMED(solve)(const Block *block,
 #undef at_most
 #undef below
 #undef equal
+#undef SLOT
 #undef Columns
+#undef Stride
 #undef TARGET
 #undef NAMED
 #undef LANES
@@ -200,5 +240,8 @@ __attribute__((target(TARGET))) static unsigned NAMED(solve)(const Block *block,
 #undef lesser
 #undef compare
 #undef pick
+#undef later
+#undef least_lane
 #undef only
+#undef both
 #undef bits

@@ -9,16 +9,20 @@
  * leave the window. Rounding is monotone, so that holds in floating point too: however many beaten lots
  * stay in the window, every decision is the same to the last bit. That is why items can share a window
  * in the lanes of a vector without affecting each other.
+ *
+ * An item moves to the envelope exactly if one of its lots is still unbeaten after WIDEST periods, which
+ * depends on that item alone. A vector may give up more lanes than that; the scalar code then decides.
  */
 #ifndef LOTWISE_WINDOW_H
 #define LOTWISE_WINDOW_H
 
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
 enum {
     STRIDE = 4,     /* periods taken in one pass over the window */
-    WIDEST = 96,    /* an item whose window outgrows this is cheaper to solve on the envelope */
+    WIDEST = 96,    /* beyond this, the envelope is quicker than the window */
     RING = 128,     /* room for the window: a power of two, at least WIDEST + STRIDE */
     STRETCH = 16384 /* running sums restart after this many periods, to keep their precision */
 };
@@ -28,7 +32,12 @@ enum {
 
 typedef volatile int StopFlag;
 
-/* condition ? value : 0, without the branch that compilers choose and processors mispredict */
+/* Two forms of `?:` without the branch, which compilers choose here and processors mispredict. */
+static inline ptrdiff_t either(int condition, ptrdiff_t yes, ptrdiff_t no)
+{
+    return no ^ ((yes ^ no) & -(ptrdiff_t)condition);
+}
+
 static inline double only_if(int condition, double value)
 {
     uint64_t bits;

@@ -30,6 +30,24 @@ def test_vectors_agree_with_the_portable_path(monkeypatch, vectors, periods):
         np.testing.assert_equal(solution.breakdown, expected.breakdown)
 
 
+@pytest.mark.parametrize("speculative", [False, True])
+def test_vectors_agree_on_which_items_move_to_the_envelope(monkeypatch, vectors, speculative):
+    rng = np.random.default_rng(0)
+    methods = set()
+    for _ in range(60):
+        batch = {
+            "demand": rng.integers(0, 3, (5, 250)) / 10,
+            "setup_cost": rng.integers(1, 45, (5, 1)),
+            "holding_cost": 0.1,
+            "unit_cost": rng.integers(0, 9, (5, 250)) / 10 if speculative else 0.3,
+        }
+        solution, expected = solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, "portable", batch)
+        assert_identical(solution, expected)
+        assert solution.method == expected.method
+        methods.add(solution.method)
+    assert methods >= {"window", "window+envelope"}
+
+
 @pytest.mark.parametrize("periods", [16384, 16385])
 def test_vectors_agree_at_their_longest_horizon(monkeypatch, vectors, periods):
     batch = {"demand": decimal_batch(0, 4, periods)["demand"] + 0.1, "setup_cost": 0.3, "holding_cost": 0.7}
