@@ -12,6 +12,7 @@ from lotwise._errors import InfeasibleError, InputError
 from lotwise._threads import interruptible, thread_count
 from lotwise._types import Floats
 from lotwise.single.arrays import place
+from lotwise.single.memory import result_array
 from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
 
@@ -58,7 +59,7 @@ class BasicKernel:
         problem = self._problem
         if out is None:
             costs = np.empty((4, len(problem.demand)))
-            out = Solution(np.empty(problem.shape), np.empty(problem.shape), costs, "")
+            out = Solution(result_array(problem.shape), result_array(problem.shape), costs, "")
         threads = min(thread_count(self._threads), self._most_threads) if self._most_threads > 1 else 1
         try:
             scratch = self._spare.pop()
