@@ -47,7 +47,13 @@ sanitize: $(VENV)/installed
 fuzz: build
 	$(BIN)/python -m tests.tables.fuzz --seconds $(FUZZ_SECONDS)
 
-bench: build
+# stockpyl pins an old Sphinx for its own manual; its lot sizing needs only SciPy.
+$(VENV)/stockpyl: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet scipy
+	$(BIN)/python -m pip install --quiet --no-deps stockpyl
+	touch $@
+
+bench: build $(VENV)/stockpyl
 	$(BIN)/python -m pytest bench
 
 clean:
