@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import check, compare, example, plan, scenarios
+from lotwise.cli import check, compare, example, lines, plan, scenarios
 from lotwise.cli.exits import errors_as_messages
 from lotwise.cli.option_groups import expand_option_groups
 
@@ -18,6 +18,9 @@ COMMANDS: list[Callable[..., None]] = [
     compare.compare,
     scenarios.scenarios,
     example.example,
+    lines.serial,
+    lines.deliveries,
+    lines.stream,
 ]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

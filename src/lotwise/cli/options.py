@@ -28,16 +28,27 @@ PlantPath = Annotated[
 
 
 @dataclass(frozen=True)
-class Reading:
-    """The keywords of `read_plant`."""
+class Spelling:
+    """How any table's numbers and text are spelled."""
 
-    bucket: Annotated[str | None, _reading("The length of a period: day, week or month.", "LENGTH")] = None
-    start: Annotated[str | None, _reading("The first period to plan.", "PERIOD")] = None
-    date_order: Annotated[str | None, _reading("Settles 01/02/2027: dmy, mdy or ymd.", "ORDER")] = None
     decimal: Annotated[str | None, _reading("Settles 1,234: point or comma.", "MARK")] = None
     encoding: Annotated[
         str | None, _reading("Of text files that are not Unicode, such as cp1252.", "NAME")
     ] = None
+
+
+@dataclass(frozen=True)
+class Calendar(Spelling):
+    """How a table with periods is read."""
+
+    bucket: Annotated[str | None, _reading("The length of a period: day, week or month.", "LENGTH")] = None
+    start: Annotated[str | None, _reading("The first period to plan.", "PERIOD")] = None
+    date_order: Annotated[str | None, _reading("Settles 01/02/2027: dmy, mdy or ymd.", "ORDER")] = None
+
+
+@dataclass(frozen=True)
+class Reading(Calendar):
+    """The keywords of `read_plant`."""
 
     setup_cost: Annotated[float | None, _default("Cost of each order.", "X")] = None
     holding_cost: Annotated[float | None, _default("Cost of a unit in stock for a period.", "X")] = None

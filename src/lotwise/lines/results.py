@@ -1,14 +1,11 @@
 """What the solvers for lines return. `repr` gives a line, and `print` adds a table."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from lotwise._types import Floats
-
-_ROWS = 24
-_COLUMNS = 9
+from lotwise.lines.printing import text_table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -25,7 +22,7 @@ class SerialPlan:
         return f"SerialPlan({_headline(self.cost, self.production)})"
 
     def __str__(self) -> str:
-        return f"{self!r}\n{_table('period', {**_made(self.production), 'end stock': self.stock[-1]})}"
+        return f"{self!r}\n{_by_period(self.production, ('end stock', self.stock[-1]))}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,7 +39,7 @@ class DeliveryPlan:
         return f"DeliveryPlan({_headline(self.cost, self.production)})"
 
     def __str__(self) -> str:
-        return f"{self!r}\n{_table('period', {**_made(self.production), 'delivered': self.deliveries})}"
+        return f"{self!r}\n{_by_period(self.production, ('delivered', self.deliveries))}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -62,7 +59,7 @@ class StreamedLot:
 
     def __str__(self) -> str:
         columns = {"start": self.start, "split": self.split, "pause": self.pause, "finish": self.finish}
-        return f"{self!r}\n{_table('machine', columns)}"
+        return f"{self!r}\n{text_table('machine', list(columns.items()))}"
 
 
 def _count(number: int | np.integer, noun: str) -> str:
@@ -75,31 +72,5 @@ def _headline(cost: float, production: Floats) -> str:
     return f"cost {cost:,.2f}, {lots} on {_count(stages, 'stage')} x {_count(periods, 'period')}"
 
 
-def _made(production: Floats) -> dict[str, Floats]:
-    return {f"stage {stage}": row for stage, row in enumerate(production, 1)}
-
-
-def _ends(count: int, limit: int) -> list[int | None]:
-    """Every position, or past the limit those at both ends with None between."""
-    if count <= limit:
-        return list(range(count))
-    return [*range(limit // 2), None, *range(count - limit // 2, count)]
-
-
-def _table(label: str, columns: Mapping[str, Floats]) -> str:
-    names = list(columns)
-    rows = _ends(len(columns[names[0]]), _ROWS)
-    cells = [[label, *("..." if row is None else str(row + 1) for row in rows)]]
-    for column in _ends(len(names), _COLUMNS):
-        if column is None:
-            cells.append(["..."] * (len(rows) + 1))
-        else:
-            values = columns[names[column]]
-            cells.append([names[column], *("..." if row is None else _number(values[row]) for row in rows)])
-    widths = [max(map(len, column)) for column in cells]
-    lines = (map(str.rjust, line, widths) for line in zip(*cells, strict=True))
-    return "\n".join("  ".join(line) for line in lines)
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+def _by_period(production: Floats, last_column: tuple[str, Floats]) -> str:
+    return text_table("period", [*((f"stage {j}", row) for j, row in enumerate(production, 1)), last_column])

@@ -10,7 +10,7 @@ from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.session import Reading, and_more
 
 _WORD = "(?:(?:grand|sub)[- ]?)?totals?|total g[eé]n[eé]ral|totale|totaal|sum|summe|gesamt(?:ergebnis)?"
-_IS_TOTAL = rf"(?i)^(?:{_WORD})\s*:?$"
+IS_TOTAL = rf"(?i)^(?:{_WORD})\s*:?$"
 _SAYS_TOTAL = rf"(?i)^\s*(?:{_WORD})\b|\b(?:{_WORD})\s*:?\s*$"
 _STALE = 0.25  # how far a row called Total may be from the true sums
 
@@ -30,7 +30,7 @@ def total_rows(
             if not words or not all(re.search(_SAYS_TOTAL, word) for word in words):
                 continue
             others[row] = False
-            is_plain = all(re.search(_IS_TOTAL, word) for word in words)
+            is_plain = all(re.search(IS_TOTAL, word) for word in words)
             is_total[row] = others.any() and (len(words) > 1 or _holds_sums(numbers, row, others, is_plain))
             others[row] = not is_total[row]
             if is_plain and not is_total[row]:
