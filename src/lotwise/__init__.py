@@ -21,6 +21,12 @@ if TYPE_CHECKING:
     from lotwise.planning.plan import plan
     from lotwise.planning.plant import Plant
     from lotwise.planning.schedule import Schedule
+    from lotwise.report.plots.envelope import plot_envelope
+    from lotwise.report.plots.item import plot_item
+    from lotwise.report.plots.load import plot_load
+    from lotwise.report.plots.progress import plot_progress
+    from lotwise.report.plots.serial import plot_serial
+    from lotwise.report.plots.stream import plot_stream
     from lotwise.report.writing import write_schedule
     from lotwise.scenarios import Scenarios, plan_scenarios
     from lotwise.tables.output import to_tables
@@ -41,6 +47,12 @@ _LAZY = {
     "write_example": "lotwise.example",
     "plan_scenarios": "lotwise.scenarios",
     "Scenarios": "lotwise.scenarios",
+    "plot_envelope": "lotwise.report.plots.envelope",
+    "plot_item": "lotwise.report.plots.item",
+    "plot_load": "lotwise.report.plots.load",
+    "plot_progress": "lotwise.report.plots.progress",
+    "plot_serial": "lotwise.report.plots.serial",
+    "plot_stream": "lotwise.report.plots.stream",
 }
 _LAZY_MODULES = ("reference",)
 
@@ -62,6 +74,12 @@ __all__ = [
     "plan",
     "plan_scenarios",
     "plant_from_tables",
+    "plot_envelope",
+    "plot_item",
+    "plot_load",
+    "plot_progress",
+    "plot_serial",
+    "plot_stream",
     "read_plant",
     "solve",
     "solve_deliveries",
