@@ -14,7 +14,7 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     Exits with 0 when the plant can be planned, and 2 on bad input.
     """
     from lotwise.planning.levels import low_level_codes
-    from lotwise.report.terminal import extent
+    from lotwise.report.findings import extent
 
     plant = reading.read(path)
     warn(plant.warnings)

@@ -7,13 +7,14 @@ from pathlib import Path
 from lotwise._errors import InputError
 from lotwise.planning.plant import Plant
 from lotwise.planning.schedule import Schedule
+from lotwise.report.html import render_report
 from lotwise.tables.output import require_schedule, to_tables
 from lotwise.tables.output.csv_files import CSV_FILES, write_csv_files
 from lotwise.tables.output.destination import check_destination
 from lotwise.tables.output.staging import staged_file, staged_folder
 from lotwise.tables.output.summary import summary
 
-FOLDER_FILES = (*CSV_FILES, "summary.json")
+FOLDER_FILES = (*CSV_FILES, "summary.json", "report.html")
 _OTHER_FORMATS = {".csv", ".tsv", ".txt", ".json", ".html", ".parquet", ".xls", ".xlsm", ".ods"}
 
 
@@ -47,6 +48,7 @@ def _write_folder(schedule: Schedule, folder: Path) -> None:
     """Writes each of FOLDER_FILES."""
     write_csv_files(schedule, folder)
     (folder / "summary.json").write_text(json.dumps(summary(schedule), indent=2) + "\n", encoding="utf-8")
+    (folder / "report.html").write_text(render_report(schedule), encoding="utf-8")
 
 
 def check_output(plant: Plant, path: Path) -> None:

@@ -1,0 +1,122 @@
+"""What is worth saying about a plan, for the terminal and the web page to say alike."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from lotwise.planning.plant import Plant
+from lotwise.planning.schedule import Schedule
+from lotwise.report.wording import counted, gap_percent, money
+
+STATUS_TITLES = {
+    "optimal": "Optimal plan",
+    "feasible": "Feasible plan",
+    "overloaded": "Overloaded: this plan exceeds capacity",
+    "infeasible": "Infeasible: no plan fits the capacity",
+}
+EXCEPTION_TITLES = {
+    "overload": "Overloaded",
+    "past_due": "Past due",
+    "closed_period": "In a closed period",
+    "expedite": "Expedite",
+    "below_safety_stock": "Below safety stock",
+    "above_maximum": "Above maximum stock",
+}
+_STOPS = {"time_limit": "Stopped at the time limit", "interrupt": "Interrupted"}
+
+
+class Saving(NamedTuple):
+    title: str
+    size: float
+    remark: str
+    is_gain: bool
+
+
+class ResourceUse(NamedTuple):
+    position: int
+    name: str
+    average: float | None  # of load over capacity; None for a resource without a limit
+    peak: float | None
+    overtime: float
+    overload: float
+
+
+class ExceptionKind(NamedTuple):
+    kind: str
+    title: str
+    total: int
+    worst: list[dict[str, Any]]  # rows of the exceptions table
+
+
+def extent(plant: Plant) -> str:
+    """Such as "14 items over 16 weeks, 2027-01-04 to 2027-04-19"."""
+    periods = counted(len(plant.periods), "period" if plant.bucket == "number" else plant.bucket)
+    return f"{counted(len(plant.items), 'item')} over {periods}, {plant.periods[0]} to {plant.periods[-1]}"
+
+
+def headline(schedule: Schedule) -> str:
+    return f"{counted(int(np.count_nonzero(schedule.production)), 'order')} for {extent(schedule.plant)}"
+
+
+def early_stop(schedule: Schedule) -> str:
+    return (
+        f"{_STOPS[schedule.stopped_by]}: this is the best plan found so far." if schedule.stopped_by else ""
+    )
+
+
+def proof(schedule: Schedule) -> str:
+    if schedule.status == "optimal":
+        return "the best possible" if schedule.objective == "cost" else "the best that ends this early"
+    if schedule.status == "feasible" and schedule.gap is not None:
+        return f"at most {gap_percent(schedule.gap)} above the best possible"
+    return ""
+
+
+def savings(schedule: Schedule) -> list[Saving]:
+    """How the plan compares with simpler methods."""
+    others = {"lot-for-lot": schedule.lot_for_lot_cost}
+    if schedule.method != "sequential":
+        others["level-by-level MRP"] = schedule.sequential_cost
+    found = []
+    for name, other in others.items():
+        if not other:
+            continue
+        saving = other - schedule.cost
+        if round(saving, 2) >= 0:
+            found.append(
+                Saving(f"Saving over {name}", saving, f"{saving / other:z.1%} of {money(other)}", True)
+            )
+        else:
+            why = "which ignores capacity" if schedule.plant.resources else ""
+            found.append(Saving(f"Dearer than {name}", -saving, why, False))
+    return found
+
+
+def resource_use(schedule: Schedule, most: int) -> list[ResourceUse]:
+    """The most overloaded, then the busiest."""
+    capacity, load = schedule.plant.capacity, schedule.load
+    limited = np.isfinite(capacity) & (capacity > 0)
+    use = np.divide(load, capacity, out=np.zeros(load.shape), where=limited)
+    average = use.sum(axis=1) / np.maximum(limited.sum(axis=1), 1)
+    overtime, overload = schedule.overtime.sum(axis=1), schedule.overload.sum(axis=1)
+    found = []
+    for r in np.lexsort((-average, -overload))[:most].tolist():
+        mean, peak = (average[r], use[r].max()) if limited[r].any() else (None, None)
+        found.append(ResourceUse(r, schedule.plant.resources[r], mean, peak, overtime[r], overload[r]))
+    return found
+
+
+def worst_exceptions(exceptions: pl.DataFrame, most: int) -> list[ExceptionKind]:
+    """Of each kind that occurs, the latest and then the largest."""
+    found = []
+    for (kind,), rows in exceptions.group_by("kind", maintain_order=True):
+        worst = rows.sort("periods_late", "quantity", descending=True, maintain_order=True).head(most)
+        found.append(ExceptionKind(kind, EXCEPTION_TITLES[kind], rows.height, worst.to_dicts()))
+    return found
+
+
+def backlog(schedule: Schedule) -> str:
+    may_owe = np.isfinite(schedule.plant.backlog_cost)
+    count = int(((schedule.stock < 0) & may_owe).any(axis=1).sum()) if may_owe.any() else 0
+    return f"Demand is met late, at its backlog cost, for {counted(count, 'item')}." if count else ""
