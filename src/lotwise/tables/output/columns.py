@@ -10,15 +10,17 @@ from lotwise._types import Floats
 from lotwise.planning.plant import Plant
 
 SIGNIFICANT_DIGITS = 12
+_CACHED_VALUES = 32_768
 
 
 @dataclass(frozen=True)
 class Labels:
-    """A plant's names, to be gathered by position."""
+    """A plant's names, to be gathered by position, and the type of its quantities."""
 
     items: pl.Series
     periods: pl.Series
     resources: pl.Series
+    in_whole_units: bool = False  # only where every quantity is known to be whole
 
     @classmethod
     def of(cls, plant: Plant) -> Self:
@@ -28,9 +30,13 @@ class Labels:
             pl.Series("resource", plant.resources, pl.String),
         )
 
+    def quantities(self, values: Floats) -> pl.Series:
+        return pl.Series(values.ravel().astype(np.int64)) if self.in_whole_units else tidy(values)
+
 
 def is_whole(values: Floats) -> bool:
-    return bool((np.rint(values) == values).all())
+    pieces = np.array_split(values.ravel(), values.size // _CACHED_VALUES + 1)
+    return all((np.rint(piece) == piece).all() for piece in pieces)
 
 
 def tidy(values: Floats) -> pl.Series:

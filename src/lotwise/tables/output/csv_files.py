@@ -1,11 +1,15 @@
 """A schedule's tables as CSV files."""
 
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from lotwise._types import Ints
 from lotwise.planning.schedule import Schedule
 from lotwise.tables.output.columns import Labels, is_whole
 from lotwise.tables.output.exceptions import exceptions
@@ -14,7 +18,7 @@ from lotwise.tables.output.records import load, orders, records
 from lotwise.tables.text_guard import guard
 
 CSV_FILES = ("orders.csv", "records.csv", "pegging.csv", "load.csv", "exceptions.csv")
-CELLS_PER_BLOCK = 500_000
+CELLS_PER_BLOCK = 250_000
 
 
 def write_csv_files(schedule: Schedule, folder: Path) -> None:
@@ -25,14 +29,24 @@ def write_csv_files(schedule: Schedule, folder: Path) -> None:
     exceptions(schedule, labels).write_csv(folder / "exceptions.csv")
 
     # One type for a whole file: readers guess a column's type from its first rows.
-    quantity = pl.Int64 if _in_whole_units(schedule) else pl.Float64
+    labels = replace(labels, in_whole_units=_in_whole_units(schedule))
     count = len(schedule.items)
     blocks = np.array_split(np.arange(count), min(count, schedule.flow.size // CELLS_PER_BLOCK) or 1)
     for name, table in ("orders.csv", orders), ("records.csv", records), ("pegging.csv", pegging):
-        with (folder / name).open("wb") as file:
-            for block in blocks:
-                rows = table(schedule, labels, block).cast({pl.Float64: quantity})
-                rows.write_csv(file, include_header=block is blocks[0])
+        _write_in_blocks(folder / name, partial(table, schedule, labels), blocks)
+
+
+def _write_in_blocks(path: Path, rows_of: Callable[[Ints], pl.DataFrame], blocks: list[Ints]) -> None:
+    """Each block is written while the next is made."""
+    with path.open("wb") as file, ThreadPoolExecutor(1) as writer:
+        writing: Future[None] | None = None
+        for block in blocks:
+            rows = rows_of(block)
+            if writing:
+                writing.result()
+            writing = writer.submit(rows.write_csv, file, include_header=not writing, batch_size=8192)
+        if writing:
+            writing.result()
 
 
 def _guarded(names: pl.Series) -> pl.Series:

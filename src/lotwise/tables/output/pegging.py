@@ -5,8 +5,8 @@ import polars as pl
 
 from lotwise._types import Ints
 from lotwise.planning.schedule import Schedule
-from lotwise.tables.output.columns import Labels, tidy
-from lotwise.tables.output.records import orders_of
+from lotwise.tables.output.columns import Labels
+from lotwise.tables.output.records import orders_in
 
 _SOURCES = pl.Series(["demand", "order"])
 
@@ -23,7 +23,7 @@ def pegging(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
         {
             "item": labels.items.gather(pegs["item"]),
             "period": labels.periods.gather(pegs["period"]),
-            "quantity": tidy(pegs["quantity"].to_numpy()),
+            "quantity": labels.quantities(pegs["quantity"].to_numpy()),
             "source": _SOURCES.gather(pegs["by_order"].cast(pl.UInt32)),
             "parent": labels.items.gather(pegs["parent"]),
             "parent_due": labels.periods.gather(pegs["due"]),
@@ -35,26 +35,29 @@ def pegging(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
 def _direct_pegs(schedule: Schedule, items: Ints) -> pl.DataFrame:
     """Demand, then what parents take, as positions and sorted by item and period."""
     plant, bom = schedule.plant, schedule.plant.bom
-    demand = plant.demand[items]
-    row, period = np.nonzero(demand)
-    lines = np.flatnonzero(np.isin(bom.component, items))
-    line, release, due, lot = orders_of(schedule.flow, plant.lead_time, bom.parent[lines])
-    line = lines[line]
+    wanted = np.zeros(len(plant.items), bool)
+    wanted[items] = True
+    lines = np.flatnonzero(wanted[bom.component])
+    parent = bom.parent[lines]
 
-    demanded = pl.DataFrame({"item": items[row], "period": period, "quantity": demand[row, period]})
-    taken = pl.DataFrame(
-        {
-            "item": bom.component[line],
-            "period": release,
-            "quantity": bom.quantity[line] * lot,
-            "parent": bom.parent[line],
-            "due": due,
-        }
-    )
-    return (
-        pl.concat([demanded, taken], how="diagonal")
-        .sort(pl.col("item") * len(plant.periods) + pl.col("period"), maintain_order=True)
-        .with_columns(by_order=pl.col("parent").is_not_null(), via=pl.lit(None, pl.Int64))
+    # An item's demand is one more line: it has no parent and no lead time, and takes one for one.
+    demanded = items[plant.demand[items].any(axis=1)]
+    padding = len(demanded), 0
+    item = np.concatenate([demanded, bom.component[lines]])
+    lots = np.concatenate([plant.demand[demanded], schedule.flow[parent]])
+    line, period, due, lot = orders_in(lots, np.pad(plant.lead_time[parent], padding))
+
+    order = np.argsort(item[line] * len(plant.periods) + period, kind="stable")
+    line = line[order]
+    by_order = pl.Series(line >= len(demanded))
+    return pl.select(
+        item=item[line],
+        period=period[order],
+        quantity=np.pad(bom.quantity[lines], padding, constant_values=1)[line] * lot[order],
+        parent=pl.when(by_order).then(np.pad(parent, padding)[line]),
+        due=pl.when(by_order).then(due[order]),
+        by_order=by_order,
+        via=pl.lit(None, pl.Int64),
     )
 
 

@@ -10,41 +10,42 @@ from lotwise.tables.output.columns import Labels, tidy
 
 def orders(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
     """A row for each planned order."""
-    item, release, due, quantity = orders_of(schedule.production, schedule.plant.lead_time, items)
+    planned = schedule.production[items]
+    row, release, due, quantity = orders_in(planned, schedule.plant.lead_time[items])
     return pl.DataFrame(
         {
-            "item": labels.items.gather(items[item]),
+            "item": labels.items.gather(items[row]),
             "release": labels.periods.gather(release),
             "due": labels.periods.gather(due),
-            "quantity": tidy(quantity),
+            "quantity": labels.quantities(quantity),
         }
     )
 
 
-def orders_of(production: Floats, lead_time: Ints, items: Ints) -> tuple[Ints, Ints, Ints, Floats]:
-    """Each order's place in `items`, release period, due period and quantity."""
-    rows = production[items]
-    cells = np.flatnonzero(rows != 0)
-    row, due = np.divmod(cells, production.shape[1])
-    return row, np.maximum(due - lead_time[items][row], 0), due, rows.ravel()[cells]
+def orders_in(planned: Floats, lead_time: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+    """The row, release period, due period and quantity of each order in `planned`."""
+    cells = np.flatnonzero(planned != 0)
+    row = cells // planned.shape[1]
+    due = cells - row * planned.shape[1]
+    return row, np.maximum(due - lead_time[row], 0), due, planned.ravel()[cells]
 
 
 def records(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
     """The MRP record: a row for each item and period."""
     plant, periods = schedule.plant, len(schedule.periods)
     planned = schedule.production[items]
-    row, release, _, quantity = orders_of(schedule.production, plant.lead_time, items)
+    row, release, _, quantity = orders_in(planned, plant.lead_time[items])
     releases = np.bincount(row * periods + release, quantity, planned.size).astype(float, copy=False)
     return pl.DataFrame(
         {
             "item": labels.items.gather(items.repeat(periods)),
             "period": labels.periods.gather(np.tile(np.arange(periods), len(items))),
-            "gross": tidy(schedule.gross[items]),
-            "receipts": tidy(plant.receipts[items]),
-            "planned_receipts": tidy(planned),
-            "releases": tidy(releases),
-            "stock": tidy(schedule.stock[items]),
-            "passed_on": tidy(schedule.flow[items] - planned),
+            "gross": labels.quantities(schedule.gross[items]),
+            "receipts": labels.quantities(plant.receipts[items]),
+            "planned_receipts": labels.quantities(planned),
+            "releases": labels.quantities(releases),
+            "stock": labels.quantities(schedule.stock[items]),
+            "passed_on": labels.quantities(schedule.flow[items] - planned),
         }
     )
 
