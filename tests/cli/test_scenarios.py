@@ -38,6 +38,7 @@ def test_what_ifs_combine_by_name_and_are_written_as_text(lotwise):
         ("scenario,demnad\nbusy,2", (), "has no factors"),
         ("scenario,demand,resource\nbusy,2,press", (), "'press' has no factor"),
         ("scenario,demand\nbusy,2", ("if.csv",), "apply to one plant"),
+        ("scenario,demand\nbusy,2", ("--scheduler", "nonsense://"), "tcp://host:8786"),
         ("scenario,demand\nbusy,2", ("-o", "if.csv"), "is an input"),
     ],
 )

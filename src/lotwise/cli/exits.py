@@ -1,6 +1,7 @@
 """Exit codes, and how an exception becomes a message."""
 
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +33,16 @@ def errors_as_messages() -> Iterator[None]:
         if os.environ.get("LOTWISE_TRACEBACK"):
             raise
         _exit_with(error)
+
+
+@contextmanager
+def orderly_termination() -> Iterator[None]:
+    """Makes SIGTERM unwind the stack, so that it leaves no draft files or worker processes behind."""
+    usual = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 def _exit_with(error: BaseException) -> NoReturn:

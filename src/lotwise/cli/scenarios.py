@@ -18,7 +18,7 @@ from lotwise.planning.plant import Plant
 
 def scenarios(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="The plants: folders, workbooks or demand files.")
+        list[Path], typer.Argument(metavar="PATH", help="The plants: folders, workbooks or demand files.")
     ],
     *,
     what_if: Annotated[

@@ -20,7 +20,7 @@ def show(*results: RenderableType) -> None:
 
 
 def show_json(result: object) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+    print(json.dumps(result, indent=2, allow_nan=False), flush=True)
 
 
 def tell(kind: Literal["error", "warning", "note"], message: str) -> None:

@@ -1,11 +1,14 @@
 """Where scenarios run. Each function here yields (name, finished future) as its tasks end."""
 
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, as_completed, wait
 from contextlib import contextmanager
 from typing import Any
+
+from lotwise._errors import InputError
 
 Tasks = Mapping[str, Callable[[], Any]]
 Finished = Generator[tuple[str, Future[Any]], None, None]
@@ -37,7 +40,8 @@ def on_local_cores(tasks: Tasks, jobs: int) -> Finished:
             while waiting and len(running) < jobs:
                 name, task = waiting.popleft()
                 pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_leave_ctrl_c_to_the_parent)
-                running[_submit(pool, task)] = name, pool
+                with _ctrl_c_held_back():
+                    running[_submit(pool, task)] = name, pool
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 name, pool = running.pop(future)
                 if isinstance(future.exception(), BrokenExecutor):
@@ -60,7 +64,13 @@ def dask_executor(address: str) -> Iterator[Executor]:
     except ImportError:
         raise ImportError("planning on a cluster needs Dask: pip install 'lotwise[dask]'") from None
 
-    with Client(address, set_as_default=False) as client:
+    try:
+        client = Client(address, set_as_default=False)
+    except ValueError:
+        raise InputError(
+            f"the scheduler's address is {address!r}; give one such as tcp://host:8786"
+        ) from None
+    with client:
         yield client.get_executor(pure=False)
 
 
@@ -71,6 +81,19 @@ def _submit(executor: Executor, task: Callable[[], Any]) -> Future[Any]:
         refused: Future[Any] = Future()
         refused.set_exception(error)
         return refused
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process started in this block inherits the mask, which covers it until its initializer has run."""
+    if sys.platform == "win32":
+        yield
+        return
+    usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
 def _leave_ctrl_c_to_the_parent() -> None:
