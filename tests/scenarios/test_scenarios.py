@@ -1,6 +1,7 @@
 import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
@@ -61,6 +62,25 @@ def test_a_process_that_dies_takes_no_other_task_with_it():
     futures = dict(on_local_cores(tasks, 1))
     assert (futures["first"].result(), futures["last"].result()) == (1, 3)
     assert isinstance(futures["fatal"].exception(), BrokenExecutor)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_ctrl_c_ends_a_long_task_and_its_process():
+    script = """
+import time, polars
+from lotwise.scenarios.executors import on_local_cores
+def long_task():
+    print("started", flush=True)
+    time.sleep(100)
+try:
+    list(on_local_cores({"long": long_task}, 1))
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as run:
+        assert run.stdout.readline() == "started\n"
+        run.send_signal(signal.SIGINT)
+        assert run.communicate(timeout=50)[0] == "interrupted\n"  # the pipe closes with its last process
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -3,9 +3,10 @@
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, as_completed, wait
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any
 
 from lotwise._errors import InputError
@@ -17,8 +18,9 @@ Finished = Generator[tuple[str, Future[Any]], None, None]
 def on_executor(tasks: Tasks, executor: Executor) -> Finished:
     names = {_submit(executor, task): name for name, task in tasks.items()}
     try:
-        for future in as_completed(names):
-            yield names[future], future
+        while names:
+            for future in _next_done(names):
+                yield names.pop(future), future
     finally:
         for future in names:
             future.cancel()
@@ -42,7 +44,7 @@ def on_local_cores(tasks: Tasks, jobs: int) -> Finished:
                 pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_leave_ctrl_c_to_the_parent)
                 with _ctrl_c_held_back():
                     running[_submit(pool, task)] = name, pool
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in _next_done(running):
                 name, pool = running.pop(future)
                 if isinstance(future.exception(), BrokenExecutor):
                     pool.shutdown()
@@ -74,6 +76,11 @@ def dask_executor(address: str) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
+def _next_done(futures: Collection[Future[Any]]) -> set[Future[Any]]:
+    """Waits briefly: once polars has put in its signal handler, Ctrl-C no longer ends an open-ended wait."""
+    return wait(futures, timeout=0.2, return_when=FIRST_COMPLETED).done
+
+
 def _submit(executor: Executor, task: Callable[[], Any]) -> Future[Any]:
     try:
         return executor.submit(task)
@@ -89,6 +96,7 @@ def _ctrl_c_held_back() -> Iterator[None]:
     if sys.platform == "win32":
         yield
         return
+    resource_tracker.ensure_running()  # which would lift the mask if it started later
     usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
