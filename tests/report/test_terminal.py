@@ -40,6 +40,14 @@ def test_overload_and_the_latest_orders():
     assert "Past due: 4, the worst 3 shown A 1 The order of 1 is released 5 periods late" in text
 
 
+def test_a_plan_by_rule_is_not_called_the_best_possible():
+    by_rule, free = (
+        replace(small_plan({"A": [1]}, {"A": item}), status="optimal") for item in ({}, OPTIMISED)
+    )
+    assert "the best that the items' rules allow" in shown(by_rule)
+    assert "the best possible" in shown(free)
+
+
 def test_an_early_stop_is_told():
     assert "Interrupted: this is the best plan" in shown(
         replace(small_plan({"A": [1]}), stopped_by="interrupt")

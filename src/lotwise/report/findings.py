@@ -66,8 +66,11 @@ def early_stop(schedule: Schedule) -> str:
 
 
 def proof(schedule: Schedule) -> str:
+    if schedule.status == "optimal" and schedule.objective != "cost":
+        return "the best that ends this early"
     if schedule.status == "optimal":
-        return "the best possible" if schedule.objective == "cost" else "the best that ends this early"
+        has_rules = schedule.plant.rule[~schedule.plant.phantom].any()
+        return "the best that the items' rules allow" if has_rules else "the best possible"
     if schedule.status == "feasible" and schedule.gap is not None:
         return f"at most {gap_percent(schedule.gap)} above the best possible"
     return ""

@@ -8,7 +8,6 @@ from lotwise.planning.schedule import Schedule
 from lotwise.report import findings
 from lotwise.report.layout import columns, paragraphs
 from lotwise.report.wording import amount, money, printable
-from lotwise.tables.output.columns import Labels
 from lotwise.tables.output.exceptions import exceptions
 
 RESOURCES_SHOWN = 8
@@ -59,7 +58,7 @@ def _resources(schedule: Schedule) -> Table:
 def _exceptions(schedule: Schedule) -> list[RenderableType]:
     """The worst few of each kind."""
     parts: list[RenderableType] = []
-    for kind in findings.worst_exceptions(exceptions(schedule, Labels.of(schedule.plant)), EXCEPTIONS_SHOWN):
+    for kind in findings.worst_exceptions(exceptions(schedule), EXCEPTIONS_SHOWN):
         table = columns("<", "<", "<")
         for row in kind.worst:
             table.add_row(

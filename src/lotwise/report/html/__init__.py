@@ -14,7 +14,7 @@ from lotwise.report.html.data import chosen_items, embedded_data
 from lotwise.tables.output import require_schedule
 from lotwise.tables.output.columns import Labels
 from lotwise.tables.output.exceptions import exceptions
-from lotwise.tables.output.records import orders_of
+from lotwise.tables.output.records import orders_in
 
 RELEASES_SHOWN = 500
 EXCEPTIONS_SHOWN = 50  # of each kind
@@ -28,7 +28,7 @@ def render_report(schedule: Schedule) -> str:
     """
     require_schedule(schedule)
     labels = Labels.of(schedule.plant)
-    flagged = exceptions(schedule, labels)
+    flagged = exceptions(schedule)
     items = chosen_items(schedule, labels, flagged)
     use = findings.resource_use(schedule, RESOURCES_SHOWN)
     release_count, releases = _releases(schedule)
@@ -64,7 +64,7 @@ def _releases(schedule: Schedule) -> tuple[int, list[dict[str, Any]]]:
     """How many orders are released in the first period, and the most overdue of them, dearest items first."""
     lead_time = schedule.plant.lead_time
     soon = schedule.production[:, : lead_time.max() + 1]
-    item, release, due, quantity = orders_of(soon, lead_time, np.arange(len(soon)))
+    item, release, due, quantity = orders_in(soon, lead_time)
     now = np.flatnonzero(release == 0)
     late = lead_time[item] - due
     shown = now[np.lexsort((-schedule.item_costs[item[now]], -late[now]))[:RELEASES_SHOWN]]

@@ -29,7 +29,7 @@ def to_tables(schedule: Schedule, *, items: Iterable[str] | None = None) -> dict
     """
     require_schedule(schedule)
     labels = Labels.of(schedule.plant)
-    flagged = exceptions(schedule, labels)
+    flagged = exceptions(schedule)
     if items is None:
         positions = np.arange(len(schedule.items))
     else:

@@ -26,7 +26,7 @@ def write_csv_files(schedule: Schedule, folder: Path) -> None:
     labels = Labels.of(schedule.plant)
     labels = replace(labels, items=_guarded(labels.items), resources=_guarded(labels.resources))
     load(schedule, labels).write_csv(folder / "load.csv")
-    exceptions(schedule, labels).write_csv(folder / "exceptions.csv")
+    exceptions(schedule).with_columns(guard(pl.col("item", "resource"))).write_csv(folder / "exceptions.csv")
 
     # One type for a whole file: readers guess a column's type from its first rows.
     labels = replace(labels, in_whole_units=_in_whole_units(schedule))

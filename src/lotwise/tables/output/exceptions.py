@@ -1,5 +1,7 @@
 """What in a plan needs a planner's attention."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import polars as pl
 
@@ -12,9 +14,18 @@ KINDS = ("overload", "past_due", "closed_period", "expedite", "below_safety_stoc
 
 _TOLERANCE = 1e-9
 
+# The files, the summary, the report and the terminal all ask about the same schedule.
+_FOUND: WeakKeyDictionary[Schedule, pl.DataFrame] = WeakKeyDictionary()
 
-def exceptions(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+
+def exceptions(schedule: Schedule) -> pl.DataFrame:
     """A row for each exception, by kind, then by item or resource, then by period."""
+    if schedule not in _FOUND:
+        _FOUND[schedule] = _find_all(schedule, Labels.of(schedule.plant))
+    return _FOUND[schedule].clone()
+
+
+def _find_all(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     blank = pl.DataFrame(
         schema={
             "kind": pl.String,

@@ -9,13 +9,12 @@ import numpy as np
 from lotwise import __version__
 from lotwise.planning.plant import Period
 from lotwise.planning.schedule import Schedule
-from lotwise.tables.output.columns import Labels
 from lotwise.tables.output.exceptions import KINDS, exceptions
 
 
 def summary(schedule: Schedule) -> dict[str, Any]:
     """What summary.json holds. It has no timings, so the same plan gives the same file."""
-    found = Counter(exceptions(schedule, Labels.of(schedule.plant))["kind"].to_list())
+    found = Counter(exceptions(schedule)["kind"].to_list())
     return {
         "status": schedule.status,
         "cost": _figure(schedule.cost),
