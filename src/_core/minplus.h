@@ -1,4 +1,4 @@
-/* The inner loops of the serial recursions, compiled once for each instruction set.
+/* The inner loops of the serial recursions, compiled once for each instruction set; `lanes` picks one.
  * Sums and minima are taken element by element, so every set gives the same bits.
  */
 #ifndef LOTWISE_MINPLUS_H
@@ -63,18 +63,16 @@ INLINED void relax_span(double *least, double fixed, double rate, const double *
         relax_span(least, fixed, rate, quantity, rest, left, right);                                         \
     }
 
-COMPILE_FOR(baseline, , 4)
+COMPILE_FOR(portable, , 4)
 #if defined(__GNUC__) && defined(__x86_64__)
 COMPILE_FOR(avx2, __attribute__((target("avx2"))), 8)
 COMPILE_FOR(avx512, __attribute__((target("avx512f"))), 16)
-#define FOR_ISA(isa, name) ((isa) == 2 ? name##_avx512 : (isa) == 1 ? name##_avx2 : name##_baseline)
-#define best_isa() (__builtin_cpu_supports("avx512f") ? 2 : __builtin_cpu_supports("avx2") ? 1 : 0)
+#define FOR_LANES(lanes, name) ((lanes) == 8 ? name##_avx512 : (lanes) == 4 ? name##_avx2 : name##_portable)
 #else
-#define FOR_ISA(isa, name) name##_baseline
-#define best_isa() 0
+#define FOR_LANES(lanes, name) name##_portable
 #endif
 
-#define multiply_rows(isa, ...) FOR_ISA(isa, multiply)(__VA_ARGS__)
-#define relax(isa, ...) FOR_ISA(isa, relax)(__VA_ARGS__)
+#define multiply_rows(lanes, ...) FOR_LANES(lanes, multiply)(__VA_ARGS__)
+#define relax(lanes, ...) FOR_LANES(lanes, relax)(__VA_ARGS__)
 
 #endif

@@ -3,12 +3,11 @@ cdef extern from "minplus.h" nogil:
         TILE_ROWS
         TILE_COLUMNS
 
-    int best_isa()
     void multiply_rows(
-        int isa, double* rows, const double* right, Py_ssize_t width, Py_ssize_t top, Py_ssize_t first,
+        int lanes, double* rows, const double* right, Py_ssize_t width, Py_ssize_t top, Py_ssize_t first,
         Py_ssize_t last,
     )
     void relax(
-        int isa, double* least, double fixed, double rate, const double* quantity, const double* rest,
+        int lanes, double* least, double fixed, double rate, const double* quantity, const double* rest,
         Py_ssize_t left, Py_ssize_t right,
     )

@@ -28,7 +28,7 @@ cdef struct Nested:
     # A table a store: the least further cost of [t, b), lying in the store in t ...
     double* drawn  # ... if the next stage draws on it in t; for the last store, given
     double* lying  # ... if it draws on it in t or later
-    int isa
+    int lanes
 
 
 cdef inline double* row(const Nested* line, double* tables, Py_ssize_t store, Py_ssize_t t) noexcept nogil:
@@ -67,7 +67,7 @@ cdef inline void fill_columns(
         for later in range(t + 1, right - 1):  # the lot ends before `later`, and the rest is held
             held += holding[later - 1]
             relax(
-                line.isa, drawn, lot_cost(line, store, t, later), held, line.quantity + later * line.width,
+                line.lanes, drawn, lot_cost(line, store, t, later), held, line.quantity + later * line.width,
                 row(line, line.lying, store, later), max(left, later + 1), right,
             )
         for b in range(max(left, t + 1), right):
@@ -79,7 +79,7 @@ cdef inline void fill_columns(
             if cost == INFINITY:
                 break
             relax(
-                line.isa, lying, cost, held, line.quantity + t * line.width,
+                line.lanes, lying, cost, held, line.quantity + t * line.width,
                 row(line, line.drawn, store, later), max(left, later + 1), right,
             )
 

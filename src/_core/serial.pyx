@@ -11,7 +11,7 @@ from cython.parallel cimport prange
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
-from minplus cimport TILE_COLUMNS, TILE_ROWS, best_isa, multiply_rows
+from minplus cimport TILE_COLUMNS, TILE_ROWS, multiply_rows
 from nested cimport Nested, fill_tables, mark_lots
 
 import numpy as np
@@ -145,18 +145,18 @@ cdef class Recursion:
     cdef Cost unit, holding, backlog
     cdef Py_ssize_t stages, periods
     cdef bint owes
-    cdef int threads, isa
+    cdef int threads, lanes
     cdef double pace, gained  # one thread's seconds a sum, and the seconds that more threads have saved
     cdef double[:, ::1] making, keeping, early, late
     cdef double[:, ::1] raw  # [t, a]: the least cost of [a, T), if none of it is begun before t
     cdef double[:, ::1] onward  # each stage's K but the last, with reachable states only
     cdef int64_t[:, ::1] start  # [t, a]: where the row K(., t, a, first_end(t, a)...) begins in `onward`
 
-    def __init__(self, quantity, setup, Cost unit, Cost holding, Cost backlog, bint owes, int threads):
+    def __init__(self, quantity, setup, Cost unit, Cost holding, Cost backlog, bint owes, threads, lanes):
         cdef Py_ssize_t t, a, states = 0, width = quantity.shape[1]
         self.setup, self.unit, self.holding, self.backlog, self.owes = setup, unit, holding, backlog, owes
         self.stages, self.periods = setup.shape
-        self.threads, self.isa = threads, best_isa()
+        self.threads, self.lanes = threads, lanes
         self.pace, self.gained = INFINITY, 0
         self.making, self.keeping = np.full((2, self.periods + TILE_ROWS, width), INFINITY)
         self.early, self.late, self.raw = np.full((3, self.periods + 1, width), INFINITY)
@@ -241,7 +241,7 @@ cdef class Recursion:
         cdef const double* found = &self.keeping[0, 0]
         if top <= t or stage < self.stages - 2:  # the last stage starts no lot that begins after t
             multiply_rows(
-                self.isa, &self.making[top, 0], found, self.making.shape[1], top, first_end(t, top),
+                self.lanes, &self.making[top, 0], found, self.making.shape[1], top, first_end(t, top),
                 self.periods,
             )
             found = &self.making[0, 0]
@@ -304,7 +304,8 @@ cdef inline Py_ssize_t first_end(Py_ssize_t t, Py_ssize_t a) noexcept nogil:
 
 
 def solve_nested(
-    const double[:, ::1] quantity, const double[:, :, ::1] rates, Cost holding, Cost backlog, int threads
+    const double[:, ::1] quantity, const double[:, :, ::1] rates, Cost holding, Cost backlog, int threads,
+    int lanes,
 ):
     """`made`, or None if no plan has a finite cost. `rates` is setup, unit, through and holding of Nested."""
     cdef Py_ssize_t stages = rates.shape[1], periods = rates.shape[2]
@@ -314,7 +315,7 @@ def solve_nested(
     cdef int64_t[:, ::1] ends = made
     cdef Nested line = Nested(
         stages, periods, quantity.shape[1], &quantity[0, 0], &lying[stages, 0, 0], &rates[0, 0, 0],
-        &rates[1, 0, 0], &rates[2, 0, 0], &rates[3, 0, 0], &drawn[0, 0, 0], &lying[0, 0, 0], best_isa(),
+        &rates[1, 0, 0], &rates[2, 0, 0], &rates[3, 0, 0], &drawn[0, 0, 0], &lying[0, 0, 0], lanes,
     )
     with nogil:
         fill_last_stage(holding, backlog, stages - 1, drawn[stages], lying[stages])

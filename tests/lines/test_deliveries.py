@@ -61,10 +61,10 @@ def test_rounding_neither_refuses_a_total_nor_adds_a_delivery():
         ({"unit_cost": [INF, 1]}, lw.InfeasibleError, "period 1, but infinite costs"),
         ({"total": INF}, lw.InputError, "total is inf"),
         ({"total": [4, 4]}, lw.InputError, "total has shape"),
-        ({"min_delivery": [1, -2]}, lw.InputError, "min_delivery is -2 at period 2"),
+        ({"min_delivery": [1, -2]}, lw.InputError, "min_delivery in period 2 .* is -2"),
         ({"min_delivery": 1}, lw.InputError, "number of periods"),
         ({"unit_cost": [1, 2, 3]}, lw.InputError, r"unit_cost has shape \(3,\)"),
-        ({"holding_cost": [[1, 1], [np.nan, 1]]}, lw.InputError, "nan at stage 2, period 1"),
+        ({"holding_cost": [[1, 1], [np.nan, 1]]}, lw.InputError, "stage 2 in period 1 .* is nan"),
     ],
 )
 def test_errors_say_where_and_by_how_much(change, error, message):

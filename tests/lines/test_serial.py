@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
+from lotwise._core.batch import LANES
 from tests.lines.programs import optimum, serial_program
 from tests.public_data import public_cases
 
@@ -152,10 +153,12 @@ def test_concave_costs_match_enumeration(solve, kind):
 
 
 @pytest.mark.parametrize("nested", [False, True])
-def test_threads_do_not_change_the_plan(nested):
-    demand, costs = random_line(2, 3, 130, nested=nested)
-    one, three = (lw.solve_serial(demand, **costs, threads=threads) for threads in (1, 3))
-    assert np.array_equal(one.production, three.production)
+def test_neither_threads_nor_the_instruction_set_change_the_plan(monkeypatch, nested):
+    demand, costs = random_line(2, 3, 260, nested=nested)
+    threaded = lw.solve_serial(demand, **costs, threads=3)
+    for instruction_set in LANES:
+        monkeypatch.setenv("LOTWISE_SIMD", instruction_set)
+        assert np.array_equal(lw.solve_serial(demand, **costs, threads=1).production, threaded.production)
 
 
 @SOLVERS
@@ -209,13 +212,13 @@ def test_an_error_in_a_callable_reaches_the_caller():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"demand": [1, -2, 3]}, "demand is -2 at period 2"),
-        ({"demand": [1, np.nan, 3]}, "demand is nan at period 2"),
+        ({"demand": [1, -2, 3]}, "demand in period 2 .* is -2"),
+        ({"demand": [1, np.nan, 3]}, "demand in period 2 .* is nan"),
         ({"demand": []}, "demand is empty"),
         ({"demand": 5}, "demand"),
         ({"demand": [[1, 2, 3]] * 2}, r"demand has shape \(2, 3\)"),
         ({"demand": ["a", "b"]}, "demand"),
-        ({"setup_cost": [[1, 1, 1], [1, 1, -1]]}, "setup_cost is -1 at stage 2, period 3"),
+        ({"setup_cost": [[1, 1, 1], [1, 1, -1]]}, "setup_cost of stage 2 in period 3 .* is -1"),
         ({"setup_cost": [1, 2]}, r"for one value a stage give shape \(2, 1\)"),
         ({"setup_cost": None}, "setup_cost"),
         ({"holding_cost": np.ones((3, 3))}, "holding_cost has shape"),

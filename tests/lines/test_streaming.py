@@ -78,9 +78,9 @@ def test_the_last_transfer_time_may_be_left_out():
     [
         ({"times": []}, "times is empty"),
         ({"times": 3}, "times"),
-        ({"times": [1, -1]}, "times is -1 at machine 2"),
-        ({"times": [1, np.inf]}, "times is inf at machine 2"),
-        ({"times": [1e308, 0, 1e308, 0, 1e308]}, "too large"),
+        ({"times": [1, -1]}, "times of machine 2 .* is -1"),
+        ({"times": [1, np.inf]}, "times of machine 2 .* is inf"),
+        ({"times": [1e308, 0, 1e308, 0, 1e308]}, "could overflow"),
         ({"lot_size": 0}, "lot_size is 0"),
         ({"pauses": 2}, "pauses is 2"),
         ({"transfer_times": [1, 2, 3, 4]}, "4 values for 3 machines"),

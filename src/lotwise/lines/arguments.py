@@ -1,4 +1,4 @@
-"""Checks on the arrays that describe a line. Messages count stages, periods and machines from 1."""
+"""Checks on the arrays that describe a line."""
 
 from collections.abc import Sequence
 from numbers import Integral
@@ -6,47 +6,32 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwise._arrays import Axes, check_range, numbers
 from lotwise._errors import InputError
 from lotwise._types import Floats
 
-GRID = ("stage", "period")
+STAGE_AXES = ("of stage", "in period")
+MACHINE_AXES = ("in row", "of machine")
+
+_SHAPES = ("one number", "no more than one dimension", "no more than (stages, periods)")
 
 
-def numbers(name: str, values: ArrayLike) -> Floats:
-    try:
-        array = np.asarray(values)
-        if values is not None and array.dtype.kind in "biufO":
-            return array.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"{name} must be numbers, in rows of equal length; got {values!r:.60}")
+def floats(name: str, values: ArrayLike, axes: Axes = STAGE_AXES) -> Floats:
+    array = numbers(name, values, axes).astype(np.float64, copy=False)
+    return array if array.flags.aligned else array.copy()
 
 
 def checked(
-    name: str, values: ArrayLike, axes: Sequence[str], *, negative: bool = False, infinite: bool = False
+    name: str, values: ArrayLike, dimensions: int, axes: Axes = STAGE_AXES, **allowed: bool
 ) -> Floats:
-    """`values` as floats with no more than the given axes, which count from the right as in broadcasting."""
-    array = numbers(name, values)
-    if array.ndim > len(axes):
-        expected = f"it goes by {' and '.join(axes)}" if axes else "give one number"
-        raise InputError(f"{name} has shape {array.shape}; {expected}")
+    """`values` as floats in at most so many dimensions. `allowed` are the keywords of `check_range`."""
+    array = floats(name, values, axes)
+    if array.ndim > dimensions:
+        raise InputError(f"{name} has shape {array.shape}; give {_SHAPES[dimensions]}")
     if array.size == 0:
         raise InputError(f"{name} is empty")
-    lowest = -np.finfo(np.float64).max if negative else 0.0
-    highest = np.inf if infinite else np.finfo(np.float64).max
-    if not (array.min() >= lowest and array.max() <= highest):
-        index = np.argwhere(~((array >= lowest) & (array <= highest)))[0]
-        value = array[tuple(index)]
-        cause = "a number" if np.isnan(value) else "0 or more" if value < 0 and not negative else "finite"
-        raise InputError(f"{name} is {value:g}{place(array.shape, index, axes)}; it must be {cause}")
+    check_range(name, array if array.ndim == 2 else array.reshape(1, -1), axes, **allowed)
     return array
-
-
-def place(shape: Sequence[int], index: Sequence[int], axes: Sequence[str]) -> str:
-    """Such as " at stage 2, period 3", leaving out an axis along which a value is only repeated."""
-    named = zip(axes[len(axes) - len(shape) :], shape, index, strict=True)
-    parts = [f"{axis} {position + 1}" for axis, size, position in named if size > 1 or len(shape) == 1]
-    return " at " + ", ".join(parts) if parts else ""
 
 
 def stage_count(stages: int | None, shapes: Sequence[tuple[int, ...]]) -> int | None:

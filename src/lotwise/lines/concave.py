@@ -7,10 +7,11 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lotwise._arrays import check_range
 from lotwise._core import serial as kernel
 from lotwise._errors import InputError
 from lotwise._types import Floats
-from lotwise.lines.arguments import GRID, checked, numbers
+from lotwise.lines.arguments import checked, floats
 
 CostFunction = Callable[[int, int, Floats], ArrayLike]
 
@@ -34,14 +35,12 @@ class PiecewiseLinear:
     """
 
     def __init__(self, breakpoints: ArrayLike, rates: ArrayLike) -> None:
-        axes = (*GRID, "piece")
-        self.rates = np.array(checked("rates", rates, axes, negative=True), ndmin=1)
+        self.rates = _by_piece("rates", rates)
         pieces = self.rates.shape[-1]
-        starts = np.atleast_1d(numbers("breakpoints", breakpoints))
+        starts = _by_piece("breakpoints", breakpoints)
         if starts.shape[-1] == pieces - 1:
             starts = np.concatenate([np.zeros((*starts.shape[:-1], 1)), starts], axis=-1)
-        checked("breakpoints", starts, axes)
-        if starts.shape[-1] != pieces or starts[..., 0].any():
+        if starts.shape[-1] != pieces or not pieces or starts[..., 0].any():
             raise InputError(
                 f"PiecewiseLinear has {pieces} rates and {np.shape(np.atleast_1d(breakpoints))[-1]} "
                 "breakpoints; give a breakpoint between each two rates, and optionally a 0 before the first"
@@ -58,13 +57,21 @@ class PiecewiseLinear:
 
     def cost(self, quantities: ArrayLike) -> Floats:
         """The cost of each quantity, which broadcasts against the curves."""
-        quantity = numbers("quantities", quantities)
+        quantity = floats("quantities", quantities)
         beyond = np.maximum(quantity[..., None] - self.breakpoints, 0)
         return self.rates[..., 0] * quantity + (np.diff(self.rates) * beyond).sum(axis=-1)
 
     def __repr__(self) -> str:
         breakpoints, rates = (np.array2string(a, separator=", ") for a in (self.breakpoints, self.rates))
         return f"PiecewiseLinear(breakpoints={breakpoints}, rates={rates})"
+
+
+def _by_piece(name: str, values: ArrayLike) -> Floats:
+    array = np.array(floats(name, values), ndmin=1)
+    if array.ndim > 3:
+        raise InputError(f"{name} has shape {array.shape}; give no more than (stages, periods, pieces)")
+    check_range(name, array.reshape(1, -1), ("", "at entry"), signed=True)
+    return array
 
 
 class Spans:
@@ -157,7 +164,7 @@ class Function:
         raise InputError(f"{self.name} {fault}")
 
     def _call(self, stage: int, period: int, quantities: Floats) -> Floats:
-        costs = numbers(f"the result of {self.name}", self.function(stage, period, quantities))
+        costs = floats(f"the result of {self.name}", self.function(stage, period, quantities))
         if costs.shape not in (quantities.shape, ()):
             raise InputError(
                 f"{self.name} returned shape {costs.shape} for {len(quantities)} quantities "
@@ -173,17 +180,17 @@ Concave = Lines | Function
 CostLike = ArrayLike | PiecewiseLinear | CostFunction
 
 
-def concave_cost(name: str, cost: CostLike, *, negative: bool = True) -> Concave:
+def concave_cost(name: str, cost: CostLike, *, signed: bool = True) -> Concave:
     if isinstance(cost, PiecewiseLinear):
-        return _piecewise_lines(name, cost, negative)
+        return _piecewise_lines(name, cost, signed)
     if callable(cost):
         return Function(name, cost)
-    rates = checked(name, cost, GRID, negative=negative, infinite=True)
+    rates = checked(name, cost, 2, signed=signed, infinite=True)
     return Lines(name, np.zeros(1), rates[..., None])
 
 
-def _piecewise_lines(name: str, curve: PiecewiseLinear, negative: bool) -> Lines:
-    checked(name, curve.rates, (*GRID, "piece"), negative=negative)
+def _piecewise_lines(name: str, curve: PiecewiseLinear, signed: bool) -> Lines:
+    checked(name, curve.rates.min(axis=-1), 2, signed=signed)
     steps = -np.diff(curve.rates) * curve.breakpoints
     shape = (*steps.shape[:-1], curve.rates.shape[-1])
     rates = np.broadcast_to(curve.rates, shape)

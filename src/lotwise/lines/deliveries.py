@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from lotwise._core import deliveries as kernel
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._types import Floats
-from lotwise.lines.arguments import GRID, checked, require_fit, stage_count
+from lotwise.lines.arguments import checked, require_fit, stage_count
 from lotwise.lines.problem import too_costly
 from lotwise.lines.results import DeliveryPlan
 
@@ -44,12 +44,12 @@ def solve_deliveries(
          2        0        0        100
          3        0      200        200
     """
-    total = float(checked("total", total, ()))
+    total = float(checked("total", total, 0))
     arrays = {
-        "min_delivery": checked("min_delivery", min_delivery, ("period",)),
-        "max_delivery": checked("max_delivery", max_delivery, ("period",), infinite=True),
-        "unit_cost": checked("unit_cost", unit_cost, GRID, negative=True, infinite=True),
-        "holding_cost": checked("holding_cost", holding_cost, GRID, negative=True, infinite=True),
+        "min_delivery": checked("min_delivery", min_delivery, 1),
+        "max_delivery": checked("max_delivery", max_delivery, 1, infinite=True),
+        "unit_cost": checked("unit_cost", unit_cost, 2, signed=True, infinite=True),
+        "holding_cost": checked("holding_cost", holding_cost, 2, signed=True, infinite=True),
     }
     shapes = [array.shape for array in arrays.values()]
     if not any(shapes):

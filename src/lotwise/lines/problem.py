@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._types import Floats
-from lotwise.lines.arguments import GRID, checked, require_fit, stage_count
+from lotwise.lines.arguments import checked, require_fit, stage_count
 from lotwise.lines.concave import Concave, CostLike, concave_cost
 from lotwise.lines.results import SerialPlan
 
@@ -82,13 +82,13 @@ def checked_line(
     backlog_cost: CostLike | None,
     stages: int | None,
 ) -> Line:
-    quantities = checked("demand", demand, ("period",))
+    quantities = checked("demand", demand, 1)
     if quantities.ndim == 0:
         raise InputError(f"demand is {demand!r}; give one quantity for each period")
-    setup = checked("setup_cost", setup_cost, GRID, infinite=True)
+    setup = checked("setup_cost", setup_cost, 2, infinite=True)
     unit, holding = concave_cost("unit_cost", unit_cost), concave_cost("holding_cost", holding_cost)
     backlog = (
-        _NO_BACKLOG if backlog_cost is None else concave_cost("backlog_cost", backlog_cost, negative=False)
+        _NO_BACKLOG if backlog_cost is None else concave_cost("backlog_cost", backlog_cost, signed=False)
     )
 
     shapes = {"setup_cost": setup.shape} | {cost.name: cost.shape for cost in (unit, holding, backlog)}

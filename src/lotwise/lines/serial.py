@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from lotwise._core import serial as kernel
 from lotwise._errors import InputError
+from lotwise._simd import vector_lanes
 from lotwise._threads import thread_count
 from lotwise._types import Floats
 from lotwise.lines.concave import CostLike, Spans
@@ -53,7 +54,7 @@ def solve_serial(
          3        0      300          0
     """
     line = checked_line(demand, setup_cost, holding_cost, unit_cost, backlog_cost, stages)
-    workers = thread_count(threads)
+    workers, lanes = thread_count(threads), vector_lanes()
     rates = _nested_rates(line)
     method = "general" if rates is None else "nested"
     if not line.demand.any():
@@ -65,11 +66,11 @@ def solve_serial(
     if rates is None:
         unit = line.unit.compiled(spans, line.shape)
         recursion = kernel.Recursion(
-            spans.quantity, line.setup, unit, holding, backlog, line.may_owe, workers
+            spans.quantity, line.setup, unit, holding, backlog, line.may_owe, workers, lanes
         )
         made = recursion.solve()
     else:
-        made = kernel.solve_nested(spans.quantity, rates, holding, backlog, workers)
+        made = kernel.solve_nested(spans.quantity, rates, holding, backlog, workers, lanes)
     if made is None:
         raise line.why_no_plan()
     production, stock = kernel.flows(spans.quantity, made)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from lotwise._core import streaming as kernel
 from lotwise._errors import InputError
-from lotwise.lines.arguments import checked
+from lotwise.lines.arguments import MACHINE_AXES, checked, floats
 from lotwise.lines.results import StreamedLot
 
 
@@ -27,18 +27,19 @@ def stream_lot(
     >>> stream_lot([6, 2, 6], pauses=0).makespan
     10.0
     """
-    time = checked("times", times, ("machine",))
+    time = checked("times", times, 1, MACHINE_AXES)
     if time.ndim == 0:
         raise InputError(f"times is {times!r}; give one time for each machine")
-    size = float(checked("lot_size", lot_size, ()))
+    size = float(checked("lot_size", lot_size, 0))
     if size == 0:
         raise InputError("lot_size is 0; it must be positive")
     if not (np.ndim(pauses) == 0 and pauses in (0, 1)):
         raise InputError(f"pauses is {pauses!r}; a machine may pause 0 times or 1")
 
-    transfer = checked("transfer_times", transfer_times, ("machine",))
+    transfer = floats("transfer_times", transfer_times, MACHINE_AXES)
     if transfer.shape == (len(time) - 1,):
         transfer = np.append(transfer, 0.0)
+    checked("transfer_times", transfer, 1, MACHINE_AXES)
     if transfer.size not in (1, len(time)):
         raise InputError(
             f"transfer_times has {transfer.size} values for {len(time)} machines; give one for each"
@@ -47,6 +48,4 @@ def stream_lot(
 
     start, split, pause, finish = kernel.stream(np.ascontiguousarray(time), transfer, size, bool(pauses))
     makespan = float(finish[-1] + transfer[-1])
-    if not np.isfinite(makespan):
-        raise InputError("the times are too large: their sum overflows")
     return StreamedLot(makespan=makespan, start=start, split=split, pause=pause, finish=finish, lot_size=size)

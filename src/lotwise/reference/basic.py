@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sortedcontainers import SortedKeyList
 
+from lotwise._arrays import place
 from lotwise._errors import InfeasibleError
-from lotwise.single.arrays import place
 from lotwise.single.problem import Problem, read_problem
 from lotwise.single.solution import Solution
 

@@ -1,17 +1,17 @@
 """The basic problem, with opening and minimum stock: the Python side of its kernel."""
 
-import os
 from functools import partial
 from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwise._core.batch import LANES, METHODS, scratch_bytes, solve_batch
+from lotwise._arrays import place
+from lotwise._core.batch import METHODS, scratch_bytes, solve_batch
 from lotwise._errors import InfeasibleError, InputError
+from lotwise._simd import vector_lanes
 from lotwise._threads import interruptible, thread_count
 from lotwise._types import Floats
-from lotwise.single.arrays import place
 from lotwise.single.memory import result_array
 from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
@@ -23,14 +23,6 @@ _LONG_WORK = 8_000_000  # more may keep someone waiting at Ctrl-C
 
 def is_basic(problem: Problem, method: str) -> bool:
     return method in METHODS and not problem.features
-
-
-def vector_lanes() -> int:
-    """How many items go in a vector: the most this processor takes, unless LOTWISE_SIMD names a set."""
-    name = os.environ.get("LOTWISE_SIMD") or next(iter(LANES))
-    if name not in LANES:
-        raise InputError(f"LOTWISE_SIMD is {name!r}; this processor runs {', '.join(LANES)}")
-    return LANES[name]
 
 
 class BasicKernel:

@@ -4,8 +4,8 @@ from math import inf
 
 import numpy as np
 
+from lotwise._arrays import place
 from lotwise._errors import InfeasibleError
-from lotwise.single.arrays import place
 from lotwise.single.one_item import OneItem
 
 Ranges = list[tuple[float, float]]  # disjoint and rising; with a lot multiple, only its multiples count

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwise._arrays import check_range, place, refuse
 from lotwise._errors import InputError
 from lotwise._threads import thread_count
 from lotwise._types import Flags, Floats
-from lotwise.single.arrays import by_period, check_range, place, refuse
+from lotwise.single.arrays import by_period
 from lotwise.single.batches import blank_solution, price
 from lotwise.single.problem import Problem, read_problem
 from lotwise.single.solution import Solution

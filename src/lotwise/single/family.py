@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotwise._arrays import refuse
 from lotwise._core.batch import LARGEST_VALUE
 from lotwise._errors import InputError
 from lotwise._types import Flags, Floats
-from lotwise.single.arrays import refuse
 from lotwise.single.batches import blank_solution, price, run_batch
 from lotwise.single.conflicts import conflict_error, first_conflict
 from lotwise.single.one_item import OneItem, one_item

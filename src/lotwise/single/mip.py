@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from lotwise._arrays import place
 from lotwise._errors import InputError
 from lotwise._highs import ABSENT, Program, Result, Solver
 from lotwise._types import Floats, Ints
-from lotwise.single.arrays import place
 from lotwise.single.one_item import OneItem
 
 _TOLERANCE = 1e-9  # in the program's units, in which a typical quantity and a typical cost are near 1

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwise._arrays import check_range, refuse
 from lotwise._errors import InputError
 from lotwise._types import Floats
-from lotwise.single.arrays import Shape, by_item, by_period, check_range, read_demand, refuse
+from lotwise.single.arrays import Shape, by_item, by_period, read_demand
 
 METHODS = ("auto", "envelope", "quadratic", "cubic", "mip")
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwise._arrays import check_range, refuse
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._threads import thread_count
 from lotwise._types import Ints
-from lotwise.single.arrays import by_item, check_range, refuse
+from lotwise.single.arrays import by_item
 from lotwise.single.batches import blank_solution, run_batch
 from lotwise.single.conflicts import conflict_error
 from lotwise.single.one_item import one_item
