@@ -29,6 +29,7 @@ SAME = {
     "empty rows": CLEAN.replace("\n", "\n\n,,\n  \n"),
     "trailing separators": CLEAN.replace("\n", ",\n").replace("quantity,", "quantity"),
     "total row": CLEAN + "Total,,1219.5\n",
+    "total row that adds up the periods too": CLEAN + "Total,6,1219.5\n",
     "subtotals": CLEAN.replace("B,", "Vélo Total,,1212.5\nB,") + "Grand Total,,1219.5\n",
     "total row and column": "item,1,2,3,Total\nVélo,1200,,12.5,1212.5\nB,-,7,-,7\nTOTAL,1200,7,12.5,1219.5\n",
     "stale totals": WIDE + "Total,1100,5,10\n",
@@ -135,6 +136,8 @@ def test_errors_are_capped(tmp_path):
         ("", "the demand table is empty"),
         ("item,period,quantity\n", "nothing to plan"),
         ("item,period,amount\nA,1,2\n", "no quantity column; its headings are 'item', 'period', 'amount'"),
+        ("demand\n10\n20\n", "no period column"),
+        ("item,year,Jan,Feb\nA,2026,1,2\nA,2027,1,2\n", "the year belongs in the headings"),
         ("A,1,5\nA,2,6\n", "no period column"),
         ("item,period,qty,forecast\nA,1,2,3\n", "'qty' and 'forecast' could each be the quantity column"),
         ("item,period,quantity\nA,1,1,5\n", "line 2: '5' lies beyond the last column"),
@@ -170,9 +173,26 @@ def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
     assert not given.warnings
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Болт малый", "cp1251"),
+        ("轴承 前轮 螺丝", "gbk"),
+        ("前輪のベアリング", "cp932"),
+        ("앞바퀴 베어링", "cp949"),
+    ],
+)
+def test_code_pages_of_other_scripts(name, encoding, tmp_path):
+    assert read_text(tmp_path, f"item,1\n{name},5\n".encode(encoding)).items == (name,)
+
+
 def test_unknown_columns_are_listed_once(tmp_path):
     (warning,) = read_text(tmp_path, "item,period,quantity,colour,size\nA,1,2,red,9\nA,2,2,red,9\n").warnings
     assert warning.endswith("demand.csv: columns ignored: 'colour', 'size'")
+
+
+def test_words_beside_month_names_are_just_columns(tmp_path):
+    assert read_text(tmp_path, "item,Colour,Jan,Feb,Notes\nA,red,1,2,none\n").demand.tolist() == [[1, 2]]
 
 
 def test_a_misspelt_heading_explains_the_error_it_causes(tmp_path):

@@ -15,7 +15,7 @@ from lotwise.tables.plants.moments import MAX_PERIODS
 from lotwise.tables.plants.specs import DEFAULTABLE, VARYING
 from lotwise.tables.plants.structure import place_values
 from lotwise.tables.reading import Reading, Table
-from lotwise.tables.reading.session import and_more, listed
+from lotwise.tables.reading.session import MAX_ERRORS_OF_A_KIND, and_more, listed
 
 _LOT_FOR_LOT, _PERIODIC = RULES.index("lot_for_lot"), RULES.index("periodic")
 _VARYING = [column.name for column in VARYING]
@@ -163,7 +163,8 @@ class Settings:
 
     def _reject(self, items: ArrayLike, column: str, reason: Callable[[int], str]) -> None:
         bad = np.flatnonzero(items).tolist()
-        messages = (f"{self._catalogue.place(item, column)} {reason(item)}" for item in bad)
+        shown = bad[:3] if len(bad) > MAX_ERRORS_OF_A_KIND else bad  # so many have one cause
+        messages = (f"{self._catalogue.place(item, column)} {reason(item)}" for item in shown)
         self._reading.errors(messages, len(bad))
 
     def _in_period(self, is_at_fault: Flags) -> str:

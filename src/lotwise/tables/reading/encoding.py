@@ -13,7 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 932, 949, 950)] + ["gbk"]
+_ONE_BYTE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"]
+_TWO_BYTE_PAGES = ["cp932", "cp949", "cp950", "gbk"]
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -83,5 +84,10 @@ def _code_page(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     words = b" ".join(dict.fromkeys(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample)))
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
+    # An alphabet's small letters fill the last 32 bytes, where East Asian text has few of its own.
+    is_alphabet = 2 * sum(byte >= 0xE0 for byte in words) > sum(byte >= 0x80 for byte in words) + 2
+    for guess in from_bytes(words, cp_isolation=_ONE_BYTE_PAGES + ([] if is_alphabet else _TWO_BYTE_PAGES)):
+        # Chinese read as Korean comes out as Hangul mixed with Han characters, which Korean seldom uses.
+        if guess.encoding != "cp949" or not re.search("[\u4e00-\u9fff]", str(guess)):
+            return guess.encoding
+    return None

@@ -63,7 +63,7 @@ def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
         headings = [(cell or "").strip() for cell in row]
         if any(headings):
             candidates.append(_match(number, headings, spec, below_titles))
-            below_titles |= sum(map(bool, headings)) > 1
+            below_titles |= sum(map(bool, headings)) > 1 or bool(candidates[-1].columns)
     return max(candidates, key=lambda header: header.fit, default=Header(0, []))
 
 
@@ -113,6 +113,8 @@ def _match_periods(header: Header) -> None:
         if first == 1:
             header.columns["item"] = 0
     header.periods = list(labels)
+    if "year" in header.columns:
+        header.faults.append("with a column a period, the year belongs in the headings, as in Jan-27")
 
     seen = set()
     for position, heading in enumerate(headings):
@@ -123,7 +125,8 @@ def _match_periods(header: Header) -> None:
         elif heading and not _SUMMARY.search(heading):
             # Ignoring a mistyped period would lose its quantities.
             is_beside = position == last + 1 or 0 < position == first - 1
-            if first < position < last or (is_beside and _shape(heading) == _shape(headings[last])):
+            is_alike = "0" in _shape(heading) and _shape(heading) == _shape(headings[last])
+            if first < position < last or (is_beside and is_alike):
                 header.faults.append(f"the heading {quoted(heading)} stands among periods but is not one")
 
 

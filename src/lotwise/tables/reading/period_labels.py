@@ -75,6 +75,7 @@ _FIELDS = ("n", "a", "b", "c", "year", "week", "month", "name", "day")  # the gr
 
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|w/c|w/e|week of) ")
 _TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
+_EXPONENT = re.compile(r"\d(?:\.\d+)?e\+\d\d", re.ASCII)
 _END_OF_RANGE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$")  # as pandas writes a week
 
 
@@ -91,6 +92,8 @@ def parse_label(text: str) -> Label | None:
     text = " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).split())
     for decoration in (_TIME, _END_OF_RANGE):
         text = decoration.sub("", text)
+    if _EXPONENT.fullmatch(text) and float(text).is_integer():
+        text = str(int(float(text)))
     return _spelled(text) or _spelled(_WEEKDAY.sub("", text))
 
 

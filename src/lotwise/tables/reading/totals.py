@@ -27,11 +27,13 @@ def total_rows(
     if np.count_nonzero(others) > 1:
         for row in (cells.height - 1 - int(np.argmax(others[::-1])), int(np.argmax(others))):
             words = [labels.distinct[int(labels.codes[row])] for labels in keys if labels.codes[row] >= 0]
-            if not words or not all(re.search(_SAYS_TOTAL, word) for word in words):
+            says_total = [bool(re.search(_SAYS_TOTAL, word)) for word in words]
+            if not any(says_total):
                 continue
             others[row] = False
             is_plain = all(re.search(IS_TOTAL, word) for word in words)
-            is_total[row] = others.any() and (len(words) > 1 or _holds_sums(numbers, row, others, is_plain))
+            is_all_totals = len(words) > 1 and all(says_total)
+            is_total[row] = others.any() and (is_all_totals or _holds_sums(numbers, row, others, is_plain))
             others[row] = not is_total[row]
             if is_plain and not is_total[row]:
                 reading.warn(
@@ -55,7 +57,7 @@ def _keyless_totals(cells: Cells, keys: list[Labels], is_used: Flags) -> Flags:
 
 
 def _holds_sums(numbers: list[Floats], row: int, others: Flags, is_plain: bool) -> bool:
-    """A row called plain Total may be blank or stale; one called "Total Care" must be exact."""
+    """A plain Total may be blank or stale; "Total Care", or one with a period, must be exact."""
     if not numbers:
         return is_plain
     with np.errstate(all="ignore"):
