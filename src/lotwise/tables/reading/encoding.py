@@ -14,7 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ONE_BYTE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"]
-_TWO_BYTE_PAGES = ["cp932", "cp949", "cp950", "gbk"]
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -84,10 +83,17 @@ def _code_page(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     words = b" ".join(dict.fromkeys(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample)))
+    best = from_bytes(words, cp_isolation=_ONE_BYTE_PAGES + _two_byte_pages(words)).best()
+    return best.encoding if best else None
+
+
+def _two_byte_pages(words: bytes) -> list[str]:
+    """The East Asian code pages worth trying. A few names are too little for statistics to rule any out."""
     # An alphabet's small letters fill the last 32 bytes, where East Asian text has few of its own.
-    is_alphabet = 2 * sum(byte >= 0xE0 for byte in words) > sum(byte >= 0x80 for byte in words) + 2
-    for guess in from_bytes(words, cp_isolation=_ONE_BYTE_PAGES + ([] if is_alphabet else _TWO_BYTE_PAGES)):
-        # Chinese read as Korean comes out as Hangul mixed with Han characters, which Korean seldom uses.
-        if guess.encoding != "cp949" or not re.search("[\u4e00-\u9fff]", str(guess)):
-            return guess.encoding
-    return None
+    if 2 * sum(byte >= 0xE0 for byte in words) > sum(byte >= 0x80 for byte in words) + 2:
+        return []
+    if _decoded(words, "gb2312") is None:
+        return ["cp932", "cp949", "cp950", "gbk"]
+    # Everyday Chinese and Korean share their bytes, but Korean is seldom written with Han characters.
+    as_korean = _decoded(words, "euc_kr")
+    return ["gbk"] if as_korean is None or re.search("[\u4e00-\u9fff]", as_korean) else ["cp949", "gbk"]
