@@ -1,6 +1,7 @@
 """What the report's script is given: a few tables as JSON, a list for each column."""
 
 import json
+from collections.abc import Sized
 
 import numpy as np
 import polars as pl
@@ -35,8 +36,7 @@ def chosen_items(schedule: Schedule, labels: Labels, flagged: pl.DataFrame) -> I
 def embedded_data(schedule: Schedule, items: Ints, resources: list[int], flagged: pl.DataFrame) -> str:
     """JSON that is safe inside a script element. Tables name things by position, and `codes` spells those."""
     plant, rising = schedule.plant, np.sort(items)
-    counts = len(plant.items), len(plant.periods), len(plant.resources)
-    numbered = Labels(*(pl.int_range(count, eager=True) for count in counts))
+    numbered = Labels(_numbers(plant.items), _numbers(plant.periods), _numbers(plant.resources))
 
     pegs = pegging(schedule, numbered, rising)
     peg_counts = np.bincount(pegs["item"].to_numpy(), minlength=len(plant.items))
@@ -77,6 +77,10 @@ def embedded_data(schedule: Schedule, items: Ints, resources: list[int], flagged
     }
     text = "{" + ",".join(f'"{name}":{part}' for name, part in parts.items()) + "}"
     return text.replace("<", "\\u003c")
+
+
+def _numbers(names: Sized) -> pl.Series:
+    return pl.int_range(len(names), eager=True)
 
 
 def _positions(names: pl.Series, known: pl.Series) -> pl.Series:
