@@ -70,8 +70,9 @@ cdef inline Outcome solve_chain(const Item* item, const double* demand, Workspac
             entry.value += startup
             startup += setup
             warm = _cheapest_entry(&tracks[WARM], item, t, demand[t], least_price if backlogs else NULL)
-            if warm.value <= entry.value:
-                entry, links[t].follows = warm, WARM
+            links[t].follows = WARM * (warm.value <= entry.value)
+            entry.label += links[t].follows * (warm.label - entry.label)
+            entry.value = min(entry.value, warm.value)
             _charge(&tracks[WARM], setup)
         links[t].serves_from = entry.label
         for k in range(count):
@@ -137,7 +138,7 @@ cdef inline int32_t serve(Track* track, const Item* item, Py_ssize_t t, double d
     add_line(&track.lots, order_cost, at(item.unit, t), <int32_t>t)
     cdef Lowest best = lowest_onward(&track.lots, 0)
     tilt(&track.lots, at(item.holding, t))
-    if demand == 0 and track.settled <= best.value:
+    if (demand == 0) & (track.settled < best.value):  # one rare branch, not two hard to predict
         return NO_LINE
     track.settled = best.value
     return best.label

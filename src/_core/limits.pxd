@@ -16,7 +16,9 @@ cdef inline void net_requirements(const Item* item, double lot, double* required
         short = item.demand[t] + (floor - stock)
         flow += fabs(item.demand[t])
         slack = residue(flow + floor)
-        if short <= slack:
+        if (lot == 0) & (stock == floor) & ((short == 0) | (short > slack)):
+            required[t] = short  # the usual case, in one branch whether or not there is demand
+        elif short <= slack:
             required[t] = 0
             stock -= item.demand[t]
         elif lot == 0:

@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from basic cimport only_if
 from item cimport Costs, Item, at, is_always
 from quantities cimport residue
 from workspace cimport Workspace
@@ -19,7 +20,7 @@ cdef inline void price_item(const Item* item, const double* production, Workspac
     if is_always(item.startup, item.periods, 0):
         for t in range(item.periods):
             setups[t] = production[t] > 0
-            setup += at(item.setup, t) if production[t] > 0 else 0
+            setup += only_if(production[t] > 0, at(item.setup, t))
         costs.setup, costs.startup = setup, 0
     else:
         _choose_setups(item, production, setups)
@@ -35,24 +36,23 @@ cdef inline void price_quantities(const Item* item, const double* production, do
     for t in range(item.periods):
         balance += production[t] - item.demand[t]
         flow += fabs(production[t]) + fabs(item.demand[t])
-        closing = balance if fabs(balance) > residue(flow) else 0
+        closing = only_if(fabs(balance) > residue(flow), balance)
         stock[t] = closing
         unit += at(item.unit, t) * production[t]
-        if closing >= 0:
-            holding += at(item.holding, t) * closing
-        elif at(item.backlog, t) < INFINITY:
-            backlog -= at(item.backlog, t) * closing
+        holding += at(item.holding, t) * only_if(closing > 0, closing)
+        if at(item.backlog, t) < INFINITY:
+            backlog -= at(item.backlog, t) * only_if(closing < 0, closing)
     costs.unit, costs.holding, costs.backlog = unit, holding, backlog
 
 
 cdef inline void price_setups(const Item* item, const unsigned char* setups, Costs* costs) noexcept nogil:
     cdef double setup = 0, startup = 0
     cdef Py_ssize_t t
+    cdef unsigned char before = 0
     for t in range(item.periods):
-        if setups[t]:
-            setup += at(item.setup, t)
-            if t == 0 or not setups[t - 1]:
-                startup += at(item.startup, t)
+        setup += only_if(setups[t], at(item.setup, t))
+        startup += only_if(setups[t] > before, at(item.startup, t))
+        before = setups[t]
     costs.setup, costs.startup = setup, startup
 
 
@@ -60,18 +60,16 @@ cdef inline void _choose_setups(const Item* item, const double* production,
                                 unsigned char* setups) noexcept nogil:
     """Between two orders the machine stays set up throughout, or goes cold and starts once more.
 
-    `warm` is the least cost since the last order of being set up in the period before t, and `since` is
-    the first period of that run. A tie lets the machine go cold.
+    `warm` is the least cost since the last order of being set up in the period before t. The way forward
+    notes where a start-up is no dearer than that; the way back stays set up from each order to such a note.
     """
     cdef double warm = INFINITY
-    cdef Py_ssize_t t, idle, since = 0
+    cdef Py_ssize_t t
+    cdef bint is_set_up, is_needed = False
     for t in range(item.periods):
-        if at(item.startup, t) <= warm:
-            warm, since = at(item.startup, t), t
-        setups[t] = 0
-        if production[t] > 0:
-            for idle in range(since, t + 1):
-                setups[idle] = 1
-            warm, since = 0, t + 1
-        else:
-            warm += at(item.setup, t)
+        setups[t] = at(item.startup, t) <= warm
+        warm = only_if(production[t] <= 0, min(warm, at(item.startup, t)) + at(item.setup, t))
+    for t in range(item.periods - 1, -1, -1):
+        is_set_up = is_needed | (production[t] > 0)
+        is_needed = is_set_up & (setups[t] == 0)
+        setups[t] = is_set_up

@@ -30,9 +30,7 @@ class FamilyKernel:
         if method in _SERVES:
             _check_served(problem, method)
         self._problem, self._method, self._threads = problem, method, threads
-        periods = problem.demand.shape[1]
-        is_linear = method != "quadratic" and {*problem.features} <= {"backlog_cost", "startup_cost"}
-        self._steps = periods**2 // 50 if method == "cubic" else 4 if is_linear else 10 + periods
+        self._steps = _steps(problem, method)
 
     def solve(self, setup: Floats, unit: Floats, holding: Floats, out: Solution | None = None) -> Solution:
         problem = self._problem
@@ -63,6 +61,17 @@ class FamilyKernel:
             ran.append("mip")
         out._method = "+".join(ran or ["basic"]) if self._method == "auto" else self._method
         return out
+
+
+def _steps(problem: Problem, method: str) -> int:
+    """Roughly the most work that one item and period can take."""
+    periods = problem.demand.shape[1]
+    if method == "cubic":
+        return 1 + periods**2 // 50
+    is_limited = not {*problem.features} <= {"backlog_cost", "startup_cost"}
+    if is_limited and problem.backlog_cost is not None:
+        return 10 + periods
+    return 10 + periods // 20 if is_limited or method == "quadratic" else 4
 
 
 def _plan_by_mip(item: OneItem) -> Floats:
