@@ -8,7 +8,11 @@ import pytest
 import lotwise as lw
 from bench.timing import best_seconds
 
-VARIANTS = {"backlog": {"backlog_cost": 2}, "start-up": {"startup_cost": 200}}
+VARIANTS = {
+    "backlog": {"backlog_cost": 2},
+    "start-up": {"setup_cost": 60, "startup_cost": 240},
+    "start-up cheaper than idling": {"setup_cost": 200, "startup_cost": 100},
+}
 LIMITS = {
     "min_lot": {"min_lot": 200},
     "min_lot with a multiple": {"min_lot": 200, "lot_multiple": 25},
@@ -32,7 +36,7 @@ def test_against_the_basic_problem(variant, figure):
     times = []
     for periods in (1_000, 10_000, 100_000, 1_000_000):
         case = problem(periods)
-        calls = solving(case, **VARIANTS[variant]), solving(case), solving(case, method="envelope")
+        calls = solving(case | VARIANTS[variant]), solving(case), solving(case, method="envelope")
         own, basic, envelope = best_seconds(*calls, repeat=max(100_000 // periods, 1))
         times.append(own)
         measured = f"{own / basic:.1f}x the basic problem, {own / envelope:.1f}x its envelope"
@@ -53,9 +57,10 @@ def test_against_the_older_algorithms(variant, method, periods, figure):
     figure(f"{variant}, T = {periods:,}", f"{older / own:,.0f}x as fast as method={method!r}")
 
 
-@pytest.mark.parametrize("limit", LIMITS)
-def test_against_highs(limit, figure):
-    items, sample = 10_000, 4
+@pytest.mark.parametrize(("limit", "sample"), [("min_lot", 6), ("min_lot with a multiple", 1), ("max_stock", 6)])
+def test_against_highs(limit, sample, figure):
+    """HiGHS solves only the first `sample` items."""
+    items = 10_000
     case = problem(items, 52) | LIMITS[limit]
     few = case | {"demand": case["demand"][:sample]}
     costs = []

@@ -73,7 +73,8 @@ cdef inline Outcome solve_chain(const Item* item, const double* demand, Workspac
             links[t].follows = WARM * (warm.value <= entry.value)
             entry.label += links[t].follows * (warm.label - entry.label)
             entry.value = min(entry.value, warm.value)
-            _charge(&tracks[WARM], setup)
+            # Idling through t cannot win if a start-up in the next period costs no more.
+            _charge(&tracks[WARM], setup if setup < at(item.startup, min(t + 1, periods - 1)) else INFINITY)
         links[t].serves_from = entry.label
         for k in range(count):
             links[t].order[k] = serve(&tracks[k], item, t, demand[t], entry.value + setup)

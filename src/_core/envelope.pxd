@@ -19,6 +19,7 @@ cdef enum:
     MAX_DRIFT = 16384
     # ...as far as this many visits for each line ever added can pay, which keeps the time bound.
     REBASE_CREDIT = 4
+    SHORT_WALK = 6  # lines from the left end that are quicker to reach along the list than by the tree
 
 
 cdef struct Line:
@@ -118,7 +119,11 @@ cdef inline Lowest lowest_at(Envelope* envelope, double distance) noexcept nogil
         return Lowest(INFINITY, NO_LINE)
     cdef Line* lines = envelope.lines
     cdef double x = envelope.x + distance
-    cdef int32_t node = envelope.root, below = node, side = LEFT
+    cdef int32_t node = envelope.end[LEFT], below = envelope.root, side = LEFT
+    for _ in range(SHORT_WALK):
+        if lines[node].until > x or node == envelope.end[RIGHT]:
+            return Lowest(_value(envelope, &lines[node], distance), lines[node].label)
+        node = lines[node].neighbour[RIGHT]
     while below != NO_LINE:
         node = below
         side = lines[node].until <= x
