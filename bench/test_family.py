@@ -57,7 +57,9 @@ def test_against_the_older_algorithms(variant, method, periods, figure):
     figure(f"{variant}, T = {periods:,}", f"{older / own:,.0f}x as fast as method={method!r}")
 
 
-@pytest.mark.parametrize(("limit", "sample"), [("min_lot", 6), ("min_lot with a multiple", 1), ("max_stock", 6)])
+@pytest.mark.parametrize(
+    ("limit", "sample"), [("min_lot", 6), ("min_lot with a multiple", 1), ("max_stock", 6)]
+)
 def test_against_highs(limit, sample, figure):
     """HiGHS solves only the first `sample` items."""
     items = 10_000

@@ -69,8 +69,10 @@ cdef inline Item describe(const Network* net, Py_ssize_t i, const double* gross,
     cdef const double* receipts = net.receipts + i * net.periods
     cdef Item item
     cdef Py_ssize_t t
+    item.receipts = 0
     for t in range(net.periods):
         desk.demand[t] = gross[t] - receipts[t]
+        item.receipts += receipts[t]
     item.periods, item.demand = net.periods, desk.demand
     item.setup, item.unit, item.holding = row(net.setup, i), row(net.unit, i), row(net.holding, i)
     item.startup, item.backlog = row(net.startup, i), row(net.backlog, i)

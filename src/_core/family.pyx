@@ -126,7 +126,8 @@ cdef class Batch:
             setup=_row(self.setup, i), unit=_row(self.unit, i), holding=_row(self.holding, i),
             startup=_row(self.startup, i), backlog=_row(self.backlog, i),
             min_stock=_row(self.min_stock, i), max_stock=_row(self.max_stock, i),
-            initial_stock=_row(self.initial_stock, i).first[0], min_lot=min_lot, lot_multiple=multiple,
+            initial_stock=_row(self.initial_stock, i).first[0], receipts=0,
+            min_lot=min_lot, lot_multiple=multiple,
             surplus=self.surplus if self.surplus >= 0 else INFINITY if min_lot or multiple else 0,
         )
 

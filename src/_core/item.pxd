@@ -17,6 +17,7 @@ cdef struct Item:
     Series min_stock  # applies where backlog is inf
     Series max_stock  # inf for none; negative forces backlog
     double initial_stock
+    double receipts  # their total: they are already off `demand`, but their rounding error is not
     double min_lot
     double lot_multiple
     # How far total production may exceed the least that ends the horizon at or above its limits:

@@ -3,13 +3,13 @@
 from libc.math cimport INFINITY, fabs
 
 from item cimport Item, at, is_always
-from quantities cimport Sum, add, least_lot, residue, round_down, round_up
+from quantities cimport Sum, add, least_lot, opening_flow, residue, round_down, round_up
 from workspace cimport Workspace
 
 
 cdef inline void net_requirements(const Item* item, double lot, double* required) noexcept nogil:
     """The least and latest orders that keep the minimum stock, each a multiple and at least `lot`."""
-    cdef double stock = item.initial_stock, flow = fabs(stock), floor, short, slack
+    cdef double stock = item.initial_stock, flow = opening_flow(item), floor, short, slack
     cdef Py_ssize_t t
     for t in range(item.periods):
         floor = at(item.min_stock, t)
@@ -30,7 +30,7 @@ cdef inline void net_requirements(const Item* item, double lot, double* required
 
 
 cdef inline bint keeps_max_stock(const Item* item, const double* production) noexcept nogil:
-    cdef double stock = item.initial_stock, flow = fabs(stock)
+    cdef double stock = item.initial_stock, flow = opening_flow(item)
     cdef Py_ssize_t t
     if is_always(item.max_stock, item.periods, INFINITY):
         return True
@@ -55,7 +55,7 @@ cdef inline bint avoids_closed_periods(const Item* item, const double* productio
 cdef inline void find_lowest_levels(const Item* item, Workspace* work, bint may_backlog) noexcept nogil:
     """Fills work.need, .slack and .lowest, which never falls and is not yet rounded to the lot multiple."""
     cdef Sum total = Sum(-item.initial_stock, 0)
-    cdef double flow = fabs(item.initial_stock), lowest = 0, wanted
+    cdef double flow = opening_flow(item), lowest = 0, wanted
     cdef Py_ssize_t t
     for t in range(item.periods):
         work.need[t] = add(&total, item.demand[t])

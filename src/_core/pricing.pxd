@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs
 
 from basic cimport only_if
 from item cimport Costs, Item, at, is_always
-from quantities cimport residue
+from quantities cimport opening_flow, residue
 from workspace cimport Workspace
 
 
@@ -30,7 +30,7 @@ cdef inline void price_item(const Item* item, const double* production, Workspac
 cdef inline void price_quantities(const Item* item, const double* production, double* stock,
                                   Costs* costs) noexcept nogil:
     """The stocks, with float residue snapped to 0, and the unit, holding and backlog costs."""
-    cdef double balance = item.initial_stock, flow = fabs(item.initial_stock), closing
+    cdef double balance = item.initial_stock, flow = opening_flow(item), closing
     cdef double unit = 0, holding = 0, backlog = 0
     cdef Py_ssize_t t
     for t in range(item.periods):

@@ -11,6 +11,11 @@ cdef inline double residue(double magnitude) noexcept nogil:
     return 1e-13 * magnitude
 
 
+cdef inline double opening_flow(const Item* item) noexcept nogil:
+    """The magnitude behind an item's stock before any demand or production is counted."""
+    return fabs(item.initial_stock) + item.receipts
+
+
 cdef inline double multiples(double count, double multiple) noexcept nogil:
     """count * multiple, as a person would write it: 7 times 0.01 is 0.07, not 0.07000000000000001."""
     cdef double per_unit
