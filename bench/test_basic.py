@@ -129,7 +129,7 @@ def test_growth_with_the_horizon(figure, method):
             "unit_cost": prices(periods),
             "method": method,
         }
-        seconds += best_seconds(lambda item=item: lw.solve(**item), rounds=3 + 100_000 // periods)
+        seconds += best_seconds(lambda item=item: lw.solve(**item), rounds=4 + min(5_000_000 // periods, 50))
     memory._discarded.clear()
     tracemalloc.start()
     lw.solve(**item)
