@@ -51,6 +51,14 @@ def test_quantities_have_decimals_only_where_the_plan_has_fractions(demand, line
     assert (tmp_path / "orders.csv").read_text().splitlines()[1:] == lines
 
 
+@pytest.mark.parametrize("rule", ["optimize", "lot_for_lot"])
+def test_orders_fed_back_as_receipts_leave_nothing_to_order(rule, tmp_path):
+    demand = {"period": range(1, 7), "quantity": [1 / 3, 0.1, 0.2, 100 / 7, 1.234, 2**0.5]}
+    tables = {"demand": demand, "rule": rule, "setup_cost": 5, "holding_cost": 1}
+    lw.write_schedule(lw.plan(lw.plant_from_tables(**tables)), tmp_path)
+    assert not lw.plan(lw.plant_from_tables(**tables, receipts=tmp_path / "orders.csv")).production.any()
+
+
 def test_no_csv_cell_is_a_formula_and_codes_read_back_unchanged(tmp_path):
     items = {code: {"min_stock": 1} for code in CODES}
     lw.write_schedule(

@@ -9,7 +9,7 @@ import polars as pl
 from lotwise._types import Floats
 from lotwise.planning.plant import Plant
 
-SIGNIFICANT_DIGITS = 12
+_DECIMALS = 5
 _CACHED_VALUES = 32_768
 
 
@@ -40,6 +40,14 @@ def is_whole(values: Floats) -> bool:
 
 
 def tidy(values: Floats) -> pl.Series:
-    """`values` as one column without rounding residue, so that 0.1 + 0.2 reads 0.3."""
-    column = pl.Series(values.ravel(), dtype=pl.Float64)
-    return column if is_whole(values) else column.round_sig_figs(SIGNIFICANT_DIGITS)
+    """`values` as one column without rounding residue, so that 0.1 + 0.2 reads 0.3.
+
+    A value that is near no short decimal keeps every digit: rounded, an order would fall short of its need.
+    """
+    values = values.ravel()
+    if is_whole(values):
+        return pl.Series(values, dtype=pl.Float64)
+    short, size = values.round(_DECIMALS), np.abs(values)
+    residue = 4e-16 * size + np.minimum(1e-12 * size, 1e-10)  # the last bits, and what a subtraction leaves
+    with np.errstate(invalid="ignore"):  # inf - inf
+        return pl.Series(np.where(np.abs(short - values) <= residue, short, values))
