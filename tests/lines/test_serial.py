@@ -153,12 +153,20 @@ def test_concave_costs_match_enumeration(solve, kind):
 
 
 @pytest.mark.parametrize("nested", [False, True])
-def test_neither_threads_nor_the_instruction_set_change_the_plan(monkeypatch, nested):
-    demand, costs = random_line(2, 3, 260, nested=nested)
-    threaded = lw.solve_serial(demand, **costs, threads=3)
-    for instruction_set in LANES:
-        monkeypatch.setenv("LOTWISE_SIMD", instruction_set)
-        assert np.array_equal(lw.solve_serial(demand, **costs, threads=1).production, threaded.production)
+def test_threads_do_not_change_the_plan(nested):
+    demand, costs = random_line(2, 2, 240, nested=nested)  # just long enough for threads to start
+    one, three = (lw.solve_serial(demand, **costs, threads=threads) for threads in (1, 3))
+    assert np.array_equal(one.production, three.production)
+
+
+@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize("instruction_set", LANES)
+def test_the_instruction_set_does_not_change_the_plan(monkeypatch, nested, instruction_set):
+    lines = [random_line(seed, 4, 37 + seed, nested=nested) for seed in range(4)]
+    usual = [lw.solve_serial(demand, **costs).production for demand, costs in lines]
+    monkeypatch.setenv("LOTWISE_SIMD", instruction_set)
+    for (demand, costs), production in zip(lines, usual, strict=True):
+        assert np.array_equal(lw.solve_serial(demand, **costs).production, production)
 
 
 @SOLVERS
