@@ -49,11 +49,12 @@ def scenarios(
     from lotwise.report.side_by_side import side_by_side
     from lotwise.scenarios import Makers, run_scenarios, under_what_ifs
     from lotwise.scenarios.executors import dask_executor
-    from lotwise.tables.output.comparison import check_comparison_file, write_comparison
+    from lotwise.tables.output.comparison import COLUMNS
+    from lotwise.tables.output.one_table import check_one_table, write_one_table
     from lotwise.tables.what_ifs import read_what_ifs
 
     if output:
-        check_comparison_file(output, inputs=[str(path) for path in (*paths, what_if) if path])
+        check_one_table(["scenario", *COLUMNS], output, *paths, *([what_if] if what_if else []))
     makers: Makers = {str(path): partial(_read, reading, path) for path in paths}
     if what_if:
         what_ifs = read_what_ifs(
@@ -82,7 +83,7 @@ def scenarios(
     else:
         show(side_by_side(table))
     if output:
-        write_comparison(table, output)
+        write_one_table(table.to_dict(), output)
 
     if found.errors:
         raise typer.Exit(
