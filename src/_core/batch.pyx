@@ -8,9 +8,9 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release
 from cython.parallel cimport prange, threadid
 from envelope cimport Line
 from item cimport Series, at
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
-from libc.string cimport memcpy
+from stock_floor cimport floor_cost, net_demand
 
 
 cdef extern from "lanes.h" nogil:
@@ -56,8 +56,6 @@ cdef enum:
 cdef enum:
     FEWEST_LANES = 3  # fewer items than this are quicker one by one
     RUN = 32768  # item-periods that a thread takes at a time
-
-cdef double RESIDUE = 1e-13  # a shortage below this share of the stock it is taken from is rounding
 
 OPENMP = HAS_OPENMP
 LARGEST_VALUE = LARGEST
@@ -287,12 +285,11 @@ cdef void _write_plan(
 
 
 cdef int _solve_netted(const Job* job, Block block, Py_ssize_t first, char* scratch) noexcept nogil:
-    """Opening and minimum stock force a floor under every plan's stock. Above it, the problem is basic."""
     cdef Py_ssize_t i, t, periods = block.periods, cells = block.items * periods
     cdef double* net = <double*> scratch
     cdef double* floor = net + cells
     for i in range(block.items):
-        if not _net(
+        if not net_demand(
             periods, _row(block.demand, i).first, _row(job.initial_stock, first + i).first[0],
             _row(job.min_stock, first + i), net + i * periods, floor + i * periods,
         ):
@@ -305,49 +302,7 @@ cdef int _solve_netted(const Job* job, Block block, Py_ssize_t first, char* scra
     for t in range(cells):
         block.stock[t] += floor[t]
     for i in range(block.items):
-        holding = _dot(_row(block.holding, i), floor + i * periods, periods)
+        holding = floor_cost(_row(block.holding, i), floor + i * periods, periods)
         block.costs[HOLDING_COST * block.kind_step + i] += holding
         block.costs[TOTAL_COST * block.kind_step + i] += holding
     return ran
-
-
-cdef bint _net(
-    Py_ssize_t periods, const double* demand, double level, Series min_stock, double* net, double* floor
-) noexcept nogil:
-    """What must be made for each period, and the least stock at its close. False if a demand is bad."""
-    # Stock was last at `level`, and `used` + `lost` has been taken since; `lost` is what `used` rounded off.
-    cdef double used = 0, lost = 0, before, least, spare, short, residue
-    cdef Py_ssize_t t, rest
-    for t in range(periods):
-        if not 0 <= demand[t] <= LARGEST:
-            return False
-        before, least = used, at(min_stock, t)
-        used += demand[t]
-        lost += min(before, demand[t]) - (used - max(before, demand[t]))
-        spare = level - least
-        short = used - spare + lost
-        residue = RESIDUE * level if spare != 0 else 0
-        if short <= residue:
-            net[t], floor[t] = 0, least if fabs(short) <= residue else least - short
-            continue
-        net[t], floor[t] = short, least
-        level, used, lost = least, 0, 0
-        if min_stock.step == 0:
-            memcpy(net + t + 1, demand + t + 1, (periods - t - 1) * sizeof(double))
-            for rest in range(t + 1, periods):
-                floor[rest] = least
-            break
-    return True
-
-
-cdef double _dot(Series rate, const double* quantity, Py_ssize_t periods) noexcept nogil:
-    """Four running sums, so that no addition waits for the one before."""
-    cdef double[4] sums = [0, 0, 0, 0]
-    cdef Py_ssize_t k, t = 0
-    while t + 4 <= periods:
-        for k in range(4):
-            sums[k] += at(rate, t + k) * quantity[t + k]
-        t += 4
-    for k in range(t, periods):
-        sums[0] += at(rate, k) * quantity[k]
-    return (sums[0] + sums[1]) + (sums[2] + sums[3])
