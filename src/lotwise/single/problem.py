@@ -59,6 +59,8 @@ class Problem:
         check_range("setup_cost", self.setup_cost, infinite=True)
         check_range("holding_cost", self.holding_cost, signed=True)
         check_range("unit_cost", self.unit_cost, signed=True)
+        if min(self.holding_cost.min(initial=0), self.unit_cost.min(initial=0)) == 0:
+            return self  # the rest limits negative rates, and would allocate in a Solver's inner loop
         if self.backlog_cost is not None:
             both = self.holding_cost + self.backlog_cost
             refuse("holding_cost plus backlog_cost", both, both < 0, "the sum cannot be negative")
