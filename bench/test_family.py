@@ -37,7 +37,7 @@ def test_against_the_basic_problem(variant, figure):
     for periods in (1_000, 10_000, 100_000, 1_000_000):
         case = problem(periods)
         calls = solving(case | VARIANTS[variant]), solving(case), solving(case, method="envelope")
-        own, basic, envelope = best_seconds(*calls, repeat=max(100_000 // periods, 1))
+        own, basic, envelope = best_seconds(*calls, rounds=max(500_000 // periods, 5))
         times.append(own)
         measured = f"{own / basic:.1f}x the basic problem, {own / envelope:.1f}x its envelope"
         figure(f"{variant}, T = {periods:,}", measured, target="4x at most", met=own <= 4 * basic)
