@@ -5,9 +5,10 @@ from libc.stdlib cimport calloc, free, malloc
 
 from basic cimport basic_scratch_bytes
 from exact cimport solve_item
-from item cimport Costs, Item, Outcome, Series, at
+from item cimport Costs, Item, Outcome, Series, at, is_always
 from network cimport Network, Table, row
 from pricing cimport price_item
+from quantities cimport least_lot
 from rules cimport apply_rule_item
 from workspace cimport Workspace, workspace_free, workspace_init
 
@@ -80,6 +81,8 @@ cdef inline Item describe(const Network* net, Py_ssize_t i, const double* gross,
     item.initial_stock = net.initial_stock[i]
     item.min_lot, item.lot_multiple = net.min_lot[i], net.lot_multiple[i]
     item.surplus = INFINITY if has_lots(net, i) else 0
+    if item.surplus and not is_always(item.backlog, net.periods, INFINITY):
+        item.surplus = least_lot(&item) * (1 - 1e-6)  # clearing backlog ahead of a receipt is no need
     return item
 
 

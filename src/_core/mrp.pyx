@@ -5,12 +5,11 @@ from cython.parallel cimport prange, threadid
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy, memset
 
-from desk cimport (
-    THREADED_FROM, Desk, close_desks, describe, has_lots, limit, open_desks, size_lots,
-)
+from desk cimport THREADED_FROM, Desk, close_desks, describe, limit, open_desks, size_lots
 from item cimport SOLVED, TOO_LARGE, Costs, Item, Outcome, Series, at
 from limits cimport find_lowest_levels
-from network cimport Network, Table, add_at_due, add_load, explode, floats, open_network, row
+from margins cimport Margins, charge_components
+from network cimport Network, Table, add_load, explode, flags, floats, open_network, row
 from pricing cimport price_item
 from quantities cimport least_lot, round_down, round_up
 from rules cimport LOT_FOR_LOT, apply_rule_item
@@ -20,7 +19,7 @@ import numpy as np
 
 cpdef enum Verdict:
     WITHIN_LIMITS
-    UNCHANGED
+    UNCHANGED  # and within limits
     ABOVE_MAXIMUM
     ABOVE_CEILING
     UNSOLVED
@@ -35,7 +34,9 @@ cdef struct Pass:
     Network net
     double* flow
     double* gross
-    const double* given  # prices or a proposed plan
+    const double* proposal
+    Margins margins
+    const unsigned char* kept
     bint revise
 
 
@@ -44,22 +45,30 @@ ctypedef Verdict (*Visit)(const Pass*, Py_ssize_t, Desk*) noexcept nogil
 
 def lot_for_lot(network, double[:, ::1] flow, double[:, ::1] gross, int threads):
     """Runs every item lot-for-lot within its lot limits, whatever its rule and maximum stock."""
-    return _descend(network, flow, gross, None, False, _order_shortages, threads)
+    cdef Pass state
+    return _descend(&state, network, flow, gross, _order_shortages, threads)
 
 
 def size_levels(network, double[:, ::1] flow, double[:, ::1] gross, int threads, *, prices=None,
-                bint revise=False):
+                fees=None, kept=None, bint revise=False):
     """Sizes each item's lots, parents first, and returns each item's Verdict.
 
-    `prices` are what a unit of each item costs its parents in each period. To `revise` is to keep every row
-    of `flow` whose requirement stands and that is under its ceiling.
+    `prices` and `fees` are what a unit and an order cost in each component, by period. To `revise` is to keep
+    every row of `flow` whose requirement stands and that is under its ceiling. Items flagged `kept` keep
+    their rows in any case.
     """
-    return _descend(network, flow, gross, prices, revise, _size, threads)
+    cdef Pass state
+    state.margins.price = NULL if prices is None else floats(prices)
+    state.margins.fee = NULL if fees is None else floats(fees)
+    state.kept, state.revise = NULL if kept is None else flags(kept), revise
+    return _descend(&state, network, flow, gross, _size, threads)
 
 
 def follow(network, proposal, double[:, ::1] flow, double[:, ::1] gross, int threads):
     """The plan nearest to `proposal` that covers every need and no more, in allowed lots, under the rules."""
-    return _descend(network, flow, gross, proposal, False, _follow, threads)
+    cdef Pass state
+    state.proposal = floats(proposal)
+    return _descend(&state, network, flow, gross, _follow, threads)
 
 
 def price(network, const double[:, ::1] flow, const double[:, ::1] gross, int threads):
@@ -96,16 +105,13 @@ cdef void _price(const Network* net, Py_ssize_t i, const double* production, con
         memset(setups, 0, net.periods)
 
 
-cdef _descend(network, double[:, ::1] flow, double[:, ::1] gross, given, bint revise, Visit visit,
-              int threads):
+cdef _descend(Pass* state, network, double[:, ::1] flow, double[:, ::1] gross, Visit visit, int threads):
     """Visits a level's items in parallel: each reads its parents' rows and writes its own."""
-    cdef Pass state
     cdef const Network* net = &state.net
     open_network(&state.net, network)
     verdicts = np.empty(net.items, np.uint8)
     cdef unsigned char[::1] verdict = verdicts
     state.flow, state.gross = &flow[0, 0], &gross[0, 0]
-    state.given, state.revise = NULL if given is None else floats(given), revise
     cdef Desk* desks = open_desks(threads, net.periods)
     cdef Py_ssize_t position, start = 0, stop
     try:
@@ -121,7 +127,7 @@ cdef _descend(network, double[:, ::1] flow, double[:, ::1] gross, given, bint re
                     start, stop, num_threads=threads, schedule="dynamic", chunksize=64,
                     use_threads_if=(stop - start) * net.periods >= THREADED_FROM,
                 ):
-                    verdict[net.order[position]] = visit(&state, net.order[position], desks + threadid())
+                    verdict[net.order[position]] = visit(state, net.order[position], desks + threadid())
                 start = stop
             PyErr_CheckSignals()
     finally:
@@ -150,29 +156,14 @@ cdef Verdict _size(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
     if state.revise:
         memcpy(desk.gross, state.gross + i * net.periods, row_bytes)
     cdef Item item = _requirement(state, i, desk)
+    if state.kept != NULL and state.kept[i]:
+        return UNCHANGED
     if state.revise and memcmp(desk.gross, state.gross + i * net.periods, row_bytes) == 0:
         if _is_under(net.ceiling, i, production):
             return UNCHANGED
-    if state.given != NULL and not net.rule[i]:
-        _charge_components(net, i, state.given, &item, desk)
+    if state.margins.price != NULL and not net.rule[i]:
+        charge_components(net, i, state.margins, &item, desk)
     return _size_or_give_way(net, i, item, desk, production)
-
-
-cdef void _charge_components(const Network* net, Py_ssize_t i, const double* prices, Item* item,
-                             Desk* desk) noexcept nogil:
-    cdef double lowest = 0
-    cdef Py_ssize_t t, line
-    for t in range(net.periods):
-        desk.unit[t] = at(item.unit, t)
-    for line in range(net.components.first[i], net.components.first[i + 1]):
-        add_at_due(net, i, net.components.quantity[line], prices + net.components.other[line] * net.periods,
-                   desk.unit)
-    if has_lots(net, i):  # a surplus must not pay
-        for t in range(net.periods):
-            lowest = min(lowest, desk.unit[t])
-        for t in range(net.periods):
-            desk.unit[t] -= lowest
-    item.unit = Series(desk.unit, 1)
 
 
 cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk* desk,
@@ -232,7 +223,7 @@ cdef Verdict _follow(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil
     if net.rule[i]:
         return _size_or_give_way(net, i, item, desk, production)
     find_lowest_levels(&item, &desk.work, True)
-    _cover_needs(&item, state.given + i * net.periods, desk.work.lowest, desk.work.slack, production)
+    _cover_needs(&item, state.proposal + i * net.periods, desk.work.lowest, desk.work.slack, production)
 
     cdef double made = 0, noise = NOISE * desk.work.lowest[net.periods - 1] + desk.work.slack[net.periods - 1]
     cdef Py_ssize_t t

@@ -22,6 +22,8 @@ def size_levels(
     threads: int,
     *,
     prices: Floats | None = None,
+    fees: Floats | None = None,
+    kept: Flags | None = None,
     revise: bool = False,
 ) -> _Verdicts: ...
 def follow(network: object, proposal: Floats, flow: Floats, gross: Floats, threads: int) -> _Verdicts: ...

@@ -1,19 +1,21 @@
 """The `optimize` method: all levels together."""
 
+import math
+
+from lotwise.planning.coordination import coordinate
 from lotwise.planning.relaxation import Relaxation
 from lotwise.planning.search import Search
-
-_ROUNDS = 400
 
 
 def optimize(search: Search) -> None:
     bound_lone_items(search)
-    if search.proved:
+    if search.proved or search.expired:
         return
     relaxation = Relaxation(search)
-    while relaxation.rounds < _ROUNDS and not (search.proved or search.expired):
-        relaxation.step(10)
-    relaxation.sharpen()
+    if len(search.plant.bom.parent):
+        coordinate(search, relaxation)
+    else:
+        relaxation.climb(400, until=search.time_limit or math.inf)
     if len(search.plant.resources):
         search.prices = relaxation.resources.best
 

@@ -13,6 +13,7 @@ from lotwise.planning.search import PROVED, Search
 
 # Item-periods that each round may solve with all their lot limits, start-ups and ceilings.
 _IN_FULL_EACH_ROUND = 20_000
+_BETWEEN_CHECKS = 500_000  # item-periods between looks at the clock
 
 
 class PricedRows:
@@ -87,6 +88,21 @@ class Relaxation:
         np.maximum(self.part_bounds, found, out=self.part_bounds)
         self.rounds += rounds
         search.raise_bound(self.bound)
+
+    def climb(self, rounds: int, until: float) -> None:
+        """Takes that many steps, unless the bound meets the plan or the search's clock passes `until`."""
+        at_once = int(np.clip(_BETWEEN_CHECKS / self.flow.size, 1, 25))
+        for _ in range(0, rounds, at_once):
+            if self.search.proved or self.search.elapsed >= until or not self.active.any():
+                return
+            self.step(at_once)
+        self.sharpen()
+
+    def settle(self, solved: Flags, optima: Floats) -> None:
+        """Takes the optimal cost of the parts that were solved exactly as their bound."""
+        self.part_bounds[solved] = optima[solved]
+        self.active &= ~solved
+        self.search.raise_bound(self.bound)
 
     def sharpen(self) -> None:
         """Solves once more at the best prices, with every limit that the rounds had no time for."""

@@ -13,15 +13,17 @@ from lotwise._core import ceilings, mrp
 from lotwise._errors import InputError
 from lotwise._types import Flags, Floats
 from lotwise.planning.network import Network, arrange
-from lotwise.planning.plant import Plant
+from lotwise.planning.plant import RULES, Plant
 from lotwise.planning.pricing import price_plan
 from lotwise.planning.schedule import Schedule
+
+_LOT_FOR_LOT = RULES.index("lot_for_lot")
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
     schedule: Schedule
-    network: Network  # its ceilings also keep a rule bent where it had to be
+    network: Network  # a rule cannot see its components, so here its ceiling is the safe one
     own_ceiling: Floats  # what the past-due rule and closed periods allow each item itself
     safe_ceiling: Floats  # under these, no parent can push a component through its own
 
@@ -41,8 +43,9 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
     if (verdicts == mrp.Verdict.ABOVE_CEILING).any():
         verdicts = mrp.size_levels(replace(network, ceiling=safe), flow, gross, threads, revise=True)
         _refuse_unsolved(plant, verdicts >= mrp.Verdict.ABOVE_CEILING)
-        bent = (plant.rule > 1) & (verdicts != mrp.Verdict.UNCHANGED)
-        network = replace(network, ceiling=np.where(bent[:, None], safe, own))
+    if own.size and (plant.rule > _LOT_FOR_LOT).any():
+        held_to = np.maximum(safe, flow[:, : own.shape[1]].cumsum(axis=1))
+        network = replace(network, ceiling=np.where(plant.rule[:, None] > _LOT_FOR_LOT, held_to, own))
 
     schedule = price_plan(network, flow, gross, threads)
     if np.isfinite(plant.max_stock).any():

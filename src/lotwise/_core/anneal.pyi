@@ -1,0 +1,20 @@
+from lotwise._types import Flags, Floats, Ints
+
+def margins(network: object, orders: Flags, gross: Floats) -> tuple[Floats, Floats]: ...
+def lead_offsets(network: object, value: Floats) -> Ints: ...
+
+class Annealer:
+    change: Floats
+    def __init__(
+        self,
+        network: object,
+        safe_ceiling: Floats,
+        parts: object,
+        flow: Floats,
+        gross: Floats,
+        odds: Floats,
+        heat: Floats,
+        seeds: Ints,
+        threads: int,
+    ) -> None: ...
+    def run(self, parts: Ints, work: Floats, temperature: float) -> None: ...
