@@ -193,7 +193,7 @@ cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk*
         if outcome == TOO_LARGE:
             break
     memset(production, 0, item.periods * sizeof(double))
-    return UNSOLVED
+    return UNSOLVED if outcome == TOO_LARGE else ABOVE_CEILING  # a need before the first open period
 
 
 cdef void _make_room(Item* item, const double* production, Desk* desk) noexcept nogil:

@@ -24,7 +24,9 @@ def anneal(
     steps = max(round(work / _STEP), _FEWEST_STEPS)
     share = parts.sizes[which] / parts.sizes[which].sum() * work / steps
     # Heat pays only where there is work enough to cool down again.
-    hottest = rng.uniform(0.1, 0.5) * min(work / parts.sizes[which].sum() / len(search.plant.periods) / 1000, 1)
+    hottest = rng.uniform(0.1, 0.5) * min(
+        work / parts.sizes[which].sum() / len(search.plant.periods) / 1000, 1
+    )
 
     setup = search.network.setup_cost
     heat = (np.where(np.isfinite(setup), setup, 0) + search.plant.startup_cost).mean(axis=1)

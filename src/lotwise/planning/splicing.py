@@ -41,9 +41,10 @@ def splice(network: Network, first: Schedule, second: Schedule) -> Floats | None
     def costs(plan: Schedule) -> Floats:
         orders = setup * (plan.flow > 0) + plant.unit_cost * plan.flow
         stock = np.maximum(plant.holding_cost * plan.stock, -backlog * plan.stock)
-        return np.bincount(order_patch.ravel(), orders.ravel(), cell.size) + np.bincount(
-            patch.ravel(), stock.ravel(), cell.size
-        )
+        total = np.zeros(cell.size)
+        total += np.bincount(order_patch.ravel(), orders.ravel(), cell.size)
+        total += np.bincount(patch.ravel(), stock.ravel(), cell.size)
+        return total
 
     cheaper = costs(second) < costs(first) * (1 - 1e-10)
     return np.where(cheaper[order_patch], second.flow, first.flow) if cheaper.any() else None

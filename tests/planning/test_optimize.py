@@ -1,0 +1,101 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import lotwise as lw
+from bench.plants import generated_tables
+from lotwise.planning.search import Search
+from lotwise.planning.splicing import splice
+from tests.planning.checker import check
+from tests.planning.optimum import optimum
+from tests.planning.plants import small_plant
+from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant
+from tests.public_data import public_cases, public_path
+
+
+@pytest.fixture(scope="module")
+def generated():
+    return lw.plant_from_tables(**generated_tables(25, periods=20))
+
+
+def test_random_plants_get_valid_plans_no_dearer_than_level_by_level():
+    for seed in range(100):
+        schedule = lw.plan(random_plant(seed, EVERYTHING - CAPACITY, items=6, periods=7))
+        check(schedule)
+        assert schedule.cost <= schedule.sequential_cost
+
+
+def test_the_bound_is_true():
+    for seed in range(80):
+        plant = random_plant(seed, MODELLED - CAPACITY)
+        best, schedule = optimum(plant).cost, lw.plan(plant)
+        slack = 1e-5 * (1 + best)
+        assert schedule.lower_bound <= best + slack, f"seed {seed}"
+
+
+def test_every_dellaert_jeunet_optimum_is_found():
+    for case in public_cases("dellaert_jeunet.jsonl"):
+        schedule = lw.plan(lw.plant_from_tables(**case["tables"]))
+        assert schedule.cost == pytest.approx(case["optimum"], rel=1e-6), case["name"]
+
+
+def test_a_real_chain_beats_a_long_annealing_run_and_is_proved_close():
+    schedule = lw.plan(lw.read_plant(public_path("plants/willems-05")))
+    check(schedule)
+    assert schedule.cost <= 2_492_169.65 and schedule.gap < 0.03
+
+
+def test_a_chain_with_quantities_is_solved_exactly():
+    items = {"A": {"setup_cost": 5, "holding_cost": 7, "backlog_cost": 9}, "B": {"setup_cost": 90}, "C": {}}
+    plant = small_plant(
+        {"A": [4, 0, 9, 3, 6]}, items, [("A", "B", 2), ("B", "C", 1.5)], setup_cost=40, holding_cost=2
+    )
+    schedule = lw.plan(plant)
+    check(schedule)
+    assert schedule.status == "optimal" and schedule.cost == pytest.approx(optimum(plant).cost)
+
+
+def test_the_bound_leaves_rules_out():
+    plant = small_plant({"A": [10, 10]}, rule="lot_for_lot", setup_cost=100, holding_cost=1)
+    schedule = lw.plan(plant)
+    assert (schedule.status, schedule.cost, schedule.lower_bound) == ("feasible", 200, 110)
+
+
+def test_the_plan_depends_on_the_seed_alone(generated):
+    first, second = (lw.plan(generated, seed=3, threads=threads) for threads in (1, 2))
+    assert np.array_equal(first.production, second.production) and first.lower_bound == second.lower_bound
+    assert first.lower_bound < first.cost < first.sequential_cost < first.lot_for_lot_cost
+    assert pickle.loads(pickle.dumps(first)).cost == first.cost
+
+
+def test_no_time_leaves_the_sequential_plan(generated):
+    schedule = lw.plan(generated, time_limit=0)
+    assert (schedule.cost, schedule.stopped_by) == (schedule.sequential_cost, "time_limit")
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(generated):
+    costs = []
+
+    def interrupt_after_a_gain(progress):
+        costs.append(progress.cost)
+        if len(set(costs)) == 2 and costs.count(progress.cost) == 1:
+            raise KeyboardInterrupt
+
+    schedule = lw.plan(generated, progress=interrupt_after_a_gain)
+    check(schedule)
+    assert schedule.stopped_by == "interrupt" and schedule.cost <= costs[-1] < costs[0]
+
+
+def test_splicing_takes_each_patch_from_the_cheaper_plan():
+    search = Search(small_plant({"A": [1, 1, 50, 50]}, bom=[("A", "B", 1)], setup_cost=10, holding_cost=1))
+    first, second = (search.conform(np.array([row, row], float)) for row in ([2, 0, 100, 0], [1, 1, 50, 50]))
+    assert splice(search.network, first, second).tolist() == [[2, 0, 50, 50]] * 2
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "best"}, {"objective": None}, {"time_limit": -1}, {"seed": 0.5}, {"threads": 0}]
+)
+def test_a_bad_option_is_named(generated, options):
+    with pytest.raises(lw.InputError, match=f"^{next(iter(options))} is"):
+        lw.plan(generated, **options)

@@ -1,0 +1,101 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lotwise as lw
+from tests.planning.checker import at_release, check, past_due
+from tests.planning.plants import orders, small_plant
+from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant
+from tests.public_data import public_path
+
+BIG_LOTS = {"setup_cost": 1000, "holding_cost": 1}
+
+
+def test_random_plants_get_valid_plans():
+    for seed in range(150):
+        check(lw.plan(random_plant(seed, EVERYTHING, items=7, periods=9), "sequential"))
+
+
+def test_each_item_is_sized_as_solve_sizes_it():
+    features = (
+        MODELLED - CAPACITY - {"lead_time", "receipts", "max_stock", "closed", "phantom", "lot_for_lot"}
+    )
+    for seed in range(40):
+        plant = random_plant(seed, features, items=5, periods=8)
+        schedule = lw.plan(plant, "sequential")
+        for i, gross in enumerate(schedule.gross):
+            names = (
+                "setup_cost holding_cost unit_cost startup_cost min_stock initial_stock min_lot lot_multiple"
+            )
+            arguments = {name: np.squeeze(getattr(plant, name)[i]) for name in names.split()}
+            if np.isfinite(plant.backlog_cost[i]).all():
+                arguments["backlog_cost"] = np.squeeze(plant.backlog_cost[i])
+            assert schedule.item_costs[i] == pytest.approx(lw.solve(gross, **arguments).cost)
+
+
+def test_a_parent_s_lot_does_not_make_a_component_past_due():
+    plant = small_plant({"A": [5, 5, 5, 5]}, {"B": {"lead_time": 2}}, [("A", "B", 1)], **BIG_LOTS)
+    assert orders(plant) == {"A": [10, 0, 10, 0], "B": [10, 0, 10, 0]}
+
+
+def test_a_component_s_stock_allows_the_larger_lot():
+    items = {"B": {"lead_time": 2, "initial_stock": 20}}
+    assert orders(small_plant({"A": [5, 5, 5, 5]}, items, [("A", "B", 1)], **BIG_LOTS))["A"] == [20, 0, 0, 0]
+
+
+def test_stock_for_one_large_lot_goes_to_one_parent():
+    items = {"S": {"lead_time": 3, "initial_stock": 30}}
+    bom = [("A", "S", 1), ("B", "S", 1)]
+    plan = orders(small_plant({"A": [5, 0, 0, 15], "B": [5, 0, 0, 15]}, items, bom, **BIG_LOTS))
+    assert sorted([plan["A"], plan["B"]]) == [[5, 0, 0, 15], [20, 0, 0, 0]]
+
+
+def test_an_item_that_the_rule_does_not_bind_stays_exact_beside_one_that_it_does():
+    items = {"X": {"lead_time": 2}, "Y": {"lead_time": 2, "initial_stock": 20}, "Z": {}}
+    bom = [("A", "X", 1), ("B", "Y", 1), ("A", "Z", 1), ("B", "Z", 1)]
+    plan = orders(small_plant({"A": [5] * 4, "B": [5] * 4}, items, bom, **BIG_LOTS))
+    assert (plan["A"], plan["B"]) == ([10, 0, 10, 0], [20, 0, 0, 0])
+
+
+def test_the_past_due_rule_outranks_an_item_s_rule():
+    items = {"A": {"rule": "periodic", "cover": 4}, "B": {"lead_time": 1}}
+    assert orders(small_plant({"A": [5] * 5}, items, [("A", "B", 1)], **BIG_LOTS))["A"] == [5, 20, 0, 0, 0]
+
+
+def test_stock_above_its_maximum_does_not_stop_the_run():
+    items = {"A": {"initial_stock": 30, "max_stock": 10}}
+    assert orders(small_plant({"A": [5, 25, 10, 10, 10]}, items, **BIG_LOTS))["A"] in (
+        [0, 0, 20, 0, 10],
+        [0, 0, 10, 20, 0],
+    )
+
+
+def test_a_need_before_the_first_open_period_is_still_ordered():
+    closed = [{"item": "A", "period": 1, "setup_cost": np.inf}]
+    assert orders(small_plant({"A": [4, 4, 4]}, costs=closed, **BIG_LOTS))["A"] == [4, 8, 0]
+
+
+def test_a_plan_fed_back_as_receipts_needs_no_orders():
+    for seed in range(30):
+        plant = random_plant(seed, EVERYTHING - CAPACITY - {"bom"})
+        rerun = replace(plant, receipts=plant.receipts + lw.plan(plant, "sequential").production)
+        assert not lw.plan(rerun, "sequential").production.any()
+
+
+def test_the_textbook_records_match():
+    expected = json.loads(public_path("nine-parts.expected.json").read_text())
+    plant = lw.read_plant(public_path("plants/nine-parts"))
+    schedule = lw.plan(plant, "sequential")
+    for name, found in (("releases", at_release(plant, schedule.production)), ("stock", schedule.stock)):
+        assert dict(zip(plant.items, found.tolist(), strict=True)) == expected[name]
+
+
+@pytest.mark.parametrize(
+    ("name", "on_time"), [("adventureworks", False), ("willems-20", True), ("willems-38", True)]
+)
+def test_real_plants(name, on_time):
+    schedule = lw.plan(lw.read_plant(public_path(f"plants/{name}")), "sequential")
+    check(schedule)
+    assert past_due(schedule.plant, schedule.flow).any() != on_time
