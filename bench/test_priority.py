@@ -8,7 +8,7 @@ from tests.planning.checker import check
 
 
 def machine_shop(products=200, machines=20, periods=52, seed=0):
-    """No setups. A product visits about half the machines, which are 80% loaded, and over full at the peak."""
+    """No setups. A product visits half the machines, which are 80% loaded, and overfull at the peak."""
     rng = np.random.default_rng(seed)
     season = 1 - 0.4 * np.cos(2 * np.pi * np.arange(periods) / periods)
     demand = rng.poisson(rng.uniform(10, 100, (products, 1)) * season)

@@ -123,6 +123,24 @@ def test_a_rule_that_orders_ahead_of_a_late_receipt_is_within_the_model():
     assert (schedule.status, schedule.production.tolist()) == ("optimal", [[5, 0], [5, 0]])
 
 
+def test_lot_for_lot_is_followed_where_a_limit_could_enlarge_its_lots():
+    component = {"rule": "lot_for_lot", "min_lot": 12, "min_stock": 4, "max_stock": 15, "holding_cost": 0.1}
+    schedule = lw.plan(pair([0, 6, 4, 9], component=component), "mip")
+    check(schedule)
+    assert schedule.cost <= optimum(schedule.plant).cost + 1e-6
+
+
+def test_a_receipt_covers_a_requirement_that_differs_from_it_by_residue():
+    receipts = {"item": ["B"], "period": [1], "quantity": [0.3]}
+    plant = pair([0.1, 0.2], component={"min_lot": 5}, receipts=receipts)
+    assert not lw.plan(plant, "sequential").production[1].any()
+
+
+def test_a_parent_waits_for_a_component_whose_first_period_is_closed():
+    costs = {"item": ["A", "B"], "period": [2, 1], "setup_cost": [99, np.inf]}
+    assert lw.plan(pair([0, 5], costs=costs), "sequential").production.tolist() == [[0, 5], [0, 5]]
+
+
 def test_a_rule_below_an_optimised_parent_is_refused():
     with pytest.raises(lw.InputError, match="cannot model the rule 'silver_meal' of item 'B'"):
         lw.plan(pair([5, 5], component={"rule": "silver_meal"}), "mip")
@@ -184,6 +202,19 @@ print(schedule.stopped_by)
             assert process.communicate(timeout=60)[0] == "interrupt\n"
         finally:
             process.kill()
+
+
+def test_the_command_line_does_not_wait_for_a_stopped_solver():
+    script = """
+import sys, threading, time
+from lotwise.cli import main
+
+threading.Thread(target=time.sleep, args=[600], name="HiGHS").start()
+sys.argv[1:] = ["--version"]
+main()
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert (ended.returncode, ended.stdout) == (0, f"lotwise {lw.__version__}\n")
 
 
 def test_a_model_is_solved_again_with_other_orders_fixed():

@@ -3,13 +3,14 @@
 import io
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
 
 from lotwise import __version__
 from lotwise.cli import check, compare, example, lines, plan, scenarios
-from lotwise.cli.exits import errors_as_messages, orderly_termination
+from lotwise.cli.exits import errors_as_messages, leaving_highs_behind, orderly_termination
 from lotwise.cli.option_groups import expand_option_groups
 
 COMMANDS: list[Callable[..., None]] = [
@@ -51,5 +52,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an item code that the terminal cannot spell
-    with errors_as_messages(), orderly_termination():
+    owns_process = arguments is None
+    with (
+        leaving_highs_behind() if owns_process else nullcontext(),
+        errors_as_messages(),
+        orderly_termination(),
+    ):
         app(arguments, prog_name="lotwise")

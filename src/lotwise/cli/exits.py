@@ -3,8 +3,9 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from lotwise._errors import InfeasibleError, InputError
@@ -43,6 +44,20 @@ def orderly_termination() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, usual)
+
+
+@contextmanager
+def leaving_highs_behind() -> Iterator[None]:
+    """Ends the process at once if HiGHS has yet to notice that it was stopped, which can take minutes."""
+    try:
+        yield
+    except SystemExit as end:
+        if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+            for stream in sys.stdout, sys.stderr:
+                with suppress(OSError):
+                    stream.flush()
+            os._exit(int(end.code or 0))
+        raise
 
 
 def _exit_with(error: BaseException) -> NoReturn:

@@ -14,14 +14,20 @@ _START_SHARE, _START_SECONDS = 0.25, 2.0  # of a time limit, and at most, for th
 
 
 def _optimize(search: Search) -> None:
-    plant = search.plant
-    if is_linear(plant) and (plant.resources or len(plant.bom.parent) or is_earliest(search)):
+    if not is_linear(search.plant):
+        _search(search)
+    elif search.plant.resources or is_earliest(search):
         search.offer(stepwise_plan(search).flow)
         with search.share_of_time(_LINEAR_SHARE):
             _solve_exactly(search, linear=True, mip_max_nodes=_LINEAR_NODES)
-        if search.proved or search.infeasible:
-            return
-    _search(search)
+        if not (search.proved or search.infeasible):
+            _search(search)
+    else:
+        # With no capacity to share, the search usually proves its plan long before the program would.
+        with search.share_of_time(1 - _LINEAR_SHARE):
+            _search(search)
+        if not search.proved:
+            _solve_exactly(search, linear=True, mip_max_nodes=_LINEAR_NODES)
 
 
 def _search(search: Search) -> None:

@@ -11,12 +11,13 @@ from lotwise._types import Flags, Floats
 from lotwise.planning.exact.cuts import tighten
 from lotwise.planning.exact.formulation import Formulation
 from lotwise.planning.exact.problem import Problem
-from lotwise.planning.exact.surplus import follow_lot_for_lot, forbid_surplus
+from lotwise.planning.exact.surplus import follow_lot_for_lot, forbid_surplus, may_enlarge_lots
 from lotwise.planning.search import Search
 
 Goal = Literal["cost", "overload"]
 
 _NOISE = 1e-9  # of an order, in the problem's units
+_INTERIOR_FROM = 40_000  # entries; from here an interior point method solves the root relaxation sooner
 _TOLERANCES = {"mip_rel_gap": 1e-8, "primal_feasibility_tolerance": 1e-9}
 
 
@@ -34,22 +35,34 @@ class Answer:
 class PlantModel:
     """Every plan whose total time over hard capacity is at most `overload`, which may be inf.
 
-    `tight` adds the rows that give a strong bound; leave them out where all setups will be fixed. Rules
-    other than lot-for-lot are kept only where the item's requirement cannot change. `options` are HiGHS's.
+    Rules other than lot-for-lot are kept only where the item's requirement cannot change. Where a limit can
+    make lot-for-lot enlarge a minimum lot, the model allows any size; `plain_rules` allows only the least
+    instead, and then the model may lack some plans and prove nothing. `tight` adds the rows that give a
+    strong bound; leave them out where all setups will be fixed. `options` are HiGHS's.
 
         model = PlantModel(search, tight=False)
         model.fix_orders(search.best.flow > 0)          # a linear program, re-solved from its last basis
         search.offer(model.solve(search.remaining).flow)
     """
 
-    def __init__(self, search: Search, *, overload: float = 0.0, tight: bool = True, **options: Any) -> None:
+    def __init__(
+        self,
+        search: Search,
+        *,
+        overload: float = 0.0,
+        tight: bool = True,
+        plain_rules: bool = False,
+        **options: Any,
+    ) -> None:
         self.problem = problem = Problem(search)
-        self.overload = overload
+        self.overload, self.proves = overload, not plain_rules
         self._form = form = Formulation(problem, overload / problem.hour)
         forbid_surplus(form)
-        follow_lot_for_lot(form)
+        follow_lot_for_lot(form, may_enlarge_lots(problem) & (not plain_rules))
         if tight:
             tighten(form, search.best.flow)
+        if form.program.entry_count > _INTERIOR_FROM:
+            options = {"mip_lp_solver": "ipm"} | options
         self.solver = Solver(form.program, random_seed=search.seed % 2**31, **_TOLERANCES | options)
         self._goal_unit = problem.money
 

@@ -8,15 +8,25 @@ import numpy as np
 
 from lotwise.planning.earliest import finish, is_earliest
 from lotwise.planning.exact.model import Answer, PlantModel
+from lotwise.planning.exact.problem import Problem
+from lotwise.planning.exact.surplus import may_enlarge_lots
 from lotwise.planning.search import Search
 
 _TOLERANCE = 1e-6  # HiGHS's own, on an integer and on a row
-_FIRST_SHARE = 0.8  # of the time left, for a goal that outranks cost
+_FIRST_SHARE = 0.8  # of the time left, for a program that others follow
 _POLISH_SECONDS = 0.1  # allowed even when the time is up
 
 
 def solve_exactly(search: Search, *, linear: bool = False, **options: Any) -> None:
     """Improves the search's plan and bound until both are proved or time is up. `options` are HiGHS's."""
+    if not linear and may_enlarge_lots(Problem(search)).any():
+        # The model that proves things has plans that the rule will not follow, so a stricter one goes first.
+        with search.share_of_time(_FIRST_SHARE):
+            _solve_in_turn(search, linear, options | {"plain_rules": True})
+    _solve_in_turn(search, linear, options)
+
+
+def _solve_in_turn(search: Search, linear: bool, options: dict[str, Any]) -> None:
     if search.expired:
         return
     if linear and not is_earliest(search) and _least_cost(search, PlantModel(search, **options)):
@@ -41,7 +51,7 @@ def solve_exactly(search: Search, *, linear: bool = False, **options: Any) -> No
 
 def _least_overload(search: Search, model: PlantModel) -> None:
     def note(bound: float) -> None:
-        if 10 * _TOLERANCE * model.problem.hour < bound <= _allowance(search):
+        if model.proves and 10 * _TOLERANCE * model.problem.hour < bound <= _allowance(search):
             search.prove_infeasible()
 
     model.minimise("overload")
@@ -53,7 +63,7 @@ def _least_finish(search: Search, model: PlantModel) -> None:
     model.minimise("overload")
     settled = model.problem.settled & ~search.plant.phantom
     least = finish(search.best, settled)
-    proved = True
+    proved = model.proves
     while least < finish(search.best) and not search.expired:
         deadline = (least + finish(search.best)) // 2
         model.finish_by(deadline)
@@ -73,7 +83,7 @@ def _least_cost(search: Search, model: PlantModel) -> bool:
         return bound <= best.cost * (1 + _TOLERANCE) + _TOLERANCE or (outside and bound < np.inf)
 
     def note(bound: float) -> None:
-        if not model.overload and is_credible(bound):
+        if model.proves and not model.overload and is_credible(bound):
             search.raise_bound(bound)
 
     answer = _run(search, model, note)

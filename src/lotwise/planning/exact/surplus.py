@@ -9,6 +9,7 @@ import numpy as np
 from lotwise._highs import ABSENT
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.exact.formulation import Formulation
+from lotwise.planning.exact.problem import Problem
 
 # "Less than a lot" is written "at most a lot less this": ten times HiGHS's feasibility tolerance.
 _MARGIN = 1e-5
@@ -60,7 +61,7 @@ def _ends_on_smallest_lot(form: Formulation) -> Ints:
     return ends_small
 
 
-def follow_lot_for_lot(form: Formulation) -> None:
+def follow_lot_for_lot(form: Formulation, may_enlarge: Flags) -> None:
     """An order is placed only on a shortage, and is the least that covers it and any closed periods next."""
     problem, plant = form.problem, form.problem.plant
     if not problem.follows.any():
@@ -84,12 +85,17 @@ def follow_lot_for_lot(form: Formulation) -> None:
         _come_down(form, exceeds, supplier, most_spare, _less_than(room))
 
     limit_spare(follows & ~bare, 0.0, problem.smallest_lot)
-    # The rule enlarges a lot where a second minimum lot would break a limit, so there the row is left out.
-    ceiling = problem.ceiling[:, 1:]
-    may_enlarge = (np.isfinite(ceiling) & (ceiling > problem.smallest_lot)).any(axis=1)
-    may_enlarge |= np.isfinite(plant.max_stock).any(axis=1)
     least_only = problem.by_period(follows & (problem.has_minimum & ~may_enlarge)[:, None])
     limit_spare(least_only, problem.smallest_lot, plant.lot_multiple[:, None])
+
+
+def may_enlarge_lots(problem: Problem) -> Flags:
+    """Lot-for-lot items that may order more than the least, where that would later break a limit."""
+    plant, lot, ceiling = problem.plant, problem.smallest_lot, problem.ceiling[:, 1:]
+    crowded = (np.isfinite(ceiling) & (ceiling > lot)).any(axis=1)
+    fullest = plant.min_stock.max(axis=1) + lot[:, 0] + plant.receipts.sum(axis=1)
+    crowded |= np.where(problem.closed.any(axis=1), np.inf, fullest) > plant.max_stock.min(axis=1)
+    return problem.follows & problem.has_minimum & crowded
 
 
 def _come_down(form: Formulation, triggers: Ints, supplier: Ints, most_spare: Floats, room: Floats) -> None:
