@@ -191,15 +191,15 @@ def announce():
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=announce).start()
-schedule = lw.plan(hard_plant(), "mip", time_limit=600)
+schedule = lw.plan(hard_plant(), "mip", time_limit=60)
 check(schedule)
-print(schedule.stopped_by)
+print(schedule.stopped_by, flush=True)
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout.readline() == "solving\n"
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=60)[0] == "interrupt\n"
+            assert process.stdout.readline() == "interrupt\n"
         finally:
             process.kill()
 

@@ -10,7 +10,8 @@ from lotwise.planning.search import Search
 
 _LINEAR_SHARE = 0.8  # of a time limit; a linear program that is cut short yields no plan
 _LINEAR_NODES = 1000  # stock and receipts can bring a few binaries into the linear case
-_START_SHARE, _START_SECONDS = 0.25, 2.0  # of a time limit, and at most, for the plan that starts the MIP
+_START_SHARE = 0.25  # of a time limit, for the plan that starts the MIP
+_START_SECONDS, _START_SECONDS_PER_CELL = 1.0, 5e-4  # and at most, so that a small plant is proved soon
 
 
 def _optimize(search: Search) -> None:
@@ -55,7 +56,8 @@ def _mip(search: Search) -> None:
     if linear:
         search.offer(stepwise_plan(search).flow)
     else:
-        with search.share_of_time(_START_SHARE, _START_SECONDS):
+        most_seconds = _START_SECONDS + _START_SECONDS_PER_CELL * search.plant.demand.size
+        with search.share_of_time(_START_SHARE, most_seconds):
             _search(search)
     if is_earliest(search) or not search.proved:
         _solve_exactly(search, linear=linear)
