@@ -5,10 +5,11 @@ from libc.stdlib cimport calloc, free, malloc
 
 from basic cimport basic_scratch_bytes
 from exact cimport solve_item
-from item cimport Costs, Item, Outcome, Series, at, is_always
+from item cimport SOLVED, Costs, Item, Outcome, Series, at, is_always
+from limits cimport find_lowest_levels
 from network cimport Network, Table, row
 from pricing cimport price_item
-from quantities cimport least_lot
+from quantities cimport least_lot, round_up
 from rules cimport apply_rule_item
 from workspace cimport Workspace, workspace_free, workspace_init
 
@@ -81,8 +82,6 @@ cdef inline Item describe(const Network* net, Py_ssize_t i, const double* gross,
     item.initial_stock = net.initial_stock[i]
     item.min_lot, item.lot_multiple = net.min_lot[i], net.lot_multiple[i]
     item.surplus = INFINITY if has_lots(net, i) else 0
-    if item.surplus and not is_always(item.backlog, net.periods, INFINITY):
-        item.surplus = least_lot(&item) * (1 - 1e-6)  # clearing backlog ahead of a receipt is no need
     return item
 
 
@@ -109,7 +108,27 @@ cdef inline Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item
     """By the item's rule, or exactly where it has none."""
     if net.rule[i]:
         return apply_rule_item(item, <int>net.rule[i], net.cover[i], &desk.work, production)
-    return solve_item(item, &desk.work, production)
+    cdef Outcome outcome = solve_item(item, &desk.work, production)
+    if outcome == SOLVED and item.surplus and item.receipts:
+        if not is_always(item.backlog, item.periods, INFINITY):
+            return _end_at_need(item[0], desk, production)
+    return outcome
+
+
+cdef inline Outcome _end_at_need(Item item, Desk* desk, double* production) noexcept nogil:
+    """Clearing a backlog ahead of the receipt that covers it can leave a surplus that no lot limit forces."""
+    cdef double lot = least_lot(&item), made = 0, last = 0
+    cdef Py_ssize_t t
+    find_lowest_levels(&item, &desk.work, True)
+    cdef double need = desk.work.lowest[item.periods - 1], slack = desk.work.slack[item.periods - 1]
+    cdef double least_total = max(round_up(need, item.lot_multiple, slack), lot) if need else 0
+    for t in range(item.periods):
+        made += production[t]
+        last = production[t] if production[t] else last
+    if made <= least_total + slack or (last <= lot and made < need + lot - slack):
+        return SOLVED
+    item.surplus = least_total - need
+    return solve_item(&item, &desk.work, production)
 
 
 cdef inline double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil:

@@ -24,6 +24,7 @@ _ON_THE_BOUND = 5e7
 _ON_STARTS = 1e7
 _ON_ANNEALING = 2e8
 _ANNEALING_PER_CELL = 600  # for each start; more gains less than another start does
+_LARGE = 1e6  # item-periods; from here whole passes gain more for their time than annealing does
 _ROUNDS = 10
 _IDLE_ROUNDS = 60  # under a time limit, so many rounds without a gain end the search early
 _PACES = ((1, False), (2, True), (1.2, False), (0.85, False), (1.5, False), (3, True), (2, False), (1, True))
@@ -40,16 +41,18 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     if cells == 0 or search.proved or search.expired:
         return drafts.cheapest
 
-    passes = 1 if cells > 1e6 else 4
+    large = cells > _LARGE
+    passes = 1 if large else 4
     starts = [drafts.polish(drafts.cheapest, passes)]
-    rounds = int(np.clip(share * _ON_THE_BOUND / cells, 50, 400))
+    rounds = int(np.clip(share * _ON_THE_BOUND / cells, 36, 400)) if search.time_limit is None else 400
     relaxation.climb(rounds, until=search.elapsed + 0.4 * (until - search.elapsed))
     source = _starts(drafts, relaxation, rng)
     at_once = int(np.clip(share * _ON_STARTS / search.plant.demand.size / 5, 3, 10))
 
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
-    work = min(_ANNEALING_PER_CELL * cells, share * _ON_ANNEALING / chains)
-    planned = int(np.clip(share * _ON_ANNEALING / (work * chains), 1, _ROUNDS))
+    effort = share * _ON_ANNEALING / (3 if large and search.time_limit is None else 1)
+    work = min(_ANNEALING_PER_CELL * cells, effort / chains)
+    planned = int(np.clip(effort / (work * chains), 1, _ROUNDS))
     last_gain = 0
     for number in count(1):
         before = drafts.costs(drafts.cheapest).sum()

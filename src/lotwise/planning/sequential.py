@@ -40,12 +40,14 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
     if own.size:
         ceilings.share_room(network, safe, lean, lean_gross, flow[:, : own.shape[1]].cumsum(axis=1))
     _refuse_unsolved(plant, verdicts == mrp.Verdict.UNSOLVED)
+    held = plant.rule > _LOT_FOR_LOT
     if (verdicts == mrp.Verdict.ABOVE_CEILING).any():
+        held |= (plant.rule == _LOT_FOR_LOT) & (plant.min_lot > 0)  # a smaller need can take a second lot
         verdicts = mrp.size_levels(replace(network, ceiling=safe), flow, gross, threads, revise=True)
         _refuse_unsolved(plant, verdicts >= mrp.Verdict.ABOVE_CEILING)
-    if own.size and (plant.rule > _LOT_FOR_LOT).any():
+    if own.size and held.any():
         held_to = np.maximum(safe, flow[:, : own.shape[1]].cumsum(axis=1))
-        network = replace(network, ceiling=np.where(plant.rule[:, None] > _LOT_FOR_LOT, held_to, own))
+        network = replace(network, ceiling=np.where(held[:, None], held_to, own))
 
     schedule = price_plan(network, flow, gross, threads)
     if np.isfinite(plant.max_stock).any():
