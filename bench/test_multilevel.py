@@ -59,7 +59,9 @@ def test_chains_against_annealing(benchmark, figure, name):
 def test_chains_against_highs(benchmark, figure, name):
     plant = public_plant(name)
     schedule, highs = planned(benchmark, plant, time_limit=1, threads=1), highs_alone(plant, 60)
-    measured = f"{schedule.cost:,.2f}; HiGHS {highs.cost:,.2f}, bound {highs.bound:,.0f}, {highs.seconds:.0f} s"
+    measured = (
+        f"{schedule.cost:,.2f}; HiGHS {highs.cost:,.2f}, bound {highs.bound:,.0f}, {highs.seconds:.0f} s"
+    )
     met = schedule.cost <= highs.cost * (1 + 1e-9)
     figure(f"{name}, 1 s on one thread", measured, target="no dearer than HiGHS in 60 s", met=met)
 
