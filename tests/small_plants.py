@@ -1,6 +1,7 @@
-"""Plants written row by row, for tests of what comes out."""
+"""Plants written row by row."""
 
 import lotwise as lw
+from tests.planning.checker import check
 
 
 def columns(rows):
@@ -8,8 +9,11 @@ def columns(rows):
     return {name: [row.get(name) for row in rows] for name in names}
 
 
-def small_plant(demand, items=None, bom=(), receipts=(), periods=None, **tables):
-    """`demand` is a list of quantities by item, and `items` some columns by item; the rule is lot-for-lot."""
+def small_plant(demand, items=None, bom=(), receipts=(), periods=None, defaults=None, **tables):
+    """`demand` is a list of quantities by item, and `items` some columns by item.
+
+    `defaults` fill the other columns; without any, the rule is lot-for-lot.
+    """
     items = items or {}
     codes = dict.fromkeys([*demand, *items, *(code for line in bom for code in line[:2])])
     wanted = [
@@ -21,13 +25,22 @@ def small_plant(demand, items=None, bom=(), receipts=(), periods=None, **tables)
         "demand": [dict(zip(("item", "period", "quantity"), row, strict=True)) for row in wanted],
         "receipts": [dict(zip(("item", "period", "quantity"), row, strict=True)) for row in receipts],
         "bom": [dict(zip(("parent", "component", "quantity"), row, strict=True)) for row in bom],
-        "items": [{"item": code, "rule": "lot_for_lot"} | items.get(code, {}) for code in codes],
+        "items": [
+            {"item": code} | (defaults or {"rule": "lot_for_lot"}) | items.get(code, {}) for code in codes
+        ],
     }
     return lw.plant_from_tables(**{name: columns(rows) for name, rows in tables.items() if rows})
 
 
 def small_plan(*arguments, **tables):
     return lw.plan(small_plant(*arguments, **tables), method="sequential")
+
+
+def orders(plant, method="sequential"):
+    """Each item's plan by due period, once the checker has passed it."""
+    schedule = lw.plan(plant, method)
+    check(schedule)
+    return dict(zip(schedule.items, schedule.production.tolist(), strict=True))
 
 
 def press(capacity, overtime_cost=None):

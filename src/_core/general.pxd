@@ -200,4 +200,23 @@ cdef inline bint _trace_cheapest(const Item* item, const Workspace* work, double
         if cost_at(piece, end, work.need[item.periods - 1]) < best:
             best, level, last = cost_at(piece, end, work.need[item.periods - 1]), end, piece.order
     trace_orders(item, work, last, level, production)
+    if item.surplus == INFINITY:
+        _trim_surplus(item, work, level, production)
     return best < INFINITY
+
+
+cdef inline void _trim_surplus(const Item* item, const Workspace* work, double level,
+                               double* production) noexcept nogil:
+    """Where a surplus costs nothing, rounding can make it look the cheaper. The last orders give it back."""
+    cdef double useful = work.lowest[item.periods - 1], lot = least_lot(item)
+    cdef double slack = work.slack[item.periods - 1] + residue(level)
+    cdef Py_ssize_t t
+    for t in range(item.periods):
+        useful = max(useful, work.need[t])
+    for t in range(item.periods - 1, -1, -1):
+        if level - production[t] < useful - slack:
+            if production[t] > lot and level > useful + slack:
+                production[t] = max(round_up(production[t] - (level - useful), item.lot_multiple, slack), lot)
+            return
+        level -= production[t]
+        production[t] = 0

@@ -3,6 +3,7 @@
 import numpy as np
 
 import lotwise as lw
+from tests.small_plants import columns
 
 # Those of a linear program, those that `optimum` and the MIP can model, and all.
 LINEAR = frozenset(
@@ -28,11 +29,6 @@ def random_tables(seed, features=MODELLED, *, items=4, periods=5):
     drawn = {name for name in sorted(features) if rng.random() < (0.85 if name in usual else share)}
     size = [int(max(rng.integers(1, most + 1, 3))) for most in (items, periods)]
     return _Draw(rng, drawn, *size).tables()
-
-
-def _columns(rows):
-    names = dict.fromkeys(name for row in rows for name in row)
-    return {name: [row.get(name) for row in rows] for name in names}
 
 
 class _Draw:
@@ -68,7 +64,7 @@ class _Draw:
             "routing": routing,
             "capacity": self.capacity(routing),
         }
-        return {name: _columns(rows) for name, rows in tables.items() if rows}
+        return {name: columns(rows) for name, rows in tables.items() if rows}
 
     def demand(self, is_component):
         return self.number(1, 9) if self.rng.random() < (0.1 if is_component else 0.7) else 0.0

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 import lotwise as lw
-from tests.planning.plants import orders, small_plant
+from tests.small_plants import orders, small_plant
 
 pytestmark = pytest.mark.parametrize("method", ["sequential", "optimize"])
 
@@ -17,7 +17,9 @@ def test_an_item_is_netted_at_its_lowest_level_in_any_row_order(method):
 
 def test_a_chain_5000_deep_plans(method):
     bom = [(f"P{depth}", f"P{depth + 1}", 1) for depth in range(4999)]
-    schedule = lw.plan(small_plant({"P0": [3, 4]}, bom=bom, setup_cost=9, holding_cost=1), method)
+    schedule = lw.plan(
+        small_plant({"P0": [3, 4]}, bom=bom, defaults={"setup_cost": 9, "holding_cost": 1}), method
+    )
     assert schedule.production.tolist() == [[7, 0]] * 5000
 
 
@@ -70,7 +72,9 @@ def test_one_item_lot_for_lot(method, demand, item, receipts, expected):
 )
 def test_one_item_optimised(method, demand, item, holding, expected, cost):
     costs = [{"item": "A", "period": t, "holding_cost": rate} for t, rate in enumerate(holding, 1)]
-    plant = small_plant({"A": demand}, {"A": item}, costs=costs, setup_cost=0, holding_cost=1)
+    plant = small_plant(
+        {"A": demand}, {"A": item}, costs=costs, defaults={"setup_cost": 0, "holding_cost": 1}
+    )
     schedule = lw.plan(plant, method)
     assert (schedule.production.tolist(), schedule.cost, schedule.status) == ([expected], cost, "optimal")
 

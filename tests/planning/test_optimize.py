@@ -9,9 +9,9 @@ from lotwise.planning.search import Search
 from lotwise.planning.splicing import splice
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
-from tests.planning.plants import small_plant
 from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant
 from tests.public_data import public_cases, public_path
+from tests.small_plants import small_plant
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,10 @@ def test_a_real_chain_beats_a_long_annealing_run_and_is_proved_close():
 def test_a_chain_with_quantities_is_solved_exactly():
     items = {"A": {"setup_cost": 5, "holding_cost": 7, "backlog_cost": 9}, "B": {"setup_cost": 90}, "C": {}}
     plant = small_plant(
-        {"A": [4, 0, 9, 3, 6]}, items, [("A", "B", 2), ("B", "C", 1.5)], setup_cost=40, holding_cost=2
+        {"A": [4, 0, 9, 3, 6]},
+        items,
+        [("A", "B", 2), ("B", "C", 1.5)],
+        defaults={"setup_cost": 40, "holding_cost": 2},
     )
     schedule = lw.plan(plant)
     check(schedule)
@@ -57,7 +60,9 @@ def test_a_chain_with_quantities_is_solved_exactly():
 
 
 def test_the_bound_leaves_rules_out():
-    plant = small_plant({"A": [10, 10]}, rule="lot_for_lot", setup_cost=100, holding_cost=1)
+    plant = small_plant(
+        {"A": [10, 10]}, defaults={"rule": "lot_for_lot", "setup_cost": 100, "holding_cost": 1}
+    )
     schedule = lw.plan(plant)
     assert (schedule.status, schedule.cost, schedule.lower_bound) == ("feasible", 200, 110)
 
@@ -88,7 +93,11 @@ def test_ctrl_c_returns_the_best_plan_so_far(generated):
 
 
 def test_splicing_takes_each_patch_from_the_cheaper_plan():
-    search = Search(small_plant({"A": [1, 1, 50, 50]}, bom=[("A", "B", 1)], setup_cost=10, holding_cost=1))
+    search = Search(
+        small_plant(
+            {"A": [1, 1, 50, 50]}, bom=[("A", "B", 1)], defaults={"setup_cost": 10, "holding_cost": 1}
+        )
+    )
     first, second = (search.conform(np.array([row, row], float)) for row in ([2, 0, 100, 0], [1, 1, 50, 50]))
     assert splice(search.network, first, second).tolist() == [[2, 0, 50, 50]] * 2
 

@@ -6,9 +6,9 @@ import pytest
 
 import lotwise as lw
 from tests.planning.checker import at_release, check, past_due
-from tests.planning.plants import orders, small_plant
 from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant
 from tests.public_data import public_path
+from tests.small_plants import orders, small_plant
 
 BIG_LOTS = {"setup_cost": 1000, "holding_cost": 1}
 
@@ -36,37 +36,48 @@ def test_each_item_is_sized_as_solve_sizes_it():
 
 
 def test_a_parent_s_lot_does_not_make_a_component_past_due():
-    plant = small_plant({"A": [5, 5, 5, 5]}, {"B": {"lead_time": 2}}, [("A", "B", 1)], **BIG_LOTS)
+    plant = small_plant({"A": [5, 5, 5, 5]}, {"B": {"lead_time": 2}}, [("A", "B", 1)], defaults=BIG_LOTS)
     assert orders(plant) == {"A": [10, 0, 10, 0], "B": [10, 0, 10, 0]}
 
 
 def test_a_component_s_stock_allows_the_larger_lot():
     items = {"B": {"lead_time": 2, "initial_stock": 20}}
-    assert orders(small_plant({"A": [5, 5, 5, 5]}, items, [("A", "B", 1)], **BIG_LOTS))["A"] == [20, 0, 0, 0]
+    assert orders(small_plant({"A": [5, 5, 5, 5]}, items, [("A", "B", 1)], defaults=BIG_LOTS))["A"] == [
+        20,
+        0,
+        0,
+        0,
+    ]
 
 
 def test_stock_for_one_large_lot_goes_to_one_parent():
     items = {"S": {"lead_time": 3, "initial_stock": 30}}
     bom = [("A", "S", 1), ("B", "S", 1)]
-    plan = orders(small_plant({"A": [5, 0, 0, 15], "B": [5, 0, 0, 15]}, items, bom, **BIG_LOTS))
+    plan = orders(small_plant({"A": [5, 0, 0, 15], "B": [5, 0, 0, 15]}, items, bom, defaults=BIG_LOTS))
     assert sorted([plan["A"], plan["B"]]) == [[5, 0, 0, 15], [20, 0, 0, 0]]
 
 
 def test_an_item_that_the_rule_does_not_bind_stays_exact_beside_one_that_it_does():
     items = {"X": {"lead_time": 2}, "Y": {"lead_time": 2, "initial_stock": 20}, "Z": {}}
     bom = [("A", "X", 1), ("B", "Y", 1), ("A", "Z", 1), ("B", "Z", 1)]
-    plan = orders(small_plant({"A": [5] * 4, "B": [5] * 4}, items, bom, **BIG_LOTS))
+    plan = orders(small_plant({"A": [5] * 4, "B": [5] * 4}, items, bom, defaults=BIG_LOTS))
     assert (plan["A"], plan["B"]) == ([10, 0, 10, 0], [20, 0, 0, 0])
 
 
 def test_the_past_due_rule_outranks_an_item_s_rule():
     items = {"A": {"rule": "periodic", "cover": 4}, "B": {"lead_time": 1}}
-    assert orders(small_plant({"A": [5] * 5}, items, [("A", "B", 1)], **BIG_LOTS))["A"] == [5, 20, 0, 0, 0]
+    assert orders(small_plant({"A": [5] * 5}, items, [("A", "B", 1)], defaults=BIG_LOTS))["A"] == [
+        5,
+        20,
+        0,
+        0,
+        0,
+    ]
 
 
 def test_stock_above_its_maximum_does_not_stop_the_run():
     items = {"A": {"initial_stock": 30, "max_stock": 10}}
-    assert orders(small_plant({"A": [5, 25, 10, 10, 10]}, items, **BIG_LOTS))["A"] in (
+    assert orders(small_plant({"A": [5, 25, 10, 10, 10]}, items, defaults=BIG_LOTS))["A"] in (
         [0, 0, 20, 0, 10],
         [0, 0, 10, 20, 0],
     )
@@ -74,7 +85,19 @@ def test_stock_above_its_maximum_does_not_stop_the_run():
 
 def test_a_need_before_the_first_open_period_is_still_ordered():
     closed = [{"item": "A", "period": 1, "setup_cost": np.inf}]
-    assert orders(small_plant({"A": [4, 4, 4]}, costs=closed, **BIG_LOTS))["A"] == [4, 8, 0]
+    assert orders(small_plant({"A": [4, 4, 4]}, costs=closed, defaults=BIG_LOTS))["A"] == [4, 8, 0]
+
+
+def test_a_free_surplus_is_not_built():
+    item = {"backlog_cost": 6, "min_lot": 12.25, "setup_cost": 0, "holding_cost": 0}
+    plan = orders(small_plant({"A": [0, 8.7, 4, 0, 2.25, 7.25, 8, 0]}, {"A": item}, defaults=BIG_LOTS))
+    assert sum(plan["A"]) < 30.2 + 12.25
+
+
+def test_clearing_backlog_before_a_receipt_leaves_no_surplus():
+    items = {"A": {"backlog_cost": 5, "min_lot": 5, "setup_cost": 0}}
+    plant = small_plant({"A": [0, 8, 5, 2]}, items, receipts=[("A", 4, 12)], defaults=BIG_LOTS)
+    assert orders(plant)["A"] == [0, 5, 0, 0]
 
 
 def test_a_plan_fed_back_as_receipts_needs_no_orders():
