@@ -1,11 +1,17 @@
+import contextlib
 import json
 import os
+import select
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import polars as pl
 import pytest
 
 import lotwise as lw
+from bench.plants import write_generated
 from tests.public_data import public_path
 
 COSTS = "--setup-cost", 100, "--holding-cost", 1
@@ -27,6 +33,15 @@ def test_the_car_parts(lotwise):
     assert "Saving over lot-for-lot" in run.out
 
 
+def test_the_example_fits_once_optimised(lotwise):
+    assert lotwise("example", "factory").code == 0
+    mrp = lotwise("plan", "factory", "--method", "sequential", "--json", "-o", "mrp")
+    best = lotwise("plan", "factory", "--json")
+    assert (mrp.code, mrp.json["status"]) == (3, "overloaded")
+    assert Path("mrp/orders.csv").exists()
+    assert (best.code, best.err, best.json["past_due"], best.json["overload"]) == (0, "", 0, 0)
+
+
 def test_the_example_never_replaces_an_edited_table(lotwise):
     assert lotwise("example", "factory").code == lotwise("example", "factory").code == 0
     Path("factory/items.csv").write_text("mine")
@@ -44,7 +59,7 @@ def test_json_is_alone_on_standard_output(lotwise):
 
 @pytest.mark.parametrize(
     ("options", "cost"),
-    [((), 110), (("--rule", "lot_for_lot"), 200), (("--initial-stock", 10), 100), (("--unit-cost", 1), 130)],
+    [((), 110), (("--rule", "lot_for_lot"), 200), (("--initial-stock", 10), 100), (("--method", "mip"), 110)],
 )
 def test_options_reach_the_plan(options, cost, lotwise, demand):
     assert lotwise("plan", demand, *COSTS, *options, "--json").json["cost"] == pytest.approx(cost)
@@ -88,3 +103,27 @@ def test_compare_prices_every_rule(lotwise, demand):
     assert (rows[0]["plan"], rows[-1]["plan"], len(rows)) == ("optimize", "lot_for_lot", 9)
     assert (costs["optimize"], costs["silver_meal"], costs["lot_for_lot"]) == (110, 110, 200)
     assert "+81.8%" in lotwise("compare", demand, *COSTS).out
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
+    pty = pytest.importorskip("pty")
+    write_generated(tmp_path / "plant", 2000)
+    screen, terminal = pty.openpty()
+    command = [sys.executable, "-m", "lotwise", "plan", "plant", "-o", "out", "--json", "--time-limit", "60"]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal
+    ) as run:
+        os.close(terminal)
+        shown = b""
+        while b", gap " not in shown:
+            assert select.select([screen], [], [], 60)[0]
+            shown += os.read(screen, 4096)
+        run.send_signal(signal.SIGINT)
+        with contextlib.suppress(OSError):  # how Linux says that the terminal has closed
+            while os.read(screen, 4096):
+                pass
+        summary = json.load(run.stdout)
+    os.close(screen)
+    assert (run.returncode, summary["stopped_by"]) == (0, "interrupt")
+    assert (tmp_path / "out" / "orders.csv").exists()
