@@ -1,4 +1,18 @@
-from lotwise._types import Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from lotwise._types import Floats, Ints
+
+_Positions = NDArray[np.int32]
 
 def low_level_codes(items: int, parent: Ints, component: Ints) -> Ints: ...
 def connected_parts(nodes: int, first: Ints, second: Ints) -> Ints: ...
+def direct_pegs(
+    items: Ints,
+    demand: Floats,
+    flow: Floats,
+    lead_time: Ints,
+    parent: Ints,
+    component: Ints,
+    per_unit: Floats,
+) -> tuple[_Positions, _Positions, Floats, _Positions, _Positions]: ...

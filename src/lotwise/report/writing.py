@@ -2,6 +2,7 @@
 
 import json
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from lotwise._errors import InputError
@@ -46,9 +47,11 @@ def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
 
 def _write_folder(schedule: Schedule, folder: Path) -> None:
     """Writes each of FOLDER_FILES."""
-    write_csv_files(schedule, folder)
     (folder / "summary.json").write_text(json.dumps(summary(schedule), indent=2) + "\n", encoding="utf-8")
-    (folder / "report.html").write_text(render_report(schedule), encoding="utf-8")
+    with ThreadPoolExecutor(1) as meanwhile:
+        report = meanwhile.submit(render_report, schedule)
+        write_csv_files(schedule, folder)
+    (folder / "report.html").write_text(report.result(), encoding="utf-8")
 
 
 def check_output(plant: Plant, path: Path) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
+from lotwise._core.graph import direct_pegs
 from lotwise._types import Ints
 from lotwise.planning.schedule import Schedule
 from lotwise.tables.output.columns import Labels
-from lotwise.tables.output.records import orders_in
 
 _SOURCES = pl.Series(["demand", "order"])
 
@@ -35,40 +35,29 @@ def pegging(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
 def _direct_pegs(schedule: Schedule, items: Ints) -> pl.DataFrame:
     """Demand, then what parents take, as positions and sorted by item and period."""
     plant, bom = schedule.plant, schedule.plant.bom
-    wanted = np.zeros(len(plant.items), bool)
-    wanted[items] = True
-    lines = np.flatnonzero(wanted[bom.component])
-    parent = bom.parent[lines]
-
-    # An item's demand is one more line: it has no parent and no lead time, and takes one for one.
-    demanded = items[plant.demand[items].any(axis=1)]
-    padding = len(demanded), 0
-    item = np.concatenate([demanded, bom.component[lines]])
-    lots = np.concatenate([plant.demand[demanded], schedule.flow[parent]])
-    line, period, due, lot = orders_in(lots, np.pad(plant.lead_time[parent], padding))
-
-    order = np.argsort(item[line] * len(plant.periods) + period, kind="stable")
-    line = line[order]
-    by_order = pl.Series(line >= len(demanded))
+    item, period, quantity, parent, due = direct_pegs(
+        items, plant.demand, schedule.flow, plant.lead_time, bom.parent, bom.component, bom.quantity
+    )
+    by_order = pl.Series(parent >= 0)
     return pl.select(
-        item=item[line],
-        period=period[order],
-        quantity=np.pad(bom.quantity[lines], padding, constant_values=1)[line] * lot[order],
-        parent=pl.when(by_order).then(np.pad(parent, padding)[line]),
-        due=pl.when(by_order).then(due[order]),
+        item=item.view(np.uint32),
+        period=period.view(np.uint32),
+        quantity=quantity,
+        parent=pl.when(by_order).then(parent.view(np.uint32)),
+        due=pl.when(by_order).then(due.view(np.uint32)),
         by_order=by_order,
-        via=pl.lit(None, pl.Int64),
+        via=pl.lit(None, pl.UInt32),
     )
 
 
 def _through_phantoms(schedule: Schedule, pegs: pl.DataFrame) -> pl.DataFrame:
     """Splits each peg to a phantom among that phantom's own pegs, climbing one level a round."""
-    phantoms = pl.Series(np.flatnonzero(schedule.plant.phantom)).implode()
+    phantoms = pl.Series(np.flatnonzero(schedule.plant.phantom), dtype=pl.UInt32).implode()
     to_phantom = pl.col("by_order") & pl.col("parent").is_in(phantoms)
     settled = [pegs.filter(~to_phantom)]
     climbing = pegs.filter(to_phantom).with_columns(via="parent")
     while climbing.height:
-        shares = _shares(schedule, np.unique(climbing["parent"].to_numpy()))
+        shares = _shares(schedule, np.unique(climbing["parent"].to_numpy()).astype(np.int64))
         climbed = (
             climbing.join(shares, on=["parent", "due"], maintain_order="left_right")
             .group_by(

@@ -38,8 +38,8 @@ def records(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
     releases = np.bincount(row * periods + release, quantity, planned.size).astype(float, copy=False)
     return pl.DataFrame(
         {
-            "item": labels.items.gather(items.repeat(periods)),
-            "period": labels.periods.gather(np.tile(np.arange(periods), len(items))),
+            "item": labels.items.gather(items.astype(np.uint32).repeat(periods)),
+            "period": labels.periods.gather(np.tile(np.arange(periods, dtype=np.uint32), len(items))),
             "gross": labels.quantities(schedule.gross[items]),
             "receipts": labels.quantities(plant.receipts[items]),
             "planned_receipts": labels.quantities(planned),
