@@ -13,7 +13,7 @@ from bench.plants import write_generated
 from bench.timing import best_seconds
 
 ITEMS = 100_000
-ROUNDS = 2
+ROUNDS = 3
 
 
 class Command:
@@ -53,13 +53,20 @@ def test_whole_command(large, tmp_path, figure):
         for path, table in outputs.items():
             table.write_csv(path)
 
+    def start_polars():
+        subprocess.run([sys.executable, "-c", "import polars"], check=True)
+
     small = Command(tmp_path, ITEMS // 10)
-    whole, floor, tenth = best_seconds(large, polars_alone, small, rounds=ROUNDS)
+    whole, floor, start, tenth = best_seconds(large, polars_alone, start_polars, small, rounds=ROUNDS)
     figure(
         "plan command, 100,000 items, against polars reading and writing alone",
         f"{whole:.2f} s / {floor:.2f} s = {whole / floor:.2f}x",
         target="at most 3x",
         met=whole <= 3 * floor,
+    )
+    figure(
+        "the same, with polars too paying to start Python",
+        f"{whole:.2f} s / {floor + start:.2f} s = {whole / (floor + start):.2f}x",
     )
     figure(
         "plan command, 100,000 items against 10,000",
