@@ -66,7 +66,7 @@ cdef class Annealer:
     cdef object arrays
     cdef readonly object change
 
-    def __init__(self, network, safe_ceiling, parts, flow, gross, odds, heat, seeds, int threads):
+    def __init__(self, network, safe_ceiling, parts, flow, gross, slowness, odds, heat, seeds, int threads):
         """`odds` are cumulative, along parts.members, and `heat` is each item's unit of temperature."""
         cdef Plan* plan = &self.plan
         open_network(&plan.net, network)
@@ -77,10 +77,10 @@ cdef class Annealer:
             np.zeros(threads * sizeof(Trial) // sizeof(double)),
             np.empty((threads, 3, largest), np.int64),
         )
-        self.arrays = network, safe_ceiling, parts, flow, gross, odds, heat, seeds, own
+        self.arrays = network, safe_ceiling, parts, flow, gross, slowness, odds, heat, seeds, own
         plan.flow, plan.gross, plan.orders = floats(flow), floats(gross), flags(own[0])
         plan.margins, plan.marks = Margins(floats(own[1]), floats(own[2])), <Mark*>floats(own[3])
-        plan.safe_ceiling = table(safe_ceiling)
+        plan.safe_ceiling, plan.slowness = table(safe_ceiling), floats(slowness)
         self.first, self.members = ints(parts.first), ints(parts.members)
         self.odds, self.heat, self.random = floats(odds), floats(heat), <uint64_t*>ints(seeds)
         self.change = np.zeros(len(parts.sizes))

@@ -15,9 +15,9 @@ from basic cimport only_if
 from desk cimport THREADED_FROM, Desk, close_desks, open_desks
 from item cimport Series, at
 from network cimport (
-    Network, add_at_due, add_load, explode, flags, floats, has_lines, ints, open_network, row, table,
+    Network, add_at_due, add_load, explode, flags, floats, has_lines, ints, open_network, row,
 )
-from subproblem cimport Range, solve_in_full, solve_loosely
+from subproblem cimport Range, open_range, solve_subproblem
 
 import numpy as np
 
@@ -82,7 +82,7 @@ cdef class Ascent:
     def __init__(self, network, limits, parts, links, resources, in_full, most_stock, flow, averages,
                  int threads):
         open_network(&self.net, network)
-        self.allowed = Range(floats(limits.least), table(limits.ceiling), floats(limits.total))
+        self.allowed = open_range(limits)
         self.links, self.resources = _rows(links), _rows(resources)
         self.parts = len(parts.sizes)
         self.part_of_item, self.part_of_resource = ints(parts.of_item), ints(parts.of_resource)
@@ -189,10 +189,9 @@ cdef class Ascent:
                 add_at_due(net, i, net.routes.quantity[line], prices, desk.unit)
                 add_at_due(net, i, net.setup_time[line], prices, desk.setup)
         unit = Series(desk.unit, 1)
-        if self.in_full[i]:
-            self.sums[i].value = solve_in_full(net, &self.allowed, i, setup, unit, desk, production)
-        else:
-            self.sums[i].value = solve_loosely(net, &self.allowed, i, setup, unit, desk, production)
+        self.sums[i].value = solve_subproblem(
+            net, &self.allowed, i, self.in_full[i], setup, unit, desk, production
+        )
 
     cdef void _measure_stock(self, Py_ssize_t i, Desk* desk) noexcept nogil:
         cdef const Network* net = &self.net

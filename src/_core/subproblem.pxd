@@ -10,33 +10,55 @@ from desk cimport Desk, cost_of, describe, limit
 from exact cimport solve_item
 from item cimport SOLVED, Item, Series, at
 from limits cimport find_lowest_levels
-from network cimport Network, Table, has_lines, row
+from network cimport Network, Table, floats, has_lines, row, table
 
 
 cdef struct Range:
-    # planning/limits.py
+    # planning/subproblems.py
     const double* least
     Table ceiling
     const double* total
+    const double* punctual
+    const double* short_rate
+    const double* passed_down
 
 
-cdef inline double solve_in_full(const Network* net, const Range* allowed, Py_ssize_t i, Series setup,
-                                 Series unit, Desk* desk, double* production) noexcept nogil:
-    """With lots, start-ups, backlog and ceilings. Returns the true cost apart from holding, or -inf."""
-    cdef double zero = 0, unlimited = INFINITY
+cdef inline Range open_range(subproblems) except *:
+    return Range(
+        floats(subproblems.least), table(subproblems.ceiling), floats(subproblems.total),
+        floats(subproblems.punctual), floats(subproblems.short_rate), floats(subproblems.passed_down),
+    )
+
+
+cdef inline double solve_subproblem(const Network* net, const Range* allowed, Py_ssize_t i, bint in_full,
+                                    Series setup, Series unit, Desk* desk, double* production) noexcept nogil:
+    """Returns the true cost, holding apart, or -inf. Only `in_full` keeps lots, start-ups and ceilings."""
+    cdef bint may_be_short = allowed.short_rate[i] < INFINITY
+    if not (in_full or may_be_short):
+        return _solve_as_basic(net, allowed, i, setup, unit, desk, production)
+
+    cdef double zero = 0, unlimited = INFINITY, rate = allowed.short_rate[i] - allowed.passed_down[i]
     cdef Item item = describe(net, i, net.demand + i * net.periods, desk)
     cdef Py_ssize_t t
     if has_lines(net.parents, i):
-        item.demand, item.initial_stock = allowed.least + i * net.periods, 0
+        item.demand = (allowed.punctual if may_be_short else allowed.least) + i * net.periods
+        item.receipts, item.initial_stock = item.receipts + item.initial_stock, 0
         item.min_stock, item.max_stock = Series(&zero, 0), Series(&unlimited, 0)
-    for t in range(net.periods):  # the prices charge holding on backlog too, as a negative stock
-        desk.gross[t] = at(item.backlog, t) + at(item.holding, t)
-    item.backlog, item.holding = Series(desk.gross, 1), Series(&zero, 0)
+        item.backlog = Series(&rate, 0)
+    else:
+        for t in range(net.periods):
+            desk.gross[t] = at(item.backlog, t) + at(item.holding, t) - allowed.passed_down[i]
+        item.backlog = Series(desk.gross, 1)
+    item.holding = Series(&zero, 0)
+    if not in_full:
+        item.min_lot = item.lot_multiple = 0
+        item.startup, item.max_stock = Series(&zero, 0), Series(&unlimited, 0)
     item.setup, item.unit = setup, unit
     find_lowest_levels(&item, &desk.work, True)
     item.surplus = allowed.total[i] - desk.work.lowest[net.periods - 1]
     item.surplus = item.surplus if item.surplus > desk.work.slack[net.periods - 1] else 0
-    limit(&item, allowed.ceiling, i, desk)
+    if in_full:
+        limit(&item, allowed.ceiling, i, desk)
     if solve_item(&item, &desk.work, production) != SOLVED:
         memcpy(production, allowed.least + i * net.periods, net.periods * sizeof(double))
         return -INFINITY
@@ -44,9 +66,9 @@ cdef inline double solve_in_full(const Network* net, const Range* allowed, Py_ss
     return cost_of(&item, production, desk)
 
 
-cdef inline double solve_loosely(const Network* net, const Range* allowed, Py_ssize_t i, Series setup,
-                                 Series unit, Desk* desk, double* production) noexcept nogil:
-    """The same as a basic problem, for an item without backlog: only ceilings that leave no room are kept."""
+cdef inline double _solve_as_basic(const Network* net, const Range* allowed, Py_ssize_t i, Series setup,
+                                   Series unit, Desk* desk, double* production) noexcept nogil:
+    """Of the ceilings, this keeps those that leave no room: they cut the horizon into stretches."""
     cdef const double* least = allowed.least + i * net.periods
     cdef Py_ssize_t t, free_from = 0, periods = net.periods
     cdef void* scratch = desk.scratch

@@ -35,6 +35,7 @@ cdef struct Plan:
     Margins margins
     Mark* marks
     Table safe_ceiling
+    const double* slowness  # planning/effort.py
 
 
 cdef struct Trial:
@@ -201,7 +202,7 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
         charge_components(net, i, plan.margins, &item, desk)
     _keep_ceiling(trial, i, &item, start)
     _narrow(&item, start, stop)
-    trial.work += stop - start + 2 * _row_work(net, i)
+    trial.work += (stop - start) * plan.slowness[i] + 2 * _row_work(net, i)
     if size_lots(net, i, &item, desk, desk.plan) != SOLVED:
         return False
 

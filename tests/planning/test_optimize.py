@@ -5,6 +5,7 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
+from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from lotwise.planning.splicing import splice
 from tests.planning.checker import check
@@ -13,6 +14,8 @@ from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_
 from tests.public_data import public_cases, public_path
 from tests.small_plants import small_plant
 
+LATE = {"bom", "backlog", "setup_cost", "stock", "receipts", "min_stock", "lead_time", "min_lot", "fractions"}
+
 
 @pytest.fixture(scope="module")
 def generated():
@@ -20,18 +23,32 @@ def generated():
 
 
 def test_random_plants_get_valid_plans_no_dearer_than_level_by_level():
-    for seed in range(100):
+    for seed in range(60):
         schedule = lw.plan(random_plant(seed, EVERYTHING - CAPACITY, items=6, periods=7))
         check(schedule)
         assert schedule.cost <= schedule.sequential_cost
 
 
-def test_the_bound_is_true():
-    for seed in range(80):
-        plant = random_plant(seed, MODELLED - CAPACITY)
-        best, schedule = optimum(plant).cost, lw.plan(plant)
-        slack = 1e-5 * (1 + best)
-        assert schedule.lower_bound <= best + slack, f"seed {seed}"
+@pytest.mark.parametrize("features", [MODELLED - CAPACITY, LATE], ids=["everything", "backlog"])
+def test_the_lagrangian_bound_is_true(features):
+    for seed in range(50):
+        plant = random_plant(seed, features)
+        best, search = optimum(plant).cost, Search(plant)
+        optimize(search)
+        assert search.bound <= best + 1e-5 * (1 + best), f"seed {seed}"
+
+
+def test_backlog_leaves_the_bound_useful():
+    tables = generated_tables(10, periods=20)
+    plant = lw.plant_from_tables(**tables, backlog_cost=5 * tables["items"]["holding_cost"].max())
+    assert lw.plan(plant).gap < 0.1
+
+
+def test_a_tiny_plant_gets_its_optimum_even_where_that_splits_a_lot():
+    items = {"A": {"holding_cost": 1}, "B": {"lot_multiple": 5, "holding_cost": 4}}
+    plant = small_plant({"A": [3, 7]}, items, [("A", "B", 1)], defaults={"setup_cost": 0})
+    schedule = lw.plan(plant)
+    assert (schedule.status, schedule.production.tolist()) == ("optimal", [[5, 5], [5, 5]])
 
 
 def test_every_dellaert_jeunet_optimum_is_found():

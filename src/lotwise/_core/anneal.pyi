@@ -12,6 +12,7 @@ class Annealer:
         parts: object,
         flow: Floats,
         gross: Floats,
+        slowness: Floats,
         odds: Floats,
         heat: Floats,
         seeds: Ints,

@@ -7,6 +7,7 @@ import numpy as np
 from lotwise._core.anneal import Annealer
 from lotwise._types import Flags
 from lotwise.planning.drafts import Drafts
+from lotwise.planning.effort import slowness
 from lotwise.planning.schedule import Schedule
 
 _STEP = 1.5e6  # work between looks at the clock; a unit is about one period of one kernel call
@@ -33,11 +34,12 @@ def anneal(
     heat += 1e-3 * drafts.cheapest.item_costs / len(search.plant.periods)
     weight = np.sqrt(heat / np.maximum(parts.total(heat), 1e-300)[parts.of_item])
     odds = np.concatenate([[0], np.cumsum(weight[parts.members])])
+    slow = slowness(search.plant)
     flows = [start.flow.copy() for start in starts]
     annealers = [
         Annealer(
-            search.network, search.start.safe_ceiling, parts, flow, start.gross.copy(), odds, heat,
-            rng.integers(2**63, size=len(parts.sizes)), max(search.threads // len(starts), 1),
+            search.network, search.start.safe_ceiling, parts, flow, start.gross.copy(), slow, odds,
+            heat, rng.integers(2**63, size=len(parts.sizes)), max(search.threads // len(starts), 1),
         )
         for flow, start in zip(flows, starts, strict=True)
     ]  # fmt: skip

@@ -15,6 +15,7 @@ from lotwise.planning.annealing import anneal
 from lotwise.planning.calendars import Calendars
 from lotwise.planning.chains import solve_chains
 from lotwise.planning.drafts import Drafts
+from lotwise.planning.effort import slowness
 from lotwise.planning.relaxation import Relaxation
 from lotwise.planning.schedule import Schedule
 from lotwise.planning.search import Search
@@ -44,10 +45,14 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     large = cells > _LARGE
     passes = 1 if large else 4
     starts = [drafts.polish(drafts.cheapest, passes)]
-    rounds = int(np.clip(share * _ON_THE_BOUND / cells, 36, 400)) if search.time_limit is None else 400
-    relaxation.climb(rounds, until=search.elapsed + 0.4 * (until - search.elapsed))
+    rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
+    relaxation.climb(int(np.clip(rounds, 36, 400)), until=search.elapsed + 0.4 * (until - search.elapsed))
+    if search.plant.rule.all():  # there is nothing to choose
+        return drafts.cheapest
     source = _starts(drafts, relaxation, rng)
-    at_once = int(np.clip(share * _ON_STARTS / search.plant.demand.size / 5, 3, 10))
+    at_once = int(
+        np.clip(share * _ON_STARTS / slowness(search.plant).sum() / len(search.plant.periods) / 5, 3, 10)
+    )
 
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
     effort = share * _ON_ANNEALING / (3 if large and search.time_limit is None else 1)

@@ -9,26 +9,30 @@ from lotwise.planning.priority import stepwise_plan
 from lotwise.planning.search import Search
 
 _LINEAR_SHARE = 0.8  # of a time limit; a linear program that is cut short yields no plan
-_LINEAR_NODES = 1000  # stock and receipts can bring a few binaries into the linear case
+_TINY = 64  # item-periods; on these a short MIP settles what the search leaves open
+_NODES = 1000  # for that MIP, and for the few binaries that stock and receipts bring into the linear case
 _START_SHARE = 0.25  # of a time limit, for the plan that starts the MIP
 _START_SECONDS, _START_SECONDS_PER_CELL = 1.0, 5e-4  # and at most, so that a small plant is proved soon
 
 
 def _optimize(search: Search) -> None:
-    if not is_linear(search.plant):
+    plant = search.plant
+    linear = is_linear(plant)
+    tiny = plant.demand.size <= _TINY and not plant.rule[~plant.phantom].any() and not is_earliest(search)
+    if not (linear or tiny):
         _search(search)
-    elif search.plant.resources or is_earliest(search):
+    elif linear and (plant.resources or is_earliest(search)):
         search.offer(stepwise_plan(search).flow)
         with search.share_of_time(_LINEAR_SHARE):
-            _solve_exactly(search, linear=True, mip_max_nodes=_LINEAR_NODES)
+            _solve_exactly(search, linear=True, mip_max_nodes=_NODES)
         if not (search.proved or search.infeasible):
             _search(search)
     else:
-        # With no capacity to share, the search usually proves its plan long before the program would.
+        # Here the search often proves its plan long before the program would.
         with search.share_of_time(1 - _LINEAR_SHARE):
             _search(search)
         if not search.proved:
-            _solve_exactly(search, linear=True, mip_max_nodes=_LINEAR_NODES)
+            _solve_exactly(search, linear=linear, mip_max_nodes=_NODES)
 
 
 def _search(search: Search) -> None:

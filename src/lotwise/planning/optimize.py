@@ -14,8 +14,8 @@ def optimize(search: Search) -> None:
     relaxation = Relaxation(search)
     if len(search.plant.bom.parent):
         coordinate(search, relaxation)
-    else:
-        relaxation.climb(400, until=search.time_limit or math.inf)
+    else:  # nothing has a price, so one round bounds the items that follow a rule
+        relaxation.climb(1, until=math.inf)
     if len(search.plant.resources):
         search.prices = relaxation.resources.best
 

@@ -9,11 +9,14 @@ import numpy as np
 
 from lotwise._core.dual import Ascent
 from lotwise._types import Flags, Floats
+from lotwise.planning.effort import slowness
 from lotwise.planning.search import PROVED, Search
+from lotwise.planning.subproblems import Subproblems, intricate_items
 
-# Item-periods that each round may solve with all their lot limits, start-ups and ceilings.
-_IN_FULL_EACH_ROUND = 20_000
-_BETWEEN_CHECKS = 500_000  # item-periods between looks at the clock
+# Effort, in item-periods of the basic problem.
+_IN_FULL_EACH_ROUND = 60_000  # on keeping all lot limits, start-ups and ceilings
+_IN_FULL_ONCE = 5e7
+_BETWEEN_CHECKS = 500_000  # of the clock
 
 
 class PricedRows:
@@ -49,10 +52,17 @@ class Relaxation:
         self.active = ~settled
         self.rounds = 0
 
-        self._intricate = _intricate_items(search) & self.active[parts.of_item]
-        self._in_full = plant.backlog_cost.min(axis=1) < np.inf
-        if self._intricate.sum() * len(plant.periods) <= _IN_FULL_EACH_ROUND:
+        subproblems, active = Subproblems(search), self.active[parts.of_item]
+        may_be_short = np.isfinite(subproblems.short_rate)
+        self._intricate = intricate_items(search) & active
+        self._in_full = np.zeros(len(plant.items), bool)
+        in_full = slowness(plant, may_be_short)[self._intricate].sum() * len(plant.periods)
+        if in_full <= _IN_FULL_EACH_ROUND:
             self._in_full |= self._intricate
+        elif in_full > _IN_FULL_ONCE:
+            self._intricate &= ~may_be_short
+        self.round_effort = (active.sum() + 3 * may_be_short.sum()) * len(plant.periods)
+        self.round_effort += in_full * self._in_full.any()
 
         # A machine kept set up while idle takes no setup time, which a price per setup would charge it.
         network = search.network
@@ -65,7 +75,7 @@ class Relaxation:
         most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
         averages = (self.average_flow, self.average_setups) if routed else None
         self._ascent = Ascent(
-            network, search.limits, parts, self.links, self.resources,
+            network, subproblems, parts, self.links, self.resources,
             self._in_full, most_stock, self.flow, averages, search.threads,
         )  # fmt: skip
 
@@ -91,7 +101,7 @@ class Relaxation:
 
     def climb(self, rounds: int, until: float) -> None:
         """Takes that many steps, unless the bound meets the plan or the search's clock passes `until`."""
-        at_once = int(np.clip(_BETWEEN_CHECKS / self.flow.size, 1, 25))
+        at_once = int(np.clip(_BETWEEN_CHECKS / (self.round_effort + 1), 1, min(rounds, 25)))
         for _ in range(0, rounds, at_once):
             if self.search.proved or self.search.elapsed >= until or not self.active.any():
                 return
@@ -106,7 +116,7 @@ class Relaxation:
 
     def sharpen(self) -> None:
         """Solves once more at the best prices, with every limit that the rounds had no time for."""
-        if (self._intricate & ~self._in_full).any():
+        if (self._intricate & ~self._in_full).any() and self.active.any():
             self._in_full |= self._intricate
             self._ascent.stand_still()
             self.step(1)
@@ -116,19 +126,6 @@ class Relaxation:
         net_holding = self.links.best - self.search.plant.holding_cost
         np.cumsum(net_holding[:, ::-1], axis=1, out=net_holding[:, ::-1])
         return net_holding
-
-
-def _intricate_items(search: Search) -> Flags:
-    """The items whose own limits a basic problem leaves out."""
-    plant, limits = search.plant, search.limits
-    least = limits.least[:, : limits.ceiling.shape[1]].cumsum(axis=1)
-    has_room = np.isfinite(limits.ceiling) & (limits.ceiling > least * (1 + 1e-14))
-    return (
-        (plant.min_lot + plant.lot_multiple > 0)
-        | plant.startup_cost.any(axis=1)
-        | (np.isfinite(plant.max_stock).any(axis=1) & (search.network.level == 0))
-        | has_room.any(axis=1)
-    )
 
 
 def _weights(search: Search) -> tuple[Floats, Floats]:
