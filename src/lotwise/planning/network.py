@@ -45,9 +45,9 @@ def arrange(plant: Plant) -> Network:
         plant=plant,
         level=level,
         order=np.argsort(level, kind="stable"),
-        components=_links(items, bom.parent, bom.component, bom.quantity),
-        parents=_links(items, bom.component, bom.parent, bom.quantity),
-        routes=_links(items, routing.item, routing.resource, routing.unit_time),
+        components=links_by_owner(items, bom.parent, bom.component, bom.quantity),
+        parents=links_by_owner(items, bom.component, bom.parent, bom.quantity),
+        routes=links_by_owner(items, routing.item, routing.resource, routing.unit_time),
         setup_time=routing.setup_time[np.lexsort((routing.resource, routing.item))],
         setup_cost=plant.setup_cost,
         max_stock=plant.max_stock,
@@ -55,7 +55,7 @@ def arrange(plant: Plant) -> Network:
     )
 
 
-def _links(items: int, owner: Ints, other: Ints, quantity: Floats) -> Links:
+def links_by_owner(items: int, owner: Ints, other: Ints, quantity: Floats) -> Links:
     lines = np.argsort(owner * (other.max(initial=0) + 1) + other)
     first = np.zeros(items + 1, np.int64)
     np.cumsum(np.bincount(owner, minlength=items), out=first[1:])

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from lotwise._types import Floats
 from lotwise.planning.exact.scope import settled_items
-from lotwise.planning.plant import RULES, Plant
+from lotwise.planning.plant import RULES
 from lotwise.planning.search import Search
+from lotwise.planning.units import restated
 
 
 class Problem:
@@ -27,7 +28,7 @@ class Problem:
         self.unit = unit = _unit(upper[:, -1:], 2.0**0, 2.0**20)
         self.hour = float(_unit(sequential.load.max(initial=0), 2.0**4, 2.0**20))
         self.money = float(_unit(sequential.cost / plant.demand.size, 2.0**2, 2.0**16))
-        self.plant = plant = _restated(plant, unit, self.hour, self.money)
+        self.plant = plant = restated(plant, unit, self.hour, self.money)
 
         self.release = np.maximum(np.arange(self.shape[1]) - plant.lead_time[:, None], 0)
         self.closed = self.by_period(np.isinf(plant.setup_cost))
@@ -70,30 +71,3 @@ def _unit(size: Floats | float, least: float, most: float) -> Floats:
     """The power of two nearest 1 that brings a positive `size` to about `least`..`most`."""
     size = np.where(np.asarray(size) > 0, size, least)
     return np.exp2(np.round(np.log2(size / np.clip(size, least, most))))
-
-
-def _restated(plant: Plant, unit: Floats, hour: float, money: float) -> Plant:
-    bom, routing, each = plant.bom, plant.routing, unit[:, 0]
-    return replace(
-        plant,
-        demand=plant.demand / unit,
-        receipts=plant.receipts / unit,
-        min_stock=plant.min_stock / unit,
-        max_stock=plant.max_stock / unit,
-        initial_stock=plant.initial_stock / each,
-        min_lot=plant.min_lot / each,
-        lot_multiple=plant.lot_multiple / each,
-        setup_cost=plant.setup_cost / money,
-        startup_cost=plant.startup_cost / money,
-        unit_cost=plant.unit_cost * unit / money,
-        holding_cost=plant.holding_cost * unit / money,
-        backlog_cost=plant.backlog_cost * unit / money,
-        overtime_cost=plant.overtime_cost * hour / money,
-        capacity=plant.capacity / hour,
-        bom=replace(bom, quantity=bom.quantity * each[bom.parent] / each[bom.component]),
-        routing=replace(
-            routing,
-            unit_time=routing.unit_time * each[routing.item] / hour,
-            setup_time=routing.setup_time / hour,
-        ),
-    )
