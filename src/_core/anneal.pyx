@@ -9,6 +9,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
+from chance cimport below, chance
 from desk cimport Desk, close_desks, has_lots, open_desks
 from item cimport Series, at, is_always
 from margins cimport Margins, find_margins
@@ -117,7 +118,7 @@ cdef class Annealer:
         while trial.work < work:
             trial.work += 10
             i = self._pick(trial, part)
-            threshold = -self.heat[i] * (temperature * log(1 - _chance(trial)) + 1e-9)
+            threshold = -self.heat[i] * (temperature * log(1 - chance(&trial.random)) + 1e-9)
             keep = _move(trial, i) and settle(trial) and trial.change < threshold
             change += trial.change if keep else 0
             finish(trial, keep)
@@ -126,7 +127,7 @@ cdef class Annealer:
 
     cdef Py_ssize_t _pick(self, Trial* trial, Py_ssize_t part) noexcept nogil:
         cdef Py_ssize_t low = self.first[part], high = self.first[part + 1] - 1, middle
-        cdef double drawn = self.odds[low] + _chance(trial) * (self.odds[high + 1] - self.odds[low])
+        cdef double drawn = self.odds[low] + chance(&trial.random) * (self.odds[high + 1] - self.odds[low])
         while low < high:
             middle = (low + high + 1) // 2
             if self.odds[middle] <= drawn:
@@ -153,18 +154,6 @@ cdef void _mark(Plan* plan, Py_ssize_t i, Py_ssize_t rank) noexcept nogil:
         mark.noise += 1e-12 * plan.gross[i * net.periods + t]
 
 
-cdef inline double _chance(Trial* trial) noexcept nogil:
-    """Uniform on [0, 1): SplitMix64."""
-    trial.random += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t bits = (trial.random ^ (trial.random >> 30)) * 0xBF58476D1CE4E5B9ULL
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
-    return ((bits ^ (bits >> 31)) >> 11) / 9007199254740992.0
-
-
-cdef inline Py_ssize_t _below(Trial* trial, Py_ssize_t count) noexcept nogil:
-    return <Py_ssize_t>(_chance(trial) * count)
-
-
 cdef struct Move:
     bint drops  # each item's order at its anchor
     bint adds  # an order `to` periods after it
@@ -179,23 +168,23 @@ cdef bint _move(Trial* trial, Py_ssize_t i) noexcept nogil:
     """Draws a move around item i, and queues the items that it concerns."""
     cdef const Network* net = &trial.plan.net
     cdef const unsigned char* orders = trial.plan.orders + i * net.periods
-    cdef Py_ssize_t anchor = _below(trial, net.periods)
-    cdef double kind = _chance(trial)
+    cdef Py_ssize_t anchor = below(&trial.random, net.periods)
+    cdef double kind = chance(&trial.random)
     cdef Move move
-    trial.margin, trial.daring = 1 + _below(trial, 4), _chance(trial) < 0.2
+    trial.margin, trial.daring = 1 + below(&trial.random, 4), chance(&trial.random) < 0.2
     move.drops, move.adds, move.to = kind < 0.75, kind > 0.25, 0
-    move.upward = min(1.4 * _chance(trial), 1)
-    move.downward = min(2 * _chance(trial), 1)
-    move.sideways = _chance(trial)
-    move.largest = 8 << _below(trial, 6)
+    move.upward = min(1.4 * chance(&trial.random), 1)
+    move.downward = min(2 * chance(&trial.random), 1)
+    move.sideways = chance(&trial.random)
+    move.largest = 8 << below(&trial.random, 6)
     if move.drops:
         while anchor and not orders[anchor]:
             anchor -= 1
         if move.adds:
             move.to = 1
-            while _chance(trial) < 0.3:
+            while chance(&trial.random) < 0.3:
                 move.to += 1
-            move.to *= 1 - 2 * _below(trial, 2)
+            move.to *= 1 - 2 * below(&trial.random, 2)
     return _grow(trial, i, anchor, &move)
 
 
@@ -211,16 +200,16 @@ cdef bint _grow(Trial* trial, Py_ssize_t seed, Py_ssize_t anchor, const Move* mo
         anchor = plan.marks[i].anchor
         k += 1
         for line in range(net.components.first[i], net.components.first[i + 1]):
-            if _chance(trial) < move.downward:
+            if chance(&trial.random) < move.downward:
                 _join(trial, net.components.other[line], release_period(net, i, anchor), move)
-        if not (k == 1 or plan.marks[i].rank < plan.marks[seed].rank or _chance(trial) < move.sideways):
+        if k > 1 and plan.marks[i].rank >= plan.marks[seed].rank and chance(&trial.random) >= move.sideways:
             continue
         for line in range(net.parents.first[i], net.parents.first[i + 1]):
             other = net.parents.other[line]
             lined_up = anchor + net.lead_time[other]
             if lined_up < net.periods:
                 enqueue(trial, other, max(lined_up + min(move.to, 0), 0), lined_up + max(move.to, 0) + 1)
-                if has_lines(net.parents, other) and _chance(trial) < move.upward:
+                if has_lines(net.parents, other) and chance(&trial.random) < move.upward:
                     _join(trial, other, lined_up, move)
     return True
 

@@ -6,12 +6,11 @@ from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy, memset
 
 from desk cimport THREADED_FROM, Desk, close_desks, describe, limit, open_desks, size_lots
+from following cimport follow_proposal
 from item cimport SOLVED, TOO_LARGE, Costs, Item, Outcome, Series, at
-from limits cimport find_lowest_levels
 from margins cimport Margins, charge_components
 from network cimport Network, Table, add_load, explode, flags, floats, open_network, row
 from pricing cimport price_item
-from quantities cimport least_lot, round_down, round_up
 from rules cimport LOT_FOR_LOT, apply_rule_item
 
 import numpy as np
@@ -26,7 +25,6 @@ cpdef enum Verdict:
 
 
 cdef double UNLIMITED = INFINITY
-cdef double NOISE = 1e-9  # relative; what a solver of linear programs may leave in a quantity
 cdef Py_ssize_t BETWEEN_SIGNALS = 1 << 19  # item-periods
 
 
@@ -222,40 +220,6 @@ cdef Verdict _follow(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil
     cdef Item item = _requirement(state, i, desk)
     if net.rule[i]:
         return _size_or_give_way(net, i, item, desk, production)
-    find_lowest_levels(&item, &desk.work, True)
-    _cover_needs(&item, state.proposal + i * net.periods, desk.work.lowest, desk.work.slack, production)
-
-    cdef double made = 0, noise = NOISE * desk.work.lowest[net.periods - 1] + desk.work.slack[net.periods - 1]
-    cdef Py_ssize_t t
-    for t in range(net.periods):
-        made += production[t]
-        if production[t] > 0 and at(item.setup, t) == INFINITY:
-            return UNSOLVED
-        if t < net.ceiling.width and made > at(row(net.ceiling, i), t) * (1 + NOISE):
-            return ABOVE_CEILING
-        if made - desk.work.need[t] > at(item.max_stock, t) + noise:
-            return ABOVE_MAXIMUM
-    return WITHIN_LIMITS
-
-
-cdef void _cover_needs(const Item* item, const double* proposal, const double* lowest, const double* slack,
-                       double* production) noexcept nogil:
-    """Orders where the proposal does: up to its level, or to what is needed until its next order."""
-    cdef Py_ssize_t t = 0, following, last = item.periods - 1
-    cdef double total = lowest[last], noise = NOISE * total, lot = least_lot(item), step = item.lot_multiple
-    cdef double proposed = 0, made = 0, target
-    memset(production, 0, item.periods * sizeof(double))
-    while t <= last:
-        following = t + 1
-        if proposal[t] > noise or lowest[t] > made + slack[t]:
-            while following <= last and proposal[following] <= noise:
-                following += 1
-            proposed += max(proposal[t], 0)
-            target = lowest[following - 1]
-            if proposed > target + noise:
-                target = total if proposed > total - noise else round_down(proposed, step, noise)
-                target = max(target, lowest[following - 1])
-            if target > made + slack[following - 1]:
-                production[t] = max(round_up(target - made, step, slack[following - 1]), lot)
-                made += production[t]
-        t = following
+    if follow_proposal(net, i, &item, desk, state.proposal + i * net.periods, production):
+        return WITHIN_LIMITS
+    return UNSOLVED

@@ -118,6 +118,12 @@ cdef inline Py_ssize_t release_period(const Network* net, Py_ssize_t i, Py_ssize
     return max(due - net.lead_time[i], 0)
 
 
+cdef inline Py_ssize_t slot_of(const Network* net, Py_ssize_t i, Py_ssize_t line,
+                               Py_ssize_t due) noexcept nogil:
+    """Where in a (resources, periods) array an order loads the resource of one of its routing lines."""
+    return net.routes.other[line] * net.periods + release_period(net, i, due)
+
+
 cdef inline Py_ssize_t last_due(const Network* net, Py_ssize_t i, Py_ssize_t release) noexcept nogil:
     """The last due period whose orders are released by the end of `release`."""
     return min(release + net.lead_time[i], net.periods - 1)

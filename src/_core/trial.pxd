@@ -67,12 +67,12 @@ cdef inline bint touch(Trial* trial, Py_ssize_t i) noexcept nogil:
     trial.touched[trial.saved] = i
     trial.saved += 1
     plan.marks[i].saved = trial.saved
-    memcpy(_saved_flow(trial, i), plan.flow + i * periods, row_bytes)
-    memcpy(_saved_flow(trial, i) + periods, plan.gross + i * periods, row_bytes)
+    memcpy(saved_flow(trial, i), plan.flow + i * periods, row_bytes)
+    memcpy(saved_flow(trial, i) + periods, plan.gross + i * periods, row_bytes)
     return True
 
 
-cdef inline double* _saved_flow(const Trial* trial, Py_ssize_t i) noexcept nogil:
+cdef inline double* saved_flow(const Trial* trial, Py_ssize_t i) noexcept nogil:
     return <double*>trial.journal.data + 2 * (trial.plan.marks[i].saved - 1) * trial.plan.net.periods
 
 
@@ -84,8 +84,8 @@ cdef inline void finish(Trial* trial, bint keep) noexcept nogil:
     for k in range(trial.saved):
         i = trial.touched[k]
         if not keep:
-            memcpy(plan.flow + i * periods, _saved_flow(trial, i), periods * sizeof(double))
-            memcpy(plan.gross + i * periods, _saved_flow(trial, i) + periods, periods * sizeof(double))
+            memcpy(plan.flow + i * periods, saved_flow(trial, i), periods * sizeof(double))
+            memcpy(plan.gross + i * periods, saved_flow(trial, i) + periods, periods * sizeof(double))
         note_orders(trial, i)
         plan.marks[i].saved = 0
     trial.queued = trial.saved = 0
@@ -120,7 +120,7 @@ cdef inline void unprice(Trial* trial, Py_ssize_t i) noexcept nogil:
                 depth += 1
 
 
-cdef inline void _price_components(Trial* trial, Py_ssize_t top) noexcept nogil:
+cdef inline void price_components(Trial* trial, Py_ssize_t top) noexcept nogil:
     cdef Plan* plan = trial.plan
     cdef const Network* net = &plan.net
     cdef Py_ssize_t i, line, depth = 0
@@ -161,7 +161,7 @@ cdef inline void enqueue(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_
     trial.heap[slot] = i
 
 
-cdef inline Py_ssize_t _dequeue(Trial* trial) noexcept nogil:
+cdef inline Py_ssize_t dequeue(Trial* trial) noexcept nogil:
     cdef Mark* marks = trial.plan.marks
     cdef int64_t* heap = trial.heap
     cdef Py_ssize_t first = heap[0], slot = 0, child = 1
@@ -180,7 +180,7 @@ cdef inline Py_ssize_t _dequeue(Trial* trial) noexcept nogil:
 cdef inline bint settle(Trial* trial) noexcept nogil:
     """Gives each queued item its best response, and passes the change down. False if a limit breaks."""
     while trial.queued:
-        if not _respond(trial, _dequeue(trial)):
+        if not _respond(trial, dequeue(trial)):
             return False
     return True
 
@@ -198,7 +198,7 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
 
     cdef Item own = describe(net, i, plan.gross + i * net.periods, desk), item = own
     if has_lines(net.components, i) and not net.rule[i]:
-        _price_components(trial, i)
+        price_components(trial, i)
         charge_components(net, i, plan.margins, &item, desk)
     _keep_ceiling(trial, i, &item, start)
     _narrow(&item, start, stop)
@@ -208,10 +208,10 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
 
     _narrow(&own, start, stop)
     trial.change += cost_of(&own, desk.plan, desk)
-    own = describe(net, i, _saved_flow(trial, i) + net.periods, desk)
+    own = describe(net, i, saved_flow(trial, i) + net.periods, desk)
     _narrow(&own, start, stop)
     trial.change -= cost_of(&own, production + start, desk)
-    return _pass_down(trial, i, start, stop)
+    return pass_down(trial, i, start, stop)
 
 
 cdef inline void _find_cuts(const Trial* trial, Py_ssize_t i, Py_ssize_t* start,
@@ -219,7 +219,7 @@ cdef inline void _find_cuts(const Trial* trial, Py_ssize_t i, Py_ssize_t* start,
     """Widens the periods of a change to orders that stock enters at its minimum, where the plan divides."""
     cdef const Network* net = &trial.plan.net
     cdef const Mark* mark = trial.plan.marks + i
-    cdef const double* production = _saved_flow(trial, i)
+    cdef const double* production = saved_flow(trial, i)
     cdef const double* gross = production + net.periods
     cdef unsigned char* cut = trial.desk.setups
     cdef double spare = net.initial_stock[i] - at(row(net.min_stock, i), 0)
@@ -273,7 +273,7 @@ cdef inline void _keep_ceiling(Trial* trial, Py_ssize_t i, Item* item, Py_ssize_
     limit_by(item, ceiling, net.ceiling.width, trial.desk)
 
 
-cdef inline bint _pass_down(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+cdef inline bint pass_down(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """Takes desk.plan as the item's production in those periods, and queues the components it changes."""
     cdef Plan* plan = trial.plan
     cdef const Network* net = &plan.net
