@@ -69,8 +69,6 @@ cdef class Ascent:
     cdef Desk* desks
     cdef double* worth
     cdef double* flow
-    cdef double* average_flow
-    cdef double* average_setups
     cdef const double* most_stock
     cdef const unsigned char* in_full
     cdef const int64_t* part_of_item
@@ -79,23 +77,20 @@ cdef class Ascent:
     cdef int threads
     cdef object arrays
 
-    def __init__(self, network, limits, parts, links, resources, in_full, most_stock, flow, averages,
-                 int threads):
+    def __init__(self, network, limits, parts, links, resources, in_full, most_stock, flow, int threads):
         open_network(&self.net, network)
         self.allowed = open_range(limits)
         self.links, self.resources = _rows(links), _rows(resources)
         self.parts = len(parts.sizes)
         self.part_of_item, self.part_of_resource = ints(parts.of_item), ints(parts.of_resource)
         self.in_full, self.most_stock, self.flow = flags(in_full), floats(most_stock), floats(flow)
-        if averages is not None:
-            self.average_flow, self.average_setups = floats(averages[0]), floats(averages[1])
         own = (
             np.zeros(self.parts * sizeof(Course) // sizeof(double)),
             np.zeros((self.net.items + self.parts) * sizeof(Sums) // sizeof(double)),
         )
         self.course, self.sums = <Course*>floats(own[0]), <Sums*>floats(own[1])
         self.worth = self.links.latest  # the two are never needed at once
-        self.arrays = network, limits, parts, links, resources, in_full, most_stock, flow, averages, own
+        self.arrays = network, limits, parts, links, resources, in_full, most_stock, flow, own
         self.desks, self.threads = open_desks(threads, self.net.periods), threads
         cdef Py_ssize_t part
         for part in range(self.parts):
@@ -248,15 +243,8 @@ cdef class Ascent:
 
     cdef void _remember_item(self, Py_ssize_t i) noexcept nogil:
         cdef const Course* course = self.course + self.part_of_item[i]
-        cdef Py_ssize_t cell
-        cdef double ordered
         if has_lines(self.net.parents, i):
             _remember(&self.links, i, self.net.periods, course)
-        if self.average_flow != NULL:
-            for cell in range(i * self.net.periods, (i + 1) * self.net.periods):
-                self.average_flow[cell] += course.blend * (self.flow[cell] - self.average_flow[cell])
-                ordered = self.flow[cell] > 0
-                self.average_setups[cell] += course.blend * (ordered - self.average_setups[cell])
 
 
 cdef void _steer(Course* course, const Sums* sums, double target) noexcept nogil:

@@ -11,7 +11,6 @@ class Ascent:
         in_full: Flags,
         most_stock: Floats,
         flow: Floats,
-        averages: tuple[Floats, Floats] | None,
         threads: int,
     ) -> None: ...
     def run(self, items: Ints, active: Flags, target: Floats, rounds: int, best: Floats) -> None: ...

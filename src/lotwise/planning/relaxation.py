@@ -32,8 +32,7 @@ class PricedRows:
 class Relaxation:
     """Prices each component's stock limits (`links`) and each resource's capacity (`resources`).
 
-    After `step`, `flow` is the items' latest answer to the prices. With routing, `average_flow` and
-    `average_setups` tend to a fractional plan that keeps the priced constraints.
+    After `step`, `flow` is the items' latest answer to the prices.
     """
 
     def __init__(self, search: Search) -> None:
@@ -41,9 +40,6 @@ class Relaxation:
         plant, parts, start = search.plant, search.parts, search.start.schedule
         self.links, self.resources = (PricedRows(w, len(plant.periods)) for w in _weights(search))
         self.flow = start.flow.copy()
-        routed = len(plant.routing.item) > 0
-        self.average_flow = start.flow.copy() if routed else np.empty(0)
-        self.average_setups = start.setups.astype(float) if routed else np.empty(0)
 
         # An item on its own, without a rule, already has its optimal plan.
         coupled = (plant.rule > 0) | (np.diff(search.network.routes.first) > 0)
@@ -73,10 +69,9 @@ class Relaxation:
         supplied = plant.initial_stock + plant.receipts.sum(axis=1)
         most_stock = np.minimum(network.max_stock.max(axis=1), np.where(plant.phantom, supplied, np.inf))
         most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
-        averages = (self.average_flow, self.average_setups) if routed else None
         self._ascent = Ascent(
             network, subproblems, parts, self.links, self.resources,
-            self._in_full, most_stock, self.flow, averages, search.threads,
+            self._in_full, most_stock, self.flow, search.threads,
         )  # fmt: skip
 
     @property
@@ -90,6 +85,8 @@ class Relaxation:
             targets = search.part_costs(search.best)
             if search.best.status == "feasible":
                 self.active &= targets - self.part_bounds > PROVED * targets
+            else:  # a plan that does not fit may cost less than the bound can reach
+                targets = 1.05 * np.maximum(targets, self.part_bounds)
         members = search.parts.members
         found = np.zeros_like(self.part_bounds)
         self._ascent.run(
