@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard src/_core/*)
 KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
 
-.PHONY: build demo test lint test-checked sanitize fuzz bench screenshot clean
+.PHONY: build demo test lint test-checked sanitize fuzz bench bench-capacity screenshot clean
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -55,6 +55,9 @@ $(VENV)/stockpyl: $(VENV)/installed
 
 bench: build $(VENV)/stockpyl
 	$(BIN)/python -m pytest bench
+
+bench-capacity: build
+	LOTWISE_BENCH=full $(BIN)/python -m pytest bench/test_capacity.py
 
 screenshot: build
 	$(BIN)/python -m docs.screenshot

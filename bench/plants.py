@@ -70,6 +70,36 @@ def write_generated(folder, items, periods=52, seed=0):
     return folder
 
 
+def seasonal_line_tables(items, periods=52, seed=0):
+    """Items on one line with setup times. It is about 80% loaded on average, and the peak is 112% of it."""
+    rng = np.random.default_rng(seed)
+    codes = [f"P{i:06d}" for i in range(items)]
+    season = 1 + 0.4 * np.cos(2 * np.pi * (np.arange(periods) / periods - 0.7))
+    demand = rng.poisson(rng.lognormal(4.0, 0.7, (items, 1)) * season * rng.gamma(8, 1 / 8, (items, periods)))
+    demand[rng.random(demand.shape) < 0.15] = 0
+    usage, holding_cost, cover = demand.mean(axis=1), rng.lognormal(0, 0.6, items), rng.uniform(1, 5, items)
+    unit_time = rng.uniform(0.5, 1.5, items)
+    setup_time = unit_time * usage * rng.uniform(0.1, 0.5, items)
+    return {
+        "demand": {"item": codes} | {str(t + 1): demand[:, t] for t in range(periods)},
+        "items": {
+            "item": codes,
+            "setup_cost": 0.5 * holding_cost * usage * cover**2,
+            "holding_cost": holding_cost,
+        },
+        "routing": {
+            "item": codes,
+            "resource": ["line"] * items,
+            "unit_time": unit_time,
+            "setup_time": setup_time,
+        },
+        "capacity": {
+            "resource": ["line"],
+            "capacity": [(unit_time * usage + setup_time / cover).sum() / 0.8],
+        },
+    }
+
+
 def _bill_of_materials(rng, width):
     """Components as positions on the next level, and their quantities: (LEVELS - 1, width, COMPONENTS)."""
     shape = (LEVELS - 1, width, COMPONENTS)

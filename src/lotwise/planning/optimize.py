@@ -1,7 +1,8 @@
-"""The `optimize` method: all levels together."""
+"""The `optimize` method: all levels and capacity together."""
 
 import math
 
+from lotwise.planning.capacity import fit_capacity
 from lotwise.planning.coordination import coordinate
 from lotwise.planning.relaxation import Relaxation
 from lotwise.planning.search import Search
@@ -12,12 +13,14 @@ def optimize(search: Search) -> None:
     if search.proved or search.expired:
         return
     relaxation = Relaxation(search)
-    if len(search.plant.bom.parent):
+    if search.plant.resources:
+        search.prices = relaxation.resources.best
+    if len(search.plant.routing.item):
+        fit_capacity(search, relaxation)
+    elif len(search.plant.bom.parent):
         coordinate(search, relaxation)
     else:  # nothing has a price, so one round bounds the items that follow a rule
         relaxation.climb(1, until=math.inf)
-    if len(search.plant.resources):
-        search.prices = relaxation.resources.best
 
 
 def bound_lone_items(search: Search) -> None:

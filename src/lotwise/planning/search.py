@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from time import perf_counter
@@ -12,6 +13,7 @@ import numpy as np
 from lotwise._core import mrp
 from lotwise._types import Floats
 from lotwise.planning.limits import Limits, find_limits
+from lotwise.planning.network import Network
 from lotwise.planning.parts import Parts, find_parts
 from lotwise.planning.plant import Plant
 from lotwise.planning.pricing import price_plan
@@ -117,6 +119,16 @@ class Search:
         """Makes a valid plan the best one, however it ranks."""
         self.best = schedule
         self._report()
+
+    def under_costs(self, network: Network) -> "Search":
+        """A search among the same plans, on the same clock, where `network` differs only in its costs."""
+        other = copy(self)
+        other.limits = self.limits
+        other.plant, other.network = network.plant, network
+        other.best = price_plan(network, self.best.flow, self.best.gross, self.threads)
+        other.start = replace(self.start, schedule=other.best, network=network)
+        other.bound, other._progress, other._history = None, None, []
+        return other
 
     def raise_bound(self, bound: float) -> None:
         if np.isfinite(bound) and (self.bound is None or bound > self.bound):

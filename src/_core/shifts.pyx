@@ -1,0 +1,336 @@
+"""Moves production between periods until a plan fits its capacity, and on while that makes it cheaper.
+
+A move gives one item new orders, and its components follow as far down as they must. Every row that changes
+is made valid and priced by the same functions as a finished plan, so any item can take part. A move costs
+O(periods) for each item and line that it reaches.
+
+Time on a resource is charged at one rate within capacity and a higher one above. Both start near its
+Lagrangian price, which steers the load to capacity by the cheapest moves. The upper rate then rises wherever
+an overload persists, and the caller lowers the other to zero, which leaves the true cost.
+"""
+
+from libc.math cimport INFINITY, log
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy, memset
+
+from chance cimport below, chance
+from desk cimport Desk, close_desks, cost_of, describe, has_lots, limit, open_desks, size_lots
+from following cimport follow_proposal
+from item cimport SOLVED, Item, at
+from margins cimport Margins, charge_components
+from memory cimport zeros
+from network cimport Network, add_load, explode, flags, floats, has_lines, open_network, row, slot_of
+from quantities cimport round_down, round_up
+from trial cimport Mark, Plan, Trial, dequeue, finish, pass_down, price_components, saved_flow, touch
+
+import numpy as np
+
+
+cdef class ShiftSearch:
+    """`best` is the best flow so far, by overload and then cost."""
+
+    cdef readonly object best
+    cdef readonly double least_overload, least_cost
+    cdef public double temperature  # as a share of what one of an item's lots costs
+    cdef public double trust  # the share of its price that time within capacity is charged
+    cdef public double relief  # how fast surcharges sink
+    cdef readonly int64_t work
+
+    cdef Network net
+    cdef Plan plan  # its network has the prices of capacity in its costs
+    cdef Trial trial
+    cdef list held
+    cdef int64_t[::1] movable
+    cdef Py_ssize_t visited
+    cdef int64_t review_every, next_review
+    cdef double least_surcharge, greatest_surcharge
+    cdef double[:, ::1] best_flow
+    cdef double[::1] cost, trial_cost  # by item
+    cdef double[::1] price, surcharge, load, trial_load  # by slot, which is a resource's period
+    cdef int64_t[::1] resource_reached
+    cdef unsigned char[::1] is_reached
+    cdef Py_ssize_t resources_reached
+
+    def __init__(self, network, priced_network, flow, prices, double time_worth, int64_t review_every,
+                 uint64_t seed):
+        """`time_worth` is the order of magnitude of a price. Surcharges change after so much work."""
+        open_network(&self.net, network)
+        open_network(&self.plan.net, priced_network)
+        cdef Py_ssize_t k, items = self.net.items
+        rows, orders = np.zeros((4, *flow.shape)), flow > 0
+        rows[0] = flow
+        self.held = [network, priced_network, rows, orders]
+        self.plan.flow, self.plan.gross, self.plan.orders = floats(rows[0]), floats(rows[1]), flags(orders)
+        self.plan.margins = Margins(floats(rows[2]), floats(rows[3]))
+        self.plan.marks = <Mark*>zeros(self.held, items, sizeof(Mark))
+        self.trial.heap = <int64_t*>zeros(self.held, 3 * (items + 1), sizeof(int64_t))
+        self.trial.stack, self.trial.touched = self.trial.heap + items + 1, self.trial.heap + 2 * (items + 1)
+        self.trial.plan, self.trial.random = &self.plan, seed
+        self.trial.desk = open_desks(1, self.net.periods)
+
+        self.best_flow = self.best = flow.copy()
+        self.least_overload = self.least_cost = INFINITY
+        self.movable, self.review_every = np.flatnonzero(network.plant.rule == 0), review_every
+        self.cost, self.trial_cost = np.zeros((2, items))
+        self.least_surcharge, self.greatest_surcharge = 0.1 * time_worth, 1e7 * time_worth
+        self.price, self.surcharge = prices.ravel(), np.full(prices.size, self.least_surcharge)
+        self.load, self.trial_load = np.zeros((2, prices.size))
+        self.resource_reached = np.zeros(self.net.resources, np.int64)
+        self.is_reached = np.zeros(self.net.resources, np.uint8)
+        with nogil:
+            self._start_sweep()
+            for k in range(items):
+                self.plan.marks[self.net.order[k]].rank = k
+            for k in range(items * self.net.periods):
+                self.plan.marks[k // self.net.periods].noise += 1e-12 * self.plan.gross[k]
+            self._review()
+
+    def __dealloc__(self):
+        free(self.trial.journal.data)
+        close_desks(self.trial.desk, 1)
+
+    def run(self, int64_t work):
+        """Visits items for that much work. There must be one without a rule."""
+        cdef Py_ssize_t i, _
+        cdef size_t row_bytes = self.net.periods * sizeof(double)
+        work += self.work
+        with nogil:
+            while self.work < work:
+                if self.visited == self.movable.shape[0]:
+                    self._start_sweep()
+                i = self.movable[self.visited]
+                self.visited += 1
+                self.trial.work = 0
+                if self._propose_response(i) and memcmp(self.trial.desk.gross, self._flow(i), row_bytes):
+                    self._try(i)
+                for _ in range(3):
+                    if self._propose_shift(i):
+                        self._try(i)
+                self.work += <int64_t>(20 * self.trial.work)
+                if self.work > self.next_review:
+                    self._review()
+
+    cdef void _start_sweep(self) noexcept nogil:
+        """Shuffles the items, and clears the rounding that requirements and loads have gathered."""
+        cdef const Network* net = &self.net
+        cdef Py_ssize_t k, i, other
+        cdef Item item
+        for k in range(self.movable.shape[0]):
+            other = below(&self.trial.random, k + 1)
+            self.movable[k], self.movable[other] = self.movable[other], self.movable[k]
+        self.visited = 0
+        memset(&self.load[0], 0, self.load.shape[0] * sizeof(double))
+        for i in range(net.items):
+            explode(net, i, self.plan.flow, self._gross(i))
+            add_load(net, i, 1, self._flow(i), &self.load[0])
+            item = describe(net, i, self._gross(i), self.trial.desk)
+            self.cost[i] = cost_of(&item, self._flow(i), self.trial.desk)
+        self.work += net.periods * (10 * net.items + net.parents.first[net.items])
+
+    cdef void _review(self) noexcept nogil:
+        """Keeps the plan if it is the best so far, and adjusts the surcharges."""
+        cdef double overload = 0, cost = 0, excess
+        cdef Py_ssize_t i, slot
+        self.next_review = self.work + self.review_every
+        for i in range(self.net.items):
+            cost += self.cost[i]
+        for slot in range(self.load.shape[0]):
+            excess = self.load[slot] - self.net.capacity[slot]
+            if excess <= 1e-10 * self.load[slot]:
+                self.surcharge[slot] = max(self.surcharge[slot] * (1 - self.relief), self.least_surcharge)
+                continue
+            self.surcharge[slot] = min(self.surcharge[slot] * 1.15, self.greatest_surcharge)
+            if self.net.overtime_cost[slot] == INFINITY:
+                overload += excess
+            else:
+                cost += excess * self.net.overtime_cost[slot]
+        if overload < self.least_overload * (1 - 1e-9) or (
+            overload <= self.least_overload * (1 + 1e-9) and cost < self.least_cost
+        ):
+            self.least_overload, self.least_cost = overload, cost
+            memcpy(&self.best_flow[0, 0], self.plan.flow, self.net.items * self.net.periods * sizeof(double))
+
+    cdef inline double* _flow(self, Py_ssize_t i) noexcept nogil:
+        return self.plan.flow + i * self.net.periods
+
+    cdef inline double* _gross(self, Py_ssize_t i) noexcept nogil:
+        return self.plan.gross + i * self.net.periods
+
+    cdef inline double _charge(self, Py_ssize_t slot, double before, double after) noexcept nogil:
+        """What taking a load from `before` to `after` costs."""
+        cdef double capacity = self.net.capacity[slot] * (1 + 1e-12)
+        cdef double over = max(after - capacity, 0.0) - max(before - capacity, 0.0)
+        cdef double rate = min(self.price[slot] + self.surcharge[slot], self.net.overtime_cost[slot])
+        return self.trust * self.price[slot] * (after - before - over) + rate * over
+
+    cdef bint _propose_response(self, Py_ssize_t i) noexcept nogil:
+        """The item's best orders, each period's time costing what a lot's worth would on the others' load."""
+        cdef const Network* net = &self.net
+        cdef Desk* desk = self.trial.desk
+        cdef const double* flow = self._flow(i)
+        cdef Py_ssize_t t, line, slot
+        cdef double lot = 0, orders = 0, others, wanted, rate, noise, cheapest = 0
+        self.work += 10 * net.periods
+        for t in range(net.periods):
+            lot += flow[t]
+            orders += flow[t] > 0
+        lot *= 2 * chance(&self.trial.random) / max(orders, 1.0)
+        cdef Item item = describe(net, i, self._gross(i), desk)
+        price_components(&self.trial, i)
+        charge_components(&self.plan.net, i, self.plan.margins, &item, desk)
+        for t in range(net.periods):
+            for line in range(net.routes.first[i], net.routes.first[i + 1]):
+                slot = slot_of(net, i, line, t)
+                others = self.load[slot] - net.routes.quantity[line] * flow[t]
+                others -= net.setup_time[line] * (flow[t] > 0)
+                wanted = net.routes.quantity[line] * max(lot, flow[t]) + net.setup_time[line]
+                if wanted == 0:
+                    continue
+                rate = self._charge(slot, others, others + wanted) / wanted - self.price[slot]
+                desk.unit[t] += rate * net.routes.quantity[line]
+                desk.setup[t] += rate * net.setup_time[line]
+            noise = 4 * self.temperature * (chance(&self.trial.random) - 0.5)
+            desk.setup[t] = max(desk.setup[t], 0.0) * (1 + noise)
+            cheapest = min(cheapest, desk.unit[t])
+        for t in range(net.periods):
+            desk.unit[t] -= cheapest  # a surplus must not pay
+        limit(&item, net.ceiling, i, desk)
+        self.work += net.periods * (200 if has_lots(net, i) else 30)
+        return size_lots(net, i, &item, desk, desk.gross) == SOLVED
+
+    cdef bint _propose_shift(self, Py_ssize_t i) noexcept nogil:
+        """Moves an order, or as much as stock or a resource suggests, to a period nearby."""
+        cdef const Network* net = &self.net
+        cdef uint64_t* random = &self.trial.random
+        cdef const double* flow = self._flow(i)
+        cdef double* proposal = self.trial.desk.gross
+        cdef Py_ssize_t first = net.routes.first[i]
+        cdef Py_ssize_t line = first + below(random, net.routes.first[i + 1] - first)
+        cdef Py_ssize_t source = self._pick_order(i, line), step = 2 * below(random, 2) - 1
+        cdef Py_ssize_t target = source + step
+        cdef bint joins_an_order = below(random, 2)
+        while 0 <= target < net.periods and (flow[target] == 0 if joins_an_order else below(random, 4) == 0):
+            target += step
+        if source < 0 or not 0 <= target < net.periods:
+            return False
+
+        cdef double amount = flow[source], choice = chance(random), spare, time
+        cdef bint waits = at(row(net.backlog, i), min(source, target)) < INFINITY
+        if choice < 0.8 and (target > source or waits):
+            spare = step * self._spare_stock(i, max(source, target) - 1)
+            if spare > 1e-9 * amount:
+                amount = min(amount, spare)
+            elif not waits:
+                return False
+        if choice < 0.5 and has_lines(net.routes, i) and net.routes.quantity[line] > 0:
+            time = self._excess(i, line, source)
+            if time > 0 and choice < 0.35:
+                amount = min(amount, round_up(time / net.routes.quantity[line], net.lot_multiple[i], 0))
+            else:
+                time = -self._excess(i, line, target) - net.setup_time[line] * (flow[target] == 0)
+                if 0 < time < amount * net.routes.quantity[line]:
+                    amount = round_down(time / net.routes.quantity[line], net.lot_multiple[i], 0)
+        memcpy(proposal, flow, net.periods * sizeof(double))
+        proposal[source] -= amount
+        proposal[target] += amount
+        return amount > 1e-9 * flow[source]
+
+    cdef Py_ssize_t _pick_order(self, Py_ssize_t i, Py_ssize_t line) noexcept nogil:
+        """The period of a random order, more likely one that overloads the line's resource; or -1."""
+        cdef Py_ssize_t _, t = -1
+        for _ in range(1 + below(&self.trial.random, 4)):
+            t = below(&self.trial.random, self.net.periods)
+            while t >= 0 and self._flow(i)[t] == 0:
+                t -= 1
+            if t >= 0 and (not has_lines(self.net.routes, i) or self._excess(i, line, t) > 0):
+                break
+        return t
+
+    cdef inline double _excess(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t due) noexcept nogil:
+        cdef Py_ssize_t slot = slot_of(&self.net, i, line, due)
+        return self.load[slot] - self.net.capacity[slot]
+
+    cdef double _spare_stock(self, Py_ssize_t i, Py_ssize_t period) noexcept nogil:
+        cdef double stock = self.net.initial_stock[i] - at(row(self.net.min_stock, i), period)
+        cdef Py_ssize_t t
+        for t in range(period + 1):
+            stock += self._flow(i)[t] + self.net.receipts[i * self.net.periods + t] - self._gross(i)[t]
+        return stock
+
+    cdef bint _try(self, Py_ssize_t i) noexcept nogil:
+        """Gives item i the orders proposed in desk.gross, and lets its components follow. Keeps what pays."""
+        cdef Trial* trial = &self.trial
+        cdef Py_ssize_t k, slot, periods = self.net.periods
+        cdef double heat = self._lot_cost(i), opening = 1.5 * chance(&trial.random) - 0.25
+        cdef bint responds = chance(&trial.random) < 0.2
+        self.resources_reached = 0
+        cdef bint keep = touch(trial, i) and self._replan(i)
+        while keep and trial.queued:
+            i = dequeue(trial)
+            heat = max(heat, self._lot_cost(i))
+            if responds and not self.net.rule[i] and chance(&trial.random) < 0.5:
+                keep = self._propose_response(i)
+            else:
+                self._propose_following(i, chance(&trial.random) < opening)
+            keep = keep and self._replan(i)
+
+        for k in range(self.resources_reached):
+            self.is_reached[self.resource_reached[k]] = False
+            for slot in range(self.resource_reached[k] * periods, (self.resource_reached[k] + 1) * periods):
+                if self.trial_load[slot] != self.load[slot]:
+                    trial.change += self._charge(slot, self.load[slot], self.trial_load[slot])
+        keep = keep and trial.change < -self.temperature * heat * log(1 - chance(&trial.random))
+        if keep:
+            for k in range(trial.saved):
+                self.cost[trial.touched[k]] = self.trial_cost[trial.touched[k]]
+            for k in range(self.resources_reached):
+                slot = self.resource_reached[k] * periods
+                memcpy(&self.load[slot], &self.trial_load[slot], periods * sizeof(double))
+        finish(trial, keep)
+        return keep
+
+    cdef double _lot_cost(self, Py_ssize_t i) noexcept nogil:
+        cdef Py_ssize_t t, orders = 1
+        for t in range(self.net.periods):
+            orders += self._flow(i)[t] > 0
+        return self.cost[i] / orders
+
+    cdef void _propose_following(self, Py_ssize_t i, bint may_open) noexcept nogil:
+        """Each change in a component's requirement goes to its latest order in time, or else to a new one."""
+        cdef const double* flow = self._flow(i)
+        cdef const double* before = saved_flow(&self.trial, i) + self.net.periods
+        cdef double* proposal = self.trial.desk.gross
+        cdef double carried = 0
+        cdef Py_ssize_t t
+        for t in range(self.net.periods - 1, -1, -1):
+            carried += self._gross(i)[t] - before[t]
+            proposal[t] = max(flow[t] + carried, 0.0) if flow[t] > 0 or may_open and before[t] == 0 else 0
+            carried -= proposal[t] - flow[t]
+        for t in range(self.net.periods if carried < 0 else 0):  # opening stock now lasts longer
+            carried += proposal[t]
+            proposal[t] = max(carried, 0.0)
+            carried -= proposal[t]
+
+    cdef bint _replan(self, Py_ssize_t i) noexcept nogil:
+        """Makes the proposal valid, and passes the change to the item's resources and components."""
+        cdef const Network* net = &self.net
+        cdef Desk* desk = self.trial.desk
+        cdef Py_ssize_t line, resource, slot, periods = net.periods
+        cdef Item item = describe(net, i, self._gross(i), desk)
+        self.work += periods * (15 + 2 * (net.components.first[i + 1] - net.components.first[i]))
+        if not follow_proposal(net, i, &item, desk, desk.gross, desk.plan):
+            return False
+        self.trial_cost[i] = cost_of(&item, desk.plan, desk)
+        self.trial.change += self.trial_cost[i] - self.cost[i]
+        for line in range(net.routes.first[i], net.routes.first[i + 1]):
+            resource = net.routes.other[line]
+            if not self.is_reached[resource]:
+                self.is_reached[resource], self.resource_reached[self.resources_reached] = True, resource
+                self.resources_reached += 1
+                slot = resource * periods
+                memcpy(&self.trial_load[slot], &self.load[slot], periods * sizeof(double))
+            self.work += 6 * periods
+        add_load(net, i, -1, self._flow(i), &self.trial_load[0])
+        add_load(net, i, 1, desk.plan, &self.trial_load[0])
+        return pass_down(&self.trial, i, 0, periods)

@@ -1,0 +1,21 @@
+from lotwise._types import Floats
+
+class ShiftSearch:
+    best: Floats
+    least_overload: float
+    least_cost: float
+    temperature: float
+    trust: float
+    relief: float
+    work: int
+    def __init__(
+        self,
+        network: object,
+        priced_network: object,
+        flow: Floats,
+        prices: Floats,
+        time_worth: float,
+        review_every: int,
+        seed: int,
+    ) -> None: ...
+    def run(self, work: int) -> None: ...

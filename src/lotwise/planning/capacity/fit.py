@@ -1,0 +1,124 @@
+"""`optimize` for a plant with routing: prices, a plan built from them, then repair and improvement."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._core import mrp
+from lotwise.planning.capacity.effort import WORK_PER_SECOND, Effort, seconds_left
+from lotwise.planning.capacity.prices import charge_for_time
+from lotwise.planning.capacity.proof import must_overload, outruns_capacity
+from lotwise.planning.capacity.setups import WINDOW_ROWS, anneal_setups
+from lotwise.planning.capacity.shifting import shift, sweep_work
+from lotwise.planning.capacity.window import linear_items
+from lotwise.planning.coordination import coordinate
+from lotwise.planning.plant import Routing
+from lotwise.planning.priority import stepwise_plan
+from lotwise.planning.relaxation import Relaxation
+from lotwise.planning.schedule import Schedule
+from lotwise.planning.search import Search
+
+_ON_THE_BOUND = 6e7  # item-periods passed through a kernel
+_USUAL_WORK = 1.2e9  # for a pass; less on a small plant, and more on a large one
+_SETUPS_PAY_FROM = 1e5  # work for each item-period; with less, shifts alone do better
+_IDLE_PASSES = 7  # under a time limit, so many ever longer passes without a gain end the search early
+
+
+def fit_capacity(search: Search, relaxation: Relaxation) -> None:
+    """Improves the search's plan and bound, and tries to prove an overload that remains unavoidable."""
+    rounds = int(np.clip(_ON_THE_BOUND / (relaxation.round_effort + 1), 50, 1000))
+    if _in_doubt(search) and outruns_capacity(search):
+        search.prove_infeasible()
+    else:
+        relaxation.climb(rounds, until=_after_share(search, 0.25))
+    if not (search.proved or search.expired):
+        _Passes(search, relaxation, rounds).run()
+    if search.infeasible:
+        search.prices = None  # they grow without limit
+
+
+class _Passes:
+    def __init__(self, search: Search, relaxation: Relaxation, rounds: int) -> None:
+        self.search, self.relaxation, self.rounds = search, relaxation, rounds
+        self.rng = np.random.default_rng(search.seed)
+        self.prices = charge_for_time(search, relaxation.resources.best)
+        sweep = sweep_work(search)
+        self.work = max(min(1e4 * search.plant.demand.size**2, _USUAL_WORK), min(25 * sweep, 4e9), 5 * sweep)
+
+    def run(self) -> None:
+        search = self.search
+        start = self._priced_plan()
+        effort = Effort(self.work, seconds_left(search))
+        shift(search, start, self.prices, effort * (0.2 if self._suits_setups(effort) else 0.7), self.rng)
+        if search.best.status == "feasible":  # there is now a true cost to aim at
+            self.relaxation.climb(self.rounds // 4, until=_after_share(search, 0.05))
+        with search.share_of_time(0.8 if _in_doubt(search) else 1):
+            self._improve()
+        if _in_doubt(search):
+            self._resolve_doubt()
+
+        idle = 0
+        while search.time_limit is not None and idle < _IDLE_PASSES and not (search.proved or search.expired):
+            before = search.best
+            self.work *= 2
+            self._improve()
+            idle = idle + 1 if search.best is before else 0
+
+    def _priced_plan(self) -> Schedule:
+        """A cheap plan if time has its price but no limit."""
+        search, flow = self.search, self.relaxation.flow
+        if len(search.plant.bom.parent):
+            none = search.plant.capacity[:0]
+            plant = replace(
+                self.prices.network.plant, routing=Routing(), resources=(), capacity=none, overtime_cost=none
+            )
+            share = 0.03 if self._suits_setups(Effort(self.work, seconds_left(search))) else 0.3
+            priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
+            flow = coordinate(
+                priced, Relaxation(priced), share=share if self.prices.by_period.any() else 0.5
+            ).flow
+        search.offer(flow)
+        return search.conform(flow) or search.best
+
+    def _improve(self) -> None:
+        search, seconds = self.search, seconds_left(self.search)
+        # A pass takes all the time that is left, unless a longer one would fit after it.
+        effort = Effort(math.inf if seconds < 3 * self.work / WORK_PER_SECOND else self.work, seconds)
+        if not self._suits_setups(effort):
+            share = 0.3 if search.time_limit is None else 1
+            shift(search, search.best, self.prices, effort * share, self.rng, gently=share < 1)
+            return
+        # In a window, a component that is not linear holds its parents back.
+        if not linear_items(search.network)[search.plant.bom.component].all():
+            effort *= 0.5
+            shift(search, search.best, self.prices, effort, self.rng)
+        anneal_setups(search, self.prices, effort, self.rng)
+
+    def _suits_setups(self, effort: Effort) -> bool:
+        """The search over setups is the stronger one, but slower."""
+        cells = self.search.plant.demand.size
+        return cells <= WINDOW_ROWS or effort.expected_work >= _SETUPS_PAY_FROM * cells
+
+    def _resolve_doubt(self) -> None:
+        """Looks for a proof that no plan fits, and failing that for a plan that does, whatever it costs."""
+        search = self.search
+        if search.expired:
+            return
+        if must_overload(search, self.rounds, until=_after_share(search, 0.3)):
+            search.prove_infeasible()
+        before = search.best
+        lean, gross = np.empty((2, *before.flow.shape))
+        mrp.lot_for_lot(search.network, lean, gross, search.threads)
+        search.offer(lean)
+        search.offer(stepwise_plan(search).flow)
+        if search.best is not before:
+            self._improve()
+
+
+def _in_doubt(search: Search) -> bool:
+    return search.best.status == "overloaded" and not search.infeasible
+
+
+def _after_share(search: Search, share: float) -> float:
+    return search.elapsed + share * seconds_left(search)

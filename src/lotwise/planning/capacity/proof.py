@@ -1,0 +1,46 @@
+"""Proofs that no plan fits the hard capacities."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lotwise._types import Floats
+from lotwise.planning.relaxation import Relaxation
+from lotwise.planning.search import Search
+
+_MARGIN = 1e-7  # relative; an overload this small may be rounding
+
+
+def outruns_capacity(search: Search) -> bool:
+    """Whether, by some period, the least that must be released takes more time than a resource has had."""
+    plant, routing = search.plant, search.plant.routing
+    periods = len(plant.periods)
+    last_due = np.minimum(np.arange(periods) + plant.lead_time[routing.item, None], periods - 1)
+    least = np.take_along_axis(search.limits.least[routing.item].cumsum(axis=1), last_due, axis=1)
+    setup_time = routing.setup_time * ~plant.phantom[routing.item]
+    needed = np.zeros_like(plant.capacity)
+    np.add.at(
+        needed, routing.resource, routing.unit_time[:, None] * least + setup_time[:, None] * (least > 0)
+    )
+    available = np.where(np.isinf(plant.overtime_cost), plant.capacity, np.inf).cumsum(axis=1)
+    return bool((needed > available + _MARGIN * np.maximum(available, 1)).any())
+
+
+def must_overload(search: Search, rounds: int, until: float) -> bool:
+    """Whether the Lagrangian bound is positive for a plant whose only cost is time over a hard capacity."""
+    plant = search.plant
+    costs: dict[str, Any] = {
+        name: _free(getattr(plant, name))
+        for name in ("setup_cost", "holding_cost", "unit_cost", "startup_cost", "backlog_cost")
+    }
+    overloads = replace(plant, **costs, overtime_cost=np.isinf(plant.overtime_cost).astype(float))
+    network = replace(search.network, plant=overloads, setup_cost=_free(search.network.setup_cost))
+    relaxation = Relaxation(search.under_costs(network))
+    relaxation.climb(rounds, until)
+    return relaxation.bound > _MARGIN * max(search.best.load.sum(), plant.capacity.size)
+
+
+def _free(cost: Floats) -> Floats:
+    """No cost, where `cost` allows the thing at all."""
+    return np.where(np.isinf(cost), np.inf, 0.0)

@@ -1,0 +1,119 @@
+"""Runs the search over setups, on one window of the plant after another."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotwise._core.setups import SetupSearch
+from lotwise._types import Flags, Ints
+from lotwise.planning.capacity.effort import Effort, Stint
+from lotwise.planning.capacity.prices import Prices
+from lotwise.planning.capacity.shifting import shift
+from lotwise.planning.capacity.window import Window, cut_window, linear_items
+from lotwise.planning.network import Links, links_by_owner
+from lotwise.planning.schedule import Schedule
+from lotwise.planning.search import Search
+
+WINDOW_ROWS = 2400  # periods x (items + resources); the tableau's memory goes with the square of this
+_HOTTEST, _COOLEST = 0.06, 0.025  # in mean setup costs; the last tenth of the effort cools on to zero
+_RELIEF = 0.02
+_STAGES = 5  # each starts with a repair and ends with an offer
+_REPAIRS = 3  # the setups that one adds take time, which may call for another
+
+
+def anneal_setups(search: Search, prices: Prices, effort: Effort, rng: np.random.Generator) -> None:
+    """Shares the effort among windows that cover the linear items."""
+    stint = Stint(search, effort)
+    windows = list(_windows(search, linear_items(search.network) & search.best.flow.any(axis=1), rng))
+    items = left = sum(map(len, windows))
+    for chosen in windows:
+        spent = stint.progress(0)
+        if spent >= 1:
+            return
+        own = Effort(effort.work * len(chosen) / items, effort.seconds * (1 - spent) * len(chosen) / left)
+        left -= len(chosen)
+        free = chosen[search.best.flow[chosen].any(axis=1)]
+        if not search.plant.lot_multiple[free].any():
+            _anneal(search, free, prices, own, rng)
+        elif (rounded := _anneal(search, free, prices, own * 0.7, rng)) is not None:
+            shift(search, rounded, prices, own * 0.3, rng, gently=True)
+
+
+def _anneal(
+    search: Search, free: Ints, prices: Prices, effort: Effort, rng: np.random.Generator
+) -> Schedule | None:
+    """Offers the search the best plans on the way, and returns the last, with its lots rounded."""
+    if not len(free):
+        return None
+    stint, around, schedule = Stint(search, effort), search.best, None
+    window = cut_window(search.network, around, free, prices.by_period)
+    walk = SetupSearch(window, _surcharge(window), int(rng.integers(2**63)))
+    for number, stage in enumerate(stint.stages(_STAGES)):
+        for _ in range(_REPAIRS):
+            if search.expired or not walk.repair():
+                break
+        if not walk.resume():
+            break
+        if number == 0:
+            stint.reserve(0.7)
+        try:
+            while (progress := stint.progress(walk.work)) < stage:
+                temperature = _HOTTEST * (_COOLEST / _HOTTEST) ** progress * min(10 * (1 - progress), 1)
+                walk.anneal(stint.step, temperature, _RELIEF * max(1 - progress / 0.9, 0))
+        finally:  # also on Ctrl-C
+            if (flow := walk.best_flow()) is not None:
+                schedule = search.conform(window.merge(around.flow, flow))
+            if schedule is not None and search.rank(schedule) < search.rank(search.best):
+                search.adopt(schedule)
+    return schedule
+
+
+def _surcharge(window: Window) -> float:
+    """An overload can save setups all the way down a bill of materials, so it must cost more there."""
+    return min(0.7 + 5 * len(window.network.plant.bom.parent) / len(window.free), 10)
+
+
+def _windows(search: Search, waiting: Flags, rng: np.random.Generator) -> Iterator[Ints]:
+    """Splits the waiting items into sets that grow along the bill of materials and shared resources.
+
+    A window has rows for its items, their components and their resources. One too large alone is left out.
+    """
+    plant, network = search.plant, search.network
+    users = links_by_owner(
+        len(plant.resources), plant.routing.resource, plant.routing.item, plant.routing.unit_time
+    )
+    room, total = WINDOW_ROWS // len(plant.periods), int(waiting.sum())
+    even_share = np.ceil(total / np.ceil(max(total, 1) / max(room - min(len(plant.resources), room // 2), 1)))
+    seeds = deque(rng.permutation(np.flatnonzero(waiting)).tolist())
+
+    def linked(links: Links, owner: int) -> list[int]:
+        return list(links.other[links.first[owner] : links.first[owner + 1]])
+
+    def one_of(links: Links, owner: int) -> list[int]:
+        first, stop = links.first[owner : owner + 2]
+        return [links.other[rng.integers(first, stop)]] if stop > first else []
+
+    while seeds:
+        free: list[int] = []
+        rows: set[int] = set()
+        nearby: deque[int] = deque()
+        while len(free) < even_share and (nearby or seeds):
+            item = (nearby or seeds).popleft()
+            if not waiting[item]:
+                continue
+            components, resources = linked(network.components, item), linked(network.routes, item)
+            own = {item, *components, *(~resource for resource in resources)}
+            if len(own) > room:
+                waiting[item] = False
+            elif len(rows | own) > room:
+                seeds.append(item)
+                break
+            else:
+                waiting[item] = False
+                free.append(item)
+                rows |= own
+                nearby.extendleft(one_of(network.parents, item) + components)
+                nearby.extend(rival for resource in resources * 2 for rival in one_of(users, resource))
+        if free:
+            yield np.array(free)

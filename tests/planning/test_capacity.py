@@ -1,0 +1,184 @@
+import numpy as np
+import pytest
+
+import lotwise as lw
+from bench.plants import seasonal_line_tables
+from lotwise._core.setups import SetupSearch
+from lotwise._core.shifts import ShiftSearch
+from lotwise.planning.capacity.prices import charge_for_time
+from lotwise.planning.capacity.window import cut_window, linear_items
+from lotwise.planning.optimize import optimize
+from lotwise.planning.search import Search, by_overload_then_cost
+from tests.planning.checker import check
+from tests.planning.optimum import optimum
+from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
+from tests.public_data import public_cases
+
+
+def line(demand, capacity, *, setup_time=0, overtime_cost=None, **columns):
+    """Items that take one hour a unit on one line, with setups at 10 and holding at 1 unless told."""
+    names, periods = list(demand), zip(*demand.values(), strict=True)
+    columns = {"setup_cost": 10, "holding_cost": 1} | columns
+    each = len(names)
+    return lw.plant_from_tables(
+        demand={"item": names} | {str(t + 1): list(column) for t, column in enumerate(periods)},
+        items={"item": names} | {name: [value] * each for name, value in columns.items()},
+        routing={
+            "item": names,
+            "resource": ["line"] * each,
+            "unit_time": [1] * each,
+            "setup_time": [setup_time] * each,
+        },
+        capacity={"resource": ["line"], "capacity": [capacity], "overtime_cost": [overtime_cost]},
+    )
+
+
+def planned(plant, **options):
+    """By the search alone: `plan` would hand a tiny plant on to the MIP."""
+    search = Search(plant, **options)
+    optimize(search)
+    schedule = search.result("optimize", "cost")
+    check(schedule)
+    return schedule
+
+
+def routed_plants(count, features, **size):
+    plants = ((seed, random_plant(seed, features, **size)) for seed in range(count))
+    return [(seed, plant) for seed, plant in plants if len(plant.routing.item)]
+
+
+def public_plant(file, name):
+    case = next(case for case in public_cases(file) if case["name"] == name)
+    return case, lw.plant_from_tables(**case["tables"])
+
+
+def test_a_peak_is_built_ahead_and_its_hour_is_priced():
+    schedule = planned(line({"A": [0, 0, 25]}, 10, setup_cost=0.001))
+    assert schedule.production.tolist() == [[5, 10, 10]]
+    assert schedule.prices == pytest.approx(np.array([[0, 1, 2]]), abs=0.02)
+
+
+def test_each_order_takes_its_setup_time():
+    assert planned(line({"A": [0, 0, 20]}, 10, setup_time=2)).production.tolist() == [[4, 8, 8]]
+
+
+def test_overtime_is_bought_only_where_it_is_cheaper():
+    assert planned(line({"A": [0, 15]}, 10, overtime_cost=2)).production.tolist() == [[0, 15]]
+    assert planned(line({"A": [0, 15]}, 10, overtime_cost=4)).production.tolist() == [[5, 10]]
+
+
+def test_lots_backlog_and_lead_times_are_kept():
+    assert planned(line({"A": [0, 0, 16]}, 10, lot_multiple=4)).production.tolist() == [[0, 8, 8]]
+    assert planned(line({"A": [15, 0]}, 10, backlog_cost=3)).production.tolist() == [[10, 5]]
+    assert planned(line({"A": [0, 0, 15]}, 10, lead_time=1)).production.tolist() == [[0, 5, 10]]
+
+
+def test_too_much_work_is_proved_and_gets_the_least_overload():
+    schedule = planned(line({"A": [0, 30, 5]}, 10))
+    assert (schedule.status, schedule.overload.sum(), schedule.prices) == ("infeasible", 10, None)
+
+
+def test_prices_prove_what_counting_hours_cannot():
+    schedule = planned(line({"A": [0, 0, 25]}, 10, max_stock=5))
+    assert (schedule.status, schedule.overload.sum()) == ("infeasible", 10)
+
+
+def test_an_overload_that_a_rule_causes_is_not_called_infeasible():
+    assert planned(line({"A": [0, 15]}, 10, rule="lot_for_lot")).status == "overloaded"
+
+
+def test_random_plants_get_valid_plans_no_worse_than_level_by_level():
+    for seed, plant in routed_plants(60, EVERYTHING, items=6, periods=7):
+        sequential = lw.plan(plant, "sequential")
+        assert by_overload_then_cost(planned(plant)) <= by_overload_then_cost(sequential), f"seed {seed}"
+
+
+def test_claims_are_true_and_most_plans_optimal():
+    missed = 0
+    for seed, plant in routed_plants(50, MODELLED):
+        best, schedule = optimum(plant), planned(plant)
+        slack = 1e-5 * (1 + best.cost)
+        assert best.overload or schedule.status != "infeasible", f"seed {seed}"
+        assert best.overload or (schedule.lower_bound or 0) <= best.cost + slack, f"seed {seed}"
+        missed += schedule.overload.sum() > best.overload + 1e-5 or schedule.cost > best.cost + slack
+    assert missed <= 5
+
+
+def test_a_window_holds_only_valid_plans_and_prices_them_truly():
+    """After many trials, the tableau's running cost is that of the plan, found afresh and priced in full."""
+    for seed, plant in routed_plants(150, EVERYTHING, items=6, periods=7):
+        search, rng = Search(plant), np.random.default_rng(seed)
+        chosen = (
+            linear_items(search.network) & search.best.flow.any(axis=1) & (rng.random(len(plant.items)) < 0.8)
+        )
+        chosen &= plant.min_lot + plant.lot_multiple == 0
+        if not chosen.any():
+            continue
+        window = cut_window(
+            search.network, search.best, np.flatnonzero(chosen), np.zeros_like(plant.capacity)
+        )
+        walk = SetupSearch(window, 1, seed)
+        assert walk.resume(), f"seed {seed}"
+        walk.anneal(200_000, 0.3, 0.02)
+        flow = window.merge(search.best.flow, walk.best_flow())
+        schedule = search.conform(flow)
+        assert schedule.flow == pytest.approx(flow, abs=1e-6), f"seed {seed}"
+        assert schedule.overload.sum() <= search.best.overload.sum() + 1e-6, f"seed {seed}"
+
+
+def test_shifts_keep_plans_valid_and_price_them_truly():
+    for seed, plant in routed_plants(150, EVERYTHING, items=6, periods=7):
+        if plant.rule.all():
+            continue
+        search = Search(plant)
+        prices = charge_for_time(search, np.zeros_like(plant.capacity))
+        walk = ShiftSearch(
+            search.network, prices.network, search.best.flow, prices.by_period, prices.usual, 5000, seed
+        )
+        walk.temperature = 0.3
+        walk.run(500_000)
+        schedule = search.conform(walk.best)
+        check(schedule)
+        assert schedule.cost == pytest.approx(walk.least_cost), f"seed {seed}"
+        assert schedule.overload.sum() == pytest.approx(walk.least_overload, abs=1e-6), f"seed {seed}"
+
+
+@pytest.mark.parametrize(
+    ("file", "name"), [("trigeiro.jsonl", "G30"), ("tempelmeier_derstroff.jsonl", "B-G0141141")]
+)
+def test_a_published_optimum_is_neared(file, name):
+    case, plant = public_plant(file, name)
+    assert planned(plant).cost == pytest.approx(case["optimum"], rel=0.005)
+
+
+def test_a_tight_line_fits_and_its_bound_is_the_best_that_prices_give():
+    case, plant = public_plant("trigeiro.jsonl", "X12429A")
+    schedule = planned(plant)
+    assert schedule.status == "feasible"
+    assert schedule.lower_bound == pytest.approx(case["dual_bound"], rel=0.001)
+
+
+def test_many_items_leave_almost_no_gap():
+    plant = lw.plant_from_tables(**seasonal_line_tables(400))
+    assert lw.plan(plant, "sequential").status == "overloaded"
+    assert planned(plant).gap < 0.005
+
+
+def test_the_plan_depends_on_the_seed_alone():
+    plant = lw.plant_from_tables(**seasonal_line_tables(6, periods=12))
+    first, second = (planned(plant, seed=3, threads=threads) for threads in (1, 2))
+    assert np.array_equal(first.production, second.production)
+
+
+def test_ctrl_c_keeps_the_plan_that_fits():
+    interrupted = []
+
+    def interrupt_once_it_fits(progress):
+        if not (progress.overload or interrupted):
+            interrupted.append(progress)
+            raise KeyboardInterrupt
+
+    schedule = lw.plan(lw.plant_from_tables(**seasonal_line_tables(100)), progress=interrupt_once_it_fits)
+    check(schedule)
+    assert (schedule.status, schedule.stopped_by) == ("feasible", "interrupt")
+    assert schedule.cost <= interrupted[0].cost
