@@ -33,10 +33,10 @@ def test_the_car_parts(lotwise):
     assert "Saving over lot-for-lot" in run.out
 
 
-def test_the_example_fits_once_capacity_is_heeded(lotwise):
+def test_the_example_fits_once_optimised(lotwise):
     assert lotwise("example", "factory").code == 0
     mrp = lotwise("plan", "factory", "--method", "sequential", "--json", "-o", "mrp")
-    best = lotwise("plan", "factory", "--method", "priority", "--json")
+    best = lotwise("plan", "factory", "--json")
     assert (mrp.code, mrp.json["status"]) == (3, "overloaded")
     assert Path("mrp/orders.csv").exists()
     assert (best.code, best.err, best.json["past_due"], best.json["overload"]) == (0, "", 0, 0)
