@@ -1,5 +1,5 @@
-# A serial line whose rates make a nested plan optimal: whenever a stage produces, so do all after it
-# (Love, 1972). Then a lot made in period t covers the periods [t, b) and perhaps some backlog [a, t), whose
+# A serial line whose rates make a nested plan optimal: whenever a stage produces, so do all after it.
+# Then a lot made in period t covers the periods [t, b) and perhaps some backlog [a, t), whose
 # cost is separate. That leaves O(T^2) states a stage and O(T^3) time, one power of T less than in general.
 #
 # Store 0 is the raw material, free to hold, and stage j makes store j + 1 out of store j.
