@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
+from tests.single.basic_cases import assert_identical, integer_batch
 from tests.single.family_cases import assert_sound, cost_by_enumeration, random_case
 
 
@@ -27,3 +28,10 @@ def test_the_kernels_agree_on_a_batch_of_fractional_items(name, feature):
     case = {key: rng.uniform(0, top, (4, 60)) for key, top in tops.items()}
     case[feature] = rng.uniform(0, 2 if name == "zangwill" else 400, (4, 60))
     assert lw.solve(**case).cost == pytest.approx(getattr(lw.reference, name)(**case).cost, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["zangwill", "karmarkar"])
+def test_ties_of_the_basic_problem_fall_as_in_solve(name):
+    for seed in range(60):
+        case = integer_batch(seed, 3, 9, top=2)
+        assert_identical(getattr(lw.reference, name)(**case), lw.solve(**case))

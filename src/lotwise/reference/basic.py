@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,41 +16,25 @@ from sortedcontainers import SortedKeyList
 
 from lotwise._arrays import place
 from lotwise._errors import InfeasibleError
-from lotwise.single.problem import Problem, read_problem
+from lotwise.reference.arguments import problem_for
+from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
 
 Series = list[float]
 Starts = list[int | None]  # None where demand cannot be met
 
 
-def wagner_whitin(
-    demand: ArrayLike,
-    *,
-    setup_cost: ArrayLike,
-    holding_cost: ArrayLike,
-    unit_cost: ArrayLike = 0,
-    initial_stock: ArrayLike = 0,
-    min_stock: ArrayLike = 0,
-) -> Solution:
+def wagner_whitin(demand: ArrayLike, **costs_and_limits: Any) -> Solution:
     """`solve` for the basic problem, trying every start for every last lot. O(T²).
 
     >>> wagner_whitin([1, 2, 3, 1, 1], setup_cost=3, holding_cost=1, unit_cost=1).production
     array([3., 0., 5., 0., 0.])
     """
-    costs = {"setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
-    problem = read_problem(demand, initial_stock=initial_stock, min_stock=min_stock, **costs)
-    return _solve(problem.check(), _starts_by_recursion, "wagner_whitin")
+    problem = problem_for("wagner_whitin", demand, costs_and_limits)
+    return _solve(problem, _starts_by_recursion, "wagner_whitin")
 
 
-def envelope(
-    demand: ArrayLike,
-    *,
-    setup_cost: ArrayLike,
-    holding_cost: ArrayLike,
-    unit_cost: ArrayLike = 0,
-    initial_stock: ArrayLike = 0,
-    min_stock: ArrayLike = 0,
-) -> Solution:
+def envelope(demand: ArrayLike, **costs_and_limits: Any) -> Solution:
     """`solve` for the basic problem, on a lower envelope of lines. O(T log T).
 
     The least cost of having made x in all by period t is concave and piecewise linear in x. Each period
@@ -59,9 +43,7 @@ def envelope(
     >>> envelope([1, 2, 3, 1, 1], setup_cost=3, holding_cost=1, unit_cost=1).cost
     19.0
     """
-    costs = {"setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
-    problem = read_problem(demand, initial_stock=initial_stock, min_stock=min_stock, **costs)
-    return _solve(problem.check(), _starts_by_envelope, "envelope")
+    return _solve(problem_for("envelope", demand, costs_and_limits), _starts_by_envelope, "envelope")
 
 
 def _starts_by_recursion(demand: Series, setup: Series, unit: Series, holding: Series) -> Starts:

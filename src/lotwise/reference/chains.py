@@ -1,64 +1,43 @@
 """Backlog and start-up costs in plain Python, by the older O(T³) recursions.
 
-In both problems some optimal plan is a chain of lots, with no stock between one lot and the next.
+In both problems some optimal plan is a chain of lots, with no stock between one lot and the next. A tie goes
+to the later lot.
 """
 
 from collections.abc import Callable
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwise.reference.arguments import problem_for
 from lotwise.reference.basic import Series, net_of_stock
 from lotwise.single.batches import priced
 from lotwise.single.conflicts import first_conflict
 from lotwise.single.one_item import OneItem, one_item
-from lotwise.single.problem import Problem, read_problem
+from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
 
-Lot = tuple[
-    int, int, int
-]  # made in the first period, for those from the second up to, not including, the third
+Lot = tuple[int, int, int]  # (order, first, end): made in `order`, for the periods [first, end)
 
 
-def zangwill(
-    demand: ArrayLike,
-    *,
-    setup_cost: ArrayLike,
-    holding_cost: ArrayLike,
-    unit_cost: ArrayLike = 0,
-    backlog_cost: ArrayLike | None = None,
-    initial_stock: ArrayLike = 0,
-) -> Solution:
+def zangwill(demand: ArrayLike, **costs_and_limits: Any) -> Solution:
     """`solve` with backlog, trying every order period in every span between two moments of no stock. O(T³).
 
     >>> zangwill([1, 2, 3, 1, 1], setup_cost=3, holding_cost=1, unit_cost=1, backlog_cost=1).cost
     18.0
     """
-    costs = {"setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
-    problem = read_problem(demand, backlog_cost=backlog_cost, initial_stock=initial_stock, **costs)
-    return _solve(problem.check(), _lots_with_backlog, "zangwill")
+    return _solve(problem_for("zangwill", demand, costs_and_limits), _lots_with_backlog, "zangwill")
 
 
-def karmarkar(
-    demand: ArrayLike,
-    *,
-    setup_cost: ArrayLike,
-    holding_cost: ArrayLike,
-    unit_cost: ArrayLike = 0,
-    startup_cost: ArrayLike | None = None,
-    initial_stock: ArrayLike = 0,
-    min_stock: ArrayLike = 0,
-) -> Solution:
+def karmarkar(demand: ArrayLike, **costs_and_limits: Any) -> Solution:
     """`solve` with start-up costs, trying every two successive orders and every start-up between. O(T³).
 
     >>> karmarkar([5, 0, 5], setup_cost=1, holding_cost=2, startup_cost=10).setups
     array([ True,  True,  True])
     """
-    costs = {"setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
-    stocks = {"initial_stock": initial_stock, "min_stock": min_stock}
-    problem = read_problem(demand, startup_cost=startup_cost, **stocks, **costs)
-    return _solve(problem.check(), _lots_with_startups, "karmarkar")
+    return _solve(problem_for("karmarkar", demand, costs_and_limits), _lots_with_startups, "karmarkar")
 
 
 def _lots_with_backlog(demand: Series, item: OneItem) -> list[Lot]:
@@ -77,7 +56,7 @@ def _lots_with_backlog(demand: Series, item: OneItem) -> list[Lot]:
             for last in range(order, periods):
                 cost += rate * demand[last]
                 rate += holding[last]
-                if cost < best[last + 1]:
+                if cost <= best[last + 1]:
                     best[last + 1], lots[last + 1] = cost, [*lots[first], (order, first, last + 1)]
             owed += demand[order]
             waiting += backlog[order] * owed if owed else 0
@@ -108,7 +87,7 @@ def _lots_with_startups(demand: Series, item: OneItem) -> list[Lot]:
             cost += rate * demand[end - 1]
             rate += holding[end - 1]
             total = cost + readiness(order, end)
-            if total < best[end]:
+            if total <= best[end]:
                 best[end], lots[end] = total, [*lots[order], (order, order, end)]
     return lots[periods]
 

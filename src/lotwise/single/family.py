@@ -6,15 +6,15 @@ import numpy as np
 
 from lotwise._arrays import refuse
 from lotwise._core.batch import LARGEST_VALUE
-from lotwise._errors import InputError
-from lotwise._types import Flags, Floats
+from lotwise._types import Floats
 from lotwise.single.batches import blank_solution, price, run_batch
 from lotwise.single.conflicts import conflict_error, first_conflict
+from lotwise.single.features import check_served
 from lotwise.single.one_item import OneItem, one_item
 from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
 
-# One item's features must all lie within one of the method's sets. "auto" and "mip" serve every mix.
+# The mixes of features that each method serves. "auto" and "mip" serve every mix.
 _SERVES = {
     "envelope": [{"backlog_cost", "startup_cost"}, {"startup_cost", "min_stock", "lot_multiple"}],
     "quadratic": [{"backlog_cost"}, {"max_stock", "min_stock", "lot_multiple"}],
@@ -28,7 +28,7 @@ class FamilyKernel:
     def __init__(self, problem: Problem, method: str, threads: int | None) -> None:
         problem.check()
         if method in _SERVES:
-            _check_served(problem, method)
+            check_served(problem, f"method {method!r}", _SERVES[method], "use 'auto' or 'mip'")
         self._problem, self._method, self._threads = problem, method, threads
         self._steps = _steps(problem, method)
 
@@ -80,22 +80,3 @@ def _plan_by_mip(item: OneItem) -> Floats:
     if conflict := first_conflict(item):
         raise conflict
     return plan_by_mip(item)
-
-
-def _check_served(problem: Problem, method: str) -> None:
-    """An argument that changes nothing, such as a start-up cost of 0, is not a feature."""
-    uses: dict[str, Flags] = {}
-    if problem.backlog_cost is not None:
-        uses["backlog_cost"] = problem.backlog_cost < np.inf
-    if problem.startup_cost is not None:
-        uses["startup_cost"] = problem.startup_cost > 0
-    if problem.max_stock is not None:
-        uses["max_stock"] = problem.max_stock < np.inf
-    uses["min_stock"] = problem.min_stock > 0
-    uses["min_lot"] = problem.min_lot > problem.lot_multiple
-    uses["lot_multiple"] = problem.lot_multiple > 0
-    mixes = sum(cells.any(axis=1) << bit for bit, cells in enumerate(uses.values()))
-    for mix in np.unique(mixes):
-        features = [name for bit, name in enumerate(uses) if mix >> bit & 1]
-        if not any(served.issuperset(features) for served in _SERVES[method]):
-            raise InputError(f"method {method!r} cannot serve {' with '.join(features)}; use 'auto' or 'mip'")
