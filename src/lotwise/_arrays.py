@@ -62,7 +62,7 @@ def place(item: int | np.integer | None, period: int | np.integer | None, axes: 
 
 def numbers(name: str, value: ArrayLike, axes: Axes = ITEM_AXES, *, per_item: bool = False) -> np.ndarray:
     """An array of some numeric type, which may share the caller's memory."""
-    if hasattr(value, "filled") and hasattr(value, "mask"):  # asarray would show what a mask hides
+    if isinstance(value, np.ndarray) and hasattr(value, "mask"):  # asarray would show what a mask hides
         value = np.where(value.mask, np.nan, value)
     try:
         array = np.asarray(value)

@@ -80,6 +80,7 @@ def test_the_result_does_not_share_the_callers_plan():
     ("production", "setups", "message"),
     [
         ([1], None, "production has shape"),
+        ([[1, 1], [1, 1]], None, r"production has shape \(2, 2\), but demand has shape \(2,\)$"),
         ([1, np.nan], None, "production in period 2"),
         ([1, 1], [1, 0.5], "setups in period 2"),
     ],

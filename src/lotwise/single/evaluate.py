@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._arrays import check_range, place, refuse
+from lotwise._arrays import check_range, numbers, place, refuse
 from lotwise._errors import InputError
 from lotwise._threads import thread_count
 from lotwise._types import Flags, Floats
@@ -58,10 +58,10 @@ def evaluate(
 
 
 def _like_demand(name: str, value: ArrayLike, problem: Problem) -> Floats:
-    array = by_period(name, value, problem.shape)
-    if np.shape(value) != problem.shape:
-        raise InputError(f"{name} has shape {np.shape(value)}, but demand has shape {problem.shape}")
-    return array
+    array = numbers(name, value)
+    if array.shape != problem.shape:
+        raise InputError(f"{name} has shape {array.shape}, but demand has shape {problem.shape}")
+    return by_period(name, array, problem.shape)
 
 
 def _violations(problem: Problem, solution: Solution) -> Iterator[str]:

@@ -23,7 +23,8 @@ def plan_by_mip(item: OneItem) -> Floats:
     )
     values = _solve_without_leaks(solver, made, orders).values
     if values is not None:
-        values = _at_a_vertex(solver, values)
+        with solver.fixed(values):  # a linear program's basis gives quantities to the last digits
+            values = solver.solve().values
     if values is None:
         raise InputError(
             f"demand{place(item.index, None)} and its limits span more orders of magnitude than HiGHS can "
@@ -106,14 +107,6 @@ def _solve_without_leaks(solver: Solver, made: Ints, orders: Ints) -> Result:
         branches.append(_solve_without_leaks(solver, made, orders))
     solver.set_limits(pair, solver.lower[pair], solver.upper[pair])
     return min(branches, key=lambda branch: branch.objective)
-
-
-def _at_a_vertex(solver: Solver, values: Floats) -> Floats | None:
-    """Solves again with the integers fixed: a linear program's basis gives quantities to the last digits."""
-    integers = np.flatnonzero(solver.integer)
-    solver.set_limits(integers, np.round(values[integers]), np.round(values[integers]))
-    solver.set_integer(integers, False)
-    return solver.solve().values
 
 
 def _earlier(columns: Ints) -> Ints:
