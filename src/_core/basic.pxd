@@ -106,7 +106,7 @@ cdef inline bint window_starts(const Basic* item, int32_t* start) noexcept nogil
     cdef double cost[RING]
     cdef double rate[RING]
     cdef Stride stride
-    cdef Py_ssize_t j, k, lead, t, oldest = 0, now = 0, last = item.periods - 1
+    cdef Py_ssize_t j, k, t, oldest = 0, now = 0, last = item.periods - 1
     stride.best, stride.begun = 0, False
     while True:
         for k in range(STRIDE):
@@ -114,7 +114,7 @@ cdef inline bint window_starts(const Basic* item, int32_t* start) noexcept nogil
             stride.demand[k], stride.holding[k] = item.demand[t], at(item.holding, t)
             stride.least[k], stride.winner[k] = INFINITY, now
         for j in range(oldest, now):
-            _carry(&stride, 0, j, &cost[_slot(j)], &rate[_slot(j)])
+            carry(&stride, 0, j, &cost[slot(j)], &rate[slot(j)])
         # Written out, since compilers leave this loop rolled and the stride then stays out of registers.
         start[now] = _open_lot(&stride, 0, now, item, cost, rate)
         start[now + 1] = _open_lot(&stride, 1, now + 1, item, cost, rate)
@@ -124,22 +124,18 @@ cdef inline bint window_starts(const Basic* item, int32_t* start) noexcept nogil
         if now > last:
             return stride.best < INFINITY
 
-        lead = stride.winner[STRIDE - 1]
-        while oldest < lead and (rate[_slot(oldest)] >= rate[_slot(lead)] or cost[_slot(oldest)] == INFINITY):
-            oldest += 1
-        while now - oldest > WIDEST:
-            if not _beaten(cost, rate, oldest, now):
-                return False
-            oldest += 1
+        oldest = oldest_unbeaten(cost, rate, oldest, stride.winner[STRIDE - 1], now)
+        if oldest < 0:
+            return False
         if now % STRETCH == 0:
             if stopped(item) or stride.best == INFINITY:
                 return False
             for j in range(oldest, now):
-                cost[_slot(j)] -= stride.best
+                cost[slot(j)] -= stride.best
             stride.best = 0
 
 
-cdef inline void _carry(
+cdef inline void carry(
     Stride* stride, Py_ssize_t since, Py_ssize_t lot, double* cost, double* rate
 ) noexcept nogil:
     """Carries a lot from period `since` of the stride to its end."""
@@ -160,17 +156,30 @@ cdef inline int32_t _open_lot(
     Stride* stride, Py_ssize_t k, Py_ssize_t period, const Basic* item, double* cost, double* rate
 ) noexcept nogil:
     """Adds the lot that starts in `period`, the stride's k-th, and returns that period's start."""
-    cdef Py_ssize_t t = min(period, item.periods - 1), slot = _slot(period)
-    cost[slot], rate[slot] = stride.best + at(item.setup, t), at(item.unit, t)
-    _carry(stride, k, period, &cost[slot], &rate[slot])
+    cdef Py_ssize_t t = min(period, item.periods - 1), new = slot(period)
+    cost[new], rate[new] = stride.best + at(item.setup, t), at(item.unit, t)
+    carry(stride, k, period, &cost[new], &rate[new])
     # Once there has been demand, a period without any leaves the least cost as it was.
     stride.begun |= stride.demand[k] > 0
     stride.best = stride.least[k] if stride.begun else 0
     return <int32_t> either(stride.demand[k] > 0, stride.winner[k], period)
 
 
-cdef inline Py_ssize_t _slot(Py_ssize_t period) noexcept nogil:
+cdef inline Py_ssize_t slot(Py_ssize_t period) noexcept nogil:
     return period & (RING - 1)
+
+
+cdef inline Py_ssize_t oldest_unbeaten(
+    const double* cost, const double* rate, Py_ssize_t oldest, Py_ssize_t lead, Py_ssize_t now
+) noexcept nogil:
+    """Where the window now begins, given its cheapest lot `lead`; -1 if that leaves it too wide."""
+    while oldest < lead and (rate[slot(oldest)] >= rate[slot(lead)] or cost[slot(oldest)] == INFINITY):
+        oldest += 1
+    while now - oldest > WIDEST:
+        if not _beaten(cost, rate, oldest, now):
+            return -1
+        oldest += 1
+    return oldest
 
 
 cdef inline bint _beaten(
@@ -178,6 +187,6 @@ cdef inline bint _beaten(
 ) noexcept nogil:
     cdef Py_ssize_t later
     for later in range(lot + 1, now):
-        if cost[_slot(later)] <= cost[_slot(lot)] and rate[_slot(later)] <= rate[_slot(lot)]:
+        if cost[slot(later)] <= cost[slot(lot)] and rate[slot(later)] <= rate[slot(lot)]:
             return True
-    return cost[_slot(lot)] == INFINITY
+    return cost[slot(lot)] == INFINITY

@@ -12,6 +12,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
+from basic cimport either, only_if
 from buffer cimport reserve
 from envelope cimport (
     NO_LINE, Envelope, Line, Lowest, add_line, advance, clear_envelope, lift, lowest_at, lowest_onward, tilt,
@@ -35,7 +36,8 @@ cdef struct Link:
 cdef struct Track:
     Envelope lots
     Envelope waits
-    double settled  # the least cost so far with neither stock nor backlog
+    double settled  # the least cost so far with neither stock nor backlog,
+    int32_t last_order  # and that plan's last order, or NO_LINE
 
 
 cdef inline Outcome solve_chain(const Item* item, const double* demand, Workspace* work,
@@ -55,9 +57,10 @@ cdef inline Outcome solve_chain(const Item* item, const double* demand, Workspac
     for k in range(count):
         clear_envelope(&tracks[k].lots, lines + 2 * k * periods)
         clear_envelope(&tracks[k].waits, lines + (2 * k + 1) * periods)
+        tracks[k].last_order = NO_LINE
     tracks[ANY].settled, tracks[WARM].settled = 0, INFINITY
     if backlogs:
-        _find_least_prices(item, least_price)
+        find_least_prices(item, least_price)
 
     for t in range(periods):
         if is_stopped(work):
@@ -104,7 +107,7 @@ cdef inline void trace_chain(Py_ssize_t periods, const double* demand, const Lin
         end, track = links[order].serves_from, links[order].follows
 
 
-cdef inline void _find_least_prices(const Item* item, double* least_price) noexcept nogil:
+cdef inline void find_least_prices(const Item* item, double* least_price) noexcept nogil:
     """The least that a unit in backlog in each period can still cost. `waits` is never read left of it."""
     cdef double later = INFINITY
     cdef Py_ssize_t t
@@ -134,15 +137,16 @@ cdef inline Lowest _cheapest_entry(Track* track, const Item* item, Py_ssize_t t,
 
 cdef inline int32_t serve(Track* track, const Item* item, Py_ssize_t t, double demand,
                           double order_cost) noexcept nogil:
-    """Meets the demand of t from the best lot, the new one included, and returns that lot's period."""
+    """Meets the demand of t from the best lot, the new one included, and returns the plan's last order."""
     advance(&track.lots, demand)
     add_line(&track.lots, order_cost, at(item.unit, t), <int32_t>t)
     cdef Lowest best = lowest_onward(&track.lots, 0)
     tilt(&track.lots, at(item.holding, t))
-    if (demand == 0) & (track.settled < best.value):  # one rare branch, not two hard to predict
-        return NO_LINE
-    track.settled = best.value
-    return best.label
+    # Without demand the plan stands unless it is beaten: the lot that won a tie may have left the envelope.
+    cdef double standing = track.settled + only_if(demand > 0, INFINITY)
+    track.last_order = <int32_t>either(standing <= best.value, track.last_order, best.label)
+    track.settled = min(standing, best.value)
+    return track.last_order
 
 
 cdef inline void _charge(Track* track, double cost) noexcept nogil:

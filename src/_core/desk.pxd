@@ -71,7 +71,7 @@ cdef inline Item describe(const Network* net, Py_ssize_t i, const double* gross,
     cdef const double* receipts = net.receipts + i * net.periods
     cdef Item item
     cdef Py_ssize_t t
-    item.receipts = 0
+    item.receipts, item.is_derived = 0, True
     for t in range(net.periods):
         desk.demand[t] = gross[t] - receipts[t]
         item.receipts += receipts[t]

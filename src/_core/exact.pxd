@@ -4,12 +4,12 @@ from libc.math cimport INFINITY
 
 from basic cimport basic_scratch_bytes, solve_basic
 from buffer cimport reserve
-from chains cimport solve_chain
 from general cimport solve_general
 from item cimport SOLVED, TOO_LARGE, Item, Outcome, at, is_always
 from limits cimport keeps_max_stock, net_requirements
 from quantities cimport least_lot, residue, round_nearest
-from workspace cimport RAN_BASIC, RAN_ENVELOPE, RAN_PIECEWISE, Workspace
+from short_chains cimport solve_fastest_chain
+from workspace cimport RAN_BASIC, RAN_PIECEWISE, Workspace
 
 
 # Plans for non-negative demand, with no stock and no limits: (item, demand, workspace, production).
@@ -27,8 +27,7 @@ cdef inline Outcome solve_item(const Item* item, Workspace* work, double* produc
     # A plan that is optimal without the maximum stock and the minimum lot, and keeps them, is optimal.
     if not (backlogs and _defeats_netting(item)) and _closes_at_least_stock(item):
         if backlogs or not is_always(item.startup, item.periods, 0):
-            work.kernel = RAN_ENVELOPE
-            outcome = solve_netted(item, solve_chain, work, production)
+            outcome = solve_netted(item, solve_fastest_chain, work, production)
         else:
             outcome = solve_netted(item, _solve_basic, work, production)
         if outcome != SOLVED or (keeps_max_stock(item, production) and _keeps_min_lot(item, production)):

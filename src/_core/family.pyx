@@ -14,7 +14,7 @@ from pricing cimport price_item, price_quantities, price_setups
 from quantities cimport residue
 from rules cimport apply_rule_item
 from workspace cimport (
-    RAN_BASIC, RAN_ENVELOPE, RAN_PIECEWISE, Workspace, is_stopped, workspace_free, workspace_init,
+    RAN_BASIC, RAN_ENVELOPE, RAN_PIECEWISE, RAN_WINDOW, Workspace, is_stopped, workspace_free, workspace_init,
 )
 
 import numpy as np
@@ -36,7 +36,7 @@ TASKS = {
     "auto": AUTO, "envelope": ENVELOPE, "quadratic": QUADRATIC, "cubic": CUBIC,
     "rule": RULE, "price": PRICE, "price_with_setups": PRICE_WITH_SETUPS,
 }
-KERNELS = {"basic": RAN_BASIC, "envelope": RAN_ENVELOPE, "piecewise": RAN_PIECEWISE}
+KERNELS = {"basic": RAN_BASIC, "window": RAN_WINDOW, "envelope": RAN_ENVELOPE, "piecewise": RAN_PIECEWISE}
 NO_PLAN = INFEASIBLE
 RESIDUE = residue(1)
 
@@ -126,7 +126,7 @@ cdef class Batch:
             setup=_row(self.setup, i), unit=_row(self.unit, i), holding=_row(self.holding, i),
             startup=_row(self.startup, i), backlog=_row(self.backlog, i),
             min_stock=_row(self.min_stock, i), max_stock=_row(self.max_stock, i),
-            initial_stock=_row(self.initial_stock, i).first[0], receipts=0,
+            initial_stock=_row(self.initial_stock, i).first[0], receipts=0, is_derived=False,
             min_lot=min_lot, lot_multiple=multiple,
             surplus=self.surplus if self.surplus >= 0 else INFINITY if min_lot or multiple else 0,
         )

@@ -18,6 +18,7 @@ cdef struct Item:
     Series max_stock  # inf for none; negative forces backlog
     double initial_stock
     double receipts  # their total: they are already off `demand`, but their rounding error is not
+    bint is_derived  # whether demand was worked out from other plans, and so may hold float residue
     double min_lot
     double lot_multiple
     # How far total production may exceed the least that ends the horizon at or above its limits:

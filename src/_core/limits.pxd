@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from basic cimport only_if
 from item cimport Item, at, is_always
 from quantities cimport Sum, add, least_lot, opening_flow, residue, round_down, round_up
 from workspace cimport Workspace
@@ -16,7 +17,8 @@ cdef inline void net_requirements(const Item* item, double lot, double* required
         short = item.demand[t] + (floor - stock)
         flow += fabs(item.demand[t])
         slack = residue(flow + floor)
-        if (lot == 0) & (stock == floor) & ((short == 0) | (short > slack)):
+        # With no stock to take off it, a given demand is real however small beside the earlier ones.
+        if (lot == 0) & (stock == floor) & ((short == 0) | (short > only_if(item.is_derived, slack))):
             required[t] = short  # the usual case, in one branch whether or not there is demand
         elif short <= slack:
             required[t] = 0

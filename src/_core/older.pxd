@@ -23,7 +23,7 @@ cdef inline Outcome solve_by_updates(const Item* item, const double* demand, Wor
     cdef double* waiting_cost = work.lowest
     cdef double* waiting = work.highest
     clear_envelope(&track.lots, <Line*>work.scratch.data)
-    track.settled = 0
+    track.settled, track.last_order = 0, NO_LINE
     for t in range(periods):
         if is_stopped(work):
             return TOO_LARGE
@@ -99,6 +99,8 @@ cdef inline Outcome solve_karmarkar(const Item* item, const double* demand, Work
     cdef Link* links = <Link*>work.scratch.data
     cdef double* ready = work.lowest  # the least cost of being set up in a period that opens with no stock
     for t in range(periods):
+        if is_stopped(work):
+            return TOO_LARGE
         links[t] = Link([NO_LINE, NO_LINE], <int32_t>t, ANY)
         ready[t] = _cost_of_readiness(item, -1, t) if served == 0 else INFINITY
         served += demand[t]

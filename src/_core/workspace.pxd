@@ -10,8 +10,9 @@ from curve cimport Curve
 
 cdef enum Kernel:  # bits, so that a batch can gather them
     RAN_BASIC = 1
-    RAN_ENVELOPE = 2
-    RAN_PIECEWISE = 4
+    RAN_WINDOW = 2
+    RAN_ENVELOPE = 4
+    RAN_PIECEWISE = 8
 
 
 cdef struct Workspace:

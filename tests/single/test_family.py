@@ -11,6 +11,7 @@ import lotwise as lw
 from lotwise.single import batches, family
 from lotwise.single.problem import read_problem
 from tests.public_data import public_cases
+from tests.single.basic_cases import assert_identical, integer_batch
 from tests.single.family_cases import (
     FEATURES,
     assert_sound,
@@ -44,7 +45,7 @@ def assert_optimal(case, optimum, method="auto"):
 def test_the_papers_backlog_example(method):
     solution = lw.solve(**BACKLOG, method=method)
     assert solution.cost == 18
-    assert solution.method == ("envelope" if method == "auto" else method)
+    assert solution.method == ("window" if method == "auto" else method)
 
 
 @pytest.mark.parametrize("method", ["auto", "envelope", "cubic", "mip"])
@@ -165,6 +166,18 @@ def test_cubic_breaks_the_basic_problems_ties_as_the_others_do():
         assert np.array_equal(lw.solve(**case, method="cubic").production, lw.solve(**case).production)
 
 
+def test_the_envelopes_break_ties_as_the_basic_kernel_does_across_zero_demand():
+    for seed in range(40):
+        case = integer_batch(seed, 8, 300, top=3)
+        assert_identical(lw.solve(**case, startup_cost=0, method="envelope"), lw.solve(**case))
+
+
+@pytest.mark.parametrize("extra", [{"backlog_cost": 1e9}, {"startup_cost": 1e-3}, {"method": "cubic"}])
+def test_a_tiny_demand_after_a_huge_one_is_not_rounding(extra):
+    demand = [1e12, 0, 0.01]
+    assert lw.solve(demand, setup_cost=1, holding_cost=1e3, **extra).production.tolist() == demand
+
+
 @pytest.mark.parametrize("extra", [{"backlog_cost": 1.7}, {"startup_cost": 90.3}, {"max_stock": 77.7}])
 def test_long_horizons_keep_their_precision(extra):
     """Copies of one block, kept apart by high rates and a closed period, cost as many times as much."""
@@ -207,7 +220,7 @@ def mixed_batch(items=600, periods=40):
 def test_a_plan_depends_neither_on_threads_nor_on_the_other_items():
     case = mixed_batch()
     one, two = lw.solve(**case, threads=1), lw.solve(**case, threads=2)
-    assert one.method == two.method == "basic+envelope+piecewise"
+    assert one.method == two.method == "basic+window+envelope+piecewise"
     assert np.array_equal(one.production, two.production) and np.array_equal(one.cost, two.cost)
     for item in range(0, 600, 23):
         alone = lw.solve(**{name: values[item] for name, values in case.items()})
@@ -302,11 +315,19 @@ def test_highs_does_not_produce_under_a_fraction_of_a_setup():
     assert lw.solve(**case, method="mip").cost == pytest.approx(lw.solve(**case).cost)
 
 
-@pytest.mark.parametrize("extra", [{"method": "cubic"}, {"method": "quadratic"}, {"min_lot": 7.5}])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"method": "cubic"},
+        {"method": "quadratic"},
+        {"min_lot": 7.5},
+        {"method": "cubic", "backlog_cost": None, "startup_cost": 1, "initial_stock": 499_999},
+    ],
+)
 def test_ctrl_c_ends_a_long_solve(extra):
     """Each would take minutes."""
     threading.Timer(0.2, _thread.interrupt_main).start()
     start = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
-        lw.solve(np.ones(500_000), setup_cost=9, holding_cost=1, backlog_cost=1, **extra)
+        lw.solve(np.ones(500_000), setup_cost=9, holding_cost=1, **{"backlog_cost": 1} | extra)
     assert time.monotonic() - start < 20

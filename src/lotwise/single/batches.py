@@ -8,6 +8,7 @@ import numpy as np
 from lotwise._core.family import NO_PLAN, Batch
 from lotwise._threads import interruptible, thread_count
 from lotwise._types import Floats, Ints
+from lotwise.single.memory import result_array
 from lotwise.single.problem import Problem
 from lotwise.single.solution import COST_KINDS, Solution
 
@@ -25,7 +26,7 @@ class Report(NamedTuple):
 def blank_solution(problem: Problem, method: str) -> Solution:
     costs = np.empty((1 + len(COST_KINDS), len(problem.demand)))
     setups = np.empty(problem.shape, bool)
-    return Solution(np.empty(problem.shape), np.empty(problem.shape), costs, method, setups=setups)
+    return Solution(result_array(problem.shape), result_array(problem.shape), costs, method, setups=setups)
 
 
 def run_batch(
