@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard src/_core/*)
 KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
 
-.PHONY: build demo test lint test-checked sanitize fuzz bench bench-capacity screenshot clean
+.PHONY: build demo test lint test-checked sanitize fuzz bench bench-capacity screenshot dist clean
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -58,6 +58,13 @@ bench: build $(VENV)/stockpyl
 
 bench-capacity: build
 	LOTWISE_BENCH=full $(BIN)/python -m pytest bench/test_capacity.py
+
+dist: $(VENV)/installed
+	rm -rf dist build/try
+	$(BIN)/python -m build
+	$(PYTHON) -m venv build/try
+	build/try/bin/python -m pip install --quiet dist/*.whl
+	cd build/try && bin/lotwise example factory && bin/lotwise plan factory -o plan
 
 screenshot: build
 	$(BIN)/python -m docs.screenshot

@@ -64,7 +64,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise ImportError("planning on a cluster needs Dask: pip install 'lotwise[dask]'") from None
+        raise ImportError("planning on a cluster needs Dask: install lotwise with its extra `dask`") from None
 
     try:
         client = Client(address, set_as_default=False)
