@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard src/_core/*)
 KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
 
-.PHONY: build demo test lint test-checked sanitize fuzz bench bench-capacity screenshot dist clean
+.PHONY: build demo test lint test-checked sanitize fuzz bench bench-full screenshot dist clean
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -56,8 +56,8 @@ $(VENV)/stockpyl: $(VENV)/installed
 bench: build $(VENV)/stockpyl
 	$(BIN)/python -m pytest bench
 
-bench-capacity: build
-	LOTWISE_BENCH=full $(BIN)/python -m pytest bench/test_capacity.py
+bench-full: build
+	LOTWISE_BENCH=full $(BIN)/python -m pytest bench/test_multilevel.py bench/test_capacity.py
 
 dist: $(VENV)/installed
 	rm -rf dist build/try

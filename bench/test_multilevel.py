@@ -7,7 +7,7 @@ import pytest
 import lotwise as lw
 from bench.highs import highs_alone
 from bench.plants import generated_tables
-from bench.timing import best_seconds
+from bench.timing import FULL, best_seconds
 from tests.planning.checker import check
 from tests.public_data import public_cases, public_path
 
@@ -54,7 +54,7 @@ def test_chains_against_annealing(benchmark, figure, name):
     figure(name, outcome(schedule), target=f"{ANNEALED[name]:,.2f}, gap under 3%", met=met)
 
 
-@pytest.mark.long
+@pytest.mark.skipif(not FULL, reason="takes three minutes; run make bench-full")
 @pytest.mark.parametrize("name", ANNEALED)
 def test_chains_against_highs(benchmark, figure, name):
     plant = public_plant(name)

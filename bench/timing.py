@@ -1,6 +1,9 @@
 """Timing for ratios."""
 
+import os
 from time import perf_counter
+
+FULL = os.environ.get("LOTWISE_BENCH") == "full"  # every case, and the long runs of HiGHS
 
 
 def best_seconds(*calls, rounds=5, repeat=1):
