@@ -130,8 +130,7 @@ cdef inline bint window_starts(const Basic* item, int32_t* start) noexcept nogil
         if now % STRETCH == 0:
             if stopped(item) or stride.best == INFINITY:
                 return False
-            for j in range(oldest, now):
-                cost[slot(j)] -= stride.best
+            deduct(cost, oldest, now, stride.best)
             stride.best = 0
 
 
@@ -163,6 +162,12 @@ cdef inline int32_t _open_lot(
     stride.begun |= stride.demand[k] > 0
     stride.best = stride.least[k] if stride.begun else 0
     return <int32_t> either(stride.demand[k] > 0, stride.winner[k], period)
+
+
+cdef inline void deduct(double* cost, Py_ssize_t oldest, Py_ssize_t now, double amount) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(oldest, now):
+        cost[slot(j)] -= amount
 
 
 cdef inline Py_ssize_t slot(Py_ssize_t period) noexcept nogil:

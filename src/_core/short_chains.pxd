@@ -6,7 +6,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
-from basic cimport RING, STRETCH, STRIDE, WIDEST, Stride, carry, either, oldest_unbeaten, slot
+from basic cimport RING, STRETCH, STRIDE, WIDEST, Stride, carry, deduct, either, oldest_unbeaten, slot
 from buffer cimport reserve
 from chains cimport ANY, WARM, Link, find_least_prices, solve_chain, trace_chain
 from envelope cimport NO_LINE
@@ -87,10 +87,8 @@ cdef inline bint _link_with_backlog(const Item* item, const double* demand, cons
         if now % STRETCH == 0:
             if is_stopped(work) or lots.best == INFINITY:
                 return False
-            for j in range(oldest, now):
-                window.cost[slot(j)] -= lots.best
-            for j in range(longest_wait, now):
-                window.waited[slot(j)] -= lots.best
+            deduct(window.cost, oldest, now, lots.best)
+            deduct(window.waited, longest_wait, now, lots.best)
             lots.best = 0
 
 
@@ -154,8 +152,7 @@ cdef inline bint _link_with_startups(const Item* item, const double* demand, Wor
         if now % STRETCH == 0:
             if is_stopped(work) or lots.best == INFINITY:
                 return False
-            for j in range(oldest, now):
-                window.cost[slot(j)] -= lots.best
+            deduct(window.cost, oldest, now, lots.best)
             lots.best = 0
 
 
