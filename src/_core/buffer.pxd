@@ -3,6 +3,25 @@
 from libc.stdlib cimport realloc
 
 
+cdef extern from * nogil:
+    """
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+
+    /* The system takes as long to hand over small pages as a linear kernel takes to fill them. */
+    static inline void prefer_huge_pages(void *data, size_t size)
+    {
+    #ifdef MADV_HUGEPAGE
+        size_t into_page = (size_t)data % 4096;
+        if (size >= 4 << 20)
+            madvise((char *)data - into_page, size + into_page, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    void prefer_huge_pages(void* data, size_t size)
+
+
 cdef enum:
     GROWTH_LIMIT = 1 << 30  # bytes
 
@@ -21,6 +40,7 @@ cdef inline bint reserve(Buffer* buffer, size_t size) noexcept nogil:
     grown = realloc(buffer.data, size)
     if grown == NULL:
         return False
+    prefer_huge_pages(grown, size)
     buffer.data, buffer.size = grown, size
     return True
 

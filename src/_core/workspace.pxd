@@ -4,7 +4,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from basic cimport StopFlag
-from buffer cimport Buffer
+from buffer cimport Buffer, prefer_huge_pages
 from curve cimport Curve
 
 
@@ -41,9 +41,11 @@ cdef struct Workspace:
 cdef inline int workspace_init(Workspace* work, Py_ssize_t periods) noexcept nogil:
     """For items of up to `periods` periods. Returns -1 without memory; `workspace_free` is safe even so."""
     memset(work, 0, sizeof(Workspace))
-    work.need = <double*>malloc((4 * periods + 1) * sizeof(double))
+    cdef size_t size = (4 * periods + 1) * sizeof(double)
+    work.need = <double*>malloc(size)
     if work.need == NULL:
         return -1
+    prefer_huge_pages(work.need, size)
     work.lowest = work.need + periods
     work.highest = work.lowest + periods
     work.slack = work.highest + periods
