@@ -30,7 +30,7 @@ test: build
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint src/_core/*.pyx src/_core/*.pxd
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint src/_core/*.pyx src/_core/*.pxd
 	$(BIN)/mypy
 
 test-checked: $(VENV)/installed
