@@ -20,6 +20,7 @@ import numpy as np
 
 cdef double PROHIBITIVE = 1e5  # a penalty that outweighs any cost, in the window's units
 cdef double NO_OVERLOAD = 1e-9
+cdef int64_t OVERRUN = 30_000_000  # work that the last move of a call may still take
 
 
 cdef class SetupSearch:
@@ -30,6 +31,8 @@ cdef class SetupSearch:
     cdef Program program
     cdef Move move
     cdef unsigned char* best_setups
+    cdef double[:, ::1] best_orders
+    cdef const double* heat
     cdef double* penalty  # by slot; the overtime cost where there is one
     cdef const double* least_penalty
     cdef const double* strict  # with every penalty prohibitive
@@ -52,6 +55,7 @@ cdef class SetupSearch:
         least_penalty = np.where(hard, np.minimum(window.prices + surcharge, strict), strict)
         penalty, added_time = least_penalty.copy(), np.zeros_like(strict)
         self.setups, self.best = window.setups.copy(), window.setups.copy()
+        self.best_orders = np.zeros(window.setups.shape)
         self.held = [window, penalty, least_penalty, strict, added_time]
         open_network(&self.program.net, window.network)
         open_program(&self.program, self.held, np.isfinite(plant.backlog_cost).any())
@@ -61,7 +65,7 @@ cdef class SetupSearch:
         self.strict, self.added_time = floats(strict), floats(added_time)
         self.move.users = Links(ints(window.users.first), ints(window.users.other), NULL)
         self.move.locked, self.move.prices = flags(window.locked), floats(window.prices)
-        self.move.random = seed
+        self.move.random, self.heat = seed, floats(window.heat)
         self.free_items, self.starts_up = len(window.free), plant.startup_cost.any()
         self.least_overload = self.least_cost = INFINITY
 
@@ -69,30 +73,30 @@ cdef class SetupSearch:
     def work(self):
         return self.program.lp.tableau.work
 
-    def best_flow(self):
-        """The best quantities for the best pattern, or None if they are not found. `resume` must follow."""
-        cdef const Network* net = &self.program.net
+    def best_flow(self, int64_t work):
+        """The best pattern's quantities, found afresh if that much work is enough. `resume` must follow."""
         cdef bint solved
-        self.program.set_up = self.best_setups
+        self.program.set_up = flags(self.best)
         with nogil:
-            solved = solve_afresh(&self.program, self.strict)
+            self._allow(work)
+            solved = work > 0 and solve_afresh(&self.program, self.strict)
+            if solved:
+                self._copy_orders()
         self.program.set_up = flags(self.setups)
-        if not solved:
-            return None
-        return np.array(<double[:net.items, :net.periods]>(self.program.lp.value + self.program.order))
+        return np.array(self.best_orders)
 
-    def resume(self):
-        """Solves for `setups` from the start, which also clears accumulated rounding. False on failure."""
+    def resume(self, int64_t work):
+        """Solves for `setups` afresh, which clears accumulated rounding. False if that takes more work."""
         cdef bint solved
         with nogil:
-            solved = self._solve(self.penalty)
+            solved = work > 0 and self._solve(self.penalty, work)
         return solved
 
-    def repair(self):
+    def repair(self, int64_t work):
         """Adds the setups that lessen an overload, and says if there were any. `resume` must follow."""
         cdef bint added
         with nogil:
-            added = self._solve(self.strict) and self._overload() > NO_OVERLOAD
+            added = work > 0 and self._solve(self.strict, work) and self._overload() > NO_OVERLOAD
             added = added and add_needed_setups(&self.program)
         return added
 
@@ -100,6 +104,7 @@ cdef class SetupSearch:
         """Tries moves for that much work. `relief` is how fast the penalties sink."""
         cdef Py_ssize_t cells = self.program.net.items * self.program.net.periods
         cdef int64_t* done = &self.program.lp.tableau.work
+        self._allow(work + OVERRUN)
         work += done[0]
         with nogil:
             while done[0] < work:
@@ -108,8 +113,16 @@ cdef class SetupSearch:
                     self._review_penalties(relief)
                     self.review_move, self.review_work = self.move.number + cells // 4, done[0] + 400 * cells
 
-    cdef bint _solve(self, const double* excess_cost) noexcept nogil:
+    cdef void _allow(self, int64_t work) noexcept nogil:
+        self.program.lp.deadline = self.program.lp.tableau.work + work
+
+    cdef void _copy_orders(self) noexcept nogil:
+        cdef size_t size = self.program.net.items * self.program.net.periods * sizeof(double)
+        memcpy(&self.best_orders[0, 0], self.program.lp.value + self.program.order, size)
+
+    cdef bint _solve(self, const double* excess_cost, int64_t work) noexcept nogil:
         cdef Py_ssize_t i
+        self._allow(work)
         self.setup_cost = 0
         for i in range(self.program.net.items):
             self.setup_cost += setup_bill(&self.program, i)
@@ -121,14 +134,16 @@ cdef class SetupSearch:
     cdef void _step(self, double temperature) noexcept nogil:
         cdef Move* move = &self.move
         cdef Simplex* lp = &self.program.lp
-        cdef Py_ssize_t k
-        cdef double added, allowed, cutoff
+        cdef Py_ssize_t k, i = below(&move.random, self.free_items)
+        cdef double added, allowed, cutoff, heat = 0
         lp.tableau.work += 40
-        draw_move(move, below(&move.random, self.free_items), temperature)
+        draw_move(move, i, temperature * self.heat[i])
         if move.flips == 0:
             return
         added = self._added_setup_cost()
-        allowed = -temperature * log(1 - chance(&move.random)) - added
+        for k in range(move.flips):
+            heat = max(heat, self.heat[move.flip[k] // self.program.net.periods])
+        allowed = -temperature * heat * log(1 - chance(&move.random)) - added
         if not self._list_setup_times() or self._least_change() > allowed:
             flip_back(move)
             return
@@ -255,6 +270,7 @@ cdef class SetupSearch:
         ):
             self.least_overload, self.least_cost = overload, cost
             memcpy(self.best_setups, self.program.set_up, net.items * net.periods)
+            self._copy_orders()
 
 
 cdef inline double _setup_cost(const Network* net, Py_ssize_t cell) noexcept nogil:

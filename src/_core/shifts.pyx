@@ -3,10 +3,6 @@
 A move gives one item new orders, and its components follow as far down as they must. Every row that changes
 is made valid and priced by the same functions as a finished plan, so any item can take part. A move costs
 O(periods) for each item and line that it reaches.
-
-Time on a resource is charged at one rate within capacity and a higher one above. Both start near its
-Lagrangian price, which steers the load to capacity by the cheapest moves. The upper rate then rises wherever
-an overload persists, and the caller lowers the other to zero, which leaves the true cost.
 """
 
 from libc.math cimport INFINITY, log
@@ -20,11 +16,19 @@ from following cimport follow_proposal
 from item cimport SOLVED, Item, at
 from margins cimport Margins, charge_components
 from memory cimport zeros
-from network cimport Network, add_load, explode, flags, floats, has_lines, open_network, row, slot_of
+from network cimport (
+    Network, add_at_due, add_load, explode, flags, floats, has_lines, open_network, row, slot_of, table,
+)
 from quantities cimport round_down, round_up
+from tariff cimport (
+    Tariff, charge, excess, finish_load, going_rate, open_tariff, review, trial_charge, try_orders,
+)
 from trial cimport Mark, Plan, Trial, dequeue, finish, pass_down, price_components, saved_flow, touch
 
 import numpy as np
+
+# Work for each period that an item may take in a sweep. One whose moves reach far sits out some sweeps.
+cdef int64_t ALLOWANCE = 500
 
 
 cdef class ShiftSearch:
@@ -33,36 +37,34 @@ cdef class ShiftSearch:
     cdef readonly object best
     cdef readonly double least_overload, least_cost
     cdef public double temperature  # as a share of what one of an item's lots costs
-    cdef public double trust  # the share of its price that time within capacity is charged
+    cdef public double trust  # the tariff's
     cdef public double relief  # how fast surcharges sink
     cdef readonly int64_t work
 
     cdef Network net
-    cdef Plan plan  # its network has the prices of capacity in its costs
+    cdef Plan plan  # its network's costs include time, at the rates in `guide`
     cdef Trial trial
+    cdef Tariff tariff
     cdef list held
-    cdef int64_t[::1] movable
+    cdef int64_t[::1] movable, debt
     cdef Py_ssize_t visited
     cdef int64_t review_every, next_review
-    cdef double least_surcharge, greatest_surcharge
     cdef double[:, ::1] best_flow
     cdef double[::1] cost, trial_cost  # by item
-    cdef double[::1] price, surcharge, load, trial_load  # by slot, which is a resource's period
-    cdef int64_t[::1] resource_reached
-    cdef unsigned char[::1] is_reached
-    cdef Py_ssize_t resources_reached
+    cdef double[::1] guide  # by slot: the going rate when the sweep began
 
-    def __init__(self, network, priced_network, flow, prices, double time_worth, int64_t review_every,
+    def __init__(self, network, flow, prices, double time_worth, int64_t review_every,
                  uint64_t seed):
         """`time_worth` is the order of magnitude of a price. Surcharges change after so much work."""
         open_network(&self.net, network)
-        open_network(&self.plan.net, priced_network)
         cdef Py_ssize_t k, items = self.net.items
-        rows, orders = np.zeros((4, *flow.shape)), flow > 0
+        rows, orders = np.zeros((6, *flow.shape)), flow > 0
         rows[0] = flow
-        self.held = [network, priced_network, rows, orders]
+        self.held = [network, prices, rows, orders]
         self.plan.flow, self.plan.gross, self.plan.orders = floats(rows[0]), floats(rows[1]), flags(orders)
         self.plan.margins = Margins(floats(rows[2]), floats(rows[3]))
+        self.plan.net = self.net
+        self.plan.net.unit, self.plan.net.setup = table(rows[4]), table(rows[5])
         self.plan.marks = <Mark*>zeros(self.held, items, sizeof(Mark))
         self.trial.heap = <int64_t*>zeros(self.held, 3 * (items + 1), sizeof(int64_t))
         self.trial.stack, self.trial.touched = self.trial.heap + items + 1, self.trial.heap + 2 * (items + 1)
@@ -72,12 +74,10 @@ cdef class ShiftSearch:
         self.best_flow = self.best = flow.copy()
         self.least_overload = self.least_cost = INFINITY
         self.movable, self.review_every = np.flatnonzero(network.plant.rule == 0), review_every
+        self.debt = np.zeros(items, np.int64)
         self.cost, self.trial_cost = np.zeros((2, items))
-        self.least_surcharge, self.greatest_surcharge = 0.1 * time_worth, 1e7 * time_worth
-        self.price, self.surcharge = prices.ravel(), np.full(prices.size, self.least_surcharge)
-        self.load, self.trial_load = np.zeros((2, prices.size))
-        self.resource_reached = np.zeros(self.net.resources, np.int64)
-        self.is_reached = np.zeros(self.net.resources, np.uint8)
+        self.guide = np.zeros(prices.size)
+        open_tariff(&self.tariff, self.held, &self.net, floats(prices), 0.1 * time_worth)
         with nogil:
             self._start_sweep()
             for k in range(items):
@@ -92,24 +92,34 @@ cdef class ShiftSearch:
 
     def run(self, int64_t work):
         """Visits items for that much work. There must be one without a rule."""
-        cdef Py_ssize_t i, _
-        cdef size_t row_bytes = self.net.periods * sizeof(double)
+        cdef Py_ssize_t i
         work += self.work
+        self.tariff.trust = self.trust
         with nogil:
             while self.work < work:
                 if self.visited == self.movable.shape[0]:
                     self._start_sweep()
                 i = self.movable[self.visited]
                 self.visited += 1
-                self.trial.work = 0
-                if self._propose_response(i) and memcmp(self.trial.desk.gross, self._flow(i), row_bytes):
-                    self._try(i)
-                for _ in range(3):
-                    if self._propose_shift(i):
-                        self._try(i)
-                self.work += <int64_t>(20 * self.trial.work)
+                self.debt[i] = max(self.debt[i] - ALLOWANCE * self.net.periods, 0)
+                if self.debt[i] == 0:
+                    self.debt[i] = self._visit(i)
                 if self.work > self.next_review:
                     self._review()
+
+    cdef int64_t _visit(self, Py_ssize_t i) noexcept nogil:
+        """Tries a few moves on an item, and returns the work that took."""
+        cdef int64_t before = self.work
+        cdef size_t row_bytes = self.net.periods * sizeof(double)
+        cdef int _
+        self.trial.work = 0
+        if self._propose_response(i) and memcmp(self.trial.desk.gross, self._flow(i), row_bytes):
+            self._try(i)
+        for _ in range(3):
+            if self._propose_shift(i):
+                self._try(i)
+        self.work += <int64_t>(20 * self.trial.work)
+        return self.work - before
 
     cdef void _start_sweep(self) noexcept nogil:
         """Shuffles the items, and clears the rounding that requirements and loads have gathered."""
@@ -120,31 +130,41 @@ cdef class ShiftSearch:
             other = below(&self.trial.random, k + 1)
             self.movable[k], self.movable[other] = self.movable[other], self.movable[k]
         self.visited = 0
-        memset(&self.load[0], 0, self.load.shape[0] * sizeof(double))
+        memset(self.tariff.load, 0, self.tariff.slots * sizeof(double))
         for i in range(net.items):
             explode(net, i, self.plan.flow, self._gross(i))
-            add_load(net, i, 1, self._flow(i), &self.load[0])
+            add_load(net, i, 1, self._flow(i), self.tariff.load)
             item = describe(net, i, self._gross(i), self.trial.desk)
             self.cost[i] = cost_of(&item, self._flow(i), self.trial.desk)
-        self.work += net.periods * (10 * net.items + net.parents.first[net.items])
+        for k in range(self.tariff.slots):
+            self.guide[k] = going_rate(&self.tariff, k)
+        for i in range(net.items):
+            self._charge_for_time(i)
+        self.work += net.periods * (12 * net.items + net.parents.first[net.items])
+
+    cdef void _charge_for_time(self, Py_ssize_t i) noexcept nogil:
+        """Restates an item's costs, from which its parents' responses learn what its time is worth."""
+        cdef const Network* net = &self.net
+        cdef double* unit = <double*>row(self.plan.net.unit, i).first
+        cdef double* setup = <double*>row(self.plan.net.setup, i).first
+        cdef const double* rates
+        cdef Py_ssize_t t, line
+        for t in range(net.periods):
+            unit[t], setup[t] = at(row(net.unit, i), t), at(row(net.setup, i), t)
+        for line in range(net.routes.first[i], net.routes.first[i + 1]):
+            rates = &self.guide[net.routes.other[line] * net.periods]
+            add_at_due(net, i, net.routes.quantity[line], rates, unit)
+            add_at_due(net, i, net.setup_time[line], rates, setup)
+        self.plan.marks[i].priced = False
 
     cdef void _review(self) noexcept nogil:
         """Keeps the plan if it is the best so far, and adjusts the surcharges."""
-        cdef double overload = 0, cost = 0, excess
-        cdef Py_ssize_t i, slot
+        cdef double cost = 0
+        cdef Py_ssize_t i
         self.next_review = self.work + self.review_every
         for i in range(self.net.items):
             cost += self.cost[i]
-        for slot in range(self.load.shape[0]):
-            excess = self.load[slot] - self.net.capacity[slot]
-            if excess <= 1e-10 * self.load[slot]:
-                self.surcharge[slot] = max(self.surcharge[slot] * (1 - self.relief), self.least_surcharge)
-                continue
-            self.surcharge[slot] = min(self.surcharge[slot] * 1.15, self.greatest_surcharge)
-            if self.net.overtime_cost[slot] == INFINITY:
-                overload += excess
-            else:
-                cost += excess * self.net.overtime_cost[slot]
+        cdef double overload = review(&self.tariff, self.relief, &cost)
         if overload < self.least_overload * (1 - 1e-9) or (
             overload <= self.least_overload * (1 + 1e-9) and cost < self.least_cost
         ):
@@ -156,13 +176,6 @@ cdef class ShiftSearch:
 
     cdef inline double* _gross(self, Py_ssize_t i) noexcept nogil:
         return self.plan.gross + i * self.net.periods
-
-    cdef inline double _charge(self, Py_ssize_t slot, double before, double after) noexcept nogil:
-        """What taking a load from `before` to `after` costs."""
-        cdef double capacity = self.net.capacity[slot] * (1 + 1e-12)
-        cdef double over = max(after - capacity, 0.0) - max(before - capacity, 0.0)
-        cdef double rate = min(self.price[slot] + self.surcharge[slot], self.net.overtime_cost[slot])
-        return self.trust * self.price[slot] * (after - before - over) + rate * over
 
     cdef bint _propose_response(self, Py_ssize_t i) noexcept nogil:
         """The item's best orders, each period's time costing what a lot's worth would on the others' load."""
@@ -182,12 +195,12 @@ cdef class ShiftSearch:
         for t in range(net.periods):
             for line in range(net.routes.first[i], net.routes.first[i + 1]):
                 slot = slot_of(net, i, line, t)
-                others = self.load[slot] - net.routes.quantity[line] * flow[t]
+                others = self.tariff.load[slot] - net.routes.quantity[line] * flow[t]
                 others -= net.setup_time[line] * (flow[t] > 0)
                 wanted = net.routes.quantity[line] * max(lot, flow[t]) + net.setup_time[line]
                 if wanted == 0:
                     continue
-                rate = self._charge(slot, others, others + wanted) / wanted - self.price[slot]
+                rate = charge(&self.tariff, slot, others, others + wanted) / wanted - self.guide[slot]
                 desk.unit[t] += rate * net.routes.quantity[line]
                 desk.setup[t] += rate * net.setup_time[line]
             noise = 4 * self.temperature * (chance(&self.trial.random) - 0.5)
@@ -207,7 +220,7 @@ cdef class ShiftSearch:
         cdef double* proposal = self.trial.desk.gross
         cdef Py_ssize_t first = net.routes.first[i]
         cdef Py_ssize_t line = first + below(random, net.routes.first[i + 1] - first)
-        cdef Py_ssize_t source = self._pick_order(i, line), step = 2 * below(random, 2) - 1
+        cdef Py_ssize_t source = self._pick_order(i), step = 2 * below(random, 2) - 1
         cdef Py_ssize_t target = source + step
         cdef bint joins_an_order = below(random, 2)
         while 0 <= target < net.periods and (flow[target] == 0 if joins_an_order else below(random, 4) == 0):
@@ -224,11 +237,12 @@ cdef class ShiftSearch:
             elif not waits:
                 return False
         if choice < 0.5 and has_lines(net.routes, i) and net.routes.quantity[line] > 0:
-            time = self._excess(i, line, source)
+            time = excess(&self.tariff, slot_of(net, i, line, source))
             if time > 0 and choice < 0.35:
                 amount = min(amount, round_up(time / net.routes.quantity[line], net.lot_multiple[i], 0))
             else:
-                time = -self._excess(i, line, target) - net.setup_time[line] * (flow[target] == 0)
+                time = -excess(&self.tariff, slot_of(net, i, line, target))
+                time -= net.setup_time[line] * (flow[target] == 0)
                 if 0 < time < amount * net.routes.quantity[line]:
                     amount = round_down(time / net.routes.quantity[line], net.lot_multiple[i], 0)
         memcpy(proposal, flow, net.periods * sizeof(double))
@@ -236,20 +250,18 @@ cdef class ShiftSearch:
         proposal[target] += amount
         return amount > 1e-9 * flow[source]
 
-    cdef Py_ssize_t _pick_order(self, Py_ssize_t i, Py_ssize_t line) noexcept nogil:
-        """The period of a random order, more likely one that overloads the line's resource; or -1."""
-        cdef Py_ssize_t _, t = -1
-        for _ in range(1 + below(&self.trial.random, 4)):
-            t = below(&self.trial.random, self.net.periods)
-            while t >= 0 and self._flow(i)[t] == 0:
-                t -= 1
-            if t >= 0 and (not has_lines(self.net.routes, i) or self._excess(i, line, t) > 0):
-                break
+    cdef Py_ssize_t _pick_order(self, Py_ssize_t i) noexcept nogil:
+        """The period of a random order, or -1. Often it is one released in or just after an overload."""
+        cdef uint64_t* random = &self.trial.random
+        cdef Py_ssize_t periods = self.net.periods, t = below(random, periods)
+        if self.tariff.overloads and below(random, 2):
+            t = self.tariff.overloaded[below(random, self.tariff.overloads)] % periods + self.net.lead_time[i]
+            while has_lines(self.net.components, i) and below(random, 3) == 0:
+                t += 1
+        t = min(t, periods - 1)
+        while t >= 0 and self._flow(i)[t] == 0:
+            t -= 1
         return t
-
-    cdef inline double _excess(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t due) noexcept nogil:
-        cdef Py_ssize_t slot = slot_of(&self.net, i, line, due)
-        return self.load[slot] - self.net.capacity[slot]
 
     cdef double _spare_stock(self, Py_ssize_t i, Py_ssize_t period) noexcept nogil:
         cdef double stock = self.net.initial_stock[i] - at(row(self.net.min_stock, i), period)
@@ -261,10 +273,9 @@ cdef class ShiftSearch:
     cdef bint _try(self, Py_ssize_t i) noexcept nogil:
         """Gives item i the orders proposed in desk.gross, and lets its components follow. Keeps what pays."""
         cdef Trial* trial = &self.trial
-        cdef Py_ssize_t k, slot, periods = self.net.periods
+        cdef Py_ssize_t k
         cdef double heat = self._lot_cost(i), opening = 1.5 * chance(&trial.random) - 0.25
         cdef bint responds = chance(&trial.random) < 0.2
-        self.resources_reached = 0
         cdef bint keep = touch(trial, i) and self._replan(i)
         while keep and trial.queued:
             i = dequeue(trial)
@@ -275,18 +286,12 @@ cdef class ShiftSearch:
                 self._propose_following(i, chance(&trial.random) < opening)
             keep = keep and self._replan(i)
 
-        for k in range(self.resources_reached):
-            self.is_reached[self.resource_reached[k]] = False
-            for slot in range(self.resource_reached[k] * periods, (self.resource_reached[k] + 1) * periods):
-                if self.trial_load[slot] != self.load[slot]:
-                    trial.change += self._charge(slot, self.load[slot], self.trial_load[slot])
+        trial.change += trial_charge(&self.tariff)
         keep = keep and trial.change < -self.temperature * heat * log(1 - chance(&trial.random))
         if keep:
             for k in range(trial.saved):
                 self.cost[trial.touched[k]] = self.trial_cost[trial.touched[k]]
-            for k in range(self.resources_reached):
-                slot = self.resource_reached[k] * periods
-                memcpy(&self.load[slot], &self.trial_load[slot], periods * sizeof(double))
+        finish_load(&self.tariff, keep)
         finish(trial, keep)
         return keep
 
@@ -316,21 +321,13 @@ cdef class ShiftSearch:
         """Makes the proposal valid, and passes the change to the item's resources and components."""
         cdef const Network* net = &self.net
         cdef Desk* desk = self.trial.desk
-        cdef Py_ssize_t line, resource, slot, periods = net.periods
+        cdef Py_ssize_t periods = net.periods
         cdef Item item = describe(net, i, self._gross(i), desk)
         self.work += periods * (15 + 2 * (net.components.first[i + 1] - net.components.first[i]))
         if not follow_proposal(net, i, &item, desk, desk.gross, desk.plan):
             return False
         self.trial_cost[i] = cost_of(&item, desk.plan, desk)
         self.trial.change += self.trial_cost[i] - self.cost[i]
-        for line in range(net.routes.first[i], net.routes.first[i + 1]):
-            resource = net.routes.other[line]
-            if not self.is_reached[resource]:
-                self.is_reached[resource], self.resource_reached[self.resources_reached] = True, resource
-                self.resources_reached += 1
-                slot = resource * periods
-                memcpy(&self.trial_load[slot], &self.load[slot], periods * sizeof(double))
-            self.work += 6 * periods
-        add_load(net, i, -1, self._flow(i), &self.trial_load[0])
-        add_load(net, i, 1, desk.plan, &self.trial_load[0])
+        self.work += 6 * periods * (net.routes.first[i + 1] - net.routes.first[i])
+        try_orders(&self.tariff, i, self._flow(i), desk.plan)
         return pass_down(&self.trial, i, 0, periods)

@@ -16,7 +16,6 @@ from tableau cimport (
 
 cdef enum:
     TRIAL_BOUNDS = 192  # calls of `set_bounds` that a trial has room to undo
-    MOST_WORK = 300_000_000  # for one solve, which nothing can interrupt
 
 
 cdef struct Change:
@@ -33,6 +32,7 @@ cdef struct Simplex:
     Tableau tableau
     Py_ssize_t variables
     double objective
+    int64_t deadline  # the tableau's work at which solving gives up
 
     # By variable. A nonbasic one is at a bound.
     double* value
@@ -86,7 +86,7 @@ cdef inline void exchange(Simplex* lp, Py_ssize_t leaving, Py_ssize_t entering) 
     """Builds a starting basis: pivots `leaving` to its lower bound, where that is possible."""
     cdef Line along = gather_row(&lp.tableau, lp.line[leaving])
     cdef Py_ssize_t column = ~lp.line[entering]
-    if fabs(along.entry[column]) > 1e-3:
+    if fabs(along.entry[column]) > 1e-3 and lp.tableau.work < lp.deadline:
         _pivot(lp, leaving, entering, along, gather_column(&lp.tableau, column), lp.lower[leaving])
 
 
@@ -155,11 +155,10 @@ cdef inline void set_bounds(Simplex* lp, Py_ssize_t variable, double lower, doub
 
 cdef inline bint primal(Simplex* lp) noexcept nogil:
     """From a feasible basis to an optimal one. False if unbounded, or out of pivots or work."""
-    cdef int64_t deadline = lp.tableau.work + MOST_WORK
     cdef Py_ssize_t k, entering, leaving, variable
     cdef double direction, step, rate, limit, room, steepest, bound = 0
     cdef Line down
-    while lp.tableau.pivots < HELD_PIVOTS and lp.tableau.work < deadline:
+    while lp.tableau.pivots < HELD_PIVOTS and lp.tableau.work < lp.deadline:
         entering = _worst(lp, False)
         if entering < 0:
             return True
@@ -183,11 +182,10 @@ cdef inline bint primal(Simplex* lp) noexcept nogil:
 
 cdef inline bint dual(Simplex* lp, double cutoff) noexcept nogil:
     """Restores feasibility. The objective only rises, so this gives up as soon as it would pass `cutoff`."""
-    cdef int64_t deadline = lp.tableau.work + MOST_WORK
     cdef Py_ssize_t k, entering, leaving, variable
     cdef double bound, shortfall, least, rate, ratio, steepest
     cdef Line along
-    while lp.tableau.pivots < HELD_PIVOTS and lp.tableau.work < deadline:
+    while lp.tableau.pivots < HELD_PIVOTS and lp.tableau.work < lp.deadline:
         leaving = _worst(lp, True)
         if leaving < 0:
             return lp.objective <= cutoff

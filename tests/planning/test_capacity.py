@@ -5,32 +5,21 @@ import lotwise as lw
 from bench.plants import seasonal_line_tables
 from lotwise._core.setups import SetupSearch
 from lotwise._core.shifts import ShiftSearch
-from lotwise.planning.capacity.prices import charge_for_time
+from lotwise.planning.capacity.prices import usable_prices
 from lotwise.planning.capacity.window import cut_window, linear_items
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search, by_overload_then_cost
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
+from tests.planning.test_exact import line
 from tests.public_data import public_cases
 
 
-def line(demand, capacity, *, setup_time=0, overtime_cost=None, **columns):
-    """Items that take one hour a unit on one line, with setups at 10 and holding at 1 unless told."""
-    names, periods = list(demand), zip(*demand.values(), strict=True)
-    columns = {"setup_cost": 10, "holding_cost": 1} | columns
-    each = len(names)
-    return lw.plant_from_tables(
-        demand={"item": names} | {str(t + 1): list(column) for t, column in enumerate(periods)},
-        items={"item": names} | {name: [value] * each for name, value in columns.items()},
-        routing={
-            "item": names,
-            "resource": ["line"] * each,
-            "unit_time": [1] * each,
-            "setup_time": [setup_time] * each,
-        },
-        capacity={"resource": ["line"], "capacity": [capacity], "overtime_cost": [overtime_cost]},
-    )
+def lone_item(demand, capacity, *, setup_time=0, overtime_cost=None, **columns):
+    """On one line, with setups at 10 and holding at 1 unless told."""
+    items = {name: [value] for name, value in ({"setup_cost": 10} | columns).items()}
+    return line([demand], capacity, setup_time=setup_time, overtime_cost=overtime_cost, **items)
 
 
 def planned(plant, **options):
@@ -53,38 +42,38 @@ def public_plant(file, name):
 
 
 def test_a_peak_is_built_ahead_and_its_hour_is_priced():
-    schedule = planned(line({"A": [0, 0, 25]}, 10, setup_cost=0.001))
+    schedule = planned(lone_item([0, 0, 25], 10, setup_cost=0.001))
     assert schedule.production.tolist() == [[5, 10, 10]]
     assert schedule.prices == pytest.approx(np.array([[0, 1, 2]]), abs=0.02)
 
 
 def test_each_order_takes_its_setup_time():
-    assert planned(line({"A": [0, 0, 20]}, 10, setup_time=2)).production.tolist() == [[4, 8, 8]]
+    assert planned(lone_item([0, 0, 20], 10, setup_time=2)).production.tolist() == [[4, 8, 8]]
 
 
 def test_overtime_is_bought_only_where_it_is_cheaper():
-    assert planned(line({"A": [0, 15]}, 10, overtime_cost=2)).production.tolist() == [[0, 15]]
-    assert planned(line({"A": [0, 15]}, 10, overtime_cost=4)).production.tolist() == [[5, 10]]
+    assert planned(lone_item([0, 15], 10, overtime_cost=2)).production.tolist() == [[0, 15]]
+    assert planned(lone_item([0, 15], 10, overtime_cost=4)).production.tolist() == [[5, 10]]
 
 
 def test_lots_backlog_and_lead_times_are_kept():
-    assert planned(line({"A": [0, 0, 16]}, 10, lot_multiple=4)).production.tolist() == [[0, 8, 8]]
-    assert planned(line({"A": [15, 0]}, 10, backlog_cost=3)).production.tolist() == [[10, 5]]
-    assert planned(line({"A": [0, 0, 15]}, 10, lead_time=1)).production.tolist() == [[0, 5, 10]]
+    assert planned(lone_item([0, 0, 16], 10, lot_multiple=4)).production.tolist() == [[0, 8, 8]]
+    assert planned(lone_item([15, 0], 10, backlog_cost=3)).production.tolist() == [[10, 5]]
+    assert planned(lone_item([0, 0, 15], 10, lead_time=1)).production.tolist() == [[0, 5, 10]]
 
 
 def test_too_much_work_is_proved_and_gets_the_least_overload():
-    schedule = planned(line({"A": [0, 30, 5]}, 10))
+    schedule = planned(lone_item([0, 30, 5], 10))
     assert (schedule.status, schedule.overload.sum(), schedule.prices) == ("infeasible", 10, None)
 
 
 def test_prices_prove_what_counting_hours_cannot():
-    schedule = planned(line({"A": [0, 0, 25]}, 10, max_stock=5))
+    schedule = planned(lone_item([0, 0, 25], 10, max_stock=5))
     assert (schedule.status, schedule.overload.sum()) == ("infeasible", 10)
 
 
 def test_an_overload_that_a_rule_causes_is_not_called_infeasible():
-    assert planned(line({"A": [0, 15]}, 10, rule="lot_for_lot")).status == "overloaded"
+    assert planned(lone_item([0, 15], 10, rule="lot_for_lot")).status == "overloaded"
 
 
 def test_random_plants_get_valid_plans_no_worse_than_level_by_level():
@@ -104,8 +93,8 @@ def test_claims_are_true_and_most_plans_optimal():
     assert missed <= 5
 
 
-def test_a_window_holds_only_valid_plans_and_prices_them_truly():
-    """After many trials, the tableau's running cost is that of the plan, found afresh and priced in full."""
+def test_a_window_holds_only_valid_plans():
+    """Both for quantities that many trials have led to, and for those found afresh."""
     for seed, plant in routed_plants(150, EVERYTHING, items=6, periods=7):
         search, rng = Search(plant), np.random.default_rng(seed)
         chosen = (
@@ -118,9 +107,9 @@ def test_a_window_holds_only_valid_plans_and_prices_them_truly():
             search.network, search.best, np.flatnonzero(chosen), np.zeros_like(plant.capacity)
         )
         walk = SetupSearch(window, 1, seed)
-        assert walk.resume(), f"seed {seed}"
+        assert walk.resume(10**8), f"seed {seed}"
         walk.anneal(200_000, 0.3, 0.02)
-        flow = window.merge(search.best.flow, walk.best_flow())
+        flow = window.merge(search.best.flow, walk.best_flow(10**8 * (seed % 2)))
         schedule = search.conform(flow)
         assert schedule.flow == pytest.approx(flow, abs=1e-6), f"seed {seed}"
         assert schedule.overload.sum() <= search.best.overload.sum() + 1e-6, f"seed {seed}"
@@ -131,10 +120,8 @@ def test_shifts_keep_plans_valid_and_price_them_truly():
         if plant.rule.all():
             continue
         search = Search(plant)
-        prices = charge_for_time(search, np.zeros_like(plant.capacity))
-        walk = ShiftSearch(
-            search.network, prices.network, search.best.flow, prices.by_period, prices.usual, 5000, seed
-        )
+        prices = usable_prices(search, np.zeros_like(plant.capacity))
+        walk = ShiftSearch(search.network, search.best.flow, prices.by_period, prices.usual, 5000, seed)
         walk.temperature = 0.3
         walk.run(500_000)
         schedule = search.conform(walk.best)

@@ -11,7 +11,6 @@ class ShiftSearch:
     def __init__(
         self,
         network: object,
-        priced_network: object,
         flow: Floats,
         prices: Floats,
         time_worth: float,

@@ -38,8 +38,7 @@ class Drafts:
             no_worse = (self.costs(draft) <= self.costs(self.cheapest)).all()
             self.cheapest = draft if no_worse else self._combine(better[search.parts.of_item], draft)
         for plan in (self.cheapest, draft):
-            if search.rank(plan) < search.rank(search.best):
-                search.adopt(plan)
+            search.consider(plan)
         return draft
 
     def absorb(self, draft: Schedule) -> None:

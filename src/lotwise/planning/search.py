@@ -109,7 +109,10 @@ class Search:
 
     def offer(self, proposal: Floats) -> bool:
         """Keeps the proposal, conformed, if it then ranks better than the best plan."""
-        schedule = self.conform(proposal)
+        return self.consider(self.conform(proposal))
+
+    def consider(self, schedule: Schedule | None) -> bool:
+        """Keeps a valid plan if it ranks better than the best one."""
         if schedule is None or self.rank(schedule) >= self.rank(self.best):
             return False
         self.adopt(schedule)

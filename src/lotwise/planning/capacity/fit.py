@@ -1,19 +1,17 @@
 """`optimize` for a plant with routing: prices, a plan built from them, then repair and improvement."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from lotwise._core import mrp
 from lotwise.planning.capacity.effort import WORK_PER_SECOND, Effort, seconds_left
-from lotwise.planning.capacity.prices import charge_for_time
+from lotwise.planning.capacity.prices import usable_prices, without_resources
 from lotwise.planning.capacity.proof import must_overload, outruns_capacity
 from lotwise.planning.capacity.setups import WINDOW_ROWS, anneal_setups
 from lotwise.planning.capacity.shifting import shift, sweep_work
 from lotwise.planning.capacity.window import linear_items
 from lotwise.planning.coordination import coordinate
-from lotwise.planning.plant import Routing
 from lotwise.planning.priority import stepwise_plan
 from lotwise.planning.relaxation import Relaxation
 from lotwise.planning.schedule import Schedule
@@ -42,15 +40,16 @@ class _Passes:
     def __init__(self, search: Search, relaxation: Relaxation, rounds: int) -> None:
         self.search, self.relaxation, self.rounds = search, relaxation, rounds
         self.rng = np.random.default_rng(search.seed)
-        self.prices = charge_for_time(search, relaxation.resources.best)
+        self.prices = usable_prices(search, relaxation.resources.best)
         sweep = sweep_work(search)
         self.work = max(min(1e4 * search.plant.demand.size**2, _USUAL_WORK), min(25 * sweep, 4e9), 5 * sweep)
 
     def run(self) -> None:
         search = self.search
-        start = self._priced_plan()
-        effort = Effort(self.work, seconds_left(search))
-        shift(search, start, self.prices, effort * (0.2 if self._suits_setups(effort) else 0.7), self.rng)
+        brief = self._suits_setups(self._effort())
+        start = self._priced_plan(brief)
+        search.consider(start)
+        shift(search, start, self.prices, self._effort() * (0.2 if brief else 0.7), self.rng)
         if search.best.status == "feasible":  # there is now a true cost to aim at
             self.relaxation.climb(self.rounds // 4, until=_after_share(search, 0.05))
         with search.share_of_time(0.8 if _in_doubt(search) else 1):
@@ -65,21 +64,17 @@ class _Passes:
             self._improve()
             idle = idle + 1 if search.best is before else 0
 
-    def _priced_plan(self) -> Schedule:
-        """A cheap plan if time has its price but no limit."""
-        search, flow = self.search, self.relaxation.flow
-        if len(search.plant.bom.parent):
-            none = search.plant.capacity[:0]
-            plant = replace(
-                self.prices.network.plant, routing=Routing(), resources=(), capacity=none, overtime_cost=none
-            )
-            share = 0.03 if self._suits_setups(Effort(self.work, seconds_left(search))) else 0.3
-            priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
-            flow = coordinate(
-                priced, Relaxation(priced), share=share if self.prices.by_period.any() else 0.5
-            ).flow
-        search.offer(flow)
-        return search.conform(flow) or search.best
+    def _priced_plan(self, brief: bool) -> Schedule:
+        """A cheap plan if time has its price but no limit, unless the best so far is a better start."""
+        search, prices = self.search, self.prices
+        if not len(search.plant.bom.parent):
+            return search.conform(self.relaxation.flow) or search.best
+        plant = without_resources(search.plant, prices.by_period)
+        priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
+        share = 0.5 if not prices.by_period.any() else 0.03 if brief else 0.3
+        start = search.conform(coordinate(priced, Relaxation(priced), share=share).flow) or search.best
+        # Levels that order in step can overload a resource past all cheap repair.
+        return min(start, search.best, key=lambda plan: plan.cost + prices.usual * plan.overload.sum())
 
     def _improve(self) -> None:
         search, seconds = self.search, seconds_left(self.search)
@@ -95,25 +90,27 @@ class _Passes:
             shift(search, search.best, self.prices, effort, self.rng)
         anneal_setups(search, self.prices, effort, self.rng)
 
+    def _effort(self) -> Effort:
+        return Effort(self.work, seconds_left(self.search))
+
     def _suits_setups(self, effort: Effort) -> bool:
         """The search over setups is the stronger one, but slower."""
         cells = self.search.plant.demand.size
         return cells <= WINDOW_ROWS or effort.expected_work >= _SETUPS_PAY_FROM * cells
 
     def _resolve_doubt(self) -> None:
-        """Looks for a proof that no plan fits, and failing that for a plan that does, whatever it costs."""
-        search = self.search
+        """Looks for any plan that fits, or a proof that none does, and then repairs the nearest once more."""
+        search, nearest = self.search, self.search.best
         if search.expired:
             return
-        if must_overload(search, self.rounds, until=_after_share(search, 0.3)):
-            search.prove_infeasible()
-        before = search.best
-        lean, gross = np.empty((2, *before.flow.shape))
+        lean, gross = np.empty((2, *nearest.flow.shape))
         mrp.lot_for_lot(search.network, lean, gross, search.threads)
         search.offer(lean)
         search.offer(stepwise_plan(search).flow)
-        if search.best is not before:
-            self._improve()
+        if _in_doubt(search) and must_overload(search, self.rounds // 2, until=_after_share(search, 0.3)):
+            search.prove_infeasible()
+        else:
+            shift(search, nearest, self.prices, self._effort() * 0.5, self.rng, gently=True)
 
 
 def _in_doubt(search: Search) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotwise._core.setups import SetupSearch
 from lotwise._types import Flags, Ints
-from lotwise.planning.capacity.effort import Effort, Stint
+from lotwise.planning.capacity.effort import Effort, Stint, seconds_left
 from lotwise.planning.capacity.prices import Prices
 from lotwise.planning.capacity.shifting import shift
 from lotwise.planning.capacity.window import Window, cut_window, linear_items
@@ -17,6 +17,7 @@ from lotwise.planning.search import Search
 
 WINDOW_ROWS = 2400  # periods x (items + resources); the tableau's memory goes with the square of this
 _HOTTEST, _COOLEST = 0.06, 0.025  # in mean setup costs; the last tenth of the effort cools on to zero
+_WORK_TO_COOL = 5e5  # for each item-period; with less, the walk starts cooler
 _RELIEF = 0.02
 _STAGES = 5  # each starts with a repair and ends with an offer
 _REPAIRS = 3  # the setups that one adds take time, which may call for another
@@ -49,24 +50,40 @@ def _anneal(
     stint, around, schedule = Stint(search, effort), search.best, None
     window = cut_window(search.network, around, free, prices.by_period)
     walk = SetupSearch(window, _surcharge(window), int(rng.integers(2**63)))
+    heat = min(effort.expected_work / window.setups.size / _WORK_TO_COOL, 1)
     for number, stage in enumerate(stint.stages(_STAGES)):
-        for _ in range(_REPAIRS):
-            if search.expired or not walk.repair():
-                break
-        if not walk.resume():
-            break
-        if number == 0:
-            stint.reserve(0.7)
+        patience = 0
         try:
+            if not _restart(search, walk):
+                break
+            if number == 0:
+                stint.reserve(0.7)
             while (progress := stint.progress(walk.work)) < stage:
-                temperature = _HOTTEST * (_COOLEST / _HOTTEST) ** progress * min(10 * (1 - progress), 1)
-                walk.anneal(stint.step, temperature, _RELIEF * max(1 - progress / 0.9, 0))
+                cooled = heat * (_COOLEST / _HOTTEST) ** progress * min(10 * (1 - progress), 1)
+                walk.anneal(stint.step, _HOTTEST * cooled, _RELIEF * max(1 - progress / 0.9, 0))
+            patience = _patience(search)
         finally:  # also on Ctrl-C
-            if (flow := walk.best_flow()) is not None:
-                schedule = search.conform(window.merge(around.flow, flow))
-            if schedule is not None and search.rank(schedule) < search.rank(search.best):
-                search.adopt(schedule)
+            if np.isfinite(walk.least_cost):
+                schedule = search.conform(window.merge(around.flow, walk.best_flow(patience)))
+                search.consider(schedule)
     return schedule
+
+
+def _restart(search: Search, walk: SetupSearch) -> bool:
+    """Repairs the pattern in hand and solves for it. Minimum lots can make the added setups impossible."""
+    before = walk.setups.copy()
+    for _ in range(_REPAIRS):
+        if not walk.repair(_patience(search)):
+            break
+    if walk.resume(_patience(search)):
+        return True
+    walk.setups[:] = before
+    return walk.resume(_patience(search))
+
+
+def _patience(search: Search) -> int:
+    """The work that one solve may take, since nothing can interrupt it."""
+    return int(Effort(2.5e8, seconds_left(search)).expected_work)
 
 
 def _surcharge(window: Window) -> float:

@@ -12,6 +12,7 @@ from lotwise.planning.search import Search
 _HOTTEST, _COOLING = 0.05, 0.05  # the first temperature, and the last as a share of it
 _SWEEPS_TO_COOL = 500  # heat pays only where there is work enough to cool down again
 _RELIEF = 0.02
+_FIRMNESS = 20  # how much more a gentle walk charges for an overload from the start
 _REVIEWS, _MOST_SWEEPS_BETWEEN_REVIEWS = 300, 7
 _STAGES = 5  # each ends with an offer
 
@@ -31,10 +32,8 @@ def shift(
         return
     sweep, work = sweep_work(search), effort.expected_work
     review_every = int(min(work / _REVIEWS, _MOST_SWEEPS_BETWEEN_REVIEWS * sweep))
-    seed = int(rng.integers(2**63))
-    walk = ShiftSearch(
-        search.network, prices.network, start.flow, prices.by_period, prices.usual, review_every, seed
-    )
+    seed, worth = int(rng.integers(2**63)), prices.usual * (_FIRMNESS if gently else 1)
+    walk = ShiftSearch(search.network, start.flow, prices.by_period, worth, review_every, seed)
     stint.reserve(2)
     hottest = _HOTTEST * min(work / sweep / _SWEEPS_TO_COOL, 1) * (_COOLING if gently else 1)
     for stage in stint.stages(_STAGES):

@@ -29,6 +29,7 @@ class Window:
     prices: Floats
     setups: Flags
     locked: Flags  # closed periods, and setups that are kept since they cost neither money nor time
+    heat: Floats  # each item's unit of temperature
 
     def merge(self, flow: Floats, own_flow: Floats) -> Floats:
         """The whole plant's `flow`, with the window's in place."""
@@ -84,6 +85,7 @@ def cut_window(network: Network, schedule: Schedule, free: Ints, prices: Floats)
         prices=prices[resources] * hour / money,
         setups=(flow > 0) & is_open | costless,
         locked=~is_open | costless,
+        heat=np.minimum(stakes / money, 1),
     )
 
 
