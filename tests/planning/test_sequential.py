@@ -100,6 +100,12 @@ def test_clearing_backlog_before_a_receipt_leaves_no_surplus():
     assert orders(plant)["A"] == [0, 5, 0, 0]
 
 
+def test_a_need_that_overflows_names_the_first_item():
+    bom = [(f"P{depth}", f"P{depth + 1}", 1e20) for depth in range(20)]
+    with pytest.raises(lw.InputError, match="need for item 'P3' to more than"):
+        lw.plan(small_plant({"P0": [5]}, bom=bom))
+
+
 def test_a_plan_fed_back_as_receipts_needs_no_orders():
     for seed in range(30):
         plant = random_plant(seed, EVERYTHING - CAPACITY - {"bom"})

@@ -18,6 +18,7 @@ from lotwise.planning.pricing import price_plan
 from lotwise.planning.schedule import Schedule
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
+_MOST_NEEDED = 1e60  # so that products of quantities and costs cannot overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,7 @@ def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, F
         network = replace(network, setup_cost=np.where(too_early, 0.0, plant.setup_cost))
     flow, gross = np.empty_like(plant.demand), np.empty_like(plant.demand)
     mrp.lot_for_lot(network, flow, gross, threads)
+    _refuse_overflow(network, gross)
 
     late = np.minimum(plant.lead_time, len(plant.periods))[:, None]
     periods = np.arange(len(plant.periods) if too_early.any() else late.max())
@@ -84,6 +86,15 @@ def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, F
     widened = np.full((len(flow), ceilings.reach(replace(network, ceiling=ceiling))), np.inf)
     widened[:, : ceiling.shape[1]] = ceiling[:, : widened.shape[1]]
     return replace(network, ceiling=widened), flow, gross
+
+
+def _refuse_overflow(network: Network, gross: Floats) -> None:
+    if not gross.max() <= _MOST_NEEDED:
+        item = network.order[np.argmin(gross.max(axis=1)[network.order] <= _MOST_NEEDED)]
+        raise InputError(
+            f"the bill of materials multiplies the need for item {network.plant.items[item]!r} to more than "
+            f"{_MOST_NEEDED:g}; check the quantities on the lines above it"
+        )
 
 
 def _refuse_unsolved(plant: Plant, unsolved: Flags) -> None:
