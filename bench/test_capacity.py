@@ -1,6 +1,6 @@
 """Plans under capacity against HiGHS alone and the known optima, on one thread.
 
-`make bench` runs a subset in about two minutes. `make bench-capacity` runs every case, in about an hour.
+`make bench` runs a subset in about two minutes. `make bench-full` runs every case, in about an hour.
 """
 
 import os
@@ -13,10 +13,10 @@ import pytest
 import lotwise as lw
 from bench.highs import highs_alone
 from bench.plants import seasonal_line_tables
+from bench.timing import FULL
 from tests.planning.checker import check
 from tests.public_data import public_cases
 
-FULL = os.environ.get("LOTWISE_BENCH") == "full"
 QUICK_TRIGEIRO = ("X11419A", "X22429A")
 QUICK_TEMPELMEIER = ("A-G5044124", "A-K0017134", "B-G0141141", "B-K5117411", "C-K0021141")
 

@@ -213,42 +213,61 @@ cdef class ShiftSearch:
         return size_lots(net, i, &item, desk, desk.gross) == SOLVED
 
     cdef bint _propose_shift(self, Py_ssize_t i) noexcept nogil:
-        """Moves an order, or as much as stock or a resource suggests, to a period nearby."""
+        """Moves an order to another period: all of it, or as much as stock or a resource suggests."""
         cdef const Network* net = &self.net
         cdef uint64_t* random = &self.trial.random
         cdef const double* flow = self._flow(i)
         cdef double* proposal = self.trial.desk.gross
-        cdef Py_ssize_t first = net.routes.first[i]
+        cdef Py_ssize_t source = self._pick_order(i), first = net.routes.first[i]
         cdef Py_ssize_t line = first + below(random, net.routes.first[i + 1] - first)
-        cdef Py_ssize_t source = self._pick_order(i), step = 2 * below(random, 2) - 1
-        cdef Py_ssize_t target = source + step
-        cdef bint joins_an_order = below(random, 2)
-        while 0 <= target < net.periods and (flow[target] == 0 if joins_an_order else below(random, 4) == 0):
-            target += step
-        if source < 0 or not 0 <= target < net.periods:
+        cdef bint timed = has_lines(net.routes, i) and net.routes.quantity[line] > 0
+        if source < 0:
+            return False
+        cdef double too_much = -self._room(i, line, source) if timed else 0
+        cdef bint to_room = too_much > 0 and below(random, 3) == 0
+        cdef Py_ssize_t target = self._pick_target(i, line, source, to_room)
+        if not 0 <= target < net.periods:
             return False
 
-        cdef double amount = flow[source], choice = chance(random), spare, time
+        cdef double amount = flow[source], choice = chance(random), spare
         cdef bint waits = at(row(net.backlog, i), min(source, target)) < INFINITY
         if choice < 0.8 and (target > source or waits):
-            spare = step * self._spare_stock(i, max(source, target) - 1)
+            spare = self._spare_stock(i, max(source, target) - 1) * (1 if target > source else -1)
             if spare > 1e-9 * amount:
                 amount = min(amount, spare)
             elif not waits:
                 return False
-        if choice < 0.5 and has_lines(net.routes, i) and net.routes.quantity[line] > 0:
-            time = excess(&self.tariff, slot_of(net, i, line, source))
-            if time > 0 and choice < 0.35:
-                amount = min(amount, round_up(time / net.routes.quantity[line], net.lot_multiple[i], 0))
-            else:
-                time = -excess(&self.tariff, slot_of(net, i, line, target))
-                time -= net.setup_time[line] * (flow[target] == 0)
-                if 0 < time < amount * net.routes.quantity[line]:
-                    amount = round_down(time / net.routes.quantity[line], net.lot_multiple[i], 0)
+        if too_much > 0 and choice < 0.35:
+            amount = min(amount, round_up(too_much, net.lot_multiple[i], 0))
+        if to_room or timed and choice < 0.5 and (too_much <= 0 or choice >= 0.35):
+            spare = self._room(i, line, target)
+            if 0 < spare < amount:
+                amount = round_down(spare, net.lot_multiple[i], 0)
         memcpy(proposal, flow, net.periods * sizeof(double))
         proposal[source] -= amount
         proposal[target] += amount
         return amount > 1e-9 * flow[source]
+
+    cdef Py_ssize_t _pick_target(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t source,
+                                 bint to_room) noexcept nogil:
+        """An earlier period with room, however far; or else the next order, or a period nearby."""
+        cdef uint64_t* random = &self.trial.random
+        cdef Py_ssize_t step = -1 if to_room else 2 * below(random, 2) - 1, t = source + step
+        cdef double wanted = self._flow(i)[source] * chance(random) ** 2
+        cdef bint to_order = below(random, 2)
+        while 0 <= t < self.net.periods:
+            if to_room:
+                if self._room(i, line, t) > wanted:
+                    break
+            elif self._flow(i)[t] > 0 if to_order else below(random, 4) > 0:
+                break
+            t += step
+        return t
+
+    cdef inline double _room(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t t) noexcept nogil:
+        """How many more units the order due in t could have on the line's resource."""
+        cdef double time = -excess(&self.tariff, slot_of(&self.net, i, line, t))
+        return (time - self.net.setup_time[line] * (self._flow(i)[t] == 0)) / self.net.routes.quantity[line]
 
     cdef Py_ssize_t _pick_order(self, Py_ssize_t i) noexcept nogil:
         """The period of a random order, or -1. Often it is one released in or just after an overload."""

@@ -73,8 +73,7 @@ class _Passes:
         priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
         share = 0.5 if not prices.by_period.any() else 0.03 if brief else 0.3
         start = search.conform(coordinate(priced, Relaxation(priced), share=share).flow) or search.best
-        # Levels that order in step can overload a resource past all cheap repair.
-        return min(start, search.best, key=lambda plan: plan.cost + prices.usual * plan.overload.sum())
+        return min(start, search.best, key=_cost_once_repaired)
 
     def _improve(self) -> None:
         search, seconds = self.search, seconds_left(self.search)
@@ -111,6 +110,11 @@ class _Passes:
             search.prove_infeasible()
         else:
             shift(search, nearest, self.prices, self._effort() * 0.5, self.rng, gently=True)
+
+
+def _cost_once_repaired(plan: Schedule) -> float:
+    """A guess. A small overload is cheap to repair, but levels that order in step can cause a huge one."""
+    return plan.cost * (1 + (3 * float(plan.overload.sum() / (plan.load.sum() or 1.0))) ** 3)
 
 
 def _in_doubt(search: Search) -> bool:

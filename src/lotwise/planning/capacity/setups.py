@@ -17,7 +17,7 @@ from lotwise.planning.search import Search
 
 WINDOW_ROWS = 2400  # periods x (items + resources); the tableau's memory goes with the square of this
 _HOTTEST, _COOLEST = 0.06, 0.025  # in mean setup costs; the last tenth of the effort cools on to zero
-_WORK_TO_COOL = 5e5  # for each item-period; with less, the walk starts cooler
+_WORK_TO_COOL = 5e5  # for each item-period; with less the walk runs cooler, and with more hotter
 _RELIEF = 0.02
 _STAGES = 5  # each starts with a repair and ends with an offer
 _REPAIRS = 3  # the setups that one adds take time, which may call for another
@@ -50,7 +50,8 @@ def _anneal(
     stint, around, schedule = Stint(search, effort), search.best, None
     window = cut_window(search.network, around, free, prices.by_period)
     walk = SetupSearch(window, _surcharge(window), int(rng.integers(2**63)))
-    heat = min(effort.expected_work / window.setups.size / _WORK_TO_COOL, 1)
+    ample = effort.expected_work / window.setups.size / _WORK_TO_COOL
+    heat = min(ample, ample**0.5, 2.2)
     for number, stage in enumerate(stint.stages(_STAGES)):
         patience = 0
         try:
