@@ -47,6 +47,11 @@ def test_a_peak_is_built_ahead_and_its_hour_is_priced():
     assert schedule.prices == pytest.approx(np.array([[0, 1, 2]]), abs=0.02)
 
 
+def test_time_to_spare_is_worth_nothing():
+    schedule = planned(lone_item([5, 5], 10))
+    assert (schedule.status, schedule.prices.tolist()) == ("optimal", [[0, 0]])
+
+
 def test_each_order_takes_its_setup_time():
     assert planned(lone_item([0, 0, 20], 10, setup_time=2)).production.tolist() == [[4, 8, 8]]
 

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from lotwise.planning.capacity import fit_capacity
 from lotwise.planning.coordination import coordinate
 from lotwise.planning.relaxation import Relaxation
@@ -10,6 +12,8 @@ from lotwise.planning.search import Search
 
 def optimize(search: Search) -> None:
     bound_lone_items(search)
+    if search.proved and search.plant.resources and search.prices is None:
+        search.prices = np.zeros_like(search.plant.capacity)  # the cheapest plan fits as it is
     if search.proved or search.expired:
         return
     relaxation = Relaxation(search)
