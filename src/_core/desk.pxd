@@ -116,19 +116,27 @@ cdef inline Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item
 
 
 cdef inline Outcome _end_at_need(Item item, Desk* desk, double* production) noexcept nogil:
-    """Clearing a backlog ahead of the receipt that covers it can leave a surplus that no lot limit forces."""
-    cdef double lot = least_lot(&item), made = 0, last = 0
-    cdef Py_ssize_t t
+    """Clearing a backlog ahead of the receipt that covers it can leave a surplus that no lot limit forces.
+
+    Such a plan is solved again within a whole number of lots, and failing that within the least total.
+    """
+    cdef double lot = least_lot(&item)
     find_lowest_levels(&item, &desk.work, True)
     cdef double need = desk.work.lowest[item.periods - 1], slack = desk.work.slack[item.periods - 1]
     cdef double least_total = max(round_up(need, item.lot_multiple, slack), lot) if need else 0
-    for t in range(item.periods):
-        made += production[t]
-        last = production[t] if production[t] else last
-    if made <= least_total + slack or (last <= lot and made < need + lot - slack):
-        return SOLVED
-    item.surplus = least_total - need
-    return solve_item(&item, &desk.work, production)
+    cdef double total, made, last
+    cdef Outcome outcome = SOLVED
+    cdef Py_ssize_t t
+    for total in (round_up(need, lot, slack), least_total):
+        made = last = 0
+        for t in range(item.periods):
+            made += production[t]
+            last = production[t] if production[t] else last
+        if outcome != SOLVED or made <= least_total + slack or (last <= lot and made < need + lot - slack):
+            break
+        item.surplus = total - need
+        outcome = solve_item(&item, &desk.work, production)
+    return outcome
 
 
 cdef inline double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil:

@@ -100,6 +100,13 @@ def test_clearing_backlog_before_a_receipt_leaves_no_surplus():
     assert orders(plant)["A"] == [0, 5, 0, 0]
 
 
+def test_a_surplus_that_the_minimum_lot_forces_may_clear_backlog_but_proves_nothing():
+    items = {"A": {"backlog_cost": 3.1, "min_lot": 8, "setup_cost": 0, "holding_cost": 3}}
+    plant = small_plant({"A": [7, 7.7, 3, 0, 7.1]}, items, receipts=[("A", 5, 14.25)], defaults=BIG_LOTS)
+    assert orders(plant)["A"] == [8, 8, 0, 0, 0]
+    assert lw.plan(plant, "sequential").lower_bound is None
+
+
 def test_a_need_that_overflows_names_the_first_item():
     bom = [(f"P{depth}", f"P{depth + 1}", 1e20) for depth in range(20)]
     with pytest.raises(lw.InputError, match="need for item 'P3' to more than"):

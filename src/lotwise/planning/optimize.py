@@ -8,6 +8,7 @@ from lotwise.planning.capacity import fit_capacity
 from lotwise.planning.coordination import coordinate
 from lotwise.planning.relaxation import Relaxation
 from lotwise.planning.search import Search
+from lotwise.planning.sequential import sized_exactly
 
 
 def optimize(search: Search) -> None:
@@ -30,5 +31,5 @@ def optimize(search: Search) -> None:
 def bound_lone_items(search: Search) -> None:
     """Where no item has a component or a rule, the sequential plan is the cheapest, capacity apart."""
     plant = search.plant
-    if not len(plant.bom.parent) and not plant.rule.any():
+    if not len(plant.bom.parent) and sized_exactly(plant).all():
         search.raise_bound(search.best.cost - search.best.breakdown["overtime"])

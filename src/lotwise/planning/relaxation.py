@@ -11,6 +11,7 @@ from lotwise._core.dual import Ascent
 from lotwise._types import Flags, Floats
 from lotwise.planning.effort import slowness
 from lotwise.planning.search import PROVED, Search
+from lotwise.planning.sequential import sized_exactly
 from lotwise.planning.subproblems import Subproblems, intricate_items
 
 # Effort, in item-periods of the basic problem.
@@ -42,7 +43,7 @@ class Relaxation:
         self.flow = start.flow.copy()
 
         # An item on its own, without a rule, already has its optimal plan.
-        coupled = (plant.rule > 0) | (np.diff(search.network.routes.first) > 0)
+        coupled = ~sized_exactly(plant) | (np.diff(search.network.routes.first) > 0)
         settled = (parts.sizes <= 1) & (parts.total(coupled) == 0)
         self.part_bounds = np.where(settled, parts.total(start.item_costs), 0.0)
         self.active = ~settled

@@ -57,6 +57,16 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
     return Start(schedule, network, own, safe)
 
 
+def sized_exactly(plant: Plant) -> Flags:
+    """The items whose sequential plan is sure to be the cheapest for their requirement.
+
+    That leaves out rules, and the mix of backlog, a minimum lot and receipts: see `_end_at_need` in desk.pxd.
+    """
+    unsure = (plant.backlog_cost.min(axis=1) < np.inf) & (plant.min_lot > plant.lot_multiple)
+    unsure[unsure] = plant.receipts[unsure].any(axis=1)
+    return (plant.rule == 0) & ~unsure
+
+
 def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, Floats]:
     """The plan, and the network with the ceilings it sets.
 
