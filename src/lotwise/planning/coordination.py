@@ -25,7 +25,8 @@ _ON_THE_BOUND = 5e7
 _ON_STARTS = 1e7
 _ON_ANNEALING = 2e8
 _ANNEALING_PER_CELL = 600  # for each start; more gains less than another start does
-_LARGE = 1e6  # item-periods; from here whole passes gain more for their time than annealing does
+_LARGE = 2.5e6  # item-periods; from here annealing gains too little to run unless a time limit allows it
+_PASSES = 4
 _ROUNDS = 10
 _IDLE_ROUNDS = 60  # under a time limit, so many rounds without a gain end the search early
 _PACES = ((1, False), (2, True), (1.2, False), (0.85, False), (1.5, False), (3, True), (2, False), (1, True))
@@ -43,19 +44,25 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
         return drafts.cheapest
 
     large = cells > _LARGE
-    passes = 1 if large else 4
-    starts = [drafts.polish(drafts.cheapest, passes)]
+    starts = [drafts.cheapest if large else drafts.polish(drafts.cheapest, _PASSES)]
     rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
-    relaxation.climb(int(np.clip(rounds, 36, 400)), until=search.elapsed + 0.4 * (until - search.elapsed))
+    relaxation.climb(int(np.clip(rounds, 22, 400)), until=search.elapsed + 0.4 * (until - search.elapsed))
     if search.plant.rule.all():  # there is nothing to choose
         return drafts.cheapest
     source = _starts(drafts, relaxation, rng)
-    at_once = int(
-        np.clip(share * _ON_STARTS / slowness(search.plant).sum() / len(search.plant.periods) / 5, 3, 10)
-    )
+    one_pass = slowness(search.plant).sum() * len(search.plant.periods)
+    at_once = int(np.clip(share * _ON_STARTS / one_pass / (1 + _PASSES), 3, 10))
+    if large:
+        for _ in range(at_once):
+            if search.elapsed < until:
+                next(source)
+        drafts.polish(drafts.cheapest, 3)
+        if search.time_limit is None:
+            return drafts.cheapest
+        at_once = 0
 
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
-    effort = share * _ON_ANNEALING / (3 if large and search.time_limit is None else 1)
+    effort = share * _ON_ANNEALING
     work = min(_ANNEALING_PER_CELL * cells, effort / chains)
     planned = int(np.clip(effort / (work * chains), 1, _ROUNDS))
     last_gain = 0
@@ -64,7 +71,7 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
         if search.proved or search.elapsed >= until or not relaxation.active.any():
             break
         for start in islice(source, at_once):
-            starts.append(drafts.polish(start, passes))
+            starts.append(drafts.polish(start, _PASSES))
             starts = _best_distinct(starts, chains)
             if search.elapsed >= until:
                 break

@@ -56,8 +56,9 @@ class Drafts:
         Where that leaves a component unable to keep a limit, all that it goes into keeps its first plan.
         """
         search, first = self.search, self.search.start.schedule
-        flow, gross = first.flow.copy(), np.empty_like(first.gross)
+        flow, gross = np.empty_like(first.flow), np.empty_like(first.gross)
         while True:
+            flow[self._kept] = first.flow[self._kept]
             verdicts = mrp.size_levels(
                 self._guarded, flow, gross, search.threads, prices=prices, fees=fees, kept=self._kept
             )
@@ -65,7 +66,6 @@ class Drafts:
             if not broken.any():
                 return self.record(price_plan(search.network, flow, gross, search.threads))
             self._keep_with_all_above(broken)
-            flow[self._kept] = first.flow[self._kept]
 
     def from_orders(self, orders: Flags, gross: Floats) -> Schedule:
         """Each item's best response to its components ordering in those periods."""
