@@ -1,6 +1,6 @@
 """Plans under capacity against HiGHS alone and the known optima, on one thread.
 
-`make bench` runs a subset in about two minutes. `make bench-full` runs every case, in about an hour and 9 GB.
+`make bench` runs a subset in about two minutes. `make bench-full` runs every case, in 45 minutes and 9 GB.
 """
 
 import os
