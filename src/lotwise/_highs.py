@@ -190,7 +190,8 @@ class Solver:
 
     def _idle(self) -> Any:
         """HiGHS, once a run that outlasted its grace has ended."""
-        self._run.ended.wait()
+        while not self._run.ended.wait(_POLL_SECONDS):  # Ctrl-C may not end a wait that has no timeout
+            pass
         return self._highs
 
     def _result(self, is_mip: bool) -> Result:

@@ -5,6 +5,8 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
+from lotwise.planning import coordination
+from lotwise.planning.drafts import Drafts
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from lotwise.planning.splicing import splice
@@ -89,6 +91,21 @@ def test_the_plan_depends_on_the_seed_alone(generated):
     assert np.array_equal(first.production, second.production) and first.lower_bound == second.lower_bound
     assert first.lower_bound < first.cost < first.sequential_cost < first.lot_for_lot_cost
     assert pickle.loads(pickle.dumps(first)).cost == first.cost
+
+
+def test_the_route_for_large_plants_saves_too(generated, monkeypatch):
+    monkeypatch.setattr(coordination, "_LARGE", 0)
+    schedule = lw.plan(generated)
+    check(schedule)
+    assert schedule.cost < schedule.sequential_cost
+
+
+def test_a_parent_keeps_its_first_plan_where_prices_would_overfill_a_component():
+    items = {"B": {"initial_stock": 20, "max_stock": 5}}
+    costs = {"setup_cost": 50, "holding_cost": 1}
+    search = Search(small_plant({"A": [10, 10]}, items, [("A", "B", 1)], defaults=costs))
+    draft = Drafts(search).from_prices(np.array([[0.0, 0], [100, 0]]))
+    assert draft.flow.tolist() == [[20, 0], [0, 0]]
 
 
 def test_no_time_leaves_the_sequential_plan(generated):

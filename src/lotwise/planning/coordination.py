@@ -44,7 +44,8 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
         return drafts.cheapest
 
     large = cells > _LARGE
-    starts = [drafts.cheapest if large else drafts.polish(drafts.cheapest, _PASSES)]
+    # On a large plant this first pass serves only to have a saving early, in case time runs out.
+    starts = [drafts.polish(drafts.cheapest, int(search.time_limit is not None) if large else _PASSES)]
     rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
     relaxation.climb(int(np.clip(rounds, 22, 400)), until=search.elapsed + 0.4 * (until - search.elapsed))
     if search.plant.rule.all():  # there is nothing to choose
