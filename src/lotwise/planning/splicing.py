@@ -10,6 +10,7 @@ from lotwise._core.graph import connected_parts
 from lotwise._types import Floats
 from lotwise.planning.network import Network
 from lotwise.planning.schedule import Schedule
+from lotwise.planning.timing import last_due_periods
 
 
 def splice(network: Network, first: Schedule, second: Schedule) -> Floats | None:
@@ -24,8 +25,7 @@ def splice(network: Network, first: Schedule, second: Schedule) -> Floats | None
     differs = abs(ahead) > 1e-11 * first.flow.sum(axis=1, keepdims=True)
 
     both = differs[:, 1:] & differs[:, :-1]
-    due = np.minimum(np.arange(periods) + plant.lead_time[:, None], periods - 1)
-    takes = np.take_along_axis(cell, due, axis=1)[bom.parent]
+    takes = np.take_along_axis(cell, last_due_periods(plant.lead_time, periods), axis=1)[bom.parent]
     linked = differs.ravel()[takes]
     patch = connected_parts(
         cell.size,

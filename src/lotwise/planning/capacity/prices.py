@@ -7,6 +7,7 @@ import numpy as np
 from lotwise._types import Floats
 from lotwise.planning.plant import RULES, Plant, Routing
 from lotwise.planning.search import Search
+from lotwise.planning.timing import release_periods
 
 _DEAREST = 1e3  # times the usual worth of time; prices run away where little or nothing fits
 
@@ -28,7 +29,7 @@ def usable_prices(search: Search, prices: Floats) -> Prices:
 def without_resources(plant: Plant, prices: Floats) -> Plant:
     """The plant with time in its unit and setup costs instead, except where a rule would read them."""
     routing = plant.routing
-    release = np.maximum(np.arange(len(plant.periods)) - plant.lead_time[routing.item, None], 0)
+    release = release_periods(plant.lead_time[routing.item], len(plant.periods))
     charged = plant.rule[routing.item, None] <= RULES.index("lot_for_lot")
     price = prices[routing.resource[:, None], release] * charged
     unit, setup = np.zeros((2, *plant.demand.shape))

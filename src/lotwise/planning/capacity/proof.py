@@ -8,6 +8,7 @@ import numpy as np
 from lotwise._types import Floats
 from lotwise.planning.relaxation import Relaxation
 from lotwise.planning.search import Search
+from lotwise.planning.timing import last_due_periods
 
 _MARGIN = 1e-7  # relative; an overload this small may be rounding
 
@@ -15,8 +16,7 @@ _MARGIN = 1e-7  # relative; an overload this small may be rounding
 def outruns_capacity(search: Search) -> bool:
     """Whether, by some period, the least that must be released takes more time than a resource has had."""
     plant, routing = search.plant, search.plant.routing
-    periods = len(plant.periods)
-    last_due = np.minimum(np.arange(periods) + plant.lead_time[routing.item, None], periods - 1)
+    last_due = last_due_periods(plant.lead_time[routing.item], len(plant.periods))
     least = np.take_along_axis(search.limits.least[routing.item].cumsum(axis=1), last_due, axis=1)
     setup_time = routing.setup_time * ~plant.phantom[routing.item]
     needed = np.zeros_like(plant.capacity)

@@ -9,6 +9,7 @@ from lotwise.planning.capacity.residue import tidied
 from lotwise.planning.network import Links, Network, arrange, links_by_owner
 from lotwise.planning.plant import RULES, Bom, Plant, Routing
 from lotwise.planning.schedule import Schedule
+from lotwise.planning.timing import release_periods
 from lotwise.planning.units import restated
 
 _OPTIMIZE, _LOT_FOR_LOT = RULES.index("optimize"), RULES.index("lot_for_lot")
@@ -125,7 +126,7 @@ def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints]:
 def _leave_out_others(plant: Plant, gross: Floats, flow: Floats, load: Floats, is_free: Flags) -> Plant:
     """What other items take becomes demand and lost capacity, and what they make becomes receipts."""
     bom, routing = plant.bom, plant.routing
-    release = np.maximum(np.arange(flow.shape[1]) - plant.lead_time[:, None], 0)
+    release = release_periods(plant.lead_time, flow.shape[1])
     demand, capacity = gross.copy(), plant.capacity - load
     taken = bom.quantity[:, None] * flow[bom.parent]
     np.subtract.at(demand, (bom.component[:, None], release[bom.parent]), taken)

@@ -10,6 +10,7 @@ from lotwise._types import Floats
 from lotwise.planning.exact.scope import settled_items
 from lotwise.planning.plant import RULES
 from lotwise.planning.search import Search
+from lotwise.planning.timing import last_due_periods, release_periods
 from lotwise.planning.units import restated
 
 
@@ -30,7 +31,7 @@ class Problem:
         self.money = float(_unit(sequential.cost / plant.demand.size, 2.0**2, 2.0**16))
         self.plant = plant = restated(plant, unit, self.hour, self.money)
 
-        self.release = np.maximum(np.arange(self.shape[1]) - plant.lead_time[:, None], 0)
+        self.release = release_periods(plant.lead_time, self.shape[1])
         self.closed = self.by_period(np.isinf(plant.setup_cost))
         self.ceiling = search.start.own_ceiling / unit  # on cumulative production, in the first few periods
         self.sequential = sequential.flow / unit
@@ -61,7 +62,7 @@ class Problem:
     def _taken(self, made: Floats) -> Floats:
         """What parents have taken by each period, given their cumulative production."""
         bom, periods = self.plant.bom, self.shape[1]
-        due = np.minimum(np.arange(periods) + self.plant.lead_time[bom.parent, None], periods - 1)
+        due = last_due_periods(self.plant.lead_time[bom.parent], periods)
         taken = np.zeros(self.shape)
         np.add.at(taken, bom.component, bom.quantity[:, None] * made[bom.parent[:, None], due])
         return taken
