@@ -53,7 +53,7 @@ def lead_offsets(network, const double[::1] value):
 
 
 cdef class Annealer:
-    """Works on `flow` and `gross` in place. `change` is each part's cost, less what it was at the start."""
+    """Works on `flow` and `gross` in place."""
 
     cdef Plan plan
     cdef Trial* trials
@@ -65,7 +65,6 @@ cdef class Annealer:
     cdef const double* heat
     cdef uint64_t* random
     cdef object arrays
-    cdef readonly object change
 
     def __init__(self, network, safe_ceiling, parts, flow, gross, slowness, odds, heat, seeds, int threads):
         """`odds` are cumulative, along parts.members, and `heat` is each item's unit of temperature."""
@@ -84,7 +83,6 @@ cdef class Annealer:
         plan.safe_ceiling, plan.slowness = table(safe_ceiling), floats(slowness)
         self.first, self.members = ints(parts.first), ints(parts.members)
         self.odds, self.heat, self.random = floats(odds), floats(heat), <uint64_t*>ints(seeds)
-        self.change = np.zeros(len(parts.sizes))
         self.desks, self.threads = open_desks(threads, plan.net.periods), threads
         self.trials = <Trial*>floats(own[4])
         for i in range(threads):
@@ -103,15 +101,14 @@ cdef class Annealer:
 
     def run(self, const int64_t[::1] parts, const double[::1] work, double temperature):
         """Tries moves on each of those parts until it has had that much work."""
-        cdef double[::1] change = self.change
         cdef Py_ssize_t k
         with nogil:
             for k in prange(parts.shape[0], num_threads=self.threads, schedule="dynamic",
                             use_threads_if=parts.shape[0] > 1):
-                change[parts[k]] += self._anneal(self.trials + threadid(), parts[k], work[k], temperature)
+                self._anneal(self.trials + threadid(), parts[k], work[k], temperature)
 
-    cdef double _anneal(self, Trial* trial, Py_ssize_t part, double work, double temperature) noexcept nogil:
-        cdef double change = 0, threshold
+    cdef void _anneal(self, Trial* trial, Py_ssize_t part, double work, double temperature) noexcept nogil:
+        cdef double threshold
         cdef Py_ssize_t i
         cdef bint keep
         trial.work, trial.random = 0, self.random[part]
@@ -120,10 +117,8 @@ cdef class Annealer:
             i = self._pick(trial, part)
             threshold = -self.heat[i] * (temperature * log(1 - chance(&trial.random)) + 1e-9)
             keep = _move(trial, i) and settle(trial) and trial.change < threshold
-            change += trial.change if keep else 0
             finish(trial, keep)
         self.random[part] = trial.random
-        return change
 
     cdef Py_ssize_t _pick(self, Trial* trial, Py_ssize_t part) noexcept nogil:
         cdef Py_ssize_t low = self.first[part], high = self.first[part + 1] - 1, middle

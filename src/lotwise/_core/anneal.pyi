@@ -4,7 +4,6 @@ def margins(network: object, orders: Flags, gross: Floats) -> tuple[Floats, Floa
 def lead_offsets(network: object, value: Floats) -> Ints: ...
 
 class Annealer:
-    change: Floats
     def __init__(
         self,
         network: object,

@@ -33,9 +33,10 @@ class Drafts:
 
     def record(self, draft: Schedule) -> Schedule:
         search = self.search
-        better = self.costs(draft) < self.costs(self.cheapest)
+        costs, least = self.costs(draft), self.costs(self.cheapest)
+        better = costs < least
         if better.any():
-            no_worse = (self.costs(draft) <= self.costs(self.cheapest)).all()
+            no_worse = (costs <= least).all()
             self.cheapest = draft if no_worse else self._combine(better[search.parts.of_item], draft)
         for plan in (self.cheapest, draft):
             search.consider(plan)

@@ -47,7 +47,6 @@ class Relaxation:
         settled = (parts.sizes <= 1) & (parts.total(coupled) == 0)
         self.part_bounds = np.where(settled, parts.total(start.item_costs), 0.0)
         self.active = ~settled
-        self.rounds = 0
 
         subproblems, active = Subproblems(search), self.active[parts.of_item]
         may_be_short = np.isfinite(subproblems.short_rate)
@@ -79,22 +78,20 @@ class Relaxation:
     def bound(self) -> float:
         return float(self.part_bounds.sum())
 
-    def step(self, rounds: int, targets: Floats | None = None) -> None:
-        """Raises the search's bound. `targets` are the parts' costs in some plan, by default the best one."""
+    def step(self, rounds: int) -> None:
+        """Raises the search's bound, aiming at each part's cost in the best plan."""
         search = self.search
-        if targets is None:
-            targets = search.part_costs(search.best)
-            if search.best.status == "feasible":
-                self.active &= targets - self.part_bounds > PROVED * targets
-            else:  # a plan that does not fit may cost less than the bound can reach
-                targets = 1.05 * np.maximum(targets, self.part_bounds)
+        targets = search.part_costs(search.best)
+        if search.best.status == "feasible":
+            self.active &= targets - self.part_bounds > PROVED * targets
+        else:  # a plan that does not fit may cost less than the bound can reach
+            targets = 1.05 * np.maximum(targets, self.part_bounds)
         members = search.parts.members
         found = np.zeros_like(self.part_bounds)
         self._ascent.run(
             members[self.active[search.parts.of_item[members]]], self.active, targets, rounds, found
         )
         np.maximum(self.part_bounds, found, out=self.part_bounds)
-        self.rounds += rounds
         search.raise_bound(self.bound)
 
     def climb(self, rounds: int, until: float) -> None:
