@@ -70,6 +70,24 @@ raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
     assert subprocess.run([sys.executable, "-W", "ignore", "-c", script], timeout=60).returncode == 0
 
 
+@pytest.mark.skipif(sys.platform != "linux" or not batch.OPENMP, reason="needs GNU OpenMP")
+@pytest.mark.parametrize(("parent_used_openmp", "threads"), [(True, 1), (False, 2)])
+def test_a_child_forked_before_the_import_solves(parent_used_openmp, threads):
+    script = f"""
+import ctypes, os, signal, numpy as np
+if {parent_used_openmp}:
+    work = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
+    ctypes.CDLL("libgomp.so.1").GOMP_parallel(work, None, 2, 0)
+if os.fork() == 0:
+    signal.alarm(30)
+    import lotwise as lw
+    lw.solve(np.ones((4000, 52)), setup_cost=8, holding_cost=1, threads=2)
+    os._exit(lw._threads.thread_count(2))
+raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert subprocess.run([sys.executable, "-W", "ignore", "-c", script], timeout=60).returncode == threads
+
+
 @needs_posix
 @pytest.mark.parametrize("shape", [(2_000_000,), (2, 1_000_000)])
 def test_ctrl_c_stops_a_solve_that_would_take_many_minutes(shape):

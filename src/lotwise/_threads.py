@@ -16,7 +16,22 @@ Result = TypeVar("Result")
 
 # OpenMP ends the process if it cannot start a thread, so an absurd request is cut to this.
 _MOST_THREADS = max(64, os.cpu_count() or 1)
-_FIRST_PROCESS = os.getpid()
+_FORKED_WITHOUT_EXEC = 0x40  # among a Linux process's flags
+
+
+def _may_have_inherited_openmp() -> bool:
+    """Whether this process is a fork that holds GNU OpenMP already. Other runtimes survive a fork.
+
+    The kernels load that library too, so `lotwise._core` imports this module before any of them.
+    """
+    try:
+        flags = int(Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[6])
+        return bool(flags & _FORKED_WITHOUT_EXEC) and b"/libgomp" in Path("/proc/self/maps").read_bytes()
+    except (OSError, ValueError, IndexError):
+        return False
+
+
+_PROCESS_WITH_THREADS = None if _may_have_inherited_openmp() else os.getpid()
 
 
 def thread_count(threads: int | None) -> int:
@@ -26,10 +41,10 @@ def thread_count(threads: int | None) -> int:
     process gets one thread: it inherits OpenMP's pool without the pool's threads, and would wait for ever.
     """
     if threads is None:
-        threads = _requested_threads() or _usable_cores()
+        threads = _requested_threads() or usable_cores()
     elif isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
         raise InputError(f"threads is {threads!r}; give a whole number from 1, or None for every core")
-    return min(int(threads), _MOST_THREADS) if os.getpid() == _FIRST_PROCESS else 1
+    return min(int(threads), _MOST_THREADS) if os.getpid() == _PROCESS_WITH_THREADS else 1
 
 
 def _requested_threads() -> int:
@@ -37,7 +52,8 @@ def _requested_threads() -> int:
     return int(outermost) if outermost.isdecimal() else 0
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
+    """What CPU affinity and the container's quota allow."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, container_cores() or cores)
 

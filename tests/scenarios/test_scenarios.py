@@ -12,6 +12,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import lotwise as lw
+from lotwise import scenarios
 from lotwise.cli import main
 from lotwise.planning.what_if import scaled
 from lotwise.scenarios.executors import dask_executor, on_local_cores
@@ -55,6 +56,15 @@ def test_each_scenario_is_the_plan_of_its_own_plant_and_a_bad_one_is_reported(pl
 
 def test_local_processes_give_the_same_results(plant, in_threads):
     assert_same(lw.plan_scenarios(plant, WHAT_IFS, jobs=2), in_threads)
+
+
+def test_there_is_a_process_for_each_core_whatever_openmp_is_told(monkeypatch):
+    asked = []
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    monkeypatch.setattr(scenarios, "usable_cores", lambda: 6)
+    monkeypatch.setattr(scenarios, "on_local_cores", lambda _, jobs: asked.append(jobs) or (x for x in ()))
+    scenarios.run_scenarios({}, {}, executor=None, jobs=None)
+    assert asked == [6]
 
 
 def test_a_process_that_dies_takes_no_other_task_with_it():

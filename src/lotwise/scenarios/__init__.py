@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import lotwise
 from lotwise._errors import InputError
-from lotwise._threads import thread_count
+from lotwise._threads import usable_cores
 from lotwise.planning.plant import Plant
 from lotwise.planning.schedule import Schedule
 from lotwise.planning.what_if import WhatIf, scaled
@@ -129,7 +129,8 @@ def run_scenarios(
         except InputError as error:
             outcomes[name] = error
 
-    finished = on_local_cores(tasks, thread_count(jobs)) if executor is None else on_executor(tasks, executor)
+    jobs = jobs or usable_cores()  # processes, of which OMP_NUM_THREADS says nothing
+    finished = on_local_cores(tasks, jobs) if executor is None else on_executor(tasks, executor)
     with closing(finished):
         for name, future in finished:
             try:
