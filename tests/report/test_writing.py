@@ -4,6 +4,7 @@ import subprocess
 import sys
 from datetime import date, datetime
 
+import fastexcel
 import openpyxl
 import polars as pl
 import pytest
@@ -14,7 +15,8 @@ from lotwise.report.writing import FOLDER_FILES
 from lotwise.tables.output import csv_files, workbook
 from tests.small_plants import small_plan
 
-CODES = ["0017", "17", "1E5", "NA", "=SUM(A1)", "+1", "-x", "@me", "'=x", "<b>", "<r>x</r>", "{=A1}", 'a,"é"']
+CODES = ["0017", "17", "1E5", "NA", "=SUM(A1)", "+1", "-x", "@me", "'=x", "<b>", "{=A1}", 'a,"é"']
+CODES += ["<r>x</r>", "<r>A&B</r>", "&amp;", "]]>"]
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +83,19 @@ def test_the_workbook_has_text_dates_and_numbers(tmp_path):
     assert list(book["orders"].values)[1:] == [(code, due, due, 2.5) for code in schedule.items]
     assert {cell.data_type for cell in book["orders"]["A"]} == {"s"}
     assert book["orders"].freeze_panes == "B2"
+
+
+def test_text_that_xml_cannot_hold_reads_back_unchanged(tmp_path):
+    texts = [" a ", "bell\a", "two\r\nlines", "_x0041_", "_x0041_x0042_", "A_x1234", "😀", "x" * 32_767]
+    workbook.write_workbook(tmp_path / "plan.xlsx", {}, {"texts": lambda: [pl.DataFrame({"text": texts})]})
+    assert fastexcel.read_excel(tmp_path / "plan.xlsx").load_sheet(1).to_polars()["text"].to_list() == texts
+
+
+@pytest.mark.parametrize("code", ["x" * 32_768, "😀" * 16_384], ids=["plain", "two units each"])
+def test_a_code_too_long_for_a_cell_is_refused_and_never_cut(code, tmp_path):
+    with pytest.raises(lw.InputError, match=r"the item that starts .* has 32,768 characters"):
+        lw.write_schedule(small_plan({code: [1]}), tmp_path / "plan.xlsx")
+    assert snapshot(tmp_path) == {}
 
 
 def test_a_table_past_the_row_limit_goes_on_in_further_sheets(tmp_path, monkeypatch):

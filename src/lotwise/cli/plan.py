@@ -11,7 +11,7 @@ from lotwise.cli.options import AsJson, Effort, Goal, PlantPath, Reading
 from lotwise.cli.progress import activity, plan_with_progress
 from lotwise.cli.streams import show, show_json, tell, warn
 
-LONG_WORKBOOK = 1_000_000  # item-periods
+LONG_WORKBOOK = 5_000_000  # item-periods
 
 
 def plan(
@@ -42,7 +42,7 @@ def plan(
         output = output.expanduser()
         check_output(plant, output)  # before the search, which may be long
         if is_workbook(output) and plant.demand.size > LONG_WORKBOOK:
-            tell("note", "a workbook of this size takes minutes to write; a folder takes seconds")
+            tell("note", "a workbook of this size is slow to write and to open; a folder takes seconds")
 
     schedule = plan_with_progress(plant, **asdict(goal), **asdict(effort))
     if output:

@@ -3,8 +3,12 @@
 import json
 import os
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import polars as pl
+
+from lotwise import __version__
 from lotwise._errors import InputError
 from lotwise.planning.plant import Plant
 from lotwise.planning.schedule import Schedule
@@ -12,10 +16,11 @@ from lotwise.report.html import render_report
 from lotwise.tables.output import require_schedule, to_tables
 from lotwise.tables.output.csv_files import CSV_FILES, write_csv_files
 from lotwise.tables.output.destination import check_destination
-from lotwise.tables.output.staging import staged_file, staged_folder
+from lotwise.tables.output.staging import Seal, staged_file, staged_folder
 from lotwise.tables.output.summary import summary
 
 FOLDER_FILES = (*CSV_FILES, "summary.json", "report.html")
+_CUT_SHORT = "writing was cut short, so the files in this folder may be of two different plans; plan again"
 _OTHER_FORMATS = {".csv", ".tsv", ".txt", ".json", ".html", ".parquet", ".xls", ".xlsm", ".ods"}
 
 
@@ -36,12 +41,15 @@ def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
     path = Path(path).expanduser()
     check_output(schedule.plant, path)
     if is_workbook(path):
-        from lotwise.tables.output.workbook import write_workbook
+        from lotwise.tables.output.workbook import Blocks, write_workbook
 
         with staged_file(path) as draft:
-            write_workbook(draft, summary(schedule), to_tables(schedule))
+            frames = to_tables(schedule)
+            tables: dict[str, Blocks] = {name: partial(iter, [frames[name]]) for name in frames}
+            write_workbook(draft, summary(schedule), tables)
     else:
-        with staged_folder(path) as draft:
+        interim = {"status": "incomplete", "warnings": [_CUT_SHORT], "lotwise": __version__}
+        with staged_folder(path, seal=Seal("summary.json", json.dumps(interim))) as draft:
             _write_folder(schedule, draft)
 
 
@@ -57,8 +65,10 @@ def _write_folder(schedule: Schedule, folder: Path) -> None:
 def check_output(plant: Plant, path: Path) -> None:
     """Raises InputError unless a plan for `plant` can be written to `path` without harm."""
     if is_workbook(path):
-        from lotwise.tables.output.workbook import is_our_workbook
+        from lotwise.tables.output.workbook import check_texts, is_our_workbook
 
+        for name, texts in ("item", plant.items), ("resource", plant.resources):
+            check_texts(pl.Series(name, texts, pl.String))
         check_destination(path.parent, [path.name], is_ours=is_our_workbook, inputs=plant.sources)
         return
     if path.suffix.lower() in _OTHER_FORMATS and not path.is_dir():

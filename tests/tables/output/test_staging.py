@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from lotwise.tables.output.staging import staged_folder
+from lotwise.tables.output.staging import Seal, staged_file, staged_folder
 
 
 def contents(folder):
@@ -33,7 +33,7 @@ def test_a_new_folder_appears_only_when_it_is_whole(tmp_path):
 
 
 @pytest.mark.parametrize("after_the_move", [False, True])
-@pytest.mark.parametrize("moves", range(5))
+@pytest.mark.parametrize("moves", range(3))
 def test_ctrl_c_at_any_move_puts_the_earlier_files_back(moves, after_the_move, tmp_path, monkeypatch):
     write(tmp_path, a="old", c="old")
     move, count = os.replace, iter(range(100))
@@ -49,3 +49,21 @@ def test_ctrl_c_at_any_move_puts_the_earlier_files_back(moves, after_the_move, t
     with pytest.raises(KeyboardInterrupt), staged_folder(tmp_path) as draft:
         write(draft, a="new", b="new", c="new")
     assert contents(tmp_path) == {"a": "old", "c": "old"}
+
+
+def test_a_failure_puts_back_the_seal_and_the_obsolete_files(tmp_path, monkeypatch):
+    write(tmp_path, a="old", gone="old", seal="old")
+    move, count = os.replace, iter(range(100))
+    monkeypatch.setattr(os, "replace", lambda *paths: 1 / (next(count) - 2) and move(*paths))
+    staged = staged_folder(tmp_path, seal=Seal("seal", "unsure"), obsolete=["gone"])
+    with pytest.raises(ZeroDivisionError), staged as draft:
+        write(draft, a="new", seal="new")
+    assert contents(tmp_path) == {"a": "old", "gone": "old", "seal": "old"}
+
+
+def test_a_draft_in_use_is_not_cleared_away(tmp_path):
+    with staged_file(tmp_path / "a") as first:
+        first.write_text("first")
+        with staged_file(tmp_path / "b") as second:
+            second.write_text("second")
+    assert contents(tmp_path) == {"a": "first", "b": "second"}

@@ -1,7 +1,6 @@
 """A schedule's tables as CSV files."""
 
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ from lotwise.planning.schedule import Schedule
 from lotwise.tables.output.columns import Labels, is_whole
 from lotwise.tables.output.exceptions import exceptions
 from lotwise.tables.output.pegging import pegging
+from lotwise.tables.output.pipeline import write_behind
 from lotwise.tables.output.records import load, orders, records
 from lotwise.tables.text_guard import guard
 
@@ -37,16 +37,11 @@ def write_csv_files(schedule: Schedule, folder: Path) -> None:
 
 
 def _write_in_blocks(path: Path, rows_of: Callable[[Ints], pl.DataFrame], blocks: list[Ints]) -> None:
-    """Each block is written while the next is made."""
-    with path.open("wb") as file, ThreadPoolExecutor(1) as writer:
-        writing: Future[None] | None = None
-        for block in blocks:
-            rows = rows_of(block)
-            if writing:
-                writing.result()
-            writing = writer.submit(rows.write_csv, file, include_header=not writing, batch_size=8192)
-        if writing:
-            writing.result()
+    with path.open("wb") as file:
+        write_behind(
+            enumerate(map(rows_of, blocks)),
+            lambda block: block[1].write_csv(file, include_header=not block[0], batch_size=8192),
+        )
 
 
 def _guarded(names: pl.Series) -> pl.Series:

@@ -1,59 +1,71 @@
-"""Tables as a formatted Excel workbook."""
+"""Tables as a formatted Excel workbook, which is written as a stream."""
 
-import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import polars as pl
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
-from lotwise import __version__
+from lotwise._errors import InputError
+from lotwise.tables.output import sheet_xml, workbook_parts
+from lotwise.tables.output.pipeline import write_behind
+from lotwise.tables.output.sheet_xml import LONGEST_TEXT, Column
+
+# Makes a table anew at each call, as one or more frames in turn.
+Blocks = Callable[[], Iterable[pl.DataFrame]]
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
-_MARK = "lotwise"
+_ROWS_AT_ONCE = 16_384
 _WIDEST = 100
 
 
-def write_workbook(path: Path, summary: Mapping[str, Any], tables: Mapping[str, pl.DataFrame]) -> None:
+def write_workbook(path: Path, summary: Mapping[str, Any], tables: Mapping[str, Blocks]) -> None:
     """A sheet for the summary and for each table; a long table goes on in `records 2`, and so on."""
-    with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
-        book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-        book.set_custom_property(_MARK, __version__)
-        _summary_sheet(book, summary)
-        for name, table in tables.items():
-            for part, first in enumerate(range(0, max(table.height, 1), ROWS_PER_SHEET), 1):
-                _table_sheet(
-                    book, name if part == 1 else f"{name} {part}", table.slice(first, ROWS_PER_SHEET)
-                )
-        try:
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None  # the OSError behind it
+    sheets = chain([("summary", "", 0, _summary_sheet(summary))], *map(_sheets, tables, tables.values()))
+    filtered: dict[str, str] = {}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, cells, size, pieces in sheets:
+            filtered[name] = cells
+            # Not every spreadsheet opens ZIP64, so only a sheet that may need it has it.
+            large = size > zipfile.ZIP64_LIMIT
+            with archive.open(workbook_parts.sheet_path(len(filtered)), "w", force_zip64=large) as file:
+                write_behind(chain([workbook_parts.DECLARATION], pieces), file.write)
+        for name, text in workbook_parts.parts(filtered).items():
+            with archive.open(name, "w") as file:
+                file.write(workbook_parts.DECLARATION + text.encode())
 
 
 def is_our_workbook(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
-            return f'name="{_MARK}"'.encode() in archive.read("docProps/custom.xml")
+            return workbook_parts.MARK.encode() in archive.read(workbook_parts.PROPERTIES)
     except (zipfile.BadZipFile, KeyError):
         return False
 
 
-def _summary_sheet(book: Any, summary: Mapping[str, Any]) -> None:
-    sheet = _sheet(book, "summary", ["figure", "value"])
-    sheet.set_column(0, 0, 34)
-    sheet.set_column(1, 1, 20)
-    number_formats = {"gap": "0.00%", int: "#,##0", float: "#,##0.00"}
-    for row, (name, value) in enumerate(_flattened(summary.items()), 1):
-        sheet.write_string(row, 0, name)
+def check_texts(texts: pl.Series) -> None:
+    """Raises InputError for a text that no cell can hold."""
+    long = texts.filter(texts.str.len_bytes() > LONGEST_TEXT)
+    for text, length in zip(long, sheet_xml.text_length(long), strict=True):
+        if length > LONGEST_TEXT:
+            raise InputError(
+                f"the {texts.name} that starts {text[:30]!r} has {length:,} characters, and a workbook's "
+                f"cell holds {LONGEST_TEXT:,}; shorten it, or write the plan to a folder"
+            )
+
+
+def _summary_sheet(summary: Mapping[str, Any]) -> Iterator[bytes]:
+    figures = list(_flattened(summary.items()))
+    columns = [Column("figure", "general", 34), Column("value", "general", 20)]
+    yield sheet_xml.opening(columns, len(figures), selected=True)
+    for row, (name, value) in enumerate(figures, 2):
         if isinstance(value, str):
-            sheet.write_string(row, 1, value)
-        else:
-            style = {"num_format": number_formats.get(name, number_formats[type(value)]), "align": "left"}
-            sheet.write_number(row, 1, value, book.add_format(style))
+            check_texts(pl.Series(name, [value]))
+        style = "share" if name == "gap" else {str: "text", int: "count", float: "money"}[type(value)]
+        yield sheet_xml.rows(pl.DataFrame({"figure": [name], "value": [value]}), ["text", style], first=row)
+    yield sheet_xml.closing()
 
 
 def _flattened(figures: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
@@ -66,43 +78,68 @@ def _flattened(figures: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
-def _table_sheet(book: Any, name: str, table: pl.DataFrame) -> None:
-    sheet = _sheet(book, name, table.columns)
-    sheet.autofilter(0, 0, table.height, table.width - 1)
-    writers = []
-    for position, column in enumerate(table):
-        # Each type by its own writer: the general one would take text for formulas and links.
-        if column.dtype == pl.String:
-            write, number_format = sheet.write_string, "@"
-        elif column.dtype == pl.Date:
-            write, number_format = sheet.write_datetime, "yyyy-mm-dd"
-        else:
-            write, number_format = sheet.write_number, _number_format(column)
-        style = book.add_format({"num_format": number_format})
-        sheet.set_column(position, position, _width(column), style)
-        writers.append((position, write, style))
-
-    for row, values in enumerate(table.iter_rows(), 1):
-        for (position, write, style), value in zip(writers, values, strict=True):
-            if value is not None:
-                write(row, position, value, style)
+def _sheets(name: str, blocks: Blocks) -> Iterator[tuple[str, str, int, Iterator[bytes]]]:
+    """Each sheet's name, filtered range, greatest possible size and XML, which must be read in turn."""
+    columns, height, row_size = _survey(blocks)
+    pieces = _pieces(blocks)
+    for part, first in enumerate(range(0, max(height, 1), ROWS_PER_SHEET), 1):
+        rows = min(height - first, ROWS_PER_SHEET)
+        cells = f"$A$1:${sheet_xml.letters(len(columns) - 1)}${rows + 1}"
+        xml = _table_sheet(columns, rows, cells, pieces)
+        yield name if part == 1 else f"{name} {part}", cells, rows * row_size, xml
 
 
-def _sheet(book: Any, name: str, headers: list[str]) -> Any:
-    sheet = book.add_worksheet(name)
-    sheet.write_row(0, 0, headers, book.add_format({"bold": True, "bg_color": "#E7ECF2", "bottom": 1}))
-    sheet.freeze_panes(1, 1)
-    return sheet
+def _table_sheet(
+    columns: list[Column], height: int, cells: str, pieces: Iterator[pl.DataFrame]
+) -> Iterator[bytes]:
+    yield sheet_xml.opening(columns, height, selected=False)
+    written = 0
+    while written < height:
+        piece = next(pieces)
+        yield sheet_xml.rows(piece, [column.style for column in columns], first=written + 2)
+        written += piece.height
+    yield sheet_xml.closing(cells.replace("$", ""))
 
 
-def _number_format(column: pl.Series) -> str:
+def _pieces(blocks: Blocks) -> Iterator[pl.DataFrame]:
+    """The rows in short runs, none of which passes the end of a sheet."""
+    done = 0
+    for block in blocks():
+        while block.height:
+            piece = block.head(min(_ROWS_AT_ONCE, ROWS_PER_SHEET - done % ROWS_PER_SHEET))
+            yield piece
+            block, done = block.slice(piece.height), done + piece.height
+
+
+def _survey(blocks: Blocks) -> tuple[list[Column], int, int]:
+    """What a sheet must say before its first row: the columns, the height, and a bound on a row's bytes."""
+    styles: dict[str, str] = {}
+    widths: dict[str, int] = {}
+    height = row_size = 0
+    for block in blocks():
+        height += block.height
+        for column in block:
+            if styles.get(column.name) != "fraction":
+                styles[column.name] = _style(column)
+            widths[column.name] = max(_width(column), widths.get(column.name, 0))
+        texts = block.select(pl.col(pl.String).str.len_bytes().max().fill_null(0))
+        row_size = max(row_size, 100 * block.width + 7 * sum(text.item() for text in texts))
+    return [Column(name, styles[name], widths[name]) for name in styles], height, row_size
+
+
+def _style(column: pl.Series) -> str:
+    if column.dtype == pl.String:
+        return "text"
+    if column.dtype == pl.Date:
+        return "date"
     if column.dtype.is_integer():
-        return "0"
-    return "#,##0" if (column == column.round()).all() else "#,##0.00####"
+        return "integer"
+    return "whole" if (column == column.round()).all() else "fraction"
 
 
 def _width(column: pl.Series) -> int:
-    longest = (
-        column.str.len_chars().cast(pl.Int64).to_frame().max().item() if column.dtype == pl.String else 11
-    )
-    return min(max(longest or 0, len(column.name) + 2) + 2, _WIDEST)  # the header has a filter button
+    longest = 11
+    if column.dtype == pl.String:
+        check_texts(column)
+        longest = column.str.len_chars().to_frame().max().item() or 0
+    return min(max(longest, len(column.name) + 2) + 2, _WIDEST)  # the header has a filter button
