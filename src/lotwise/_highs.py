@@ -5,6 +5,7 @@ Importing this loads HiGHS, so import it where it is used.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from threading import Event, Thread
 from time import monotonic
@@ -20,6 +21,7 @@ ABSENT = -1  # stands for a row or column that was left out of its block
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.2  # how long a run that was told to stop is waited for
+_START_NODES = 500  # for completing a start
 _Model = highspy.HighsModelStatus
 
 
@@ -101,8 +103,7 @@ class Solver:
     """
 
     def __init__(self, program: Program, **options: Any) -> None:
-        highs: Any = highspy.Highs()  # its stubs lack part of the API
-        self._highs, self._run = highs, _Run()
+        highs = self._open()
         self.set_options(**{"output_flag": False, "threads": 1, "mip_rel_gap": 0.0} | options)
         self.lower, self.upper, self.cost, integer = program.column_data()  # as built; never changed
         self.integer = integer > 0
@@ -113,10 +114,15 @@ class Solver:
         limits = (self.lower, self.upper, *program.row_data())
         matrix = (starts.astype(np.int32), rows.astype(np.int32), values)
         _checked(highs.passModel(*sizes, *form, self.cost, *limits, *matrix, integer.astype(np.int32)))
+
+    def _open(self) -> Any:
+        highs: Any = highspy.Highs()  # its stubs lack part of the API
+        self._highs, self._run = highs, _Run()
         for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
             event.subscribe(self._run.on_iteration)
         highs.cbMipInterrupt.subscribe(self._run.on_node)
         highs.cbMipImprovingSolution.subscribe(self._run.on_solution)
+        return highs
 
     @property
     def is_mip(self) -> bool:
@@ -163,7 +169,7 @@ class Solver:
         start: Floats | None = None,
         watch: Callable[[Result], bool] | None = None,
     ) -> Result:
-        """Minimises, from the point `start` if given (NaN leaves a value for HiGHS to complete).
+        """Minimises, from the point `start` if given (NaN leaves a value to be completed).
 
         `watch` is shown the state of a long run several times a second, and ends it by returning True.
 
@@ -174,12 +180,17 @@ class Solver:
         highs, run = self._idle(), self._run
         deadline = monotonic() + (np.inf if seconds is None else seconds)
         is_mip = self.is_mip
-        if start is not None:
-            known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
-            highs.setSolution(len(known), known, start[known])
+        first = Result() if start is None else self._completed(start, seconds)
+        if start is not None and monotonic() >= deadline:
+            return first
+        if first.values is not None:
+            point = np.where(self._is_integer, first.values.round(), first.values)
+            highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
+        elif is_mip:
+            highs.clearSolver()  # or it would complete the last run's point
         # A linear program's limit counts all this object's runs; an integer program's, only this one.
         self.set_options(time_limit=max(deadline - monotonic(), 0.0) + (0 if is_mip else highs.getRunTime()))
-        run.start(highs)
+        run.start(highs, first)
         try:
             while not run.ended.wait(min(_POLL_SECONDS, max(deadline - monotonic(), 0.0))):
                 if monotonic() >= deadline or (watch is not None and watch(run.latest)):
@@ -187,6 +198,23 @@ class Solver:
         finally:
             run.cancelled = True
         return self._result(is_mip) if run.ended.wait(_GRACE_SECONDS) else run.latest
+
+    def _completed(self, start: Floats, seconds: float | None) -> Result:
+        """The best point found that agrees with `start`, and no bound.
+
+        HiGHS would complete a start itself, by a restricted program whose bounds it reports as it does
+        the whole program's. So that is solved apart, and HiGHS is only ever given a whole point.
+        """
+        restricted = copy(self)
+        highs = restricted._open()
+        _checked(highs.passOptions(self._highs.getOptions()))
+        _checked(highs.passModel(self._highs.getLp()))
+        count, known = _present(np.flatnonzero(~np.isnan(start)))
+        lower, upper = (limits[:count] for limits in highs.getCols(count, known)[3:5])
+        restricted.set_limits(known, *[start[known].clip(lower, upper)] * 2)
+        restricted.set_options(mip_max_nodes=_START_NODES)
+        found = restricted.solve(seconds)
+        return Result(values=found.values, objective=found.objective)
 
     def _idle(self) -> Any:
         """HiGHS, once a run that outlasted its grace has ended."""
@@ -226,7 +254,7 @@ class _Run:
         self.latest, self.cancelled, self.ended = Result(), False, Event()
         self.ended.set()
 
-    def start(self, highs: highspy.Highs) -> None:
+    def start(self, highs: highspy.Highs, first: Result) -> None:
         def work() -> None:
             try:
                 highs.run()
@@ -234,7 +262,7 @@ class _Run:
             finally:
                 self.ended.set()
 
-        self.latest, self.cancelled = Result(), False
+        self.latest, self.cancelled = first, False
         self.ended.clear()
         Thread(target=work, name="HiGHS").start()
 
