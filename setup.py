@@ -19,7 +19,7 @@ CORE = Path("src/_core")
 MODE = os.environ.get("LOTWISE_BUILD", "release")
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined", "-fno-wrapv", "-g"]
 # No fused multiply-add: every instruction set must round alike, or ties would break differently.
-COMMON = ["-ffp-contract=off", "-fno-math-errno"]
+COMMON = ["-ffp-contract=off", "-fno-math-errno", "-fopenmp-simd"]
 UNIX_FLAGS = {
     "release": [*COMMON, "-O3", "-g0"],
     "checked": [*COMMON, "-O1", "-g0"],

@@ -126,8 +126,9 @@ cdef inline Outcome _end_at_need(Item item, Desk* desk, double* production) noex
     cdef double least_total = max(round_up(need, item.lot_multiple, slack), lot) if need else 0
     cdef double total, made, last
     cdef Outcome outcome = SOLVED
-    cdef Py_ssize_t t
-    for total in (round_up(need, lot, slack), least_total):
+    cdef Py_ssize_t t, attempt
+    for attempt in range(2):
+        total = least_total if attempt else round_up(need, lot, slack)
         made = last = 0
         for t in range(item.periods):
             made += production[t]

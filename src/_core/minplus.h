@@ -10,8 +10,10 @@ enum { TILE_ROWS = 4, TILE_COLUMNS = 16 };
 
 #if defined(__GNUC__)
 #define INLINED static inline __attribute__((always_inline))
+#define IN_VECTORS _Pragma("omp simd") /* -fopenmp-simd honours it without OpenMP */
 #else
 #define INLINED static inline
+#define IN_VECTORS /* the /openmp of MSVC refuses that pragma */
 #endif
 
 /* For TILE_ROWS rows from `top`: rows[a][b] = min(right[a][b], rows[a][g] + right[g][b] for first <= g <= b).
@@ -29,7 +31,7 @@ INLINED void multiply_tiles(double *rows, const double *right, ptrdiff_t width, 
         for (ptrdiff_t g = first; g < end; g++)
 #pragma GCC unroll 4
             for (int a = 0; a < TILE_ROWS; a++)
-#pragma omp simd
+                IN_VECTORS
                 for (int b = 0; b < columns; b++) {
                     const double sum = rows[a * width + g] + right[g * width + left + b];
                     least[a][b] = least[a][b] < sum ? least[a][b] : sum;
@@ -44,7 +46,7 @@ INLINED void multiply_tiles(double *rows, const double *right, ptrdiff_t width, 
 INLINED void relax_span(double *least, double fixed, double rate, const double *quantity, const double *rest,
                         ptrdiff_t left, ptrdiff_t right)
 {
-#pragma omp simd
+    IN_VECTORS
     for (ptrdiff_t b = left; b < right; b++) {
         const double sum = fixed + rate * quantity[b] + rest[b];
         least[b] = sum < least[b] ? sum : least[b];
