@@ -11,6 +11,14 @@ from lotwise.planning.search import Search
 _LINEAR_SHARE = 0.8  # of a time limit; a linear program that is cut short yields no plan
 _TINY = 64  # item-periods; on these a short MIP settles what the search leaves open
 _NODES = 1000  # for that MIP, and for the few binaries that stock and receipts bring into the linear case
+# That MIP starts from a good plan. Nodes do not count HiGHS's nested searches, which took most of its time.
+_SHORT = {
+    "mip_max_nodes": _NODES,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 _START_SHARE = 0.25  # of a time limit, for the plan that starts the MIP
 _START_SECONDS, _START_SECONDS_PER_CELL = 1.0, 5e-4  # and at most, so that a small plant is proved soon
 
@@ -32,7 +40,7 @@ def _optimize(search: Search) -> None:
         with search.share_of_time(1 - _LINEAR_SHARE):
             _search(search)
         if not search.proved:
-            _solve_exactly(search, linear=linear, mip_max_nodes=_NODES)
+            _solve_exactly(search, linear=linear, **_SHORT)
 
 
 def _search(search: Search) -> None:
