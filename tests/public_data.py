@@ -10,10 +10,11 @@ FOLDER = Path(os.environ.get("LOTWISE_DATA", Path(__file__).resolve().parents[2]
 
 
 def public_path(name):
-    """The file or folder `name`; skips the calling test where it is absent."""
+    """The file or folder `name`; where it is absent the calling test skips, or in CI fails."""
     path = FOLDER / name
     if not path.exists():
-        pytest.skip(f"{name} is not in {FOLDER}; point LOTWISE_DATA at the public data")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"{name} is not in {FOLDER}; point LOTWISE_DATA at the public data")
     return path
 
 

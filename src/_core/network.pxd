@@ -165,6 +165,6 @@ cdef inline void add_load(const Network* net, Py_ssize_t i, double sign, const d
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
         used = load + net.routes.other[line] * net.periods
         add_at_release(net, i, sign * net.routes.quantity[line], production, used)
-        if net.setup_time[line] and not net.phantom[i]:
+        if net.setup_time[line]:
             for t in range(net.periods):
                 used[release_period(net, i, t)] += sign * net.setup_time[line] * (production[t] > 0)

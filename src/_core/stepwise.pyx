@@ -272,5 +272,5 @@ cdef inline void _book(Turn* turn, Py_ssize_t due, double sign) noexcept nogil:
     cdef double order = turn.production[due]
     for line in range(net.routes.first[turn.i], net.routes.first[turn.i + 1] if order > 0 else 0):
         turn.load[net.routes.other[line] * net.periods + release] += sign * (
-            net.routes.quantity[line] * order + net.setup_time[line] * (not net.phantom[turn.i])
+            net.routes.quantity[line] * order + net.setup_time[line]
         )

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from time import monotonic
 
 import numpy as np
@@ -23,7 +24,11 @@ def assert_exact(schedule):
     best = optimum(schedule.plant, schedule.objective)
     assert schedule.overload.sum() == pytest.approx(best.overload, abs=1e-3)
     assert schedule.cost == pytest.approx(best.cost, abs=1e-2)
-    assert schedule.status == ("infeasible" if best.overload else "optimal")
+    status = "optimal"
+    if best.overload:
+        without_rules = replace(schedule.plant, rule=schedule.plant.rule * schedule.plant.phantom)
+        status = "infeasible" if optimum(without_rules).overload else "overloaded"
+    assert schedule.status == status
 
 
 def line(demand, capacity, *, overtime_cost=None, setup_time=0, **items):

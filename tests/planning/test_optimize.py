@@ -37,7 +37,7 @@ def test_the_lagrangian_bound_is_true(features):
         plant = random_plant(seed, features)
         best, search = optimum(plant).cost, Search(plant)
         optimize(search)
-        assert search.bound <= best + 1e-5 * (1 + best), f"seed {seed}"
+        assert search.claims.bound <= best + 1e-5 * (1 + best), f"seed {seed}"
 
 
 def test_backlog_leaves_the_bound_useful():

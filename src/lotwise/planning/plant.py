@@ -1,6 +1,6 @@
 """A factory's planning data as validated, dense arrays."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
@@ -46,7 +46,8 @@ class Plant:
 
     Arrays are C-contiguous, never NaN and never negative. The bill of materials has no cycle. Only an item
     that no parent uses has a backlog cost, and its minimum stock is 0. `min_stock <= max_stock`. A phantom
-    is lot-for-lot, with no lead time, setup or start-up cost, minimum stock, backlog or lot limits.
+    is lot-for-lot, with no lead time, setup cost or time, start-up cost, minimum stock, backlog or lot
+    limits.
     """
 
     items: tuple[str, ...]
@@ -87,6 +88,11 @@ class Plant:
 
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace
+
+    def __post_init__(self) -> None:
+        routing = self.routing
+        if (unordered := self.phantom[routing.item]).any():
+            object.__setattr__(self, "routing", replace(routing, setup_time=routing.setup_time * ~unordered))
 
     def __repr__(self) -> str:
         return (

@@ -9,8 +9,9 @@ import numpy as np
 
 from lotwise._core.dual import Ascent
 from lotwise._types import Flags, Floats
+from lotwise.planning.claims import PROVED
 from lotwise.planning.effort import slowness
-from lotwise.planning.search import PROVED, Search
+from lotwise.planning.search import Search
 from lotwise.planning.sequential import sized_exactly
 from lotwise.planning.subproblems import Subproblems, intricate_items
 
@@ -62,7 +63,7 @@ class Relaxation:
 
         # A machine kept set up while idle takes no setup time, which a price per setup would charge it.
         network = search.network
-        timed = ~plant.phantom & ~plant.startup_cost.any(axis=1)
+        timed = ~plant.startup_cost.any(axis=1)
         network = replace(
             network, setup_time=network.setup_time * np.repeat(timed, np.diff(network.routes.first))
         )
@@ -83,7 +84,7 @@ class Relaxation:
         search = self.search
         targets = search.part_costs(search.best)
         if search.best.status == "feasible":
-            self.active &= targets - self.part_bounds > PROVED * targets
+            self.active &= targets - self.part_bounds > PROVED / 10 * targets
         else:  # a plan that does not fit may cost less than the bound can reach
             targets = 1.05 * np.maximum(targets, self.part_bounds)
         members = search.parts.members

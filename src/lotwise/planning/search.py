@@ -12,6 +12,7 @@ import numpy as np
 
 from lotwise._core import mrp
 from lotwise._types import Floats
+from lotwise.planning.claims import Claims
 from lotwise.planning.limits import Limits, find_limits
 from lotwise.planning.network import Network
 from lotwise.planning.parts import Parts, find_parts
@@ -20,7 +21,6 @@ from lotwise.planning.pricing import price_plan
 from lotwise.planning.schedule import Progress, Schedule, Status
 from lotwise.planning.sequential import plan_sequentially
 
-PROVED = 1e-7  # a plan this near its bound, relatively, is optimal
 _REPORT_EVERY = 0.05  # seconds
 
 
@@ -48,9 +48,8 @@ class Search:
         self.network = self.start.network
         self.best = self.start.schedule
         self.rank: Callable[[Schedule], tuple[float, ...]] = by_overload_then_cost
-        self.bound: float | None = None  # on the cost of any plan that fits and ranks no worse than the best
+        self.claims = Claims(self.best.cost)
         self.prices: Floats | None = None
-        self.infeasible = False
         self.finish_proved = False  # that no plan which fits ends production earlier than the best
         self._report()
 
@@ -94,8 +93,11 @@ class Search:
     @property
     def proved(self) -> bool:
         """Whether the best plan fits and is known to be the cheapest."""
-        fits = self.best.status == "feasible"
-        return fits and self.bound is not None and self.best.cost - self.bound <= PROVED * self.best.cost
+        return self.claims.proves(self.best)
+
+    @property
+    def infeasible(self) -> bool:
+        return self.claims.infeasible
 
     def conform(self, proposal: Floats) -> Schedule | None:
         """The proposal with its residue cleaned, its needs covered exactly and the items' rules applied.
@@ -121,6 +123,7 @@ class Search:
     def adopt(self, schedule: Schedule) -> None:
         """Makes a valid plan the best one, however it ranks."""
         self.best = schedule
+        self.claims.confront(schedule)
         self._report()
 
     def under_costs(self, network: Network) -> "Search":
@@ -130,16 +133,15 @@ class Search:
         other.plant, other.network = network.plant, network
         other.best = price_plan(network, self.best.flow, self.best.gross, self.threads)
         other.start = replace(self.start, schedule=other.best, network=network)
-        other.bound, other._progress, other._history = None, None, []
+        other.claims, other._progress, other._history = Claims(other.best.cost), None, []
         return other
 
     def raise_bound(self, bound: float) -> None:
-        if np.isfinite(bound) and (self.bound is None or bound > self.bound):
-            self.bound = max(float(bound), 0.0)
+        if self.claims.raise_bound(bound, self.best):
             self._report()
 
     def prove_infeasible(self) -> None:
-        self.infeasible = True
+        self.claims.prove_infeasible(self.best)
 
     def result(
         self, method: str, objective: str, stopped_by: Literal["time_limit", "interrupt"] | None = None
@@ -167,7 +169,7 @@ class Search:
     def _now(self) -> Progress:
         # The bound is on plans that fit, so it says nothing of one that does not.
         best = self.best
-        bound = None if self.bound is None or best.status != "feasible" else min(self.bound, best.cost)
+        bound = self.claims.bound if best.status == "feasible" else None
         return Progress(self.elapsed, best.cost, bound, float(best.overload.sum()))
 
     def _report(self) -> None:

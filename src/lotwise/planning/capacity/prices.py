@@ -35,7 +35,6 @@ def without_resources(plant: Plant, prices: Floats) -> Plant:
     unit, setup = np.zeros((2, *plant.demand.shape))
     np.add.at(unit, routing.item, routing.unit_time[:, None] * price)
     np.add.at(setup, routing.item, routing.setup_time[:, None] * price)
-    setup[plant.phantom] = 0
     return replace(
         plant,
         unit_cost=plant.unit_cost + unit,

@@ -18,11 +18,9 @@ def outruns_capacity(search: Search) -> bool:
     plant, routing = search.plant, search.plant.routing
     last_due = last_due_periods(plant.lead_time[routing.item], len(plant.periods))
     least = np.take_along_axis(search.limits.least[routing.item].cumsum(axis=1), last_due, axis=1)
-    setup_time = routing.setup_time * ~plant.phantom[routing.item]
     needed = np.zeros_like(plant.capacity)
-    np.add.at(
-        needed, routing.resource, routing.unit_time[:, None] * least + setup_time[:, None] * (least > 0)
-    )
+    times = routing.unit_time[:, None] * least + routing.setup_time[:, None] * (least > 0)
+    np.add.at(needed, routing.resource, times)
     available = np.where(np.isinf(plant.overtime_cost), plant.capacity, np.inf).cumsum(axis=1)
     return bool((needed > available + _MARGIN * np.maximum(available, 1)).any())
 

@@ -109,13 +109,14 @@ def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints]:
         for name, values in (vars(plant) | {"max_stock": network.max_stock}).items()
         if isinstance(values, np.ndarray) and name not in ("capacity", "overtime_cost")
     }
-    setup_time = routing.setup_time[steps] * ~plant.phantom[routing.item[steps]]
     selected = replace(
         plant,
         **by_item,
         items=tuple(plant.items[item] for item in items),
         bom=Bom(position[bom.parent[lines]], position[bom.component[lines]], bom.quantity[lines]),
-        routing=Routing(position[routing.item[steps]], resource, routing.unit_time[steps], setup_time),
+        routing=Routing(
+            position[routing.item[steps]], resource, routing.unit_time[steps], routing.setup_time[steps]
+        ),
         resources=tuple(plant.resources[position] for position in resources),
         capacity=plant.capacity[resources],
         overtime_cost=plant.overtime_cost[resources],

@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from lotwise._types import Flags
+from lotwise.planning.capacity.proof import outruns_capacity
+from lotwise.planning.claims import PROVED
 from lotwise.planning.earliest import finish, is_earliest
 from lotwise.planning.exact.model import Answer, PlantModel
 from lotwise.planning.exact.problem import Problem
@@ -14,6 +17,7 @@ from lotwise.planning.search import Search
 
 _TOLERANCE = 1e-6  # HiGHS's own, on an integer and on a row
 _FIRST_SHARE = 0.8  # of the time left, for a program that others follow
+_NODES_WITHOUT_RULES = 1000
 _POLISH_SECONDS = 0.1  # allowed even when the time is up
 
 
@@ -50,12 +54,29 @@ def _solve_in_turn(search: Search, linear: bool, options: dict[str, Any]) -> Non
 
 
 def _least_overload(search: Search, model: PlantModel) -> None:
+    ruled = (search.plant.rule > 0) & ~search.plant.phantom
+
+    def proves_overload(bound: float) -> bool:
+        return model.proves and 10 * _TOLERANCE * model.problem.hour < bound <= _allowance(search)
+
     def note(bound: float) -> None:
-        if model.proves and 10 * _TOLERANCE * model.problem.hour < bound <= _allowance(search):
+        if proves_overload(bound) and not ruled.any():
             search.prove_infeasible()
 
     model.minimise("overload")
-    _run(search, model, note)
+    if proves_overload(_run(search, model, note).bound) and ruled.any() and _overloads_without(search, ruled):
+        search.prove_infeasible()
+
+
+def _overloads_without(search: Search, ruled: Flags) -> bool:
+    """Whether an overload is proved even with those items' rules lifted, and so is not the rules' doing."""
+    if outruns_capacity(search):
+        return True
+    plant = replace(search.plant, rule=np.where(ruled, 0, search.plant.rule))
+    free = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
+    if _overload(free) and not free.expired:
+        _least_overload(free, PlantModel(free, overload=_allowance(free), mip_max_nodes=_NODES_WITHOUT_RULES))
+    return free.infeasible
 
 
 def _least_finish(search: Search, model: PlantModel) -> None:
@@ -78,9 +99,8 @@ def _least_cost(search: Search, model: PlantModel) -> bool:
     """False if HiGHS finds that the model has no plan, or none as cheap as one that it contains."""
 
     def is_credible(bound: float) -> bool:
-        best = search.best
         outside = _overload(search) > model.overload
-        return bound <= best.cost * (1 + _TOLERANCE) + _TOLERANCE or (outside and bound < np.inf)
+        return search.claims.allows(bound, search.best) or (outside and bound < np.inf)
 
     def note(bound: float) -> None:
         if model.proves and not model.overload and is_credible(bound):
@@ -89,7 +109,7 @@ def _least_cost(search: Search, model: PlantModel) -> bool:
     answer = _run(search, model, note)
     if not is_credible(answer.bound):
         return False
-    if answer.status == "optimal" and search.best.cost <= answer.bound * (1 + _TOLERANCE) + _TOLERANCE:
+    if answer.status == "optimal" and search.best.cost <= answer.bound * (1 + PROVED):
         note(search.best.cost)
     if answer.prices is not None and search.plant.resources:
         search.prices = answer.prices
