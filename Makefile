@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 FUZZ_SECONDS ?= 60
 BIN := $(VENV)/bin
-KERNELS := $(wildcard src/_core/*)
+KERNELS := $(wildcard src/_core/*/*)
 KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
 
 .PHONY: build demo test lint test-checked sanitize fuzz bench bench-full screenshot dist clean
@@ -30,7 +30,7 @@ test: build
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint src/_core/*.pyx src/_core/*.pxd
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint src/_core/*/*.pyx src/_core/*/*.pxd
 	$(BIN)/mypy
 
 test-checked: $(VENV)/installed
@@ -70,4 +70,4 @@ screenshot: build
 	$(BIN)/python -m docs.screenshot
 
 clean:
-	rm -rf build dist src/*.egg-info src/lotwise/_core/*.so $(VENV)/built
+	rm -rf build dist src/*.egg-info src/lotwise/_core/*.so src/lotwise/_core/*/*.so $(VENV)/built

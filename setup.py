@@ -1,4 +1,4 @@
-"""Builds every src/_core/*.pyx as lotwise._core.<name>.
+"""Builds every src/_core/<subject>/<name>.pyx as lotwise._core.<subject>.<name>.
 
 LOTWISE_BUILD=checked   restores Cython's bounds checks and the kernels' assertions
 LOTWISE_BUILD=sanitize  the same, under AddressSanitizer and UBSan
@@ -6,6 +6,8 @@ LOTWISE_OPENMP=0        builds without OpenMP even where the compiler has it
 """
 
 import os
+import re
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -16,6 +18,8 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src/_core")
+RUNTIME = "lotwise._core._cython_runtime"  # Cython's support for memoryviews, compiled once for all
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 MODE = os.environ.get("LOTWISE_BUILD", "release")
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined", "-fno-wrapv", "-g"]
 # No fused multiply-add: every instruction set must round alike, or ties would break differently.
@@ -37,9 +41,11 @@ class BuildKernels(build_ext):
             print("lotwise: building without OpenMP; batches will use one thread", file=sys.stderr)
             openmp = []
         for extension in self.extensions:
-            extension.extra_compile_args = openmp + (["/O2"] if msvc else UNIX_FLAGS[MODE])
+            flags = [*UNIX_FLAGS[MODE], "-O1"] if extension.name == RUNTIME else UNIX_FLAGS[MODE]
+            extension.extra_compile_args = openmp + (["/O2"] if msvc else flags)
             extension.extra_link_args = [] if msvc else openmp + (SANITIZE if MODE == "sanitize" else [])
-        self.parallel = self.parallel or os.cpu_count()
+        self.extensions.sort(key=lambda extension: -os.path.getsize(extension.sources[0]))
+        self.parallel = self.parallel or CORES
         super().build_extensions()
 
     def compiles_with(self, flags):
@@ -54,29 +60,61 @@ class BuildKernels(build_ext):
         return True
 
 
-checked = MODE != "release"
-extensions = [
-    Extension(
-        f"lotwise._core.{source.stem}",
-        [source.as_posix()],
-        include_dirs=[CORE.as_posix()],
-        depends=[header.as_posix() for header in sorted(CORE.glob("*.h"))],
-        define_macros=[] if checked else [("CYTHON_WITHOUT_ASSERTIONS", None)],
-    )
-    for source in sorted(CORE.glob("*.pyx"))
-]
-setup(
-    cmdclass={"build_ext": BuildKernels},
-    ext_modules=cythonize(
-        extensions,
-        include_path=[CORE.as_posix()],
-        build_dir=f"build/cython-{MODE}",
+def declarations_in(folder):
+    """Lays out the .pxd files under their modules' names, which is how `cimport` finds them."""
+    package = folder / "lotwise" / "_core"
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(CORE, package, ignore=shutil.ignore_patterns("*.pyx", "*.h"))
+    for subject in (package.parent, package, *package.glob("*/")):
+        (subject / "__init__.py").touch()
+    return folder.as_posix()
+
+
+def headers_of(source):
+    """The project's headers that a C file includes, directly or not."""
+    found, waiting = set(), [source]
+    while waiting:
+        file = waiting.pop()
+        for name in re.findall(r'^#include "(.+)"', file.read_text(encoding="utf-8"), re.MULTILINE):
+            new = {path for path in (file.parent / name, CORE / name) if path.exists()} - found
+            found |= new
+            waiting += new
+    return sorted(header.as_posix() for header in found)
+
+
+def translated_kernels():
+    checked, folder = MODE != "release", Path(f"build/cython-{MODE}")
+    macros = [] if checked else [("CYTHON_WITHOUT_ASSERTIONS", None)]
+    kernels = [
+        Extension(
+            f"lotwise._core.{source.parent.name}.{source.stem}",
+            [source.as_posix()],
+            include_dirs=[CORE.as_posix()],
+            define_macros=macros,
+        )
+        for source in sorted(CORE.glob("*/*.pyx"))
+    ]
+    extensions = cythonize(
+        [*kernels, Extension(RUNTIME, ["src/_core/_cython_runtime.c"])],
+        include_path=[declarations_in(folder / "declarations")],
+        build_dir=folder.as_posix(),
+        nthreads=CORES if CORES > 1 else 0,
+        quiet=True,
+        shared_utility_qualified_name=RUNTIME,
         compiler_directives={
             "language_level": 3,
             "boundscheck": checked,
             "initializedcheck": checked,
             "wraparound": False,
             "cdivision": True,
+            "binding": False,
+            "auto_pickle": False,
         },
-    ),
-)
+    )
+    for extension in extensions:
+        extension.depends = headers_of(Path(extension.sources[0]))
+    return extensions
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(cmdclass={"build_ext": BuildKernels}, ext_modules=translated_kernels())

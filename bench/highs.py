@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from lotwise._highs import ABSENT, Program, Solver
+from lotwise._highs import ABSENT, LoadedProgram, Program
 from tests.planning.checker import by_period, past_due, plant_lot_for_lot, release_periods
 
 
@@ -24,7 +24,7 @@ def highs_alone(plant, seconds, *, relaxed=False):
     items x periods² / 2 columns and as many rows.
     """
     program, offset = _facility_location(plant, integer=not relaxed)
-    solver = Solver(program, mip_rel_gap=1e-6)
+    solver = LoadedProgram(program, mip_rel_gap=1e-6)
     began = perf_counter()
     result = solver.solve(seconds)
     return Run(

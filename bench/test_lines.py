@@ -9,7 +9,7 @@ import pytest
 
 import lotwise as lw
 from bench.timing import best_seconds
-from lotwise._highs import Solver
+from lotwise._highs import LoadedProgram
 from tests.lines.programs import deliveries_program, serial_program
 
 KINDS = pytest.mark.parametrize("kind", ["steady", "varying", "varying with backlog"])
@@ -41,7 +41,7 @@ def delivery_line(stages, periods):
 
 def compare_with_highs(figure, what, program, solve, rounds):
     """HiGHS is timed on a model that is already loaded."""
-    solvers, results = [Solver(program) for _ in range(rounds)], []
+    solvers, results = [LoadedProgram(program) for _ in range(rounds)], []
     (highs,) = best_seconds(lambda: results.append(solvers.pop().solve()), rounds=rounds)
     (ours,) = best_seconds(solve, repeat=20)
     assert solve().cost == pytest.approx(results[0].objective)

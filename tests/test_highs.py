@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 import pytest
 
-from lotwise._highs import ABSENT, Program, Solver, pick
+from lotwise._highs import ABSENT, LoadedProgram, Program, pick
 
 
 def cover(*, integer=False, need=3.5):
@@ -16,7 +16,7 @@ def cover(*, integer=False, need=3.5):
     row = program.rows(True, lower=need)
     program.add(row, bought, 0.25)
     program.add(row, bought, 0.75)
-    return Solver(program), bought, row
+    return LoadedProgram(program), bought, row
 
 
 def market_split():
@@ -27,7 +27,7 @@ def market_split():
     rows = program.rows(True, lower=half, upper=half)
     program.add(rows[:, None], program.columns(np.ones(50), upper=1, integer=True), weights)
     program.add(rows[:, None], program.columns(np.ones((6, 2)), cost=1), [1, -1])
-    return Solver(program)
+    return LoadedProgram(program)
 
 
 def test_a_linear_program_has_values_and_duals():

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import lotwise as lw
 
-LAYERS = ["_core", "single lines", "reference", "planning", "tables", "report", "scenarios example", "cli"]
-HEIGHT = {package: height for height, layer in enumerate(LAYERS) for package in layer.split()}
+LAYERS = """_core < single lines < reference < planning < preparation < advice tables < report
+< scenarios example < cli"""
+HEIGHT = {package: height for height, layer in enumerate(LAYERS.split("<")) for package in layer.split()}
 
 
 def test_importing_loads_numpy_and_the_kernels_only():

@@ -18,9 +18,9 @@ from lotwise.single.stock_limits import tighten_stock_limits
 
 if TYPE_CHECKING:
     from lotwise.example import example_plant, write_example
+    from lotwise.planning.model.plant import Plant
+    from lotwise.planning.model.schedule import Schedule
     from lotwise.planning.plan import plan
-    from lotwise.planning.plant import Plant
-    from lotwise.planning.schedule import Schedule
     from lotwise.report.plots.envelope import plot_envelope
     from lotwise.report.plots.item import plot_item
     from lotwise.report.plots.load import plot_load
@@ -36,8 +36,8 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that importing lotwise costs no more than NumPy and the kernels.
 _LAZY = {
-    "Plant": "lotwise.planning.plant",
-    "Schedule": "lotwise.planning.schedule",
+    "Plant": "lotwise.planning.model.plant",
+    "Schedule": "lotwise.planning.model.schedule",
     "plant_from_tables": "lotwise.tables.plants",
     "read_plant": "lotwise.tables.plants",
     "plan": "lotwise.planning.plan",

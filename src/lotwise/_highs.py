@@ -96,7 +96,7 @@ def pick(values: Floats, index: Ints) -> Floats:
     return np.append(values, 0.0)[index]
 
 
-class Solver:
+class LoadedProgram:
     """A Program loaded into HiGHS. A linear program that is changed is solved again from its last basis.
 
     The objective must be bounded below. `options` are HiGHS's own; by default it closes the gap entirely.

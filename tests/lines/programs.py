@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lotwise._highs import Program, Solver
+from lotwise._highs import LoadedProgram, Program
 
 
 def optimum(program):
-    result = Solver(program, mip_feasibility_tolerance=1e-9).solve()
+    result = LoadedProgram(program, mip_feasibility_tolerance=1e-9).solve()
     assert result.status != "stopped"
     return result.objective
 

@@ -3,16 +3,16 @@ import pytest
 
 import lotwise as lw
 from bench.plants import seasonal_line_tables
-from lotwise._core.setups import SetupSearch
-from lotwise._core.shifts import ShiftSearch
+from lotwise._core.search.shifts import ShiftSearch
+from lotwise._core.setups.setup_search import SetupSearch
 from lotwise.planning.capacity.prices import usable_prices
-from lotwise.planning.capacity.window import cut_window, linear_items
+from lotwise.planning.capacity.subplant import cut_subplant, linear_items
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search, by_overload_then_cost
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
-from tests.planning.test_exact import line
+from tests.planning.test_mip import line
 from tests.public_data import public_cases
 
 
@@ -98,7 +98,7 @@ def test_claims_are_true_and_most_plans_optimal():
     assert missed <= 5
 
 
-def test_a_window_holds_only_valid_plans():
+def test_a_subplant_holds_only_valid_plans():
     """Both for quantities that many trials have led to, and for those found afresh."""
     for seed, plant in routed_plants(150, EVERYTHING, items=6, periods=7):
         search, rng = Search(plant), np.random.default_rng(seed)
@@ -108,13 +108,13 @@ def test_a_window_holds_only_valid_plans():
         chosen &= plant.min_lot + plant.lot_multiple == 0
         if not chosen.any():
             continue
-        window = cut_window(
+        subplant = cut_subplant(
             search.network, search.best, np.flatnonzero(chosen), np.zeros_like(plant.capacity)
         )
-        walk = SetupSearch(window, 1, seed)
+        walk = SetupSearch(subplant, 1, seed)
         assert walk.resume(10**8), f"seed {seed}"
         walk.anneal(200_000, 0.3, 0.02)
-        flow = window.merge(search.best.flow, walk.best_flow(10**8 * (seed % 2)))
+        flow = subplant.merge(search.best.flow, walk.best_flow(10**8 * (seed % 2)))
         schedule = search.conform(flow)
         assert schedule.flow == pytest.approx(flow, abs=1e-6), f"seed {seed}"
         assert schedule.overload.sum() <= search.best.overload.sum() + 1e-6, f"seed {seed}"

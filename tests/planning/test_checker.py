@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise.planning.network import arrange
-from lotwise.planning.pricing import price_plan
+from lotwise.planning.model.network import arrange
+from lotwise.planning.model.pricing import price_plan
 from tests.planning.checker import at_release, check
-from tests.planning.test_exact import line, pair
+from tests.planning.test_mip import line, pair
 
 
 def priced(plant, flow):

@@ -7,7 +7,7 @@ import pytest
 import lotwise as lw
 from lotwise.planning import search as search_module
 from lotwise.planning.claims import FalseProofWarning
-from lotwise.planning.exact.model import PlantModel
+from lotwise.planning.mip.model import PlantModel
 from lotwise.planning.search import Search
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
@@ -50,7 +50,7 @@ def test_no_bound_that_highs_ever_shows_is_above_the_optimum(seed):
     answer = model.solve(start=search.best.flow, watch=lambda answer: answer.value < 0.99 * search.best.cost)
     cheaper = min(answer.value, lw.plan(plant, time_limit=0.2).cost)
     assert cheaper < search.best.cost
-    assert max([answer.bound / model.problem.money, *shown]) * model.problem.money <= cheaper * (1 + 1e-6)
+    assert max([answer.bound / model.scaled.money, *shown]) * model.scaled.money <= cheaper * (1 + 1e-6)
 
 
 def test_a_plan_below_the_bound_withdraws_it_for_good():

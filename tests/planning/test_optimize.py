@@ -6,10 +6,10 @@ import pytest
 import lotwise as lw
 from bench.plants import generated_tables
 from lotwise.planning import coordination
-from lotwise.planning.drafts import Drafts
+from lotwise.planning.multilevel.drafts import Drafts
+from lotwise.planning.multilevel.splicing import splice
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
-from lotwise.planning.splicing import splice
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant

@@ -7,7 +7,7 @@ import lotwise as lw
 from lotwise.planning.earliest import finish
 from tests.planning.checker import check
 from tests.planning.random_plants import EVERYTHING, random_plant
-from tests.planning.test_exact import line, pair
+from tests.planning.test_mip import line, pair
 
 SHARED_LINE = {
     "routing": {"item": ["A", "B"], "resource": ["line", "line"], "unit_time": [1, 1]},

@@ -3,7 +3,7 @@ import pytest
 
 import lotwise as lw
 from tests.single.basic_cases import assert_identical, integer_batch
-from tests.single.family_cases import assert_sound, cost_by_enumeration, random_case
+from tests.single.extended_cases import assert_sound, cost_by_enumeration, random_case
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import lotwise as lw
-from lotwise.planning.schedule import Progress
+from lotwise.planning.model.schedule import Progress
 from tests.small_plants import press, small_plan
 
 

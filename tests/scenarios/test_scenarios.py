@@ -14,7 +14,7 @@ from polars.testing import assert_frame_equal
 import lotwise as lw
 from lotwise import scenarios
 from lotwise.cli import main
-from lotwise.planning.what_if import scaled
+from lotwise.planning.model.what_if import scaled
 from lotwise.scenarios.executors import dask_executor, on_local_cores
 from tests.small_plants import press, small_plant
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from tests.single.family_cases import in_units, random_case
+from tests.single.extended_cases import in_units, random_case
 
 
 def test_an_optimal_plan_is_feasible_at_the_same_cost():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise._core.batch import LANES
+from lotwise._core.single.basic_batch import LANES
 from tests.single.basic_cases import assert_identical, decimal_batch, one_item
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import lotwise as lw
 from lotwise.single.rules import RULES
-from tests.single.family_cases import assert_sound, cost_by_enumeration, in_units, random_case
+from tests.single.extended_cases import assert_sound, cost_by_enumeration, in_units, random_case
 
 DEMAND = [10, 62, 12, 130, 154, 129, 88, 52, 124, 160, 238, 41]
 COSTS = {"setup_cost": 54, "holding_cost": 0.4}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from tests.single.family_cases import random_case
+from tests.single.extended_cases import random_case
 
 
 def reachable_stocks(demand, initial_stock, min_stock, max_stock):

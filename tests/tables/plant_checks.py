@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 import lotwise as lw
-from lotwise.planning.plant import RULES
+from lotwise.planning.model.plant import RULES
 
 COSTS = {"setup_cost": 50, "holding_cost": 1}
 BY_PERIOD = (

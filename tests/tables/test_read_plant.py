@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise.planning.plant import RULES
+from lotwise.planning.model.plant import RULES
 from tests.public_data import public_cases, public_path
 from tests.tables.plant_checks import COSTS, assert_invariants, build, read_text, refusal
 

@@ -13,7 +13,7 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
 
     Exits with 0 when the plant can be planned, and 2 on bad input.
     """
-    from lotwise.planning.levels import low_level_codes
+    from lotwise.planning.model.low_level_codes import low_level_codes
     from lotwise.report.findings import extent
 
     plant = reading.read(path)

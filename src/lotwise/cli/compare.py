@@ -10,7 +10,7 @@ from lotwise.cli.exits import exit_code
 from lotwise.cli.options import AsJson, Effort, PlantPath, Reading
 from lotwise.cli.progress import activity, plan_with_progress
 from lotwise.cli.streams import show, show_json, warn
-from lotwise.planning.plant import RULES, Plant
+from lotwise.planning.model.plant import RULES, Plant
 
 
 def compare(path: PlantPath, *, as_json: AsJson = False, effort: Effort, reading: Reading) -> None:

@@ -9,7 +9,7 @@ import typer
 
 import lotwise
 from lotwise.cli.progress import activity
-from lotwise.planning.plant import RULES, Plant
+from lotwise.planning.model.plant import RULES, Plant
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, alone on standard output.")]
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import lotwise
-from lotwise.planning.plant import Plant
-from lotwise.planning.schedule import Progress, Schedule
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.report.layout import console
 from lotwise.report.wording import amount, gap_percent, money
 

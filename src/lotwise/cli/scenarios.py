@@ -13,7 +13,7 @@ from lotwise.cli.exits import BAD_INPUT, FAILED, exit_code
 from lotwise.cli.options import AsJson, Effort, Goal, Reading
 from lotwise.cli.progress import activity
 from lotwise.cli.streams import show, show_json, tell, warn
-from lotwise.planning.plant import Plant
+from lotwise.planning.model.plant import Plant
 
 
 def scenarios(

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from lotwise.planning.plant import Plant
+from lotwise.planning.model.plant import Plant
 from lotwise.tables.output.destination import check_destination
 from lotwise.tables.output.staging import staged_folder
 

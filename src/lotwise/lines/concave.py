@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lotwise._arrays import check_range
-from lotwise._core import serial as kernel
+from lotwise._core.lines import serial as kernel
 from lotwise._errors import InputError
 from lotwise._types import Floats
 from lotwise.lines.arguments import checked, floats

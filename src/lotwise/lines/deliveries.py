@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._core import deliveries as kernel
+from lotwise._core.lines import deliveries as kernel
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._types import Floats
 from lotwise.lines.arguments import checked, require_fit, stage_count

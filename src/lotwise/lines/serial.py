@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._core import serial as kernel
+from lotwise._core.lines import serial as kernel
 from lotwise._errors import InputError
 from lotwise._simd import vector_lanes
 from lotwise._threads import thread_count

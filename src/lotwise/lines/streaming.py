@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._core import streaming as kernel
+from lotwise._core.lines import streaming as kernel
 from lotwise._errors import InputError
 from lotwise.lines.arguments import MACHINE_AXES, checked, floats
 from lotwise.lines.results import StreamedLot

@@ -3,7 +3,7 @@
 import math
 import warnings
 
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 
 PROVED = 1e-6  # a plan this near its bound, relatively, is optimal; it is also HiGHS's tolerance
 

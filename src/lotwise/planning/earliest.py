@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._types import Flags
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.search import Search, by_overload_then_cost
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from lotwise.planning.earliest import is_earliest, optimize_earliest, sequence_earliest
-from lotwise.planning.exact.scope import is_linear, refuse_unless_modelled
+from lotwise.planning.mip.scope import is_linear, refuse_unless_modelled
+from lotwise.planning.mrp.priority import stepwise_plan
 from lotwise.planning.optimize import bound_lone_items, optimize
-from lotwise.planning.priority import stepwise_plan
 from lotwise.planning.search import Search
 
 _LINEAR_SHARE = 0.8  # of a time limit; a linear program that is cut short yields no plan
@@ -76,7 +76,7 @@ def _mip(search: Search) -> None:
 
 
 def _solve_exactly(search: Search, *, linear: bool, **options: object) -> None:
-    from lotwise.planning.exact.solve import solve_exactly  # loads HiGHS
+    from lotwise.planning.mip.solve import solve_exactly  # loads HiGHS
 
     solve_exactly(search, linear=linear, **options)
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.capacity import fit_capacity
-from lotwise.planning.coordination import coordinate
-from lotwise.planning.relaxation import Relaxation
+from lotwise.planning.mrp.sequential import sized_exactly
+from lotwise.planning.multilevel.coordination import coordinate
 from lotwise.planning.search import Search
-from lotwise.planning.sequential import sized_exactly
 
 
 def optimize(search: Search) -> None:

@@ -8,8 +8,8 @@ from lotwise._errors import InputError
 from lotwise._threads import thread_count
 from lotwise.planning.earliest import by_overload_then_finish
 from lotwise.planning.methods import METHODS
-from lotwise.planning.plant import Plant
-from lotwise.planning.schedule import Progress, Schedule
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.planning.search import Search, by_overload_then_cost
 
 OBJECTIVES = {"cost": by_overload_then_cost, "earliest": by_overload_then_finish}

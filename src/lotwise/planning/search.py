@@ -10,16 +10,16 @@ from typing import Literal
 
 import numpy as np
 
-from lotwise._core import mrp
+from lotwise._core.plant import mrp
 from lotwise._types import Floats
 from lotwise.planning.claims import Claims
-from lotwise.planning.limits import Limits, find_limits
-from lotwise.planning.network import Network
-from lotwise.planning.parts import Parts, find_parts
-from lotwise.planning.plant import Plant
-from lotwise.planning.pricing import price_plan
-from lotwise.planning.schedule import Progress, Schedule, Status
-from lotwise.planning.sequential import plan_sequentially
+from lotwise.planning.model.network import Network
+from lotwise.planning.model.parts import Parts, find_parts
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.pricing import price_plan
+from lotwise.planning.model.schedule import Progress, Schedule, Status
+from lotwise.planning.mrp.production_limits import ProductionLimits, find_limits
+from lotwise.planning.mrp.sequential import plan_sequentially
 
 _REPORT_EVERY = 0.05  # seconds
 
@@ -54,7 +54,7 @@ class Search:
         self._report()
 
     @cached_property
-    def limits(self) -> Limits:
+    def limits(self) -> ProductionLimits:
         return find_limits(self.start)
 
     @cached_property

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from lotwise.planning.plant import Plant
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
 from lotwise.report.wording import counted, gap_percent, money
 
 STATUS_TITLES = {

@@ -4,7 +4,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.report import findings
 from lotwise.report.layout import columns, paragraphs
 from lotwise.report.wording import amount, money, printable

@@ -10,8 +10,8 @@ import polars as pl
 
 from lotwise import __version__
 from lotwise._errors import InputError
-from lotwise.planning.plant import Plant
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
 from lotwise.report.html import render_report
 from lotwise.tables.output import require_schedule, to_tables
 from lotwise.tables.output.csv_files import CSV_FILES, write_csv_files

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import lotwise
 from lotwise._errors import InputError
 from lotwise._threads import usable_cores
-from lotwise.planning.plant import Plant
-from lotwise.planning.schedule import Schedule
-from lotwise.planning.what_if import WhatIf, scaled
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.what_if import WhatIf, scaled
 from lotwise.scenarios.executors import on_executor, on_local_cores
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwise._arrays import place
-from lotwise._core.batch import METHODS, scratch_bytes, solve_batch
+from lotwise._core.single.basic_batch import METHODS, scratch_bytes, solve_batch
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._simd import vector_lanes
 from lotwise._threads import interruptible, thread_count

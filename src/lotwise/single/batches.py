@@ -1,11 +1,11 @@
-"""Runs the kernels of `_core.family` over a problem's items."""
+"""Runs the kernels of `_core.single.extended_batch` over a problem's items."""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lotwise._core.family import NO_PLAN, Batch
+from lotwise._core.single.extended_batch import NO_PLAN, Batch
 from lotwise._threads import interruptible, thread_count
 from lotwise._types import Floats, Ints
 from lotwise.single.memory import result_array

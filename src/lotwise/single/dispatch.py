@@ -1,14 +1,14 @@
 """Sends a problem to the kernel that serves it."""
 
 from lotwise.single.basic import BasicKernel, is_basic
-from lotwise.single.family import FamilyKernel
+from lotwise.single.extended import ExtendedKernel
 from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution
 
 
-def kernel_for(problem: Problem, method: str, threads: int | None) -> BasicKernel | FamilyKernel:
+def kernel_for(problem: Problem, method: str, threads: int | None) -> BasicKernel | ExtendedKernel:
     """The kernel checks the problem's values, and any costs that it is given later."""
-    return (BasicKernel if is_basic(problem, method) else FamilyKernel)(problem, method, threads)
+    return (BasicKernel if is_basic(problem, method) else ExtendedKernel)(problem, method, threads)
 
 
 def solve_problem(problem: Problem, method: str, threads: int | None) -> Solution:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotwise._arrays import place
 from lotwise._errors import InputError
-from lotwise._highs import ABSENT, Program, Result, Solver
+from lotwise._highs import ABSENT, LoadedProgram, Program, Result
 from lotwise._types import Floats, Ints
 from lotwise.single.one_item import OneItem
 
@@ -15,7 +15,7 @@ def plan_by_mip(item: OneItem) -> Floats:
     """An optimal production plan for an item that has a plan."""
     unit = _typical(np.append(item.demand, [item.min_lot, item.min_stock.max()]))
     program, made, orders = _program(item, unit)
-    solver = Solver(
+    solver = LoadedProgram(
         program,
         mip_abs_gap=0.0,
         mip_feasibility_tolerance=_TOLERANCE,
@@ -92,7 +92,7 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
     return program, made, orders
 
 
-def _solve_without_leaks(solver: Solver, made: Ints, orders: Ints) -> Result:
+def _solve_without_leaks(solver: LoadedProgram, made: Ints, orders: Ints) -> Result:
     """Branches where HiGHS takes a tiny fraction of a setup for none, yet produces under it."""
     result = solver.solve()
     if result.status != "optimal" or result.values is None:

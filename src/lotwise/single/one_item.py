@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwise._core.family import RESIDUE
+from lotwise._core.single.extended_batch import RESIDUE
 from lotwise._types import Floats
 from lotwise.single.problem import Problem
 

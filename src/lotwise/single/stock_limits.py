@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._core.family import tighten_limits
+from lotwise._core.single.extended_batch import tighten_limits
 from lotwise._types import Floats
 from lotwise.single.conflicts import conflict_error
 from lotwise.single.one_item import one_item

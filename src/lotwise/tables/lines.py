@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Flags, Floats, Ints
-from lotwise.planning.plant import Period
+from lotwise.planning.model.plant import Period
 from lotwise.tables.plants.horizon import EARLY, LATE, NOWHERE, find_horizon
 from lotwise.tables.plants.specs import COSTS, DEMAND
 from lotwise.tables.reading import Column, Reading, Spec, Table, load_table

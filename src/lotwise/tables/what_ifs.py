@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise.planning.what_if import BY_ITEM, BY_RESOURCE
+from lotwise.planning.model.what_if import BY_ITEM, BY_RESOURCE
 from lotwise.tables.reading import Column, Spec, read_table
 
 WHAT_IFS = Spec(

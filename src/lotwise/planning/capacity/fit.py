@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from lotwise._core import mrp
-from lotwise.planning.capacity.effort import WORK_PER_SECOND, Effort, seconds_left
+from lotwise._core.plant import mrp
+from lotwise.planning.bound.relaxation import Relaxation
+from lotwise.planning.capacity.budget import WORK_PER_SECOND, Budget, seconds_left
 from lotwise.planning.capacity.prices import usable_prices, without_resources
 from lotwise.planning.capacity.proof import must_overload, outruns_capacity
-from lotwise.planning.capacity.setups import WINDOW_ROWS, anneal_setups
+from lotwise.planning.capacity.setups import SUBPLANT_ROWS, anneal_setups
 from lotwise.planning.capacity.shifting import shift, sweep_work
-from lotwise.planning.capacity.window import linear_items
-from lotwise.planning.coordination import coordinate
-from lotwise.planning.priority import stepwise_plan
-from lotwise.planning.relaxation import Relaxation
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.capacity.subplant import linear_items
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.mrp.priority import stepwise_plan
+from lotwise.planning.multilevel.coordination import coordinate
 from lotwise.planning.search import Search
 
 _ON_THE_BOUND = 6e7  # item-periods passed through a kernel
@@ -78,24 +78,24 @@ class _Passes:
     def _improve(self) -> None:
         search, seconds = self.search, seconds_left(self.search)
         # A pass takes all the time that is left, unless a longer one would fit after it.
-        effort = Effort(math.inf if seconds < 3 * self.work / WORK_PER_SECOND else self.work, seconds)
+        effort = Budget(math.inf if seconds < 3 * self.work / WORK_PER_SECOND else self.work, seconds)
         if not self._suits_setups(effort):
             share = 0.3 if search.time_limit is None else 1
             shift(search, search.best, self.prices, effort * share, self.rng, gently=share < 1)
             return
-        # In a window, a component that is not linear holds its parents back.
+        # In a subplant, a component that is not linear holds its parents back.
         if not linear_items(search.network)[search.plant.bom.component].all():
             effort *= 0.5
             shift(search, search.best, self.prices, effort, self.rng)
         anneal_setups(search, self.prices, effort, self.rng)
 
-    def _effort(self) -> Effort:
-        return Effort(self.work, seconds_left(self.search))
+    def _effort(self) -> Budget:
+        return Budget(self.work, seconds_left(self.search))
 
-    def _suits_setups(self, effort: Effort) -> bool:
+    def _suits_setups(self, effort: Budget) -> bool:
         """The search over setups is the stronger one, but slower."""
         cells = self.search.plant.demand.size
-        return cells <= WINDOW_ROWS or effort.expected_work >= _SETUPS_PAY_FROM * cells
+        return cells <= SUBPLANT_ROWS or effort.expected_work >= _SETUPS_PAY_FROM * cells
 
     def _resolve_doubt(self) -> None:
         """Looks for any plan that fits, or a proof that none does, and then repairs the nearest once more."""

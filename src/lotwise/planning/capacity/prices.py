@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lotwise._types import Floats
-from lotwise.planning.plant import RULES, Plant, Routing
+from lotwise.planning.model.plant import RULES, Plant, Routing
+from lotwise.planning.model.timing import release_periods
 from lotwise.planning.search import Search
-from lotwise.planning.timing import release_periods
 
 _DEAREST = 1e3  # times the usual worth of time; prices run away where little or nothing fits
 

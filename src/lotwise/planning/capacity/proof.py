@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lotwise._types import Floats
-from lotwise.planning.relaxation import Relaxation
+from lotwise.planning.bound.relaxation import Relaxation
+from lotwise.planning.model.timing import last_due_periods
 from lotwise.planning.search import Search
-from lotwise.planning.timing import last_due_periods
 
 _MARGIN = 1e-7  # relative; an overload this small may be rounding
 

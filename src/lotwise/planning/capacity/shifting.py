@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lotwise._core.shifts import ShiftSearch
-from lotwise.planning.capacity.effort import Effort, Stint
+from lotwise._core.search.shifts import ShiftSearch
+from lotwise.planning.capacity.budget import Budget, Stint
 from lotwise.planning.capacity.prices import Prices
 from lotwise.planning.capacity.residue import tidied
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.search import Search
 
 _HOTTEST, _COOLING = 0.05, 0.05  # the first temperature, and the last as a share of it
@@ -21,7 +21,7 @@ def shift(
     search: Search,
     start: Schedule,
     prices: Prices,
-    effort: Effort,
+    effort: Budget,
     rng: np.random.Generator,
     *,
     gently: bool = False,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.report import findings, wording
 from lotwise.report.html.data import chosen_items, embedded_data
 from lotwise.tables.output import require_schedule

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Ints
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.report.findings import EXCEPTION_TITLES
 from lotwise.report.wording import printable
 from lotwise.tables.output.columns import Labels, is_whole

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise._errors import InputError
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.report.plots import canvas
 from lotwise.single.arrays import read_demand
 from lotwise.single.solution import Solution

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotwise.planning.schedule import Progress, Schedule
+from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.report.plots import canvas
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise._types import Ints
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.columns import Labels
 from lotwise.tables.output.exceptions import exceptions
 from lotwise.tables.output.pegging import pegging

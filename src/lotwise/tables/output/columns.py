@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Floats
-from lotwise.planning.plant import Plant
+from lotwise.planning.model.plant import Plant
 
 _DECIMALS = 5
 _CACHED_VALUES = 32_768

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.summary import summary
 
 COLUMNS = {

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Ints
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.columns import Labels, is_whole
 from lotwise.tables.output.exceptions import exceptions
 from lotwise.tables.output.pegging import pegging

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Flags, Floats, Ints
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.columns import Labels, tidy
 
 # In the order of the table, most urgent first.

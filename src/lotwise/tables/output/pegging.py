@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from lotwise._core.graph import direct_pegs
+from lotwise._core.plant.pegging import direct_pegs
 from lotwise._types import Ints
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.columns import Labels
 
 _SOURCES = pl.Series(["demand", "order"])

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lotwise import __version__
-from lotwise.planning.plant import Period
-from lotwise.planning.schedule import Schedule
+from lotwise.planning.model.plant import Period
+from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.exceptions import KINDS, exceptions
 
 

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from lotwise._types import Ints
-from lotwise.planning.plant import Bucket, Period
+from lotwise.planning.model.plant import Bucket, Period
 from lotwise.tables.plants.moments import MAX_PERIODS, Mentions, Moment, read_mentions, read_start
 from lotwise.tables.plants.strays import reject_strays
 from lotwise.tables.reading import Table

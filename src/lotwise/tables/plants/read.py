@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise.planning.plant import Period, Plant
+from lotwise.planning.model.plant import Period, Plant
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.defaults import read_defaults
 from lotwise.tables.plants.files import find_tables, input_files

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise._types import Flags, Floats, Ints
-from lotwise.planning.plant import RULES, Bom
+from lotwise.planning.model.plant import RULES, Bom
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.moments import MAX_PERIODS

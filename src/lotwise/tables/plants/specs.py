@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import product
 
-from lotwise.planning.plant import RULES
+from lotwise.planning.model.plant import RULES
 from lotwise.tables.reading import Column, Spec
 
 

@@ -5,8 +5,8 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise._types import Flags, Floats, Ints
-from lotwise.planning.levels import low_level_codes
-from lotwise.planning.plant import Bom, Routing
+from lotwise.planning.model.low_level_codes import low_level_codes
+from lotwise.planning.model.plant import Bom, Routing
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import NOWHERE, Horizon
 from lotwise.tables.reading import Table

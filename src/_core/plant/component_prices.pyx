@@ -1,0 +1,89 @@
+"""What an item's orders cost its components, as long as the components keep their setups.
+
+A component's `price` in period t is what one more unit required in t costs: the cheapest of its orders up
+to t, its own components included, held until t. Its `fee` is the setups that a requirement in t would
+force, where there is no such order. With these, a single-item kernel gives the parent's best response.
+That is exact without stock, lots and rules; with them it is an estimate, and plans are priced in full.
+"""
+
+from libc.math cimport INFINITY
+
+from lotwise._core.plant.item_sizing cimport Desk, has_lots
+from lotwise._core.plant.network cimport Network, add_at_due, floats, open_network, row
+from lotwise._core.single.item cimport Item, Series, at
+from lotwise._core.single.rules cimport LOT_FOR_LOT
+
+import numpy as np
+
+
+cdef inline void _order_prices(const Network* net, Py_ssize_t i, ComponentPrices prices, double* unit,
+                               double* setup) noexcept nogil:
+    """The cost of a unit and of an order in each period, components included."""
+    cdef Series own_unit = row(net.unit, i), own_setup = row(net.setup, i)
+    cdef Py_ssize_t t, line, first
+    for t in range(net.periods):
+        unit[t], setup[t] = at(own_unit, t), at(own_setup, t)
+    for line in range(net.components.first[i], net.components.first[i + 1]):
+        first = net.components.other[line] * net.periods
+        add_at_due(net, i, net.components.quantity[line], prices.price + first, unit)
+        if prices.fee != NULL:
+            add_at_due(net, i, 1, prices.fee + first, setup)
+
+
+cdef void charge_components(const Network* net, Py_ssize_t i, ComponentPrices prices, Item* item,
+                            Desk* desk) noexcept nogil:
+    cdef double lowest = 0
+    cdef Py_ssize_t t
+    _order_prices(net, i, prices, desk.unit, desk.setup)
+    if has_lots(net, i):  # a surplus must not pay
+        for t in range(net.periods):
+            lowest = min(lowest, desk.unit[t])
+        for t in range(net.periods):
+            desk.unit[t] -= lowest
+    item.unit, item.setup = Series(desk.unit, 1), Series(desk.setup, 1)
+
+
+cdef void find_prices(const Network* net, Py_ssize_t i, const unsigned char* orders,
+                      const double* gross, ComponentPrices prices) noexcept nogil:
+    """Fills item i's rows, given the periods it orders in and its components' rows."""
+    cdef double* price = prices.price + i * net.periods
+    cdef double* fee = prices.fee + i * net.periods
+    cdef Series holding = row(net.holding, i)
+    cdef double held = INFINITY, stock = net.initial_stock[i]
+    cdef Py_ssize_t t, first_order = 0, stocked = 0
+    _order_prices(net, i, prices, price, fee)
+
+    # While opening stock lasts, a unit taken earlier is a unit held less.
+    while first_order < net.periods and not orders[first_order]:
+        stock += net.receipts[i * net.periods + first_order] - gross[first_order]
+        if stock > at(row(net.min_stock, i), first_order):
+            stocked = first_order + 1
+        first_order += 1
+    for t in range(stocked - 1, -1, -1):
+        price[t], fee[t] = price[min(t + 1, net.periods - 1)] - at(holding, t), 0
+    for t in range(stocked, first_order):
+        fee[t] = fee[t] if fee[t] < INFINITY else 0  # in a closed period, the ceilings decide
+
+    for t in range(first_order, net.periods):
+        if orders[t]:
+            held, fee[t] = price[t] if net.rule[i] == LOT_FOR_LOT else min(held, price[t]), 0
+        elif net.rule[i] == LOT_FOR_LOT and fee[t] < INFINITY:
+            held = price[t]
+        else:
+            fee[t] = 0
+        price[t] = held
+        held += at(holding, t)
+
+
+def prices_and_fees(network, const unsigned char[:, ::1] orders, const double[:, ::1] gross):
+    """Every item's (prices, fees), if it has those orders."""
+    cdef Network net
+    open_network(&net, network)
+    results = np.empty((net.items, net.periods)), np.empty((net.items, net.periods))
+    cdef ComponentPrices rows = ComponentPrices(floats(results[0]), floats(results[1]))
+    cdef Py_ssize_t position, i
+    with nogil:
+        for position in range(net.items - 1, -1, -1):
+            i = net.order[position]
+            find_prices(&net, i, &orders[i, 0], &gross[i, 0], rows)
+    return results

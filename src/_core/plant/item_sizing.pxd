@@ -1,0 +1,41 @@
+# One item of a plant at a time: stating its problem, sizing its lots and pricing them.
+
+from lotwise._core.plant.network cimport Network, Table, row
+from lotwise._core.single.item cimport Item, Outcome
+from lotwise._core.single.workspace cimport Workspace
+
+
+cdef enum:
+    ROWS = 8
+    THREADED_FROM = 16384  # item-periods; below this, waking threads costs more than it saves
+
+
+cdef struct Desk:
+    # One thread's scratch memory. The rows are by period.
+    Workspace work
+    void* scratch  # for solve_basic
+    double* demand  # `describe` fills this
+    double* room  # and `limit_by` this
+    double* stock  # and `cost_of` these two
+    unsigned char* setups
+    double* gross  # the rest are the caller's
+    double* unit
+    double* setup
+    double* plan
+
+
+cdef Desk* open_desks(int threads, Py_ssize_t periods) except NULL
+cdef void close_desks(Desk* desks, int threads) noexcept nogil
+cdef Item describe(const Network* net, Py_ssize_t i, const double* gross, Desk* desk) noexcept nogil
+cdef void limit_by(Item* item, const double* ceiling, Py_ssize_t width, Desk* desk) noexcept nogil
+cdef Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item, Desk* desk,
+                       double* production) noexcept nogil
+cdef double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil
+
+
+cdef inline bint has_lots(const Network* net, Py_ssize_t i) noexcept nogil:
+    return net.min_lot[i] > 0 or net.lot_multiple[i] > 0
+
+
+cdef inline void limit(Item* item, Table ceiling, Py_ssize_t i, Desk* desk) noexcept nogil:
+    limit_by(item, row(ceiling, i).first, ceiling.width, desk)

@@ -1,0 +1,119 @@
+"""One item of a plant at a time: stating its problem, sizing its lots and pricing them."""
+
+from libc.math cimport INFINITY
+from libc.stdlib cimport calloc, free, malloc
+
+from lotwise._core.plant.network cimport Network, row
+from lotwise._core.single.basic cimport basic_scratch_bytes
+from lotwise._core.single.dispatch cimport solve_item
+from lotwise._core.single.item cimport SOLVED, Costs, Item, Outcome, Series, at, is_always
+from lotwise._core.single.item_costs cimport price_item
+from lotwise._core.single.netting cimport find_lowest_levels
+from lotwise._core.single.quantities cimport least_lot, round_up
+from lotwise._core.single.rules cimport apply_rule_item
+from lotwise._core.single.workspace cimport workspace_free, workspace_init
+
+
+cdef Desk* open_desks(int threads, Py_ssize_t periods) except NULL:
+    cdef Desk* desks = <Desk*>calloc(threads, sizeof(Desk))
+    cdef Desk* desk
+    cdef int thread
+    if desks == NULL:
+        raise MemoryError
+    for thread in range(threads):
+        desk = desks + thread
+        desk.demand = <double*>malloc(ROWS * periods * sizeof(double) + 64)
+        desk.scratch = malloc(basic_scratch_bytes(periods))
+        if desk.demand == NULL or desk.scratch == NULL or workspace_init(&desk.work, periods) < 0:
+            close_desks(desks, threads)
+            raise MemoryError
+        desk.room, desk.stock = desk.demand + periods, desk.demand + 2 * periods
+        desk.gross, desk.unit = desk.demand + 3 * periods, desk.demand + 4 * periods
+        desk.setup, desk.plan = desk.demand + 5 * periods, desk.demand + 6 * periods
+        desk.setups = <unsigned char*>(desk.demand + 7 * periods)
+    return desks
+
+
+cdef void close_desks(Desk* desks, int threads) noexcept nogil:
+    cdef int thread
+    for thread in range(threads if desks != NULL else 0):
+        free(desks[thread].demand)
+        free(desks[thread].scratch)
+        workspace_free(&desks[thread].work)
+    free(desks)
+
+
+cdef Item describe(const Network* net, Py_ssize_t i, const double* gross, Desk* desk) noexcept nogil:
+    """Item i's own problem under a gross requirement, without any ceiling."""
+    cdef const double* receipts = net.receipts + i * net.periods
+    cdef Item item
+    cdef Py_ssize_t t
+    item.receipts, item.is_derived = 0, True
+    for t in range(net.periods):
+        desk.demand[t] = gross[t] - receipts[t]
+        item.receipts += receipts[t]
+    item.periods, item.demand = net.periods, desk.demand
+    item.setup, item.unit, item.holding = row(net.setup, i), row(net.unit, i), row(net.holding, i)
+    item.startup, item.backlog = row(net.startup, i), row(net.backlog, i)
+    item.min_stock, item.max_stock = row(net.min_stock, i), row(net.max_stock, i)
+    item.initial_stock = net.initial_stock[i]
+    item.min_lot, item.lot_multiple = net.min_lot[i], net.lot_multiple[i]
+    item.surplus = INFINITY if has_lots(net, i) else 0
+    return item
+
+
+cdef void limit_by(Item* item, const double* ceiling, Py_ssize_t width, Desk* desk) noexcept nogil:
+    """Restates a ceiling on cumulative production in the first `width` periods as a limit on stock."""
+    cdef double idle_stock = item.initial_stock
+    cdef Py_ssize_t t
+    if width == 0 or ceiling[0] == INFINITY:
+        return
+    for t in range(item.periods):
+        desk.room[t] = at(item.max_stock, t)
+    for t in range(width):
+        idle_stock -= item.demand[t]
+        desk.room[t] = min(desk.room[t], idle_stock + ceiling[t])
+    item.max_stock = Series(desk.room, 1)
+
+
+cdef Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item, Desk* desk,
+                       double* production) noexcept nogil:
+    """By the item's rule, or exactly where it has none."""
+    if net.rule[i]:
+        return apply_rule_item(item, <int>net.rule[i], net.cover[i], &desk.work, production)
+    cdef Outcome outcome = solve_item(item, &desk.work, production)
+    if outcome == SOLVED and item.surplus and item.receipts:
+        if not is_always(item.backlog, item.periods, INFINITY):
+            return _end_at_need(item[0], desk, production)
+    return outcome
+
+
+cdef inline Outcome _end_at_need(Item item, Desk* desk, double* production) noexcept nogil:
+    """Clearing a backlog ahead of the receipt that covers it can leave a surplus that no lot limit forces.
+
+    Such a plan is solved again within a whole number of lots, and failing that within the least total.
+    """
+    cdef double lot = least_lot(&item)
+    find_lowest_levels(&item, &desk.work, True)
+    cdef double need = desk.work.lowest[item.periods - 1], slack = desk.work.slack[item.periods - 1]
+    cdef double least_total = max(round_up(need, item.lot_multiple, slack), lot) if need else 0
+    cdef double total, made, last
+    cdef Outcome outcome = SOLVED
+    cdef Py_ssize_t t, attempt
+    for attempt in range(2):
+        total = least_total if attempt else round_up(need, lot, slack)
+        made = last = 0
+        for t in range(item.periods):
+            made += production[t]
+            last = production[t] if production[t] else last
+        if outcome != SOLVED or made <= least_total + slack or (last <= lot and made < need + lot - slack):
+            break
+        item.surplus = total - need
+        outcome = solve_item(&item, &desk.work, production)
+    return outcome
+
+
+cdef double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil:
+    cdef Costs costs
+    price_item(item, production, &desk.work, desk.stock, desk.setups, &costs)
+    return costs.setup + costs.startup + costs.unit + costs.holding + costs.backlog

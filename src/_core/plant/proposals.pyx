@@ -1,0 +1,61 @@
+"""The valid orders for one item that are nearest to proposed ones."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from lotwise._core.plant.item_sizing cimport Desk, limit, size_lots
+from lotwise._core.plant.network cimport Network, row
+from lotwise._core.single.item cimport SOLVED, Item, at
+from lotwise._core.single.netting cimport find_lowest_levels
+from lotwise._core.single.quantities cimport least_lot, round_down, round_up
+
+
+cdef inline double _noise(double quantity) noexcept nogil:
+    """What a solver of linear programs may leave in a quantity."""
+    return 1e-9 * quantity
+
+
+cdef bint follow_proposal(const Network* net, Py_ssize_t i, const Item* item, Desk* desk,
+                          const double* proposal, double* production) noexcept nogil:
+    """Covers every need and no more, in allowed lots, or applies the item's rule. False if a limit breaks."""
+    cdef Item limited = item[0]
+    if net.rule[i]:
+        limit(&limited, net.ceiling, i, desk)
+        return size_lots(net, i, &limited, desk, production) == SOLVED
+    find_lowest_levels(item, &desk.work, True)
+    _cover_needs(item, proposal, desk.work.lowest, desk.work.slack, production)
+
+    cdef double made = 0, noise = _noise(desk.work.lowest[net.periods - 1]) + desk.work.slack[net.periods - 1]
+    cdef Py_ssize_t t
+    for t in range(net.periods):
+        made += production[t]
+        if (
+            at(item.setup, t) == INFINITY and production[t] > 0
+            or t < net.ceiling.width and made - _noise(made) > at(row(net.ceiling, i), t)
+            or made - desk.work.need[t] > at(item.max_stock, t) + noise
+        ):
+            return False
+    return True
+
+
+cdef inline void _cover_needs(const Item* item, const double* proposal, const double* lowest,
+                              const double* slack, double* production) noexcept nogil:
+    """Orders where the proposal does: up to its level, or to what is needed until its next order."""
+    cdef Py_ssize_t t = 0, following, last = item.periods - 1
+    cdef double total = lowest[last], noise = _noise(total), lot = least_lot(item), step = item.lot_multiple
+    cdef double proposed = 0, made = 0, target
+    memset(production, 0, item.periods * sizeof(double))
+    while t <= last:
+        following = t + 1
+        if proposal[t] > noise or lowest[t] > made + slack[t]:
+            while following <= last and proposal[following] <= noise:
+                following += 1
+            proposed += max(proposal[t], 0)
+            target = lowest[following - 1]
+            if proposed > target + noise:
+                target = total if proposed > total - noise else round_down(proposed, step, noise)
+                target = max(target, lowest[following - 1])
+            if target > made + slack[following - 1]:
+                production[t] = max(round_up(target - made, step, slack[following - 1]), lot)
+                made += production[t]
+        t = following

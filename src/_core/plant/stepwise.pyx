@@ -1,0 +1,276 @@
+"""Vázsonyi's stepwise plan. Formula numbers are those of Keviczky, Kárpáti and Bencsik (1972).
+
+Each pass takes O(periods x (items + BOM lines + routing lines)). A level is cumulative production.
+"""
+
+from libc.math cimport INFINITY, floor
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, limit, open_desks, size_lots
+from lotwise._core.plant.network cimport (
+    Network, Table, add_at_release, add_load, explode, flags, has_lines, last_due, open_network,
+    release_period, row, table,
+)
+from lotwise._core.single.item cimport SOLVED, Item, at
+from lotwise._core.single.netting cimport find_lowest_levels
+from lotwise._core.single.quantities cimport least_lot, residue, round_down, round_up
+from lotwise._core.single.rules cimport LOT_FOR_LOT, apply_rule_item
+
+import numpy as np
+
+
+cdef struct Turn:
+    # One item's turn at the machines. The rows are by due period.
+    const Network* net
+    Py_ssize_t i
+    Item item
+    double lot  # the smallest order
+    double slack  # rounding residue in a level
+    double* production
+    double* highest  # the level that its limits allow; it never falls
+    double* load  # (resources, periods), of every order placed so far
+
+
+def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, ::1] flow):
+    """Plans the items in `order`, parents first, under `ceiling`. Those `kept` keep their row of `flow`.
+
+    False if some could not keep their limits; they and the items above them are then marked as kept.
+    """
+    cdef Network net
+    open_network(&net, network)
+    cdef Table safe = table(ceiling)
+    cdef unsigned char* keeps = flags(kept)
+    cdef double[:, ::1] load = np.zeros((net.resources + 1, net.periods))
+    cdef Desk* desk = open_desks(1, net.periods)
+    cdef Py_ssize_t position, i, line
+    cdef bint complete = True
+    cdef Turn turn
+    with nogil:
+        for i in range(net.items):
+            if keeps[i]:
+                add_load(&net, i, 1, &flow[i, 0], &load[0, 0])
+        for position in range(net.items):
+            i = order[position]
+            if keeps[i]:
+                continue
+            explode(&net, i, &flow[0, 0], desk.gross)
+            turn = _begin(&net, i, desk.gross, net.ceiling if net.rule[i] else safe, desk, &flow[i, 0],
+                          &load[0, 0])
+            if _plan_item(&turn, desk):
+                add_load(&net, i, 1, turn.production, turn.load)
+            else:
+                keeps[i], complete = True, False
+        for position in range(net.items - 1, -1, -1):
+            i = order[position]
+            for line in range(net.parents.first[i], net.parents.first[i + 1]):
+                keeps[net.parents.other[line]] |= keeps[i]
+    close_desks(desk, 1)
+    return complete
+
+
+def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[:, ::1] gross,
+                 double[:, ::1] load):
+    """(26): each item in `order`, components first, moves as early as spare capacity and parts allow."""
+    cdef Network net
+    open_network(&net, network)
+    cdef Desk* desk = open_desks(1, net.periods)
+    cdef double* booked = &load[0, 0] if net.resources else NULL
+    cdef Py_ssize_t position, i
+    cdef bint follows
+    cdef Turn turn
+    with nogil:
+        for position in range(net.items):
+            i = order[position]
+            # A lot-for-lot component that needs no machine can follow its parents wherever they go.
+            follows = has_lines(net.parents, i) and not has_lines(net.routes, i)
+            if net.rule[i] and not (net.rule[i] == LOT_FOR_LOT and follows):
+                continue
+            turn = _begin(&net, i, &gross[i, 0], net.ceiling, desk, &flow[i, 0], booked)
+            _limit_by_parts(&turn, &flow[0, 0], &gross[0, 0], desk.plan)
+            _take_parts(&turn, -1, &gross[0, 0])
+            _pull(&turn)
+            _take_parts(&turn, 1, &gross[0, 0])
+    close_desks(desk, 1)
+
+
+cdef Turn _begin(const Network* net, Py_ssize_t i, const double* gross, Table ceiling, Desk* desk,
+                 double* production, double* load) noexcept nogil:
+    cdef Item item = describe(net, i, gross, desk)
+    cdef double highest = INFINITY
+    cdef Py_ssize_t t, last = net.periods - 1
+    limit(&item, ceiling, i, desk)
+    find_lowest_levels(&item, &desk.work, True)
+    for t in range(last, -1, -1):
+        highest = min(highest, desk.work.need[t] + at(item.max_stock, t))
+        desk.unit[t] = highest
+    return Turn(net, i, item, least_lot(&item), desk.work.slack[last], production, desk.unit, load)
+
+
+cdef bint _plan_item(Turn* turn, Desk* desk) noexcept nogil:
+    """Leaves the load as it was. False if no plan keeps the item's limits."""
+    cdef double* plain = desk.plan  # a plan that ignores capacity
+    cdef size_t row_bytes = turn.item.periods * sizeof(double)
+    if turn.net.rule[turn.i]:
+        return size_lots(turn.net, turn.i, &turn.item, desk, turn.production) == SOLVED
+    if (
+        apply_rule_item(&turn.item, LOT_FOR_LOT, 0, &desk.work, plain) != SOLVED
+        and size_lots(turn.net, turn.i, &turn.item, desk, plain) != SOLVED
+    ):
+        return False
+    find_lowest_levels(&turn.item, &desk.work, True)
+
+    cdef double* wanted = desk.setup
+    cdef double made = 0, total = _lot_of_at_least(turn, desk.work.lowest[turn.item.periods - 1])
+    cdef Py_ssize_t t
+    for t in range(turn.item.periods):
+        made += plain[t]
+        wanted[t] = min(made, total)
+    _fill(turn, wanted)
+    add_load(turn.net, turn.i, -1, turn.production, turn.load)
+    cdef bint within_limits = _spread_shortfall(turn, wanted, desk.work.lowest)
+    add_load(turn.net, turn.i, -1, turn.production, turn.load)
+    if not within_limits:
+        memcpy(turn.production, plain, row_bytes)
+    return True
+
+
+cdef void _fill(Turn* turn, const double* wanted) noexcept nogil:
+    """(23): from the last period back, makes what is not wanted earlier, as far as there is room."""
+    cdef Py_ssize_t t, last = turn.item.periods - 1
+    cdef double level = wanted[last], before
+    for t in range(last, -1, -1):
+        before = wanted[t - 1] if t else 0
+        level = min(level, turn.highest[t])
+        _place(turn, t, _what_fits(turn, t, _lot_of_at_least(turn, level - before)))
+        level = max(level - turn.production[t], before)
+
+
+cdef bint _spread_shortfall(Turn* turn, const double* wanted, const double* lowest) noexcept nogil:
+    """(28): what found no room is made, over capacity, just when stock would run out.
+
+    An item that may be in backlog catches up in later spare capacity first. False if a minimum lot or a
+    closed period takes the plan above its highest level.
+    """
+    cdef Py_ssize_t t, until, last = turn.item.periods - 1
+    cdef double made = 0, order, forced
+    cdef bint within_limits = True
+    for t in range(last + 1):
+        until = t
+        while until < last and _is_open(turn, t) and not _is_open(turn, until + 1):
+            until += 1
+        forced = _lot_of_at_least(turn, lowest[until] - made)
+        order = turn.production[t]
+        if wanted[t] - made > max(order, forced) + turn.slack:
+            order = max(order, _what_fits(turn, t, _lot_of_at_least(turn, wanted[t] - made)))
+        order = min(order, _lot_of_at_least(turn, lowest[last] - made))
+        order = max(_lot_of_at_most(turn, min(order, turn.highest[t] - made)), forced)
+        made += order
+        if made > turn.highest[t] + turn.slack + residue(made) or (order and not _is_open(turn, t)):
+            within_limits = False
+        _place(turn, t, order)
+    return within_limits
+
+
+cdef void _pull(Turn* turn) noexcept nogil:
+    """Fills each period from the next orders. `source` only advances, so the moves are O(periods)."""
+    cdef double* production = turn.production
+    cdef Py_ssize_t t, source = 0, periods = turn.item.periods
+    cdef double before = 0, here, there, moved
+    for t in range(periods):
+        source = max(source, t + 1)
+        while source < periods:
+            here, there = production[t], production[source]
+            if there > 0:
+                _book(turn, t, -1)
+                _book(turn, source, -1)
+                moved = min(there, turn.highest[t] - before - here)
+                moved = min(moved, _what_fits(turn, t, here + moved) - here)
+                if moved < there - turn.slack:
+                    moved = round_down(min(moved, there - turn.lot), turn.item.lot_multiple, turn.slack)
+                else:
+                    moved = there
+                if moved <= turn.slack or here + moved < turn.lot - turn.slack:
+                    moved = 0
+                _place(turn, t, here + moved)
+                _place(turn, source, there - moved)
+                if moved < there:
+                    break
+            source += 1
+        before += production[t]
+
+
+cdef void _limit_by_parts(Turn* turn, const double* flow, const double* gross, double* made) noexcept nogil:
+    """Lowers the highest levels to what the components' spare stock would supply."""
+    cdef const Network* net = turn.net
+    cdef Py_ssize_t line, part, t, cell, due
+    cdef double stock, spare
+    for t in range(net.periods):
+        made[t] = turn.production[t] + (made[t - 1] if t else 0)
+    for line in range(net.components.first[turn.i], net.components.first[turn.i + 1]):
+        part = net.components.other[line]
+        stock = net.initial_stock[part]
+        for t in range(net.periods):
+            cell, due = part * net.periods + t, last_due(net, turn.i, t)
+            stock += flow[cell] + net.receipts[cell] - gross[cell]
+            spare = max(stock - at(row(net.min_stock, part), t), 0)
+            turn.highest[due] = min(turn.highest[due], made[due] + spare / net.components.quantity[line])
+    for t in range(net.periods - 1, 0, -1):
+        turn.highest[t - 1] = min(turn.highest[t - 1], turn.highest[t])
+
+
+cdef void _take_parts(const Turn* turn, double sign, double* gross) noexcept nogil:
+    cdef const Network* net = turn.net
+    cdef Py_ssize_t line
+    for line in range(net.components.first[turn.i], net.components.first[turn.i + 1]):
+        add_at_release(net, turn.i, sign * net.components.quantity[line], turn.production,
+                       gross + net.components.other[line] * net.periods)
+
+
+cdef double _what_fits(const Turn* turn, Py_ssize_t due, double order) noexcept nogil:
+    """The order if every machine has time for it; else the most whole units, or lots, that fit (20)."""
+    cdef const Network* net = turn.net
+    cdef Py_ssize_t line, cell, release = release_period(net, turn.i, due)
+    cdef double most = order, hours
+    if order <= 0 or not _is_open(turn, due):
+        return 0
+    for line in range(net.routes.first[turn.i], net.routes.first[turn.i + 1]):
+        cell = net.routes.other[line] * net.periods + release
+        hours = net.capacity[cell] * (1 + 1e-11) - turn.load[cell] - net.setup_time[line]
+        if hours < most * net.routes.quantity[line] and (net.routes.quantity[line] or net.setup_time[line]):
+            if hours <= 0:
+                return 0
+            most = hours / net.routes.quantity[line]
+    if most == order:
+        return order
+    return _lot_of_at_most(turn, most if turn.item.lot_multiple else floor(most))
+
+
+cdef inline bint _is_open(const Turn* turn, Py_ssize_t due) noexcept nogil:
+    return at(turn.item.setup, due) < INFINITY
+
+
+cdef inline double _lot_of_at_least(const Turn* turn, double quantity) noexcept nogil:
+    if quantity <= turn.slack:
+        return 0
+    return max(round_up(quantity, turn.item.lot_multiple, turn.slack), turn.lot)
+
+
+cdef inline double _lot_of_at_most(const Turn* turn, double quantity) noexcept nogil:
+    quantity = round_down(quantity, turn.item.lot_multiple, turn.slack)
+    return quantity if quantity > turn.slack and quantity >= turn.lot - turn.slack else 0
+
+
+cdef inline void _place(Turn* turn, Py_ssize_t due, double order) noexcept nogil:
+    turn.production[due] = order
+    _book(turn, due, 1)
+
+
+cdef inline void _book(Turn* turn, Py_ssize_t due, double sign) noexcept nogil:
+    cdef const Network* net = turn.net
+    cdef Py_ssize_t line, release = release_period(net, turn.i, due)
+    cdef double order = turn.production[due]
+    for line in range(net.routes.first[turn.i], net.routes.first[turn.i + 1] if order > 0 else 0):
+        turn.load[net.routes.other[line] * net.periods + release] += sign * (
+            net.routes.quantity[line] * order + net.setup_time[line]
+        )

@@ -1,0 +1,262 @@
+"""A change to a plan, made item by item from the top down, priced exactly, and then kept or undone.
+
+Only items whose requirement or prices change are visited, and each only over the lots near the change.
+"""
+
+from libc.math cimport fabs
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from lotwise._core.common.buffer cimport reserve
+from lotwise._core.plant.component_prices cimport charge_components, find_prices
+from lotwise._core.plant.item_sizing cimport Desk, cost_of, describe, limit_by, size_lots
+from lotwise._core.plant.network cimport Network, has_lines, release_period, row
+from lotwise._core.single.item cimport SOLVED, Item, Series, at
+
+
+cdef bint touch(Trial* trial, Py_ssize_t i) noexcept nogil:
+    """Saves the item's rows, if they are not saved yet. False without memory."""
+    cdef Plan* plan = trial.plan
+    cdef Py_ssize_t periods = plan.net.periods
+    cdef size_t row_bytes = periods * sizeof(double)
+    if plan.marks[i].saved:
+        return True
+    if not reserve(&trial.journal, 2 * (trial.saved + 1) * row_bytes):
+        return False
+    trial.touched[trial.saved] = i
+    trial.saved += 1
+    plan.marks[i].saved = trial.saved
+    memcpy(saved_flow(trial, i), plan.flow + i * periods, row_bytes)
+    memcpy(saved_flow(trial, i) + periods, plan.gross + i * periods, row_bytes)
+    return True
+
+
+cdef void finish(Trial* trial, bint keep) noexcept nogil:
+    cdef Plan* plan = trial.plan
+    cdef Py_ssize_t k, i, periods = plan.net.periods
+    for k in range(trial.queued):
+        plan.marks[trial.heap[k]].queued = False
+    for k in range(trial.saved):
+        i = trial.touched[k]
+        if not keep:
+            memcpy(plan.flow + i * periods, saved_flow(trial, i), periods * sizeof(double))
+            memcpy(plan.gross + i * periods, saved_flow(trial, i) + periods, periods * sizeof(double))
+        note_orders(trial, i)
+        plan.marks[i].saved = 0
+    trial.queued = trial.saved = 0
+    trial.change = 0
+
+
+cdef inline void note_orders(Trial* trial, Py_ssize_t i) noexcept nogil:
+    cdef Py_ssize_t t, periods = trial.plan.net.periods
+    cdef unsigned char* orders = trial.plan.orders + i * periods
+    cdef const double* production = trial.plan.flow + i * periods
+    cdef unsigned char differs = 0
+    for t in range(periods):
+        differs |= orders[t] ^ (production[t] > 0)
+        orders[t] = production[t] > 0
+    if differs:
+        unprice(trial, i)
+
+
+cdef void unprice(Trial* trial, Py_ssize_t i) noexcept nogil:
+    """Marks the prices of an item, and of all that it goes into, as out of date."""
+    cdef const Network* net = &trial.plan.net
+    cdef Mark* marks = trial.plan.marks
+    cdef Py_ssize_t line, depth = marks[i].priced
+    trial.stack[0], marks[i].priced = i, False
+    while depth:
+        depth -= 1
+        i = trial.stack[depth]
+        for line in range(net.parents.first[i], net.parents.first[i + 1]):
+            if marks[net.parents.other[line]].priced:
+                marks[net.parents.other[line]].priced = False
+                trial.stack[depth] = net.parents.other[line]
+                depth += 1
+
+
+cdef void price_components(Trial* trial, Py_ssize_t top) noexcept nogil:
+    cdef Plan* plan = trial.plan
+    cdef const Network* net = &plan.net
+    cdef Py_ssize_t i, line, depth = 0
+    trial.stack[0] = top
+    while True:
+        i = trial.stack[depth]
+        for line in range(net.components.first[i], net.components.first[i + 1]):
+            if not plan.marks[net.components.other[line]].priced:
+                depth += 1
+                trial.stack[depth] = net.components.other[line]
+                break
+        else:
+            if depth == 0:
+                return
+            find_prices(net, i, plan.orders + i * net.periods, plan.gross + i * net.periods, plan.prices)
+            trial.work += _row_work(net, i)
+            plan.marks[i].priced = True
+            depth -= 1
+
+
+cdef inline double _row_work(const Network* net, Py_ssize_t i) noexcept nogil:
+    """Work is counted in about what a kernel takes for one period."""
+    return 0.05 * net.periods * (3 + net.components.first[i + 1] - net.components.first[i])
+
+
+cdef void enqueue(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """Has the item planned again around those periods."""
+    cdef Mark* marks = trial.plan.marks
+    cdef Py_ssize_t slot = trial.queued
+    if marks[i].queued:
+        marks[i].start, marks[i].stop = min(marks[i].start, start), max(marks[i].stop, stop)
+        return
+    marks[i].queued, marks[i].start, marks[i].stop = True, start, stop
+    trial.queued += 1
+    while slot and marks[trial.heap[(slot - 1) // 2]].rank > marks[i].rank:
+        trial.heap[slot] = trial.heap[(slot - 1) // 2]
+        slot = (slot - 1) // 2
+    trial.heap[slot] = i
+
+
+cdef Py_ssize_t dequeue(Trial* trial) noexcept nogil:
+    cdef Mark* marks = trial.plan.marks
+    cdef int64_t* heap = trial.heap
+    cdef Py_ssize_t first = heap[0], slot = 0, child = 1
+    trial.queued -= 1
+    while child < trial.queued:
+        child += child + 1 < trial.queued and marks[heap[child + 1]].rank < marks[heap[child]].rank
+        if marks[heap[child]].rank > marks[heap[trial.queued]].rank:
+            break
+        heap[slot] = heap[child]
+        slot, child = child, 2 * child + 1
+    heap[slot] = heap[trial.queued]
+    marks[first].queued = False
+    return first
+
+
+cdef bint settle(Trial* trial) noexcept nogil:
+    """Gives each queued item its best response, and passes the change down. False if a limit breaks."""
+    while trial.queued:
+        if not _respond(trial, dequeue(trial)):
+            return False
+    return True
+
+
+cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
+    cdef Plan* plan = trial.plan
+    cdef const Network* net = &plan.net
+    cdef Desk* desk = trial.desk
+    cdef double* production = plan.flow + i * net.periods
+    cdef Py_ssize_t start = 0, stop = net.periods
+    if not touch(trial, i):
+        return False
+    if plan.marks[i].divisible:
+        _find_cuts(trial, i, &start, &stop)
+
+    cdef Item own = describe(net, i, plan.gross + i * net.periods, desk), item = own
+    if has_lines(net.components, i) and not net.rule[i]:
+        price_components(trial, i)
+        charge_components(net, i, plan.prices, &item, desk)
+    _keep_ceiling(trial, i, &item, start)
+    _narrow(&item, start, stop)
+    trial.work += (stop - start) * plan.slowness[i] + 2 * _row_work(net, i)
+    if size_lots(net, i, &item, desk, desk.plan) != SOLVED:
+        return False
+
+    _narrow(&own, start, stop)
+    trial.change += cost_of(&own, desk.plan, desk)
+    own = describe(net, i, saved_flow(trial, i) + net.periods, desk)
+    _narrow(&own, start, stop)
+    trial.change -= cost_of(&own, production + start, desk)
+    return pass_down(trial, i, start, stop)
+
+
+cdef inline void _find_cuts(const Trial* trial, Py_ssize_t i, Py_ssize_t* start,
+                            Py_ssize_t* stop) noexcept nogil:
+    """Widens the periods of a change to orders that stock enters at its minimum, where the plan divides."""
+    cdef const Network* net = &trial.plan.net
+    cdef const Mark* mark = trial.plan.marks + i
+    cdef const double* production = saved_flow(trial, i)
+    cdef const double* gross = production + net.periods
+    cdef unsigned char* cut = trial.desk.setups
+    cdef double spare = net.initial_stock[i] - at(row(net.min_stock, i), 0)
+    cdef Py_ssize_t t, lots
+    for t in range(net.periods):
+        cut[t] = (production[t] > 0) & (fabs(spare) <= mark.noise)
+        spare += production[t] - gross[t]
+    t, lots = mark.start, trial.margin
+    while t > 0 and lots:
+        t -= 1
+        lots -= cut[t]
+    start[0] = t
+    t, lots = min(mark.stop, net.periods), trial.margin
+    while t < net.periods and lots > cut[t]:
+        lots -= cut[t]
+        t += 1
+    stop[0] = t
+
+
+cdef inline void _narrow(Item* item, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    item.periods = stop - start
+    if start:
+        item.initial_stock = at(item.min_stock, start - 1)
+        item.demand += start
+        item.setup, item.unit = _from(item.setup, start), _from(item.unit, start)
+        item.holding, item.max_stock = _from(item.holding, start), _from(item.max_stock, start)
+
+
+cdef inline Series _from(Series series, Py_ssize_t start) noexcept nogil:
+    return Series(series.first + start * series.step, series.step)
+
+
+cdef inline void _keep_ceiling(Trial* trial, Py_ssize_t i, Item* item, Py_ssize_t start) noexcept nogil:
+    """The item's own ceiling; unless daring, also the higher of the safe one and what it makes already."""
+    cdef const Network* net = &trial.plan.net
+    cdef const double* production = trial.plan.flow + i * net.periods
+    cdef const double* own = row(net.ceiling, i).first
+    cdef const double* safe = row(trial.plan.safe_ceiling, i).first
+    cdef double* ceiling = trial.desk.gross
+    cdef double made = 0, need = -item.initial_stock
+    cdef Py_ssize_t t
+    if start >= net.ceiling.width:
+        return
+    if trial.daring or net.rule[i]:
+        limit_by(item, own, net.ceiling.width, trial.desk)
+        return
+    for t in range(net.ceiling.width):
+        made += production[t]
+        need += item.demand[t]
+        ceiling[t] = min(own[t], max(safe[t], made, need + at(item.min_stock, t)))
+    limit_by(item, ceiling, net.ceiling.width, trial.desk)
+
+
+cdef bint pass_down(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """Takes desk.plan as the item's production in those periods, and queues the components it changes."""
+    cdef Plan* plan = trial.plan
+    cdef const Network* net = &plan.net
+    cdef double* production = plan.flow + i * net.periods
+    cdef double* moved = trial.desk.unit
+    cdef double* gross
+    cdef double total = 0, noise = plan.marks[i].noise, quantity
+    cdef Py_ssize_t t, line, component, first = stop, last = -1, release
+    for t in range(start, stop):
+        moved[t] = trial.desk.plan[t - start] - production[t]
+        if fabs(moved[t]) > 0.01 * noise or (production[t] > 0) != (trial.desk.plan[t - start] > 0):
+            production[t] = trial.desk.plan[t - start]
+            first, last = min(first, t), t
+            total += moved[t]
+        else:
+            moved[t] = 0
+    note_orders(trial, i)
+    if last < 0:
+        return True
+    for line in range(net.components.first[i], net.components.first[i + 1]):
+        component, quantity = net.components.other[line], net.components.quantity[line]
+        if not touch(trial, component):
+            return False
+        gross = plan.gross + component * net.periods
+        for t in range(first, last + 1):
+            release = release_period(net, i, t)
+            gross[release] += quantity * moved[t]
+            gross[release] = gross[release] if gross[release] > plan.marks[component].noise else 0
+        enqueue(trial, component, release_period(net, i, first),
+                net.periods if fabs(total) > noise else release_period(net, i, last) + 1)
+    return True

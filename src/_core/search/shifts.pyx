@@ -1,0 +1,358 @@
+"""Moves production between periods until a plan fits its capacity, and on while that makes it cheaper.
+
+A move gives one item new orders, and its components follow as far down as they must. Every row that changes
+is made valid and priced by the same functions as a finished plan, so any item can take part. A move costs
+O(periods) for each item and line that it reaches.
+"""
+
+from libc.math cimport INFINITY, log
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy, memset
+
+from lotwise._core.common.memory cimport zeros
+from lotwise._core.common.random_numbers cimport below, uniform
+from lotwise._core.plant.component_prices cimport ComponentPrices, charge_components
+from lotwise._core.plant.item_sizing cimport (
+    Desk, close_desks, cost_of, describe, has_lots, limit, open_desks, size_lots,
+)
+from lotwise._core.plant.network cimport (
+    Network, add_at_due, add_load, explode, flags, floats, has_lines, open_network, row, slot_of, table,
+)
+from lotwise._core.plant.proposals cimport follow_proposal
+from lotwise._core.search.plan_changes cimport (
+    Mark, Plan, Trial, dequeue, finish, pass_down, price_components, saved_flow, touch,
+)
+from lotwise._core.search.time_charges cimport (
+    TimeCharges, charge, excess, finish_load, going_rate, open_charges, review, trial_charge, try_orders,
+)
+from lotwise._core.single.item cimport SOLVED, Item, at
+from lotwise._core.single.quantities cimport round_down, round_up
+
+import numpy as np
+
+
+# Work for each period that an item may take in a sweep. One whose moves reach far sits out some sweeps.
+cdef int64_t ALLOWANCE = 500
+
+
+cdef class ShiftSearch:
+    """`best` is the best flow so far, by overload and then cost."""
+
+    cdef readonly object best
+    cdef readonly double least_overload, least_cost
+    cdef public double temperature  # as a share of what one of an item's lots costs
+    cdef public double trust  # that of the charges
+    cdef public double relief  # how fast surcharges sink
+    cdef readonly int64_t work
+
+    cdef Network net
+    cdef Plan plan  # its network's costs include time, at the rates in `guide`
+    cdef Trial trial
+    cdef TimeCharges charges
+    cdef list held
+    cdef int64_t[::1] movable, debt
+    cdef Py_ssize_t visited
+    cdef int64_t review_every, next_review
+    cdef double[:, ::1] best_flow
+    cdef double[::1] cost, trial_cost  # by item
+    cdef double[::1] guide  # by slot: the going rate when the sweep began
+
+    def __init__(self, network, flow, prices, double time_worth, int64_t review_every,
+                 uint64_t seed):
+        """`time_worth` is the order of magnitude of a price. Surcharges change after so much work."""
+        open_network(&self.net, network)
+        cdef Py_ssize_t k, items = self.net.items
+        rows, orders = np.zeros((6, *flow.shape)), flow > 0
+        rows[0] = flow
+        self.held = [network, prices, rows, orders]
+        self.plan.flow, self.plan.gross, self.plan.orders = floats(rows[0]), floats(rows[1]), flags(orders)
+        self.plan.prices = ComponentPrices(floats(rows[2]), floats(rows[3]))
+        self.plan.net = self.net
+        self.plan.net.unit, self.plan.net.setup = table(rows[4]), table(rows[5])
+        self.plan.marks = <Mark*>zeros(self.held, items, sizeof(Mark))
+        self.trial.heap = <int64_t*>zeros(self.held, 3 * (items + 1), sizeof(int64_t))
+        self.trial.stack, self.trial.touched = self.trial.heap + items + 1, self.trial.heap + 2 * (items + 1)
+        self.trial.plan, self.trial.random = &self.plan, seed
+        self.trial.desk = open_desks(1, self.net.periods)
+
+        self.best_flow = self.best = flow.copy()
+        self.least_overload = self.least_cost = INFINITY
+        self.movable, self.review_every = np.flatnonzero(network.plant.rule == 0), review_every
+        self.debt = np.zeros(items, np.int64)
+        self.cost, self.trial_cost = np.zeros((2, items))
+        self.guide = np.zeros(prices.size)
+        open_charges(&self.charges, self.held, &self.net, floats(prices), 0.1 * time_worth)
+        with nogil:
+            self._start_sweep()
+            for k in range(items):
+                self.plan.marks[self.net.order[k]].rank = k
+            for k in range(items * self.net.periods):
+                self.plan.marks[k // self.net.periods].noise += 1e-12 * self.plan.gross[k]
+            self._review()
+
+    def __dealloc__(self):
+        free(self.trial.journal.data)
+        close_desks(self.trial.desk, 1)
+
+    def run(self, int64_t work):
+        """Visits items for that much work. There must be one without a rule."""
+        cdef Py_ssize_t i
+        work += self.work
+        self.charges.trust = self.trust
+        with nogil:
+            while self.work < work:
+                if self.visited == self.movable.shape[0]:
+                    self._start_sweep()
+                i = self.movable[self.visited]
+                self.visited += 1
+                self.debt[i] = max(self.debt[i] - ALLOWANCE * self.net.periods, 0)
+                if self.debt[i] == 0:
+                    self.debt[i] = self._visit(i)
+                if self.work > self.next_review:
+                    self._review()
+
+    cdef int64_t _visit(self, Py_ssize_t i) noexcept nogil:
+        """Tries a few moves on an item, and returns the work that took."""
+        cdef int64_t before = self.work
+        cdef size_t row_bytes = self.net.periods * sizeof(double)
+        cdef int _
+        self.trial.work = 0
+        if self._propose_response(i) and memcmp(self.trial.desk.gross, self._flow(i), row_bytes):
+            self._try(i)
+        for _ in range(3):
+            if self._propose_shift(i):
+                self._try(i)
+        self.work += <int64_t>(20 * self.trial.work)
+        return self.work - before
+
+    cdef void _start_sweep(self) noexcept nogil:
+        """Shuffles the items, and clears the rounding that requirements and loads have gathered."""
+        cdef const Network* net = &self.net
+        cdef Py_ssize_t k, i, other
+        cdef Item item
+        for k in range(self.movable.shape[0]):
+            other = below(&self.trial.random, k + 1)
+            self.movable[k], self.movable[other] = self.movable[other], self.movable[k]
+        self.visited = 0
+        memset(self.charges.load, 0, self.charges.slots * sizeof(double))
+        for i in range(net.items):
+            explode(net, i, self.plan.flow, self._gross(i))
+            add_load(net, i, 1, self._flow(i), self.charges.load)
+            item = describe(net, i, self._gross(i), self.trial.desk)
+            self.cost[i] = cost_of(&item, self._flow(i), self.trial.desk)
+        for k in range(self.charges.slots):
+            self.guide[k] = going_rate(&self.charges, k)
+        for i in range(net.items):
+            self._charge_for_time(i)
+        self.work += net.periods * (12 * net.items + net.parents.first[net.items])
+
+    cdef void _charge_for_time(self, Py_ssize_t i) noexcept nogil:
+        """Restates an item's costs, from which its parents' responses learn what its time is worth."""
+        cdef const Network* net = &self.net
+        cdef double* unit = <double*>row(self.plan.net.unit, i).first
+        cdef double* setup = <double*>row(self.plan.net.setup, i).first
+        cdef const double* rates
+        cdef Py_ssize_t t, line
+        for t in range(net.periods):
+            unit[t], setup[t] = at(row(net.unit, i), t), at(row(net.setup, i), t)
+        for line in range(net.routes.first[i], net.routes.first[i + 1]):
+            rates = &self.guide[net.routes.other[line] * net.periods]
+            add_at_due(net, i, net.routes.quantity[line], rates, unit)
+            add_at_due(net, i, net.setup_time[line], rates, setup)
+        self.plan.marks[i].priced = False
+
+    cdef void _review(self) noexcept nogil:
+        """Keeps the plan if it is the best so far, and adjusts the surcharges."""
+        cdef double cost = 0
+        cdef Py_ssize_t i
+        self.next_review = self.work + self.review_every
+        for i in range(self.net.items):
+            cost += self.cost[i]
+        cdef double overload = review(&self.charges, self.relief, &cost)
+        if overload < self.least_overload * (1 - 1e-9) or (
+            overload <= self.least_overload * (1 + 1e-9) and cost < self.least_cost
+        ):
+            self.least_overload, self.least_cost = overload, cost
+            memcpy(&self.best_flow[0, 0], self.plan.flow, self.net.items * self.net.periods * sizeof(double))
+
+    cdef inline double* _flow(self, Py_ssize_t i) noexcept nogil:
+        return self.plan.flow + i * self.net.periods
+
+    cdef inline double* _gross(self, Py_ssize_t i) noexcept nogil:
+        return self.plan.gross + i * self.net.periods
+
+    cdef bint _propose_response(self, Py_ssize_t i) noexcept nogil:
+        """The item's best orders, each period's time costing what a lot's worth would on the others' load."""
+        cdef const Network* net = &self.net
+        cdef Desk* desk = self.trial.desk
+        cdef const double* flow = self._flow(i)
+        cdef Py_ssize_t t, line, slot
+        cdef double lot = 0, orders = 0, others, wanted, rate, noise, cheapest = 0
+        self.work += 10 * net.periods
+        for t in range(net.periods):
+            lot += flow[t]
+            orders += flow[t] > 0
+        lot *= 2 * uniform(&self.trial.random) / max(orders, 1.0)
+        cdef Item item = describe(net, i, self._gross(i), desk)
+        price_components(&self.trial, i)
+        charge_components(&self.plan.net, i, self.plan.prices, &item, desk)
+        for t in range(net.periods):
+            for line in range(net.routes.first[i], net.routes.first[i + 1]):
+                slot = slot_of(net, i, line, t)
+                others = self.charges.load[slot] - net.routes.quantity[line] * flow[t]
+                others -= net.setup_time[line] * (flow[t] > 0)
+                wanted = net.routes.quantity[line] * max(lot, flow[t]) + net.setup_time[line]
+                if wanted == 0:
+                    continue
+                rate = charge(&self.charges, slot, others, others + wanted) / wanted - self.guide[slot]
+                desk.unit[t] += rate * net.routes.quantity[line]
+                desk.setup[t] += rate * net.setup_time[line]
+            noise = 4 * self.temperature * (uniform(&self.trial.random) - 0.5)
+            desk.setup[t] = max(desk.setup[t], 0.0) * (1 + noise)
+            cheapest = min(cheapest, desk.unit[t])
+        for t in range(net.periods):
+            desk.unit[t] -= cheapest  # a surplus must not pay
+        limit(&item, net.ceiling, i, desk)
+        self.work += net.periods * (200 if has_lots(net, i) else 30)
+        return size_lots(net, i, &item, desk, desk.gross) == SOLVED
+
+    cdef bint _propose_shift(self, Py_ssize_t i) noexcept nogil:
+        """Moves an order to another period: all of it, or as much as stock or a resource suggests."""
+        cdef const Network* net = &self.net
+        cdef uint64_t* random = &self.trial.random
+        cdef const double* flow = self._flow(i)
+        cdef double* proposal = self.trial.desk.gross
+        cdef Py_ssize_t source = self._pick_order(i), first = net.routes.first[i]
+        cdef Py_ssize_t line = first + below(random, net.routes.first[i + 1] - first)
+        cdef bint timed = has_lines(net.routes, i) and net.routes.quantity[line] > 0
+        if source < 0:
+            return False
+        cdef double too_much = -self._room(i, line, source) if timed else 0
+        cdef bint to_room = too_much > 0 and below(random, 3) == 0
+        cdef Py_ssize_t target = self._pick_target(i, line, source, to_room)
+        if not 0 <= target < net.periods:
+            return False
+
+        cdef double amount = flow[source], choice = uniform(random), spare
+        cdef bint waits = at(row(net.backlog, i), min(source, target)) < INFINITY
+        if choice < 0.8 and (target > source or waits):
+            spare = self._spare_stock(i, max(source, target) - 1) * (1 if target > source else -1)
+            if spare > 1e-9 * amount:
+                amount = min(amount, spare)
+            elif not waits:
+                return False
+        if too_much > 0 and choice < 0.35:
+            amount = min(amount, round_up(too_much, net.lot_multiple[i], 0))
+        if to_room or timed and choice < 0.5 and (too_much <= 0 or choice >= 0.35):
+            spare = self._room(i, line, target)
+            if 0 < spare < amount:
+                amount = round_down(spare, net.lot_multiple[i], 0)
+        memcpy(proposal, flow, net.periods * sizeof(double))
+        proposal[source] -= amount
+        proposal[target] += amount
+        return amount > 1e-9 * flow[source]
+
+    cdef Py_ssize_t _pick_target(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t source,
+                                 bint to_room) noexcept nogil:
+        """An earlier period with room, however far; or else the next order, or a period nearby."""
+        cdef uint64_t* random = &self.trial.random
+        cdef Py_ssize_t step = -1 if to_room else 2 * below(random, 2) - 1, t = source + step
+        cdef double wanted = self._flow(i)[source] * uniform(random) ** 2
+        cdef bint to_order = below(random, 2)
+        while 0 <= t < self.net.periods:
+            if to_room:
+                if self._room(i, line, t) > wanted:
+                    break
+            elif self._flow(i)[t] > 0 if to_order else below(random, 4) > 0:
+                break
+            t += step
+        return t
+
+    cdef inline double _room(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t t) noexcept nogil:
+        """How many more units the order due in t could have on the line's resource."""
+        cdef double time = -excess(&self.charges, slot_of(&self.net, i, line, t))
+        return (time - self.net.setup_time[line] * (self._flow(i)[t] == 0)) / self.net.routes.quantity[line]
+
+    cdef Py_ssize_t _pick_order(self, Py_ssize_t i) noexcept nogil:
+        """The period of a random order, or -1. Often it is one released in or just after an overload."""
+        cdef uint64_t* random = &self.trial.random
+        cdef Py_ssize_t periods = self.net.periods, t = below(random, periods)
+        if self.charges.overloads and below(random, 2):
+            t = self.charges.overloaded[below(random, self.charges.overloads)] % periods
+            t += self.net.lead_time[i]
+            while has_lines(self.net.components, i) and below(random, 3) == 0:
+                t += 1
+        t = min(t, periods - 1)
+        while t >= 0 and self._flow(i)[t] == 0:
+            t -= 1
+        return t
+
+    cdef double _spare_stock(self, Py_ssize_t i, Py_ssize_t period) noexcept nogil:
+        cdef double stock = self.net.initial_stock[i] - at(row(self.net.min_stock, i), period)
+        cdef Py_ssize_t t
+        for t in range(period + 1):
+            stock += self._flow(i)[t] + self.net.receipts[i * self.net.periods + t] - self._gross(i)[t]
+        return stock
+
+    cdef bint _try(self, Py_ssize_t i) noexcept nogil:
+        """Gives item i the orders proposed in desk.gross, and lets its components follow. Keeps what pays."""
+        cdef Trial* trial = &self.trial
+        cdef Py_ssize_t k
+        cdef double heat = self._lot_cost(i), opening = 1.5 * uniform(&trial.random) - 0.25
+        cdef bint responds = uniform(&trial.random) < 0.2
+        cdef bint keep = touch(trial, i) and self._replan(i)
+        while keep and trial.queued:
+            i = dequeue(trial)
+            heat = max(heat, self._lot_cost(i))
+            if responds and not self.net.rule[i] and uniform(&trial.random) < 0.5:
+                keep = self._propose_response(i)
+            else:
+                self._propose_following(i, uniform(&trial.random) < opening)
+            keep = keep and self._replan(i)
+
+        trial.change += trial_charge(&self.charges)
+        keep = keep and trial.change < -self.temperature * heat * log(1 - uniform(&trial.random))
+        if keep:
+            for k in range(trial.saved):
+                self.cost[trial.touched[k]] = self.trial_cost[trial.touched[k]]
+        finish_load(&self.charges, keep)
+        finish(trial, keep)
+        return keep
+
+    cdef double _lot_cost(self, Py_ssize_t i) noexcept nogil:
+        cdef Py_ssize_t t, orders = 1
+        for t in range(self.net.periods):
+            orders += self._flow(i)[t] > 0
+        return self.cost[i] / orders
+
+    cdef void _propose_following(self, Py_ssize_t i, bint may_open) noexcept nogil:
+        """Each change in a component's requirement goes to its latest order in time, or else to a new one."""
+        cdef const double* flow = self._flow(i)
+        cdef const double* before = saved_flow(&self.trial, i) + self.net.periods
+        cdef double* proposal = self.trial.desk.gross
+        cdef double carried = 0
+        cdef Py_ssize_t t
+        for t in range(self.net.periods - 1, -1, -1):
+            carried += self._gross(i)[t] - before[t]
+            proposal[t] = max(flow[t] + carried, 0.0) if flow[t] > 0 or may_open and before[t] == 0 else 0
+            carried -= proposal[t] - flow[t]
+        for t in range(self.net.periods if carried < 0 else 0):  # opening stock now lasts longer
+            carried += proposal[t]
+            proposal[t] = max(carried, 0.0)
+            carried -= proposal[t]
+
+    cdef bint _replan(self, Py_ssize_t i) noexcept nogil:
+        """Makes the proposal valid, and passes the change to the item's resources and components."""
+        cdef const Network* net = &self.net
+        cdef Desk* desk = self.trial.desk
+        cdef Py_ssize_t periods = net.periods
+        cdef Item item = describe(net, i, self._gross(i), desk)
+        self.work += periods * (15 + 2 * (net.components.first[i + 1] - net.components.first[i]))
+        if not follow_proposal(net, i, &item, desk, desk.gross, desk.plan):
+            return False
+        self.trial_cost[i] = cost_of(&item, desk.plan, desk)
+        self.trial.change += self.trial_cost[i] - self.cost[i]
+        self.work += 6 * periods * (net.routes.first[i + 1] - net.routes.first[i])
+        try_orders(&self.charges, i, self._flow(i), desk.plan)
+        return pass_down(&self.trial, i, 0, periods)

@@ -1,0 +1,126 @@
+# The load on each resource's periods, or slots, and what a search is charged for it.
+#
+# Time has one rate within capacity and a higher one above. Both start near its Lagrangian price, which steers
+# the load to capacity by the cheapest moves. The upper rate then rises wherever an overload persists, and
+# the lower one is brought down to zero, which leaves the true cost.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from lotwise._core.common.memory cimport zeros
+from lotwise._core.plant.network cimport Network, add_load
+
+
+cdef struct TimeCharges:
+    const Network* net
+    Py_ssize_t slots
+    const double* price
+    double trust  # the share of its price that time within capacity is charged
+    double* surcharge  # on the price, above capacity
+    double least_surcharge
+    double* load
+    int64_t* overloaded  # the slots that were, at the last review
+    Py_ssize_t overloads
+
+    # The load under a trial, on the resources that it has reached.
+    double* trial_load
+    unsigned char* is_reached
+    int64_t* reached
+    Py_ssize_t reached_count
+
+
+cdef inline int open_charges(TimeCharges* charges, list held, const Network* net, const double* price,
+                             double least_surcharge) except -1:
+    cdef Py_ssize_t slot, slots = net.resources * net.periods
+    charges.net, charges.slots, charges.price, charges.least_surcharge = net, slots, price, least_surcharge
+    charges.surcharge = <double*>zeros(held, slots, sizeof(double))
+    charges.load = <double*>zeros(held, slots, sizeof(double))
+    charges.trial_load = <double*>zeros(held, slots, sizeof(double))
+    charges.overloaded = <int64_t*>zeros(held, slots, sizeof(int64_t))
+    charges.is_reached = <unsigned char*>zeros(held, net.resources, 1)
+    charges.reached = <int64_t*>zeros(held, net.resources, sizeof(int64_t))
+    for slot in range(slots):
+        charges.surcharge[slot] = least_surcharge
+    return 0
+
+
+cdef inline double excess(const TimeCharges* charges, Py_ssize_t slot) noexcept nogil:
+    return charges.load[slot] - charges.net.capacity[slot]
+
+
+cdef inline bint _is_overloaded(const TimeCharges* charges, Py_ssize_t slot) noexcept nogil:
+    return excess(charges, slot) > 1e-10 * charges.load[slot]
+
+
+cdef inline double _rate_above(const TimeCharges* charges, Py_ssize_t slot) noexcept nogil:
+    return min(charges.price[slot] + charges.surcharge[slot], charges.net.overtime_cost[slot])
+
+
+cdef inline double going_rate(const TimeCharges* charges, Py_ssize_t slot) noexcept nogil:
+    return _rate_above(charges, slot) if _is_overloaded(charges, slot) else charges.price[slot]
+
+
+cdef inline double charge(const TimeCharges* charges, Py_ssize_t slot, double before,
+                          double after) noexcept nogil:
+    """What taking a slot's load from `before` to `after` costs."""
+    cdef double capacity = charges.net.capacity[slot] * (1 + 1e-12)
+    cdef double over = max(after - capacity, 0.0) - max(before - capacity, 0.0)
+    return charges.trust * charges.price[slot] * (after - before - over) + _rate_above(charges, slot) * over
+
+
+cdef inline double review(TimeCharges* charges, double relief, double* cost) noexcept nogil:
+    """Adjusts the surcharges, adds the overtime to `cost`, and returns the time over hard capacities."""
+    cdef double overload = 0, least = charges.least_surcharge
+    cdef Py_ssize_t slot
+    charges.overloads = 0
+    for slot in range(charges.slots):
+        if not _is_overloaded(charges, slot):
+            charges.surcharge[slot] = max(charges.surcharge[slot] * (1 - relief), least)
+            continue
+        charges.surcharge[slot] = min(charges.surcharge[slot] * 1.15, 1e8 * least)
+        charges.overloaded[charges.overloads] = slot
+        charges.overloads += 1
+        if charges.net.overtime_cost[slot] == INFINITY:
+            overload += excess(charges, slot)
+        else:
+            cost[0] += excess(charges, slot) * charges.net.overtime_cost[slot]
+    return overload
+
+
+cdef inline void try_orders(TimeCharges* charges, Py_ssize_t i, const double* before,
+                            const double* after) noexcept nogil:
+    """Changes item i's orders in the trial's load."""
+    cdef const Network* net = charges.net
+    cdef Py_ssize_t line, resource
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        resource = net.routes.other[line]
+        if not charges.is_reached[resource]:
+            charges.is_reached[resource], charges.reached[charges.reached_count] = True, resource
+            charges.reached_count += 1
+            _copy_row(charges.trial_load, charges.load, resource, net.periods)
+    add_load(net, i, -1, before, charges.trial_load)
+    add_load(net, i, 1, after, charges.trial_load)
+
+
+cdef inline double trial_charge(const TimeCharges* charges) noexcept nogil:
+    cdef Py_ssize_t k, slot, periods = charges.net.periods
+    cdef double total = 0
+    for k in range(charges.reached_count):
+        for slot in range(charges.reached[k] * periods, (charges.reached[k] + 1) * periods):
+            if charges.trial_load[slot] != charges.load[slot]:
+                total += charge(charges, slot, charges.load[slot], charges.trial_load[slot])
+    return total
+
+
+cdef inline void finish_load(TimeCharges* charges, bint keep) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(charges.reached_count):
+        charges.is_reached[charges.reached[k]] = False
+        if keep:
+            _copy_row(charges.load, charges.trial_load, charges.reached[k], charges.net.periods)
+    charges.reached_count = 0
+
+
+cdef inline void _copy_row(double* to, const double* source, Py_ssize_t row, Py_ssize_t width) noexcept nogil:
+    memcpy(to + row * width, source + row * width, width * sizeof(double))

@@ -1,0 +1,232 @@
+# Random changes to a subplant's setups.
+#
+# A move starts as a few edits to one item. They spread to a random cluster of its components and parents,
+# since setups tend to line up along the bill of materials, and perhaps to a rival for the same resource.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+
+from lotwise._core.common.memory cimport zeros
+from lotwise._core.common.random_numbers cimport below, uniform
+from lotwise._core.plant.network cimport Links, Network, has_lines, row, slot_of
+from lotwise._core.setups.quantity_lp cimport QuantityLp
+from lotwise._core.single.item cimport at
+
+
+cdef enum:
+    MOST_FLIPS = 48
+
+
+cdef struct Edit:
+    Py_ssize_t period
+    bint set_up
+
+
+cdef struct Move:
+    QuantityLp* program
+    uint64_t random
+    Links users  # of each resource
+    const unsigned char* locked  # by cell
+    const double* prices  # by slot, from the Lagrangian relaxation
+
+    Py_ssize_t flips
+    Py_ssize_t flip[MOST_FLIPS]  # cells, already changed in program.set_up
+    Py_ssize_t edits
+    Edit edit[MOST_FLIPS]
+    double downward  # the chance that the cluster takes in a component
+    double upward
+    int64_t number
+    int64_t* joined  # by item: the number of the last move that it was in
+
+    double* lot_cost  # by period, for `_redraw`
+    double* lot_rate
+    int64_t* last_lot
+
+
+cdef inline int open_move(Move* move, list held, QuantityLp* program) except -1:
+    move.program = program
+    move.joined = <int64_t*>zeros(held, program.net.items, sizeof(int64_t))
+    move.lot_cost = <double*>zeros(held, program.net.periods, sizeof(double))
+    move.lot_rate = <double*>zeros(held, program.net.periods, sizeof(double))
+    move.last_lot = <int64_t*>zeros(held, program.net.periods, sizeof(int64_t))
+    return 0
+
+
+cdef inline void draw_move(Move* move, Py_ssize_t i, double temperature) noexcept nogil:
+    """Flips a few setups, or none, starting with item i's."""
+    cdef Py_ssize_t t = below(&move.random, move.program.net.periods)
+    move.flips = 0
+    move.number += 1
+    move.downward = 1.5 * uniform(&move.random)
+    move.upward = max(2 * uniform(&move.random) - 1, 0.0)
+    if uniform(&move.random) < 0.15:
+        _redraw(move, i, t, temperature)
+    else:
+        _nudge(move, i, t)
+    _spread(move, i, 0)
+    if move.flips and has_lines(move.program.net.routes, i) and uniform(&move.random) < 0.45:
+        _involve_rival(move, i)
+
+
+cdef inline void flip_back(Move* move) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(move.flips):
+        move.program.set_up[move.flip[k]] ^= 1
+
+
+cdef inline bint _is_set_up(const Move* move, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+    return move.program.set_up[i * move.program.net.periods + t]
+
+
+cdef inline bint _would_change(const Move* move, Py_ssize_t i, Edit edit) noexcept nogil:
+    return 0 <= edit.period < move.program.net.periods and _is_set_up(move, i, edit.period) != edit.set_up
+
+
+cdef inline void _nudge(Move* move, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+    """Adds or drops the setup in period t, or trades it with a period nearby."""
+    cdef Py_ssize_t step = 2 * below(&move.random, 2) - 1
+    cdef Edit other = Edit(t + step, _is_set_up(move, i, t))
+    move.edit[0], move.edits = Edit(t, not other.set_up), 1
+    if uniform(&move.random) < 0.4:
+        return
+    while 0 <= other.period < move.program.net.periods:
+        if _would_change(move, i, other) and uniform(&move.random) < 0.85:
+            move.edit[1], move.edits = other, 2
+            return
+        other.period += step
+
+
+cdef inline void _redraw(Move* move, Py_ssize_t i, Py_ssize_t t, double temperature) noexcept nogil:
+    """Plans the few lots around period t again by Wagner-Whitin, with that period the other way round.
+
+    Costs are reduced costs, with some noise, and with capacity priced partly as in the relaxation.
+    """
+    cdef QuantityLp* program = move.program
+    cdef const Network* net = &program.net
+    cdef const double* order = program.lp.value + program.order + i * net.periods
+    cdef const double* stock = program.lp.value + program.stock + i * net.periods
+    cdef double* cost = move.lot_cost
+    cdef double* rate = move.lot_rate
+    cdef Py_ssize_t lots = 1 + below(&move.random, 3), now, lot
+    cdef Py_ssize_t first = _setup_beyond(move, i, t, -1, lots), stop = _setup_beyond(move, i, t, 1, lots)
+    cdef Py_ssize_t oldest = max(first, 0)
+    cdef double blend = uniform(&move.random), least = 0, used
+    cdef bint adds = not _is_set_up(move, i, t)
+    first = oldest
+    for now in range(first, stop):
+        _price_lot(move, i, now, blend)
+        cost[now] += least + 2 * temperature * (uniform(&move.random) - 0.5)
+        if now == t and adds:
+            oldest = t
+        elif now == t:
+            cost[now] = INFINITY
+        used = order[now] - stock[now] + (stock[now - 1] if now else 0)
+        move.last_lot[now] = -1
+        if used > 1e-9 or now == t and adds:
+            least = INFINITY
+            for lot in range(oldest, now + 1):
+                cost[lot] += rate[lot] * used
+                if cost[lot] < least:
+                    least, move.last_lot[now] = cost[lot], lot
+            oldest = max(oldest, move.last_lot[now] - 1)
+        for lot in range(oldest, now + 1):
+            rate[lot] += program.lp.reduced[program.stock + i * net.periods + now]
+    program.lp.tableau.work += 25 * (stop - first)
+
+    move.edits, lot = 0, -1
+    for now in range(stop - 1, first - 1, -1):
+        if not 0 <= lot <= now:
+            lot = move.last_lot[now]
+        if _is_set_up(move, i, now) != (lot == now) and move.edits < MOST_FLIPS:
+            move.edit[move.edits] = Edit(now, lot == now)
+            move.edits += 1
+
+
+cdef inline Py_ssize_t _setup_beyond(const Move* move, Py_ssize_t i, Py_ssize_t t, Py_ssize_t step,
+                                     Py_ssize_t count) noexcept nogil:
+    """The period of the count-th setup from t in that direction, or one outside the horizon."""
+    t += step
+    while 0 <= t < move.program.net.periods and count > _is_set_up(move, i, t):
+        count -= _is_set_up(move, i, t)
+        t += step
+    return t
+
+
+cdef inline void _price_lot(Move* move, Py_ssize_t i, Py_ssize_t t, double blend) noexcept nogil:
+    cdef const QuantityLp* program = move.program
+    cdef const Network* net = &program.net
+    cdef Py_ssize_t line, slot
+    cdef double price, change
+    move.lot_cost[t] = at(row(net.setup, i), t)
+    move.lot_rate[t] = program.lp.reduced[program.order + i * net.periods + t]
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        slot = slot_of(net, i, line, t)
+        price = program.lp.reduced[program.idle + slot]
+        change = blend * (move.prices[slot] - price)
+        move.lot_rate[t] += change * net.routes.quantity[line]
+        move.lot_cost[t] += (price + change) * net.setup_time[line]
+
+
+cdef inline void _involve_rival(Move* move, Py_ssize_t i) noexcept nogil:
+    """Has another item on one of item i's resources give up a period that i takes, or take one it frees."""
+    cdef const Network* net = &move.program.net
+    cdef Py_ssize_t resource = _any_of(move, net.routes, i), k = below(&move.random, move.edits)
+    cdef Py_ssize_t rival, lag, _
+    cdef Edit first = move.edit[k], second = move.edit[k + 1 if k + 1 < move.edits else max(k - 1, 0)]
+    for _ in range(6):
+        rival = _any_of(move, move.users, resource)
+        lag = net.lead_time[rival] - net.lead_time[i]
+        move.edit[0] = Edit(first.period + lag, not first.set_up)
+        move.edit[1] = Edit(second.period + lag, not second.set_up)
+        if move.joined[rival] == move.number or not _would_change(move, rival, move.edit[0]):
+            continue
+        move.edits = 2
+        if uniform(&move.random) < 0.3:
+            _nudge(move, rival, move.edit[0].period)
+        elif not _would_change(move, rival, move.edit[1]):
+            continue
+        _spread(move, rival, 0)
+        return
+
+
+cdef inline Py_ssize_t _any_of(Move* move, Links links, Py_ssize_t owner) noexcept nogil:
+    return links.other[links.first[owner] + below(&move.random, links.first[owner + 1] - links.first[owner])]
+
+
+cdef inline void _spread(Move* move, Py_ssize_t i, Py_ssize_t lag) noexcept nogil:
+    """Makes the edits on item i, `lag` periods later, and passes them on."""
+    cdef const Network* net = &move.program.net
+    cdef Py_ssize_t line, other
+    move.joined[i] = move.number
+    move.program.lp.tableau.work += 20
+    if not _make_edits(move, i, lag):
+        return
+    for line in range(net.components.first[i], net.components.first[i + 1]):
+        other = net.components.other[line]
+        if move.joined[other] != move.number and uniform(&move.random) < move.downward:
+            _spread(move, other, lag - net.lead_time[i])
+    for line in range(net.parents.first[i], net.parents.first[i + 1] if move.upward else 0):
+        other = net.parents.other[line]
+        if move.joined[other] != move.number and uniform(&move.random) < move.upward:
+            _spread(move, other, lag + net.lead_time[other])
+
+
+cdef inline bint _make_edits(Move* move, Py_ssize_t i, Py_ssize_t lag) noexcept nogil:
+    """False if the item is out of step: it has none of the setups to drop, or all of those to add."""
+    cdef Py_ssize_t k, cell
+    cdef bint drops = False, has_one = False, applies = False
+    cdef Edit edit
+    for k in range(move.edits):
+        if not move.edit[k].set_up:
+            drops = True
+            has_one |= _would_change(move, i, Edit(move.edit[k].period + lag, False))
+    for k in range(move.edits if has_one or not drops else 0):
+        edit = Edit(move.edit[k].period + lag, move.edit[k].set_up)
+        cell = i * move.program.net.periods + edit.period
+        if _would_change(move, i, edit) and move.flips < MOST_FLIPS:
+            applies = True
+            if not move.locked[cell]:
+                move.program.set_up[cell] ^= 1
+                move.flip[move.flips] = cell
+                move.flips += 1
+    return applies

@@ -1,0 +1,92 @@
+"""An optimal plan for any item, by the fastest kernel that is exact for its features."""
+
+from libc.math cimport INFINITY
+
+from lotwise._core.common.buffer cimport reserve
+from lotwise._core.single.basic cimport basic_scratch_bytes, solve_basic
+from lotwise._core.single.item cimport SOLVED, TOO_LARGE, Item, Outcome, at, is_always
+from lotwise._core.single.netting cimport keeps_max_stock, net_requirements
+from lotwise._core.single.piecewise cimport solve_piecewise
+from lotwise._core.single.quantities cimport least_lot, residue, round_nearest
+from lotwise._core.single.short_lot_chains cimport solve_fastest_chain
+from lotwise._core.single.workspace cimport RAN_BASIC, RAN_PIECEWISE, Workspace
+
+
+cdef Outcome solve_item(const Item* item, Workspace* work, double* production) noexcept nogil:
+    """Fills `production`, which is not the item's demand and is of no use unless the outcome is SOLVED."""
+    work.kernel = RAN_BASIC
+    if item.periods == 0:
+        return SOLVED
+    cdef bint backlogs = not is_always(item.backlog, item.periods, INFINITY)
+    cdef Outcome outcome
+
+    # A plan that is optimal without the maximum stock and the minimum lot, and keeps them, is optimal.
+    if not (backlogs and _defeats_netting(item)) and _closes_at_least_stock(item):
+        if backlogs or not is_always(item.startup, item.periods, 0):
+            outcome = solve_netted(item, solve_fastest_chain, work, production)
+        else:
+            outcome = solve_netted(item, _solve_basic, work, production)
+        if outcome != SOLVED or (keeps_max_stock(item, production) and _keeps_min_lot(item, production)):
+            return outcome
+    work.kernel = RAN_PIECEWISE
+    return solve_piecewise(item, work, production)
+
+
+cdef Outcome solve_netted(const Item* item, NetKernel kernel, Workspace* work,
+                          double* production) noexcept nogil:
+    """Opening stock, receipts, minimum stock and multiples all become part of the demand."""
+    cdef Py_ssize_t t
+    net_requirements(item, item.lot_multiple, work.need)
+    cdef Outcome outcome = kernel(item, work.need, work, production)
+    if outcome == SOLVED and item.lot_multiple > 0:
+        for t in range(item.periods):
+            if production[t] > 0:
+                production[t] = round_nearest(production[t], item.lot_multiple)
+    return outcome
+
+
+cdef inline Outcome _solve_basic(const Item* item, const double* demand, Workspace* work,
+                                 double* production) noexcept nogil:
+    if not reserve(&work.scratch, basic_scratch_bytes(item.periods)):
+        return TOO_LARGE
+    cdef void* scratch = work.scratch.data
+    return solve_basic(item.periods, demand, item.setup, item.unit, item.holding, scratch, production)
+
+
+cdef inline bint _defeats_netting(const Item* item) noexcept nogil:
+    """With backlog, stock costs must be convex about the net requirements, and only opening stock nets."""
+    cdef Py_ssize_t t
+    if item.lot_multiple > 0 or not is_always(item.min_stock, item.periods, 0):
+        return True
+    for t in range(item.periods):
+        if item.demand[t] < 0 or at(item.holding, t) + at(item.backlog, t) < 0:
+            return True
+    return False
+
+
+cdef inline bint _closes_at_least_stock(const Item* item) noexcept nogil:
+    """Whether the least total that covers demand, in whole multiples, is both allowed and best."""
+    cdef double held = 0
+    cdef Py_ssize_t t
+    if item.surplus < item.lot_multiple:
+        return False
+    if 0 < item.surplus < INFINITY:
+        for t in range(item.periods - 1, -1, -1):
+            held += at(item.holding, t)
+            if at(item.unit, t) + held < 0:
+                return False
+    return True
+
+
+cdef inline bint _keeps_min_lot(const Item* item, double* production) noexcept nogil:
+    """Also raises to the minimum lot an order that misses it by float residue."""
+    cdef double lot = least_lot(item)
+    cdef Py_ssize_t t
+    if lot == item.lot_multiple:
+        return True
+    for t in range(item.periods):
+        if 0 < production[t] < lot:
+            if production[t] < lot - residue(lot):
+                return False
+            production[t] = lot
+    return True

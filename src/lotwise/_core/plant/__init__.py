@@ -1,0 +1,1 @@
+"""A plant as C arrays, and passes down its bill of materials."""

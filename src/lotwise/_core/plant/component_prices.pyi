@@ -1,0 +1,3 @@
+from lotwise._types import Flags, Floats
+
+def prices_and_fees(network: object, orders: Flags, gross: Floats) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,1 @@
+"""Searches that change a plan item by item."""

@@ -1,0 +1,19 @@
+from lotwise._types import Floats, Ints
+
+def lead_offsets(network: object, value: Floats) -> Ints: ...
+
+class Annealer:
+    def __init__(
+        self,
+        network: object,
+        safe_ceiling: Floats,
+        parts: object,
+        flow: Floats,
+        gross: Floats,
+        slowness: Floats,
+        odds: Floats,
+        heat: Floats,
+        seeds: Ints,
+        threads: int,
+    ) -> None: ...
+    def run(self, parts: Ints, work: Floats, temperature: float) -> None: ...

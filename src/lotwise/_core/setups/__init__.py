@@ -1,0 +1,1 @@
+"""The search over setups, with a linear program for the quantities."""

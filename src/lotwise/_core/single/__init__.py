@@ -1,0 +1,1 @@
+"""One item, or a batch of them."""

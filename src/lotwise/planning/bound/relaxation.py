@@ -1,0 +1,140 @@
+"""The Lagrangian relaxation of a plant: a lower bound, and prices that good plans can be built from.
+
+The items' rules are left out, so the bound holds for every plan, with or without them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._core.bound.ascent import Ascent
+from lotwise._types import Flags, Floats
+from lotwise.planning.bound.subproblems import Subproblems, intricate_items
+from lotwise.planning.claims import PROVED
+from lotwise.planning.model.kernel_times import slowness
+from lotwise.planning.mrp.sequential import sized_exactly
+from lotwise.planning.search import Search
+
+# Effort, in item-periods of the basic problem.
+_IN_FULL_EACH_ROUND = 60_000  # on keeping all lot limits, start-ups and ceilings
+_IN_FULL_ONCE = 5e7
+_BETWEEN_CHECKS = 500_000  # of the clock
+
+
+class PricedRows:
+    """Prices on one family of constraints, and the quantity that they limit; (rows, periods)."""
+
+    def __init__(self, weight: Floats, periods: int) -> None:
+        self.weight = weight
+        self.best, self.trial, self.latest, self.average = (
+            np.zeros((len(weight), periods)) for _ in range(4)
+        )
+
+
+class Relaxation:
+    """Prices each component's stock limits (`links`) and each resource's capacity (`resources`).
+
+    After `step`, `flow` is the items' latest answer to the prices.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        plant, parts, start = search.plant, search.parts, search.start.schedule
+        self.links, self.resources = (PricedRows(w, len(plant.periods)) for w in _weights(search))
+        self.flow = start.flow.copy()
+
+        # An item on its own, without a rule, already has its optimal plan.
+        coupled = ~sized_exactly(plant) | (np.diff(search.network.routes.first) > 0)
+        settled = (parts.sizes <= 1) & (parts.total(coupled) == 0)
+        self.part_bounds = np.where(settled, parts.total(start.item_costs), 0.0)
+        self.active = ~settled
+
+        subproblems, active = Subproblems(search), self.active[parts.of_item]
+        may_be_short = np.isfinite(subproblems.short_rate)
+        self._intricate = intricate_items(search) & active
+        self._in_full = np.zeros(len(plant.items), bool)
+        in_full = slowness(plant, may_be_short)[self._intricate].sum() * len(plant.periods)
+        if in_full <= _IN_FULL_EACH_ROUND:
+            self._in_full |= self._intricate
+        elif in_full > _IN_FULL_ONCE:
+            self._intricate &= ~may_be_short
+        self.round_effort = (active.sum() + 3 * may_be_short.sum()) * len(plant.periods)
+        self.round_effort += in_full * self._in_full.any()
+
+        # A machine kept set up while idle takes no setup time, which a price per setup would charge it.
+        network = search.network
+        timed = ~plant.startup_cost.any(axis=1)
+        network = replace(
+            network, setup_time=network.setup_time * np.repeat(timed, np.diff(network.routes.first))
+        )
+        supplied = plant.initial_stock + plant.receipts.sum(axis=1)
+        most_stock = np.minimum(network.max_stock.max(axis=1), np.where(plant.phantom, supplied, np.inf))
+        most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
+        self._ascent = Ascent(
+            network, subproblems, parts, self.links, self.resources,
+            self._in_full, most_stock, self.flow, search.threads,
+        )  # fmt: skip
+
+    @property
+    def bound(self) -> float:
+        return float(self.part_bounds.sum())
+
+    def step(self, rounds: int) -> None:
+        """Raises the search's bound, aiming at each part's cost in the best plan."""
+        search = self.search
+        targets = search.part_costs(search.best)
+        if search.best.status == "feasible":
+            self.active &= targets - self.part_bounds > PROVED / 10 * targets
+        else:  # a plan that does not fit may cost less than the bound can reach
+            targets = 1.05 * np.maximum(targets, self.part_bounds)
+        members = search.parts.members
+        found = np.zeros_like(self.part_bounds)
+        self._ascent.run(
+            members[self.active[search.parts.of_item[members]]], self.active, targets, rounds, found
+        )
+        np.maximum(self.part_bounds, found, out=self.part_bounds)
+        search.raise_bound(self.bound)
+
+    def climb(self, rounds: int, until: float) -> None:
+        """Takes that many steps, unless the bound meets the plan or the search's clock passes `until`."""
+        at_once = int(np.clip(_BETWEEN_CHECKS / (self.round_effort + 1), 1, min(rounds, 25)))
+        for _ in range(0, rounds, at_once):
+            if self.search.proved or self.search.elapsed >= until or not self.active.any():
+                return
+            self.step(at_once)
+        self.sharpen()
+
+    def settle(self, solved: Flags, optima: Floats) -> None:
+        """Takes the optimal cost of the parts that were solved exactly as their bound."""
+        self.part_bounds[solved] = optima[solved]
+        self.active &= ~solved
+        self.search.raise_bound(self.bound)
+
+    def sharpen(self) -> None:
+        """Solves once more at the best prices, with every limit that the rounds had no time for."""
+        if (self._intricate & ~self._in_full).any() and self.active.any():
+            self._in_full |= self._intricate
+            self._ascent.stand_still()
+            self.step(1)
+
+    def component_prices(self) -> Floats:
+        """What the best prices charge a parent for a unit of each item, by period."""
+        net_holding = self.links.best - self.search.plant.holding_cost
+        np.cumsum(net_holding[:, ::-1], axis=1, out=net_holding[:, ::-1])
+        return net_holding
+
+
+def _weights(search: Search) -> tuple[Floats, Floats]:
+    """One over how far each row's quantity moves with its price, so that one step length suits all rows."""
+    plant, start, routing = search.plant, search.start.schedule, search.plant.routing
+    usage = np.maximum(start.gross.mean(axis=1), start.flow.mean(axis=1))
+    money = plant.holding_cost.mean(axis=1) * usage
+    money = np.where(money > 0, money, start.item_costs / len(plant.periods))
+    money = np.where(money > 0, money, money.mean() or 1.0)
+    time = routing.unit_time * usage[routing.item] + routing.setup_time / 2
+    load_moved = np.bincount(routing.resource, time**2 / money[routing.item], minlength=len(plant.resources))
+    return _inverse(usage**2 / money), _inverse(load_moved.astype(float))
+
+
+def _inverse(values: Floats) -> Floats:
+    return np.divide(1, values, out=np.zeros_like(values), where=values > 0)

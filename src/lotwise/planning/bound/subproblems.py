@@ -1,0 +1,36 @@
+"""The single-item problems of the Lagrangian relaxation, as subproblem.pxd reads them."""
+
+import numpy as np
+
+from lotwise._core.bound import backlog_shares
+from lotwise._types import Flags
+from lotwise.planning.search import Search
+
+
+class Subproblems:
+    def __init__(self, search: Search) -> None:
+        plant, limits, first = search.plant, search.limits, search.start.schedule
+        self.least, self.ceiling, self.total = limits.least, limits.ceiling, limits.total
+
+        # The prices charge holding on a shortage too, as a negative stock, so its rate includes that.
+        self.short_rate = (plant.backlog_cost + plant.holding_cost).min(axis=1)
+        self.passed_down, self.punctual = np.zeros(len(plant.items)), limits.least
+        if np.isfinite(self.short_rate[plant.bom.parent]).any():
+            self.punctual = backlog_shares.punctual_need(search.network)
+            made = first.flow.sum(axis=1)
+            spent = np.maximum(first.item_costs - (plant.unit_cost * first.flow).sum(axis=1), 0)
+            stake = np.divide(spent, made, out=np.zeros_like(made), where=made > 0)
+            self.passed_down = backlog_shares.share_rates(search.network, self.short_rate, stake)
+
+
+def intricate_items(search: Search) -> Flags:
+    """The items with limits of their own that the quick kernels leave out."""
+    plant, limits = search.plant, search.limits
+    least = limits.least[:, : limits.ceiling.shape[1]].cumsum(axis=1)
+    has_room = np.isfinite(limits.ceiling) & (limits.ceiling > least * (1 + 1e-14))
+    return (
+        (plant.min_lot + plant.lot_multiple > 0)
+        | plant.startup_cost.any(axis=1)
+        | (np.isfinite(plant.max_stock).any(axis=1) & (search.network.level == 0))
+        | has_room.any(axis=1)
+    )

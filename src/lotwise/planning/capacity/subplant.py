@@ -1,0 +1,170 @@
+"""A few items of a plant, restated as a small plant of their own while all the others keep their orders."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.capacity.residue import tidied
+from lotwise.planning.model.network import Links, Network, arrange, links_by_owner
+from lotwise.planning.model.plant import RULES, Bom, Plant, Routing
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.timing import release_periods
+from lotwise.planning.model.units import restated
+
+_OPTIMIZE, _LOT_FOR_LOT = RULES.index("optimize"), RULES.index("lot_for_lot")
+
+
+@dataclass(frozen=True, eq=False)
+class Subplant:
+    """The free items, parents first, and then their other components, which may not order at all.
+
+    Quantities, times and costs are in units that make them about 1. Stock limits stand in for the rules
+    and for the ban on building beyond need, so any plan for the subplant is a valid one for the plant.
+    """
+
+    free: Ints  # positions in the whole plant
+    quantity_unit: Floats  # (free, 1)
+    network: Network
+    users: Links  # of each resource
+    prices: Floats
+    setups: Flags
+    locked: Flags  # closed periods, and setups that are kept since they cost neither money nor time
+    heat: Floats  # each item's unit of temperature
+
+    def merge(self, flow: Floats, own_flow: Floats) -> Floats:
+        """The whole plant's `flow`, with the subplant's in place."""
+        merged = flow.copy()
+        merged[self.free] = tidied(own_flow[: len(self.free)] * self.quantity_unit)
+        return merged
+
+
+def linear_items(network: Network) -> Flags:
+    """The items that can be free: once their setups are given, a linear program describes them.
+
+    It leaves out their lot multiples, so its quantities may need rounding.
+    """
+    plant = network.plant
+    unforced = (network.setup_cost == plant.setup_cost).all(axis=1)
+    follows = (plant.rule == _LOT_FOR_LOT) & np.isfinite(plant.setup_cost).all(axis=1)
+    follows &= plant.min_lot + plant.lot_multiple == 0
+    return unforced & ((plant.rule == _OPTIMIZE) | follows)
+
+
+def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Floats) -> Subplant:
+    """`free` are linear items with at least one order each in `schedule`."""
+    free = free[np.argsort(network.level[free], kind="stable")]
+    plant, items, resources = _select(network, free)
+    flow, stock = schedule.flow[items], schedule.stock[items]
+    is_free = (np.arange(len(items)) < len(free))[:, None]
+    plant = _leave_out_others(plant, schedule.gross[items], flow, schedule.load[resources], is_free)
+    plant = _limit_stocks(plant, flow, stock, is_free)
+    plant = replace(
+        plant, min_lot=_whole_multiples(np.maximum(plant.min_lot, plant.lot_multiple), plant.lot_multiple)
+    )
+
+    unit = np.maximum(flow, schedule.gross[items]).mean(axis=1, keepdims=True)
+    routing = plant.routing
+    times = routing.unit_time * unit[routing.item, 0] + routing.setup_time
+    hour = float(times.sum()) / max(len(times), 1) or 1.0
+    is_open = np.isfinite(plant.setup_cost)
+    stakes = (np.where(is_open, plant.setup_cost, 0) + plant.startup_cost + plant.holding_cost * unit).mean(
+        axis=1
+    )
+    money = float(stakes[: len(free)].mean()) or 1.0
+    plant = restated(plant, unit, hour, money)
+
+    timeless = np.bincount(routing.item, routing.setup_time, len(items)) == 0
+    costless = (plant.setup_cost == 0) & (timeless & (plant.min_lot == 0) & ~plant.startup_cost.any(axis=1))[
+        :, None
+    ]
+    return Subplant(
+        free=free,
+        quantity_unit=unit[: len(free)],
+        network=replace(arrange(plant), ceiling=np.where(is_free, network.ceiling[items] / unit, np.inf)),
+        users=links_by_owner(len(resources), routing.resource, routing.item, routing.unit_time),
+        prices=prices[resources] * hour / money,
+        setups=(flow > 0) & is_open | costless,
+        locked=~is_open | costless,
+        heat=np.minimum(stakes / money, 1),
+    )
+
+
+def _whole_multiples(quantity: Floats, multiple: Floats) -> Floats:
+    return np.where(
+        multiple > 0, np.ceil(quantity / np.where(multiple > 0, multiple, 1) - 1e-9) * multiple, quantity
+    )
+
+
+def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints]:
+    """The subplant's rows of the plant, with the free items' lines; and its items and resources."""
+    plant, bom, routing = network.plant, network.plant.bom, network.plant.routing
+    lines, steps = np.isin(bom.parent, free), np.isin(routing.item, free)
+    items = np.concatenate([free, np.setdiff1d(bom.component[lines], free)])
+    resources, resource = np.unique(routing.resource[steps], return_inverse=True)
+    position = np.zeros(len(plant.items), np.int64)
+    position[items] = np.arange(len(items))
+    by_item = {
+        name: values[items]
+        for name, values in (vars(plant) | {"max_stock": network.max_stock}).items()
+        if isinstance(values, np.ndarray) and name not in ("capacity", "overtime_cost")
+    }
+    selected = replace(
+        plant,
+        **by_item,
+        items=tuple(plant.items[item] for item in items),
+        bom=Bom(position[bom.parent[lines]], position[bom.component[lines]], bom.quantity[lines]),
+        routing=Routing(
+            position[routing.item[steps]], resource, routing.unit_time[steps], routing.setup_time[steps]
+        ),
+        resources=tuple(plant.resources[position] for position in resources),
+        capacity=plant.capacity[resources],
+        overtime_cost=plant.overtime_cost[resources],
+    )
+    return selected, items, resources
+
+
+def _leave_out_others(plant: Plant, gross: Floats, flow: Floats, load: Floats, is_free: Flags) -> Plant:
+    """What other items take becomes demand and lost capacity, and what they make becomes receipts."""
+    bom, routing = plant.bom, plant.routing
+    release = release_periods(plant.lead_time, flow.shape[1])
+    demand, capacity = gross.copy(), plant.capacity - load
+    taken = bom.quantity[:, None] * flow[bom.parent]
+    np.subtract.at(demand, (bom.component[:, None], release[bom.parent]), taken)
+    made = flow[routing.item]
+    used = routing.unit_time[:, None] * made + routing.setup_time[:, None] * (made > 0)
+    np.add.at(capacity, (routing.resource[:, None], release[routing.item]), used)
+    return replace(plant, demand=demand, receipts=plant.receipts + flow * ~is_free, capacity=capacity)
+
+
+def _limit_stocks(plant: Plant, flow: Floats, stock: Floats, is_free: Flags) -> Plant:
+    periods = np.arange(flow.shape[1])
+    ruled = (plant.rule != _OPTIMIZE)[:, None]
+    noise = 1e-9 * flow.sum(axis=1, keepdims=True)
+    waits = np.isfinite(plant.backlog_cost) & ~ruled & (periods < periods[-1])
+    floor = plant.min_stock + np.zeros_like(stock)
+
+    # Where no free parent draws on an item, stock that its requirement never uses up is a minimum too.
+    unaided = plant.initial_stock[:, None] + np.cumsum(plant.receipts - plant.demand, axis=1)
+    needed = np.maximum.accumulate(np.maximum(floor - unaided, 0), axis=1)
+    netted = unaided + _whole_multiples(needed, plant.lot_multiple[:, None])
+    on_its_own = is_free[:, 0] & ~waits.any(axis=1) & ~np.isin(np.arange(len(flow)), plant.bom.component)
+    floor = np.where(on_its_own[:, None], netted, floor)
+
+    # An item's total answers its need in some period. No more stock there, and no later orders, keeps it so.
+    surplus = np.where(waits, np.inf, stock - floor + flow.sum(axis=1, keepdims=True) - flow.cumsum(axis=1))
+    is_least = surplus <= surplus.min(axis=1, keepdims=True) + noise
+    decisive = np.where(is_least, periods, 0).max(axis=1, keepdims=True)
+    pinned = (periods == decisive) & flow.any(axis=1, keepdims=True)
+    ceiling = np.where(pinned, stock, plant.max_stock)
+
+    # An item under a rule keeps its stocks, and lot-for-lot orders only where they are at the minimum.
+    barred = ~is_free | (periods > decisive) | ruled & (stock > plant.min_stock + noise)
+    floor = np.where(ruled, stock, floor)
+    return replace(
+        plant,
+        min_stock=floor,
+        max_stock=np.where(ruled, stock, np.maximum(ceiling, floor)),
+        setup_cost=np.where(barred, np.inf, plant.setup_cost),
+        backlog_cost=np.where(waits, plant.backlog_cost, np.inf),
+    )

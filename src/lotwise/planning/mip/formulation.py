@@ -1,0 +1,114 @@
+"""The rows and columns of a plant's program."""
+
+import numpy as np
+
+from lotwise._highs import ABSENT, Program
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.mip.scaled_plant import ScaledPlant
+
+
+class Formulation:
+    """Stock balances, orders and capacity. Each block of columns is (items or resources, periods).
+
+    `overload` is the most time over hard capacity, in total, that a plan may have. The smaller it is, the
+    tighter the limit on each order.
+    """
+
+    def __init__(self, scaled: ScaledPlant, overload: float) -> None:
+        self.scaled, self.program = scaled, Program()
+        useful = scaled.upper - np.pad(scaled.lower, ((0, 0), (1, 0)))[:, :-1]
+        useful = np.where(scaled.settled[:, None], scaled.sequential, np.maximum(useful, 0) * ~scaled.closed)
+        self.largest = np.minimum(useful, self._fitting_orders(overload))
+        self._add_stock(useful)
+        self._add_setups()
+        self._add_lots()
+        self._add_capacity(overload)
+
+    def _fitting_orders(self, overload: float) -> Floats:
+        """A little over the largest order that fits, so that the capacity row binds and takes the price."""
+        scaled, plant, routing = self.scaled, self.scaled.plant, self.scaled.plant.routing
+        hours = np.where(np.isinf(plant.overtime_cost), plant.capacity + overload, np.inf)
+        left = hours[routing.resource[:, None], scaled.release[routing.item]] - routing.setup_time[:, None]
+        fitting, timed = np.full(scaled.shape, np.inf), routing.unit_time > 0
+        np.minimum.at(fitting, routing.item[timed], left[timed] / routing.unit_time[timed, None])
+        return np.maximum(fitting, 0.0) * 1.0001
+
+    def _add_stock(self, useful: Floats) -> None:
+        scaled, plant, program = self.scaled, self.scaled.plant, self.program
+        periods, bom = np.arange(scaled.shape[1]), plant.bom
+        least = useful * scaled.settled[:, None]
+        self.flow = program.columns(True, lower=least, upper=useful, cost=plant.unit_cost)
+        self.held = program.columns(True, lower=scaled.floor, upper=plant.max_stock, cost=plant.holding_cost)
+        self.owed = program.columns(scaled.may_wait, cost=plant.backlog_cost)
+
+        outflow = plant.demand - plant.receipts - plant.initial_stock[:, None] * (periods == 0)
+        balance = program.rows(True, lower=outflow, upper=outflow)
+        program.add(balance, self.flow)
+        for stock, sign in ((self.held, 1), (self.owed, -1)):
+            program.add(balance, stock, -sign)
+            program.add(balance[:, 1:], stock[:, :-1], sign)
+        used_in = balance[bom.component[:, None], scaled.release[bom.parent]]
+        program.add(used_in, self.flow[bom.parent], -bom.quantity[:, None])
+
+        # A ceiling never falls, so it needs a row only just before it rises.
+        ceiling = np.pad(scaled.ceiling, ((0, 0), (0, 1)), constant_values=np.inf)
+        item, last = np.nonzero(ceiling[:, :-1] < ceiling[:, 1:])
+        capped = program.rows(True, upper=ceiling[item, last])
+        program.add(capped[:, None], self.flow[item], periods <= last[:, None])
+
+    def _add_setups(self) -> None:
+        """`ordered` allows an order. Only with a start-up cost can a machine be `set_up` without one."""
+        scaled, plant, program = self.scaled, self.scaled.plant, self.program
+        setup_cost = np.where(scaled.closed, 0.0, plant.setup_cost)
+        has_startup = plant.startup_cost.max(axis=1, keepdims=True) > 0
+        self.has_setup = (setup_cost > 0).any(axis=1) | has_startup[:, 0]
+        self.has_setup[plant.routing.item[plant.routing.setup_time > 0]] = True
+        counted = self.has_setup | scaled.has_minimum
+
+        self.ordered = program.columns(
+            counted[:, None], upper=self.largest > 0, cost=setup_cost * ~has_startup, integer=True
+        )
+        self.switch(self.flow, self.ordered, self.largest)
+
+        self.set_up = program.columns(has_startup & ~scaled.closed, upper=1, cost=setup_cost, integer=True)
+        has_state = self.set_up != ABSENT
+        self.switch(self.ordered, self.set_up, 1.0)
+        starts = program.rows(has_state, lower=0)
+        program.add(starts, program.columns(has_state, cost=plant.startup_cost))
+        program.add(starts, self.set_up, -1)
+        program.add(starts[:, 1:], self.set_up[:, :-1])
+
+    def _add_lots(self) -> None:
+        scaled, program = self.scaled, self.program
+        at_least = program.rows((scaled.smallest_lot > 0) & (self.ordered != ABSENT), lower=0)
+        program.add(at_least, self.flow)
+        program.add(at_least, self.ordered, -scaled.smallest_lot)
+
+        multiple = scaled.by_period(scaled.plant.lot_multiple[:, None])
+        self.multiples = program.columns(multiple > 0, integer=True)
+        whole = program.rows(multiple > 0, lower=0, upper=0)
+        program.add(whole, self.flow)
+        program.add(whole, self.multiples, -multiple)
+
+    def _add_capacity(self, overload: float) -> None:
+        scaled, plant, program = self.scaled, self.scaled.plant, self.program
+        routing, limited, hard = plant.routing, np.isfinite(plant.capacity), np.isinf(plant.overtime_cost)
+        self.load = program.rows(limited, upper=plant.capacity)
+        loaded = self.load[routing.resource[:, None], scaled.release[routing.item]]
+        program.add(loaded, self.flow[routing.item], routing.unit_time[:, None])
+        program.add(loaded, self.ordered[routing.item], routing.setup_time[:, None])
+        program.add(self.load, program.columns(limited & ~hard, cost=plant.overtime_cost), -1)
+        self.overload = program.columns(limited & hard & (overload > 0))
+        program.add(self.load, self.overload, -1)
+        program.add(program.rows(0 < overload < np.inf, upper=overload), self.overload)
+
+    def switch(
+        self, columns: Ints, binaries: Ints, most: Floats | float, above: Floats | float = 0.0
+    ) -> None:
+        """Wherever there is a binary, the column exceeds `above` only if that is 1, and then by `most`."""
+        rows = self.program.rows(binaries != ABSENT, upper=above)
+        self.program.add(rows, columns)
+        self.program.add(rows, binaries, -np.asarray(most))
+
+    def binaries(self, where: Flags) -> Ints:
+        return self.program.columns(where, upper=1, integer=True)

@@ -1,0 +1,112 @@
+"""Rows that forbid building beyond need, and that make an item follow the lot-for-lot rule.
+
+Both say that stock comes down to its floor in at least one of several periods. Binaries choose the period,
+and only where the limits on production leave it open: without receipts or stock there are seldom any.
+"""
+
+import numpy as np
+
+from lotwise._highs import ABSENT
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.mip.formulation import Formulation
+from lotwise.planning.mip.scaled_plant import ScaledPlant
+
+# "Less than a lot" is written "at most a lot less this": ten times HiGHS's feasibility tolerance.
+_MARGIN = 1e-5
+
+
+def forbid_surplus(form: Formulation) -> None:
+    """Total production is the need of some period, or nothing, plus only what lot limits force."""
+    scaled, program = form.scaled, form.program
+    # Column 0 stands for needing nothing, and column t + 1 for the need of period t.
+    own, least, most = (
+        np.pad(np.where(scaled.may_wait, -np.inf, need), ((0, 0), (1, 0)))
+        for need in (scaled.own_need, scaled.least_need, scaled.most_need)
+    )
+    # What parents take only adds up, so a period can decide only if its own need tops every later one.
+    later = np.maximum.accumulate(own[:, :0:-1], axis=1)[:, ::-1]
+    could_decide = own > np.pad(later, ((0, 0), (0, 1)), constant_values=-np.inf)
+    surest = np.where(could_decide, least, -np.inf).argmax(axis=1, keepdims=True)
+    could_decide &= most > np.take_along_axis(least, surest, axis=1)
+    np.put_along_axis(could_decide, surest, True, axis=1)
+    could_decide &= ~scaled.settled[:, None]
+
+    item, column = np.nonzero(could_decide)
+    is_open = could_decide.sum(axis=1) > 1
+    decides = form.binaries(is_open[item])
+    program.add(program.rows(is_open, lower=1)[item], decides)
+
+    # The total tops that need by the period's stock above its floor, plus all later orders.
+    room = _less_than(scaled.plant.lot_multiple[item])
+    most_over = np.maximum(scaled.upper[item, -1] - least[item, column] - room, 0.0) * is_open[item]
+    floor = np.where(column > 0, scaled.floor[item, column - 1], 0.0)
+    rows = program.rows(True, upper=floor + room + most_over)
+    program.add(rows, form.held[item, column - 1], column > 0)
+    program.add(rows[:, None], form.flow[item], np.arange(scaled.shape[1]) >= column[:, None])
+    program.add(rows, decides, most_over)
+    program.add(rows, _ends_on_smallest_lot(form)[item], room - _less_than(scaled.smallest_lot[item, 0]))
+
+
+def _ends_on_smallest_lot(form: Formulation) -> Ints:
+    """A binary for each item with a minimum lot, which is 1 only if its last order could not be smaller."""
+    scaled, program, periods = form.scaled, form.program, np.arange(form.scaled.shape[1])
+    ends_small = form.binaries(scaled.has_minimum & ~scaled.settled)
+    items = np.flatnonzero(ends_small != ABSENT)
+    most_above = np.maximum(form.largest - scaled.smallest_lot, 0.0)[items]
+    rows = program.rows(most_above > 0, upper=form.largest[items])
+    program.add(rows, form.flow[items])
+    program.add(rows, ends_small[items, None], most_above)
+    period, later = np.nonzero(periods[:, None] < periods)
+    program.add(rows[:, period], form.ordered[items][:, later], -most_above[:, period])
+    return ends_small
+
+
+def follow_lot_for_lot(form: Formulation, may_enlarge: Flags) -> None:
+    """An order is placed only on a shortage, and is the least that covers it and any closed periods next."""
+    scaled, plant = form.scaled, form.scaled.plant
+    if not scaled.follows.any():
+        return
+    follows, periods = scaled.follows[:, None], np.arange(scaled.shape[1])
+    supplier = np.maximum.accumulate(np.where(scaled.closed, 0, periods), axis=1)
+
+    # Stock stays above its floor only from the opening stock, a receipt, a falling floor or a lot.
+    spare = np.maximum(np.maximum.accumulate(scaled.own_need, axis=1) - scaled.own_need, -scaled.least_need)
+    most_spare = np.maximum(scaled.upper - scaled.least_need, 0.0)
+    is_plain = (scaled.smallest_lot == 0) & ~scaled.closed.any(axis=1, keepdims=True)
+    most_spare = np.where(is_plain, np.minimum(most_spare, spare), most_spare)
+    bare = follows & is_plain & (most_spare == 0)
+    form.program.add(form.program.rows(bare, upper=scaled.floor), form.held)
+
+    def limit_spare(where: Flags, above: Floats | float, room: Floats) -> None:
+        exceeds = form.binaries(where)
+        form.switch(form.flow, exceeds, form.largest, above)
+        _come_down(form, exceeds, supplier, most_spare, _less_than(room))
+
+    limit_spare(follows & ~bare, 0.0, scaled.smallest_lot)
+    least_only = scaled.by_period(follows & (scaled.has_minimum & ~may_enlarge)[:, None])
+    limit_spare(least_only, scaled.smallest_lot, plant.lot_multiple[:, None])
+
+
+def may_enlarge_lots(scaled: ScaledPlant) -> Flags:
+    """Lot-for-lot items that may order more than the least, where that would later break a limit."""
+    plant, lot, ceiling = scaled.plant, scaled.smallest_lot, scaled.ceiling[:, 1:]
+    crowded = (np.isfinite(ceiling) & (ceiling > lot)).any(axis=1)
+    fullest = plant.min_stock.max(axis=1) + lot[:, 0] + plant.receipts.sum(axis=1)
+    crowded |= np.where(scaled.closed.any(axis=1), np.inf, fullest) > plant.max_stock.min(axis=1)
+    return scaled.follows & scaled.has_minimum & crowded
+
+
+def _come_down(form: Formulation, triggers: Ints, supplier: Ints, most_spare: Floats, room: Floats) -> None:
+    """If a trigger is 1, stock is within `room` of its floor in some period that its order supplies."""
+    program = form.program
+    low = form.binaries(triggers != ABSENT)
+    somewhere = program.rows(triggers != ABSENT, lower=0)
+    program.add(somewhere, triggers, -1)
+    program.add(np.take_along_axis(somewhere, supplier, axis=1), low)
+    rows = program.rows(low != ABSENT, upper=form.scaled.floor + room + most_spare)
+    program.add(rows, form.held)
+    program.add(rows, low, most_spare)
+
+
+def _less_than(lot: Floats) -> Floats:
+    return np.maximum(lot - _MARGIN, 0.0)

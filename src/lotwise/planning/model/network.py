@@ -1,0 +1,62 @@
+"""A plant arranged for the kernels, which read it through network.pxd."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotwise._types import Floats, Ints
+from lotwise.planning.model.low_level_codes import low_level_codes
+from lotwise.planning.model.plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Item i's lines are first[i]:first[i + 1]. `other` is the item or resource at their far end."""
+
+    first: Ints
+    other: Ints
+    quantity: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A plant, its lines by item, and the limits that every plan for it keeps."""
+
+    plant: Plant
+    level: Ints
+    order: Ints  # items by level, so parents come before their components
+    components: Links
+    parents: Links
+    routes: Links  # the quantity is the unit time
+    setup_time: Floats  # by line of `routes`
+
+    # The plant's own, giving way where the sequential plan finds that they cannot be kept.
+    setup_cost: Floats
+    max_stock: Floats
+    # The most each item may have made by each of the first few periods. It never falls along a row.
+    ceiling: Floats
+
+
+def arrange(plant: Plant) -> Network:
+    """The plant's network, with no ceiling yet."""
+    items, bom, routing = len(plant.items), plant.bom, plant.routing
+    level = low_level_codes(plant.items, bom)
+    return Network(
+        plant=plant,
+        level=level,
+        order=np.argsort(level, kind="stable"),
+        components=links_by_owner(items, bom.parent, bom.component, bom.quantity),
+        parents=links_by_owner(items, bom.component, bom.parent, bom.quantity),
+        routes=links_by_owner(items, routing.item, routing.resource, routing.unit_time),
+        setup_time=routing.setup_time[np.lexsort((routing.resource, routing.item))],
+        setup_cost=plant.setup_cost,
+        max_stock=plant.max_stock,
+        ceiling=np.empty((items, 0)),
+    )
+
+
+def links_by_owner(items: int, owner: Ints, other: Ints, quantity: Floats) -> Links:
+    lines = np.argsort(owner * (other.max(initial=0) + 1) + other)
+    first = np.zeros(items + 1, np.int64)
+    np.cumsum(np.bincount(owner, minlength=items), out=first[1:])
+    return Links(first, other[lines], quantity[lines])

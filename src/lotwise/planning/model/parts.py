@@ -1,0 +1,41 @@
+"""The parts of a plant that share neither a component nor a resource, and so can be planned apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotwise._core.plant.graph import connected_parts
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Part p's items are members[first[p]:first[p + 1]], parents before their components."""
+
+    of_item: Ints
+    of_resource: Ints
+    first: Ints
+    members: Ints
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.first)
+
+    def total(self, by_item: Floats | Flags) -> Floats:
+        return np.bincount(self.of_item, by_item, minlength=len(self.sizes)).astype(float)
+
+
+def find_parts(network: Network) -> Parts:
+    plant = network.plant
+    items = len(plant.items)
+    roots = connected_parts(
+        items + len(plant.resources),
+        np.concatenate([plant.bom.parent, plant.routing.item]),
+        np.concatenate([plant.bom.component, items + plant.routing.resource]),
+    )
+    is_root = roots == np.arange(len(roots))
+    part = (np.cumsum(is_root) - 1)[roots]
+    first = np.concatenate([[0], np.cumsum(np.bincount(part[:items], minlength=is_root.sum()))])
+    members = network.order[np.argsort(part[network.order], kind="stable")]
+    return Parts(part[:items], part[items:], first, members)

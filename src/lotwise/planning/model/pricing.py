@@ -1,0 +1,34 @@
+"""The one function that prices a plan for a plant."""
+
+import numpy as np
+
+from lotwise._core.plant import mrp
+from lotwise._types import Floats
+from lotwise.planning.model.network import Network
+from lotwise.planning.model.schedule import Schedule, excess_load
+
+_ITEM_COSTS = ("setup", "startup", "unit", "holding", "backlog")
+
+
+def price_plan(network: Network, flow: Floats, gross: Floats, threads: int) -> Schedule:
+    """The schedule of a plan, which takes over both arrays. It claims nothing about the best possible."""
+    plant = network.plant
+    stock, setups, costs, load = mrp.price(network, flow, gross, threads)
+    excess, priced = excess_load(plant, load), np.isfinite(plant.overtime_cost)
+    breakdown = dict(zip(_ITEM_COSTS, costs.sum(axis=0).tolist(), strict=True))
+    breakdown["overtime"] = float(excess[priced] @ plant.overtime_cost[priced])
+    return Schedule(
+        plant=plant,
+        method="sequential",
+        objective="cost",
+        status="overloaded" if excess[~priced].any() else "feasible",
+        cost=sum(breakdown.values()),
+        breakdown=breakdown,
+        item_costs=costs.sum(axis=1),
+        lower_bound=None,
+        gross=gross,
+        flow=flow,
+        stock=stock,
+        setups=setups,
+        load=load,
+    )

@@ -1,0 +1,101 @@
+"""A plan for a plant, with its cost and what is proved about it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from lotwise._types import Flags, Floats
+from lotwise.planning.model.plant import Period, Plant
+
+Status = Literal["optimal", "feasible", "overloaded", "infeasible"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a search stood after `seconds`. `overload` is the best plan's time over hard capacity."""
+
+    seconds: float
+    cost: float
+    lower_bound: float | None
+    overload: float = 0.0
+
+    @property
+    def gap(self) -> float | None:
+        return _gap(self.cost, self.lower_bound)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Schedule:
+    """What `plan` returns. Item arrays are (items, periods) and resource arrays (resources, periods)."""
+
+    plant: Plant
+    method: str
+    objective: str
+    status: Status
+    cost: float
+    breakdown: dict[str, float]  # setup, startup, unit, holding, backlog and overtime; they add up to cost
+    item_costs: Floats  # (items,); with overtime, they add up to cost too
+    lower_bound: float | None
+
+    gross: Floats  # demand, plus what parents' releases take
+    flow: Floats  # production, plus what passes through phantoms; by due period
+    stock: Floats  # at the close of each period; negative in backlog
+    setups: Flags
+    load: Floats
+    prices: Floats | None = None  # what one more unit of each resource's time would save
+
+    # What simpler methods cost on the same plant, whether or not their plans fit its capacity.
+    lot_for_lot_cost: float | None = None
+    sequential_cost: float | None = None
+
+    seconds: float = 0.0
+    stopped_by: Literal["time_limit", "interrupt"] | None = None
+    history: tuple[Progress, ...] = field(default=())
+
+    @property
+    def items(self) -> tuple[str, ...]:
+        return self.plant.items
+
+    @property
+    def periods(self) -> tuple[Period, ...]:
+        return self.plant.periods
+
+    @property
+    def gap(self) -> float | None:
+        """(cost - bound) / bound, or None without a positive bound."""
+        return _gap(self.cost, self.lower_bound)
+
+    @cached_property
+    def production(self) -> Floats:
+        """The planned orders by due period. A phantom has none."""
+        phantom = self.plant.phantom
+        return np.where(phantom[:, None], 0.0, self.flow) if phantom.any() else self.flow
+
+    @cached_property
+    def overtime(self) -> Floats:
+        """Load above capacity, where that has a price."""
+        return np.where(np.isfinite(self.plant.overtime_cost), excess_load(self.plant, self.load), 0.0)
+
+    @cached_property
+    def overload(self) -> Floats:
+        """Load above a hard capacity."""
+        return excess_load(self.plant, self.load) - self.overtime
+
+    def __repr__(self) -> str:
+        gap = "" if self.gap is None else f", gap {self.gap:.2%}"
+        return (
+            f"Schedule({self.status}, cost {self.cost:,.2f}{gap}, {np.count_nonzero(self.production):,} "
+            f"orders for {len(self.items):,} items x {len(self.periods):,} periods)"
+        )
+
+
+def excess_load(plant: Plant, load: Floats) -> Floats:
+    """Load above capacity, with rounding residue taken as none."""
+    excess = load - plant.capacity
+    return np.where(excess > 1e-9 * np.maximum(plant.capacity, 1.0), excess, 0.0)
+
+
+def _gap(cost: float, bound: float | None) -> float | None:
+    return max(cost - bound, 0.0) / bound if bound is not None and bound > 0 else None

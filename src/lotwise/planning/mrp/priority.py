@@ -1,0 +1,36 @@
+"""`method="priority"`: Vázsonyi's stepwise plan, as Keviczky, Kárpáti and Bencsik (1972) give it."""
+
+import numpy as np
+
+from lotwise._core.plant import stepwise
+from lotwise._types import Ints
+from lotwise.planning.earliest import is_earliest
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.search import Search
+
+
+def stepwise_plan(search: Search) -> Schedule:
+    """Each item in turn fills what capacity is left, backwards; for `earliest` it is then pulled forward."""
+    network, sequential = search.network, search.start.schedule
+    kept = np.zeros(len(network.order), bool)
+    order = _turns(search, network.level)
+    # The sequential plan keeps every limit. An item that now cannot goes back to it, with all above it.
+    flow = sequential.flow.copy()
+    while not stepwise.fill_backwards(network, search.start.safe_ceiling, order, kept, flow):
+        flow = sequential.flow.copy()
+    schedule = search.conform(flow) or sequential
+    if not is_earliest(search):
+        return schedule
+    flow = schedule.flow.copy()
+    stepwise.pull_forward(
+        network, _turns(search, -network.level), flow, schedule.gross.copy(), schedule.load.copy()
+    )
+    return min(schedule, search.conform(flow) or schedule, key=search.rank)
+
+
+def _turns(search: Search, level: Ints) -> Ints:
+    """By level; then items bound by a rule; then by priority; then by total need x total machine time."""
+    plant, routing = search.plant, search.plant.routing
+    machine_time = np.bincount(routing.item, routing.unit_time, len(plant.items))
+    work = search.start.schedule.gross.sum(axis=1) * machine_time
+    return np.lexsort((-work, plant.priority, plant.rule == 0, level))

@@ -1,0 +1,34 @@
+"""What holds for the production of every valid plan, whatever the items' rules."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotwise._core.plant import ceilings
+from lotwise._types import Floats
+from lotwise.planning.mrp.sequential import Start
+
+
+@dataclass(frozen=True, eq=False)
+class ProductionLimits:
+    least: Floats  # (items, periods); no plan's cumulative production is below its running total
+    least_gross: Floats  # the gross requirement that `least` makes
+    ceiling: Floats  # (items, the first few periods); no plan's cumulative production is above it
+    total: Floats  # (items,); no plan makes more in all
+
+    def cumulative(self) -> tuple[Floats, Floats]:
+        """Lower and upper limits on cumulative production, both (items, periods)."""
+        lower = self.least.cumsum(axis=1)
+        upper = np.repeat(self.total[:, None], lower.shape[1], axis=1)
+        early = upper[:, : self.ceiling.shape[1]]
+        np.minimum(early, self.ceiling, out=early)
+        return lower, np.maximum(lower, upper)
+
+
+def find_limits(start: Start) -> ProductionLimits:
+    network = replace(start.network, ceiling=start.own_ceiling)
+    least, gross = ceilings.least_production(network)
+    ceiling = start.own_ceiling.copy()
+    if ceiling.size:
+        ceilings.tighten(network, ceiling, least[:, : ceiling.shape[1]].cumsum(axis=1), gross)
+    return ProductionLimits(least, gross, ceiling, ceilings.greatest_totals(network))

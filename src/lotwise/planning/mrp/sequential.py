@@ -1,0 +1,115 @@
+"""Level-by-level MRP, and the limits that it settles for every other method.
+
+No item may have more past due than it has when the whole plant runs lot-for-lot, so that run comes first and
+sets each item's ceiling. Each item is then sized as if its components had no ceilings. Only if one of them
+turns out to break its own is the components' spare stock shared among their parents, and the plan revised.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotwise._core.plant import ceilings, mrp
+from lotwise._errors import InputError
+from lotwise._types import Flags, Floats
+from lotwise.planning.model.network import Network, arrange
+from lotwise.planning.model.plant import RULES, Plant
+from lotwise.planning.model.pricing import price_plan
+from lotwise.planning.model.schedule import Schedule
+
+_LOT_FOR_LOT = RULES.index("lot_for_lot")
+_MOST_NEEDED = 1e60  # so that products of quantities and costs cannot overflow
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    schedule: Schedule
+    network: Network  # a rule cannot see its components, so here its ceiling is the safe one
+    own_ceiling: Floats  # what the past-due rule and closed periods allow each item itself
+    safe_ceiling: Floats  # under these, no parent can push a component through its own
+
+
+def plan_sequentially(plant: Plant, threads: int) -> Start:
+    network, flow, gross = _run_lot_for_lot(arrange(plant), threads)
+    lot_for_lot_cost = price_plan(network, flow, gross, threads).cost
+    own = network.ceiling
+    lean, lean_gross = flow[:, : own.shape[1]].cumsum(axis=1), gross
+
+    gross = np.empty_like(flow)
+    verdicts = mrp.size_levels(network, flow, gross, threads)
+    safe = own.copy()
+    if own.size:
+        ceilings.share_room(network, safe, lean, lean_gross, flow[:, : own.shape[1]].cumsum(axis=1))
+    _refuse_unsolved(plant, verdicts == mrp.Verdict.UNSOLVED)
+    held = plant.rule > _LOT_FOR_LOT
+    if (verdicts == mrp.Verdict.ABOVE_CEILING).any():
+        held |= (plant.rule == _LOT_FOR_LOT) & (plant.min_lot > 0)  # a smaller need can take a second lot
+        verdicts = mrp.size_levels(replace(network, ceiling=safe), flow, gross, threads, revise=True)
+        _refuse_unsolved(plant, verdicts >= mrp.Verdict.ABOVE_CEILING)
+    if own.size and held.any():
+        held_to = np.maximum(safe, flow[:, : own.shape[1]].cumsum(axis=1))
+        network = replace(network, ceiling=np.where(held[:, None], held_to, own))
+
+    schedule = price_plan(network, flow, gross, threads)
+    if np.isfinite(plant.max_stock).any():
+        network = replace(network, max_stock=np.maximum(plant.max_stock, schedule.stock))
+    schedule = replace(schedule, lot_for_lot_cost=lot_for_lot_cost, sequential_cost=schedule.cost)
+    return Start(schedule, network, own, safe)
+
+
+def sized_exactly(plant: Plant) -> Flags:
+    """The items whose sequential plan is sure to be the cheapest for their requirement.
+
+    That leaves out rules, and the mix of backlog, a minimum lot and receipts: see item_sizing.pyx.
+    """
+    unsure = (plant.backlog_cost.min(axis=1) < np.inf) & (plant.min_lot > plant.lot_multiple)
+    unsure[unsure] = plant.receipts[unsure].any(axis=1)
+    return (plant.rule == 0) & ~unsure
+
+
+def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, Floats]:
+    """The plan, and the network with the ceilings it sets.
+
+    What is needed before an item's first open period is ordered all the same, and pays no setup.
+    """
+    plant = network.plant
+    too_early = np.logical_and.accumulate(np.isinf(plant.setup_cost), axis=1)
+    if too_early.any():
+        network = replace(network, setup_cost=np.where(too_early, 0.0, plant.setup_cost))
+    flow, gross = np.empty_like(plant.demand), np.empty_like(plant.demand)
+    mrp.lot_for_lot(network, flow, gross, threads)
+    _refuse_overflow(network, gross)
+
+    late = np.minimum(plant.lead_time, len(plant.periods))[:, None]
+    periods = np.arange(len(plant.periods) if too_early.any() else late.max())
+    made = flow[:, : len(periods)].cumsum(axis=1)
+    ceiling = np.where(
+        periods < late, made.max(axis=1, keepdims=True, where=periods < late, initial=0), np.inf
+    )
+    if too_early.any():
+        can_wait = np.isfinite(plant.backlog_cost) | ~too_early
+        waits = can_wait.all(axis=1) & ~too_early[:, -1] & (plant.rule == 0)
+        forced = too_early & ~waits[:, None]
+        ceiling = np.where(forced, np.minimum(ceiling, made), ceiling)
+        network = replace(network, setup_cost=np.where(forced & (flow > 0), 0.0, plant.setup_cost))
+
+    widened = np.full((len(flow), ceilings.reach(replace(network, ceiling=ceiling))), np.inf)
+    widened[:, : ceiling.shape[1]] = ceiling[:, : widened.shape[1]]
+    return replace(network, ceiling=widened), flow, gross
+
+
+def _refuse_overflow(network: Network, gross: Floats) -> None:
+    if not gross.max() <= _MOST_NEEDED:
+        item = network.order[np.argmin(gross.max(axis=1)[network.order] <= _MOST_NEEDED)]
+        raise InputError(
+            f"the bill of materials multiplies the need for item {network.plant.items[item]!r} to more than "
+            f"{_MOST_NEEDED:g}; check the quantities on the lines above it"
+        )
+
+
+def _refuse_unsolved(plant: Plant, unsolved: Flags) -> None:
+    if unsolved.any():
+        raise InputError(
+            f"item {plant.items[unsolved.argmax()]!r} cannot be sized exactly over {len(plant.periods):,} "
+            "periods within the memory limit; give it a rule, or plan in longer periods"
+        )

@@ -1,0 +1,1 @@
+"""The search across the levels of a bill of materials."""

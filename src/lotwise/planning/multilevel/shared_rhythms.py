@@ -1,0 +1,47 @@
+"""Rhythms of ordering that a whole part of the plant shares.
+
+Where many parents share components, no one of them gains by changing its rhythm alone, though all would
+together. A search that moves a few setups at a time cannot get there, so it also starts from such plans.
+"""
+
+import numpy as np
+
+from lotwise._core.search.anneal import lead_offsets
+from lotwise._types import Flags, Floats
+from lotwise.planning.search import Search
+
+
+class Rhythms:
+    def __init__(self, search: Search, flow: Floats) -> None:
+        """`flow` shows how often each item would like to order."""
+        plant, parts = search.plant, search.parts
+        needed = search.limits.least > 0
+        self._periods = np.arange(len(plant.periods), dtype=np.float32)
+        self._first = needed.argmax(axis=1)
+        end = len(plant.periods) - needed[:, ::-1].argmax(axis=1)
+        self._orders = np.maximum(np.count_nonzero(flow, axis=1), 1)
+        weight = (search.start.schedule.item_costs + 1e-300) * needed.any(axis=1)
+
+        def part_mean(values: Floats) -> Floats:
+            return (parts.total(weight * values) / np.maximum(parts.total(weight), 1e-300))[parts.of_item]
+
+        # An item's rhythm runs ahead of its parents' by their lead times.
+        offset = lead_offsets(search.network, plant.holding_cost.mean(axis=1))
+        self._start = np.round(part_mean(self._first - offset)) + offset
+        self._span = np.maximum(np.round(part_mean(end - offset)) + offset - self._start, 1)
+        self._usual_orders = part_mean(self._orders)
+
+    def orders(self, pace: float, nested: bool, phase: float = 0) -> Flags:
+        """Evenly spaced orders, `pace` times as many as usual, starting `phase` of an interval early.
+
+        If `nested`, an item that would order less often takes every second, fourth or eighth of them.
+        """
+        count = np.maximum(np.round(self._usual_orders * pace), 1)
+        if nested:
+            count /= 2 ** np.maximum(np.round(np.log2(count / self._orders)), 0)
+        rate = (count / self._span).astype(np.float32)[:, None]
+        passed = (self._periods - self._start.astype(np.float32)[:, None]) * rate + np.float32(phase + 1e-3)
+        orders = np.floor(passed) > np.floor(passed - rate)
+        orders &= self._periods > self._first[:, None]
+        orders[np.arange(len(orders)), self._first] = True
+        return orders
