@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise.single import batches, family
+from lotwise.single import batches, extended
 from lotwise.single.problem import read_problem
 from tests.public_data import public_cases
 from tests.single.basic_cases import assert_identical, integer_batch
@@ -305,7 +305,7 @@ def test_highs_takes_an_item_that_is_too_large_for_the_kernels(monkeypatch):
 
     case = mixed_batch(items=3, periods=6)
     expected = lw.solve(**case)
-    monkeypatch.setattr(family, "run_batch", give_up_on_the_second)
+    monkeypatch.setattr(extended, "run_batch", give_up_on_the_second)
     solution = lw.solve(**case)
     assert solution.method.endswith("+mip") and solution.cost == pytest.approx(expected.cost)
 

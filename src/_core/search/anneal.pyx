@@ -5,18 +5,17 @@ makes, and the items below to the requirement. Each response is an exact single-
 """
 
 from cython.parallel cimport prange, threadid
-from libc.math cimport INFINITY, log
+from libc.math cimport log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, has_lots, open_desks
+from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
 from lotwise._core.plant.network cimport (
-    Network, flags, floats, has_lines, ints, open_network, release_period, row, table,
+    Network, flags, floats, has_lines, ints, open_network, release_period, table,
 )
 from lotwise._core.search.plan_changes cimport Mark, Plan, Trial, enqueue, finish, settle, touch, unprice
-from lotwise._core.single.item cimport Series, at, is_always
 
 import numpy as np
 
@@ -54,7 +53,8 @@ cdef class Annealer:
     cdef uint64_t* random
     cdef object arrays
 
-    def __init__(self, network, safe_ceiling, parts, flow, gross, slowness, odds, heat, seeds, int threads):
+    def __init__(self, network, safe_ceiling, parts, flow, gross, slowness,
+                 const unsigned char[::1] divisible, odds, heat, seeds, int threads):
         """`odds` are cumulative, along parts.members, and `heat` is each item's unit of temperature."""
         cdef Plan* plan = &self.plan
         open_network(&plan.net, network)
@@ -79,7 +79,7 @@ cdef class Annealer:
             self.trials[i].touched = ints(own[5][i, 2])
         with nogil:
             for i in range(items):
-                _mark(plan, self.members[i], i)
+                _mark(plan, self.members[i], i, divisible[self.members[i]])
 
     def __dealloc__(self):
         cdef int thread
@@ -120,19 +120,11 @@ cdef class Annealer:
         return self.members[low]
 
 
-cdef void _mark(Plan* plan, Py_ssize_t i, Py_ssize_t rank) noexcept nogil:
+cdef void _mark(Plan* plan, Py_ssize_t i, Py_ssize_t rank, bint divisible) noexcept nogil:
     cdef const Network* net = &plan.net
     cdef Mark* mark = plan.marks + i
     cdef Py_ssize_t t
-    mark.rank = rank
-    mark.divisible = (
-        not (net.rule[i] or has_lots(net, i))
-        and is_always(row(net.startup, i), net.periods, 0)
-        and is_always(row(net.backlog, i), net.periods, INFINITY)
-        and is_always(row(net.max_stock, i), net.periods, INFINITY)
-        and is_always(row(net.min_stock, i), net.periods, at(row(net.min_stock, i), 0))
-        and is_always(Series(net.receipts + i * net.periods, 1), net.periods, 0)
-    )
+    mark.rank, mark.divisible = rank, divisible
     for t in range(net.periods):
         mark.noise += 1e-12 * plan.gross[i * net.periods + t]
 

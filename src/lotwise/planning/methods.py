@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from lotwise.planning.earliest import is_earliest, optimize_earliest, sequence_earliest
-from lotwise.planning.mip.scope import is_linear, refuse_unless_modelled
+from lotwise.planning.mip.scope import is_linear, is_modelled, refuse_unless_modelled
 from lotwise.planning.mrp.priority import stepwise_plan
 from lotwise.planning.optimize import bound_lone_items, optimize
 from lotwise.planning.search import Search
@@ -25,9 +25,9 @@ _START_SECONDS, _START_SECONDS_PER_CELL = 1.0, 5e-4  # and at most, so that a sm
 
 def _optimize(search: Search) -> None:
     plant = search.plant
-    linear = is_linear(plant)
+    linear = is_linear(search.network)
     tiny = plant.demand.size <= _TINY and not plant.rule[~plant.phantom].any() and not is_earliest(search)
-    if not (linear or tiny):
+    if not (linear or (tiny and is_modelled(search.network))):
         _search(search)
     elif linear and (plant.resources or is_earliest(search)):
         search.offer(stepwise_plan(search).flow)
@@ -63,8 +63,8 @@ def _priority(search: Search) -> None:
 
 
 def _mip(search: Search) -> None:
-    refuse_unless_modelled(search.plant)
-    linear = is_linear(search.plant)
+    refuse_unless_modelled(search.network)
+    linear = is_linear(search.network)
     if linear:
         search.offer(stepwise_plan(search).flow)
     else:

@@ -30,6 +30,5 @@ def optimize(search: Search) -> None:
 
 def bound_lone_items(search: Search) -> None:
     """Where no item has a component or a rule, the sequential plan is the cheapest, capacity apart."""
-    plant = search.plant
-    if not len(plant.bom.parent) and sized_exactly(plant).all():
+    if not len(search.plant.bom.parent) and sized_exactly(search.network).all():
         search.raise_bound(search.best.cost - search.best.breakdown["overtime"])

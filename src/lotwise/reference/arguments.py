@@ -4,14 +4,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lotwise.single.features import check_served
+from lotwise._features import Feature
 from lotwise.single.problem import Problem, read_problem
+from lotwise.single.served import check_served
 
 _SERVES = {
-    "wagner_whitin": [{"min_stock"}],
-    "envelope": [{"min_stock"}],
-    "zangwill": [{"backlog_cost"}, {"min_stock"}],
-    "karmarkar": [{"startup_cost", "min_stock"}],
+    "wagner_whitin": [Feature.MIN_STOCK],
+    "envelope": [Feature.MIN_STOCK],
+    "zangwill": [Feature.BACKLOG_COST, Feature.MIN_STOCK],
+    "karmarkar": [Feature.STARTUP_COST | Feature.MIN_STOCK],
 }
 
 

@@ -6,19 +6,21 @@ import numpy as np
 
 from lotwise._arrays import refuse
 from lotwise._core.single.basic_batch import LARGEST_VALUE
+from lotwise._features import Feature
 from lotwise._types import Floats
 from lotwise.single.batches import blank_solution, price, run_batch
 from lotwise.single.conflicts import conflict_error, first_conflict
-from lotwise.single.features import check_served
 from lotwise.single.one_item import OneItem, one_item
 from lotwise.single.problem import Problem
+from lotwise.single.served import check_served
 from lotwise.single.solution import Solution
 
 # The mixes of features that each method serves. "auto" and "mip" serve every mix.
+_NETTED = Feature.MIN_STOCK | Feature.LOT_MULTIPLE
 _SERVES = {
-    "envelope": [{"backlog_cost", "startup_cost"}, {"startup_cost", "min_stock", "lot_multiple"}],
-    "quadratic": [{"backlog_cost"}, {"max_stock", "min_stock", "lot_multiple"}],
-    "cubic": [{"backlog_cost"}, {"startup_cost", "min_stock", "lot_multiple"}],
+    "envelope": [Feature.BACKLOG_COST | Feature.STARTUP_COST, Feature.STARTUP_COST | _NETTED],
+    "quadratic": [Feature.BACKLOG_COST, Feature.MAX_STOCK | _NETTED],
+    "cubic": [Feature.BACKLOG_COST, Feature.STARTUP_COST | _NETTED],
 }
 
 

@@ -1,4 +1,4 @@
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 
 def lead_offsets(network: object, value: Floats) -> Ints: ...
 
@@ -11,6 +11,7 @@ class Annealer:
         flow: Floats,
         gross: Floats,
         slowness: Floats,
+        divisible: Flags,
         odds: Floats,
         heat: Floats,
         seeds: Ints,

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._core.bound.ascent import Ascent
+from lotwise._features import BACKLOG, Feature, within
 from lotwise._types import Flags, Floats
-from lotwise.planning.bound.subproblems import Subproblems, intricate_items
+from lotwise.planning.bound.subproblems import SUPPORTED, Subproblems, intricate_items
 from lotwise.planning.claims import PROVED
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.mrp.sequential import sized_exactly
@@ -44,16 +45,18 @@ class Relaxation:
         self.flow = start.flow.copy()
 
         # An item on its own, without a rule, already has its optimal plan.
-        coupled = ~sized_exactly(plant) | (np.diff(search.network.routes.first) > 0)
+        coupled = ~sized_exactly(search.network) | (np.diff(search.network.routes.first) > 0)
         settled = (parts.sizes <= 1) & (parts.total(coupled) == 0)
         self.part_bounds = np.where(settled, parts.total(start.item_costs), 0.0)
         self.active = ~settled
+        self._unsupported = parts.total(~within(search.network.features, SUPPORTED)) > 0  # prove nothing
 
         subproblems, active = Subproblems(search), self.active[parts.of_item]
         may_be_short = np.isfinite(subproblems.short_rate)
         self._intricate = intricate_items(search) & active
         self._in_full = np.zeros(len(plant.items), bool)
-        in_full = slowness(plant, may_be_short)[self._intricate].sum() * len(plant.periods)
+        features = search.network.features & ~int(BACKLOG) | may_be_short * int(Feature.BACKLOG_COST)
+        in_full = slowness(features[self._intricate], len(plant.periods)).sum() * len(plant.periods)
         if in_full <= _IN_FULL_EACH_ROUND:
             self._in_full |= self._intricate
         elif in_full > _IN_FULL_ONCE:
@@ -92,7 +95,7 @@ class Relaxation:
         self._ascent.run(
             members[self.active[search.parts.of_item[members]]], self.active, targets, rounds, found
         )
-        np.maximum(self.part_bounds, found, out=self.part_bounds)
+        np.maximum(self.part_bounds, found, out=self.part_bounds, where=~self._unsupported)
         search.raise_bound(self.bound)
 
     def climb(self, rounds: int, until: float) -> None:

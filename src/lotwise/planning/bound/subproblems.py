@@ -3,8 +3,14 @@
 import numpy as np
 
 from lotwise._core.bound import backlog_shares
+from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, SETUPS, Feature, has
 from lotwise._types import Flags
 from lotwise.planning.search import Search
+
+# The features under which the bound holds. An item is solved with its own, or else they are left out, which
+# is safe for whatever only forbids plans or adds cost.
+_KEPT_IN_FULL_ONLY = LOT_LIMITS | Feature.STARTUP_COST
+SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE
 
 
 class Subproblems:
@@ -25,12 +31,8 @@ class Subproblems:
 
 def intricate_items(search: Search) -> Flags:
     """The items with limits of their own that the quick kernels leave out."""
-    plant, limits = search.plant, search.limits
+    features, limits = search.network.features, search.limits
     least = limits.least[:, : limits.ceiling.shape[1]].cumsum(axis=1)
     has_room = np.isfinite(limits.ceiling) & (limits.ceiling > least * (1 + 1e-14))
-    return (
-        (plant.min_lot + plant.lot_multiple > 0)
-        | plant.startup_cost.any(axis=1)
-        | (np.isfinite(plant.max_stock).any(axis=1) & (search.network.level == 0))
-        | has_room.any(axis=1)
-    )
+    capped = has(features, Feature.MAX_STOCK) & (search.network.level == 0)  # a component's is priced
+    return has(features, _KEPT_IN_FULL_ONLY) | capped | has_room.any(axis=1)

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from lotwise._features import within
 from lotwise._types import Floats
 from lotwise.planning.bound.relaxation import Relaxation
+from lotwise.planning.bound.subproblems import SUPPORTED
 from lotwise.planning.model.timing import last_due_periods
 from lotwise.planning.search import Search
 
@@ -16,6 +18,8 @@ _MARGIN = 1e-7  # relative; an overload this small may be rounding
 def outruns_capacity(search: Search) -> bool:
     """Whether, by some period, the least that must be released takes more time than a resource has had."""
     plant, routing = search.plant, search.plant.routing
+    if not within(search.network.features, SUPPORTED).all():
+        return False
     last_due = last_due_periods(plant.lead_time[routing.item], len(plant.periods))
     least = np.take_along_axis(search.limits.least[routing.item].cumsum(axis=1), last_due, axis=1)
     needed = np.zeros_like(plant.capacity)

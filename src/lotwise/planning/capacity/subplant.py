@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lotwise._features import LINEAR, LOT_LIMITS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.capacity.residue import tidied
 from lotwise.planning.model.network import Links, Network, arrange, links_by_owner
@@ -12,7 +13,8 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.timing import release_periods
 from lotwise.planning.model.units import restated
 
-_OPTIMIZE, _LOT_FOR_LOT = RULES.index("optimize"), RULES.index("lot_for_lot")
+_OPTIMIZE = RULES.index("optimize")
+_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS, (LINEAR | SETUPS | Feature.LOT_FOR_LOT) & ~Feature.CLOSED_PERIODS
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +46,8 @@ def linear_items(network: Network) -> Flags:
 
     It leaves out their lot multiples, so its quantities may need rounding.
     """
-    plant = network.plant
-    unforced = (network.setup_cost == plant.setup_cost).all(axis=1)
-    follows = (plant.rule == _LOT_FOR_LOT) & np.isfinite(plant.setup_cost).all(axis=1)
-    follows &= plant.min_lot + plant.lot_multiple == 0
-    return unforced & ((plant.rule == _OPTIMIZE) | follows)
+    unforced = (network.setup_cost == network.plant.setup_cost).all(axis=1)
+    return unforced & within(network.features, *_SUPPORTED)
 
 
 def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Floats) -> Subplant:

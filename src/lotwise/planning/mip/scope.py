@@ -3,10 +3,13 @@
 import numpy as np
 
 from lotwise._errors import InputError
+from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, SETUPS, Feature, has, spelled, within
 from lotwise._types import Flags
+from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 
 MOST_TERMS = 5_000_000  # HiGHS takes some gigabytes for a program of this size
+_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE
 
 
 def settled_items(plant: Plant) -> Flags:
@@ -17,17 +20,26 @@ def settled_items(plant: Plant) -> Flags:
     return settled
 
 
-def is_linear(plant: Plant) -> bool:
+def is_linear(network: Network) -> bool:
     """Whether the plant has no setups or lot limits, and the program can take it."""
-    lumps = (plant.startup_cost, plant.routing.setup_time, plant.min_lot, plant.lot_multiple)
-    if any(values.any() for values in lumps) or plant.setup_cost[np.isfinite(plant.setup_cost)].any():
-        return False
-    return _terms(plant) <= MOST_TERMS and not _unmodelled(plant).any()
+    return bool(within(network.features, LINEAR | ANY_RULE).all()) and is_modelled(network)
 
 
-def refuse_unless_modelled(plant: Plant) -> None:
-    if (unmodelled := _unmodelled(plant)).any():
-        item = int(unmodelled.argmax())
+def is_modelled(network: Network) -> bool:
+    supported = within(network.features, _SUPPORTED).all() and not _loose_rules(network).any()
+    return bool(supported) and _terms(network.plant) <= MOST_TERMS
+
+
+def refuse_unless_modelled(network: Network) -> None:
+    plant = network.plant
+    if (unsupported := ~within(network.features, _SUPPORTED)).any():
+        item = int(unsupported.argmax())
+        raise InputError(
+            f"method 'mip' cannot model the {spelled(network.features[item] & ~int(_SUPPORTED))} of item "
+            f"{plant.items[item]!r}; use method 'optimize'"
+        )
+    if (loose := _loose_rules(network)).any():
+        item = int(loose.argmax())
         raise InputError(
             f"method 'mip' cannot model the rule {RULES[plant.rule[item]]!r} of item {plant.items[item]!r}, "
             "whose requirement depends on an optimised parent; clear the rule, or use method 'optimize'"
@@ -39,8 +51,8 @@ def refuse_unless_modelled(plant: Plant) -> None:
         )
 
 
-def _unmodelled(plant: Plant) -> Flags:
-    return (plant.rule > RULES.index("lot_for_lot")) & ~settled_items(plant)
+def _loose_rules(network: Network) -> Flags:
+    return has(network.features, Feature.OTHER_RULE) & ~settled_items(network.plant)
 
 
 def _terms(plant: Plant) -> int:

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from lotwise._types import Flags, Floats
-from lotwise.planning.model.plant import Plant
+from lotwise._features import ANY_RULE, BACKLOG, LINEAR, LOT_LIMITS, SETUPS, Feature, within
+from lotwise._types import Floats, Ints
+
+_ANY = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE
+_WITHOUT_CURVES = _ANY & ~Feature.MIN_LOT & ~Feature.MAX_STOCK
+_BASIC = _WITHOUT_CURVES & ~BACKLOG & ~Feature.STARTUP_COST
+_CHAINS = _WITHOUT_CURVES & ~BACKLOG, _WITHOUT_CURVES & ~Feature.LOT_MULTIPLE & ~Feature.RECEIPTS
+_SHORT_CURVES = _ANY & ~BACKLOG
 
 
-def slowness(plant: Plant, may_wait: Flags | None = None) -> Floats:
-    """Each item's time to solve, with the basic problem's as 1. `may_wait` overrides which have backlog."""
-    if may_wait is None:
-        may_wait = plant.backlog_cost.min(axis=1) < np.inf
-    curves = (plant.min_lot > plant.lot_multiple) | (plant.max_stock.min(axis=1) < np.inf)
-    kinks = curves | (plant.lot_multiple > 0) | (plant.receipts.max(axis=1) > 0)
-    chains = may_wait | (plant.startup_cost.max(axis=1) > 0)
-    return np.select([may_wait & kinks, curves, chains], [float(len(plant.periods)), 4.0, 3.0], 1.0)
+def slowness(features: Ints, periods: int) -> Floats:
+    """Each item's time to solve, with the basic problem's as 1. What is not listed is taken as quadratic."""
+    kernels = [within(features, _BASIC), within(features, *_CHAINS), within(features, _SHORT_CURVES)]
+    return np.select(kernels, [1.0, 3.0, 4.0], float(periods))

@@ -1,9 +1,11 @@
 """A plant arranged for the kernels, which read it through network.pxd."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from lotwise._features import OF_A_PLANT, features_of
 from lotwise._types import Floats, Ints
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.plant import Plant
@@ -35,6 +37,11 @@ class Network:
     max_stock: Floats
     # The most each item may have made by each of the first few periods. It never falls along a row.
     ceiling: Floats
+
+    @cached_property
+    def features(self) -> Ints:
+        """Each item's, as the bits of `Feature`."""
+        return features_of(self.plant, OF_A_PLANT)
 
 
 def arrange(plant: Plant) -> Network:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -88,6 +88,7 @@ class Plant:
 
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace
+    facts: Any = None  # what preparation keeps for advice; planning never reads it
 
     def __post_init__(self) -> None:
         routing = self.routing

@@ -11,6 +11,7 @@ import numpy as np
 
 from lotwise._core.plant import ceilings, mrp
 from lotwise._errors import InputError
+from lotwise._features import BACKLOG, LINEAR, LOT_LIMITS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats
 from lotwise.planning.model.network import Network, arrange
 from lotwise.planning.model.plant import RULES, Plant
@@ -19,6 +20,7 @@ from lotwise.planning.model.schedule import Schedule
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
 _MOST_NEEDED = 1e60  # so that products of quantities and costs cannot overflow
+_EXACT = [(LINEAR | SETUPS | LOT_LIMITS) & ~one for one in (BACKLOG, Feature.MIN_LOT, Feature.RECEIPTS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +59,12 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
     return Start(schedule, network, own, safe)
 
 
-def sized_exactly(plant: Plant) -> Flags:
+def sized_exactly(network: Network) -> Flags:
     """The items whose sequential plan is sure to be the cheapest for their requirement.
 
     That leaves out rules, and the mix of backlog, a minimum lot and receipts: see item_sizing.pyx.
     """
-    unsure = (plant.backlog_cost.min(axis=1) < np.inf) & (plant.min_lot > plant.lot_multiple)
-    unsure[unsure] = plant.receipts[unsure].any(axis=1)
-    return (plant.rule == 0) & ~unsure
+    return within(network.features, *_EXACT)
 
 
 def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, Floats]:

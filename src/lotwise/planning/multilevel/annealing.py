@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from lotwise._core.search.anneal import Annealer
+from lotwise._features import STRUCTURE, Feature, within
 from lotwise._types import Flags
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.schedule import Schedule
@@ -12,6 +13,8 @@ from lotwise.planning.multilevel.drafts import Drafts
 
 _STEP = 1.5e6  # work between looks at the clock; a unit is about one period of one kernel call
 _FEWEST_STEPS = 12
+# With these alone, a plan can be cut at any order that stock enters at its minimum.
+_DIVISIBLE = STRUCTURE | Feature.SETUP_COST | Feature.SETUP_TIME | Feature.INITIAL_STOCK | Feature.MIN_STOCK
 
 
 def anneal(
@@ -34,12 +37,13 @@ def anneal(
     heat += 1e-3 * drafts.cheapest.item_costs / len(search.plant.periods)
     weight = np.sqrt(heat / np.maximum(parts.total(heat), 1e-300)[parts.of_item])
     odds = np.concatenate([[0], np.cumsum(weight[parts.members])])
-    slow = slowness(search.plant)
+    slow = slowness(search.network.features, len(search.plant.periods))
+    divisible = within(search.network.features, _DIVISIBLE)
     flows = [start.flow.copy() for start in starts]
     annealers = [
         Annealer(
-            search.network, search.start.safe_ceiling, parts, flow, start.gross.copy(), slow, odds,
-            heat, rng.integers(2**63, size=len(parts.sizes)), max(search.threads // len(starts), 1),
+            search.network, search.start.safe_ceiling, parts, flow, start.gross.copy(), slow, divisible,
+            odds, heat, rng.integers(2**63, size=len(parts.sizes)), max(search.threads // len(starts), 1),
         )
         for flow, start in zip(flows, starts, strict=True)
     ]  # fmt: skip

@@ -51,7 +51,7 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     if search.plant.rule.all():  # there is nothing to choose
         return drafts.cheapest
     source = _starts(drafts, relaxation, rng)
-    one_pass = slowness(search.plant).sum() * len(search.plant.periods)
+    one_pass = slowness(search.network.features, len(search.plant.periods)).sum() * len(search.plant.periods)
     at_once = int(np.clip(share * _ON_STARTS / one_pass / (1 + _PASSES), 3, 10))
     if large:
         for _ in range(at_once):

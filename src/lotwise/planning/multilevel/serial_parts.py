@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwise._features import Feature, within
 from lotwise._types import Flags, Floats
 from lotwise.lines.serial import solve_serial
 from lotwise.planning.search import Search
@@ -9,6 +10,7 @@ from lotwise.planning.search import Search
 # solve_serial takes about stages x periods^4 steps, and a call costs about as much as _CALL of them.
 _STEPS = 5e9
 _CALL = 2e6
+_SUPPORTED = Feature.SETUP_COST | Feature.BACKLOG_COST
 
 
 def solve_serial_parts(search: Search) -> tuple[Flags, Floats]:
@@ -37,17 +39,9 @@ def solve_serial_parts(search: Search) -> tuple[Flags, Floats]:
 
 
 def _fits_a_chain(search: Search) -> Flags:
-    plant, network = search.plant, search.network
-    parents, components, routes = (
-        np.diff(links.first) for links in (network.parents, network.components, network.routes)
-    )
-    fits = (parents <= 1) & (components <= 1) & (routes == 0)
-    for values in (plant.rule, plant.lead_time, plant.initial_stock, plant.min_lot, plant.lot_multiple):
-        fits &= values == 0
+    network = search.network
+    parents, components = np.diff(network.parents.first), np.diff(network.components.first)
+    fits = within(network.features, _SUPPORTED) & (parents <= 1) & (components <= 1)
     if fits.any():
-        for table in (plant.receipts, plant.min_stock, plant.startup_cost, np.isfinite(plant.max_stock)):
-            fits &= ~table.any(axis=1)
-        may_wait = np.isfinite(plant.backlog_cost)
-        fits &= np.isfinite(plant.setup_cost).all(axis=1) & (may_wait.all(axis=1) | ~may_wait.any(axis=1))
-        fits &= (parents == 0) | ~plant.demand.any(axis=1)
+        fits &= (parents == 0) | ~search.plant.demand.any(axis=1)
     return fits
