@@ -5,7 +5,7 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
-from lotwise.planning import coordination
+from lotwise.planning.multilevel import coordination
 from lotwise.planning.multilevel.drafts import Drafts
 from lotwise.planning.multilevel.splicing import splice
 from lotwise.planning.optimize import optimize
