@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotwise._types import Flags, Ints
-from lotwise.planning.plant import Plant
+from lotwise.planning.model.plant import Plant
 from lotwise.preparation.calendar import Calendar
 from lotwise.preparation.facts import Items
 

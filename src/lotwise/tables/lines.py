@@ -9,8 +9,8 @@ import polars as pl
 
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import Period
+from lotwise.tables.intake.specs import COSTS, DEMAND
 from lotwise.tables.plants.horizon import EARLY, LATE, NOWHERE, find_horizon
-from lotwise.tables.plants.specs import COSTS, DEMAND
 from lotwise.tables.reading import Column, Reading, Spec, Table, load_table
 from lotwise.tables.reading.session import check_option, quoted
 from lotwise.tables.reading.totals import IS_TOTAL

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise.tables.plants.specs import DEFAULTABLE
+from lotwise.tables.intake.specs import DEFAULTABLE
 from lotwise.tables.reading import Reading, Spec, load_table
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.frames import frame_cells

@@ -3,10 +3,10 @@
 import numpy as np
 
 from lotwise._types import Floats
+from lotwise.tables.intake.specs import VARYING
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import EARLY, Horizon
 from lotwise.tables.plants.moments import Mentions
-from lotwise.tables.plants.specs import VARYING
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.spec import plain_word
 

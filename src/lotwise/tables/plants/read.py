@@ -10,13 +10,13 @@ import numpy as np
 
 from lotwise._errors import InputError
 from lotwise.planning.model.plant import Period, Plant
+from lotwise.tables.intake.files import find_tables, input_files
+from lotwise.tables.intake.specs import TABLES
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.defaults import read_defaults
-from lotwise.tables.plants.files import find_tables, input_files
 from lotwise.tables.plants.flows import quantities
 from lotwise.tables.plants.horizon import find_horizon
 from lotwise.tables.plants.settings import Settings
-from lotwise.tables.plants.specs import TABLES
 from lotwise.tables.plants.structure import read_bom, read_capacity, read_routing, resource_names
 from lotwise.tables.reading import Reading, Table, load_table
 from lotwise.tables.reading.session import check_option

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import RULES, Bom
+from lotwise.tables.intake.specs import DEFAULTABLE, VARYING
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.moments import MAX_PERIODS
-from lotwise.tables.plants.specs import DEFAULTABLE, VARYING
 from lotwise.tables.plants.structure import place_values
 from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.session import MAX_ERRORS_OF_A_KIND, and_more, listed

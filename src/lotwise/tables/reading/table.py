@@ -1,7 +1,7 @@
 """A table that has been read: clean columns, which still know where each cell came from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from lotwise._types import Flags, Floats, Ints
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.session import Reading, and_more, quoted
+from lotwise.tables.reading.units import TimeUnit
 
 
 @dataclass
@@ -21,6 +22,7 @@ class Table:
     values: dict[str, Floats]
     by_period: Floats | None  # (period columns, rows), where the table has a column a period; blanks are 0
     source_rows: Ints | range
+    units: dict[str, dict[TimeUnit, Flags]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.source_rows)
@@ -50,6 +52,13 @@ class Table:
             return np.full(len(self), blank)
         values = self.values[column]
         return np.where(np.isnan(values), blank, values)
+
+    def time_units(self, column: str) -> dict[TimeUnit, Flags]:
+        """The rows of a duration that are in each unit, or those of a rate that are per each unit.
+
+        Other rows state none, and so count in periods, or per period.
+        """
+        return self.units.get(column, {})
 
     def place(self, row: int, column: str) -> str:
         return f"{self.cells.place(int(self.source_rows[row]))}, column {self.heading(column)}"

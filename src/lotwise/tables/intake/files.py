@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lotwise._errors import InputError
-from lotwise.tables.plants.specs import DEMAND, TABLES
+from lotwise.tables.intake.specs import DEMAND, TABLES
 from lotwise.tables.reading import Reading
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.sources import (
@@ -64,7 +64,7 @@ def _in_folder(folder: Path, reading: Reading) -> dict[str, Any]:
     files = _candidates(folder)
     chosen = _table_files(folder, files)
     others = [file.name for file in files if file not in chosen.values() and file.suffix.lower() in SUFFIXES]
-    if DEMAND.name not in chosen:
+    if not chosen.keys() & {"demand", "forecast", "sales_orders"}:
         hint = (
             f"; rename one of {listed(others, len(others))}, or give that file's own path" if others else ""
         )

@@ -1,4 +1,4 @@
-"""The seven tables, their columns, and the other names that each goes by."""
+"""The tables of a plant, their columns, and the other names that each goes by."""
 
 from dataclasses import replace
 from itertools import product
@@ -46,6 +46,7 @@ _YEAR = Column("year", "text")
 _QUANTITY = Column(
     "quantity",
     required=True,
+    signed=True,
     aliases=_names("qty demand forecast demand_qty demand_quantity forecast_qty open_qty open_quantity"),
     fallbacks=_names("units order_qty order_quantity requirement volume sales menge"),
 )
@@ -94,6 +95,7 @@ DEFAULTABLE = (
     *VARYING,
     Column(
         "initial_stock",
+        signed=True,
         aliases=_names("on_hand stock_on_hand qty_on_hand on_hand_qty opening_stock initial_inventory"),
         fallbacks=_names("stock inventory"),
     ),
@@ -104,14 +106,24 @@ DEFAULTABLE = (
     ),
     Column("rule", "choice", aliases=_names("lot_rule lot_sizing_rule lot_size_rule"), choices=_RULE_NUMBERS),
     Column("cover", aliases=("periods_of_cover",)),
+    Column("holding_rate", "fraction"),
+    Column("safety_time"),
+    Column("fence"),
+    Column("max_lot", unlimited=True, aliases=("max_order_qty",)),
+    Column("shelf_life", unlimited=True),
 )
+MAKE, BUY = 0, 1  # the values of make_or_buy
+_SITE, _FROM_SITE, _ORDER = Column("site", "text"), Column("from_site", "text"), Column("order", "text")
 
 DEMAND = Spec(
     "demand",
-    (_ONLY_ITEM, _PERIOD, _YEAR, _QUANTITY),
-    aliases=_names("demands forecast forecasts sales_orders"),
+    (_ONLY_ITEM, _PERIOD, _YEAR, _QUANTITY, _ORDER, _SITE),
+    aliases=("demands",),
     spread="quantity",
 )
+FORECAST = replace(DEMAND, name="forecast", aliases=("forecasts",))
+SALES_ORDERS = replace(DEMAND, name="sales_orders", aliases=())
+STOCK = Spec("stock", (_ITEM, _QUANTITY, _SITE))
 ITEMS = Spec(
     "items",
     (
@@ -122,6 +134,13 @@ ITEMS = Spec(
         *DEFAULTABLE,
         Column("phantom", "choice", aliases=("is_phantom",), choices=_YES_OR_NO),
         Column("priority"),
+        _SITE,
+        _FROM_SITE,
+        Column("unit", "text", aliases=("uom",)),
+        Column("value"),
+        Column("make_or_buy", "choice", choices={"make": MAKE, "buy": BUY}),
+        Column("supplier", "text"),
+        Column("family", "text"),
     ),
     aliases=_names("item item_master parts products"),
 )
@@ -154,7 +173,7 @@ BOM = Spec(
 )
 RECEIPTS = Spec(
     "receipts",
-    DEMAND.columns,
+    (*DEMAND.columns, Column("release", "text"), _FROM_SITE),
     aliases=_names("receipt scheduled_receipts open_orders"),
     spread="quantity",
 )
@@ -184,5 +203,27 @@ CAPACITY = Spec(
     ),
     aliases=_names("capacities resources"),
 )
+CALENDAR = Spec(
+    "calendar",
+    (
+        Column("date", "text", required=True),
+        Column("to", "text"),
+        Column("working", "choice", choices=_YES_OR_NO),
+        _SITE,
+    ),
+)
+FAMILIES = Spec(
+    "families",
+    (
+        Column("family", "text", required=True),
+        Column("setup_cost"),
+        replace(_RESOURCE, required=False),
+        Column("setup_time"),
+    ),
+)
+PRICES = Spec("prices", (_ITEM, Column("min_quantity", required=True), Column("unit_cost", required=True)))
 
-TABLES = (DEMAND, ITEMS, BOM, RECEIPTS, COSTS, ROUTING, CAPACITY)
+TABLES = (
+    *(DEMAND, FORECAST, SALES_ORDERS, ITEMS, STOCK, BOM, RECEIPTS),
+    *(COSTS, ROUTING, CAPACITY, CALENDAR, FAMILIES, PRICES),
+)
