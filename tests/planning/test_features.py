@@ -15,11 +15,12 @@ from tests.small_plants import press, small_plant
 # What every algorithm serves, and what none of them reads.
 COMMON = {"demand", "holding_cost", "unit_cost", "bom", "capacity", "overtime_cost", "cover", "priority"}
 LABELS = {"items", "descriptions", "periods", "bucket", "resources", "warnings", "sources", "facts"}
+NETTED = {"committed_need", "committed_load"}  # before any algorithm sees the plant
 
 
 def test_every_field_of_a_plant_is_registered():
     registered = {attribute for attribute, _ in OF_A_PLANT.values()}
-    assert {field.name for field in fields(lw.Plant)} - COMMON - LABELS == registered
+    assert {field.name for field in fields(lw.Plant)} - COMMON - LABELS - NETTED == registered
     assert set(OF_A_PLANT) == set(Feature)
 
 

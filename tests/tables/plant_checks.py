@@ -55,7 +55,9 @@ def write_workbook(target, **sheets):
 
 def contents(plant):
     """The planning data, in a form that compares with ==."""
-    fields = {name: value for name, value in vars(plant).items() if name not in ("warnings", "sources")}
+    fields = {
+        name: value for name, value in vars(plant).items() if name not in ("warnings", "sources", "facts")
+    }
     for table in ("bom", "routing"):
         fields |= {f"{table}.{name}": value for name, value in vars(fields.pop(table)).items()}
     return {name: np.asarray(value, object).tolist() for name, value in fields.items()}

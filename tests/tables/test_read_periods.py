@@ -162,5 +162,5 @@ def test_options_and_tables_must_fit_the_horizon(options, expected):
     assert expected in refusal(dated, 1, 2, **options)
 
 
-def test_months_do_not_split_into_weeks():
-    assert "does not go with the bucket option" in refusal(dated, "2027-01", "2027-02", bucket="week")
+def test_months_without_a_year_do_not_split_into_weeks():
+    assert "does not go with the bucket option" in refusal(dated, "Jan", "Feb", bucket="week")

@@ -20,6 +20,7 @@ def _option(panel: str, text: str, metavar: str | None = None) -> Any:
 
 _planning = partial(_option, "Planning")
 _reading = partial(_option, "Reading the tables")
+_preparing = partial(_option, "Calendar, forecast and open orders")
 _default = partial(_option, "Where the items table is blank")
 
 PlantPath = Annotated[
@@ -42,7 +43,7 @@ class Calendar(Spelling):
     """How a table with periods is read."""
 
     bucket: Annotated[str | None, _reading("The length of a period: day, week or month.", "LENGTH")] = None
-    start: Annotated[str | None, _reading("The first period to plan.", "PERIOD")] = None
+    start: Annotated[str | None, _reading("The first period to plan, or today.", "PERIOD")] = None
     date_order: Annotated[str | None, _reading("Settles 01/02/2027: dmy, mdy or ymd.", "ORDER")] = None
 
 
@@ -50,8 +51,22 @@ class Calendar(Spelling):
 class Reading(Calendar):
     """The keywords of `read_plant`."""
 
+    settings: Annotated[Path | None, _reading("In place of the folder's lotwise.toml.", "FILE")] = None
+
+    workdays: Annotated[str | None, _preparing("The days that work, such as mon-fri.", "DAYS")] = None
+    whole_units: Annotated[bool | None, _preparing("Order whole units of what has no measured unit.")] = None
+    consume_back: Annotated[int | None, _preparing("Periods back that an order consumes forecast.", "N")] = (
+        None
+    )
+    consume_forward: Annotated[int | None, _preparing("Periods ahead that it does.", "N")] = None
+    demand_fence: Annotated[int | None, _preparing("Periods in which only sales orders count.", "N")] = None
+    reschedule: Annotated[
+        int | None, _preparing("Periods that an open order is brought forward before ordering anew.", "N")
+    ] = None
+
     setup_cost: Annotated[float | None, _default("Cost of each order.", "X")] = None
     holding_cost: Annotated[float | None, _default("Cost of a unit in stock for a period.", "X")] = None
+    holding_rate: Annotated[str | None, _default("Yearly holding cost, such as 25% of value.", "RATE")] = None
     unit_cost: Annotated[float | None, _default("Cost of each unit ordered.", "X")] = None
     backlog_cost: Annotated[float | None, _default("Cost of a unit a period late.", "X")] = None
     startup_cost: Annotated[float | None, _default("Cost of a setup after a period without.", "X")] = None
@@ -59,8 +74,12 @@ class Reading(Calendar):
     min_stock: Annotated[float | None, _default("Safety stock.", "X")] = None
     max_stock: Annotated[float | None, _default("Greatest stock.", "X")] = None
     min_lot: Annotated[float | None, _default("Smallest order.", "X")] = None
+    max_lot: Annotated[float | None, _default("Largest order.", "X")] = None
     lot_multiple: Annotated[float | None, _default("Orders are multiples of this.", "X")] = None
-    lead_time: Annotated[float | None, _default("Periods from release to due.", "N")] = None
+    lead_time: Annotated[str | None, _default("Periods from release to due, or as '10 days'.", "N")] = None
+    safety_time: Annotated[str | None, _default("Periods that orders are due early.", "N")] = None
+    shelf_life: Annotated[str | None, _default("Periods within which a lot is used.", "N")] = None
+    fence: Annotated[str | None, _default("Periods in which the previous plan's orders stand.", "N")] = None
     rule: Annotated[str | None, _default(f"How lots are sized: {', '.join(RULES)}.", "RULE")] = None
     cover: Annotated[int | None, _default("Periods that a periodic lot spans.", "N")] = None
 

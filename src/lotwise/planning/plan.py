@@ -8,6 +8,7 @@ from lotwise._errors import InputError
 from lotwise._threads import thread_count
 from lotwise.planning.earliest import by_overload_then_finish
 from lotwise.planning.methods import METHODS
+from lotwise.planning.model.commitments import netted, restored, restored_progress
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.planning.search import Search, by_overload_then_cost
@@ -41,15 +42,19 @@ def plan(
     """
     _check_options(plant, method, objective, time_limit, seed)
     search = Search(
-        plant, time_limit=time_limit, seed=int(seed), threads=thread_count(threads), progress=progress
+        netted(plant),
+        time_limit=time_limit,
+        seed=int(seed),
+        threads=thread_count(threads),
+        progress=progress and (lambda now: progress(restored_progress(now, plant))),
     )
     search.rank = OBJECTIVES[objective]
     try:
         METHODS[method](search)
     except KeyboardInterrupt:
-        return search.result(method, objective, "interrupt")
+        return restored(search.result(method, objective, "interrupt"), plant)
     cut_short = search.expired and method != "priority" and (method, objective) != ("sequential", "cost")
-    return search.result(method, objective, "time_limit" if cut_short else None)
+    return restored(search.result(method, objective, "time_limit" if cut_short else None), plant)
 
 
 def _check_options(

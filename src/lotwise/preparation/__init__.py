@@ -1,1 +1,1 @@
-"""Dated facts to a `Plant`: calendars, forecasts, open orders and sites, of which the optimiser never hears."""
+"""Dated facts to a `Plant`: calendars, forecasts and open orders, of which the optimiser never hears."""

@@ -56,6 +56,7 @@ class Calendar:
         return self.buckets.names(self.buckets.containing(days))
 
     def bucket_of(self, periods: ArrayLike) -> Ints:
+        periods = np.asarray(periods, np.int64)
         known = np.minimum(periods, len(self._kept) - 1)
         return self._kept[known] + (periods - known)
 
@@ -71,18 +72,13 @@ class Calendar:
         known = np.maximum(np.searchsorted(self._kept, buckets, "right") - 1, 0)
         return known + np.maximum(buckets - self._kept[-1], 0)
 
-    def period_from(self, days: ArrayLike) -> Ints:
-        """The first period that ends on or after each day."""
-        periods = self.period_until(days)
-        return periods + (self.bucket_of(periods) < self.buckets.containing(days))
-
-    def worked_before(self, site: ArrayLike, days: ArrayLike) -> Ints:
+    def worked_before(self, site: Ints | int, days: ArrayLike) -> Ints:
         """How many days a site works from the start up to, and without, each day."""
         offset = np.asarray(days) - self.start
         known = np.clip(offset, 0, self._worked.shape[1] - 1)
         return self._worked[site, known] + np.maximum(offset - known, 0)
 
-    def working_day(self, site: ArrayLike, counts: ArrayLike) -> Ints:
+    def working_day(self, site: Ints | int, counts: ArrayLike) -> Ints:
         """The working day that has so many before it; the first, for a count below 0."""
         days, firsts = self._working_days
         counts = np.maximum(counts, 0)
@@ -90,19 +86,39 @@ class Calendar:
         beyond = self.start + self._worked.shape[1] - 1 + counts - total
         return np.where(counts < total, days[np.minimum(firsts[site] + counts, len(days) - 1)], beyond)
 
-    def next_working_day(self, site: ArrayLike, days: ArrayLike) -> Ints:
+    def next_working_day(self, site: Ints | int, days: ArrayLike) -> Ints:
         """On or after each day."""
         return self.working_day(site, self.worked_before(site, days))
 
-    def last_working_day(self, site: ArrayLike, days: ArrayLike) -> Ints:
+    def last_working_day(self, site: Ints | int, days: ArrayLike) -> Ints:
         """On or before each day, but never before the start."""
         return self.working_day(site, self.worked_before(site, np.asarray(days) + 1) - 1)
+
+    def openings(self, periods: int) -> Ints:
+        """(sites, periods): the first working day in each period, or after it."""
+        return self.next_working_day(self._every_site, self.first_days(np.arange(periods)))
+
+    def need_periods(self, site: Ints | int, days: ArrayLike) -> Ints:
+        """When a site must have what is needed on each day: in its last working period by then."""
+        ends = self.buckets.first_days(self.buckets.containing(days) + 1) - 1
+        periods = self.period_until(self.last_working_day(site, ends))
+        # A site that first works after the horizon still has its needs in it.
+        return np.minimum(periods, np.maximum(self.period_until(days), len(self) - 1))
+
+    def supply_periods(self, site: Ints | int, days: ArrayLike) -> Ints:
+        """When a site has what comes on each day: in its first working period from then."""
+        beginnings = self.buckets.first_days(self.buckets.containing(days))
+        return self.period_until(self.next_working_day(site, beginnings))
+
+    @property
+    def _every_site(self) -> Ints:
+        return np.arange(self.sites)[:, None]
 
     @cached_property
     def working(self) -> Flags:
         """(sites, days from the start), to the end of a bucket well past the horizon."""
         end = self.buckets.first_days(self.buckets.containing(self.last_day + _DAYS_BEYOND) + 1)
-        usual = np.array(self.week)[weekdays(np.arange(self.start, end))]
+        usual = np.array(self.week)[weekdays(np.arange(self.start, int(end)))]
         working = np.tile(usual, (self.sites, 1))
         for stretch in self.stretches:
             days = slice(max(stretch.first - self.start, 0), max(stretch.last + 1 - self.start, 0))

@@ -80,7 +80,7 @@ class Facts:
     """How the plant's arrays came about:
 
     - `demand` is sales orders, plus `forecast`, plus plain demand, and never below 0;
-    - `receipts` are the open orders due within the horizon, plus returns;
+    - `receipts` are the open orders due within the horizon, plus `returns`;
     - `committed_need` is `components`, plus `shortfall` in the first period;
     - `committed_load` is `times`.
     """
@@ -96,6 +96,7 @@ class Facts:
     open_orders: OpenOrders
     components: Takings
     times: Takings
+    returns: Floats | None  # (items, periods): where the demand's total was below 0
     shortfall: Floats  # (items,): how far the opening stock was below 0
 
     is_start_given: bool

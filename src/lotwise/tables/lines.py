@@ -10,7 +10,8 @@ import polars as pl
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import Period
 from lotwise.tables.intake.specs import COSTS, DEMAND
-from lotwise.tables.plants.horizon import EARLY, LATE, NOWHERE, find_horizon
+from lotwise.tables.plants.extent import find_horizon
+from lotwise.tables.plants.horizon import EARLY, LATE, NOWHERE
 from lotwise.tables.reading import Column, Reading, Spec, Table, load_table
 from lotwise.tables.reading.session import check_option, quoted
 from lotwise.tables.reading.totals import IS_TOTAL
@@ -122,7 +123,8 @@ class _Grid:
         self.table = table = load_table(path, spec, reading)
         if missing := [name for name in ("stage", "period", *needed) if name not in table]:
             reading.fail(f"{table.where}: {replace(table.cells.header, missing=missing).complaint(spec)}")
-        horizon, mentions = find_horizon(table, bucket, start)
+        horizon, mentioned = find_horizon({spec.name: table}, bucket, start)
+        mentions = mentioned[spec.name]
         self.periods, self.period = horizon.periods, horizon.locate(mentions)
         horizon.warn_of_outsiders(mentions, self.period, "only its demand is kept, in that period")
         self.stages, self.stage = _stages_in_order(table)

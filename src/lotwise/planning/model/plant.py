@@ -86,6 +86,11 @@ class Plant:
     capacity: Floats  # inf for no limit
     overtime_cost: Floats  # inf for a hard limit
 
+    # What open orders that have yet to start, and negative stock, have spoken for; None for nothing.
+    # `plan` adds the first to the demand and takes the second off the capacity, so no method sees either.
+    committed_need: Floats | None = None  # (items, periods)
+    committed_load: Floats | None = None  # (resources, periods)
+
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace
     facts: Any = None  # what preparation keeps for advice; planning never reads it

@@ -1,25 +1,32 @@
-"""The items of a plant: those of the items table, then any other that a table mentions."""
+"""The items of a plant: those of the items table, then any other that a table mentions, at their sites."""
+
+from collections.abc import Callable
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
-from lotwise._types import Ints
+from lotwise._types import Floats, Ints
+from lotwise.preparation.ledger import matches
+from lotwise.tables.plants.sites import DEMANDS, Sites, are_sites_given, reject_repeats
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.labels import distinct_of
-from lotwise.tables.reading.session import listed, quoted
+from lotwise.tables.reading.labels import Labels, distinct_of
+from lotwise.tables.reading.session import MAX_ERRORS_OF_A_KIND, listed, quoted
 
 _NAME_OF_ONLY_ITEM = "item"
 
 
 class Catalogue:
-    """Numbers the items. The first `listed` of them are the rows of the items table."""
+    """Numbers the items. Each is one of the `codes` at one of the `sites`, which is empty if there are none.
+
+    `row` is an item's row of the items table, or -1.
+    """
 
     def __init__(self, tables: dict[str, Table]) -> None:
         self.table = tables.get("items")
-        if self.table is not None:
-            _reject_repeats(self.table)
-        planned = _item_columns(tables, ("items", "demand", "bom"))
-        others = _item_columns(tables, ("receipts", "costs", "routing"))
+        self._demand = next(tables[name] for name in DEMANDS if name in tables)
+        planned = _item_columns(tables, ("items", *DEMANDS, "bom"))
+        others = _item_columns(tables, ("stock", "receipts", "costs", "routing"))
         self._mentions = planned + others
         self.codes = distinct_of(table.labels(column).distinct for table, column in planned)
         self._planned = len(self.codes)
@@ -29,49 +36,119 @@ class Catalogue:
             )
         if self.codes.is_empty():
             self.codes = pl.Series([_NAME_OF_ONLY_ITEM])
-        self.listed = 0 if self.table is None else len(self.table)
-        self._demand = tables["demand"]
+        self._listed = 0 if self.table is None else len(self.table.labels("item").distinct)
+        self._found: dict[tuple[int, str], Ints] = {}
+        self._sites = Sites(tables, self.codes, self.codes_in) if are_sites_given(tables) else None
+        if self._sites is None:
+            if self.table is not None:
+                reject_repeats(self.table, self.codes_in(self.table))
+            self.code = np.arange(len(self.codes))
+            self.site, self.sender = np.zeros_like(self.code), np.full_like(self.code, -1)
+            self.row = np.where(self.code < self._listed, self.code, -1)
+            self.sites: tuple[str, ...] = ()
+            self.names = self.codes
+        else:
+            self.code, self.site, self.row, self.sender = self._sites.items()
+            self.sites = tuple(self._sites.names)
+            code, site = self.codes.gather(self.code), self._sites.names.gather(self.site)
+            self.names = (code + " @ " + site).zip_with(site != "", code)
 
     def __len__(self) -> int:
-        return len(self.codes)
+        return len(self.code)
 
-    def positions(self, table: Table, column: str = "item") -> Ints:
-        """The item of each row."""
+    def codes_in(self, table: Table, column: str = "item") -> Ints:
+        """The code of each row."""
         if column in table:
-            return table.labels(column).positions_in(self.codes)
-        if len(self) > 1 and len(table):
+            if (id(table), column) not in self._found:
+                self._found[id(table), column] = table.labels(column).positions_in(self.codes)
+            return self._found[id(table), column]
+        if len(self.codes) > 1 and len(table):
             table.reading.fail(
                 f"{table.where} has no item column, which only a plant of one item may leave out"
             )
         return np.zeros(len(table), np.int64)
 
+    def positions(self, table: Table) -> Ints:
+        """The one item of each row of demand, stock or receipts."""
+        return self.codes_in(table) if self._sites is None else self._sites.positions(table)
+
+    def senders(self, receipts: Table) -> Ints:
+        """The item that each row's `from_site` names, or -1. Without sites it comes from its own stock."""
+        if "from_site" not in receipts:
+            return np.full(len(receipts), -1)
+        if self._sites is None:
+            return np.where(receipts.labels("from_site").codes < 0, -1, self.codes_in(receipts))
+        return self._sites.senders(receipts)
+
+    def each_site(self, table: Table, column: str = "item") -> tuple[Ints, Ints]:
+        """Rows, and the items that they hold for: a row without a site holds for its code at every site."""
+        codes = self.codes_in(table, column)
+        if self._sites is None:
+            return np.arange(len(table)), codes
+        rows, items = matches(codes, self.code)
+        holds = self._sites.holds_at(table, rows, self.site[items])
+        return rows[holds], items[holds]
+
+    def beside(self, items: Ints, codes: Ints) -> Ints:
+        """The items that are these codes at the sites of `items`."""
+        return codes if self._sites is None else self._sites.item_at[codes, self.site[items]]
+
+    def numbers(self, column: str) -> Floats:
+        """A column of the items table by item, with NaN for a blank."""
+        if self.table is None or column not in self.table:
+            return np.full(len(self), np.nan)
+        return np.append(self.table.numbers(column), np.nan)[self.row]
+
+    def labels(self, column: str) -> Labels:
+        if self.table is None or column not in self.table:
+            return Labels(np.full(len(self), -1, np.int32), pl.Series(dtype=pl.String))
+        labels = self.table.labels(column)
+        return Labels(np.append(labels.codes, np.int32(-1))[self.row], labels.distinct)
+
     def place(self, item: int, column: str) -> str:
         """Where an item's value belongs, or else where the item is first mentioned."""
-        name = quoted(self.codes[item])
-        if self.table is not None and item < self.listed:
-            return f"{self.table.place(item, column)}: {name}"
+        name = quoted(self.names[item])
+        if self.table is not None and self.row[item] >= 0:
+            return f"{self.table.place(int(self.row[item]), column)}: {name}"
+        code = int(self.code[item])
         for table, mention in self._mentions:
-            rows = np.flatnonzero(self.positions(table, mention) == item)
-            if len(rows):
-                return f"{table.place(int(rows[0]), mention)}: {name}{self._absence(item)}"
-        return f"{self._demand.where}: the item"
+            rows = np.flatnonzero(self.codes_in(table, mention) == code)
+            if len(rows) and table is not self.table:
+                return f"{table.place(int(rows[0]), mention)}: {name}{self._absence(code)}"
+        return f"{self._demand.where}: {name if self.sites else 'the item'}"
+
+    def listing(self, items: ArrayLike) -> str:
+        """The names of the first few flagged items."""
+        found = np.flatnonzero(items)
+        return listed(self.names.gather(found[:8]), len(found))
+
+    def warn(self, items: ArrayLike, message: str) -> None:
+        if np.any(items):
+            self._demand.reading.warn(f"{message}: {self.listing(items)}")
+
+    def reject(self, items: ArrayLike, column: str, reason: Callable[[int], str]) -> None:
+        bad = np.flatnonzero(items).tolist()
+        shown = bad[:3] if len(bad) > MAX_ERRORS_OF_A_KIND else bad  # so many have one cause
+        self._demand.reading.errors(
+            (f"{self.place(item, column)} {reason(item)}" for item in shown), len(bad)
+        )
 
     def warn_of_unlisted(self) -> None:
         """An item that only one table knows may be a typing mistake."""
         if self.table is not None:
-            if count := len(self) - self.listed:
-                names = listed(self.codes[self.listed :], count)
+            if (self.row < 0).any():
+                names = self.listing(self.row < 0)
                 self.table.reading.warn(f"{self.table.where} lacks {names}; the defaults apply")
-        elif "item" in self._demand and (count := len(self) - self._planned):
-            names = listed(self.codes[self._planned :], count)
+        elif "item" in self._demand and len(self.codes) > self._planned:
+            names = listed(self.codes[self._planned :], len(self.codes) - self._planned)
             self._demand.reading.warn(f"neither demand nor the bill of materials names {names}")
 
-    def _absence(self, item: int) -> str:
+    def _absence(self, code: int) -> str:
         if self.table is None:
             return ""
         loose = self.codes.str.to_lowercase().str.strip_chars_start("0")
-        alike = self.codes[: self.listed].filter(loose[: self.listed] == loose[item])
-        hint = f" (though {quoted(alike[0])} is)" if len(alike) else ""
+        alike = self.codes[: self._listed].filter(loose[: self._listed] == loose[code])
+        hint = f" (though {quoted(alike[0])} is)" if len(alike) and code >= self._listed else ""
         return f" is not in {self.table.where}{hint} and"
 
 
@@ -80,14 +157,3 @@ def _item_columns(tables: dict[str, Table], names: tuple[str, ...]) -> list[tupl
     return [
         (table, column) for table in present for column in ("item", "parent", "component") if column in table
     ]
-
-
-def _reject_repeats(items: Table) -> None:
-    labels = items.labels("item")
-    if len(labels.distinct) < len(items):
-        first_rows = np.unique(labels.codes, return_index=True)[1][labels.codes]
-        is_repeat = first_rows != np.arange(len(items))
-        items.reject(
-            is_repeat, "item", lambda row: f"is listed already, at {items.place(first_rows[row], 'item')}"
-        )
-        items.reading.raise_errors()

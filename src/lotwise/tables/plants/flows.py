@@ -1,67 +1,91 @@
-"""Demand and receipts: quantities by item and period."""
+"""Demand, receipts and stock, as the dated lines that preparation takes."""
+
+from typing import Any
 
 import numpy as np
 
-from lotwise._types import Floats
-from lotwise.tables.intake.specs import VARYING
+from lotwise._types import Floats, Ints
+from lotwise.preparation.buckets import Buckets
+from lotwise.preparation.facts import NO_DAY, TRANSFER
+from lotwise.preparation.ledger import Flow, Receipts
 from lotwise.tables.plants.catalogue import Catalogue
-from lotwise.tables.plants.horizon import EARLY, Horizon
+from lotwise.tables.plants.extent import span_of_dates
+from lotwise.tables.plants.horizon import EARLY, LATE, NOWHERE, Horizon
 from lotwise.tables.plants.moments import Mentions
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.spec import plain_word
 
 
-def quantities(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Floats:
-    """A long or wide table as (items, periods). Rows add up, and early ones fall into the first period."""
-    table = mentions.table
-    if "item" not in table:
-        _check_one_item(table, mentions)
-    elif table.by_period is not None:
-        _reject_cost_rows(table)
-    items = catalogue.positions(table)
-    periods = horizon.locate(mentions)
-    shape = len(catalogue), len(horizon.periods)
-    values = table.values["quantity"] if table.by_period is None else table.by_period
-    if len(periods) and periods.min() < 0:
-        horizon.warn_of_outsiders(mentions, periods, "is counted in it")
-        periods[periods == EARLY] = 0
-        inside = periods >= 0
-        periods, values = periods[inside], values[inside]
-        items = items[inside] if table.by_period is None else items
-
-    if table.by_period is None:
-        items *= shape[1]
-        items += periods
-        return np.bincount(items, values, shape[0] * shape[1]).astype(float, copy=False).reshape(shape)
-    grid = np.zeros(shape)
-    if np.array_equal(periods, np.arange(shape[1])) and np.bincount(items).max(initial=0) <= 1:
-        grid[items] = values.T  # nothing to add up
+def read_demand(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Flow:
+    """A long or wide table of demand, forecasts or sales orders."""
+    span = span_of_dates(horizon, mentions)
+    if span is None:
+        days = last_days = horizon.days(mentions, may_be_long=True)
     else:
-        for period, column in zip(periods, values, strict=True):
-            grid[:, period] += np.bincount(items, column, shape[0])
-    return grid
+        days = horizon.spans(mentions)[0]
+        spans = Buckets(span, int(days[mentions.where(lambda moment: moment.kind != "overdue")][0]), "date")
+        # What is overdue belongs to the span before the current one.
+        is_overdue = mentions.where(lambda moment: moment.kind == "overdue")
+        days[is_overdue] = spans.first_days(spans.containing(horizon.calendar.buckets.origin) - 1)
+        last_days = np.where(days == NO_DAY, days, spans.first_days(spans.containing(days) + 1) - 1)
+        if mentions.role == "demand" and mentions.where(lambda moment: moment.kind == "date").any():
+            mentions.table.reading.warn(
+                f"{mentions.table.where}: every date is a first, so each quantity is spread over its month"
+            )
+    places = np.where(horizon.places(last_days) == EARLY, EARLY, NOWHERE)
+    _warn_of_outsiders(
+        horizon, mentions, places, "is dropped" if mentions.role == "forecast" else "is counted in it"
+    )
+    return Flow(**_lines(mentions, days, catalogue), span=span)
 
 
-def _check_one_item(table: Table, mentions: Mentions) -> None:
-    """Without an item column every row adds to one item, which is wrong if the column just was not known."""
-    if table.by_period is not None:
-        if len(table) > 1:
-            table.reading.fail(f"{table.where} has several rows but no item column")
-    elif len(mentions.labels.distinct) < len(table):
-        cells = table.cells
-        for position in cells.header.ignored:
-            is_key_like = 1 < cells.columns[position].drop_nulls().n_unique() < len(table)
-            if is_key_like and position < cells.header.columns["quantity"]:
-                table.reading.fail(
-                    f"{table.where} repeats periods but has no item column; call {cells.heading(position)} "
-                    "item if it names the items, or remove it if all rows are for one item"
-                )
+def read_receipts(table: Table | None, catalogue: Catalogue, horizon: Horizon, item_kind: Ints) -> Receipts:
+    if table is None:
+        none = np.empty(0, np.int64)
+        return Receipts(
+            item=none, days=none, date=none, quantity=np.empty(0), release_day=none, kind=none, sender=none
+        )
+    mentions = horizon.read(table)
+    days = horizon.days(mentions)
+    _warn_of_outsiders(horizon, mentions, horizon.places(days), "is counted in it")
+    lines = _lines(mentions, days, catalogue)
+    release_day = np.full(len(table), NO_DAY)
+    if "release" in table:
+        releases = horizon.read(table, "release", mentions.date_order)
+        release_day = releases.labels.spread(horizon.days(releases), NO_DAY)
+        if table.by_period is None:
+            due_day = mentions.labels.spread(days, NO_DAY)
+            is_crossed = (due_day != NO_DAY) & (
+                horizon.calendar.period_until(release_day) > horizon.calendar.period_until(due_day)
+            )
+            table.warn(
+                is_crossed, "release", "is after the order is due, so it is taken to be released when due"
+            )
+    sender, kind = catalogue.senders(table), table.numbers("kind")
+    kind = np.where(sender >= 0, TRANSFER, np.where(np.isnan(kind), item_kind[lines["item"]], kind))
+    return Receipts(**lines, release_day=release_day, kind=kind.astype(np.int64), sender=sender)
 
 
-def _reject_cost_rows(table: Table) -> None:
-    """Textbooks put a row of setup costs below the row of demand, where it would pass for a second item."""
-    labels = table.labels("item")
-    if len(labels.distinct) <= len(VARYING) + 1:
-        costs = {plain_word(column.name) for column in VARYING}
-        is_cost = np.array([plain_word(name) in costs for name in labels.distinct], bool)
-        table.reject(labels.spread(is_cost, False), "item", "is not an item; it belongs in the costs table")
+def read_stock(table: Table, catalogue: Catalogue) -> Floats:
+    """Each item's total, or NaN for one that has no row."""
+    items, quantity = catalogue.positions(table), table.numbers("quantity", blank=0)
+    total, size = (np.bincount(items, values, len(catalogue)) for values in (quantity, np.abs(quantity)))
+    total = np.where(np.abs(total) > 1e-12 * size, total, 0.0)
+    return np.where(np.bincount(items, minlength=len(catalogue)) > 0, total, np.nan)
+
+
+def _lines(mentions: Mentions, days: Ints, catalogue: Catalogue) -> dict[str, Any]:
+    table = mentions.table
+    is_long = table.by_period is None
+    return {
+        "item": catalogue.positions(table),
+        "days": days,
+        "date": mentions.labels.codes if is_long else None,
+        "quantity": table.values["quantity"] if is_long else table.by_period,
+        "order": table.labels("order").per_row() if "order" in table else None,
+    } | ({} if is_long else {"days": days[mentions.labels.codes]})
+
+
+def _warn_of_outsiders(horizon: Horizon, mentions: Mentions, places: Ints, early_fate: str) -> None:
+    if np.isin(places, (EARLY, LATE)).any():
+        late_fate = "is left out, but for messages and what it takes before then"
+        horizon.warn_of_outsiders(mentions, mentions.labels.spread(places, NOWHERE), early_fate, late_fate)

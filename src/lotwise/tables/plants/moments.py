@@ -38,19 +38,25 @@ class Mentions:
     labels: Labels
     moments: list[Moment | None]  # None for a label that has been rejected
     date_order: str | None = None
+    column: str = "period"
+    role: str = ""  # the table's name, among those that set the horizon
+
+    @property
+    def are_headings(self) -> bool:
+        return self.column == "period" and self.table.by_period is not None
 
     def cell(self, label: int) -> str:
         """Where a label first stands, to begin a message with."""
-        if self.table.by_period is not None:
+        if self.are_headings:
             return f"{self.table.where}, heading {quoted(self.labels.distinct[label])}"
-        return self.table.cell(int(np.argmax(self.labels.codes == label)), "period")
+        return self.table.cell(int(np.argmax(self.labels.codes == label)), self.column)
 
     def reject(self, is_bad: Flags, reason: str) -> None:
         if not is_bad.any():
             return
         bad = np.flatnonzero(is_bad).tolist()
-        if self.table.by_period is None:
-            self.table.reject(self.labels.spread(is_bad, False), "period", reason)
+        if not self.are_headings:
+            self.table.reject(self.labels.spread(is_bad, False), self.column, reason)
         else:
             self.table.reading.errors((f"{self.cell(label)} {reason}" for label in bad), len(bad))
         for label in bad:
@@ -66,9 +72,13 @@ class Mentions:
         self.fail(self.moments.index(moment), reason)
 
 
-def read_mentions(table: Table, bucket: str | None, usual_order: str | None = None) -> Mentions:
+def read_mentions(
+    table: Table, bucket: str | None, usual_order: str | None = None, column: str = "period"
+) -> Mentions:
     """`bucket` settles 202701, and "number" keeps numbers as they are. `usual_order` is another table's."""
-    if table.by_period is None:
+    if column != "period":
+        labels = table.labels(column)
+    elif table.by_period is None:
         labels = _with_years(table)
     else:
         labels = factorize(pl.Series(table.period_headings, dtype=pl.String))
@@ -76,7 +86,7 @@ def read_mentions(table: Table, bucket: str | None, usual_order: str | None = No
         labels = labels.renamed(labels.distinct.str.replace(r"[T ]\d\d?:\d\d.*", ""))  # time stamps
         if len(labels.distinct) > MAX_PERIODS:
             table.reading.fail(f"{table.where} names more than {MAX_PERIODS:,} periods, which is the limit")
-    mentions = Mentions(table, labels, [])
+    mentions = Mentions(table, labels, [], column=column)
     parsed = [parse_label(text) for text in labels.distinct]
     if bucket != "number":
         parsed = _decode_numbers(parsed, mentions, bucket)
@@ -91,7 +101,7 @@ def read_mentions(table: Table, bucket: str | None, usual_order: str | None = No
 
 
 def read_start(start: object, bucket: str | None, date_order: str | None, reading: Reading) -> Moment:
-    text = str(start)
+    text = str(date.today() if str(start).strip().lower() == "today" else start)
     label = parse_label(text)
     if label and label.kind == "number" and label.fields[0] in _YEAR_AND_PERIOD:
         label = _year_and_period(label, bucket)
@@ -104,7 +114,9 @@ def read_start(start: object, bucket: str | None, date_order: str | None, readin
         date_order = "dmy" if _moment(label, "dmy") else "mdy"
     moment = label and _moment(label, date_order)
     if not moment or moment.kind == "overdue":
-        reading.fail(f"{option('start')} is {quoted(text)}; give a number, 2027-03, 2027-W09 or 2027-03-01")
+        reading.fail(
+            f"{option('start')} is {quoted(text)}; give a number, 2027-03, 2027-W09, 2027-03-01 or today"
+        )
     return moment
 
 

@@ -1,27 +1,15 @@
 """`read_plant` and `plant_from_tables`."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from lotwise._errors import InputError
 from lotwise.planning.model.plant import Period, Plant
-from lotwise.tables.intake.files import find_tables, input_files
-from lotwise.tables.intake.specs import TABLES
-from lotwise.tables.plants.catalogue import Catalogue
-from lotwise.tables.plants.defaults import read_defaults
-from lotwise.tables.plants.flows import quantities
-from lotwise.tables.plants.horizon import find_horizon
-from lotwise.tables.plants.settings import Settings
-from lotwise.tables.plants.structure import read_bom, read_capacity, read_routing, resource_names
-from lotwise.tables.reading import Reading, Table, load_table
-from lotwise.tables.reading.session import check_option
-
-MAX_CELLS = 60_000_000  # items x periods
+from lotwise.tables.intake import load_frames, load_path
+from lotwise.tables.plants.build import build_plant
+from lotwise.tables.plants.keywords import every_keyword
 
 
 def read_plant(
@@ -32,13 +20,14 @@ def read_plant(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    **defaults: Any,
+    settings: str | os.PathLike[str] | None = None,
+    **options: Any,
 ) -> Plant:
     """Reads a folder of tables, a workbook of sheets, or one demand file, in time linear in their size.
 
-    Files are CSV, TSV, xlsx or Parquet, and are named for their tables: demand, items, bom, receipts, costs,
-    routing and capacity. `encoding` names the code page of text files that are not Unicode. The other
-    arguments are those of `plant_from_tables`.
+    Files are CSV, TSV, xlsx or Parquet, and are named for their tables, or by the settings file: that is
+    `settings`, or else the folder's lotwise.toml. `encoding` names the code page of text files that are not
+    Unicode. The tables and the other arguments are those of `plant_from_tables`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -50,33 +39,47 @@ def read_plant(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is a {type(path).__name__}; for tables in memory use plant_from_tables")
-    reading = Reading(date_order=date_order, decimal=decimal, encoding=encoding)
-    plant = _build(find_tables(Path(path), reading), bucket, start, defaults, reading)
-    return replace(plant, sources=tuple(dict.fromkeys(map(os.path.abspath, (path, *input_files(path))))))
+    given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
+    intake = load_path(
+        Path(path), every_keyword(options) | given | {"encoding": encoding, "settings": settings}
+    )
+    sources = tuple(dict.fromkeys(map(os.path.abspath, (path, *intake.files))))
+    return replace(build_plant(intake), sources=sources)
 
 
 def plant_from_tables(
     *,
-    demand: Any,
+    demand: Any = None,
     items: Any = None,
     bom: Any = None,
     receipts: Any = None,
     costs: Any = None,
     routing: Any = None,
     capacity: Any = None,
+    stock: Any = None,
+    forecast: Any = None,
+    sales_orders: Any = None,
+    calendar: Any = None,
+    families: Any = None,
+    prices: Any = None,
     bucket: str | None = None,
     start: Period | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
-    **defaults: Any,
+    **options: Any,
 ) -> Plant:
     """Builds a plant from tables, each a dict of columns, a polars or pandas frame, or the path of a file.
 
-    `bucket` ("day", "week" or "month") groups dates into periods, and `start` is the first period.
-    `date_order` ("dmy", "mdy" or "ymd") settles 01/02/2027, and `decimal` ("point" or "comma") settles 1,234.
-    `defaults` fill the blanks of the items table: `setup_cost`, `holding_cost`, `unit_cost`, `backlog_cost`,
-    `startup_cost`, `initial_stock`, `min_stock`, `max_stock`, `min_lot`, `lot_multiple`, `lead_time`, `rule`
-    and `cover`.
+    One of `demand`, `forecast` and `sales_orders` is needed. `bucket` ("day", "week" or "month") groups dates
+    into periods, and `start` is the first period, or "today". `date_order` ("dmy", "mdy" or "ymd") settles
+    01/02/2027, and `decimal` ("point" or "comma") settles 1,234. The `options` are:
+
+    - `workdays`, such as "mon-fri", and `whole_units`, for every item without a measured unit;
+    - `consume_back`, `consume_forward` and `demand_fence`: how sales orders replace the forecast, in periods;
+    - `reschedule`: by how many periods an open order is brought forward before anything is ordered anew;
+    - defaults for the blanks of the items table: `setup_cost`, `holding_cost`, `holding_rate`, `unit_cost`,
+      `backlog_cost`, `startup_cost`, `initial_stock`, `min_stock`, `max_stock`, `min_lot`, `max_lot`,
+      `lot_multiple`, `lead_time`, `safety_time`, `shelf_life`, `fence`, `rule` and `cover`.
 
     One `InputError` lists the bad cells. What was ignored or adjusted is in the plant's `warnings`.
 
@@ -88,93 +91,10 @@ def plant_from_tables(
     ... )
     Plant(2 items x 4 periods, 1 BOM lines, 0 resources)
     """
-    given = {
-        "items": items,
-        "bom": bom,
-        "receipts": receipts,
-        "costs": costs,
-        "routing": routing,
-        "capacity": capacity,
-    }
     sources = {
-        name: table for name, table in given.items() if table is not None and not _has_no_columns(table)
+        **{"demand": demand, "forecast": forecast, "sales_orders": sales_orders, "receipts": receipts},
+        **{"items": items, "stock": stock, "bom": bom, "costs": costs, "prices": prices},
+        **{"routing": routing, "capacity": capacity, "calendar": calendar, "families": families},
     }
-    reading = Reading(date_order=date_order, decimal=decimal)
-    return _build({"demand": demand, **sources}, bucket, start, defaults, reading)
-
-
-def _has_no_columns(table: Any) -> bool:
-    return len(table) == 0 if isinstance(table, Mapping) else getattr(table, "shape", None) == (0, 0)
-
-
-def _load(sources: dict[str, Any], reading: Reading) -> dict[str, Table]:
-    tables = {}
-    for spec in TABLES:
-        if spec.name in sources:
-            try:
-                tables[spec.name] = load_table(sources[spec.name], spec, reading)
-            except InputError as error:
-                reading.error(str(error))
-    if len(tables) < len(sources):
-        reading.raise_errors()
-    return tables
-
-
-def _build(
-    sources: dict[str, Any], bucket: str | None, start: object, defaults: dict[str, Any], reading: Reading
-) -> Plant:
-    check_option("bucket", bucket, ("day", "week", "month", "number"))
-    default_values = read_defaults(defaults, reading)
-    tables = _load(sources, reading)
-
-    horizon, demand_periods = find_horizon(tables["demand"], bucket, start)
-    catalogue = Catalogue(tables)
-    resources = resource_names(tables.get("routing"), tables.get("capacity"))
-    for count, noun in ((len(catalogue), "items"), (len(resources), "resources")):
-        if count * len(horizon.periods) > MAX_CELLS:
-            reading.fail(
-                f"{count:,} {noun} x {len(horizon.periods):,} periods (to {horizon.periods[-1]}) "
-                f"is over the limit of {MAX_CELLS:,}; plan fewer, or in longer periods"
-            )
-
-    items = tuple(catalogue.codes.to_list())
-    demand = quantities(demand_periods, catalogue, horizon)
-    if "receipts" in tables:
-        receipts = quantities(horizon.read(tables["receipts"]), catalogue, horizon)
-    else:
-        receipts = np.zeros(demand.shape)
-    bom = read_bom(tables.get("bom"), catalogue, items)
-    routing = read_routing(tables.get("routing"), catalogue, resources)
-    capacity, overtime_cost = read_capacity(tables.get("capacity"), resources, horizon)
-    settings = Settings(catalogue, horizon, reading)
-    if "costs" in tables:
-        settings.vary(tables["costs"])
-    fields = settings.finish(bom, default_values)
-    reading.raise_errors()
-
-    catalogue.warn_of_unlisted()
-    return Plant(
-        items=items,
-        descriptions=_descriptions(catalogue),
-        periods=horizon.periods,
-        bucket=horizon.bucket,
-        demand=demand,
-        receipts=receipts,
-        bom=bom,
-        routing=routing,
-        resources=tuple(resources.to_list()),
-        capacity=capacity,
-        overtime_cost=overtime_cost,
-        warnings=tuple(reading.warnings),
-        **fields,
-    )
-
-
-def _descriptions(catalogue: Catalogue) -> tuple[str, ...]:
-    table = catalogue.table
-    given = (
-        table.labels("description").per_row().fill_null("").to_list()
-        if table and "description" in table
-        else []
-    )
-    return (*given, *[""] * (len(catalogue) - len(given)))
+    given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
+    return build_plant(load_frames(sources, every_keyword(options) | given))

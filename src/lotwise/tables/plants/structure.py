@@ -4,34 +4,57 @@ import numpy as np
 import polars as pl
 
 from lotwise._errors import InputError
-from lotwise._types import Flags, Floats, Ints
+from lotwise._types import Floats, Ints
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.plant import Bom, Routing
+from lotwise.preparation.durations import PERIOD, UNITS, capacity_factors
+from lotwise.preparation.facts import BUY, MAKE, TRANSFER
+from lotwise.tables.intake import specs
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import NOWHERE, Horizon
-from lotwise.tables.reading import Table
+from lotwise.tables.plants.time_units import unit_codes
+from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.labels import distinct_of
 from lotwise.tables.reading.session import listed
 
 
-def read_bom(table: Table | None, catalogue: Catalogue, items: tuple[str, ...]) -> Bom:
-    if table is None:
-        return Bom()
-    quantity = table.numbers("quantity")
-    quantity += quantity * table.numbers("scrap", blank=0)
-    table.warn(quantity == 0, "quantity", "needs none of the component, so the line has no effect")
-    if "%" in table.heading("scrap") and "scrap" in table.values:
-        scrap = table.cells.columns[table.cells.header.columns["scrap"]].cast(pl.String)
-        if not scrap.str.contains("%").any():
-            table.warn(table.numbers("scrap") > 0, "scrap", "is read as a fraction, not a percentage")
-    used = quantity > 0
-    parent, component = (catalogue.positions(table, column)[used] for column in ("parent", "component"))
-    bom = Bom(*_add_up(parent, component, len(items), quantity[used]))
+def read_bom(table: Table | None, catalogue: Catalogue, items: tuple[str, ...], reading: Reading) -> Bom:
+    """The lines of what is made, and one from each transferred item to its sender."""
+    parent = np.flatnonzero(catalogue.sender >= 0)
+    component, quantity = catalogue.sender[parent], np.ones(len(parent))
+    if table is not None:
+        each = table.numbers("quantity")
+        each += each * table.numbers("scrap", blank=0)
+        table.warn(each == 0, "quantity", "needs none of the component, so the line has no effect")
+        rows, made = catalogue.each_site(table, "parent")
+        is_bought = (catalogue.numbers("make_or_buy") == specs.BUY) & (catalogue.sender < 0)
+        if is_bought[made].any():
+            names = catalogue.listing(np.bincount(made, is_bought[made], len(items)))
+            reading.warn(f"{table.where}: the components of what is bought are not planned: {names}")
+        used = (each[rows] > 0) & ~is_bought[made] & (catalogue.sender[made] < 0)
+        rows, made = rows[used], made[used]
+        parent, quantity = np.concatenate([parent, made]), np.concatenate([quantity, each[rows]])
+        component = np.concatenate(
+            [component, catalogue.beside(made, catalogue.codes_in(table, "component")[rows])]
+        )
+    return Bom(*_add_up(parent, component, len(items), quantity))
+
+
+def read_levels(bom: Bom, items: tuple[str, ...], where: str, reading: Reading) -> Ints:
+    """The low-level codes, or zeros once a cycle has been noted."""
     try:
-        low_level_codes(items, bom)
+        return low_level_codes(items, bom)
     except InputError as cycle:
-        table.reading.error(f"{table.where}: {cycle}")
-    return bom
+        reading.error(f"{where}: {cycle}")
+        return np.zeros(len(items), np.int64)
+
+
+def item_kinds(catalogue: Catalogue, bom: Bom, routing: Routing) -> Ints:
+    """Unless the items table says which, an item with components or a routing is made."""
+    is_made = catalogue.numbers("make_or_buy") == specs.MAKE
+    is_made[bom.parent] = is_made[routing.item] = True
+    is_made &= catalogue.numbers("make_or_buy") != specs.BUY
+    return np.where(catalogue.sender >= 0, TRANSFER, np.where(is_made, MAKE, BUY))
 
 
 def resource_names(routing: Table | None, capacity: Table | None) -> pl.Series:
@@ -41,22 +64,23 @@ def resource_names(routing: Table | None, capacity: Table | None) -> pl.Series:
 
 
 def read_routing(table: Table | None, catalogue: Catalogue, resources: pl.Series) -> Routing:
-    """Two operations of an item on one resource add up."""
+    """Two operations of an item on one resource add up. A transfer takes none of the maker's time."""
     if table is None:
         return Routing()
-    times = table.numbers("unit_time"), table.numbers("setup_time", blank=0)
-    return Routing(
-        *_add_up(
-            catalogue.positions(table),
-            table.labels("resource").positions_in(resources),
-            len(resources),
-            *times,
-        )
-    )
+    rows, item = catalogue.each_site(table)
+    rows, item = rows[catalogue.sender[item] < 0], item[catalogue.sender[item] < 0]
+    times = table.numbers("unit_time")[rows], table.numbers("setup_time", blank=0)[rows]
+    resource = table.labels("resource").positions_in(resources)[rows]
+    return Routing(*_add_up(item, resource, len(resources), *times))
 
 
-def read_capacity(table: Table | None, resources: pl.Series, horizon: Horizon) -> tuple[Floats, Floats]:
-    """Capacity and overtime cost as (resources, periods). A row for one period overrides the row for all."""
+def read_capacity(
+    table: Table | None, resources: pl.Series, horizon: Horizon, routing: Routing, site: Ints
+) -> tuple[Floats, Floats]:
+    """Capacity and overtime cost as (resources, periods). A row for one period overrides the row for all.
+
+    Days off take their share of the row for all. A row for one period is taken to allow for them.
+    """
     shape = len(resources), len(horizon.periods)
     if table is None:
         return np.full(shape, np.inf), np.full(shape, np.inf)
@@ -67,15 +91,28 @@ def read_capacity(table: Table | None, resources: pl.Series, horizon: Horizon) -
         periods, is_general = horizon.locate(mentions), mentions.labels.codes < 0
         horizon.warn_of_outsiders(mentions, periods, "is left out")
 
-    def laid_out(column: str) -> Floats:
-        values = table.numbers(column, blank=np.inf)
-        general = np.full((shape[0], 1), np.nan)
-        place_values(table, column, values, is_general, general, resource)
-        grid = np.repeat(general, shape[1], axis=1)
-        place_values(table, column, values, periods >= 0, grid, resource * shape[1] + periods)
+    general, dated = np.flatnonzero(is_general), np.flatnonzero(periods >= 0)
+
+    def laid_out(column: str, values: Floats) -> Floats:
+        usual = np.full((shape[0], 1), np.nan)
+        place_values(table, column, values, general, usual, resource[general])
+        grid = np.repeat(usual, shape[1], axis=1)
+        place_values(table, column, values, dated, grid, resource[dated] * shape[1] + periods[dated])
         return grid
 
-    capacity, overtime_cost = laid_out("capacity"), laid_out("overtime_cost")
+    capacity, overtime_cost = (
+        laid_out(name, table.numbers(name, np.inf)) for name in ("capacity", "overtime_cost")
+    )
+    calendar, units = horizon.calendar, unit_codes(table, "capacity", horizon)
+    if calendar.has_days_off or units.any():
+        serves = np.zeros((shape[0], calendar.sites), bool)
+        serves[routing.resource, site[routing.item]] = True
+        unit = np.nan_to_num(laid_out("capacity", units.astype(float))).astype(np.int64)
+        factor = np.take_along_axis(capacity_factors(calendar, serves), unit[None], axis=0)[0]
+        is_stated = np.zeros(shape, bool)
+        is_stated[resource[dated], periods[dated]] = True
+        is_stated &= np.isin(unit, (PERIOD, UNITS.index(calendar.buckets.length or "period"))) & (factor > 0)
+        np.multiply(capacity, factor, out=capacity, where=np.isfinite(capacity) & ~is_stated)
     is_open = np.isnan(capacity)
     for is_named, extent in (
         (is_open.all(axis=1), ""),
@@ -88,16 +125,17 @@ def read_capacity(table: Table | None, resources: pl.Series, horizon: Horizon) -
     return capacity, overtime_cost
 
 
-def place_values(table: Table, column: str, values: Floats, rows: Flags, grid: Floats, cells: Ints) -> None:
-    """Writes some rows' values to their flat `cells` of the grid. Rows for one cell must agree."""
+def place_values(table: Table, column: str, values: Floats, rows: Ints, grid: Floats, cells: Ints) -> None:
+    """Writes the values of some rows to their flat `cells` of the grid. Rows for one cell must agree."""
     flat = grid.reshape(-1)
-    chosen = np.flatnonzero(rows)
-    flat[cells[chosen]] = values[chosen]
+    flat[cells] = values[rows]
+    differs = flat[cells] != values[rows]
     disagrees = np.zeros(len(table), bool)
-    disagrees[chosen] = flat[cells[chosen]] != values[chosen]
+    disagrees[rows[differs]] = True
 
     def reason(row: int) -> str:
-        rival = np.flatnonzero(rows & (cells == cells[row]) & (values != values[row]))[-1]
+        cell = cells[differs & (rows == row)][0]
+        rival = rows[(cells == cell) & (values[rows] != values[row])][-1]
         return f"disagrees with another row for the same period, at {table.place(rival, column)}"
 
     table.reject(disagrees, column, reason)

@@ -1,0 +1,61 @@
+"""Plain demand, sales orders and the forecast, as one need by item and period."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Floats, Ints
+from lotwise.preparation.calendar import Calendar
+from lotwise.preparation.facts import SalesOrders
+from lotwise.preparation.forecasts import left_of_forecast, spread
+from lotwise.preparation.ledger import Flow, Ledger, no_text
+from lotwise.preparation.options import Options
+
+
+def net_demand(ledger: Ledger, options: Options) -> tuple[Floats, Floats | None]:
+    """All demand, which returns can make negative, and the forecast's part in it."""
+    calendar, site = ledger.calendar, ledger.items.site
+    parts = [_by_period(flow, calendar, site) for flow in (ledger.demand, ledger.sales_orders) if flow]
+    forecast = None
+    if ledger.forecast and ledger.sales_orders:
+        forecast = left_of_forecast(ledger.forecast, ledger.sales_orders, calendar, site, options)
+        parts.append(forecast)
+    return sum(parts[1:], parts[0]), forecast
+
+
+def list_sales_orders(ledger: Ledger) -> SalesOrders:
+    """The lines of the sales orders, and of plain demand where it names its orders."""
+    flows = [ledger.sales_orders] if ledger.sales_orders else []
+    if ledger.demand and ledger.demand.order is not None and not ledger.demand.span:
+        flows.append(ledger.demand)
+    none = np.empty(0, np.int64)
+    names, items, quantities, days, periods = [no_text(0)], [none], [np.empty(0)], [none], [none]
+    sites = np.arange(ledger.calendar.sites)[:, None]
+    for flow in flows:
+        row, date, quantity = flow.by_line()
+        names.append(flow.names(row))
+        items.append(flow.item[row])
+        quantities.append(quantity)
+        days.append(flow.days[date])
+        periods.append(ledger.calendar.need_periods(sites, flow.days)[ledger.items.site[items[-1]], date])
+    return SalesOrders(
+        order=pl.concat(names),
+        item=np.concatenate(items),
+        quantity=np.concatenate(quantities),
+        day=np.concatenate(days),
+        period=np.concatenate(periods),
+    )
+
+
+def _by_period(flow: Flow, calendar: Calendar, site: Ints) -> Floats:
+    if flow.span:
+        return spread(flow, calendar, site)
+    count = len(calendar)
+    grid = flow.totals(np.minimum(calendar.period_until(flow.days), count - 1), (len(site), count))
+    if calendar.sites > 1:
+        periods = np.arange(count)
+        needed = calendar.need_periods(np.arange(calendar.sites)[:, None], calendar.first_days(periods))
+        for shut, period in np.argwhere(needed != periods).tolist():
+            rows = site == shut
+            grid[rows, needed[shut, period]] += grid[rows, period]
+            grid[rows, period] = 0
+    return grid

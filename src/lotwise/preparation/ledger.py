@@ -1,0 +1,96 @@
+"""The dated lines that preparation starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Floats, Ints
+from lotwise.preparation.buckets import Length
+from lotwise.preparation.calendar import Calendar
+from lotwise.preparation.facts import Items
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Flow:
+    """Quantities by item and date. Many rows share few dates, so work on dates is done once for each."""
+
+    item: Ints
+    days: Ints  # of each date
+    date: Ints | None  # of each row; None where `quantity` is (dates, rows)
+    quantity: Floats
+    order: pl.Series | None = None
+    span: Length | None = None  # where each date stands for the week or month that it begins
+
+    def totals(self, columns: Ints, shape: tuple[int, int]) -> Floats:
+        """(items, columns), given each date's column."""
+        if self.date is not None:
+            return add_up(self.item, columns[self.date], self.quantity, shape)
+        grid = np.zeros(shape)
+        if np.array_equal(columns, np.arange(shape[1])) and np.bincount(self.item).max(initial=0) <= 1:
+            grid[self.item] = self.quantity.T  # nothing to add up
+        else:
+            for column, quantity in zip(columns, self.quantity, strict=True):
+                grid[:, column] += np.bincount(self.item, quantity, shape[0])
+        return grid
+
+    def by_line(self) -> tuple[Ints, Ints, Floats]:
+        """The row, date and quantity of every line that is not 0."""
+        if self.date is None:
+            row, date = np.nonzero(self.quantity.T)
+            return row, date, self.quantity[date, row]
+        row = np.flatnonzero(self.quantity)
+        return row, self.date[row], self.quantity[row]
+
+    def names(self, rows: Ints) -> pl.Series:
+        return no_text(len(rows)) if self.order is None else self.order.gather(rows)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Receipts(Flow):
+    """Each row also has these, as in `OpenOrders`."""
+
+    release_day: Ints
+    kind: Ints
+    sender: Ints
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Ledger:
+    """What is known of a plant beyond its costs, limits and structure."""
+
+    calendar: Calendar
+    sites: tuple[str, ...]
+    items: Items
+    stock: Floats  # at the start; it may be negative
+    demand: Flow | None
+    forecast: Flow | None  # there are sales orders beside it, if only an empty table of them
+    sales_orders: Flow | None
+    receipts: Receipts
+    is_start_given: bool
+    is_input_whole: bool
+
+
+def add_up(rows: Ints, columns: Ints, quantity: Floats, shape: tuple[int, int]) -> Floats:
+    cells = rows * shape[1]
+    cells += columns
+    return np.bincount(cells, quantity, shape[0] * shape[1]).astype(float, copy=False).reshape(shape)
+
+
+def no_text(count: int) -> pl.Series:
+    return pl.Series(dtype=pl.String).extend_constant(None, count)
+
+
+def matches(keys: Ints, owners: Ints) -> tuple[Ints, Ints]:
+    """Every pair of positions at which `keys` and `owners` are equal, in the order of `keys`.
+
+    >>> [positions.tolist() for positions in matches(np.array([7, 5, 3]), np.array([3, 7, 7]))]
+    [[0, 0, 2], [1, 2, 0]]
+    """
+    if not len(keys):
+        return keys, keys
+    counts = np.bincount(owners, minlength=keys.max() + 1)
+    own = counts[keys]
+    at = np.repeat(np.arange(len(keys)), own)
+    shift = counts.cumsum()[keys] - own.cumsum()
+    return at, np.argsort(owners, kind="stable")[np.arange(len(at)) + shift[at]]

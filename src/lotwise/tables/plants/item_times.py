@@ -1,0 +1,61 @@
+"""Each item's lead time and other lengths of time, in whole periods."""
+
+import numpy as np
+
+from lotwise._types import Flags, Floats, Ints
+from lotwise.preparation.durations import (
+    PERIOD,
+    in_days,
+    periods_from_start,
+    periods_to_cover,
+    periods_within,
+)
+from lotwise.tables.plants.catalogue import Catalogue
+from lotwise.tables.plants.horizon import Horizon
+from lotwise.tables.plants.item_values import ItemValues
+from lotwise.tables.plants.moments import MAX_PERIODS
+from lotwise.tables.reading import Reading
+from lotwise.tables.reading.session import and_more
+
+
+class ItemTimes:
+    def __init__(self, values: ItemValues, catalogue: Catalogue, horizon: Horizon, reading: Reading) -> None:
+        self._values, self._catalogue, self._reading = values, catalogue, reading
+        self._calendar = horizon.calendar
+
+    def lead_times(self, is_made: Flags, takes_anything: Flags) -> tuple[Ints, Floats, Flags]:
+        """In periods; in days, or NaN; and whether those are working days.
+
+        For an item that takes nothing, the periods only say how soon it can be there, so that is made exact.
+        """
+        periods, days, are_worked = self._converted("lead_time", is_made)
+        is_loose = ~np.isnan(days) & ~are_worked & ~takes_anything
+        periods[is_loose] = periods_from_start(self._calendar, days[is_loose])
+        return periods, days, are_worked
+
+    def rounded_up(self, name: str) -> Ints:
+        """A duration such as the safety time or a fence. Its plain days are working days."""
+        return self._converted(name, np.ones(len(self._catalogue), bool))[0]
+
+    def rounded_down(self, name: str) -> Floats:
+        """A limit such as the shelf life, which days off use up too: at least 1, and inf for none."""
+        return periods_within(self._calendar, self._values.column(name), self._values.units(name))
+
+    def _converted(self, name: str, is_made: Flags) -> tuple[Ints, Floats, Flags]:
+        amount, units = self._values.column(name).round(9), self._values.units(name)
+        whole = np.where(units == PERIOD, np.ceil(amount), amount)
+        days, are_worked = in_days(self._calendar, whole, units, is_made)
+        periods, is_timed = np.ceil(whole), ~np.isnan(days)
+        periods[is_timed] = periods_to_cover(self._calendar, days[is_timed], are_worked[is_timed])
+
+        def has(item: int) -> str:
+            return f"has a {name} of {(amount if units[item] == PERIOD else periods)[item]:g} periods"
+
+        is_too_long = periods > MAX_PERIODS
+        self._catalogue.reject(is_too_long, name, lambda item: f"{has(item)}; the limit is {MAX_PERIODS:,}")
+        days[is_too_long] = np.nan
+        if rounded := np.flatnonzero(whole > amount).tolist():
+            item = rounded[0]
+            place = self._catalogue.place(item, name)
+            self._reading.warn(f"{place} {has(item)}, rounded up to {whole[item]:g}{and_more(len(rounded))}")
+        return periods.clip(0, MAX_PERIODS).astype(np.int64), days, are_worked

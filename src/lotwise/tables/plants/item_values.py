@@ -1,0 +1,226 @@
+"""Each item's costs, limits and rule: from the costs table, else the items table, else the defaults."""
+
+from typing import Any
+
+import numpy as np
+
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.plant import RULES, Bom
+from lotwise.preparation.buckets import IN_A_YEAR
+from lotwise.preparation.values import rolled_up
+from lotwise.tables.intake.specs import DEFAULTABLE, VARYING
+from lotwise.tables.plants.catalogue import Catalogue
+from lotwise.tables.plants.horizon import Horizon
+from lotwise.tables.plants.structure import place_values
+from lotwise.tables.plants.time_units import per_period, unit_codes
+from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.session import option
+from lotwise.tables.reading.units import are_counted, are_measured
+
+_LOT_FOR_LOT, _PERIODIC = RULES.index("lot_for_lot"), RULES.index("periodic")
+_VARYING = [column.name for column in VARYING]
+_UNLIMITED_IF_BLANK = (
+    "backlog_cost",
+    "max_stock",
+    "max_lot",
+    "shelf_life",
+    "priority",
+)  # any other blank is 0
+_RATES = ("holding_cost", "backlog_cost")
+_QUANTITIES = ("min_lot", "lot_multiple", "priority")
+_OF_A_PHANTOM = {
+    "rule": _LOT_FOR_LOT,
+    "cover": 0,
+    "lead_time": 0,
+    "safety_time": 0,
+    "setup_cost": 0,
+    "startup_cost": 0,
+    "backlog_cost": np.inf,
+    "min_stock": 0,
+    "min_lot": 0,
+    "lot_multiple": 0,
+}
+
+
+class ItemValues:
+    """Every number of the items table as (items, 1) or (items, periods), with NaN for a blank."""
+
+    def __init__(
+        self, catalogue: Catalogue, horizon: Horizon, defaults: Table | None, reading: Reading
+    ) -> None:
+        self._catalogue, self._horizon, self._reading = catalogue, horizon, reading
+        names = (*(column.name for column in DEFAULTABLE), "phantom", "priority")
+        self._values = {name: catalogue.numbers(name)[:, None] for name in names}
+        self._defaults_table = defaults
+        self._defaults = (
+            {name: self._numbers(defaults, name)[0] for name in defaults.values} if defaults else {}
+        )
+        self._is_default = {name: np.isnan(self._values[name][:, 0]) for name in self._defaults}
+        if catalogue.table is not None:
+            for name in _RATES:
+                self._values[name][:, 0] = np.append(self._numbers(catalogue.table, name), np.nan)[
+                    catalogue.row
+                ]
+            self._reject_shared_stock(catalogue.table)
+
+    def vary(self, costs: Table) -> None:
+        """Lays the costs table over the items table."""
+        mentions = self._horizon.read(costs)
+        periods = self._horizon.locate(mentions)
+        self._horizon.warn_of_outsiders(mentions, periods, "is left out")
+        count = len(self._horizon.periods)
+        rows, items = self._catalogue.each_site(costs)
+        for name in costs.values:
+            values = self._numbers(costs, name)
+            grid = self._values[name] = np.repeat(self._values[name], count, axis=1)
+            given = ((periods >= 0) & ~np.isnan(values))[rows]
+            place_values(costs, name, values, rows[given], grid, items[given] * count + periods[rows[given]])
+
+    def add_stock(self, stock: Floats) -> None:
+        """The stock table's totals, which are NaN for an item that it lacks."""
+        own = self._values["initial_stock"][:, 0]
+        own[:] = np.where(np.isnan(stock), own, stock + np.nan_to_num(own))
+
+    def settle(self, bom: Bom, level: Ints, whole_units: bool) -> None:
+        """Fills the blanks. Overrides come before defaults, so as to warn only of the tables' cells."""
+        values = self._values
+        self._normalise_phantoms(bom)
+        self._restrict_backlog(bom, has_default="backlog_cost" in self._defaults)
+        lacks_holding = np.isnan(values["holding_cost"])
+        for name, default in self._defaults.items():
+            values[name][np.isnan(values[name])] = default
+        unit_cost = np.nan_to_num(values["unit_cost"][:, 0])
+        self.value = rolled_up(self._catalogue.numbers("value"), unit_cost, bom, level)
+        self._hold_by_value(lacks_holding)
+        self._require_costs()
+        for name, grid in values.items():
+            grid[np.isnan(grid)] = np.inf if name in _UNLIMITED_IF_BLANK else 0
+            grid += 0.0  # for -0.0
+        self._make_whole(whole_units)
+        self._check_limits()
+
+    def fields(self) -> dict[str, Any]:
+        """Those of the `Plant`'s fields that are not lengths of time."""
+        values = self._values
+        return {
+            **{name: _narrowed(values[name]) for name in _VARYING},
+            **{name: self.column(name) for name in _QUANTITIES},
+            "rule": self.column("rule").astype(np.int64),
+            "phantom": self.column("phantom") == 1,
+        }
+
+    def column(self, name: str) -> Floats:
+        """A settled value that does not vary by period. A blank is 0, or inf where it means no limit."""
+        return self._values[name][:, 0]
+
+    def units(self, name: str) -> Ints:
+        """The unit of time that each item's duration is in."""
+        table, units = self._catalogue.table, np.zeros(len(self._catalogue), np.int64)
+        if table is not None:
+            units = np.append(unit_codes(table, name, self._horizon), 0)[self._catalogue.row]
+        if self._defaults_table is not None and name in self._defaults:
+            units[self._is_default[name]] = unit_codes(self._defaults_table, name, self._horizon)[0]
+        return units
+
+    def _numbers(self, table: Table, name: str) -> Floats:
+        return per_period(table, name, self._horizon) if name in _RATES else table.numbers(name)
+
+    def _reject_shared_stock(self, table: Table) -> None:
+        row = self._catalogue.row
+        is_shared = np.bincount(row[row >= 0], minlength=len(table)) > 1
+        is_shared &= table.numbers("initial_stock", blank=0) != 0
+        table.reject(
+            is_shared, "initial_stock", "has no site, but the item is planned at several; say at which"
+        )
+
+    def _hold_by_value(self, lacks_holding: Flags) -> None:
+        """A yearly rate on an item's value outranks the default holding cost."""
+        rate = self._values["holding_rate"][:, 0]
+        by_rate = lacks_holding & (~np.isnan(rate) & (self.value > 0))[:, None]
+        if not by_rate.any():
+            return
+        length = self._horizon.calendar.buckets.length
+        if length is None:
+            self._reading.fail(
+                f"holding_rate is by the year, but the periods have no length; set {option('bucket')} "
+                "to day, week or month"
+            )
+        np.copyto(
+            self._values["holding_cost"], (rate * self.value / IN_A_YEAR[length])[:, None], where=by_rate
+        )
+
+    def _make_whole(self, whole_units: bool) -> None:
+        units = self._catalogue.labels("unit")
+        is_whole = ~are_measured(units) if whole_units else are_counted(units)
+        multiple = self.column("lot_multiple")
+        multiple[is_whole & (multiple == 0) & (self.column("phantom") != 1)] = 1
+
+    def _normalise_phantoms(self, bom: Bom) -> None:
+        is_phantom = self._values["phantom"][:, 0] == 1
+        for name, value in _OF_A_PHANTOM.items():
+            self._override(name, is_phantom, value, "a phantom has none of its own")
+        is_parent = np.bincount(bom.parent, minlength=len(is_phantom)) > 0
+        self._catalogue.warn(is_phantom & ~is_parent, "nothing supplies a phantom that has no components")
+
+    def _restrict_backlog(self, bom: Bom, has_default: bool) -> None:
+        is_component = np.bincount(bom.component, minlength=len(self._catalogue)) > 0
+        self._override("backlog_cost", is_component, np.inf, "a parent is never built from missing parts")
+        if has_default:
+            backlog_cost = self._values["backlog_cost"]
+            keeps_stock = (self._values["min_stock"] > 0).any(axis=1) & np.isnan(backlog_cost).all(axis=1)
+            backlog_cost[keeps_stock] = np.inf
+            self._catalogue.warn(
+                keeps_stock, "the default backlog_cost does not apply to an item with a min_stock"
+            )
+
+    def _require_costs(self) -> None:
+        rule, cover = np.nan_to_num(self._values["rule"][:, 0]), self._values["cover"][:, 0]
+        needs_costs = (rule != _LOT_FOR_LOT) & ~((rule == _PERIODIC) & (cover > 0))
+        blanks = {name: np.isnan(self._values[name]) for name in ("setup_cost", "holding_cost")}
+        lacks_setup, lacks_holding = (needs_costs & is_blank.any(axis=1) for is_blank in blanks.values())
+
+        def reason(item: int) -> str:
+            names = [name for name, is_blank in blanks.items() if is_blank[item].any()]
+            lacking = " and no ".join(name + self._in_period(blanks[name][item]) for name in names)
+            purpose = f"for the rule {RULES[int(rule[item])]}" if rule[item] else "to be optimised"
+            flags = " and ".join(f"--{name.replace('_', '-')}" for name in names)
+            if "holding_cost" in names and not np.isnan(self._values["holding_rate"][item, 0]):
+                purpose += " (its holding_rate has no value or unit_cost to apply to)"
+            return f"has no {lacking}, which it needs {purpose}; fill in the items table, or give {flags}"
+
+        self._catalogue.reject(lacks_setup, "setup_cost", reason)
+        self._catalogue.reject(lacks_holding & ~lacks_setup, "holding_cost", reason)
+
+    def _check_limits(self) -> None:
+        least, most = np.broadcast_arrays(self._values["min_stock"], self._values["max_stock"])
+        is_crossed = least > most
+        is_priced = np.isfinite(self._values["backlog_cost"])
+        may_backlog = is_priced.any(axis=1)
+
+        def crossing(item: int) -> str:
+            t, when = np.argmax(is_crossed[item]), self._in_period(is_crossed[item])
+            return f"has a min_stock of {least[item, t]:g}, above its max_stock of {most[item, t]:g}{when}"
+
+        def gap(item: int) -> str:
+            return f"has no backlog_cost{self._in_period(~is_priced[item])}; give one for all periods or none"
+
+        self._catalogue.reject(is_crossed.any(axis=1), "min_stock", crossing)
+        self._catalogue.reject(may_backlog & ~is_priced.all(axis=1), "backlog_cost", gap)
+        self._catalogue.reject(
+            may_backlog & (least > 0).any(axis=1),
+            "backlog_cost",
+            lambda item: "has both a backlog_cost and a min_stock, which rules out a backlog; keep one",
+        )
+
+    def _override(self, name: str, items: Flags, value: float, why: str) -> None:
+        grid = self._values[name]
+        differs = (~np.isnan(grid) & (grid != value)).any(axis=1)
+        self._catalogue.warn(items & differs, f"{name} is ignored, since {why}")
+        grid[items] = value
+
+    def _in_period(self, is_at_fault: Flags) -> str:
+        return "" if is_at_fault.all() else f" in period {self._horizon.periods[np.argmax(is_at_fault)]}"
+
+
+def _narrowed(grid: Floats) -> Floats:
+    return np.ascontiguousarray(grid[:, :1]) if (grid == grid[:, :1]).all() else grid

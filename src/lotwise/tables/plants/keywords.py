@@ -1,0 +1,74 @@
+"""The keywords of `read_plant`: options of preparation, and those that fill the blanks of the items table."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from difflib import get_close_matches
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from lotwise._errors import InputError
+from lotwise.preparation.options import Options
+from lotwise.tables.intake.specs import DEFAULTABLE
+from lotwise.tables.plants.moments import MAX_PERIODS
+from lotwise.tables.reading import Reading, Spec, Table, load_table
+from lotwise.tables.reading.cells import Cells
+from lotwise.tables.reading.frames import frame_cells
+from lotwise.tables.reading.session import option
+
+_SPEC = Spec("defaults", DEFAULTABLE)
+_COLUMNS = [column.name for column in DEFAULTABLE]
+_OPTIONS = [field.name for field in fields(Options)]
+
+
+class _OptionCells(Cells):
+    def place(self, row: int, position: int | None = None) -> str:
+        return option(self.header.headings[position or 0])
+
+
+def every_keyword(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options and the defaults, with None for those not given."""
+    for name in given:
+        if name not in _OPTIONS + _COLUMNS:
+            near = get_close_matches(name, _OPTIONS + _COLUMNS, 1)
+            raise InputError(
+                f"{name} is not an option{f' (but {near[0]} is)' if near else ''}; "
+                f"the columns with a default are {', '.join(_COLUMNS)}"
+            )
+    return dict.fromkeys(_OPTIONS + _COLUMNS) | dict(given)
+
+
+def read_options(keywords: Mapping[str, Any], reading: Reading) -> Options:
+    """Switches and counts are checked here, by their fields' types; any other where it is used."""
+    given = {name: keywords[name] for name in _OPTIONS if keywords.get(name) is not None}
+    if isinstance(given.get("workdays"), list | tuple):
+        given["workdays"] = ",".join(map(str, given["workdays"]))
+    for field in fields(Options):
+        value = given.get(field.name, field.default)
+        is_switch = isinstance(value, bool | np.bool_)
+        if field.type is bool and not is_switch:
+            reading.fail(f"{option(field.name)} is {value!r}; give true or false")
+        if field.type is int and (
+            is_switch or not isinstance(value, Integral) or not 0 <= int(value) <= MAX_PERIODS
+        ):
+            reading.fail(
+                f"{option(field.name)} is {value!r}; give a whole number of periods, up to {MAX_PERIODS:,}"
+            )
+    if "workdays" in given:
+        given["workdays"] = str(given["workdays"])
+    return Options(**given)
+
+
+def read_defaults(keywords: Mapping[str, Any], reading: Reading) -> Table | None:
+    """The defaults that are not None, checked as the cells of a table of one row."""
+    given = {name: [keywords[name]] for name in _COLUMNS if keywords.get(name) is not None}
+    if not given:
+        return None
+    table = load_table(_OptionCells(**vars(frame_cells(given, "the options", _SPEC))), _SPEC, reading)
+    blanks = [name for name in given if not len(table) or np.isnan(table.numbers(name)[0])]
+    for name in blanks:
+        reading.error(f"{option(name)} is {keywords[name]!r}; give a value, or leave the option out")
+    if blanks:
+        reading.raise_errors()
+    return table

@@ -1,0 +1,170 @@
+"""Which items are planned at which sites."""
+
+from collections.abc import Callable
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Flags, Ints
+from lotwise.tables.intake.specs import BUY
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import distinct_of
+from lotwise.tables.reading.session import listed
+
+DEMANDS = ("forecast", "demand", "sales_orders")  # the first of them with rows sets the kind of period
+
+MAX_PAIRS = 60_000_000  # codes x sites
+
+_SITE_COLUMNS = ("site", "from_site")
+
+
+def are_sites_given(tables: dict[str, Table]) -> bool:
+    return not _site_names(tables, ("items", *DEMANDS)).is_empty()
+
+
+def reject_repeats(items: Table, keys: Ints) -> None:
+    if np.bincount(keys).max(initial=0) > 1:
+        _, firsts, position = np.unique(keys, return_index=True, return_inverse=True)
+        first_rows = firsts[position]
+        is_repeat = first_rows != np.arange(len(items))
+        items.reject(
+            is_repeat, "item", lambda row: f"is listed already, at {items.place(first_rows[row], 'item')}"
+        )
+        items.reading.raise_errors()
+
+
+class Sites:
+    """A code is planned at each site where a table names it, where a parent is made, or that it is sent from.
+
+    The last of the `names` is "", for what has no site. Grids are (codes, sites).
+    """
+
+    def __init__(self, tables: dict[str, Table], codes: pl.Series, codes_in: Callable[..., Ints]) -> None:
+        self._tables, self._codes, self._codes_in = tables, codes, codes_in
+        self._reading = next(iter(tables.values())).reading
+        self.names = distinct_of(
+            [_site_names(tables, ("items", *DEMANDS, "stock", "receipts")), pl.Series([""])]
+        )
+        shape = len(codes), len(self.names)
+        if shape[0] * shape[1] > MAX_PAIRS:
+            self._reading.fail(f"{shape[0]:,} items x {shape[1]:,} sites is over the limit of {MAX_PAIRS:,}")
+        self._is_planned, self._is_followed = np.zeros(shape, bool), np.zeros(shape, bool)
+        self._row = np.full(shape, -1, np.int32)
+        self._from, self._is_bought = np.array([-1]), np.array([False])  # by row of items, and for no row
+        self._site_of_rows: dict[int, Ints] = {}
+        if "items" in tables:
+            self._place_items(tables["items"])
+        for names in (DEMANDS, ("stock", "receipts")):
+            present = [tables[name] for name in names if name in tables]
+            self._place_rows(present)
+        if len(self.names) == 2:
+            self._is_planned[~self._is_planned.any(axis=1), 0] = True
+            self._follow_supply()
+        self._warn_of_strays()
+        self.item_at = np.where(self._is_planned, self._is_planned.cumsum().reshape(shape) - 1, -1)
+
+    def items(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each item's code, site, row of the items table and sender."""
+        code, site = (np.ascontiguousarray(axis) for axis in np.nonzero(self._is_planned))
+        source = self._source(code, site)
+        sender = np.where(source < 0, -1, self.item_at[code, source])
+        return code, site, self._row[code, site].astype(np.int64), sender
+
+    def positions(self, table: Table) -> Ints:
+        return self.item_at[self._codes_in(table), self._site_of_rows[id(table)]]
+
+    def senders(self, receipts: Table) -> Ints:
+        source = self._named(receipts, "from_site")
+        is_sent = (source >= 0) & (source != self._site_of_rows[id(receipts)])
+        return np.where(is_sent, self.item_at[self._codes_in(receipts), source], -1)
+
+    def holds_at(self, table: Table, rows: Ints, sites: Ints) -> Flags:
+        if "site" not in table:
+            return np.ones(len(rows), bool)
+        return (table.labels("site").codes[rows] < 0) | (self._named(table, "site")[rows] == sites)
+
+    def _named(self, table: Table, column: str) -> Ints:
+        return table.labels(column).positions_in(self.names) if column in table else np.full(len(table), -1)
+
+    def _source(self, code: Ints, site: Ints) -> Ints:
+        source = self._from[self._row[code, site]]
+        return np.where(source == site, -1, source)
+
+    def _place_items(self, items: Table) -> None:
+        code, site, rows = self._codes_in(items), self._named(items, "site"), np.arange(len(items))
+        reject_repeats(items, code * len(self.names) + site + 1)
+        self._row[code[site < 0]] = rows[site < 0, None]
+        self._row[code[site >= 0], site[site >= 0]] = rows[site >= 0]
+        self._is_planned[code[site >= 0], site[site >= 0]] = True
+        self._from = np.append(self._named(items, "from_site"), -1)
+        self._is_bought = np.append(items.numbers("make_or_buy") == BUY, False)
+
+    def _place_rows(self, tables: list[Table]) -> None:
+        """A row without a site is at its item's only one. Sites that merely send the item are not counted."""
+        for table in tables:
+            code = self._codes_in(table)
+            site = self._site_of_rows[id(table)] = self._named(table, "site")
+            self._is_planned[code[site >= 0], site[site >= 0]] = True
+        for table in tables:
+            code, site = self._codes_in(table), self._site_of_rows[id(table)]
+            if (site < 0).any():
+                self._settle_blanks(table, code, site)
+            source = self._named(table, "from_site")
+            self._is_planned[code[source >= 0], source[source >= 0]] = True
+        self._follow_supply()
+
+    def _settle_blanks(self, table: Table, code: Ints, site: Ints) -> None:
+        is_blank, counts = site < 0, self._is_planned.sum(axis=1)
+
+        def reason(row: int) -> str:
+            names = self.names.gather(np.flatnonzero(self._is_planned[code[row]]))
+            return f"has no site, and is planned at {listed(names, len(names))}; say which in a site column"
+
+        table.reject(is_blank & (counts[code] > 1), "item" if "item" in table else "quantity", reason)
+        nowhere = 0 if len(self.names) == 2 else len(self.names) - 1
+        site[is_blank] = np.where(counts > 0, self._is_planned.argmax(axis=1), nowhere)[code[is_blank]]
+        self._is_planned[code[is_blank], site[is_blank]] = True
+
+    def _follow_supply(self) -> None:
+        """Adds senders, and the components of what is made, a level at a time."""
+        bom = self._tables.get("bom")
+        none = np.empty(0, np.int64)
+        parent, component = (
+            none if bom is None else self._codes_in(bom, column) for column in ("parent", "component")
+        )
+        lines = np.argsort(parent, kind="stable")
+        firsts = np.searchsorted(parent[lines], np.arange(len(self._codes) + 1))
+        code, site = np.nonzero(self._is_planned & ~self._is_followed)
+        while len(code):
+            self._is_planned[code, site] = self._is_followed[code, site] = True
+            source = self._source(code, site)
+            counts = np.where(
+                (source >= 0) | self._is_bought[self._row[code, site]],
+                0,
+                np.diff(firsts[[code, code + 1]], axis=0)[0],
+            )
+            line = lines[np.arange(counts.sum()) + np.repeat(firsts[code] + counts - counts.cumsum(), counts)]
+            at = site.repeat(counts)
+            holds = np.ones(len(line), bool) if bom is None else self.holds_at(bom, line, at)
+            code = np.concatenate([component[line[holds]], code[source >= 0]])
+            site = np.concatenate([at[holds], source[source >= 0]])
+            is_new = ~self._is_followed[code, site]
+            code, site = np.divmod(np.unique(code[is_new] * len(self.names) + site[is_new]), len(self.names))
+
+    def _warn_of_strays(self) -> None:
+        idle = self._codes.gather(np.flatnonzero(~self._is_planned.any(axis=1)))
+        if len(idle):
+            self._reading.warn(f"no site has or needs {listed(idle, len(idle))}, so nothing is planned there")
+        known = len(_site_names(self._tables, ("items", *DEMANDS)))
+        if others := self.names[known:-1].to_list():
+            self._reading.warn(
+                f"neither items nor demand names the site {listed(others, len(others))}, "
+                "so its stock and receipts serve no other site"
+            )
+
+
+def _site_names(tables: dict[str, Table], names: tuple[str, ...]) -> pl.Series:
+    present = [tables[name] for name in names if name in tables]
+    return distinct_of(
+        table.labels(column).distinct for table in present for column in _SITE_COLUMNS if column in table
+    )

@@ -1,0 +1,31 @@
+"""Columns that state a unit of time, as preparation's codes for it."""
+
+import numpy as np
+
+from lotwise._types import Floats, Ints
+from lotwise.preparation.durations import UNITS, per_bucket
+from lotwise.tables.plants.horizon import Horizon
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.session import option
+
+
+def unit_codes(table: Table, column: str, horizon: Horizon) -> Ints:
+    """Each row's position in UNITS. Where the periods have no known length, all count in periods."""
+    codes = np.zeros(len(table), np.int64)
+    for unit, rows in table.time_units(column).items():
+        codes[rows] = UNITS.index(unit)
+    if codes.any() and horizon.calendar.buckets.length is None:
+        table.reading.warn(
+            f"{table.where}, column {table.heading(column)}: {column} is taken as it stands, as if a period "
+            f"were a {UNITS[codes.max()].replace('_', ' ')}; if it is not, set {option('bucket')}"
+        )
+        codes[:] = 0
+    return codes
+
+
+def per_period(table: Table, column: str, horizon: Horizon) -> Floats:
+    """A column of rates, each for one period."""
+    codes, length = unit_codes(table, column, horizon), horizon.calendar.buckets.length
+    return (
+        table.numbers(column) * per_bucket(length)[codes] if length and codes.any() else table.numbers(column)
+    )
