@@ -2,30 +2,56 @@
 PYTHON ?= python3
 VENV ?= .venv
 FUZZ_SECONDS ?= 60
-BIN := $(VENV)/bin
+BIN = $(VENV)/bin
 KERNELS := $(wildcard src/_core/*/*)
 KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+install = $(PYTHON) tools/requirements.py $(1) > $(VENV)/wanted.txt && $(PIP) --requirement $(VENV)/wanted.txt
 
-.PHONY: build demo test lint test-checked sanitize fuzz bench bench-full screenshot dist clean
+.PHONY: build demo test test-minimums lint test-checked sanitize fuzz bench bench-full screenshot dist clean
 
-$(VENV)/installed: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@ $(VENV)/built
+$(VENV)/tools: pyproject.toml
+	@echo "Setting up $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+	@$(call install,build)
+	@touch $@
 
-$(VENV)/built: $(VENV)/installed setup.py $(KERNELS)
-	$(BIN)/python setup.py --quiet build_ext --inplace
-	touch $@
+# What lotwise needs to run, and lotwise itself but for its kernels, so that they are built only once.
+$(VENV)/runnable: $(VENV)/tools
+	@echo "Installing the dependencies"
+	@LOTWISE_BUILD=none $(PIP) --no-compile --no-build-isolation --editable .
+	@touch $@
 
-build: $(VENV)/built
+$(VENV)/built: $(VENV)/tools setup.py $(KERNELS)
+	@echo "Compiling the kernels that changed; all of them take about a minute"
+	@$(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@
+
+$(VENV)/installed: $(VENV)/runnable
+	@echo "Installing the tools for tests and lint"
+	@$(call install,plot dask dev)
+	@touch $@
+
+build: $(VENV)/tools
+	@$(MAKE) --no-print-directory --silent --jobs=2 $(VENV)/runnable $(VENV)/built
 
 demo: build
 	rm -rf build/demo
 	$(BIN)/lotwise example build/demo/factory
 	$(BIN)/lotwise plan build/demo/factory -o build/demo/plan
 
-test: build
+test: build $(VENV)/installed
 	$(BIN)/python -m pytest
+
+# Builds and tests with the oldest version of everything that pyproject.toml allows, in an environment apart.
+test-minimums: VENV := build/minimums
+test-minimums:
+	rm -rf $(VENV) && $(PYTHON) -m venv $(VENV)
+	$(call install,minimum build run plot dask dev)
+	mkdir $(VENV)/project && cp -r src setup.py pyproject.toml README.md MANIFEST.in $(VENV)/project
+	find $(VENV)/project -name '*.so' -delete
+	$(PIP) --no-build-isolation --no-deps $(VENV)/project
+	$(BIN)/python -m pytest tests
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -44,7 +70,7 @@ sanitize: $(VENV)/installed
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
 	PYTHONPATH=$(CURDIR)/build/sanitize/lib $(BIN)/python -m pytest --capture=sys $(KERNEL_TESTS)
 
-fuzz: build
+fuzz: build $(VENV)/installed
 	$(BIN)/python -m tests.tables.fuzz --seconds $(FUZZ_SECONDS)
 
 # stockpyl pins an old Sphinx for its own manual; its lot sizing needs only SciPy.
@@ -56,7 +82,7 @@ $(VENV)/stockpyl: $(VENV)/installed
 bench: build $(VENV)/stockpyl
 	$(BIN)/python -m pytest bench
 
-bench-full: build
+bench-full: build $(VENV)/installed
 	LOTWISE_BENCH=full $(BIN)/python -m pytest bench/test_multilevel.py bench/test_capacity.py
 
 dist: $(VENV)/installed
@@ -66,7 +92,7 @@ dist: $(VENV)/installed
 	build/try/bin/python -m pip install --quiet dist/*.whl
 	cd build/try && bin/lotwise example factory && bin/lotwise plan factory -o plan
 
-screenshot: build
+screenshot: build $(VENV)/installed
 	$(BIN)/python -m docs.screenshot
 
 clean:

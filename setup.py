@@ -2,6 +2,7 @@
 
 LOTWISE_BUILD=checked   restores Cython's bounds checks and the kernels' assertions
 LOTWISE_BUILD=sanitize  the same, under AddressSanitizer and UBSan
+LOTWISE_BUILD=none      leaves the kernels out, for an editable install that builds them in place
 LOTWISE_OPENMP=0        builds without OpenMP even where the compiler has it
 """
 
@@ -28,6 +29,7 @@ UNIX_FLAGS = {
     "release": [*COMMON, "-O3", "-g0"],
     "checked": [*COMMON, "-O1", "-g0"],
     "sanitize": [*COMMON, "-O1", *SANITIZE],
+    "none": [],
 }
 if MODE not in UNIX_FLAGS:
     sys.exit(f"LOTWISE_BUILD is {MODE!r}; choose from {', '.join(UNIX_FLAGS)}")
@@ -117,4 +119,4 @@ def translated_kernels():
 
 
 if __name__ == "__main__":  # Cython's worker processes may import this file
-    setup(cmdclass={"build_ext": BuildKernels}, ext_modules=translated_kernels())
+    setup(cmdclass={"build_ext": BuildKernels}, ext_modules=[] if MODE == "none" else translated_kernels())
