@@ -37,6 +37,7 @@ class Feature(IntFlag):
     OTHER_RULE = auto()
     ROUTING = auto()
     SETUP_TIME = auto()
+    FAMILY = auto()  # that has a setup cost or time
 
 
 # Groups, for short declarations. They never gain a member, since that would declare it for every user.
@@ -72,6 +73,7 @@ OF_A_PLANT: Signs = OF_A_PROBLEM | {
     Feature.OTHER_RULE: ("rule", lambda of: of.rule > 1),
     Feature.ROUTING: ("routing", lambda of: _on_a_line(of, None)),
     Feature.SETUP_TIME: ("routing", lambda of: _on_a_line(of, of.routing.setup_time)),
+    Feature.FAMILY: ("families", lambda of: _in_a_family(of)),
 }
 
 
@@ -100,6 +102,10 @@ def spelled(features: int) -> str:
 
 def _varies(values: Any) -> Flags:
     return values != values[:, :1]
+
+
+def _in_a_family(plant: Any) -> Flags:
+    return np.bincount(plant.families.effective().member, minlength=len(plant.items)) > 0
 
 
 def _on_a_line(plant: Any, weights: Any) -> Flags:

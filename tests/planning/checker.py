@@ -122,6 +122,15 @@ def order_limits(plant, lean):
     return np.where(forced & (lean > 0), 0.0, setup_cost), ceiling
 
 
+def family_setups(plant, production):
+    """(families, periods): where any member is released."""
+    orders = at_release(plant, production > 0)
+    setups = np.zeros((len(plant.families.names), len(plant.periods)), bool)
+    for item, family in zip(plant.families.member, plant.families.family, strict=True):
+        setups[family] |= orders[item] > 0
+    return setups
+
+
 def _require(plant, holds, rule):
     if not holds.all():
         item, *period = np.argwhere(~holds)[0]
@@ -173,6 +182,9 @@ def _check_load(schedule, released):
     load = np.zeros(plant.capacity.shape)
     np.add.at(load, routing.resource, routing.unit_time[:, None] * released[routing.item])
     np.add.at(load, routing.resource, routing.setup_time[:, None] * orders[routing.item])
+    families, shared = plant.families, family_setups(plant, schedule.production)
+    assert np.array_equal(schedule.family_setups, shared), "a family's setups are not its members' releases"
+    np.add.at(load, families.resource, families.setup_time[:, None] * shared[families.line_family])
     excess, hard = np.maximum(load - plant.capacity, 0), np.isinf(plant.overtime_cost)
     close = {"rtol": TOLERANCE, "atol": TOLERANCE * (1 + load.max(initial=0))}
     np.testing.assert_allclose(schedule.load, load, **close, err_msg="load")
@@ -209,6 +221,8 @@ def _check_cost(schedule, setup_cost, stock, overtime):
         "backlog": bill(plant.backlog_cost, np.maximum(-stock, 0)),
         "overtime": bill(plant.overtime_cost, overtime),
     }
+    if plant.families.names:
+        parts["family_setup"] = bill(plant.families.setup_cost[:, None], schedule.family_setups)
     total = sum(parts.values())
     slack = TOLERANCE * (1 + total)
     assert schedule.breakdown.keys() == parts.keys()

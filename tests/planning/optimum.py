@@ -57,6 +57,7 @@ class _Model:
             self.big[item] += sum(quantity * self.big[parent] for parent, quantity in lines)
             self.orders(item)
             self.stock(item, lines)
+        self.families()
         for resource in range(len(plant.resources)):
             self.capacity(resource)
 
@@ -136,8 +137,17 @@ class _Model:
             self.any_of(item, 1.0 * order, *(left - max(smallest - STRICT, 0) for left in covered))
             self.any_of(item, order - smallest, *(left - max(step - STRICT, 0) for left in covered))
 
+    def families(self):
+        families = self.plant.families
+        self.shared = [[self.highs.addBinary() for _ in self.periods] for _ in families.names]
+        for cost, setups in zip(families.setup_cost, self.shared, strict=True):
+            self.cost += cost * self.highs.qsum(setups)
+        for item, family in zip(families.member, families.family, strict=True):
+            for due in self.periods:
+                self.add(self.ordered[item][due] <= self.shared[family][self.release[item, due]])
+
     def capacity(self, resource):
-        plant, routing = self.plant, self.plant.routing
+        plant, routing, families = self.plant, self.plant.routing, self.plant.families
         for period in self.periods:
             excess = self.highs.addVariable()
             load = sum(
@@ -145,6 +155,8 @@ class _Model:
                 + routing.setup_time[line] * self.released(self.ordered, routing.item[line], period)
                 for line in np.flatnonzero(routing.resource == resource)
             )
+            for line in np.flatnonzero(families.resource == resource):
+                load = load + families.setup_time[line] * self.shared[families.line_family[line]][period]
             self.add(load - excess <= plant.capacity[resource, period])
             if np.isinf(plant.overtime_cost[resource, period]):
                 self.overload += excess

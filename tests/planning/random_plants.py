@@ -26,9 +26,25 @@ def random_tables(seed, features=MODELLED, *, items=4, periods=5):
     rng = np.random.default_rng(seed)
     share = rng.choice([0.3, 0.6, 1.0])
     usual = {"bom", "setup_cost", "capacity"}
-    drawn = {name for name in sorted(features) if rng.random() < (0.85 if name in usual else share)}
+    optional = sorted(features - {"families"})
+    drawn = {name for name in optional if rng.random() < (0.85 if name in usual else share)}
     size = [int(max(rng.integers(1, most + 1, 3))) for most in (items, periods)]
-    return _Draw(rng, drawn, *size).tables()
+    tables = _Draw(rng, drawn, *size).tables()
+    return _with_families(rng, tables) if "families" in features else tables
+
+
+def _with_families(rng, tables):
+    """Most items join one of two families, which may take time on any resource."""
+    items = tables["items"]
+    items["family"] = [rng.choice(["F", "F", "G", None]) for _ in items["item"]]
+    rows = [{"family": name, "setup_cost": float(rng.choice([0, 7, 25.5, 60]))} for name in "FG"]
+    rows += [
+        {"family": name, "resource": resource, "setup_time": float(rng.choice([1, 2.5, 6]))}
+        for resource in sorted(set(tables.get("capacity", {}).get("resource", ())))
+        for name in "FG"
+        if rng.random() < 0.6
+    ]
+    return tables | {"families": columns(rows)}
 
 
 class _Draw:

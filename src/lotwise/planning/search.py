@@ -65,6 +65,8 @@ class Search:
         costs = self.parts.total(schedule.item_costs)
         rates = np.where(schedule.overtime > 0, self.plant.overtime_cost, 0)
         np.add.at(costs, self.parts.of_resource, (rates * schedule.overtime).sum(axis=1))
+        shared = self.plant.families.setup_cost * schedule.family_setups.sum(axis=1)
+        np.add.at(costs, self.parts.of_family, shared)
         return costs
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lotwise._types import Floats
+from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import RULES, Plant, Routing
 from lotwise.planning.model.timing import release_periods
 from lotwise.planning.search import Search
@@ -40,6 +41,7 @@ def without_resources(plant: Plant, prices: Floats) -> Plant:
         unit_cost=plant.unit_cost + unit,
         setup_cost=plant.setup_cost + setup,
         routing=Routing(),
+        families=Families(),
         resources=(),
         capacity=plant.capacity[:0],
         overtime_cost=plant.overtime_cost[:0],

@@ -7,6 +7,7 @@ import numpy as np
 from lotwise._features import LINEAR, LOT_LIMITS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.capacity.residue import tidied
+from lotwise.planning.model.families import Families
 from lotwise.planning.model.network import Links, Network, arrange, links_by_owner
 from lotwise.planning.model.plant import RULES, Bom, Plant, Routing
 from lotwise.planning.model.schedule import Schedule
@@ -116,6 +117,7 @@ def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints]:
         routing=Routing(
             position[routing.item[steps]], resource, routing.unit_time[steps], routing.setup_time[steps]
         ),
+        families=Families(),
         resources=tuple(plant.resources[position] for position in resources),
         capacity=plant.capacity[resources],
         overtime_cost=plant.overtime_cost[resources],

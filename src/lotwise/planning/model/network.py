@@ -7,6 +7,7 @@ import numpy as np
 
 from lotwise._features import OF_A_PLANT, features_of
 from lotwise._types import Floats, Ints
+from lotwise.planning.model.families import Families
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.plant import Plant
 
@@ -42,6 +43,11 @@ class Network:
     def features(self) -> Ints:
         """Each item's, as the bits of `Feature`."""
         return features_of(self.plant, OF_A_PLANT)
+
+    @cached_property
+    def families(self) -> Families:
+        """The plant's, with only the members that matter."""
+        return self.plant.families.effective()
 
 
 def arrange(plant: Plant) -> Network:

@@ -1,4 +1,4 @@
-"""The parts of a plant that share neither a component nor a resource, and so can be planned apart."""
+"""The parts of a plant that share no component, resource or family, and so can be planned apart."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,7 @@ class Parts:
 
     of_item: Ints
     of_resource: Ints
+    of_family: Ints
     first: Ints
     members: Ints
 
@@ -27,15 +28,23 @@ class Parts:
 
 
 def find_parts(network: Network) -> Parts:
-    plant = network.plant
+    plant, families = network.plant, network.families
     items = len(plant.items)
+    others = items + len(plant.resources)  # where the families' nodes start
     roots = connected_parts(
-        items + len(plant.resources),
-        np.concatenate([plant.bom.parent, plant.routing.item]),
-        np.concatenate([plant.bom.component, items + plant.routing.resource]),
+        others + len(families),
+        np.concatenate([plant.bom.parent, plant.routing.item, families.member, items + families.resource]),
+        np.concatenate(
+            [
+                plant.bom.component,
+                items + plant.routing.resource,
+                others + families.family,
+                others + families.line_family,
+            ]
+        ),
     )
     is_root = roots == np.arange(len(roots))
     part = (np.cumsum(is_root) - 1)[roots]
     first = np.concatenate([[0], np.cumsum(np.bincount(part[:items], minlength=is_root.sum()))])
     members = network.order[np.argsort(part[network.order], kind="stable")]
-    return Parts(part[:items], part[items:], first, members)
+    return Parts(part[:items], part[items:others], part[others:], first, members)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.families import Families
 from lotwise.single.rules import RULES as RULES
 
 Period = int | str | date
@@ -81,6 +82,7 @@ class Plant:
     bom: Bom
     routing: Routing
     resources: tuple[str, ...]
+    families: Families = field(default_factory=Families)
 
     # (resources, periods)
     capacity: Floats  # inf for no limit
@@ -99,6 +101,8 @@ class Plant:
         routing = self.routing
         if (unordered := self.phantom[routing.item]).any():
             object.__setattr__(self, "routing", replace(routing, setup_time=routing.setup_time * ~unordered))
+        if (unordered := self.phantom[self.families.member]).any():
+            object.__setattr__(self, "families", self.families.with_members(~unordered))
 
     def __repr__(self) -> str:
         return (

@@ -14,9 +14,14 @@ def price_plan(network: Network, flow: Floats, gross: Floats, threads: int) -> S
     """The schedule of a plan, which takes over both arrays. It claims nothing about the best possible."""
     plant = network.plant
     stock, setups, costs, load = mrp.price(network, flow, gross, threads)
+    families = plant.families
+    family_setups = families.setups(flow, plant.lead_time)
+    families.add_load(family_setups, load)
     excess, priced = excess_load(plant, load), np.isfinite(plant.overtime_cost)
     breakdown = dict(zip(_ITEM_COSTS, costs.sum(axis=0).tolist(), strict=True))
     breakdown["overtime"] = float(excess[priced] @ plant.overtime_cost[priced])
+    if len(families):
+        breakdown["family_setup"] = float(families.setup_cost @ family_setups.sum(axis=1))
     return Schedule(
         plant=plant,
         method="sequential",
@@ -30,5 +35,6 @@ def price_plan(network: Network, flow: Floats, gross: Floats, threads: int) -> S
         flow=flow,
         stock=stock,
         setups=setups,
+        family_setups=family_setups,
         load=load,
     )

@@ -35,14 +35,16 @@ class Schedule:
     objective: str
     status: Status
     cost: float
-    breakdown: dict[str, float]  # setup, startup, unit, holding, backlog and overtime; they add up to cost
-    item_costs: Floats  # (items,); with overtime, they add up to cost too
+    # Setup, startup, unit, holding, backlog, overtime, and family_setup if there are families; they add up.
+    breakdown: dict[str, float]
+    item_costs: Floats  # (items,); with overtime and family setups, they add up to cost too
     lower_bound: float | None
 
     gross: Floats  # demand, plus what parents' releases take
     flow: Floats  # production, plus what passes through phantoms; by due period
     stock: Floats  # at the close of each period; negative in backlog
     setups: Flags
+    family_setups: Flags = field(default_factory=lambda: np.empty((0, 0), bool))  # by family and release
     load: Floats
     prices: Floats | None = None  # what one more unit of each resource's time would save
 

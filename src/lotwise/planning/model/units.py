@@ -9,6 +9,7 @@ from lotwise.planning.model.plant import Plant
 def restated(plant: Plant, unit: Floats, hour: float, money: float) -> Plant:
     """Each item's quantities in its `unit`, which is (items, 1); time in `hour`s and cost in `money`."""
     bom, routing, each = plant.bom, plant.routing, unit[:, 0]
+    families = plant.families
     return replace(
         plant,
         demand=plant.demand / unit,
@@ -30,5 +31,8 @@ def restated(plant: Plant, unit: Floats, hour: float, money: float) -> Plant:
             routing,
             unit_time=routing.unit_time * each[routing.item] / hour,
             setup_time=routing.setup_time / hour,
+        ),
+        families=replace(
+            families, setup_cost=families.setup_cost / money, setup_time=families.setup_time / hour
         ),
     )

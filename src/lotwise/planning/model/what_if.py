@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def scaled(plant: Plant, what_if: WhatIf) -> Plant:
     """`plant` with its figures multiplied. A closed period stays closed, and a hard limit stays hard."""
     if not isinstance(what_if, Mapping):
         raise InputError(f"the what-if is {what_if!r}; give factors by name, such as {{'demand': 1.2}}")
-    changes = {}
+    changes: dict[str, Any] = {}
     for figure, factor in what_if.items():
         if figure not in BY_ITEM + BY_RESOURCE:
             raise InputError(f"{figure!r} cannot be scaled; choose from {', '.join(BY_ITEM + BY_RESOURCE)}")
@@ -31,6 +32,9 @@ def scaled(plant: Plant, what_if: WhatIf) -> Plant:
         values = getattr(plant, figure)
         factors = _factors(plant, figure, factor if isinstance(factor, Mapping) else {None: factor})
         changes[figure] = np.multiply(values, factors[:, None], out=values.copy(), where=np.isfinite(values))
+        if figure == "setup_cost":  # a factor for all items is one for their families too
+            for_all = factor.get(None, 1) if isinstance(factor, Mapping) else factor
+            changes["families"] = replace(plant.families, setup_cost=plant.families.setup_cost * for_all)
     return replace(plant, **changes)
 
 

@@ -11,6 +11,7 @@ from lotwise.preparation.prepare import prepare
 from lotwise.tables.intake import Intake, bom_in_force
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.extent import find_horizon
+from lotwise.tables.plants.families import read_families
 from lotwise.tables.plants.flows import read_demand, read_receipts, read_stock
 from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.item_times import ItemTimes
@@ -48,7 +49,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     catalogue = Catalogue(tables)
     with_defaults = tables | ({"defaults": defaults} if defaults else {})
     horizon = with_days_off(horizon, options.workdays, with_defaults, catalogue.sites, reading)
-    resources = resource_names(tables.get("routing"), tables.get("capacity"))
+    resources = resource_names(tables)
     _check_size(horizon, reading, items=len(catalogue), resources=len(resources))
 
     names = tuple(catalogue.names.to_list())
@@ -58,6 +59,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         bom, names, tables.get("bom", catalogue.table or next(iter(demands.values()))).where, reading
     )
     routing = read_routing(tables.get("routing"), catalogue, resources)
+    families = read_families(tables.get("families"), catalogue, resources)
     kind = item_kinds(catalogue, bom, routing)
     receipts = read_receipts(tables.get("receipts"), catalogue, horizon, kind)
     capacity, overtime_cost = read_capacity(
@@ -92,6 +94,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         cover=cover,
         bom=bom,
         routing=routing,
+        families=families,
         resources=tuple(resources.to_list()),
         capacity=capacity,
         overtime_cost=overtime_cost,

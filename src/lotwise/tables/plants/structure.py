@@ -37,7 +37,7 @@ def read_bom(table: Table | None, catalogue: Catalogue, items: tuple[str, ...], 
         component = np.concatenate(
             [component, catalogue.beside(made, catalogue.codes_in(table, "component")[rows])]
         )
-    return Bom(*_add_up(parent, component, len(items), quantity))
+    return Bom(*add_up(parent, component, len(items), quantity))
 
 
 def read_levels(bom: Bom, items: tuple[str, ...], where: str, reading: Reading) -> Ints:
@@ -57,10 +57,9 @@ def item_kinds(catalogue: Catalogue, bom: Bom, routing: Routing) -> Ints:
     return np.where(catalogue.sender >= 0, TRANSFER, np.where(is_made, MAKE, BUY))
 
 
-def resource_names(routing: Table | None, capacity: Table | None) -> pl.Series:
-    return distinct_of(
-        table.labels("resource").distinct for table in (capacity, routing) if table is not None
-    )
+def resource_names(tables: dict[str, Table]) -> pl.Series:
+    naming = (tables[name] for name in ("capacity", "routing", "families") if name in tables)
+    return distinct_of(table.labels("resource").distinct for table in naming if "resource" in table)
 
 
 def read_routing(table: Table | None, catalogue: Catalogue, resources: pl.Series) -> Routing:
@@ -71,7 +70,7 @@ def read_routing(table: Table | None, catalogue: Catalogue, resources: pl.Series
     rows, item = rows[catalogue.sender[item] < 0], item[catalogue.sender[item] < 0]
     times = table.numbers("unit_time")[rows], table.numbers("setup_time", blank=0)[rows]
     resource = table.labels("resource").positions_in(resources)[rows]
-    return Routing(*_add_up(item, resource, len(resources), *times))
+    return Routing(*add_up(item, resource, len(resources), *times))
 
 
 def read_capacity(
@@ -141,7 +140,7 @@ def place_values(table: Table, column: str, values: Floats, rows: Ints, grid: Fl
     table.reject(disagrees, column, reason)
 
 
-def _add_up(first: Ints, second: Ints, second_count: int, *values: Floats) -> list[np.ndarray]:
+def add_up(first: Ints, second: Ints, second_count: int, *values: Floats) -> list[np.ndarray]:
     """The distinct (first, second) pairs in order, and the sum of each kind of value for each pair."""
     pairs, line = np.unique(first * second_count + second, return_inverse=True)
     sums = [np.bincount(line, each, len(pairs)).astype(float, copy=False) for each in values]

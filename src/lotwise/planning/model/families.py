@@ -1,0 +1,47 @@
+"""Items that share a setup: a changeover on a machine, or one delivery from a supplier."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.timing import release_periods
+
+
+@dataclass(frozen=True, eq=False)
+class Families:
+    """A family pays its cost, and takes its times, once in each period in which a member is released."""
+
+    names: tuple[str, ...] = ()
+    setup_cost: Floats = field(default_factory=lambda: np.empty(0))  # by family
+
+    # By member: an item, listed once at most, and its family.
+    member: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    family: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+
+    # One line per (family, resource) pair.
+    line_family: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    resource: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    setup_time: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def with_members(self, kept: Flags) -> "Families":
+        return replace(self, member=self.member[kept], family=self.family[kept])
+
+    def effective(self) -> "Families":
+        """Without the members of a family that takes neither money nor time."""
+        matters = self.setup_cost + np.bincount(self.line_family, self.setup_time, len(self)) > 0
+        return self.with_members(matters[self.family])
+
+    def setups(self, flow: Floats, lead_time: Ints) -> Flags:
+        """(families, periods): where a member is released."""
+        released = np.zeros((len(self), flow.shape[1]), bool)
+        member, due = np.nonzero(flow[self.member] > 0)
+        release = release_periods(lead_time[self.member], flow.shape[1])
+        released[self.family[member], release[member, due]] = True
+        return released
+
+    def add_load(self, setups: Flags, load: Floats) -> None:
+        np.add.at(load, self.resource, self.setup_time[:, None] * setups[self.line_family])
