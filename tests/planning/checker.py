@@ -18,7 +18,7 @@ def check(schedule):
     assert np.isfinite(flow).all() and (flow >= 0).all(), "an order is negative or not a number"
     assert np.array_equal(schedule.production, flow * ~plant.phantom[:, None]), "a phantom has orders"
 
-    gross = plant.demand.copy()
+    gross = outside_need(plant)
     released = at_release(plant, flow)
     np.add.at(gross, plant.bom.component, plant.bom.quantity[:, None] * released[plant.bom.parent])
     stock = plant.initial_stock[:, None] + np.cumsum(flow + plant.receipts - gross, axis=1)
@@ -44,6 +44,11 @@ def check(schedule):
 
 def by_period(plant, values):
     return np.broadcast_to(values, plant.demand.shape)
+
+
+def outside_need(plant):
+    """What no planned order causes: demand, and what open orders and negative stock take."""
+    return plant.demand + (0 if plant.committed_need is None else plant.committed_need)
 
 
 def release_periods(plant):
@@ -101,8 +106,9 @@ def parents_first(plant):
 def plant_lot_for_lot(plant):
     flow, released = np.zeros((2, *plant.demand.shape))
     release, closed = release_periods(plant), np.isinf(by_period(plant, plant.setup_cost))
+    outside = outside_need(plant)
     for item, lines in parents_first(plant):
-        gross = plant.demand[item] + sum(quantity * released[parent] for parent, quantity in lines)
+        gross = outside[item] + sum(quantity * released[parent] for parent, quantity in lines)
         flow[item] = lot_for_lot(plant, item, gross, closed[item])
         np.add.at(released[item], release[item], flow[item])
     return flow
@@ -179,7 +185,7 @@ def _check_max_stock(schedule, stock, slack):
 def _check_load(schedule, released):
     plant, routing = schedule.plant, schedule.plant.routing
     orders = at_release(plant, schedule.production > 0)
-    load = np.zeros(plant.capacity.shape)
+    load = np.zeros(plant.capacity.shape) + (0 if plant.committed_load is None else plant.committed_load)
     np.add.at(load, routing.resource, routing.unit_time[:, None] * released[routing.item])
     np.add.at(load, routing.resource, routing.setup_time[:, None] * orders[routing.item])
     families, shared = plant.families, family_setups(plant, schedule.production)
