@@ -17,6 +17,8 @@ from lotwise.single.solver import Solver
 from lotwise.single.stock_limits import tighten_stock_limits
 
 if TYPE_CHECKING:
+    from lotwise.advice.pegging.trace import trace
+    from lotwise.advice.tables import to_tables
     from lotwise.example import example_plant, write_example
     from lotwise.planning.model.plant import Plant
     from lotwise.planning.model.schedule import Schedule
@@ -29,7 +31,6 @@ if TYPE_CHECKING:
     from lotwise.report.plots.stream import plot_stream
     from lotwise.report.writing import write_schedule
     from lotwise.scenarios import Scenarios, plan_scenarios
-    from lotwise.tables.output import to_tables
     from lotwise.tables.plants import plant_from_tables, read_plant
 
 __version__ = "0.1.0"
@@ -41,7 +42,8 @@ _LAZY = {
     "plant_from_tables": "lotwise.tables.plants",
     "read_plant": "lotwise.tables.plants",
     "plan": "lotwise.planning.plan",
-    "to_tables": "lotwise.tables.output",
+    "to_tables": "lotwise.advice.tables",
+    "trace": "lotwise.advice.pegging.trace",
     "write_schedule": "lotwise.report.writing",
     "example_plant": "lotwise.example",
     "write_example": "lotwise.example",
@@ -87,6 +89,7 @@ __all__ = [
     "stream_lot",
     "tighten_stock_limits",
     "to_tables",
+    "trace",
     "write_example",
     "write_schedule",
 ]

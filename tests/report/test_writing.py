@@ -11,8 +11,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import lotwise as lw
+from lotwise.advice import tables
 from lotwise.report.writing import FOLDER_FILES
-from lotwise.tables.output import csv_files, workbook
+from lotwise.tables.output import workbook
 from tests.small_plants import small_plan
 
 CODES = ["0017", "17", "1E5", "NA", "=SUM(A1)", "+1", "-x", "@me", "'=x", "<b>", "{=A1}", 'a,"é"']
@@ -29,7 +30,7 @@ def snapshot(folder):
 
 
 def test_the_folder_holds_the_tables_however_they_are_split_into_blocks(schedule, tmp_path, monkeypatch):
-    monkeypatch.setattr(csv_files, "CELLS_PER_BLOCK", 50)
+    monkeypatch.setattr(tables, "CELLS_PER_BLOCK", 50)
     lw.write_schedule(schedule, tmp_path / "out")
     assert {path.name for path in (tmp_path / "out").iterdir()} == set(FOLDER_FILES)
     for name, table in lw.to_tables(schedule).items():
@@ -50,15 +51,15 @@ def test_the_summary_gives_the_cost_and_its_parts(tmp_path):
 )
 def test_quantities_have_decimals_only_where_the_plan_has_fractions(demand, lines, tmp_path):
     lw.write_schedule(small_plan({"A": demand}), tmp_path)
-    assert (tmp_path / "orders.csv").read_text().splitlines()[1:] == lines
+    assert (tmp_path / "orders.csv").read_text().splitlines()[1:] == [f"{line},,buy,,,," for line in lines]
 
 
 @pytest.mark.parametrize("rule", ["optimize", "lot_for_lot"])
 def test_orders_fed_back_as_receipts_leave_nothing_to_order(rule, tmp_path):
     demand = {"period": range(1, 7), "quantity": [1 / 3, 0.1, 0.2, 100 / 7, 1.234, 2**0.5]}
-    tables = {"demand": demand, "rule": rule, "setup_cost": 5, "holding_cost": 1}
-    lw.write_schedule(lw.plan(lw.plant_from_tables(**tables)), tmp_path)
-    assert not lw.plan(lw.plant_from_tables(**tables, receipts=tmp_path / "orders.csv")).production.any()
+    given = {"demand": demand, "rule": rule, "setup_cost": 5, "holding_cost": 1}
+    lw.write_schedule(lw.plan(lw.plant_from_tables(**given)), tmp_path)
+    assert not lw.plan(lw.plant_from_tables(**given, receipts=tmp_path / "orders.csv")).production.any()
 
 
 def test_no_csv_cell_is_a_formula_and_codes_read_back_unchanged(tmp_path):
@@ -80,7 +81,9 @@ def test_the_workbook_has_text_dates_and_numbers(tmp_path):
     assert book.sheetnames == ["summary", "orders", "records", "pegging", "load", "exceptions"]
     assert dict(book["summary"].values)["orders"] == len(CODES)
     due = datetime(2027, 1, 11)
-    assert list(book["orders"].values)[1:] == [(code, due, due, 2.5) for code in schedule.items]
+    assert [row[:4] for row in book["orders"].values][1:] == [
+        (code, due, due, 2.5) for code in schedule.items
+    ]
     assert {cell.data_type for cell in book["orders"]["A"]} == {"s"}
     assert book["orders"].freeze_panes == "B2"
 
@@ -159,3 +162,30 @@ def test_running_out_of_space_leaves_the_earlier_output(name, tmp_path):
     assert run.stderr.startswith(f"error: {tmp_path / name}: File too large")
     assert run.stderr.endswith("nothing was written\n")
     assert snapshot(tmp_path) == before
+
+
+@pytest.fixture
+def with_promises(monkeypatch):
+    """Plans of the item A have an extra table."""
+    extra = tables.Extra(lambda _: pl.DataFrame({"item": ["=A"]}), lambda plan: "A" in plan.items, "Promises")
+    monkeypatch.setitem(tables.TABLES, "promises", extra)
+    return small_plan({"A": [1]})
+
+
+def test_an_extra_table_is_in_every_output_and_does_not_linger(with_promises, schedule, tmp_path):
+    lw.write_schedule(with_promises, tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["promises"]["A2"].value == "=A"
+    lw.write_schedule(with_promises, tmp_path / "out")
+    assert (tmp_path / "out" / "promises.csv").read_text() == "item\n'=A\n"
+    assert 'href="#promises"' in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    lw.write_schedule(schedule, tmp_path / "out")
+    assert {path.name for path in (tmp_path / "out").iterdir()} == set(FOLDER_FILES)
+
+
+def test_a_users_file_with_the_name_of_an_extra_table_is_kept(with_promises, schedule, tmp_path):
+    (tmp_path / "summary.json").write_text('{"lotwise": "0.1.0"}')  # as the first release wrote it
+    (tmp_path / "promises.csv").write_text("mine")
+    lw.write_schedule(schedule, tmp_path)
+    with pytest.raises(lw.InputError, match=r"promises\.csv exists and is not part of an earlier output"):
+        lw.write_schedule(with_promises, tmp_path)
+    assert (tmp_path / "promises.csv").read_text() == "mine"

@@ -1,4 +1,4 @@
-"""Which demand or parent's order each requirement comes from."""
+"""Which demand or parent's order each requirement comes from, and which supply meets it."""
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -62,3 +62,46 @@ def direct_pegs(
                     item[peg], period[peg], source[peg], due[peg] = component[line], release, above, t
                     quantity[peg] = per_unit[line] * flow[above, t]
     return positions[0], positions[1], quantities, positions[2], positions[3]
+
+
+def allocate(
+    const int64_t[::1] need_item,
+    const double[::1] need,
+    const int64_t[::1] supply_item,
+    const double[::1] supply,
+    const double[::1] reserve,
+):
+    """The need, the supply (-1 for none) and the quantity of each share, in order of the needs.
+
+    Both lists are sorted by item and then by time, and each item's `reserve` takes its first supplies. Every
+    share uses up a need or a supply, so one pass over the two lists makes them all.
+    """
+    positions = np.empty((2, need.shape[0] + supply.shape[0]), np.int64)
+    quantities = np.empty(positions.shape[1])
+    cdef int64_t[::1] share_need = positions[0], share_supply = positions[1]
+    cdef double[::1] share = quantities
+    cdef Py_ssize_t n, s = -1, count = 0, supplies = supply.shape[0]
+    cdef int64_t item = -1
+    cdef double wanted, left = 0, flow = 0, noise
+    with nogil:
+        for n in range(need.shape[0]):
+            if need_item[n] != item:
+                item = need_item[n]
+                while s + 1 < supplies and supply_item[s + 1] < item:
+                    s += 1
+                left, flow = -reserve[item], reserve[item]
+            wanted = need[n]
+            flow += wanted
+            noise = 1e-11 * flow
+            while True:
+                while left <= noise and s + 1 < supplies and supply_item[s + 1] == item:
+                    s += 1
+                    left = min(left, 0) + supply[s]
+                share_need[count], share_supply[count] = n, s if left > noise else -1
+                share[count] = left if noise < left < wanted - noise else wanted
+                left -= share[count]
+                wanted -= share[count]
+                count += 1
+                if wanted == 0:
+                    break
+    return positions[0, :count], positions[1, :count], quantities[:count]

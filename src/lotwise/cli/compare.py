@@ -19,8 +19,8 @@ def compare(path: PlantPath, *, as_json: AsJson = False, effort: Effort, reading
     The rows optimize and sequential keep any rules in the items table. Each other row puts every item on
     one rule, level by level.
     """
+    from lotwise.advice.comparison import comparison, figures
     from lotwise.report.side_by_side import side_by_side
-    from lotwise.tables.output.comparison import comparison, figures
 
     plant = reading.read(path)
     warn(plant.warnings)

@@ -32,9 +32,9 @@ def plan(
 
     Exits with 0 when planned, 2 on bad input, and 3 when the plan does not fit the capacity.
     """
+    from lotwise.advice.summary import summary
     from lotwise.report.terminal import terminal_summary
     from lotwise.report.writing import check_output, is_workbook, write_schedule
-    from lotwise.tables.output.summary import summary
 
     plant = reading.read(path)
     warn(plant.warnings)

@@ -46,10 +46,10 @@ def scenarios(
 
     A scenario that fails is reported, and the others finish.
     """
+    from lotwise.advice.comparison import COLUMNS
     from lotwise.report.side_by_side import side_by_side
     from lotwise.scenarios import Makers, run_scenarios, under_what_ifs
     from lotwise.scenarios.executors import dask_executor
-    from lotwise.tables.output.comparison import COLUMNS
     from lotwise.tables.output.one_table import check_one_table, write_one_table
     from lotwise.tables.what_ifs import read_what_ifs
 

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from lotwise.advice.exceptions import KINDS, found_exceptions
+from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report.wording import counted, gap_percent, money
@@ -14,14 +16,6 @@ STATUS_TITLES = {
     "feasible": "Feasible plan",
     "overloaded": "Overloaded: this plan exceeds capacity",
     "infeasible": "Infeasible: no plan fits the capacity",
-}
-EXCEPTION_TITLES = {
-    "overload": "Overloaded",
-    "past_due": "Past due",
-    "closed_period": "In a closed period",
-    "expedite": "Expedite",
-    "below_safety_stock": "Below safety stock",
-    "above_maximum": "Above maximum stock",
 }
 _STOPS = {"time_limit": "Stopped at the time limit", "interrupt": "Interrupted"}
 
@@ -43,20 +37,22 @@ class ResourceUse(NamedTuple):
 
 
 class ExceptionKind(NamedTuple):
-    kind: str
     title: str
+    is_urgent: bool
     total: int
-    worst: list[dict[str, Any]]  # rows of the exceptions table
+    worst: list[dict[str, Any]]  # rows of `found_exceptions`
 
 
 def extent(plant: Plant) -> str:
     """Such as "14 items over 16 weeks, 2027-01-04 to 2027-04-19"."""
     periods = counted(len(plant.periods), "period" if plant.bucket == "number" else plant.bucket)
-    return f"{counted(len(plant.items), 'item')} over {periods}, {plant.periods[0]} to {plant.periods[-1]}"
+    sites = f" at {counted(len(plant.facts.sites), 'site')}" if plant.facts and plant.facts.sites else ""
+    span = f"{plant.periods[0]} to {plant.periods[-1]}"
+    return f"{counted(len(plant.items), 'item')}{sites} over {periods}, {span}"
 
 
 def headline(schedule: Schedule) -> str:
-    return f"{counted(int(np.count_nonzero(schedule.production)), 'order')} for {extent(schedule.plant)}"
+    return f"{counted(len(planned_orders(schedule)), 'order')} for {extent(schedule.plant)}"
 
 
 def early_stop(schedule: Schedule) -> str:
@@ -77,7 +73,7 @@ def proof(schedule: Schedule) -> str:
 
 
 def savings(schedule: Schedule) -> list[Saving]:
-    """How the plan compares with simpler methods."""
+    """How the plan compares with others. Each is a line on the terminal and a tile of the report."""
     others = {"lot-for-lot": schedule.lot_for_lot_cost}
     if schedule.method != "sequential":
         others["level-by-level MRP"] = schedule.sequential_cost
@@ -110,13 +106,21 @@ def resource_use(schedule: Schedule, most: int) -> list[ResourceUse]:
     return found
 
 
-def worst_exceptions(exceptions: pl.DataFrame, most: int) -> list[ExceptionKind]:
-    """Of each kind that occurs, the latest and then the largest."""
-    found = []
-    for (kind,), rows in exceptions.group_by("kind", maintain_order=True):
-        worst = rows.sort("periods_late", "quantity", descending=True, maintain_order=True).head(most)
-        found.append(ExceptionKind(kind, EXCEPTION_TITLES[kind], rows.height, worst.to_dicts()))
-    return found
+def worst_exceptions(schedule: Schedule, most: int) -> list[ExceptionKind]:
+    """The worst few of each kind that occurs."""
+    found = found_exceptions(schedule)
+    totals = dict(found["kind"].value_counts().iter_rows())
+    return [
+        ExceptionKind(KINDS[kind].title, KINDS[kind].is_urgent, totals[kind], rows.to_dicts())
+        for (kind,), rows in worst_first(found, most).group_by("kind", maintain_order=True)
+    ]
+
+
+def worst_first(exceptions: pl.DataFrame, most: int) -> pl.DataFrame:
+    """Of each kind, those furthest from their time, and then the largest."""
+    worst = pl.col("periods_late").abs(), "quantity"
+    kinds = exceptions.partition_by("kind", maintain_order=True) or [exceptions]
+    return pl.concat(rows.sort(worst, descending=True, maintain_order=True).head(most) for rows in kinds)
 
 
 def backlog(schedule: Schedule) -> str:

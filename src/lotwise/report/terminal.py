@@ -4,11 +4,11 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from lotwise.advice.hints import hints
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report import findings
 from lotwise.report.layout import columns, paragraphs
 from lotwise.report.wording import amount, money, printable
-from lotwise.tables.output.exceptions import exceptions
 
 RESOURCES_SHOWN = 8
 EXCEPTIONS_SHOWN = 3  # of each kind
@@ -18,7 +18,8 @@ def terminal_summary(schedule: Schedule) -> RenderableType:
     parts: list[RenderableType] = [_headline(schedule), _costs(schedule)]
     if schedule.plant.resources:
         parts.append(_resources(schedule))
-    return paragraphs(*parts, *_exceptions(schedule))
+    notes = [Text.assemble(("Hint", "bold cyan"), f": {printable(hint)}") for hint in hints(schedule)]
+    return paragraphs(*parts, *_exceptions(schedule), *notes)
 
 
 def _headline(schedule: Schedule) -> Text:
@@ -57,12 +58,14 @@ def _resources(schedule: Schedule) -> Table:
 
 def _exceptions(schedule: Schedule) -> list[RenderableType]:
     """The worst few of each kind."""
+    plant = schedule.plant
     parts: list[RenderableType] = []
-    for kind in findings.worst_exceptions(exceptions(schedule), EXCEPTIONS_SHOWN):
+    for kind in findings.worst_exceptions(schedule, EXCEPTIONS_SHOWN):
         table = columns("<", "<", "<")
         for row in kind.worst:
+            name = plant.resources[row["resource"]] if row["item"] is None else plant.items[row["item"]]
             table.add_row(
-                f"  {printable(row['item'] or row['resource'])}", str(row["period"]), row["message"]
+                f"  {printable(name)}", str(plant.periods[row["period"]]), printable(row["message"])
             )
         shown = f", the worst {EXCEPTIONS_SHOWN} shown" if kind.total > EXCEPTIONS_SHOWN else ""
         parts.append(Group(Text.assemble((kind.title, "bold yellow"), f": {kind.total:,}{shown}"), table))

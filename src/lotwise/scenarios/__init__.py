@@ -40,7 +40,7 @@ class Scenarios:
 
     def to_table(self) -> "pl.DataFrame":
         """A row for each scenario: its status, cost, change from the first, lateness and overload."""
-        from lotwise.tables.output.comparison import comparison, figures
+        from lotwise.advice.comparison import comparison, figures
 
         rows = {
             name: figures(found)

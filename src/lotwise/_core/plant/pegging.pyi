@@ -14,3 +14,6 @@ def direct_pegs(
     component: Ints,
     per_unit: Floats,
 ) -> tuple[_Positions, _Positions, Floats, _Positions, _Positions]: ...
+def allocate(
+    need_item: Ints, need: Floats, supply_item: Ints, supply: Floats, reserve: Floats
+) -> tuple[Ints, Ints, Floats]: ...

@@ -1,4 +1,4 @@
-"""report.html. The first screen is plain HTML; a script draws the charts and items from embedded data."""
+"""report.html. The first screen is plain HTML; a script draws the lists and charts from embedded data."""
 
 from base64 import b64encode
 from hashlib import sha256
@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
+from lotwise.advice.exceptions import found_exceptions
+from lotwise.advice.hints import hints
+from lotwise.advice.labels import Labels
+from lotwise.advice.orders import order_rows
+from lotwise.advice.planned import planned_orders
+from lotwise.advice.tables import require_schedule
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report import findings, wording
 from lotwise.report.html.data import chosen_items, embedded_data
-from lotwise.tables.output import require_schedule
-from lotwise.tables.output.columns import Labels
-from lotwise.tables.output.exceptions import exceptions
-from lotwise.tables.output.records import orders_in
+from lotwise.report.html.listings import listings
 
 RELEASES_SHOWN = 500
 EXCEPTIONS_SHOWN = 50  # of each kind
 RESOURCES_SHOWN = 60
+
+_SCRIPTS = ("elements.js", "charts.js", "pegging.js", "items.js", "listings.js")
 
 
 def render_report(schedule: Schedule) -> str:
@@ -27,12 +32,12 @@ def render_report(schedule: Schedule) -> str:
     Past 10,000 items or 600,000 item-periods it lists only the items that matter most, and says so.
     """
     require_schedule(schedule)
-    labels = Labels.of(schedule.plant)
-    flagged = exceptions(schedule)
-    items = chosen_items(schedule, labels, flagged)
+    labels = Labels(schedule.plant)
+    items = chosen_items(schedule)
     use = findings.resource_use(schedule, RESOURCES_SHOWN)
-    release_count, releases = _releases(schedule)
-    script = _asset("report.js")
+    release_count, releases = _releases(schedule, labels)
+    lists = listings(schedule, labels)
+    script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
 
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -43,13 +48,15 @@ def render_report(schedule: Schedule) -> str:
         schedule=schedule,
         findings=findings,
         savings=findings.savings(schedule),
+        hints=hints(schedule),
         release_count=release_count,
         releases=releases,
-        exception_count=flagged.height,
-        exceptions=findings.worst_exceptions(flagged, EXCEPTIONS_SHOWN),
+        exception_count=found_exceptions(schedule).height,
+        exceptions=findings.worst_exceptions(schedule, EXCEPTIONS_SHOWN),
+        listings=lists,
         resources=use,
-        places={schedule.items[item]: place for place, item in enumerate(items.tolist())},
-        data=embedded_data(schedule, items, [resource.position for resource in use], flagged),
+        places={item: place for place, item in enumerate(items.tolist())},
+        data=embedded_data(schedule, labels, items, [resource.position for resource in use], lists),
         style=_asset("report.css"),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -60,15 +67,11 @@ def _asset(name: str) -> str:
     return files(__name__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _releases(schedule: Schedule) -> tuple[int, list[dict[str, Any]]]:
+def _releases(schedule: Schedule, labels: Labels) -> tuple[int, list[dict[str, Any]]]:
     """How many orders are released in the first period, and the most overdue of them, dearest items first."""
-    lead_time = schedule.plant.lead_time
-    soon = schedule.production[:, : lead_time.max() + 1]
-    item, release, due, quantity = orders_in(soon, lead_time)
-    now = np.flatnonzero(release == 0)
-    late = lead_time[item] - due
-    shown = now[np.lexsort((-schedule.item_costs[item[now]], -late[now]))[:RELEASES_SHOWN]]
-    return len(now), [
-        {"item": item[order], "due": due[order], "quantity": quantity[order], "late": late[order]}
-        for order in shown
-    ]
+    planned = planned_orders(schedule)
+    now = np.flatnonzero(planned.release == 0)
+    shown = now[np.lexsort((-schedule.item_costs[planned.item[now]], -planned.periods_late[now]))]
+    shown = shown[:RELEASES_SHOWN]
+    rows = order_rows(schedule, labels, shown)
+    return len(now), rows.with_columns(item=planned.item[shown], late=planned.periods_late[shown]).to_dicts()

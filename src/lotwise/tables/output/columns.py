@@ -1,37 +1,17 @@
-"""Positions and raw floats, turned into the columns that people read."""
+"""Raw floats as the numbers that people read."""
 
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import polars as pl
 
 from lotwise._types import Floats
-from lotwise.planning.model.plant import Plant
+
+# Makes a table anew at each call, as one or more frames in turn.
+Blocks = Callable[[], Iterable[pl.DataFrame]]
 
 _DECIMALS = 5
 _CACHED_VALUES = 32_768
-
-
-@dataclass(frozen=True)
-class Labels:
-    """A plant's names, to be gathered by position, and the type of its quantities."""
-
-    items: pl.Series
-    periods: pl.Series
-    resources: pl.Series
-    in_whole_units: bool = False  # only where every quantity is known to be whole
-
-    @classmethod
-    def of(cls, plant: Plant) -> Self:
-        return cls(
-            pl.Series("item", plant.items, pl.String),
-            pl.Series("period", plant.periods),
-            pl.Series("resource", plant.resources, pl.String),
-        )
-
-    def quantities(self, values: Floats) -> pl.Series:
-        return pl.Series(values.ravel().astype(np.int64)) if self.in_whole_units else tidy(values)
 
 
 def is_whole(values: Floats) -> bool:

@@ -1,7 +1,7 @@
 """Tables as a formatted Excel workbook, which is written as a stream."""
 
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,9 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.output import sheet_xml, workbook_parts
+from lotwise.tables.output.columns import Blocks
 from lotwise.tables.output.pipeline import write_behind
 from lotwise.tables.output.sheet_xml import LONGEST_TEXT, Column
-
-# Makes a table anew at each call, as one or more frames in turn.
-Blocks = Callable[[], Iterable[pl.DataFrame]]
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_AT_ONCE = 16_384

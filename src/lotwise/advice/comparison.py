@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
+from lotwise.advice.summary import summary
 from lotwise.planning.model.schedule import Schedule
-from lotwise.tables.output.summary import summary
 
 COLUMNS = {
     "status": pl.String,

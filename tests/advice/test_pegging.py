@@ -46,9 +46,9 @@ def test_demand_for_a_phantom_is_named_as_demand():
 def test_pegs_add_up_to_gross_need_and_name_real_orders(seed):
     features = EVERYTHING if seed % 2 else {"bom", "phantom", "stock", "receipts", "lead_time", "fractions"}
     tables = lw.to_tables(lw.plan(random_plant(seed, features, items=9), method="sequential"))
-    released = {(item, due): release for item, release, due, _ in tables["orders"].rows()}
+    released = {(item, due): release for item, release, due, *_ in tables["orders"].rows()}
     total = Counter()
-    for item, period, quantity, source, parent, due, _ in tables["pegging"].rows():
+    for item, period, quantity, source, parent, due, *_ in tables["pegging"].rows():
         total[item, period] += quantity
         assert quantity > 0
         assert source == "demand" or released[parent, due] == period

@@ -1,53 +1,58 @@
-"""Pegging: the demand or the parent's order behind each requirement."""
+"""Each requirement of an item, with the demand or the parent's order behind it, as positions."""
 
 import numpy as np
 import polars as pl
 
 from lotwise._core.plant.pegging import direct_pegs
 from lotwise._types import Ints
+from lotwise.advice.pegging.outside import outside_needs
+from lotwise.advice.planned import rows_of
 from lotwise.planning.model.schedule import Schedule
-from lotwise.tables.output.columns import Labels
-
-_SOURCES = pl.Series(["demand", "order"])
 
 
-def pegging(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
-    """A row for each cause of a requirement of `items`; an item's rows in a period add up to its gross need.
+def needs(schedule: Schedule, items: Ints) -> pl.DataFrame:
+    """A row for each cause of a requirement, by item and period; those of a period add up to its gross need.
 
-    A phantom has no order to name, so its components are pegged to whatever needs the phantom.
+    The cause is the order of `parent` in period `due` where `by_order`, and else a `line` of `outside_needs`,
+    or plain demand. A phantom has no order to name, so its components are pegged to whatever needs it.
     """
     pegs = _direct_pegs(schedule, items)
-    if schedule.plant.phantom.any():
-        pegs = _through_phantoms(schedule, pegs)
-    return pl.DataFrame(
-        {
-            "item": labels.items.gather(pegs["item"]),
-            "period": labels.periods.gather(pegs["period"]),
-            "quantity": labels.quantities(pegs["quantity"].to_numpy()),
-            "source": _SOURCES.gather(pegs["by_order"].cast(pl.UInt32)),
-            "parent": labels.items.gather(pegs["parent"]),
-            "parent_due": labels.periods.gather(pegs["due"]),
-            "via": labels.items.gather(pegs["via"]),
-        }
-    )
+    return _through_phantoms(schedule, pegs) if schedule.plant.phantom.any() else pegs
 
 
 def _direct_pegs(schedule: Schedule, items: Ints) -> pl.DataFrame:
-    """Demand, then what parents take, as positions and sorted by item and period."""
-    plant, bom = schedule.plant, schedule.plant.bom
+    """In each period, what comes from outside the plan is first, and then what parents take."""
+    plant, bom, outside = schedule.plant, schedule.plant.bom, outside_needs(schedule)
     item, period, quantity, parent, due = direct_pegs(
-        items, plant.demand, schedule.flow, plant.lead_time, bom.parent, bom.component, bom.quantity
+        items, outside.plain, schedule.flow, plant.lead_time, bom.parent, bom.component, bom.quantity
     )
-    by_order = pl.Series(parent >= 0)
-    return pl.select(
+    by_order, blank = pl.Series(parent >= 0), pl.lit(None, pl.UInt32)
+    pegs = pl.select(
         item=item.view(np.uint32),
         period=period.view(np.uint32),
         quantity=quantity,
         parent=pl.when(by_order).then(parent.view(np.uint32)),
         due=pl.when(by_order).then(due.view(np.uint32)),
         by_order=by_order,
-        via=pl.lit(None, pl.UInt32),
+        via=blank,
+        line=blank,
     )
+    if not len(outside.item):
+        return pegs
+    rows = rows_of(items, outside.item)
+    lines = pl.select(
+        item=outside.item[rows].astype(np.uint32),
+        period=outside.period[rows].astype(np.uint32),
+        quantity=outside.quantity[rows],
+        parent=blank,
+        due=blank,
+        by_order=False,
+        via=blank,
+        line=(np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows).astype(np.uint32),
+    )
+    both = pl.concat([lines, pegs], rechunk=True)
+    cells = both["item"].to_numpy().astype(np.int64) * len(plant.periods) + both["period"].to_numpy()
+    return both[np.argsort(cells, kind="stable")]  # a merge of two sorted runs
 
 
 def _through_phantoms(schedule: Schedule, pegs: pl.DataFrame) -> pl.DataFrame:
@@ -67,6 +72,7 @@ def _through_phantoms(schedule: Schedule, pegs: pl.DataFrame) -> pl.DataFrame:
                 parent="next_parent",
                 due="next_due",
                 by_order="next_by_order",
+                line="next_line",
                 maintain_order=True,
             )
             .agg(quantity=(pl.col("quantity") * pl.col("share")).sum())
@@ -90,6 +96,7 @@ def _shares(schedule: Schedule, phantoms: Ints) -> pl.DataFrame:
             next_parent=pl.coalesce("parent", "item"),
             next_due=pl.coalesce("due", "period"),
             next_by_order="by_order",
+            next_line="line",
             parent="item",
             due="period",
             share=pl.min_horizontal(quantity, pl.col("flow") - behind) / pl.col("flow"),

@@ -13,15 +13,15 @@ from tests.small_plants import press, small_plan
 
 def test_an_order_is_released_a_lead_time_early_but_never_before_the_horizon():
     tables = lw.to_tables(small_plan({"A": [1, 2, 0, 4]}, {"A": {"lead_time": 2}}))
-    assert tables["orders"].columns == ["item", "release", "due", "quantity"]
-    assert tables["orders"].rows() == [("A", 1, 1, 1), ("A", 1, 2, 2), ("A", 2, 4, 4)]
+    assert tables["orders"].columns[:4] == ["item", "release", "due", "quantity"]
+    assert tables["orders"][:, :4].rows() == [("A", 1, 1, 1), ("A", 1, 2, 2), ("A", 2, 4, 4)]
     assert tables["records"]["releases"].to_list() == [3, 4, 0, 0]
 
 
 def test_periods_keep_their_type():
     mondays = [date(2027, 1, 4), date(2027, 1, 11)]
     orders = lw.to_tables(small_plan({"A": [0, 5]}, {"A": {"lead_time": 1}}, periods=mondays))["orders"]
-    assert orders.rows() == [("A", *mondays, 5)]
+    assert orders[:, :4].rows() == [("A", *mondays, 5)]
 
 
 def test_rounding_residue_is_not_shown():
@@ -54,7 +54,7 @@ def test_records_balance_and_agree_with_the_orders(seed):
     for row in tables["records"].iter_rows(named=True):
         stock[row["item"]] += row["receipts"] + row["planned_receipts"] + row["passed_on"] - row["gross"]
         assert row["stock"] == pytest.approx(stock[row["item"]], abs=1e-8)
-        own = [order for order in tables["orders"].rows() if order[0] == row["item"]]
+        own = [order for order in tables["orders"][:, :4].rows() if order[0] == row["item"]]
         assert row["releases"] == pytest.approx(
             sum(q for _, release, _, q in own if release == row["period"])
         )

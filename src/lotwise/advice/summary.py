@@ -4,17 +4,18 @@ import math
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
 from lotwise import __version__
+from lotwise.advice.exceptions import KINDS, found_exceptions
+from lotwise.advice.hints import hints
+from lotwise.advice.planned import planned_orders
+from lotwise.advice.tables import extra_tables
 from lotwise.planning.model.plant import Period
 from lotwise.planning.model.schedule import Schedule
-from lotwise.tables.output.exceptions import KINDS, exceptions
 
 
 def summary(schedule: Schedule) -> dict[str, Any]:
-    """What summary.json holds. It has no timings, so the same plan gives the same file."""
-    found = Counter(exceptions(schedule)["kind"].to_list())
+    """What summary.json and a workbook's first sheet hold. It has no timings, so that reruns agree."""
+    found = Counter(dict(found_exceptions(schedule)["kind"].value_counts().iter_rows()))
     return {
         "status": schedule.status,
         "cost": _figure(schedule.cost),
@@ -22,7 +23,7 @@ def summary(schedule: Schedule) -> dict[str, Any]:
         "gap": _figure(schedule.gap),
         "items": len(schedule.items),
         "periods": len(schedule.periods),
-        "orders": int(np.count_nonzero(schedule.production)),
+        "orders": len(planned_orders(schedule)),
         "past_due": found["past_due"],
         "overtime": _figure(schedule.overtime.sum()),
         "overload": _figure(schedule.overload.sum()),
@@ -39,6 +40,8 @@ def summary(schedule: Schedule) -> dict[str, Any]:
         "stopped_by": schedule.stopped_by,
         "warnings": list(schedule.plant.warnings),
         "lotwise": __version__,
+        "hints": hints(schedule),
+        "extra_tables": list(extra_tables(schedule)),
     }
 
 

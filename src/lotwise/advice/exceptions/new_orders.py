@@ -1,0 +1,52 @@
+"""Planned orders that cannot be placed as they should."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Ints
+from lotwise.advice.exceptions.rows import rows
+from lotwise.advice.labels import Labels, in_periods, spelled
+from lotwise.advice.open_orders import alternatives, replaceable
+from lotwise.advice.planned import planned_orders
+from lotwise.planning.model.schedule import Schedule
+
+
+def past_due(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    chosen = np.flatnonzero(planned_orders(schedule).periods_late)
+    late = planned_orders(schedule)[chosen]
+    message = pl.format(
+        "The order of {} is released {} late for its lead time of {}.{}",
+        spelled(late.quantity),
+        in_periods(late.periods_late),
+        pl.Series(late.due + late.periods_late),
+        _alternative(schedule, chosen),
+    )
+    return rows(
+        item=late.item,
+        period=late.due,
+        quantity=late.quantity,
+        periods_late=late.periods_late,
+        message=message,
+    )
+
+
+def closed_period(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    planned, closed = planned_orders(schedule), np.isinf(schedule.plant.setup_cost)
+    chosen = np.empty(0, np.int64)
+    if closed.any():
+        chosen = np.flatnonzero(np.broadcast_to(closed, schedule.flow.shape)[planned.item, planned.period])
+    forced = planned[chosen]
+    message = pl.format(
+        "The order of {} falls in a closed period, since nothing else can meet the need.{}",
+        spelled(forced.quantity),
+        _alternative(schedule, chosen),
+    )
+    return rows(item=forced.item, period=forced.due, quantity=forced.quantity, message=message)
+
+
+def _alternative(schedule: Schedule, chosen: Ints) -> pl.Expr:
+    if not len(replaceable(schedule)[0]):
+        return pl.lit("")
+    return pl.format(" The alternative is to expedite {}.", alternatives(schedule).gather(chosen)).fill_null(
+        ""
+    )

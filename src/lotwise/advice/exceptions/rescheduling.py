@@ -1,0 +1,146 @@
+"""Open orders that come too late, too early, or for nothing. Those of an item can all be followed at once."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Flags, Floats, Ints
+from lotwise.advice.exceptions.rows import rows
+from lotwise.advice.labels import Labels, in_periods, spelled
+from lotwise.advice.open_orders import open_orders, replaceable, reviewed
+from lotwise.advice.planned import planned_orders
+from lotwise.planning.model.schedule import Schedule
+
+_NOISE = 1e-9
+
+
+def expedite(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    both = pl.concat([_counted_on(schedule, labels), _instead_of_new_orders(schedule, labels)])
+    return both.sort("item", "period", maintain_order=True)
+
+
+def _counted_on(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """Those that `reschedule` brought forward, and that the plan does need before they are due."""
+    orders, found = open_orders(schedule), reviewed(schedule)
+    needed = np.minimum(orders.stated_due, len(schedule.periods))
+    chosen = np.flatnonzero((orders.due < orders.stated_due) & (found.wanted < needed))
+    need = found.wanted[chosen]
+    late = orders.stated_due[chosen] - need
+    message = pl.format(
+        "{} must come {} sooner, by period {}: the plan counts on that, and has no new order in its place.",
+        _subject(schedule, labels, chosen),
+        in_periods(late),
+        labels.periods.gather(need),
+    )
+    return _rows(schedule, chosen, period=need, quantity=orders.quantity[chosen], late=late, message=message)
+
+
+def _instead_of_new_orders(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    orders, found, planned = open_orders(schedule), reviewed(schedule), planned_orders(schedule)
+    chosen, starts, ends = replaceable(schedule)
+    first, last = (labels.dates(new.due, new.due_day) for new in (planned[starts], planned[ends - 1]))
+    new_orders = (
+        pl.when(pl.Series(ends - starts == 1))
+        .then(pl.format("order due {}", labels.when(first)))
+        .otherwise(pl.format("orders due from {} to {}", first, last))
+    )
+    need, gain, used = found.need[chosen], found.gain[chosen], found.used[chosen]
+    periods = len(schedule.periods)
+    again = labels.periods.gather(np.minimum(found.wanted[chosen], periods - 1))
+    remark = (
+        pl.when(pl.Series(used + gain > orders.quantity[chosen] * (1 + _NOISE)))
+        .then(pl.format(" If it is expedited, plan again, for it now covers needs from period {}.", again))
+        .when(pl.Series((used == 0) & (orders.due[chosen] < periods)))
+        .then(pl.lit(" If it is not expedited, nothing needs it."))
+        .otherwise(pl.lit(""))
+    )
+    message = pl.format(
+        "{} could replace {} of the new {} if it came by period {}. "
+        "They are alternatives: do one, not both.{}",
+        _subject(schedule, labels, chosen),
+        spelled(gain),
+        new_orders,
+        labels.periods.gather(need),
+        remark,
+    )
+    late = orders.stated_due[chosen] - need
+    return _rows(schedule, chosen, period=need, quantity=gain, late=late, message=message)
+
+
+def defer(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    orders, found = open_orders(schedule), reviewed(schedule)
+    is_early = (orders.stated_due < found.wanted) & (found.wanted < len(schedule.periods))
+    chosen = np.flatnonzero(is_early & (found.gain == 0))
+    need = found.wanted[chosen]
+    early = need - orders.stated_due[chosen]
+    message = pl.format(
+        "{} can wait {}, until period {}{}.",
+        _subject(schedule, labels, chosen),
+        in_periods(early),
+        labels.periods.gather(need),
+        _proviso(found.is_displaced[chosen]),
+    )
+    return _rows(
+        schedule, chosen, period=need, quantity=orders.quantity[chosen], late=-early, message=message
+    )
+
+
+def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """What no need within the horizon takes. The rest of an order stays a lot that could be ordered."""
+    plant, orders, found = schedule.plant, open_orders(schedule), reviewed(schedule)
+    multiple = plant.lot_multiple[orders.item]
+    kept = np.where(found.used > 0, np.maximum(found.used, plant.min_lot[orders.item]), 0)
+    counts = np.ceil(kept / np.where(multiple > 0, multiple, 1) * (1 - _NOISE))
+    kept = np.where(multiple > 0, counts * multiple, kept)
+    is_surplus = (kept < orders.quantity * (1 - _NOISE)) & (orders.stated_due < len(plant.periods))
+    chosen = np.flatnonzero(is_surplus & (found.gain == 0))
+    kept, last = kept[chosen], plant.periods[-1]
+    verdict = (
+        pl.when(pl.Series(kept == 0))
+        .then(pl.lit(f"can be cancelled: nothing needs it up to period {last}"))
+        .otherwise(
+            pl.format(
+                f"can be cut to {{}}: only {{}} is needed up to period {last}",
+                spelled(kept),
+                spelled(found.used[chosen]),
+            )
+        )
+    )
+    message = pl.format(
+        "{} {}{}.", _subject(schedule, labels, chosen), verdict, _proviso(found.is_displaced[chosen])
+    )
+    surplus = orders.quantity[chosen] - kept
+    return _rows(schedule, chosen, period=orders.stated_due[chosen], quantity=surplus, message=message)
+
+
+def _subject(schedule: Schedule, labels: Labels, chosen: Ints) -> pl.Expr:
+    orders = open_orders(schedule)
+    return pl.format(
+        "{} of {}, due {},",
+        pl.format("Open order {}", orders.name.gather(chosen)).fill_null("The open order"),
+        spelled(orders.quantity[chosen]),
+        labels.when(orders.date.gather(chosen)),
+    )
+
+
+def _proviso(is_displaced: Flags) -> pl.Series:
+    return pl.Series(["", ", once the new orders before it are placed"]).gather(is_displaced.astype(np.int64))
+
+
+def _rows(
+    schedule: Schedule,
+    chosen: Ints,
+    *,
+    period: Ints,
+    quantity: Floats,
+    message: pl.Expr,
+    late: Ints | None = None,
+) -> pl.DataFrame:
+    orders = open_orders(schedule)
+    return rows(
+        item=orders.item[chosen],
+        period=period,
+        quantity=quantity,
+        periods_late=pl.lit(None) if late is None else late,
+        message=message,
+        order=orders.name.gather(chosen),
+    )

@@ -1,0 +1,47 @@
+"""The orders to place."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Floats, Ints
+from lotwise.advice.labels import Labels, item_kinds
+from lotwise.advice.open_orders import alternatives, open_orders
+from lotwise.advice.planned import Planned, planned_orders, rows_of
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.preparation.facts import BUY
+from lotwise.tables.output.columns import tidy
+
+
+def orders(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
+    """A row for each planned order."""
+    return order_rows(schedule, labels, rows_of(items, planned_orders(schedule).item))
+
+
+def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> pl.DataFrame:
+    """Those rows of the table."""
+    planned, facts = planned_orders(schedule)[rows], schedule.plant.facts
+    item = pl.Series(planned.item.astype(np.uint32))
+    columns = {
+        "item": labels.items.gather(item),
+        "release": labels.dates(planned.release, planned.release_day),
+        "due": labels.dates(planned.due, planned.due_day),
+        "quantity": labels.quantities(planned.quantity),
+        **labels.details[item].to_dict(),
+        "value": tidy(order_values(schedule.plant, planned)).replace(0, None),
+    }
+    if facts and facts.sites:
+        sender = pl.Series(facts.items.sender[planned.item]).replace(-1, None)
+        columns |= labels.site_of(sender, "from_site")
+    if len(open_orders(schedule).item):
+        columns["or_expedite"] = labels.text(alternatives(schedule)[rows])
+    return pl.DataFrame(columns)
+
+
+def order_values(plant: Plant, planned: Planned) -> Floats:
+    """A purchase is worth its price, and any other order its item's value. 0 where neither is known."""
+    price = np.broadcast_to(plant.unit_cost, plant.demand.shape)[planned.item, planned.period]
+    if plant.facts:
+        is_priced = (item_kinds(plant) == BUY)[planned.item] & (price > 0)
+        price = np.where(is_priced, price, plant.facts.items.value[planned.item])
+    return planned.quantity * price

@@ -1,0 +1,143 @@
+"""Which tables a plan has. A new one is a function and a line of TABLES; every output then holds it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from lotwise._errors import InputError
+from lotwise._types import Ints
+from lotwise.advice.exceptions import exceptions
+from lotwise.advice.labels import Labels
+from lotwise.advice.load import load
+from lotwise.advice.open_orders import open_orders
+from lotwise.advice.orders import orders
+from lotwise.advice.pegging import pegging
+from lotwise.advice.pegging.outside import outside_needs
+from lotwise.advice.planned import planned_orders
+from lotwise.advice.records import records
+from lotwise.planning.model.schedule import Schedule
+from lotwise.tables.output.columns import Blocks, is_whole
+from lotwise.tables.text_guard import guard
+
+CELLS_PER_BLOCK = 250_000  # item-periods
+
+
+@dataclass(frozen=True)
+class Long:
+    """A table that is made for a block of items at a time, and so is never whole in memory when written."""
+
+    rows: Callable[[Schedule, Labels, Ints], pl.DataFrame]  # the items are positions, in rising order
+
+
+@dataclass(frozen=True)
+class Short:
+    """A table that is made at once."""
+
+    rows: Callable[[Schedule], pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Extra(Short):
+    """A table that only some plans have. The report lists it under its title."""
+
+    applies: Callable[[Schedule], bool]
+    title: str
+    filters: tuple[str, ...] = ()  # the columns that the report offers a choice for
+
+
+TABLES: dict[str, Long | Short] = {
+    "orders": Long(orders),
+    "records": Long(records),
+    "pegging": Long(pegging),
+    "load": Short(load),
+    "exceptions": Short(exceptions),
+}
+
+
+def to_tables(schedule: Schedule, *, items: Iterable[str] | None = None) -> dict[str, pl.DataFrame]:
+    """The plan as frames: `orders`, `records`, `pegging`, `load`, `exceptions`, and any that apply.
+
+    `items` keeps only those items' rows; rows about resources stay. Time and memory go with the rows made.
+
+    >>> import lotwise as lw
+    >>> plant = lw.plant_from_tables(
+    ...     demand={"item": ["A", "A"], "period": [2, 3], "quantity": [10, 5]},
+    ...     items={"item": ["A"], "setup_cost": [50], "holding_cost": [1], "lead_time": [1]},
+    ... )
+    >>> lw.to_tables(lw.plan(plant))["orders"].select("item", "release", "due", "quantity").to_dicts()
+    [{'item': 'A', 'release': 1, 'due': 2, 'quantity': 15.0}]
+    """
+    require_schedule(schedule)
+    labels, positions = Labels(schedule.plant), np.arange(len(schedule.items))
+    if items is not None:
+        positions = item_positions(labels, items)
+    return {
+        name: table.rows(schedule, labels, positions)
+        if isinstance(table, Long)
+        else _rows_about(table.rows(schedule), labels, positions)
+        for name, table in _tables_of(schedule).items()
+    }
+
+
+def table_blocks(schedule: Schedule, *, for_csv: bool) -> dict[str, Blocks]:
+    """The same tables, for writing."""
+    # One type for a whole CSV file: readers guess a column's type from its first rows.
+    labels = Labels(schedule.plant, for_csv, in_whole_units=_in_whole_units(schedule))
+    count = len(schedule.items)
+    blocks = np.array_split(np.arange(count), min(count, schedule.flow.size // CELLS_PER_BLOCK) or 1)
+
+    def frames(table: Long | Short) -> Iterator[pl.DataFrame]:
+        if isinstance(table, Long):
+            yield from (table.rows(schedule, labels, block) for block in blocks)
+        else:
+            rows = table.rows(schedule)
+            yield rows.with_columns(guard(pl.col(pl.String))) if for_csv else rows
+
+    return {name: partial(frames, table) for name, table in _tables_of(schedule).items()}
+
+
+def extra_tables(schedule: Schedule) -> dict[str, Extra]:
+    return {name: table for name, table in _tables_of(schedule).items() if isinstance(table, Extra)}
+
+
+def require_schedule(schedule: object) -> None:
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"schedule is a {type(schedule).__name__}; give what lotwise.plan returns")
+
+
+def item_positions(labels: Labels, items: Iterable[str]) -> Ints:
+    """With sites, a code stands for the item at all of them, and "code @ site" for it at one."""
+    wanted = pl.Series([items] if isinstance(items, str) else list(items), dtype=pl.String, strict=False)
+    names = pl.Series(labels.plant.items, dtype=pl.String)
+    for code in wanted.filter(~wanted.is_in(pl.concat([names, labels.items]).implode())):
+        raise InputError(f"items has {code!r}, which is not an item of this plant")
+    return np.flatnonzero(names.is_in(wanted.implode()) | labels.items.is_in(wanted.implode()))
+
+
+def _tables_of(schedule: Schedule) -> dict[str, Long | Short]:
+    return {
+        name: table
+        for name, table in TABLES.items()
+        if not isinstance(table, Extra) or table.applies(schedule)
+    }
+
+
+def _rows_about(table: pl.DataFrame, labels: Labels, items: Ints) -> pl.DataFrame:
+    """The rows about these items, and those about no item."""
+    if "item" not in table or len(items) == len(labels.items):
+        return table
+    chosen = pl.DataFrame({"item": labels.items.gather(items), **labels.site_of(items)})
+    keys = [name for name in chosen.columns if name in table]
+    is_chosen = pl.struct(keys).is_in(chosen.select(keys).to_struct().implode())
+    return table.filter(pl.col("item").is_null() | is_chosen)
+
+
+def _in_whole_units(schedule: Schedule) -> bool:
+    plant = schedule.plant
+    arrays = [plant.bom.quantity, plant.demand, plant.receipts, schedule.flow, schedule.gross, schedule.stock]
+    arrays += [outside_needs(schedule).quantity, open_orders(schedule).quantity, plant.min_stock]
+    arrays += [planned_orders(schedule).quantity, plant.initial_stock]
+    return all(is_whole(values) and values.max(initial=0) < 1e15 for values in arrays)
