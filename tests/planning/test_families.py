@@ -4,7 +4,9 @@ import pytest
 
 import lotwise as lw
 from tests.planning.checker import check
-from tests.planning.random_plants import EVERYTHING, random_plant
+from tests.planning.optimum import optimum
+from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
+from tests.planning.test_capacity import planned
 from tests.small_plants import press, small_plant
 
 COSTS = {"setup_cost": 1, "holding_cost": 1, "family": "F"}
@@ -57,3 +59,22 @@ def test_each_site_has_its_own_delivery():
 def test_every_method_keeps_the_rules(method):
     for seed in range(25):
         check(lw.plan(random_plant(seed, EVERYTHING | {"families"}), method))
+
+
+def test_the_priority_plan_leaves_time_for_the_family():
+    families = [{"family": "F", "resource": "press", "setup_time": 2}]
+    plant = small_plant({"A": [0, 0, 20]}, defaults=COSTS, families=families, **press(10))
+    assert lw.plan(plant, "priority").production.tolist() == [[4, 8, 8]]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_mip_is_exact_and_the_search_claims_nothing_false(seed):
+    plant = random_plant(seed, MODELLED - {"lot_for_lot"} | {"families"})
+    best, exact = optimum(plant), lw.plan(plant, "mip")
+    check(exact)
+    assert exact.status == ("infeasible" if best.overload else "optimal")
+    assert exact.cost == pytest.approx(best.cost, rel=1e-4, abs=1e-3)
+    for seconds in (0.003, None):
+        found = planned(plant, time_limit=seconds)
+        assert found.status != "infeasible" or best.overload
+        assert (found.lower_bound or 0) <= best.cost + 1e-4

@@ -11,8 +11,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
+from lotwise._core.bound.family_shares cimport Shares, charge_share, measure_shares, step_shares
 from lotwise._core.bound.subproblem cimport Range, open_range, solve_subproblem
+from lotwise._core.bound.sums cimport Sums
 from lotwise._core.common.branchless cimport only_if
+from lotwise._core.plant.families cimport open_families
 from lotwise._core.plant.item_sizing cimport THREADED_FROM, Desk, close_desks, open_desks
 from lotwise._core.plant.network cimport (
     Network, add_at_due, add_load, explode, flags, floats, has_lines, ints, open_network, row,
@@ -26,14 +29,6 @@ cdef enum:
     PATIENCE = 4  # failures before the step shrinks
     SETTLING = 12  # in these first rounds every failure shrinks it
     REVIEW = 40  # rounds between looks at whether the average should lengthen
-
-
-cdef struct Sums:
-    # Over priced rows: the Lagrangian's value, and weighted products of the latest and average violations.
-    double value
-    double latest_latest
-    double latest_average
-    double average_average
 
 
 cdef struct Course:
@@ -63,7 +58,8 @@ cdef class Ascent:
 
     cdef Network net
     cdef Range allowed
-    cdef Rows links, resources
+    cdef Rows links, resources, members
+    cdef Shares shares
     cdef Course* course
     cdef Sums* sums  # by item, then by part
     cdef Desk* desks
@@ -73,11 +69,13 @@ cdef class Ascent:
     cdef const unsigned char* in_full
     cdef const int64_t* part_of_item
     cdef const int64_t* part_of_resource
+    cdef const int64_t* part_of_family
     cdef Py_ssize_t parts
     cdef int threads
     cdef object arrays
 
-    def __init__(self, network, limits, parts, links, resources, in_full, most_stock, flow, int threads):
+    def __init__(self, network, limits, parts, links, resources, members, in_full, most_stock, flow,
+                 int threads):
         open_network(&self.net, network)
         self.allowed = open_range(limits)
         self.links, self.resources = _rows(links), _rows(resources)
@@ -87,10 +85,16 @@ cdef class Ascent:
         own = (
             np.zeros(self.parts * sizeof(Course) // sizeof(double)),
             np.zeros((self.net.items + self.parts) * sizeof(Sums) // sizeof(double)),
+            np.zeros((len(parts.of_family), self.net.periods)),
+        )
+        self.members, self.part_of_family = _rows(members), ints(parts.of_family)
+        self.shares = Shares(
+            open_families(network), self.members.best, self.members.trial, self.members.latest,
+            self.members.average, self.members.weight, floats(own[2]),
         )
         self.course, self.sums = <Course*>floats(own[0]), <Sums*>floats(own[1])
         self.worth = self.links.latest  # the two are never needed at once
-        self.arrays = network, limits, parts, links, resources, in_full, most_stock, flow, own
+        self.arrays = network, limits, parts, links, resources, members, in_full, most_stock, flow, own
         self.desks, self.threads = open_desks(threads, self.net.periods), threads
         cdef Py_ssize_t part
         for part in range(self.parts):
@@ -109,6 +113,9 @@ cdef class Ascent:
                 for k in range(self.net.resources):
                     if active[self.part_of_resource[k]]:
                         self._price_resource(k)
+                for k in prange(self.shares.families.count, num_threads=self.threads, use_threads_if=threaded):
+                    step_shares(&self.shares, &self.net, k, self.course[self.part_of_family[k]].step,
+                                self.resources.trial)
                 for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded):
                     self._price_stock(items[k])
                 for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded,
@@ -175,10 +182,11 @@ cdef class Ascent:
         for line in range(net.components.first[i], net.components.first[i + 1]):
             prices = self.worth + net.components.other[line] * periods
             add_at_due(net, i, -net.components.quantity[line], prices, desk.unit)
-        if has_lines(net.routes, i):
+        if has_lines(net.routes, i) or self.shares.families.of_item[i] >= 0:
             for t in range(periods):
                 desk.setup[t] = at(setup, t)
             setup = Series(desk.setup, 1)
+            charge_share(&self.shares, net, i, desk.setup)
             for line in range(net.routes.first[i], net.routes.first[i + 1]):
                 prices = self.resources.trial + net.routes.other[line] * periods
                 add_at_due(net, i, net.routes.quantity[line], prices, desk.unit)
@@ -216,12 +224,20 @@ cdef class Ascent:
         """Adds up by part in a fixed order, so that the thread count cannot change a rounding."""
         cdef const Network* net = &self.net
         cdef Sums* by_part = self.sums + net.items
-        cdef Py_ssize_t k, i
+        cdef Py_ssize_t k, i, part
+        cdef Sums sums
         memset(by_part, 0, self.parts * sizeof(Sums))
         for k in range(items.shape[0]):
             i = items[k]
             _add(by_part + self.part_of_item[i], self.sums[i], self.links.weight[i])
             add_load(net, i, 1, self.flow + i * net.periods, self.resources.latest)
+        for k in range(self.shares.families.count):
+            part = self.part_of_family[k]
+            if active[part]:
+                sums = measure_shares(
+                    &self.shares, net, k, self.flow, self.course[part].rounds == 0, self.resources.latest
+                )
+                _add(by_part + part, sums, 1)
         for k in range(net.resources):
             if active[self.part_of_resource[k]]:
                 _add(by_part + self.part_of_resource[k], self._measure_load(k), self.resources.weight[k])
@@ -245,6 +261,8 @@ cdef class Ascent:
         cdef const Course* course = self.course + self.part_of_item[i]
         if has_lines(self.net.parents, i):
             _remember(&self.links, i, self.net.periods, course)
+        if self.shares.families.of_item[i] >= 0:
+            _remember(&self.members, i, self.net.periods, course)
 
 
 cdef void _steer(Course* course, const Sums* sums, double target) noexcept nogil:

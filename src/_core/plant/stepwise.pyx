@@ -7,17 +7,15 @@ from libc.math cimport INFINITY, floor
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from lotwise._core.plant.bookings cimport Bookings, book, book_all, most_that_fits, open_bookings
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, limit, open_desks, size_lots
 from lotwise._core.plant.network cimport (
-    Network, Table, add_at_release, add_load, explode, flags, has_lines, last_due, open_network,
-    release_period, row, table,
+    Network, Table, add_at_release, explode, flags, has_lines, last_due, open_network, row, table,
 )
 from lotwise._core.single.item cimport SOLVED, Item, at
 from lotwise._core.single.netting cimport find_lowest_levels
 from lotwise._core.single.quantities cimport least_lot, residue, round_down, round_up
 from lotwise._core.single.rules cimport LOT_FOR_LOT, apply_rule_item
-
-import numpy as np
 
 
 cdef struct Turn:
@@ -29,7 +27,7 @@ cdef struct Turn:
     double slack  # rounding residue in a level
     double* production
     double* highest  # the level that its limits allow; it never falls
-    double* load  # (resources, periods), of every order placed so far
+    Bookings* booked  # every order placed so far
 
 
 def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, ::1] flow):
@@ -41,7 +39,8 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
     open_network(&net, network)
     cdef Table safe = table(ceiling)
     cdef unsigned char* keeps = flags(kept)
-    cdef double[:, ::1] load = np.zeros((net.resources + 1, net.periods))
+    held = []
+    cdef Bookings booked = open_bookings(&net, network, held)
     cdef Desk* desk = open_desks(1, net.periods)
     cdef Py_ssize_t position, i, line
     cdef bint complete = True
@@ -49,16 +48,16 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
     with nogil:
         for i in range(net.items):
             if keeps[i]:
-                add_load(&net, i, 1, &flow[i, 0], &load[0, 0])
+                book_all(&booked, i, &flow[i, 0], 1)
         for position in range(net.items):
             i = order[position]
             if keeps[i]:
                 continue
             explode(&net, i, &flow[0, 0], desk.gross)
             turn = _begin(&net, i, desk.gross, net.ceiling if net.rule[i] else safe, desk, &flow[i, 0],
-                          &load[0, 0])
+                          &booked)
             if _plan_item(&turn, desk):
-                add_load(&net, i, 1, turn.production, turn.load)
+                book_all(&booked, i, turn.production, 1)
             else:
                 keeps[i], complete = True, False
         for position in range(net.items - 1, -1, -1):
@@ -69,24 +68,26 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
     return complete
 
 
-def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[:, ::1] gross,
-                 double[:, ::1] load):
+def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[:, ::1] gross):
     """(26): each item in `order`, components first, moves as early as spare capacity and parts allow."""
     cdef Network net
     open_network(&net, network)
     cdef Desk* desk = open_desks(1, net.periods)
-    cdef double* booked = &load[0, 0] if net.resources else NULL
+    held = []
+    cdef Bookings booked = open_bookings(&net, network, held)
     cdef Py_ssize_t position, i
     cdef bint follows
     cdef Turn turn
     with nogil:
+        for i in range(net.items):
+            book_all(&booked, i, &flow[i, 0], 1)
         for position in range(net.items):
             i = order[position]
             # A lot-for-lot component that needs no machine can follow its parents wherever they go.
             follows = has_lines(net.parents, i) and not has_lines(net.routes, i)
             if net.rule[i] and not (net.rule[i] == LOT_FOR_LOT and follows):
                 continue
-            turn = _begin(&net, i, &gross[i, 0], net.ceiling, desk, &flow[i, 0], booked)
+            turn = _begin(&net, i, &gross[i, 0], net.ceiling, desk, &flow[i, 0], &booked)
             _limit_by_parts(&turn, &flow[0, 0], &gross[0, 0], desk.plan)
             _take_parts(&turn, -1, &gross[0, 0])
             _pull(&turn)
@@ -95,7 +96,7 @@ def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[
 
 
 cdef Turn _begin(const Network* net, Py_ssize_t i, const double* gross, Table ceiling, Desk* desk,
-                 double* production, double* load) noexcept nogil:
+                 double* production, Bookings* booked) noexcept nogil:
     cdef Item item = describe(net, i, gross, desk)
     cdef double highest = INFINITY
     cdef Py_ssize_t t, last = net.periods - 1
@@ -104,7 +105,7 @@ cdef Turn _begin(const Network* net, Py_ssize_t i, const double* gross, Table ce
     for t in range(last, -1, -1):
         highest = min(highest, desk.work.need[t] + at(item.max_stock, t))
         desk.unit[t] = highest
-    return Turn(net, i, item, least_lot(&item), desk.work.slack[last], production, desk.unit, load)
+    return Turn(net, i, item, least_lot(&item), desk.work.slack[last], production, desk.unit, booked)
 
 
 cdef bint _plan_item(Turn* turn, Desk* desk) noexcept nogil:
@@ -127,9 +128,9 @@ cdef bint _plan_item(Turn* turn, Desk* desk) noexcept nogil:
         made += plain[t]
         wanted[t] = min(made, total)
     _fill(turn, wanted)
-    add_load(turn.net, turn.i, -1, turn.production, turn.load)
+    book_all(turn.booked, turn.i, turn.production, -1)
     cdef bint within_limits = _spread_shortfall(turn, wanted, desk.work.lowest)
-    add_load(turn.net, turn.i, -1, turn.production, turn.load)
+    book_all(turn.booked, turn.i, turn.production, -1)
     if not within_limits:
         memcpy(turn.production, plain, row_bytes)
     return True
@@ -229,18 +230,9 @@ cdef void _take_parts(const Turn* turn, double sign, double* gross) noexcept nog
 
 cdef double _what_fits(const Turn* turn, Py_ssize_t due, double order) noexcept nogil:
     """The order if every machine has time for it; else the most whole units, or lots, that fit (20)."""
-    cdef const Network* net = turn.net
-    cdef Py_ssize_t line, cell, release = release_period(net, turn.i, due)
-    cdef double most = order, hours
     if order <= 0 or not _is_open(turn, due):
         return 0
-    for line in range(net.routes.first[turn.i], net.routes.first[turn.i + 1]):
-        cell = net.routes.other[line] * net.periods + release
-        hours = net.capacity[cell] * (1 + 1e-11) - turn.load[cell] - net.setup_time[line]
-        if hours < most * net.routes.quantity[line] and (net.routes.quantity[line] or net.setup_time[line]):
-            if hours <= 0:
-                return 0
-            most = hours / net.routes.quantity[line]
+    cdef double most = most_that_fits(turn.booked, turn.i, due, order)
     if most == order:
         return order
     return _lot_of_at_most(turn, most if turn.item.lot_multiple else floor(most))
@@ -266,11 +258,5 @@ cdef inline void _place(Turn* turn, Py_ssize_t due, double order) noexcept nogil
     _book(turn, due, 1)
 
 
-cdef inline void _book(Turn* turn, Py_ssize_t due, double sign) noexcept nogil:
-    cdef const Network* net = turn.net
-    cdef Py_ssize_t line, release = release_period(net, turn.i, due)
-    cdef double order = turn.production[due]
-    for line in range(net.routes.first[turn.i], net.routes.first[turn.i + 1] if order > 0 else 0):
-        turn.load[net.routes.other[line] * net.periods + release] += sign * (
-            net.routes.quantity[line] * order + net.setup_time[line]
-        )
+cdef inline void _book(Turn* turn, Py_ssize_t due, int sign) noexcept nogil:
+    book(turn.booked, turn.i, due, turn.production[due], sign)

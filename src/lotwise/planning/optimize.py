@@ -20,7 +20,7 @@ def optimize(search: Search) -> None:
     relaxation = Relaxation(search)
     if search.plant.resources:
         search.prices = relaxation.resources.best
-    if len(search.plant.routing.item):
+    if len(search.plant.routing.item) or len(search.network.families.member):
         fit_capacity(search, relaxation)
     elif len(search.plant.bom.parent):
         coordinate(search, relaxation)

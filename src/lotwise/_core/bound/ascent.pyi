@@ -8,6 +8,7 @@ class Ascent:
         parts: object,
         links: object,
         resources: object,
+        members: object,
         in_full: Flags,
         most_stock: Floats,
         flow: Floats,

@@ -33,7 +33,8 @@ class PricedRows:
 
 
 class Relaxation:
-    """Prices each component's stock limits (`links`) and each resource's capacity (`resources`).
+    """Prices each component's stock limits (`links`) and each resource's capacity (`resources`), and shares
+    each family's setups among its `members`.
 
     After `step`, `flow` is the items' latest answer to the prices.
     """
@@ -41,7 +42,9 @@ class Relaxation:
     def __init__(self, search: Search) -> None:
         self.search = search
         plant, parts, start = search.plant, search.parts, search.start.schedule
-        self.links, self.resources = (PricedRows(w, len(plant.periods)) for w in _weights(search))
+        self.links, self.resources, self.members = (
+            PricedRows(weight, len(plant.periods)) for weight in _weights(search)
+        )
         self.flow = start.flow.copy()
 
         # An item on its own, without a rule, already has its optimal plan.
@@ -74,7 +77,7 @@ class Relaxation:
         most_stock = np.minimum(network.max_stock.max(axis=1), np.where(plant.phantom, supplied, np.inf))
         most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
         self._ascent = Ascent(
-            network, subproblems, parts, self.links, self.resources,
+            network, subproblems, parts, self.links, self.resources, self.members,
             self._in_full, most_stock, self.flow, search.threads,
         )  # fmt: skip
 
@@ -127,7 +130,7 @@ class Relaxation:
         return net_holding
 
 
-def _weights(search: Search) -> tuple[Floats, Floats]:
+def _weights(search: Search) -> tuple[Floats, Floats, Floats]:
     """One over how far each row's quantity moves with its price, so that one step length suits all rows."""
     plant, start, routing = search.plant, search.start.schedule, search.plant.routing
     usage = np.maximum(start.gross.mean(axis=1), start.flow.mean(axis=1))
@@ -136,7 +139,16 @@ def _weights(search: Search) -> tuple[Floats, Floats]:
     money = np.where(money > 0, money, money.mean() or 1.0)
     time = routing.unit_time * usage[routing.item] + routing.setup_time / 2
     load_moved = np.bincount(routing.resource, time**2 / money[routing.item], minlength=len(plant.resources))
-    return _inverse(usage**2 / money), _inverse(load_moved.astype(float))
+    families, load_moved = search.network.families, load_moved.astype(float)
+    family_money = np.bincount(families.family, money[families.member], len(families)).astype(float)
+    np.add.at(
+        load_moved,
+        families.resource,
+        families.setup_time**2 / 4 * _inverse(family_money)[families.line_family],
+    )
+    # A share is paid with the setup, which an item with a start-up cost can have without an order.
+    sharing = money * ~plant.startup_cost.any(axis=1) if len(families) else np.empty(0)
+    return _inverse(usage**2 / money), _inverse(load_moved), sharing
 
 
 def _inverse(values: Floats) -> Floats:

@@ -10,7 +10,7 @@ from lotwise.planning.search import Search
 # The features under which the bound holds. An item is solved with its own, or else they are left out, which
 # is safe for whatever only forbids plans or adds cost.
 _KEPT_IN_FULL_ONLY = LOT_LIMITS | Feature.STARTUP_COST
-SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE
+SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE | Feature.FAMILY
 
 
 class Subproblems:

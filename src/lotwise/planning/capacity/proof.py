@@ -25,6 +25,8 @@ def outruns_capacity(search: Search) -> bool:
     needed = np.zeros_like(plant.capacity)
     times = routing.unit_time[:, None] * least + routing.setup_time[:, None] * (least > 0)
     np.add.at(needed, routing.resource, times)
+    families = plant.families
+    families.add_load(families.setups(search.limits.least, plant.lead_time).cumsum(axis=1) > 0, needed)
     available = np.where(np.isinf(plant.overtime_cost), plant.capacity, np.inf).cumsum(axis=1)
     return bool((needed > available + _MARGIN * np.maximum(available, 1)).any())
 
@@ -36,6 +38,7 @@ def must_overload(search: Search, rounds: int, until: float) -> bool:
         name: _free(getattr(plant, name))
         for name in ("setup_cost", "holding_cost", "unit_cost", "startup_cost", "backlog_cost")
     }
+    costs["families"] = replace(plant.families, setup_cost=_free(plant.families.setup_cost))
     overloads = replace(plant, **costs, overtime_cost=np.isinf(plant.overtime_cost).astype(float))
     network = replace(search.network, plant=overloads, setup_cost=_free(search.network.setup_cost))
     relaxation = Relaxation(search.under_costs(network))

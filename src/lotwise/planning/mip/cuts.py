@@ -35,7 +35,7 @@ def tighten(form: Formulation, known_flow: Floats) -> None:
     stock = np.where(waits, form.held[items], echelon)
 
     reach = _longest_lot(known_flow[items]) + 2
-    ordered, owed = form.ordered[items], form.owed[items]
+    ordered, owed = form.allowed[items], form.owed[items]
     budget = program.entry_count + _MOST_ENTRIES
     for span in range(1, min(reach.max(initial=0), periods) + 1):
         # A row whose last period has no demand is implied by a shorter one.

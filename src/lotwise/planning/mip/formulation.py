@@ -21,6 +21,7 @@ class Formulation:
         self.largest = np.minimum(useful, self._fitting_orders(overload))
         self._add_stock(useful)
         self._add_setups()
+        self._add_families()
         self._add_lots()
         self._add_capacity(overload)
 
@@ -78,6 +79,19 @@ class Formulation:
         program.add(starts, self.set_up, -1)
         program.add(starts[:, 1:], self.set_up[:, :-1])
 
+    def _add_families(self) -> None:
+        """`shared` is a family's setup, by release. `allowed` is an order's own binary, or else that one."""
+        scaled, families = self.scaled, self.scaled.plant.families.effective()
+        possible = families.setups(self.largest, scaled.plant.lead_time)
+        self.shared = self.program.columns(possible, upper=1, cost=families.setup_cost[:, None], integer=True)
+        shared_by = np.full(scaled.shape, ABSENT)
+        shared_by[families.member] = self.shared[families.family[:, None], scaled.release[families.member]]
+        has_own = self.ordered != ABSENT
+        self.switch(self.ordered, np.where(has_own, shared_by, ABSENT), 1.0)
+        self.switch(self.flow, np.where(has_own, ABSENT, shared_by), self.largest)
+        self.allowed = np.where(has_own, self.ordered, shared_by)
+        self.has_setup[families.member] = True
+
     def _add_lots(self) -> None:
         scaled, program = self.scaled, self.program
         at_least = program.rows((scaled.smallest_lot > 0) & (self.ordered != ABSENT), lower=0)
@@ -97,6 +111,10 @@ class Formulation:
         loaded = self.load[routing.resource[:, None], scaled.release[routing.item]]
         program.add(loaded, self.flow[routing.item], routing.unit_time[:, None])
         program.add(loaded, self.ordered[routing.item], routing.setup_time[:, None])
+        families = plant.families
+        program.add(
+            self.load[families.resource], self.shared[families.line_family], families.setup_time[:, None]
+        )
         program.add(self.load, program.columns(limited & ~hard, cost=plant.overtime_cost), -1)
         self.overload = program.columns(limited & hard & (overload > 0))
         program.add(self.load, self.overload, -1)

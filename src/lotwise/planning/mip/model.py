@@ -115,6 +115,7 @@ class PlantModel:
         form, multiple = self._form, self.scaled.plant.lot_multiple[:, None]
         point = np.full(len(self.solver.cost) + 1, np.nan)  # ABSENT falls on the spare last place
         point[form.ordered] = flow > 0
+        point[form.shared] = self.scaled.plant.families.setups(flow, self.scaled.plant.lead_time)
         point[form.multiples] = np.round(flow / self.scaled.unit / np.where(multiple > 0, multiple, 1.0))
         return point[:-1]
 
@@ -123,7 +124,7 @@ class PlantModel:
         flow = prices = None
         if result.values is not None:
             flow = result.values[form.flow]
-            allowed = (form.ordered == ABSENT) | (pick(result.values, form.ordered) > 0.5)
+            allowed = (form.allowed == ABSENT) | (pick(result.values, form.allowed) > 0.5)
             flow = np.where(allowed & (flow > _NOISE), flow, 0.0) * scaled.unit
         if result.duals is not None:
             prices = np.maximum(-pick(result.duals, form.load), 0.0) * scaled.money / scaled.hour

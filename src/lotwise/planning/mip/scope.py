@@ -9,7 +9,7 @@ from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 
 MOST_TERMS = 5_000_000  # HiGHS takes some gigabytes for a program of this size
-_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE
+_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE | Feature.FAMILY
 
 
 def settled_items(plant: Plant) -> Flags:
@@ -57,5 +57,5 @@ def _loose_rules(network: Network) -> Flags:
 
 def _terms(plant: Plant) -> int:
     periods, minimums = len(plant.periods), int(np.count_nonzero(plant.min_lot))
-    lines = len(plant.bom.parent) + 2 * len(plant.routing.item)
+    lines = len(plant.bom.parent) + 2 * len(plant.routing.item) + 2 * len(plant.families.member)
     return periods * (6 * len(plant.items) + lines + minimums * periods // 2)

@@ -22,6 +22,16 @@ class Links:
 
 
 @dataclass(frozen=True, eq=False)
+class FamilyLinks:
+    """The kernels read this through families.pxd."""
+
+    of_item: Ints  # -1 for none
+    cost: Floats
+    members: Links  # parents first
+    routes: Links  # the quantity is the setup time
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """A plant, its lines by item, and the limits that every plan for it keeps."""
 
@@ -48,6 +58,19 @@ class Network:
     def families(self) -> Families:
         """The plant's, with only the members that matter."""
         return self.plant.families.effective()
+
+    @cached_property
+    def family_links(self) -> FamilyLinks:
+        families, of_item = self.families, np.full(len(self.order), -1)
+        of_item[families.member] = families.family
+        rank = np.flatnonzero(of_item[self.order] >= 0)
+        ranked = links_by_owner(len(families), of_item[self.order[rank]], rank, np.ones(len(rank)))
+        return FamilyLinks(
+            of_item,
+            families.setup_cost,
+            Links(ranked.first, self.order[ranked.other], ranked.quantity),
+            links_by_owner(len(families), families.line_family, families.resource, families.setup_time),
+        )
 
 
 def arrange(plant: Plant) -> Network:

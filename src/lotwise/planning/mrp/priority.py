@@ -22,9 +22,7 @@ def stepwise_plan(search: Search) -> Schedule:
     if not is_earliest(search):
         return schedule
     flow = schedule.flow.copy()
-    stepwise.pull_forward(
-        network, _turns(search, -network.level), flow, schedule.gross.copy(), schedule.load.copy()
-    )
+    stepwise.pull_forward(network, _turns(search, -network.level), flow, schedule.gross.copy())
     return min(schedule, search.conform(flow) or schedule, key=search.rank)
 
 

@@ -1,0 +1,70 @@
+# The time that orders have booked on the resources, their families' setups included, and the room left.
+
+from libc.stdint cimport int64_t
+
+from lotwise._core.common.memory cimport zeros
+from lotwise._core.plant.families cimport Families, add_setup_time, open_families
+from lotwise._core.plant.network cimport Network, release_period, slot_of
+
+
+cdef struct Bookings:
+    const Network* net
+    Families families
+    double* load  # (resources, periods)
+    int64_t* released  # (families, periods): the members' orders
+
+
+cdef inline Bookings open_bookings(const Network* net, network, list held) except *:
+    cdef Families families = open_families(network)
+    return Bookings(
+        net, families, <double*>zeros(held, net.resources * net.periods, sizeof(double)),
+        <int64_t*>zeros(held, families.count * net.periods, sizeof(int64_t)),
+    )
+
+
+cdef inline void book(Bookings* booked, Py_ssize_t i, Py_ssize_t due, double order, int sign) noexcept nogil:
+    """Sign -1 takes an order off again."""
+    cdef const Network* net = booked.net
+    cdef Py_ssize_t line, f = booked.families.of_item[i], release = release_period(net, i, due)
+    if order <= 0:
+        return
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        booked.load[slot_of(net, i, line, due)] += sign * (
+            net.routes.quantity[line] * order + net.setup_time[line]
+        )
+    if f >= 0:
+        booked.released[f * net.periods + release] += sign
+        if booked.released[f * net.periods + release] == (sign > 0):
+            add_setup_time(&booked.families, net, f, release, sign, booked.load)
+
+
+cdef inline void book_all(Bookings* booked, Py_ssize_t i, const double* production, int sign) noexcept nogil:
+    cdef Py_ssize_t t
+    for t in range(booked.net.periods):
+        book(booked, i, t, production[t], sign)
+
+
+cdef inline double most_that_fits(Bookings* booked, Py_ssize_t i, Py_ssize_t due,
+                                  double order) noexcept nogil:
+    """As much of an order, which is not booked yet, as every resource has time for after the setups."""
+    cdef const Network* net = booked.net
+    cdef const Families* families = &booked.families
+    cdef Py_ssize_t line, f = families.of_item[i], release = release_period(net, i, due)
+    cdef bint opens = f >= 0 and booked.released[f * net.periods + release] == 0
+    cdef double hours
+    if opens:
+        add_setup_time(families, net, f, release, 1, booked.load)
+        for line in range(families.routes.first[f], families.routes.first[f + 1]):
+            if _hours_left(booked, families.routes.other[line] * net.periods + release) < 0:
+                order = 0
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        hours = _hours_left(booked, slot_of(net, i, line, due)) - net.setup_time[line]
+        if hours < order * net.routes.quantity[line] and (net.routes.quantity[line] or net.setup_time[line]):
+            order = hours / net.routes.quantity[line] if hours > 0 else 0
+    if opens:
+        add_setup_time(families, net, f, release, -1, booked.load)
+    return order
+
+
+cdef inline double _hours_left(const Bookings* booked, Py_ssize_t slot) noexcept nogil:
+    return booked.net.capacity[slot] * (1 + 1e-11) - booked.load[slot]
