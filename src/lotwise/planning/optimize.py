@@ -31,4 +31,5 @@ def optimize(search: Search) -> None:
 def bound_lone_items(search: Search) -> None:
     """Where no item has a component or a rule, the sequential plan is the cheapest, capacity apart."""
     if not len(search.plant.bom.parent) and sized_exactly(search.network).all():
-        search.raise_bound(search.best.cost - search.best.breakdown["overtime"])
+        sequential = search.start.schedule
+        search.raise_bound(sequential.cost - sequential.breakdown["overtime"])
