@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 import lotwise as lw
 from bench.plants import generated_tables
-from lotwise.report.html import data, render_report
+from lotwise.report.html import data, listings, render_report
+from tests.advice.plans import plan_of, table
 from tests.report.browser import CHROMIUM, MISSING, chromium
 from tests.small_plants import press, small_plan
 
@@ -132,6 +133,8 @@ def test_hostile_names_stay_text(show):
     assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
     for place in ("#releases a", "#list b", "#exceptions a", "#exceptions span.name", "figcaption b"):
         assert set(page.locator(place).all_text_contents()) - {"part"} == set(HOSTILE)
+    for place in ("#orders a", "#messages a"):
+        assert set(page.locator(place).all_text_contents()) - {"part"} == set(HOSTILE)
     assert "<img" in page.text_content("#warnings")
     open_item(page, "part")
     assert set(page.locator("#pegging a").all_text_contents()) == set(HOSTILE)
@@ -166,3 +169,75 @@ def test_a_large_plant_keeps_what_matters_and_says_so(show, monkeypatch):
     open_item(page, "dear")
     assert rows(page, "#pegging") == [["1", "1", "Order of cheap, due 1"]]
     assert "the first 1 of 2 rows" in page.inner_text("#item")
+
+
+@pytest.fixture(scope="module")
+def week():
+    return plan_of(
+        sales_orders=table("order item period quantity", ("S1", "desk", 2, 3), ("<i>S2", "desk", 3, 10)),
+        items=table(
+            "item supplier unit_cost lead_time",
+            ("desk", None, 0, 1),
+            ("top", "Oak & Co", 20, 0),
+            ("bolt", "<b>Bolts", 0.5, 0),
+            ("glue", "<b>Bolts", 2, 0),
+        ),
+        bom=table("parent component quantity", ("desk", "top", 1), ("top", "glue", 1), ("desk", "bolt", 4)),
+        receipts=table("order item period quantity", ("P1", "bolt", 3, 12), ("P2", "glue", 1, 99)),
+        start=1,
+    )
+
+
+def column(page, listing, heading):
+    place = page.locator(f"{listing} thead th").all_text_contents().index(heading)
+    return [row[place] for row in rows(page, listing)]
+
+
+def test_the_orders_can_be_filtered_searched_and_sorted(show, week):
+    page = show(week)
+    assert page.inner_text("#orders .tally") == "6 orders, purchases worth 26.00"
+    assert "or expedite P1" in page.inner_text("#releases")
+    page.select_option("#orders [name=release]", "1")
+    assert column(page, "#orders", "Item") == ["desk", "top", "bolt"]
+    page.select_option("#orders [name=release]", "2")
+    page.select_option("#orders [name=kind]", "make")
+    page.fill("#orders [type=search]", "OAK")
+    assert page.inner_text("#orders .tally") == "2 of 6 orders"
+    for quantities in (["3", "10"], ["10", "3"]):
+        page.click("#orders th:has-text('Quantity')")
+        assert column(page, "#orders", "Quantity") == quantities
+
+
+def test_a_supplier_leads_to_its_orders(show, week):
+    page = show(week)
+    assert rows(page, "#purchases") == [["<b>Bolts", "1", "2", "26.00", "1", "1", "6.00"]]
+    page.click("#purchases td button")
+    assert column(page, "#orders", "Item") == ["bolt", "bolt"]
+
+
+def test_messages_that_are_ticked_off_stay_so(show, week):
+    page = show(week)
+    assert column(page, "#messages", "Kind") == ["Expedite", "Cancel"]
+    page.locator("#messages tbody input").first.check()
+    page.reload()
+    assert page.inner_text("#messages .tally") == "2 messages, 1 done"
+    page.check("#messages [name=hide]")
+    assert column(page, "#messages", "Kind") == ["Cancel"]
+    page = show(small_plan({"A": [1]}, {"A": {"lead_time": 1}}))
+    assert page.inner_text("#messages .tally") == "1 message, 0 done"
+
+
+def test_an_order_shows_the_sales_orders_that_it_serves(show, week):
+    page = show(week)
+    open_item(page, "glue")
+    assert rows(page, "#served") == [["Open order P2, due 1", "S1, <i>S2"]]
+    open_item(page, "desk")
+    assert rows(page, "#pegging")[0] == ["2", "3", "Sales order S1", "Order, due 2"]
+
+
+def test_a_long_list_keeps_the_first_orders_and_says_so(show, week, monkeypatch):
+    monkeypatch.setattr(listings, "ALL_ROWS", 5)
+    monkeypatch.setattr(listings, "CHOSEN_ROWS", 3)
+    page = show(week)
+    assert column(page, "#orders", "Release") == ["1"] * 3
+    assert "the 3 first to release, of 6" in page.inner_text("#orders .note")

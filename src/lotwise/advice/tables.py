@@ -85,7 +85,7 @@ def to_tables(schedule: Schedule, *, items: Iterable[str] | None = None) -> dict
 def table_blocks(schedule: Schedule, *, for_csv: bool) -> dict[str, Blocks]:
     """The same tables, for writing."""
     # One type for a whole CSV file: readers guess a column's type from its first rows.
-    labels = Labels(schedule.plant, for_csv, in_whole_units=_in_whole_units(schedule))
+    labels = Labels(schedule.plant, for_csv, in_whole_units=for_csv and _in_whole_units(schedule))
     count = len(schedule.items)
     blocks = np.array_split(np.arange(count), min(count, schedule.flow.size // CELLS_PER_BLOCK) or 1)
 

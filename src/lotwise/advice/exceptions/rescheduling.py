@@ -94,19 +94,20 @@ def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     is_surplus = (kept < orders.quantity * (1 - _NOISE)) & (orders.stated_due < len(plant.periods))
     chosen = np.flatnonzero(is_surplus & (found.gain == 0))
     kept, last = kept[chosen], plant.periods[-1]
+    used = found.used[chosen]
+    lot = pl.when(pl.Series(kept > used * (1 + _NOISE))).then(
+        pl.format(" the least lot with {},", spelled(used))
+    )
     verdict = (
         pl.when(pl.Series(kept == 0))
-        .then(pl.lit(f"can be cancelled: nothing needs it up to period {last}"))
-        .otherwise(
-            pl.format(
-                f"can be cut to {{}}: only {{}} is needed up to period {last}",
-                spelled(kept),
-                spelled(found.used[chosen]),
-            )
-        )
+        .then(pl.lit("cancelled: nothing needs it"))
+        .otherwise(pl.format("cut to {},{} which is all that is needed", spelled(kept), lot.fill_null("")))
     )
     message = pl.format(
-        "{} {}{}.", _subject(schedule, labels, chosen), verdict, _proviso(found.is_displaced[chosen])
+        f"{{}} can be {{}} up to period {last}{{}}.",
+        _subject(schedule, labels, chosen),
+        verdict,
+        _proviso(found.is_displaced[chosen]),
     )
     surplus = orders.quantity[chosen] - kept
     return _rows(schedule, chosen, period=orders.stated_due[chosen], quantity=surplus, message=message)

@@ -6,7 +6,7 @@ import polars as pl
 from lotwise._types import Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
-from lotwise.advice.pegging.needs import needs
+from lotwise.advice.pegging.needs import pegged_needs
 from lotwise.advice.pegging.outside import DEMAND, ORDER, SOURCES, outside_needs
 from lotwise.advice.pegging.supplies import SUPPLIES, supplied
 from lotwise.advice.planned import planned_orders
@@ -40,7 +40,7 @@ def has_sales_orders(schedule: Schedule) -> bool:
 
 def positional_pegs(schedule: Schedule, labels: Labels, items: Ints, *, with_supplies: bool) -> pl.DataFrame:
     """The table with positions for its items, periods, sources and supplies."""
-    pegs, outside = needs(schedule, items), outside_needs(schedule)
+    pegs, outside = pegged_needs(schedule, items), outside_needs(schedule)
     if with_supplies:
         pegs = supplied(schedule, labels, items, pegs)
     due, dates = labels.periods.gather(pegs["due"]), _due_dates(schedule)

@@ -10,7 +10,7 @@ from lotwise.advice.planned import rows_of
 from lotwise.planning.model.schedule import Schedule
 
 
-def needs(schedule: Schedule, items: Ints) -> pl.DataFrame:
+def pegged_needs(schedule: Schedule, items: Ints) -> pl.DataFrame:
     """A row for each cause of a requirement, by item and period; those of a period add up to its gross need.
 
     The cause is the order of `parent` in period `due` where `by_order`, and else a `line` of `outside_needs`,

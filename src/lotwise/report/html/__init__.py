@@ -17,7 +17,7 @@ from lotwise.advice.tables import require_schedule
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report import findings, wording
 from lotwise.report.html.data import chosen_items, embedded_data
-from lotwise.report.html.listings import listings
+from lotwise.report.html.listings import all_listings
 
 RELEASES_SHOWN = 500
 EXCEPTIONS_SHOWN = 50  # of each kind
@@ -36,7 +36,7 @@ def render_report(schedule: Schedule) -> str:
     items = chosen_items(schedule)
     use = findings.resource_use(schedule, RESOURCES_SHOWN)
     release_count, releases = _releases(schedule, labels)
-    lists = listings(schedule, labels)
+    lists = all_listings(schedule, labels)
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
 
     environment = Environment(

@@ -3,6 +3,7 @@
 const ROW_STEP = 200; // rows that are built at a time
 const MONEY = new Set(["value", "value_now"]);
 const PERIODS = new Set(["period", "release", "due", "next_release", "promised", "previous_due"]);
+const NOUNS = { messages: "message", orders: "order", purchases: "supplier" };
 const FILTER_TITLES = { release: "Released by" };
 
 const titleOf = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
@@ -89,8 +90,10 @@ function listing(section, { filters, count, columns: packed, links }) {
   }
 
   function tally() {
-    const parts = [shown.length === count ? amount(count) : `${amount(shown.length)} of ${amount(count)}`];
-    if (columns.value) parts.push(`worth ${money(shown.reduce((sum, row) => sum + columns.value[row], 0))}`);
+    const parts = [(shown.length < count ? `${amount(shown.length)} of ` : "") + counted(count, NOUNS[section.id] ?? "row")];
+    // A made order's value holds its components', so only purchases add up.
+    const bought = columns.value ? shown.filter((row) => (columns.kind?.[row] ?? "buy") === "buy") : [];
+    if (bought.length) parts.push(`purchases worth ${money(bought.reduce((sum, row) => sum + columns.value[row], 0))}`);
     if (ticks) parts.push(`${amount(ticks.done.size)} done`);
     section.querySelector(".tally").textContent = parts.join(", ");
   }

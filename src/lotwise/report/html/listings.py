@@ -1,4 +1,4 @@
-"""The report's lists to filter and sort. A new one is a function and a line of `listings`."""
+"""The report's lists to filter and sort. A new one is a function and a line of `all_listings`."""
 
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Listing(NamedTuple):
     note: str = ""  # what is left out
 
 
-def listings(schedule: Schedule, labels: Labels) -> list[Listing]:
+def all_listings(schedule: Schedule, labels: Labels) -> list[Listing]:
     """In the order of the page. One without rows is left out."""
     found = [
         _messages(schedule, labels),

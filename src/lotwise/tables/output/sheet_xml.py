@@ -9,18 +9,24 @@ import polars as pl
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 LONGEST_TEXT = 32_767  # what a cell holds, in UTF-16 units
 
+_LEFT = 'horizontal="left" vertical="top"'
+_RIGHT = 'horizontal="right" vertical="top" indent="2"'  # clear of the header's filter button
+
 # Each style's number format and alignment. A cell names its style by its position here.
 STYLES = {
-    "general": ("General", ""),
-    "header": ("General", ""),
-    "text": ("@", ""),
-    "date": ("yyyy-mm-dd", ""),
-    "integer": ("0", ""),
-    "whole": ("#,##0", ""),
-    "fraction": ("#,##0.00####", ""),
-    "count": ("#,##0", "left"),
-    "money": ("#,##0.00", "left"),
-    "share": ("0.00%", "left"),
+    "general": ("General", 'horizontal="general"'),
+    "header": ("General", _LEFT),
+    "header of numbers": ("General", _RIGHT),
+    "text": ("@", _LEFT),
+    "long text": ("General", f'{_LEFT} wrapText="1"'),
+    "date": ("yyyy-mm-dd", _LEFT),
+    "integer": ("0", _RIGHT),
+    "whole": ("#,##0", _RIGHT),
+    "money": ("#,##0.00", _RIGHT),
+    "fraction": ("#,##0.00####", _RIGHT),
+    "summary count": ("#,##0", _LEFT),
+    "summary amount": ("#,##0.00", _LEFT),
+    "summary share": ("0.00%", _LEFT),
 }
 _STYLE = {name: position for position, name in enumerate(STYLES)}
 _DAYS_TO_1970 = 25_569
@@ -41,12 +47,13 @@ def opening(columns: list[Column], height: int, *, selected: bool) -> bytes:
         for n, column in enumerate(columns, 1)
     )
     header = pl.DataFrame({column.name: [column.name] for column in columns})
+    styles = ["header of numbers" if STYLES[column.style][1] == _RIGHT else "header" for column in columns]
     return (
         f'<worksheet xmlns="{MAIN}"><dimension ref="A1:{letters(len(columns) - 1)}{height + 1}"/>'
         f'<sheetViews><sheetView tabSelected="{selected:d}" workbookViewId="0">'
         '<pane xSplit="1" ySplit="1" topLeftCell="B2" activePane="bottomRight" state="frozen"/>'
         f"</sheetView></sheetViews><cols>{widths}</cols><sheetData>"
-    ).encode() + rows(header, ["header"] * len(columns), first=1)
+    ).encode() + rows(header, styles, first=1)
 
 
 def closing(filtered: str = "") -> bytes:

@@ -17,6 +17,7 @@ from lotwise.tables.output.sheet_xml import LONGEST_TEXT, Column
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_AT_ONCE = 16_384
 _WIDEST = 100
+_FIGURE_STYLES = {str: "text", int: "summary count", float: "summary amount"}
 
 
 def write_workbook(path: Path, summary: Mapping[str, Any], tables: Mapping[str, Blocks]) -> None:
@@ -61,7 +62,7 @@ def _summary_sheet(summary: Mapping[str, Any]) -> Iterator[bytes]:
     for row, (name, value) in enumerate(figures, 2):
         if isinstance(value, str):
             check_texts(pl.Series(name, [value]))
-        style = "share" if name == "gap" else {str: "text", int: "count", float: "money"}[type(value)]
+        style = "summary share" if name == "gap" else _FIGURE_STYLES[type(value)]
         yield sheet_xml.rows(pl.DataFrame({"figure": [name], "value": [value]}), ["text", style], first=row)
     yield sheet_xml.closing()
 
@@ -111,33 +112,37 @@ def _pieces(blocks: Blocks) -> Iterator[pl.DataFrame]:
 
 def _survey(blocks: Blocks) -> tuple[list[Column], int, int]:
     """What a sheet must say before its first row: the columns, the height, and a bound on a row's bytes."""
-    styles: dict[str, str] = {}
-    widths: dict[str, int] = {}
+    columns: dict[str, Column] = {}
     height = row_size = 0
     for block in blocks():
         height += block.height
-        for column in block:
-            if styles.get(column.name) != "fraction":
-                styles[column.name] = _style(column)
-            widths[column.name] = max(_width(column), widths.get(column.name, 0))
+        for column in map(_fitted, block):
+            style, width = columns.get(column.name, column)[1:]
+            style = style if style in ("fraction", "long text") else column.style
+            columns[column.name] = Column(column.name, style, max(width, column.width))
         texts = block.select(pl.col(pl.String).str.len_bytes().max().fill_null(0))
         row_size = max(row_size, 100 * block.width + 7 * sum(text.item() for text in texts))
-    return [Column(name, styles[name], widths[name]) for name in styles], height, row_size
+    return list(columns.values()), height, row_size
 
 
-def _style(column: pl.Series) -> str:
-    if column.dtype == pl.String:
-        return "text"
-    if column.dtype == pl.Date:
-        return "date"
-    if column.dtype.is_integer():
-        return "integer"
-    return "whole" if (column == column.round()).all() else "fraction"
-
-
-def _width(column: pl.Series) -> int:
-    longest = 11
+def _fitted(column: pl.Series) -> Column:
     if column.dtype == pl.String:
         check_texts(column)
-        longest = column.str.len_chars().to_frame().max().item() or 0
-    return min(max(longest, len(column.name) + 2) + 2, _WIDEST)  # the header has a filter button
+        length = column.str.len_chars().to_frame().max().item() or 0
+        style = "long text" if length > _WIDEST else "text"
+    elif column.dtype == pl.Date:
+        style, length = "date", 10
+    else:
+        style, decimals = _number_style(column)
+        length = len(f"{column.abs().to_frame().max().item() or 0:+,.{decimals}f}") + 2
+    # The header has a filter button.
+    return Column(column.name, style, min(max(length, len(column.name) + 3), _WIDEST) + 2)
+
+
+def _number_style(column: pl.Series) -> tuple[str, int]:
+    """With the most decimals that it shows."""
+    if column.dtype.is_integer():
+        return "integer", 0
+    if column.name == "value":
+        return "money", 2
+    return ("whole", 0) if (column == column.round()).all() else ("fraction", 6)

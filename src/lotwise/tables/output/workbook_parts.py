@@ -87,9 +87,9 @@ def _styles() -> str:
     plain = 'fontId="0" fillId="0" borderId="0"'
     header = 'fontId="1" fillId="2" borderId="1" applyFont="1" applyFill="1" applyBorder="1"'
     styles = "".join(
-        f'<xf numFmtId="{(ids | own)[code]}" {header if name == "header" else plain} xfId="0" '
-        f'applyNumberFormat="1" applyAlignment="1"><alignment horizontal="{side or "general"}"/></xf>'
-        for name, (code, side) in STYLES.items()
+        f'<xf numFmtId="{(ids | own)[code]}" {header if name.startswith("header") else plain} xfId="0" '
+        f'applyNumberFormat="1" applyAlignment="1"><alignment {alignment}/></xf>'
+        for name, (code, alignment) in STYLES.items()
     )
     font = '<sz val="11"/><name val="Calibri"/><family val="2"/>'
     return (
