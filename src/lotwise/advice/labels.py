@@ -9,7 +9,7 @@ import polars as pl
 from lotwise._types import Floats, Ints
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.buckets import as_dates
-from lotwise.preparation.dating import takes_anything
+from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import BUY, KINDS, MAKE
 from lotwise.tables.output.columns import is_whole, tidy
 from lotwise.tables.text_guard import guard
@@ -91,7 +91,7 @@ def item_kinds(plant: Plant) -> Ints:
     """Positions in KINDS."""
     if plant.facts:
         return plant.facts.items.kind
-    return np.where(takes_anything(len(plant.items), plant.bom, plant.routing), MAKE, BUY)
+    return np.where(tied_items(len(plant.items), plant.bom, plant.routing, plant.families), MAKE, BUY)
 
 
 def spelled(values: Floats) -> pl.Series:

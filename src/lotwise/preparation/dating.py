@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotwise._types import Flags, Ints
+from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import Bom, Plant, Routing
 from lotwise.preparation.calendar import Calendar
 from lotwise.preparation.facts import Items
@@ -25,14 +26,17 @@ class OrderDates:
 def date_orders(plant: Plant, calendar: Calendar, items: Items, item: Ints, period: Ints) -> OrderDates:
     """The dates of orders that stand at (`item`, `period`) in a schedule.
 
-    Each is released on the first working day of a period. For an order that takes components or capacity,
-    that is the period in which the plan has it take them; for any other, the last that its lead time allows.
+    Each is released on the first working day of a period. For one of the `tied_items` that is the period
+    in which the plan releases it; for any other, the last that its lead time allows.
     """
     lead_time = plant.lead_time[item] - items.safety_time[item]
     due = np.maximum(period - items.safety_time[item], np.minimum(period, lead_time))
     release, late = np.maximum(due - lead_time, 0), np.maximum(lead_time - due, 0)
 
-    site, is_tied = items.site[item], takes_anything(len(plant.items), plant.bom, plant.routing)[item]
+    site, is_tied = (
+        items.site[item],
+        tied_items(len(plant.items), plant.bom, plant.routing, plant.families)[item],
+    )
     openings = calendar.openings(int(due.max(initial=0)) + 1)
     release_day, due_day = openings[site, release], openings[site, due]
     last_days = calendar.last_days(np.arange(openings.shape[1]))
@@ -59,8 +63,8 @@ def date_orders(plant: Plant, calendar: Calendar, items: Items, item: Ints, peri
     return OrderDates(release, due, release_day, due_day, late, fits)
 
 
-def takes_anything(items: int, bom: Bom, routing: Routing) -> Flags:
-    """The items whose orders take components or capacity."""
-    takes = np.zeros(items, bool)
-    takes[bom.parent] = takes[routing.item] = True
-    return takes
+def tied_items(items: int, bom: Bom, routing: Routing, families: Families) -> Flags:
+    """The items whose release matters to others: it takes components or capacity, or shares a setup."""
+    is_tied = np.zeros(items, bool)
+    is_tied[bom.parent] = is_tied[routing.item] = is_tied[families.member] = True
+    return is_tied

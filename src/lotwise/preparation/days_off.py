@@ -7,7 +7,7 @@ import numpy as np
 from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.calendar import Calendar
-from lotwise.preparation.dating import date_orders, takes_anything
+from lotwise.preparation.dating import date_orders, tied_items
 from lotwise.preparation.facts import Items
 
 
@@ -34,7 +34,7 @@ def with_costs_when_due(plant: Plant, calendar: Calendar, items: Items) -> Plant
         *(items.site, plant.lead_time, items.safety_time, items.counts_workdays),
         *(
             np.nan_to_num(items.lead_days, nan=-1),
-            takes_anything(len(plant.items), plant.bom, plant.routing),
+            tied_items(len(plant.items), plant.bom, plant.routing, plant.families),
             plant.phantom,
         ),
     )

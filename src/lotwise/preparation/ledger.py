@@ -72,6 +72,8 @@ class Ledger:
 
 
 def add_up(rows: Ints, columns: Ints, quantity: Floats, shape: tuple[int, int]) -> Floats:
+    if not len(rows):
+        return np.zeros(shape)
     cells = rows * shape[1]
     cells += columns
     return np.bincount(cells, quantity, shape[0] * shape[1]).astype(float, copy=False).reshape(shape)

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import Plant
-from lotwise.preparation.dating import takes_anything
+from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import BUY, MAKE, NO_DAY, TRANSFER, Facts, OpenOrders, Takings
 from lotwise.preparation.ledger import Ledger, add_up, matches
 
@@ -36,7 +37,8 @@ def list_open_orders(ledger: Ledger, plant: Plant) -> tuple[OpenOrders, Floats |
     is_undated = (release_day == NO_DAY) & (sender >= 0) & (receipts.days[date] >= calendar.start)
     release[is_undated] = np.maximum(due - lead_time, -1)[is_undated]
     sender = np.where((kind == TRANSFER) & (sender < 0), ledger.items.sender[item], sender)
-    release[(sender < 0) & ((kind != MAKE) | (ledger.items.kind[item] != MAKE))] = -1
+    usual = ledger.items.kind[item]
+    release[(sender < 0) & ((usual == TRANSFER) | ((kind != MAKE) & (kind != usual)))] = -1
     orders = OpenOrders(
         order=names,
         item=item,
@@ -56,11 +58,8 @@ def cannot_have_started(plant: Plant, facts: Facts) -> Flags:
     """The production orders with no release that are due more than a lead time after the start."""
     orders, items = facts.open_orders, facts.items
     lead_time = (plant.lead_time - items.safety_time)[orders.item]
-    is_made = (
-        (orders.kind != BUY)
-        & (items.kind[orders.item] != BUY)
-        & takes_anything(len(plant.items), plant.bom, plant.routing)[orders.item]
-    )
+    would_take = tied_items(len(plant.items), plant.bom, plant.routing, Families()) & (items.kind != BUY)
+    is_made = (orders.kind != BUY) & would_take[orders.item]
     return is_made & (orders.release_day == NO_DAY) & (orders.release < 0) & (orders.stated_due > lead_time)
 
 
@@ -96,7 +95,19 @@ def _takings(plant: Plant, orders: OpenOrders) -> tuple[Takings, Takings]:
     at, line = matches(orders.item[made], routing.item)
     order = made[at]
     time = orders.quantity[order] * routing.unit_time[line] + routing.setup_time[line]
-    return components, Takings(order, routing.resource[line], orders.release[order], time)
+    setter, resource, setup_time = _family_setups(plant, orders, np.flatnonzero(takes))
+    order, resource = np.concatenate([order, setter]), np.concatenate([routing.resource[line], resource])
+    return components, Takings(order, resource, orders.release[order], np.concatenate([time, setup_time]))
+
+
+def _family_setups(plant: Plant, orders: OpenOrders, chosen: Ints) -> tuple[Ints, Ints, Floats]:
+    """The first order of a family in each period takes the family's times: order, resource and time."""
+    families = plant.families
+    at, member = matches(orders.item[chosen], families.member)
+    family = families.family[member]
+    first = np.unique(family * len(plant.periods) + orders.release[chosen[at]], return_index=True)[1]
+    setup, line = matches(family[first], families.line_family)
+    return chosen[at[first[setup]]], families.resource[line], families.setup_time[line]
 
 
 def _corrected(quantity: Floats, *keys: Ints | pl.Series) -> Floats:

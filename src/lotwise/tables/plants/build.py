@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotwise.planning.model.plant import Plant
-from lotwise.preparation.dating import takes_anything
+from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import MAKE, Items
 from lotwise.preparation.ledger import Ledger
 from lotwise.preparation.options import Options
@@ -74,7 +74,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     values.settle(bom, level, options.whole_units)
     times = ItemTimes(values, catalogue, horizon, reading)
     lead_time, lead_days, counts_workdays = times.lead_times(
-        kind == MAKE, takes_anything(len(names), bom, routing)
+        kind == MAKE, tied_items(len(names), bom, routing, families)
     )
     safety_time, cover = times.rounded_up("safety_time"), times.rounded_up("cover")
     reading.raise_errors()

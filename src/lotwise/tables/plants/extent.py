@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 from lotwise.planning.model.plant import Bucket
 from lotwise.preparation.buckets import A_MONDAY, Buckets, Length, Spelling
@@ -74,7 +75,8 @@ def find_horizon(
 def span_of_dates(horizon: Horizon, mentions: Mentions) -> Length | None:
     """Whether each of a table's periods is a week or a month that must be spread over the plan's.
 
-    Plain demand for a date is needed on that date, unless all are the first of a month.
+    Plain demand for a date is needed on that date, unless it names no orders and all its dates are firsts,
+    of months that follow one another.
     """
     moments = sorted({moment for moment in mentions.moments if moment and moment.kind != "overdue"})
     if mentions.role not in _SPREAD or not moments or moments[0].kind in ("number", "month_name"):
@@ -88,7 +90,9 @@ def span_of_dates(horizon: Horizon, mentions: Mentions) -> Length | None:
     is_weekly, edge = len({moment.value % 7 for moment in moments}) == 1, _month_edge(moments)
     if is_forecast:
         return "month" if edge else "week" if is_weekly else None
-    return "month" if edge == "start" and not is_weekly and horizon.bucket != "month" else None
+    has_neighbours = any(later.value - moment.value <= 31 for moment, later in pairwise(moments))
+    is_monthly = edge == "start" and has_neighbours and not is_weekly and "order" not in mentions.table
+    return "month" if is_monthly and horizon.bucket != "month" else None
 
 
 def _read_all(tables: Mapping[str, Table], bucket: str | None) -> dict[str, Mentions]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lotwise._types import Floats, Ints
 from lotwise.preparation.buckets import Buckets
-from lotwise.preparation.facts import NO_DAY, TRANSFER
+from lotwise.preparation.facts import MAKE, NO_DAY, TRANSFER
 from lotwise.preparation.ledger import Flow, Receipts
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.extent import span_of_dates
@@ -62,6 +62,10 @@ def read_receipts(table: Table | None, catalogue: Catalogue, horizon: Horizon, i
             )
     sender, kind = catalogue.senders(table), table.numbers("kind")
     kind = np.where(sender >= 0, TRANSFER, np.where(np.isnan(kind), item_kind[lines["item"]], kind))
+    is_odd = (kind == MAKE) & (item_kind[lines["item"]] != MAKE) & (release_day >= horizon.calendar.start)
+    table.warn(
+        is_odd, "release", "begins a production order for what is not made there, so it takes no parts"
+    )
     return Receipts(**lines, release_day=release_day, kind=kind.astype(np.int64), sender=sender)
 
 

@@ -23,13 +23,13 @@ class ItemTimes:
         self._values, self._catalogue, self._reading = values, catalogue, reading
         self._calendar = horizon.calendar
 
-    def lead_times(self, is_made: Flags, takes_anything: Flags) -> tuple[Ints, Floats, Flags]:
+    def lead_times(self, is_made: Flags, is_tied: Flags) -> tuple[Ints, Floats, Flags]:
         """In periods; in days, or NaN; and whether those are working days.
 
         For an item that takes nothing, the periods only say how soon it can be there, so that is made exact.
         """
         periods, days, are_worked = self._converted("lead_time", is_made)
-        is_loose = ~np.isnan(days) & ~are_worked & ~takes_anything
+        is_loose = ~np.isnan(days) & ~are_worked & ~is_tied
         periods[is_loose] = periods_from_start(self._calendar, days[is_loose])
         return periods, days, are_worked
 
