@@ -23,6 +23,9 @@ class Feature(IntFlag):
     MIN_STOCK = auto()
     MIN_LOT = auto()  # above the multiple
     LOT_MULTIPLE = auto()
+    MAX_LOT = auto()
+    PRICE_BREAKS = auto()  # unlike the others, they lower costs and allow more plans
+    SHELF_LIFE = auto()  # that ends inside the horizon
 
     # Told apart only in a plant.
     SETUP_COST = auto()
@@ -42,6 +45,7 @@ class Feature(IntFlag):
 
 # Groups, for short declarations. They never gain a member, since that would declare it for every user.
 LOT_LIMITS = Feature.MIN_LOT | Feature.LOT_MULTIPLE
+LOT_TERMS = Feature.MAX_LOT | Feature.PRICE_BREAKS | Feature.SHELF_LIFE
 ANY_RULE = Feature.LOT_FOR_LOT | Feature.OTHER_RULE
 BACKLOG = Feature.BACKLOG_COST | Feature.BACKLOG_IN_SOME_PERIODS
 STOCKS = Feature.INITIAL_STOCK | Feature.RECEIPTS | Feature.MIN_STOCK | Feature.VARYING_MIN_STOCK
@@ -59,6 +63,9 @@ OF_A_PROBLEM: Signs = {
     Feature.MIN_STOCK: ("min_stock", lambda of: of.min_stock > 0),
     Feature.MIN_LOT: ("min_lot", lambda of: of.min_lot > of.lot_multiple),
     Feature.LOT_MULTIPLE: ("lot_multiple", lambda of: of.lot_multiple > 0),
+    Feature.MAX_LOT: ("max_lot", lambda of: of.max_lot < np.inf),
+    Feature.PRICE_BREAKS: ("price_breaks", lambda of: of.price_breaks[..., 0] < np.inf),
+    Feature.SHELF_LIFE: ("shelf_life", lambda of: of.shelf_life <= of.demand.shape[1]),
 }
 OF_A_PLANT: Signs = OF_A_PROBLEM | {
     Feature.SETUP_COST: ("setup_cost", lambda of: (of.setup_cost > 0) & (of.setup_cost < np.inf)),

@@ -4,7 +4,8 @@ import highspy
 import numpy as np
 
 FEATURES = ("backlog_cost", "startup_cost", "min_stock", "max_stock", "min_lot", "lot_multiple")
-QUANTITIES = ("demand", "initial_stock", "min_stock", "max_stock", "min_lot", "lot_multiple")
+LOT_TERMS = ("max_lot", "price_breaks", "shelf_life")
+QUANTITIES = ("demand", "initial_stock", "min_stock", "max_stock", "min_lot", "lot_multiple", "max_lot")
 RATES = ("unit_cost", "holding_cost", "backlog_cost")
 DEFAULTS = {"backlog_cost": np.inf, "max_stock": np.inf}
 
@@ -22,7 +23,7 @@ def random_case(seed, features=None, periods=None):
     def sometimes_infinite(values, chance):
         return np.where((rng.random() < chance) & (rng.random(periods) < 0.3), np.inf, values)
 
-    signed = not {"min_lot", "lot_multiple"} & {*features} and rng.random() < 0.4
+    signed = not {"min_lot", "lot_multiple", "price_breaks"} & {*features} and rng.random() < 0.4
     case = {
         "demand": rng.integers(1, 9, periods) * (rng.random(periods) < 0.75).astype(float),
         "setup_cost": sometimes_infinite(series(0, 25) * (rng.random() < 0.9), 0.25),
@@ -40,12 +41,25 @@ def random_case(seed, features=None, periods=None):
     }
     if "backlog_cost" in features:
         extras["min_stock"] *= np.isinf(extras["backlog_cost"])
+    step = extras["lot_multiple"] if "lot_multiple" in features else 1
+    least = -(-extras["min_lot"] // step) * step if "min_lot" in features else step
+    count = rng.integers(1, 4)
+    prices = np.sort(rng.integers(0, 5, count))[::-1]
+    extras |= {
+        "max_lot": least + int(rng.integers(0, rng.choice([3, 12]))),
+        "price_breaks": np.column_stack([np.sort(rng.choice(24, count, replace=False)), prices]),
+        "shelf_life": int(rng.integers(1, 7)),
+    }
+    if "price_breaks" in features:
+        case["unit_cost"] = case["unit_cost"] + prices[0]
     return case | {name: extras[name] for name in features}
 
 
 def in_units(case, unit):
     """The same problem at the same cost, with every quantity multiplied by `unit`."""
-    factors = dict.fromkeys(QUANTITIES, unit) | dict.fromkeys(RATES, 1 / unit)
+    factors = (
+        dict.fromkeys(QUANTITIES, unit) | dict.fromkeys(RATES, 1 / unit) | {"price_breaks": [unit, 1 / unit]}
+    )
     return {name: np.multiply(value, factors.get(name, 1)) for name, value in case.items()}
 
 
@@ -62,9 +76,35 @@ def _needs(case):
     return need, np.maximum(least, 0)
 
 
+def _most_stock(case):
+    """Whatever is in stock has arrived by then, so the rest of a shelf life from then must use it up."""
+    (most,), life, demand = by_period(case, "max_stock"), int(case.get("shelf_life", 10**9)), case["demand"]
+    coming = [
+        sum(demand[t + 1 : t + life]) if t + life <= len(demand) else np.inf for t in range(len(demand))
+    ]
+    return np.minimum(most, coming)
+
+
+def _prices(case, unit_cost, quantities):
+    for least, price in case.get("price_breaks", ()):
+        unit_cost = np.where(quantities >= least * (1 - 1e-13), price, unit_cost)
+    return unit_cost
+
+
+def _fewest_orders(case, most):
+    """For each whole quantity up to `most`; inf where no orders add up to it."""
+    sizes = np.arange(1, min(case.get("max_lot", most), most) + 1)
+    sizes = sizes[(sizes >= case.get("min_lot", 0)) & (sizes % case.get("lot_multiple", 1) == 0)].astype(int)
+    fewest = np.zeros(most + 1)
+    for quantity in range(1, most + 1):
+        fewest[quantity] = 1 + fewest[quantity - sizes[sizes <= quantity]].min(initial=np.inf)
+    return fewest
+
+
 def _greatest_total(case, surplus):
     need, least = _needs(case)
     lots = case.get("min_lot", 0) + case.get("lot_multiple", 0)
+    lots += max((least + 1 for least, _ in case.get("price_breaks", ())), default=0)
     if surplus is None and lots:
         return int(max(least.max(), need.max()) + 2 * lots + 3)
     return int(least.max() + (surplus or 0))
@@ -74,24 +114,28 @@ def cost_by_enumeration(case, surplus=None):
     """Every whole cumulative production in every period, set up or not. inf if there is no plan."""
     need, least = _needs(case)
     setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
-    holding, backlog, max_stock = by_period(case, "holding_cost", "backlog_cost", "max_stock")
+    (holding, backlog), max_stock = by_period(case, "holding_cost", "backlog_cost"), _most_stock(case)
     levels = np.arange(_greatest_total(case, surplus) + 1)
     order = levels[:, None] - levels
-    allowed = (order == 0) | ((order >= case.get("min_lot", 0)) & (order % case.get("lot_multiple", 1) == 0))
+    count = _fewest_orders(case, levels[-1])[np.abs(order)]
+    allowed = (order >= 0) & (count < np.inf)
+    further = np.where(allowed, np.maximum(count - 1, 0), 0)
     cold, warm = np.where(levels == 0, 0, np.inf), np.full(len(levels), np.inf)
     for t, stock in enumerate(levels - need[:, None]):
         ready = np.minimum(warm, cold + startup[t]) + setup[t]
         charge = stock * np.where(stock < 0, -min(backlog[t], 1e9), holding[t])
         charge[(levels < least[t]) | (stock > max_stock[t])] = np.inf
         cold = np.minimum(cold, warm) + charge
-        warm = np.where(allowed, ready + unit[t] * order, np.inf).min(axis=1) + charge
+        bill = _prices(case, unit[t], order) * order + further * min(setup[t], 1e9)
+        warm = np.where(allowed, ready + bill, np.inf).min(axis=1) + charge
     return min(cold.min(), warm.min())
 
 
 def cost_by_mip(case):
     """The textbook program, term by term. inf if there is no plan."""
     setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
-    holding, backlog, low, high = by_period(case, "holding_cost", "backlog_cost", "min_stock", "max_stock")
+    holding, backlog, low = by_period(case, "holding_cost", "backlog_cost", "min_stock")
+    high = _most_stock(case)
     if (low > high).any():
         return np.inf
     most = _greatest_total(case, None)
@@ -102,14 +146,25 @@ def cost_by_mip(case):
     stock, total, was_set_up = float(case["initial_stock"]), 0, 0
     for t, demand in enumerate(case["demand"]):
         is_open, may_owe = setup[t] < np.inf, backlog[t] < np.inf and t < len(setup) - 1
-        made = model.addVariable(obj=unit[t])
+        made = model.addVariable()
+        tiers = [(0, unit[t]), *case.get("price_breaks", ()), (most, None)]
+        chosen, parts = [model.addIntegral(ub=1) for _ in tiers[1:]], []
+        for (least, price), (limit, _), choice in zip(tiers, tiers[1:], chosen, strict=False):
+            parts.append(model.addVariable(obj=price))
+            model.addConstr(parts[-1] >= least * choice)
+            model.addConstr(parts[-1] <= (limit - 0.5 * (limit < most)) * choice)
+        model.addConstr(model.qsum(chosen) <= 1)
+        model.addConstr(model.qsum(parts) == made)
+        further = model.addIntegral(ub=most * ("max_lot" in case), obj=setup[t] if is_open else 0)
         orders = model.addIntegral(ub=1)
         set_up = model.addIntegral(ub=int(is_open), obj=setup[t] if is_open else 0)
         held = model.addVariable(low[t], high[t], obj=holding[t])
         owed = model.addVariable(ub=1000 * may_owe, obj=backlog[t] if may_owe else 0)
         model.addConstr(held - owed - made == stock - demand)
         model.addConstr(made <= most * orders)
-        model.addConstr(made >= case.get("min_lot", 0) * orders)
+        step = case.get("lot_multiple", 1)
+        model.addConstr(made <= case.get("max_lot", most) // step * step * (orders + further))
+        model.addConstr(made >= -(-case.get("min_lot", 0) // step) * step * (orders + further))
         model.addConstr(orders <= set_up)
         model.addConstr(model.addVariable(obj=startup[t]) >= set_up - was_set_up)
         if "lot_multiple" in case:
@@ -126,7 +181,7 @@ def cost_by_mip(case):
 def assert_sound(case, solution):
     """The plan keeps every limit, and its stock and cost are its own."""
     setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
-    holding, backlog, max_stock = by_period(case, "holding_cost", "backlog_cost", "max_stock")
+    (holding, backlog), max_stock = by_period(case, "holding_cost", "backlog_cost"), _most_stock(case)
     need, least = _needs(case)
     made, set_up = solution.production, solution.setups
     slack = 1e-11 * (np.abs(need).max() + made.sum())
@@ -139,10 +194,16 @@ def assert_sound(case, solution):
         counts = orders / case["lot_multiple"]
         assert (np.abs(counts - counts.round()) < 1e-9).all()
     assert set_up[made > 0].all()
+    count, step = solution.orders, case.get("lot_multiple", 0)
+    largest, smallest = case.get("max_lot", 1e200), case.get("min_lot", 0)
+    if step:
+        largest, smallest = np.floor(largest / step + 1e-9) * step, np.ceil(smallest / step - 1e-9) * step
+    assert (made <= count * largest + slack).all() and (made >= count * smallest - slack).all()
+    assert (made > (count - 1) * largest + slack).all()
     owes = solution.stock < -slack
     parts = {
-        "setup": setup[set_up].sum(),
-        "unit": unit @ made,
+        "setup": setup[set_up] @ np.maximum(count[set_up], 1),
+        "unit": (_prices(case, unit, made) * made).sum(),
         "holding": holding @ np.maximum(solution.stock, 0),
         "startup": startup[set_up & ~np.append(False, set_up[:-1])].sum(),
         "backlog": -backlog[owes] @ solution.stock[owes],

@@ -2,6 +2,7 @@
 
 from lotwise._core.plant.network cimport Network, Table, row
 from lotwise._core.single.item cimport Item, Outcome
+from lotwise._core.single.lot_terms cimport has_breaks
 from lotwise._core.single.workspace cimport Workspace
 
 
@@ -34,7 +35,8 @@ cdef double cost_of(const Item* item, const double* production, Desk* desk) noex
 
 
 cdef inline bint has_lots(const Network* net, Py_ssize_t i) noexcept nogil:
-    return net.min_lot[i] > 0 or net.lot_multiple[i] > 0
+    """Whether item i can be left with a surplus."""
+    return net.min_lot[i] > 0 or net.lot_multiple[i] > 0 or has_breaks(&net.lot_terms, i)
 
 
 cdef inline void limit(Item* item, Table ceiling, Py_ssize_t i, Desk* desk) noexcept nogil:

@@ -8,6 +8,7 @@ from lotwise._core.single.basic cimport basic_scratch_bytes
 from lotwise._core.single.dispatch cimport solve_item
 from lotwise._core.single.item cimport SOLVED, Costs, Item, Outcome, Series, at, is_always
 from lotwise._core.single.item_costs cimport price_item
+from lotwise._core.single.lot_terms cimport take_lot_terms
 from lotwise._core.single.netting cimport find_lowest_levels
 from lotwise._core.single.quantities cimport least_lot, round_up
 from lotwise._core.single.rules cimport apply_rule_item
@@ -58,6 +59,7 @@ cdef Item describe(const Network* net, Py_ssize_t i, const double* gross, Desk* 
     item.min_stock, item.max_stock = row(net.min_stock, i), row(net.max_stock, i)
     item.initial_stock = net.initial_stock[i]
     item.min_lot, item.lot_multiple = net.min_lot[i], net.lot_multiple[i]
+    take_lot_terms(&item, &net.lot_terms, i, gross, row(net.expiring, i), desk.work.fresh_stock)
     item.surplus = INFINITY if has_lots(net, i) else 0
     return item
 

@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int64_t
 
-from lotwise._core.single.item cimport Series
+from lotwise._core.single.item cimport Series, at
+from lotwise._core.single.lot_terms cimport LotTerms, order_count
 
 
 cdef struct Table:
@@ -35,6 +36,8 @@ cdef struct Network:
     const double* initial_stock
     const double* min_lot
     const double* lot_multiple
+    LotTerms lot_terms
+    Table expiring
     const int64_t* lead_time
     const int64_t* rule
     const int64_t* cover
@@ -65,6 +68,11 @@ cdef inline Series row(Table values, Py_ssize_t i) noexcept nogil:
 
 cdef inline bint has_lines(Links links, Py_ssize_t i) noexcept nogil:
     return links.first[i] < links.first[i + 1]
+
+
+cdef inline double orders_for(const Network* net, Py_ssize_t i, double quantity) noexcept nogil:
+    """How many of item i's orders a period's quantity takes. Each pays a setup's cost and time."""
+    return order_count(quantity, at(net.lot_terms.max_lot, i))
 
 
 cdef inline Py_ssize_t release_period(const Network* net, Py_ssize_t i, Py_ssize_t due) noexcept nogil:

@@ -8,6 +8,8 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from lotwise._core.single.lot_terms cimport open_lot_terms
+
 
 cdef int open_network(Network* net, network) except -1:
     """Points `net` at the arrays of `network`, which must outlive it."""
@@ -21,6 +23,7 @@ cdef int open_network(Network* net, network) except -1:
     net.max_stock, net.ceiling = table(network.max_stock), table(network.ceiling)
     net.initial_stock = floats(plant.initial_stock)
     net.min_lot, net.lot_multiple = floats(plant.min_lot), floats(plant.lot_multiple)
+    net.lot_terms, net.expiring = open_lot_terms(plant), table(network.expiring)
     net.lead_time, net.rule, net.cover = ints(plant.lead_time), ints(plant.rule), ints(plant.cover)
     net.phantom = flags(plant.phantom)
     net.level, net.order = ints(network.level), ints(network.order)
@@ -80,4 +83,4 @@ cdef void add_load(const Network* net, Py_ssize_t i, double sign, const double* 
         add_at_release(net, i, sign * net.routes.quantity[line], production, used)
         if net.setup_time[line]:
             for t in range(net.periods):
-                used[release_period(net, i, t)] += sign * net.setup_time[line] * (production[t] > 0)
+                used[release_period(net, i, t)] += sign * net.setup_time[line] * orders_for(net, i, production[t])

@@ -12,6 +12,9 @@ from lotwise._core.single.item cimport (
 )
 from lotwise._core.single.item_costs cimport price_item, price_quantities, price_setups
 from lotwise._core.single.lot_chains cimport solve_chain
+from lotwise._core.single.lot_terms cimport (
+    LotTerms, has_lot_terms, open_lot_terms, price_lot_terms, take_lot_terms,
+)
 from lotwise._core.single.max_stock cimport solve_max_stock
 from lotwise._core.single.quantities cimport residue
 from lotwise._core.single.rules cimport apply_rule_item
@@ -53,23 +56,28 @@ cdef class Batch:
     """A checked `Problem`, and the arrays for its results: all (items, T), but `costs`, which is (6, items).
 
     After `run`, `outcomes` is 0 for each item that has a plan, and NO_PLAN for each that can have none.
+    Where `only` flags some items, the others count as solved and their rows are left as they are.
     """
 
     cdef const double[:, ::1] demand, setup, unit, holding, startup, backlog, min_stock, max_stock
     cdef const double[:, ::1] initial_stock, min_lot, lot_multiple
+    cdef LotTerms lot_terms
+    cdef object problem  # which `lot_terms` points into
     cdef double[:, ::1] production, stock, costs
     cdef unsigned char[:, ::1] setups
     cdef unsigned char[::1] outcome
     cdef const int64_t[::1] cover
+    cdef const unsigned char[::1] only
     cdef int rule
     cdef Task task
     cdef StopFlag* stop
     cdef readonly object outcomes
     cdef public double surplus  # as in item.pxd; if negative, the usual one for each item's lot limits
 
-    def __init__(self, problem, production, stock, setups, costs, int rule=0, cover=None):
+    def __init__(self, problem, production, stock, setups, costs, int rule=0, cover=None, only=None):
         self.demand, self.initial_stock = problem.demand, problem.initial_stock
-        self.setup, self.unit, self.holding = problem.setup_cost, problem.unit_cost, problem.holding_cost
+        self.setup, self.unit, self.holding = problem.setup_cost, problem.list_price, problem.holding_cost
+        self.problem, self.lot_terms = problem, open_lot_terms(problem)
         self.min_lot, self.lot_multiple = problem.min_lot, problem.lot_multiple
         self.min_stock, self.max_stock, self.startup, self.backlog = problem.min_stock, ENDLESS, ZERO, ENDLESS
         if problem.startup_cost is not None:
@@ -81,6 +89,7 @@ cdef class Batch:
         self.production, self.stock, self.setups, self.costs = production, stock, setups, costs
         self.outcome = self.outcomes = np.zeros(self.demand.shape[0], np.uint8)
         self.rule, self.cover, self.surplus = rule, cover, -1
+        self.only = None if only is None else only.view(np.uint8)
 
     def run(self, task, int threads, stop=None):
         """Returns the names of the kernels that "auto" chose. Setting the C int `stop` ends it early."""
@@ -111,9 +120,11 @@ cdef class Batch:
         cdef bint has_memory = workspace_init(&work, self.demand.shape[1]) == 0
         work.stop = self.stop
         for i in range(first, end):
-            item = self._item(i)
+            if self.only is not None and not self.only[i]:
+                continue
             self.outcome[i] = TOO_LARGE
             if has_memory and not is_stopped(&work):
+                item = self._item(i, &work)
                 self.outcome[i] = self._plan(&item, i, &work)
             if self.outcome[i] == SOLVED:
                 ran |= work.kernel
@@ -121,17 +132,21 @@ cdef class Batch:
         workspace_free(&work)
         return ran
 
-    cdef Item _item(self, Py_ssize_t i) noexcept nogil:
+    cdef Item _item(self, Py_ssize_t i, Workspace* work) noexcept nogil:
         cdef double min_lot = _row(self.min_lot, i).first[0], multiple = _row(self.lot_multiple, i).first[0]
-        return Item(
+        cdef Item item = Item(
             periods=self.demand.shape[1], demand=&self.demand[i, 0],
             setup=_row(self.setup, i), unit=_row(self.unit, i), holding=_row(self.holding, i),
             startup=_row(self.startup, i), backlog=_row(self.backlog, i),
             min_stock=_row(self.min_stock, i), max_stock=_row(self.max_stock, i),
             initial_stock=_row(self.initial_stock, i).first[0], receipts=0, is_derived=False,
-            min_lot=min_lot, lot_multiple=multiple,
-            surplus=self.surplus if self.surplus >= 0 else INFINITY if min_lot or multiple else 0,
+            min_lot=min_lot, lot_multiple=multiple, surplus=self.surplus,
+            max_lot=INFINITY, breaks=NULL, break_count=0, list_price=_row(self.unit, i),
         )
+        take_lot_terms(&item, &self.lot_terms, i, item.demand, _row(ZERO, 0), work.fresh_stock)
+        if item.surplus < 0:
+            item.surplus = INFINITY if min_lot or multiple or item.break_count else 0
+        return item
 
     cdef Outcome _plan(self, const Item* item, Py_ssize_t i, Workspace* work) noexcept nogil:
         """The caller has checked that the method serves every item's features."""
@@ -157,6 +172,8 @@ cdef class Batch:
         if self.task == PRICE_WITH_SETUPS:
             price_quantities(item, &self.production[i, 0], &self.stock[i, 0], &costs)
             price_setups(item, &self.setups[i, 0], &costs)
+            if has_lot_terms(item):
+                price_lot_terms(item, &self.production[i, 0], &costs)
         else:
             price_item(item, &self.production[i, 0], work, &self.stock[i, 0], &self.setups[i, 0], &costs)
         self.costs[0, i] = costs.setup + costs.unit + costs.holding + costs.startup + costs.backlog

@@ -6,6 +6,11 @@ cdef struct Series:
     Py_ssize_t step
 
 
+cdef struct Break:
+    double quantity
+    double price
+
+
 cdef struct Item:
     Py_ssize_t periods
     const double* demand  # a negative entry is a receipt
@@ -21,9 +26,14 @@ cdef struct Item:
     bint is_derived  # whether demand was worked out from other plans, and so may hold float residue
     double min_lot
     double lot_multiple
+    # lot_terms.pxd fills these four, and says what they mean.
+    double max_lot  # inf for none; a whole multiple, and at least the least lot
+    const Break* breaks  # quantities rise and prices fall
+    Py_ssize_t break_count
+    Series list_price  # the part of `unit` that a break replaces
     # How far total production may exceed the least that ends the horizon at or above its limits:
-    # 0 for the usual problem, inf with lot limits. It is finite wherever surplus could pay for itself.
-    # That least total is not rounded to the lot limits.
+    # 0 for the usual problem, inf with lot limits or breaks. It is finite wherever a surplus could pay
+    # without end. That least total is not rounded to the lot limits.
     double surplus
 
 

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, fabs
 
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.single.item cimport Costs, Item, at, is_always
+from lotwise._core.single.lot_terms cimport has_lot_terms, price_lot_terms
 from lotwise._core.single.quantities cimport opening_flow, residue
 from lotwise._core.single.workspace cimport Workspace
 
@@ -25,6 +26,8 @@ cdef void price_item(const Item* item, const double* production, Workspace* work
     else:
         _choose_setups(item, production, setups)
         price_setups(item, setups, costs)
+    if has_lot_terms(item):
+        price_lot_terms(item, production, costs)
 
 
 cdef void price_quantities(const Item* item, const double* production, double* stock,

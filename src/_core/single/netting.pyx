@@ -4,7 +4,8 @@ from libc.math cimport INFINITY, fabs
 
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.single.item cimport Item, at, is_always
-from lotwise._core.single.quantities cimport Sum, add, least_lot, opening_flow, residue, round_down, round_up
+from lotwise._core.single.lot_terms cimport least_for_breaks
+from lotwise._core.single.quantities cimport Sum, add, opening_flow, residue, round_down, round_up
 from lotwise._core.single.workspace cimport Workspace
 
 
@@ -92,10 +93,10 @@ cdef inline double greatest_total(const Item* item, const Workspace* work) noexc
     cdef Py_ssize_t t
     if item.surplus < INFINITY:
         return useful + item.surplus
-    # The last order of a plan that goes a whole lot beyond every need can shrink or go.
+    # The last order of a plan that goes a whole lot, or the last break, beyond every need can shrink or go.
     for t in range(item.periods):
         useful = max(useful, work.need[t])
-    return useful + least_lot(item)
+    return useful + least_for_breaks(item, item.break_count)
 
 
 cdef bint find_levels(const Item* item, Workspace* work) noexcept nogil:

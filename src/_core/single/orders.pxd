@@ -1,6 +1,5 @@
 # Candidate plans as chains of orders, which share their beginnings.
 
-from libc.math cimport isnan
 from libc.string cimport memset
 
 from lotwise._core.common.buffer cimport grow
@@ -12,7 +11,7 @@ from lotwise._core.single.workspace cimport Workspace
 cdef struct Order:
     Py_ssize_t period
     Py_ssize_t previous  # -1 for none
-    double start  # the level it adds to; NaN for an order of exactly the least lot, whatever the level
+    double start  # the level it adds to; if negative, minus the order's exact quantity, whatever the level
 
 
 cdef inline bint reserve_orders(Workspace* work, Py_ssize_t more) noexcept nogil:
@@ -27,16 +26,16 @@ cdef inline Py_ssize_t note_order(Workspace* work, Order order) noexcept nogil:
 
 cdef inline void trace_orders(const Item* item, const Workspace* work, Py_ssize_t last, double level,
                               double* production) noexcept nogil:
-    """Writes the plan that reaches `level` with the order `last`."""
+    """Writes the plan that reaches `level` with the order `last`. Orders of one period add up."""
     cdef double start, lot = least_lot(item), multiple = item.lot_multiple
     cdef Order order
     memset(production, 0, item.periods * sizeof(double))
     level = round_nearest(level, multiple)
     while last >= 0:
         order = (<Order*>work.orders.data)[last]
-        start = round_nearest(level - lot if isnan(order.start) else order.start, multiple)
+        start = round_nearest(level + order.start if order.start < 0 else order.start, multiple)
         if level - start > lot + work.slack[order.period] + residue(level):
-            production[order.period] = round_nearest(level - start, multiple)
+            production[order.period] += round_nearest(level - start, multiple)
         elif level - start > lot / 2:
-            production[order.period] = lot
+            production[order.period] += lot
         level, last = start, order.previous

@@ -9,16 +9,20 @@ Lot multiples need no integer steps. With every limit and every kink of the stoc
 choice of quantities for given setups is a network flow, whose optimum is whole.
 """
 
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from lotwise._core.single.curve cimport (
     Curve, Piece, add_line, append, cost_at, drop_below, move_origin, pieces, restart, swap, take_lower,
 )
 from lotwise._core.single.item cimport INFEASIBLE, SOLVED, TOO_LARGE, Item, Outcome, at, is_always
+from lotwise._core.single.lot_terms cimport (
+    allowed_above, breaks_reached, has_lot_terms, least_for_breaks, snapped, unit_price,
+)
 from lotwise._core.single.netting cimport find_levels
 from lotwise._core.single.orders cimport Order, note_order, reserve_orders, trace_orders
-from lotwise._core.single.quantities cimport least_lot, residue, round_down, round_up
+from lotwise._core.single.quantities cimport least_lot, residue, round_down, round_nearest, round_up
+from lotwise._core.single.split_orders cimport order_in_lots
 from lotwise._core.single.workspace cimport Workspace, is_stopped
 
 
@@ -55,9 +59,9 @@ cdef Outcome solve_piecewise(const Item* item, Workspace* work, double* producti
         if step.fixed == INFINITY:
             work.set_up.count = 0
         elif starts_up:
-            if not _order_after_startup(work, step, at(item.startup, t)):
+            if not _order_after_startup(item, work, step, at(item.startup, t)):
                 return TOO_LARGE
-        elif not _order(&work.cheapest, work, step):
+        elif not _order_on_terms(&work.cheapest, item, work, step, False):
             return TOO_LARGE
         if not (_close_period(&work.cheapest, item, work, t) and _close_period(&work.set_up, item, work, t)):
             return TOO_LARGE
@@ -66,7 +70,8 @@ cdef Outcome solve_piecewise(const Item* item, Workspace* work, double* producti
     return SOLVED if _trace_cheapest(item, work, production) else TOO_LARGE
 
 
-cdef inline bint _order_after_startup(Workspace* work, Step step, double startup) noexcept nogil:
+cdef inline bint _order_after_startup(const Item* item, Workspace* work, Step step,
+                                      double startup) noexcept nogil:
     if startup < INFINITY:
         if not restart(&work.ordered, work.cheapest.count):
             return False
@@ -78,9 +83,23 @@ cdef inline bint _order_after_startup(Workspace* work, Step step, double startup
     add_line(&work.set_up, step.fixed, 0)
     step.fixed = 0
     return (
-        _order(&work.set_up, work, step)
+        _order_on_terms(&work.set_up, item, work, step, True)
         and take_lower(&work.cheapest, &work.set_up, &work.spare, step.origin)
     )
+
+
+cdef inline bint _order_on_terms(Curve* curve, const Item* item, Workspace* work, Step step,
+                                 bint is_set_up) noexcept nogil:
+    """Each break is an order with a least lot and a price of its own. Two never cost less than their sum."""
+    cdef Py_ssize_t reached
+    if item.max_lot < INFINITY:
+        return order_in_lots(curve, item, work, step.period, is_set_up)
+    for reached in range(item.break_count + 1):
+        if reached:
+            step.lot, step.unit = least_for_breaks(item, reached), unit_price(item, step.period, reached)
+        if not _order(curve, work, step):
+            return False
+    return True
 
 
 cdef inline bint _order(Curve* curve, Workspace* work, Step step) noexcept nogil:
@@ -121,7 +140,7 @@ cdef inline void _offer_orders(const Curve* curve, Workspace* work, const Step* 
             best, start = at_right, piece.right
             if step.lot > 0:
                 base = piece.base + (step.unit - piece.slope) * step.lot
-                _offer(work, step, Piece(falls_from, start, base, piece.slope, previous), NAN)
+                _offer(work, step, Piece(falls_from, start, base, piece.slope, previous), -step.lot)
     if best < INFINITY:
         _offer(work, step, Piece(start, INFINITY, best, step.unit, previous), start)
 
@@ -201,6 +220,10 @@ cdef inline bint _trace_cheapest(const Item* item, const Workspace* work, double
         if cost_at(piece, end, work.need[item.periods - 1]) < best:
             best, level, last = cost_at(piece, end, work.need[item.periods - 1]), end, piece.order
     trace_orders(item, work, last, level, production)
+    for i in range(item.periods if has_lot_terms(item) else 0):
+        if production[i] > 0:
+            production[i] = round_nearest(production[i], item.lot_multiple)
+            production[i] = snapped(item, production[i], work.slack[i] + residue(level))
     if item.surplus == INFINITY:
         _trim_surplus(item, work, level, production)
     return best < INFINITY
@@ -209,15 +232,16 @@ cdef inline bint _trace_cheapest(const Item* item, const Workspace* work, double
 cdef inline void _trim_surplus(const Item* item, const Workspace* work, double level,
                                double* production) noexcept nogil:
     """Where a surplus costs nothing, rounding can make it look the cheaper. The last orders give it back."""
-    cdef double useful = work.lowest[item.periods - 1], lot = least_lot(item)
+    cdef double useful = work.lowest[item.periods - 1], least
     cdef double slack = work.slack[item.periods - 1] + residue(level)
     cdef Py_ssize_t t
     for t in range(item.periods):
         useful = max(useful, work.need[t])
     for t in range(item.periods - 1, -1, -1):
         if level - production[t] < useful - slack:
-            if production[t] > lot and level > useful + slack:
-                production[t] = max(round_up(production[t] - (level - useful), item.lot_multiple, slack), lot)
+            least = least_for_breaks(item, breaks_reached(item, production[t]))
+            if production[t] > least and level > useful + slack:
+                production[t] = max(allowed_above(item, production[t] - (level - useful), slack), least)
             return
         level -= production[t]
         production[t] = 0

@@ -6,7 +6,9 @@ shortened or lengthened to a level from which the rest of the horizon can still 
 
 from libc.math cimport INFINITY, fabs, floor, sqrt
 
-from lotwise._core.single.item cimport INFEASIBLE, SOLVED, Item, Outcome, at
+from lotwise._core.single.dispatch cimport solve_item
+from lotwise._core.single.item cimport INFEASIBLE, SOLVED, Item, Outcome, Series, at
+from lotwise._core.single.lot_terms cimport allowed_above, has_gaps, order_count
 from lotwise._core.single.netting cimport (
     avoids_closed_periods, find_highest_levels, find_lowest_levels, keeps_max_stock, net_requirements,
 )
@@ -19,9 +21,10 @@ cdef Outcome apply_rule_item(const Item* item, int rule, Py_ssize_t cover, Works
     """INFEASIBLE only if no plan without backlog keeps the limits. `surplus` is not read."""
     cdef double level = 0, lot = least_lot(item), quantity = 0, mean_demand = 0, target
     cdef Py_ssize_t t, last
+    cdef bint gaps = has_gaps(item), splits = item.max_lot == INFINITY or (rule == PERIODIC and cover > 0)
     if item.periods == 0:
         return SOLVED
-    if rule == LOT_FOR_LOT:
+    if rule == LOT_FOR_LOT and not gaps:
         net_requirements(item, lot, production)
         if avoids_closed_periods(item, production) and keeps_max_stock(item, production):
             return SOLVED
@@ -31,6 +34,7 @@ cdef Outcome apply_rule_item(const Item* item, int rule, Py_ssize_t cover, Works
         quantity = _economic_quantity(item, &mean_demand)
         cover = <Py_ssize_t>min(quantity / mean_demand + 0.5, <double>item.periods) if mean_demand else 1
         quantity = max(floor(quantity + 0.5), 1.0) if _has_whole_demand(item) else quantity
+        quantity = min(quantity, item.max_lot)
 
     for t in range(item.periods):
         production[t] = 0
@@ -40,13 +44,25 @@ cdef Outcome apply_rule_item(const Item* item, int rule, Py_ssize_t cover, Works
             target = min(level + quantity, work.lowest[item.periods - 1], work.highest[t])
             target = max(target, work.lowest[t])
         else:
-            last = _last_period_covered(item, work, rule, cover, t, level)
+            last = _last_period_covered(item, work, rule, cover, splits, t, level)
             target = work.lowest[last]
         target = max(round_up(target, item.lot_multiple, work.slack[t] + residue(target)), level + lot)
         target = _next_viable_level(item, work, target, t)
         production[t] = max(round_nearest(target - level, item.lot_multiple), lot)
+        if gaps and production[t] > item.max_lot:
+            production[t] = allowed_above(item, production[t], work.slack[t] + residue(target))
+            target = level + production[t]
         level = target
+    if gaps and not keeps_max_stock(item, production):
+        return _solve_without_backlog(item[0], work, production)
     return SOLVED
+
+
+cdef Outcome _solve_without_backlog(Item item, Workspace* work, double* production) noexcept nogil:
+    """Between narrow lot limits, only a search can tell which levels are viable."""
+    cdef double never = INFINITY
+    item.backlog, item.break_count, item.surplus = Series(&never, 0), 0, INFINITY
+    return solve_item(&item, work, production)
 
 
 cdef inline bint _covers(const Workspace* work, double level, Py_ssize_t t) noexcept nogil:
@@ -102,12 +118,16 @@ cdef inline double _next_viable_level(const Item* item, const Workspace* work, d
 
 
 cdef inline Py_ssize_t _last_period_covered(const Item* item, const Workspace* work, int rule,
-                                            Py_ssize_t cover, Py_ssize_t first, double level) noexcept nogil:
-    """Extends a lot made in `first` one period at a time, until the rule or the maximum stock objects."""
+                                            Py_ssize_t cover, bint splits, Py_ssize_t first,
+                                            double level) noexcept nogil:
+    """Extends a lot made in `first` one period at a time, until the rule or the maximum stock objects.
+
+    Unless it `splits`, it also stops short of taking one more order.
+    """
     cdef double fixed = at(item.setup, first) + at(item.startup, first)
     cdef double units = work.lowest[first] - level
     cdef double rate = 0, held = 0  # the cost of holding a unit from `first` to t; of holding the lot so far
-    cdef double more, extra
+    cdef double more, extra, orders = order_count(units, item.max_lot)
     cdef Py_ssize_t t, span
     cdef bint extends
     for t in range(first + 1, item.periods):
@@ -127,6 +147,7 @@ cdef inline Py_ssize_t _last_period_covered(const Item* item, const Workspace* w
             extends = _at_most(extra * (span + 1), 2 * fixed)
         else:
             extends = False
+        extends = extends and (splits or order_count(units + more, item.max_lot) <= orders)
         if not (extends and _has_room(item, work, work.lowest[t], first)):
             return t - 1
         held += extra

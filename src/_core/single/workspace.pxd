@@ -24,6 +24,7 @@ cdef struct Workspace:
     double* lowest
     double* highest
     double* slack  # differences in level up to this are float residue
+    double* fresh_stock  # the maximum stock of an item with a shelf life
 
     Buffer scratch  # laid out by whichever kernel is running
 
@@ -33,6 +34,11 @@ cdef struct Workspace:
     Curve ordered
     Curve spare
 
+    # split_orders.pyx
+    Curve unordered
+    Curve several
+    Curve shifted
+
     # orders.pxd
     Buffer orders
     Py_ssize_t order_count
@@ -41,7 +47,7 @@ cdef struct Workspace:
 cdef inline int workspace_init(Workspace* work, Py_ssize_t periods) noexcept nogil:
     """For items of up to `periods` periods. Returns -1 without memory; `workspace_free` is safe even so."""
     memset(work, 0, sizeof(Workspace))
-    cdef size_t size = (4 * periods + 1) * sizeof(double)
+    cdef size_t size = (5 * periods + 1) * sizeof(double)
     work.need = <double*>malloc(size)
     if work.need == NULL:
         return -1
@@ -49,6 +55,7 @@ cdef inline int workspace_init(Workspace* work, Py_ssize_t periods) noexcept nog
     work.lowest = work.need + periods
     work.highest = work.lowest + periods
     work.slack = work.highest + periods
+    work.fresh_stock = work.slack + periods
     return 0
 
 
@@ -59,6 +66,9 @@ cdef inline void workspace_free(Workspace* work) noexcept nogil:
     free(work.set_up.memory.data)
     free(work.ordered.memory.data)
     free(work.spare.memory.data)
+    free(work.unordered.memory.data)
+    free(work.several.memory.data)
+    free(work.shifted.memory.data)
     free(work.orders.data)
     memset(work, 0, sizeof(Workspace))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotwise._core.single.extended_batch import NO_PLAN, Batch
 from lotwise._threads import interruptible, thread_count
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 from lotwise.single.memory import result_array
 from lotwise.single.problem import Problem
 from lotwise.single.solution import COST_KINDS, Solution
@@ -25,8 +25,9 @@ class Report(NamedTuple):
 
 def blank_solution(problem: Problem, method: str) -> Solution:
     costs = np.empty((1 + len(COST_KINDS), len(problem.demand)))
+    production, stock = result_array(problem.shape), result_array(problem.shape)
     setups = np.empty(problem.shape, bool)
-    return Solution(result_array(problem.shape), result_array(problem.shape), costs, method, setups=setups)
+    return Solution(production, stock, costs, method, setups=setups, max_lot=problem.max_lot)
 
 
 def run_batch(
@@ -38,11 +39,12 @@ def run_batch(
     steps: int = 1,
     rule: int = 0,
     cover: Ints | None = None,
+    only: Flags | None = None,
 ) -> Report:
-    """Fills `out`. `steps` is a rough upper bound on the work for one item and period."""
+    """Fills `out`, or `only` some rows. `steps` is a rough upper bound on the work for one item and period."""
     shape = problem.demand.shape
     arrays = out.production.reshape(shape), out.stock.reshape(shape), out.setups.reshape(shape).view(np.uint8)
-    batch = Batch(problem, *arrays, out._costs, rule, cover)
+    batch = Batch(problem, *arrays, out._costs, rule, cover, only)
     most_threads = min(shape[0], problem.demand.size // _WORK_FOR_A_THREAD)
     run = partial(batch.run, task, min(thread_count(threads), most_threads) if most_threads > 1 else 1)
     kernels = interruptible(run) if problem.demand.size * steps > _LONG_WORK else run()

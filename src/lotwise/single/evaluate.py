@@ -12,6 +12,7 @@ from lotwise._threads import thread_count
 from lotwise._types import Flags, Floats
 from lotwise.single.arrays import by_period
 from lotwise.single.batches import blank_solution, price
+from lotwise.single.lot_terms import fresh_stock, least_lot, order_counts
 from lotwise.single.problem import Problem, read_problem
 from lotwise.single.solution import Solution
 
@@ -95,11 +96,19 @@ def _violations(problem: Problem, solution: Solution) -> Iterator[str]:
         yield from named(
             "stock", stock, stock > problem.max_stock + slack, "above max_stock", problem.max_stock
         )
+    if problem.shelf_life is not None:
+        fresh = fresh_stock(problem.demand, problem.shelf_life)
+        yield from named("stock", stock, stock > fresh + slack, "within shelf_life, demand uses only", fresh)
 
     orders, closed = made > 0, np.isinf(problem.setup_cost)
     yield from named("production", made, made < -slack, "it cannot be negative")
     too_small = orders & (made < problem.min_lot - slack)
     yield from named("production", made, too_small, "below min_lot", problem.min_lot)
+    if problem.max_lot is not None:
+        counts, least = order_counts(made, problem.max_lot), least_lot(problem.min_lot, problem.lot_multiple)
+        unsplit = (counts > 1) & (made < counts * least - slack) & (problem.min_lot > 0)
+        reason = "it cannot be split into orders from min_lot to max_lot"
+        yield from named("production", made, unsplit, reason, problem.max_lot)
     if problem.lot_multiple.any():
         step = np.where(problem.lot_multiple > 0, problem.lot_multiple, np.nan)
         uneven = np.abs((made + step / 2) % step - step / 2) > slack

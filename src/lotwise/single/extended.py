@@ -1,4 +1,4 @@
-"""Exact plans beyond the basic problem: backlog, start-up costs, a maximum stock and lot restrictions."""
+"""Exact plans beyond the basic problem: backlog, start-up costs, stock limits and lot terms."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import numpy as np
 from lotwise._arrays import refuse
 from lotwise._core.single.basic_batch import LARGEST_VALUE
 from lotwise._features import Feature
-from lotwise._types import Floats
+from lotwise._types import Flags, Floats
 from lotwise.single.batches import blank_solution, price, run_batch
 from lotwise.single.conflicts import conflict_error, first_conflict
 from lotwise.single.one_item import OneItem, one_item
@@ -34,7 +34,15 @@ class ExtendedKernel:
         self._problem, self._method, self._threads = problem, method, threads
         self._steps = _steps(problem, method)
 
-    def solve(self, setup: Floats, unit: Floats, holding: Floats, out: Solution | None = None) -> Solution:
+    def solve(
+        self,
+        setup: Floats,
+        unit: Floats,
+        holding: Floats,
+        out: Solution | None = None,
+        only: Flags | None = None,
+    ) -> Solution:
+        """With `only`, the other items' plans are in `out` already."""
         problem = self._problem
         if not (
             setup is problem.setup_cost and unit is problem.unit_cost and holding is problem.holding_cost
@@ -51,7 +59,9 @@ class ExtendedKernel:
         if self._method == "mip":
             left = list(range(len(problem.demand) if problem.demand.size else 0))
         else:
-            ran, left, infeasible = run_batch(problem, self._method, out, self._threads, steps=self._steps)
+            ran, left, infeasible = run_batch(
+                problem, self._method, out, self._threads, steps=self._steps, only=only
+            )
             if infeasible:
                 raise conflict_error(one_item(problem, infeasible[0]))
             if left and self._method != "auto":

@@ -6,13 +6,15 @@ from lotwise._arrays import place
 from lotwise._errors import InputError
 from lotwise._highs import ABSENT, LoadedProgram, Program, Result
 from lotwise._types import Floats, Ints
+from lotwise.single.conflicts import conflict_error
 from lotwise.single.one_item import OneItem
+from lotwise.single.price_tiers import add_price_tiers
 
 _TOLERANCE = 1e-9  # in the program's units, in which a typical quantity and a typical cost are near 1
 
 
 def plan_by_mip(item: OneItem) -> Floats:
-    """An optimal production plan for an item that has a plan."""
+    """An optimal production plan for an item in which `first_conflict` finds none."""
     unit = _typical(np.append(item.demand, [item.min_lot, item.min_stock.max()]))
     program, made, orders = _program(item, unit)
     solver = LoadedProgram(
@@ -25,6 +27,8 @@ def plan_by_mip(item: OneItem) -> Floats:
     if values is not None:
         with solver.fixed(values):  # a linear program's basis gives quantities to the last digits
             values = solver.solve().values
+    if values is None and 2 * item.min_lot > item.max_lot:
+        raise conflict_error(item)
     if values is None:
         raise InputError(
             f"demand{place(item.index, None)} and its limits span more orders of magnitude than HiGHS can "
@@ -33,6 +37,8 @@ def plan_by_mip(item: OneItem) -> Floats:
     production = np.maximum(values[made] * unit, item.min_lot)
     if item.lot_multiple:
         production = np.round(production / item.lot_multiple) * item.lot_multiple
+    for least in item.price_breaks[:, 0]:
+        production[np.abs(production - least) <= _TOLERANCE * max(unit, least)] = least
     return np.where((values[orders] > 0.5) & (production > item.slack), production, 0.0)
 
 
@@ -44,8 +50,9 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
     need = np.cumsum(demand) - item.initial_stock / unit
     lowest = np.maximum.accumulate(np.maximum(need + item.least_stock / unit, 0))
     lot = max(item.round_up(item.min_lot), item.lot_multiple) / unit
-    # No order needs to exceed what is still to be made by a whole lot; without lots, not at all.
-    largest = lowest[-1] - np.append(0, lowest[:-1]) + lot
+    # No order needs to exceed what is still to be made by more than a lot and the last break.
+    beyond = item.round_up(item.price_breaks[:, 0].max(initial=0)) / unit + lot
+    largest = lowest[-1] - np.append(0, lowest[:-1]) + beyond
     rates = np.array([item.unit_cost, item.holding_cost, item.backlog_cost]) * unit
     money = _typical(np.concatenate([item.setup_cost, item.startup_cost, *rates]))
     unit_cost, holding_cost, backlog_cost = rates / money
@@ -53,7 +60,7 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
     program = Program()
     made = program.columns(every, upper=largest, cost=unit_cost)
     stock = program.columns(
-        every, lower=item.min_stock / unit, upper=item.max_stock / unit, cost=holding_cost
+        every, lower=item.min_stock / unit, upper=item.most_stock / unit, cost=holding_cost
     )
     owed = program.columns(may_backlog, upper=np.maximum(need, 0), cost=backlog_cost)
     setup_cost = np.where(is_open, item.setup_cost / money, 0)
@@ -70,9 +77,18 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
         at_most_zero((set_up, 1), (_earlier(set_up), -1), (starts, -1))
         at_most_zero((orders, 1), (set_up, -1))
     at_most_zero((made, 1), (orders, -largest))
+    further = np.full(len(every), ABSENT)  # a period's orders after the first
+    if item.max_lot < np.inf:
+        most = np.ceil(largest * unit / item.max_lot)
+        further = program.columns(is_open, upper=most, cost=setup_cost, integer=True)
+        at_most_zero((made, 1), (orders, -item.max_lot / unit), (further, -item.max_lot / unit))
+        at_most_zero((further, 1), (orders, -most))
+    if len(item.price_breaks):
+        saved = np.maximum(item.unit_cost - item.price_breaks[:, 1:], 0) * unit / money
+        add_price_tiers(program, made, orders, item.price_breaks[:, :1] / unit, saved, largest)
     if lot:
-        at_most_zero((orders, lot), (made, -1))
-    else:
+        at_most_zero((orders, lot), (further, lot), (made, -1))
+    if not beyond:
         program.add(program.rows(True, upper=lowest[-1]), made)
     if item.lot_multiple:
         rows = program.rows(every, lower=0, upper=0)

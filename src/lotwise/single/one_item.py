@@ -1,17 +1,20 @@
 """One item of a problem, for the few jobs that Python does item by item."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lotwise._core.single.extended_batch import RESIDUE
+from lotwise._terms import TERMS
 from lotwise._types import Floats
+from lotwise.single.lot_terms import fresh_stock
 from lotwise.single.problem import Problem
 
 
 @dataclass(frozen=True)
 class OneItem:
-    """Every array is (T,). An absent backlog cost or maximum stock is inf."""
+    """Arrays are (T,), but `price_breaks` is (breaks, 2). An absent limit or backlog cost is inf."""
 
     index: int | None  # in the batch; None if the caller gave a single item
     demand: Floats
@@ -25,6 +28,9 @@ class OneItem:
     initial_stock: float
     min_lot: float
     lot_multiple: float
+    max_lot: float
+    shelf_life: float
+    price_breaks: Floats
 
     @property
     def least_stock(self) -> Floats:
@@ -32,6 +38,11 @@ class OneItem:
         least = np.where(self.backlog_cost < np.inf, -np.inf, self.min_stock)
         least[-1] = self.min_stock[-1]
         return least
+
+    @property
+    def most_stock(self) -> Floats:
+        """The upper limit of each closing stock, from `max_stock` and the shelf life."""
+        return np.minimum(self.max_stock, fresh_stock(self.demand[None], self.shelf_life)[0])
 
     @property
     def slack(self) -> float:
@@ -46,20 +57,13 @@ class OneItem:
 
 
 def one_item(problem: Problem, index: int) -> OneItem:
-    def row(values: Floats | None, absent: float = 0.0) -> Floats:
-        return np.broadcast_to(absent if values is None else values, problem.demand.shape)[index]
-
-    return OneItem(
-        index=index if len(problem.shape) == 2 else None,
-        demand=problem.demand[index],
-        setup_cost=row(problem.setup_cost),
-        holding_cost=row(problem.holding_cost),
-        unit_cost=row(problem.unit_cost),
-        backlog_cost=row(problem.backlog_cost, np.inf),
-        startup_cost=row(problem.startup_cost),
-        min_stock=row(problem.min_stock),
-        max_stock=row(problem.max_stock, np.inf),
-        initial_stock=float(row(problem.initial_stock)[0]),
-        min_lot=float(row(problem.min_lot)[0]),
-        lot_multiple=float(row(problem.lot_multiple)[0]),
-    )
+    terms: dict[str, Any] = {}
+    for name, term in TERMS.items():
+        values = problem.list_price if name == "unit_cost" else getattr(problem, name)
+        if term.by == "break":
+            own = np.empty((0, 2)) if values is None else values[index % len(values)]
+            terms[name] = own[own[:, 0] < np.inf]
+        else:
+            row = np.broadcast_to(term.absent if values is None else values, problem.demand.shape)[index]
+            terms[name] = row if term.by == "period" else float(row[0])
+    return OneItem(index=index if len(problem.shape) == 2 else None, demand=problem.demand[index], **terms)

@@ -41,7 +41,8 @@ def apply_rule(
     """The plan that a lot-sizing rule makes, priced as `solve` prices its own. O(T) an item.
 
     A rule orders when stock would fall below its minimum, and decides how many periods the lot covers. The
-    lot is then fitted to the maximum stock, the lot restrictions and the closed periods. Rules never backlog.
+    lot is then fitted to the maximum stock, the lot restrictions and the closed periods. Rules never backlog,
+    and never buy up to a price break.
 
     Args:
         rule: "lot_for_lot", "eoq", "periodic", "silver_meal", "least_unit_cost", "part_period" or "groff".

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lotwise._types import Flags, Floats
+from lotwise._types import Flags, Floats, Ints
+from lotwise.single.lot_terms import order_counts
 
 COST_KINDS = ("setup", "unit", "holding", "startup", "backlog")
 
@@ -20,7 +21,16 @@ class Solution:
     {'setup': 6.0, 'unit': 8.0, 'holding': 5.0, 'startup': 0.0, 'backlog': 0.0}
     """
 
-    __slots__ = ("_costs", "_method", "_production", "_setups", "_solver", "_stock", "_violations")
+    __slots__ = (
+        "_costs",
+        "_max_lot",
+        "_method",
+        "_production",
+        "_setups",
+        "_solver",
+        "_stock",
+        "_violations",
+    )
 
     def __init__(
         self,
@@ -31,15 +41,18 @@ class Solution:
         *,
         setups: Flags | None = None,
         violations: Sequence[str] = (),
+        max_lot: Floats | None = None,
     ) -> None:
         """Takes the arrays over. `costs` has a column for each item, and a row for the total followed by
         rows in the order of COST_KINDS; rows left off the end are zero. `setups` defaults to the orders.
+        `max_lot` is a column.
         """
         self._production = production
         self._stock = stock
         self._costs = costs
         self._method = method
         self._setups = setups
+        self._max_lot = max_lot
         self._violations = tuple(violations)
         self._solver: object = None  # the token of the Solver that may overwrite this
 
@@ -47,6 +60,12 @@ class Solution:
     def production(self) -> Floats:
         """The quantity made in each period."""
         return self._production
+
+    @property
+    def orders(self) -> Ints:
+        """The number of orders in each period: more than one only where `max_lot` splits the quantity."""
+        counts = order_counts(self._production, np.inf if self._max_lot is None else self._max_lot)
+        return counts.astype(np.int64).reshape(self._production.shape)
 
     @property
     def stock(self) -> Floats:
@@ -87,7 +106,7 @@ class Solution:
         return not self._violations
 
     def __repr__(self) -> str:
-        parts = [f"cost={self._costs[0].sum():.12g}", f"orders={np.count_nonzero(self._production)}"]
+        parts = [f"cost={self._costs[0].sum():.12g}", f"orders={self.orders.sum()}"]
         if self._production.ndim == 2:
             parts.append(f"items={len(self._production)}")
         parts += [f"periods={self._production.shape[-1]}", f"method={self._method!r}"]

@@ -21,6 +21,9 @@ def solve(
     max_stock: ArrayLike | None = None,
     min_lot: ArrayLike = 0,
     lot_multiple: ArrayLike = 0,
+    max_lot: ArrayLike | None = None,
+    price_breaks: ArrayLike | None = None,
+    shelf_life: ArrayLike | None = None,
     method: str = "auto",
     threads: int | None = None,
 ) -> Solution:
@@ -32,7 +35,7 @@ def solve(
     cheap plans the last lot starts as late as it can, and so on backwards.
 
     Costs and stock limits are a scalar, (T,) by period, (items, 1) by item, or (items, T).
-    `initial_stock`, `min_lot` and `lot_multiple` are a scalar, (items,) or (items, 1).
+    `initial_stock`, the lot limits and `shelf_life` are a scalar, (items,) or (items, 1).
 
     Args:
         setup_cost: Paid in each period the machine is set up; inf closes a period.
@@ -45,6 +48,10 @@ def solve(
         max_stock: The greatest closing stock.
         min_lot: An order is 0 or at least this.
         lot_multiple: An order is a whole multiple of this.
+        max_lot: A period's quantity is split into orders of at most this, and each pays `setup_cost`.
+        price_breaks: [(min_quantity, unit_cost), ...], or an array (items, breaks, 2). A period's quantity
+            pays the price of the last break that it reaches, for all its units, and else `unit_cost`.
+        shelf_life: What is made in period t is used by t + shelf_life - 1, if the horizon lasts that long.
         method: "auto" (the fastest), "envelope", "quadratic", "cubic" or "mip". All are exact.
         threads: None for every core that the process may use. The result does not depend on it.
 
@@ -72,5 +79,8 @@ def solve(
         max_stock=max_stock,
         min_lot=min_lot,
         lot_multiple=lot_multiple,
+        max_lot=max_lot,
+        price_breaks=price_breaks,
+        shelf_life=shelf_life,
     )
     return solve_problem(problem, method, threads)

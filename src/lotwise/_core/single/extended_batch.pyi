@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 
 TASKS: dict[str, int]
 KERNELS: dict[str, int]
@@ -23,6 +23,7 @@ class Batch:
         costs: Floats,
         rule: int = 0,
         cover: Ints | None = None,
+        only: Flags | None = None,
     ) -> None: ...
     def run(self, task: str, threads: int, stop: c_int | None = None) -> list[str]: ...
 

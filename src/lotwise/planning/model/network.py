@@ -46,6 +46,7 @@ class Network:
     # The plant's own, giving way where the sequential plan finds that they cannot be kept.
     setup_cost: Floats
     max_stock: Floats
+    expiring: Floats  # how much of each closing stock may outlast its shelf life
     # The most each item may have made by each of the first few periods. It never falls along a row.
     ceiling: Floats
 
@@ -87,6 +88,7 @@ def arrange(plant: Plant) -> Network:
         setup_time=routing.setup_time[np.lexsort((routing.resource, routing.item))],
         setup_cost=plant.setup_cost,
         max_stock=plant.max_stock,
+        expiring=np.zeros((items, 1)),
         ceiling=np.empty((items, 0)),
     )
 

@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from lotwise._terms import TERMS, absent
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.families import Families
+from lotwise.single.lot_terms import greatest_lot
 from lotwise.single.rules import RULES as RULES
 
 Period = int | str | date
@@ -47,8 +49,8 @@ class Plant:
 
     Arrays are C-contiguous, never NaN and never negative. The bill of materials has no cycle. Only an item
     that no parent uses has a backlog cost, and its minimum stock is 0. `min_stock <= max_stock`. A phantom
-    is lot-for-lot, with no lead time, setup cost or time, start-up cost, minimum stock, backlog or lot
-    limits.
+    is lot-for-lot, with no lead time, setup cost or time, start-up cost, minimum stock, backlog, lot
+    limits, price breaks or shelf life. A maximum lot allows an order, and is rounded down to the multiple.
     """
 
     items: tuple[str, ...]
@@ -73,11 +75,16 @@ class Plant:
     initial_stock: Floats
     min_lot: Floats
     lot_multiple: Floats
+    max_lot: Floats = field(default_factory=_no_floats)  # inf for no limit
+    shelf_life: Floats = field(default_factory=_no_floats)  # whole periods, from 1; inf for goods that keep
     lead_time: Ints
     rule: Ints  # positions in RULES
     cover: Ints  # periods a `periodic` lot spans; 0 derives it from the costs
     phantom: Flags
     priority: Floats  # 1 first; inf where none is given
+
+    # (items, breaks, 2), as in single/lot_terms.py. A break applies where it is below the unit cost.
+    price_breaks: Floats = field(default_factory=_no_floats)
 
     bom: Bom
     routing: Routing
@@ -98,6 +105,11 @@ class Plant:
     facts: Any = None  # what preparation keeps for advice; planning never reads it
 
     def __post_init__(self) -> None:
+        for name in TERMS:
+            if not getattr(self, name).size:
+                object.__setattr__(self, name, absent(name, len(self.items)))
+        if (self.max_lot < np.inf).any():
+            object.__setattr__(self, "max_lot", greatest_lot(self.max_lot, self.lot_multiple))
         routing = self.routing
         if (unordered := self.phantom[routing.item]).any():
             object.__setattr__(self, "routing", replace(routing, setup_time=routing.setup_time * ~unordered))

@@ -35,6 +35,9 @@ def scaled(plant: Plant, what_if: WhatIf) -> Plant:
         if figure == "setup_cost":  # a factor for all items is one for their families too
             for_all = factor.get(None, 1) if isinstance(factor, Mapping) else factor
             changes["families"] = replace(plant.families, setup_cost=plant.families.setup_cost * for_all)
+        if figure == "unit_cost":
+            changes["price_breaks"] = plant.price_breaks.copy()
+            changes["price_breaks"][..., 1] *= factors[:, None]
     return replace(plant, **changes)
 
 
