@@ -138,4 +138,5 @@ class Calendar:
     @cached_property
     def _kept(self) -> Ints:
         days = np.flatnonzero(np.append(self.working.any(axis=0), True)) + self.start
-        return np.unique(self.buckets.containing(days))
+        buckets = self.buckets.containing(days)
+        return buckets[np.diff(buckets, prepend=-1) > 0]

@@ -19,7 +19,9 @@ def net_demand(ledger: Ledger, options: Options) -> tuple[Floats, Floats | None]
     if ledger.forecast and ledger.sales_orders:
         forecast = left_of_forecast(ledger.forecast, ledger.sales_orders, calendar, site, options)
         parts.append(forecast)
-    return sum(parts[1:], parts[0]), forecast
+    for part in parts[1:]:
+        parts[0] += part
+    return parts[0], forecast
 
 
 def list_sales_orders(ledger: Ledger) -> SalesOrders:

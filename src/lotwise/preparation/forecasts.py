@@ -4,6 +4,8 @@ The edges of the spans and those of the plan's buckets cut time into pieces, eac
 Loops run over the pieces, and take all items at once.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from lotwise._types import Floats, Ints
@@ -16,16 +18,20 @@ from lotwise.preparation.options import Options
 def spread(demand: Flow, calendar: Calendar, site: Ints) -> Floats:
     """Demand by week or month as (items, periods). What is past is due now."""
     pieces = _Pieces(demand, calendar)
-    return pieces.spread(pieces.by_span(demand, len(site)), site)
+    return np.ascontiguousarray(pieces.spread(pieces.by_span(demand, len(site)), site))
 
 
 def left_of_forecast(
     forecast: Flow, orders: Flow, calendar: Calendar, site: Ints, options: Options
 ) -> Floats:
     """What the sales orders, the past and the demand fence leave of the forecast, as (items, periods)."""
+    is_sold = np.zeros(len(site), bool)
+    is_sold[forecast.item] = is_sold[orders.item] = True
+    sold, row = np.flatnonzero(is_sold), is_sold.cumsum() - 1
+    forecast, orders = (replace(flow, item=row[flow.item]) for flow in (forecast, orders))
     pieces = _Pieces(forecast, calendar, orders.days)
-    left = np.maximum(pieces.by_span(forecast, len(site)), 0)
-    ordered = orders.totals(pieces.containing(orders.days), (len(site), len(pieces.span))).T.copy()
+    left = np.maximum(pieces.by_span(forecast, len(sold)), 0)
+    ordered = orders.totals(pieces.containing(orders.days), (len(sold), len(pieces.span))).T.copy()
     noise = 1e-12 * left
 
     def consume(piece: int, span: int) -> None:
@@ -43,8 +49,8 @@ def left_of_forecast(
                 consume(piece, span)
 
     left[left <= noise] = 0
-    by_period = pieces.spread(left, site)
-    by_period[:, : options.demand_fence] = 0
+    by_period, fence = np.zeros((len(site), len(calendar))), options.demand_fence
+    by_period[sold, fence:] = pieces.spread(left, site[sold])[:, fence:]
     return by_period
 
 
@@ -110,4 +116,4 @@ class _Pieces:
                 by_period[periods[0, piece]] += by_span[span] * share
             else:
                 by_period[periods[site, piece], items] += by_span[span] * share[site]
-        return by_period.T.copy()
+        return by_period.T

@@ -39,11 +39,17 @@ class Flow:
         if self.date is None:
             row, date = np.nonzero(self.quantity.T)
             return row, date, self.quantity[date, row]
-        row = np.flatnonzero(self.quantity)
+        row = np.flatnonzero(self.quantity != 0)
+        if len(row) == len(self.quantity):
+            return row, self.date, self.quantity
         return row, self.date[row], self.quantity[row]
 
     def names(self, rows: Ints) -> pl.Series:
-        return no_text(len(rows)) if self.order is None else self.order.gather(rows)
+        if self.order is None:
+            return no_text(len(rows))
+        return (
+            self.order if self.date is not None and len(rows) == len(self.date) else self.order.gather(rows)
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

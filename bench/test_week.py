@@ -1,0 +1,98 @@
+"""What preparation and advice add to the `sequential` command, on a large plant in mid-life."""
+
+import shutil
+import subprocess
+import sys
+from datetime import date
+from time import perf_counter
+
+import numpy as np
+import polars as pl
+import pytest
+
+import lotwise as lw
+from bench.plants import generated_tables
+from lotwise.advice.summary import summary
+from lotwise.tables.intake import load_path
+from lotwise.tables.plants.build import build_plant
+from lotwise.tables.plants.keywords import every_keyword
+
+ITEMS = 100_000
+START = np.datetime64(date(2027, 1, 4))
+OPTIONS = {"bucket": "week", "start": str(START), "workdays": "mon-fri", "consume_back": 2}
+
+
+def write_mid_life(folder, items):
+    """The generated plant with its demand as the forecast, and 2 open orders and 10 sales lines an item."""
+    rng, tables = np.random.default_rng(1), generated_tables(items)
+    forecast, codes = tables.pop("demand"), tables["items"]["item"]
+    tables["forecast"] = forecast.rename({str(t + 1): str(START + 7 * t) for t in range(52)})
+
+    def lines(prefix, count, among, most):
+        return {
+            "order": pl.select(pl.format(prefix + "{}", pl.int_range(count))).to_series(),
+            "item": among.gather(rng.integers(len(among), size=count)),
+            "due": START + rng.exponential(70, count).astype(int) % 364,
+            "quantity": rng.integers(1, most, count),
+        }
+
+    receipts = lines("WO", 2 * items, codes, 100)
+    tables["receipts"] = pl.DataFrame(
+        receipts | {"release": receipts["due"] - rng.integers(0, 15, 2 * items)}
+    )
+    tables["sales_orders"] = pl.DataFrame(lines("SO", 10 * items, forecast["item"], 20))
+    tables["calendar"] = pl.DataFrame(
+        {"date": ["2027-03-26", "2027-08-02"], "to": ["2027-03-29", "2027-08-13"]}
+    )
+    folder.mkdir()
+    for name, table in tables.items():
+        table.write_csv(folder / f"{name}.csv")
+    return folder
+
+
+def stage_seconds(folder):
+    """Preparation, with the laying out of the tables before it; and advice, as all tables and the summary."""
+    intake = load_path(folder, every_keyword({}) | OPTIONS)
+    began = perf_counter()
+    plant = build_plant(intake)
+    preparation = perf_counter() - began
+    schedule = lw.plan(plant, "sequential")
+    began = perf_counter()
+    lw.to_tables(schedule)
+    summary(schedule)
+    return preparation, perf_counter() - began
+
+
+def command_seconds(folder, output):
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in OPTIONS.items()]
+    command = [sys.executable, "-m", "lotwise", "plan", folder, "--method=sequential", "-o", output, *flags]
+    began = perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return perf_counter() - began
+
+
+@pytest.fixture
+def scratch(tmp_path):
+    yield tmp_path
+    shutil.rmtree(tmp_path)
+
+
+def test_preparation_and_advice(scratch, figure):
+    large, small = (write_mid_life(scratch / str(items), items) for items in (ITEMS, ITEMS // 10))
+    whole = min(command_seconds(large, scratch / "plan") for _ in range(2))
+    (preparation, advice), tenth = (
+        np.min([stage_seconds(each) for _ in range(2)], axis=0) for each in (large, small)
+    )
+    both, rest = preparation + advice, whole - preparation - advice
+    figure(
+        "100,000 items, 200,000 open orders, a million order lines: preparation + advice against the rest",
+        f"({preparation:.2f} s + {advice:.2f} s) / {rest:.2f} s = {both / rest:.2f}x",
+        target="at most 1x",
+        met=both <= rest,
+    )
+    figure(
+        "preparation + advice, against a tenth of that plant",
+        f"{both:.2f} s / {tenth.sum():.2f} s = {both / tenth.sum():.1f}x",
+        target="at most 12x",
+        met=both <= 12 * tenth.sum(),
+    )
