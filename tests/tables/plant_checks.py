@@ -1,5 +1,7 @@
 """What the reader's tests and its fuzzer share."""
 
+from dataclasses import is_dataclass
+
 import numpy as np
 import pytest
 import xlsxwriter
@@ -17,7 +19,16 @@ BY_PERIOD = (
     "min_stock",
     "max_stock",
 )
-UNLIMITED = ("setup_cost", "backlog_cost", "max_stock", "priority", "capacity", "overtime_cost")
+UNLIMITED = (
+    "max_lot",
+    "shelf_life",
+    "setup_cost",
+    "backlog_cost",
+    "max_stock",
+    "priority",
+    "capacity",
+    "overtime_cost",
+)
 
 
 def read_text(folder, demand, **others):
@@ -58,7 +69,7 @@ def contents(plant):
     fields = {
         name: value for name, value in vars(plant).items() if name not in ("warnings", "sources", "facts")
     }
-    for table in ("bom", "routing"):
+    for table in [name for name, value in fields.items() if is_dataclass(value)]:
         fields |= {f"{table}.{name}": value for name, value in vars(fields.pop(table)).items()}
     return {name: np.asarray(value, object).tolist() for name, value in fields.items()}
 

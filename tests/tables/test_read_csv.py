@@ -68,7 +68,9 @@ def test_numbers_as_people_write_them(cell, value, tmp_path):
     assert read_text(tmp_path, f'period,quantity\n1,"{cell}"\n').demand.item() == value
 
 
-@pytest.mark.parametrize("cell", ["ten", "12 pcs", "1,2,3", "1.2.3", "10%", "NaN", "#N/A", "$", "1 2", "--1"])
+@pytest.mark.parametrize(
+    "cell", ["ten", "12 boxes", "5M", "1,2,3", "1.2.3", "10%", "NaN", "#N/A", "$", "1 2", "--1"]
+)
 def test_what_is_not_a_number(cell, tmp_path):
     message = refusal(read_text, tmp_path, f'period,quantity\n1,5\n2,"{cell}"\n')
     assert message.endswith(f"demand.csv, line 3, column quantity: {cell!r} is not a number")
@@ -76,7 +78,9 @@ def test_what_is_not_a_number(cell, tmp_path):
 
 @pytest.mark.parametrize("cell", ["-5", "(5)", "5-", "\u22125", "-$5"])
 def test_negative_in_any_spelling(cell, tmp_path):
-    assert f"{cell!r} is negative" in refusal(read_text, tmp_path, f"period,quantity\n1,{cell}\n")
+    assert read_text(tmp_path, f"period,quantity\n1,8\n1,{cell}\n").demand.item() == 3
+    items = f"item,min_lot\nA,{cell}\n"
+    assert f"{cell!r} is negative" in refusal(read_text, tmp_path, "item,1\nA,1\n", items=items)
 
 
 @pytest.mark.parametrize(
@@ -106,12 +110,12 @@ def test_all_bad_cells_of_all_files_in_one_go(tmp_path):
     message = refusal(
         read_text,
         tmp_path,
-        'Title\nitem,period,quantity,note\nA,1,-3,"two\nlines"\n\nA,soon,4,\n,2,5,\nA,3,,\n',
+        'Title\nitem,period,quantity,note\nA,1,x3,"two\nlines"\n\nA,soon,4,\n,2,5,\nA,3,,\n',
         items="item,lead_time,rule\nA,x,cheapest\n",
     )
     assert message.startswith("6 problems")
     for expected in (
-        "demand.csv, line 3, column quantity: '-3' is negative",
+        "demand.csv, line 3, column quantity: 'x3' is not a number",
         "demand.csv, line 6, column period: 'soon' is not a period",
         "demand.csv, line 7, column item: the cell is blank",
         "demand.csv, line 8, column quantity: the cell is blank",
@@ -180,10 +184,23 @@ def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
         ("轴承 前轮 螺丝", "gbk"),
         ("前輪のベアリング", "cp932"),
         ("앞바퀴 베어링", "cp949"),
+        ("Łożysko", "cp1250"),
+        ("Śruba żółta", "cp1250"),
+        ("Pręt ciągniony", "cp1250"),
+        ("Řetěz přední", "cp1250"),
+        ("Işık şeridi", "cp1254"),
+        ("Dişli çark", "cp1254"),
+        ("Rør på lager Ø10 m³", "cp1252"),
+        ("Größe café niño £5", "cp1252"),
     ],
 )
 def test_code_pages_of_other_scripts(name, encoding, tmp_path):
     assert read_text(tmp_path, f"item,1\n{name},5\n".encode(encoding)).items == (name,)
+
+
+def test_a_later_file_settles_the_code_page_of_all(tmp_path):
+    bom = "parent,component,quantity\nPręt,Łożysko,2\n".encode("cp1250")
+    assert read_text(tmp_path, "item,1\nPręt,5\n".encode("cp1250"), bom=bom).items == ("Pręt", "Łożysko")
 
 
 def test_unknown_columns_are_listed_once(tmp_path):

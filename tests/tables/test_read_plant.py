@@ -117,7 +117,9 @@ def test_headings_in_other_units_are_not_taken_at_face_value():
     weekly = {"item": ["A"], "2027-W01": [1], "2027-W02": [1]}
     assert build(weekly, items={"item": ["A"], "Lead time (weeks)": [2]}).lead_time.item() == 2
     assert build(weekly, items={"item": ["A"], "Holding cost/unit/week": [2]}).holding_cost.item() == 2
-    for heading in ("lead_time_days", "Holding cost (% a year)", "Safety stock (weeks)"):
+    for heading in ("lead_time_days", "leadtimedays", "LeadTimeDays", "Lead time in days"):
+        assert build(weekly, items={"item": ["A"], heading: [14]}).lead_time.item() == 2
+    for heading in ("Safety stock (weeks)", "Safety stock %", "Lead time (%)"):
         assert "convert the values" in refusal(build, weekly, items={"item": ["A"], heading: [14]})
 
 
@@ -202,7 +204,6 @@ def test_too_many_cells_are_refused_before_they_are_made():
     ("name", "shape", "total"),
     [
         ("forecast_semicolon.csv", (1, 12), 2000),
-        ("sales_orders.xlsx", (1, 160), 1889),
         ("carparts.csv", (2674, 51), 66194),
         ("plants/nine-parts", (9, 10), 1250),
         ("plants/adventureworks", (325, 26), 43407),

@@ -9,13 +9,15 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import check, compare, example, lines, plan, scenarios
+from lotwise.cli import check, compare, example, init, lines, plan, scenarios
 from lotwise.cli.exits import errors_as_messages, leaving_highs_behind, orderly_termination
 from lotwise.cli.option_groups import expand_option_groups
+from lotwise.cli.settings_file import with_settings_file
 
 COMMANDS: list[Callable[..., None]] = [
     plan.plan,
     check.check,
+    init.init,
     compare.compare,
     scenarios.scenarios,
     example.example,
@@ -26,7 +28,7 @@ COMMANDS: list[Callable[..., None]] = [
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in COMMANDS:
-    app.command(no_args_is_help=True)(expand_option_groups(_command))
+    app.command(no_args_is_help=True)(with_settings_file(expand_option_groups(_command)))
 
 
 def _show_version(asked: bool) -> None:

@@ -1,8 +1,12 @@
 """`lotwise check`."""
 
+from dataclasses import asdict
+
 import numpy as np
 
+from lotwise._errors import InputError
 from lotwise.cli.options import AsJson, PlantPath, Reading
+from lotwise.cli.progress import activity
 from lotwise.cli.streams import show, show_json, warn
 from lotwise.report.layout import columns
 from lotwise.report.wording import amount, counted
@@ -11,12 +15,27 @@ from lotwise.report.wording import amount, counted
 def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None:
     """Validate a plant's tables and say what they hold, without planning.
 
+    For each file it shows what each column was taken for, the rows kept and left out, and totals.
+
     Exits with 0 when the plant can be planned, and 2 on bad input.
     """
     from lotwise.planning.model.low_level_codes import low_level_codes
+    from lotwise.report.accounts import account_summary
     from lotwise.report.findings import extent
+    from lotwise.tables.intake.accounts import accounts
+    from lotwise.tables.intake.load import PathIntake
+    from lotwise.tables.plants.build import build_plant
+    from lotwise.tables.plants.read import path_options
 
-    plant = reading.read(path)
+    intake = PathIntake(path, path_options(asdict(reading)))
+    try:
+        with activity("Reading"):
+            plant = build_plant(intake.load())
+    except InputError:
+        if not as_json:
+            show(*map(account_summary, accounts(intake.parts)))
+        raise
+    files = accounts(intake.parts)
     warn(plant.warnings)
     contents = {
         "total_demand": float(plant.demand.sum()),
@@ -29,11 +48,11 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     }
     if as_json:
         size = {"items": len(plant.items), "periods": len(plant.periods), "bucket": plant.bucket}
-        show_json(size | contents | {"warnings": plant.warnings})
+        show_json(size | contents | {"warnings": plant.warnings, "files": [each._asdict() for each in files]})
         return
 
     table = columns("<", ">")
     for name, value in contents.items():
         table.add_row(name.replace("_", " ").capitalize().replace("Bom", "BOM"), amount(value))
     caveat = f", with {counted(len(plant.warnings), 'warning')}" if plant.warnings else ""
-    show(f"Ready to plan{caveat}: {extent(plant)}", "", table)
+    show(f"Ready to plan{caveat}: {extent(plant)}", "", *map(account_summary, files), table)

@@ -24,16 +24,16 @@ _KEYS = (
     replace(COSTS["period"], required=False),
     COSTS["year"],
 )
-_RATES = tuple(replace(COSTS[name], unlimited=True) for name in ("unit_cost", "holding_cost"))
+_RATES = tuple(replace(COSTS[name], unlimited=True, measure=None) for name in ("unit_cost", "holding_cost"))
 
 SERIAL = Spec(
     "serial",
     (
         *_KEYS,
-        Column("demand", aliases=("quantity", *DEMAND["quantity"].aliases)),
+        Column("demand", aliases=("quantity", "open_qty", "open_quantity", *DEMAND["quantity"].synonyms[0])),
         COSTS["setup_cost"],
         *_RATES,
-        COSTS["backlog_cost"],
+        replace(COSTS["backlog_cost"], measure=None),
     ),
 )
 DELIVERIES = Spec(
@@ -122,7 +122,9 @@ class _Grid:
         self.reading = reading = Reading(**options)
         self.table = table = load_table(path, spec, reading)
         if missing := [name for name in ("stage", "period", *needed) if name not in table]:
-            reading.fail(f"{table.where}: {replace(table.cells.header, missing=missing).complaint(spec)}")
+            reading.fail(
+                f"{table.where}: {replace(table.origins[0].cells.header, missing=missing).complaint(spec)}"
+            )
         horizon, mentioned = find_horizon({spec.name: table}, bucket, start)
         mentions = mentioned[spec.name]
         self.periods, self.period = horizon.periods, horizon.locate(mentions)

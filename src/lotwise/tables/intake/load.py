@@ -1,42 +1,115 @@
 """The two ways in: a path, or tables in memory."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from lotwise._errors import InputError
-from lotwise.tables.intake.files import find_tables, input_files
-from lotwise.tables.intake.specs import TABLES
-from lotwise.tables.reading import Reading, Table, load_table
+from lotwise.tables.intake.combining import combine
+from lotwise.tables.intake.extract import Extract
+from lotwise.tables.intake.files import Finder
+from lotwise.tables.intake.opening import open_cells
+from lotwise.tables.intake.reader import Part, read_parts
+from lotwise.tables.intake.remedies import advice, option_remedies
+from lotwise.tables.intake.settings_file import SettingsFile, read_settings
+from lotwise.tables.intake.source import Remedy, Source
+from lotwise.tables.intake.specs import NEEDS, SPECS
+from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.sources import Shelf
 
 
-@dataclass(frozen=True)
+@dataclass
 class Intake:
     """A plant's canonical tables. Bad cells are noted in `reading`, which has yet to raise them."""
 
-    tables: dict[str, Table]
-    options: dict[str, Any]  # those given, with the settings file's in place of any that is None or absent
+    options: dict[str, Any]  # those given, with the settings file's in place of any that is None
     reading: Reading
+    tables: dict[str, Table] = field(default_factory=dict)
+    parts: list[Part] = field(default_factory=list)  # what each source gave
     files: tuple[Path, ...] = ()  # all that were read
+
+    def read(self, sources: list[Source], shelf: Shelf) -> None:
+        is_whole = True
+        for source in sorted(sources, key=lambda source: list(SPECS).index(source.table)):
+            try:
+                self.parts += read_parts(
+                    Extract(source, open_cells(source, shelf, self.reading), self.reading)
+                )
+            except InputError as error:
+                if self.reading.has_failed:
+                    raise
+                self.reading.error(str(error))
+                is_whole = False
+        if not is_whole or not any(part.name in NEEDS for part in self.parts):
+            self.reading.raise_errors()
+            self.reading.fail(
+                "there is no demand, forecast or sales_orders table, so there is nothing to plan"
+            )
+        self.tables = combine([part._replace(table=part.table.copy()) for part in self.parts])
+
+
+class PathIntake(Intake):
+    """The same from a path, in two steps, so that what was found is at hand even if it is refused."""
+
+    def __init__(self, path: Path, options: Mapping[str, Any], settings: SettingsFile | None = None) -> None:
+        self.settings = settings or read_settings(path, options.get("settings"))
+        self.settings.check_options(options)
+        merged = {
+            name: self.settings.options.get(name) if value is None else value
+            for name, value in options.items()
+        }
+        super().__init__(merged, _reading(merged))
+        self._path = path
+        self._begin()
+
+    def _begin(self) -> None:
+        self.parts = []
+        self.finder = Finder(self._path, self.settings, self.reading)
+        self.reading.advice = lambda errors: advice(
+            self.remedies(errors), self.finder.sources, str(self.settings.path), self.settings.ignore
+        )
+
+    def remedies(self, errors: list[str]) -> list[Remedy]:
+        """Those for the top level of the settings file."""
+        has_values = any({"value", "unit_cost"} & part.table.values.keys() for part in self.parts)
+        return option_remedies(errors, has_values) + self.finder.remedies
+
+    def load(self) -> "PathIntake":
+        try:
+            self._load_once()
+        except InputError:
+            if not self.reading.has_changed_its_guess:
+                raise
+        if self.reading.has_changed_its_guess:
+            # A later file showed the code page, and the item codes of all must match.
+            self.reading, earlier = _reading(self.options), self.reading
+            self.reading.encoded_text = earlier.encoded_text
+            self._begin()
+            self._load_once()
+        return self
+
+    def _load_once(self) -> None:
+        self.files = tuple(self.finder.find().files)
+        self.read(self.finder.sources, self.finder.shelf)
 
 
 def load_path(path: Path, options: Mapping[str, Any]) -> Intake:
     """Reads a folder, a workbook or a demand file, as its settings file says.
 
-    `options` names every keyword of the caller, with None for those not given. They, the items columns that
-    have a default, and the keywords of `plan` are what the settings file may set.
+    `options` names every keyword of the caller, with None for those not given. They and the keywords of
+    `plan` are what the settings file may set.
     """
-    reading = _reading(options)
-    tables = _load(find_tables(path, reading), reading)
-    return Intake(tables, dict(options), reading, tuple(input_files(path)))
+    return PathIntake(path, options).load()
 
 
 def load_frames(sources: Mapping[str, Any], options: Mapping[str, Any]) -> Intake:
     """Reads a dict of columns, a frame or a file for each table name. None stands for no table."""
-    reading = _reading(options)
-    given = {name: table for name, table in sources.items() if not _is_absent(table)}
-    return Intake(_load(given, reading), dict(options), reading)
+    intake = Intake(dict(options), _reading(options))
+    intake.read(
+        [Source(name, content=table) for name, table in sources.items() if not _is_absent(table)], Shelf()
+    )
+    return intake
 
 
 def _reading(options: Mapping[str, Any]) -> Reading:
@@ -47,21 +120,3 @@ def _is_absent(table: Any) -> bool:
     if isinstance(table, Mapping):
         return len(table) == 0
     return table is None or getattr(table, "shape", None) == (0, 0)
-
-
-def _load(sources: dict[str, Any], reading: Reading) -> dict[str, Table]:
-    tables = {}
-    for spec in TABLES:
-        if spec.name in sources:
-            try:
-                tables[spec.name] = load_table(sources[spec.name], spec, reading)
-            except InputError as error:
-                reading.error(str(error))
-    if len(tables) < len(sources):
-        reading.raise_errors()
-    needs = [name for name in ("demand", "forecast", "sales_orders") if name in tables]
-    if not needs:
-        reading.fail("there is no demand, forecast or sales_orders table, so there is nothing to plan")
-    if len(needs) == 1:
-        tables["demand"] = tables.pop(needs[0])
-    return tables

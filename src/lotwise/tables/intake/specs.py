@@ -1,82 +1,15 @@
-"""The tables of a plant, their columns, and the other names that each goes by."""
+"""The tables of a plant and their columns. The other names of each are in `vocabulary`.
+
+Many columns serve only to work out others, and are in no canonical table.
+"""
 
 from dataclasses import replace
-from itertools import product
 
 from lotwise.planning.model.plant import RULES
+from lotwise.tables.intake.vocabulary import data, expanded, meanings, synonyms
 from lotwise.tables.reading import Column, Spec
 
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(text.split())
-
-
-def _codes_of(nouns: str) -> tuple[str, ...]:
-    """Part, part number, part no and so on, for each noun."""
-    return tuple(
-        noun + suffix for noun in nouns.split() for suffix in ("", "code", "number", "no", "nr", "id")
-    )
-
-
-def _rates_of(nouns: str) -> tuple[str, ...]:
-    """Holding cost, holding cost per unit, holding cost/unit/week and so on, for each noun."""
-    times = ("", "period", "day", "week", "month", "year")
-    return tuple(
-        noun + "".join(per + part for part in (unit, time) if part)
-        for noun, per, unit, time in product(nouns.split(), ("/", " per "), ("", "unit"), times)
-    )
-
-
-_ITEM = Column(
-    "item",
-    "text",
-    required=True,
-    aliases=_codes_of("item sku part"),
-    fallbacks=(*_codes_of("product material article artikel"), "code"),
-)
-_ONLY_ITEM = replace(_ITEM, omissible=True)
-_PERIOD = Column(
-    "period",
-    "text",
-    required=True,
-    aliases=_names("due due_date due_period need_date required_date delivery_date receipt_date"),
-    fallbacks=_names("date day week month bucket week_start week_starting week_no week_number periode datum"),
-)
-_YEAR = Column("year", "text")
-_QUANTITY = Column(
-    "quantity",
-    required=True,
-    signed=True,
-    aliases=_names("qty demand forecast demand_qty demand_quantity forecast_qty open_qty open_quantity"),
-    fallbacks=_names("units order_qty order_quantity requirement volume sales menge"),
-)
-_RESOURCE = Column(
-    "resource",
-    "text",
-    required=True,
-    aliases=_codes_of("resource work_center work_centre machine"),
-    fallbacks=("line",),
-)
-
-# The columns that the costs table may vary by period.
-VARYING = (
-    Column(
-        "setup_cost",
-        unlimited=True,
-        aliases=_names("order_cost ordering_cost setup_cost_per_order cost_per_setup cost_per_order"),
-        fallbacks=_names("setup fixed_cost"),
-    ),
-    Column(
-        "holding_cost",
-        aliases=_rates_of("holding_cost carrying_cost inventory_cost storage_cost"),
-        fallbacks=("holding",),
-    ),
-    Column("unit_cost", aliases=_names("production_cost variable_cost cost_per_unit")),
-    Column("backlog_cost", unlimited=True, aliases=_rates_of("backlog_cost backorder_cost shortage_cost")),
-    Column("startup_cost"),
-    Column("min_stock", aliases=_names("safety_stock minimum_stock")),
-    Column("max_stock", unlimited=True, aliases=("maximum_stock",)),
-)
+MAKE, BUY, TRANSFER = 0, 1, 2  # the values of make_or_buy, and of a receipt's kind
 
 _RULE_ALIASES = {
     "optimize": "optimise optimized optimised optimal wagner_whitin",
@@ -88,142 +21,183 @@ _RULE_ALIASES = {
 _RULE_NUMBERS = {rule: number for number, rule in enumerate(RULES)} | {
     alias: RULES.index(rule) for rule, aliases in _RULE_ALIASES.items() for alias in aliases.split()
 }
-_YES_OR_NO = dict.fromkeys(_names("no n false f 0"), 0) | dict.fromkeys(_names("yes y true t 1 x"), 1)
+_YES_OR_NO = {word: int(meaning == "yes") for word, meaning in meanings("cells", "yes_or_no").items()}
+
+
+def _spec(name: str, *columns: Column, spread: str | None = None) -> Spec:
+    return Spec(
+        name,
+        tuple(replace(column, synonyms=synonyms(name, column.name)) for column in columns),
+        expanded(data("names")["tables"][name]),
+        spread,
+        meanings("headings", "units"),
+    )
+
+
+def _texts(names: str, repeats: bool = False) -> tuple[Column, ...]:
+    return tuple(Column(name, "text", repeats=repeats) for name in names.split())
+
+
+def _amount(name: str, *, unlimited: bool = False, signed: bool = False) -> Column:
+    return Column(name, measure="quantity", unlimited=unlimited, signed=signed)
+
+
+def _of_line(column: Column) -> Column:
+    """In the unit that the line gives, where the items table's `unit` is the item's own."""
+    return replace(column, unit_columns=("unit",)) if column.measure == "quantity" else column
+
+
+def _duration(name: str) -> Column:
+    return Column(name, measure="duration", unit_columns=("time_unit",))
+
+
+def _work(name: str, required: bool = False) -> Column:
+    return Column(name, required=required, measure="work", unit_columns=(f"{name}_unit", "time_unit"))
+
+
+_ITEM = Column("item", "text", required=True)
+_PERIOD = Column("period", "text", required=True)
+_RESOURCE = Column("resource", "text", required=True)
+_YEAR = Column("year", "text")
+_QUANTITY = replace(_of_line(_amount("quantity", signed=True)), required=True)
+
+# The columns that the costs table may vary by period.
+VARYING = (
+    Column("setup_cost", unlimited=True),
+    Column("holding_cost", measure="rate"),
+    Column("unit_cost"),
+    Column("backlog_cost", unlimited=True, measure="rate"),
+    Column("startup_cost"),
+    _amount("min_stock"),
+    _amount("max_stock", unlimited=True),
+)
+_LOTS = (_amount("min_lot"), _amount("lot_multiple"), _amount("max_lot", unlimited=True))
 
 # The columns of the items table whose blanks an option of the same name may fill.
 DEFAULTABLE = (
     *VARYING,
-    Column(
-        "initial_stock",
-        signed=True,
-        aliases=_names("on_hand stock_on_hand qty_on_hand on_hand_qty opening_stock initial_inventory"),
-        fallbacks=_names("stock inventory"),
-    ),
-    Column("min_lot", aliases=_names("moq minimum_lot min_lot_size min_order_qty minimum_order_quantity")),
-    Column("lot_multiple", aliases=_names("order_multiple multiple"), fallbacks=("pack_size",)),
-    Column(
-        "lead_time", aliases=_names("lt lead_time_days lead_time_weeks lead_time_months lead_time_periods")
-    ),
-    Column("rule", "choice", aliases=_names("lot_rule lot_sizing_rule lot_size_rule"), choices=_RULE_NUMBERS),
-    Column("cover", aliases=("periods_of_cover",)),
-    Column("holding_rate", "fraction"),
-    Column("safety_time"),
-    Column("fence"),
-    Column("max_lot", unlimited=True, aliases=("max_order_qty",)),
-    Column("shelf_life", unlimited=True),
+    _amount("initial_stock", signed=True),
+    *_LOTS,
+    _duration("lead_time"),
+    Column("rule", "choice", choices=_RULE_NUMBERS),
+    Column("cover", measure="duration"),
+    Column("holding_rate", "fraction", measure="rate"),
+    Column("safety_time", measure="duration"),
+    Column("fence", measure="duration"),
+    Column("shelf_life", unlimited=True, measure="duration", unit_columns=("shelf_life_unit",)),
 )
-MAKE, BUY = 0, 1  # the values of make_or_buy
-_SITE, _FROM_SITE, _ORDER = Column("site", "text"), Column("from_site", "text"), Column("order", "text")
 
-DEMAND = Spec(
-    "demand",
-    (_ONLY_ITEM, _PERIOD, _YEAR, _QUANTITY, _ORDER, _SITE),
-    aliases=("demands",),
-    spread="quantity",
+_ORDER_LINE = (
+    replace(_ITEM, omissible=True),
+    _PERIOD,
+    _YEAR,
+    replace(_QUANTITY, stand_ins=("open_quantity",)),
+    _of_line(_amount("open_quantity", signed=True)),
+    _of_line(_amount("received", signed=True)),
+    Column("unit_factor"),
+    *_texts("order site warehouse unit"),
+    *_texts("status closed type", repeats=True),
 )
-FORECAST = replace(DEMAND, name="forecast", aliases=("forecasts",))
-SALES_ORDERS = replace(DEMAND, name="sales_orders", aliases=())
-STOCK = Spec("stock", (_ITEM, _QUANTITY, _SITE))
-ITEMS = Spec(
+_NEED = (*_ORDER_LINE, _of_line(_amount("sales_orders", signed=True)))
+DEMAND = _spec("demand", *_NEED, spread="quantity")
+FORECAST = _spec("forecast", *_NEED, spread="quantity")
+SALES_ORDERS = _spec("sales_orders", *_ORDER_LINE, spread="quantity")
+RECEIPTS = _spec(
+    "receipts", *_ORDER_LINE, *_texts("release from_site from_warehouse supplier customer"), spread="quantity"
+)
+ITEMS = _spec(
     "items",
-    (
-        _ITEM,
-        Column(
-            "description", "text", aliases=_names("desc item_description"), fallbacks=_names("name item_name")
-        ),
-        *DEFAULTABLE,
-        Column("phantom", "choice", aliases=("is_phantom",), choices=_YES_OR_NO),
-        Column("priority"),
-        _SITE,
-        _FROM_SITE,
-        Column("unit", "text", aliases=("uom",)),
-        Column("value"),
-        Column("make_or_buy", "choice", choices={"make": MAKE, "buy": BUY}),
-        Column("supplier", "text"),
-        Column("family", "text"),
-    ),
-    aliases=_names("item item_master parts products"),
+    replace(_ITEM, stand_ins=("name",)),
+    *_texts("description name"),
+    *DEFAULTABLE,
+    Column("phantom", "choice", choices=_YES_OR_NO),
+    Column("priority"),
+    Column("value"),
+    Column("make_or_buy", "choice", choices={"make": MAKE, "buy": BUY}),
+    *_texts("site from_site unit supplier family"),
+    *map(_duration, ("make_lead_time", "buy_lead_time", "receiving_time")),
+    _amount("fixed_lot"),
+    Column("average_value"),
+    Column("price_unit"),
+    *_texts("warehouse purchase_unit time_unit shelf_life_unit bom_number routing_number"),
 )
-BOM = Spec(
+# What a list of stock may say of its items besides.
+OF_STOCKED_ITEMS = (
+    *(column for column in VARYING if column.name != "unit_cost"),
+    *_LOTS,
+    _duration("lead_time"),
+    Column("value"),
+)
+STOCK = _spec(
+    "stock",
+    _ITEM,
+    _QUANTITY,
+    *_texts("site warehouse unit"),
+    *map(_of_line, OF_STOCKED_ITEMS),
+)
+BOM = _spec(
     "bom",
-    (
-        Column(
-            "parent",
-            "text",
-            required=True,
-            aliases=_codes_of("parent parent_item parent_part assembly"),
-            fallbacks=_codes_of("item product"),
-        ),
-        Column(
-            "component",
-            "text",
-            required=True,
-            aliases=_codes_of("component component_item child child_item"),
-            fallbacks=_codes_of("item part material"),
-        ),
-        Column(
-            "quantity",
-            required=True,
-            aliases=_names("qty qty_per quantity_per"),
-            fallbacks=_names("usage units menge"),
-        ),
-        Column("scrap", "fraction", aliases=_names("scrap_rate scrap_factor scrap_fraction")),
-    ),
-    aliases=_names("boms bill_of_materials bills_of_materials"),
+    Column("parent", "text", required=True, stand_ins=("level", "position", "operation")),
+    Column("component", "text", required=True, stand_ins=("level", "position", "operation")),
+    replace(_QUANTITY, stand_ins=("component_quantity",)),
+    Column("scrap", "fraction"),
+    Column("component_quantity", measure="quantity"),
+    Column("base_quantity", measure="quantity", unit_columns=("base_unit",)),
+    Column("unit_factor"),
+    *_texts("unit component_unit base_unit level position operation valid_from valid_to site list_id"),
+    Column("default", "choice", choices=_YES_OR_NO),
+    *_texts("version revision active status closed type", repeats=True),
 )
-RECEIPTS = Spec(
-    "receipts",
-    (*DEMAND.columns, Column("release", "text"), _FROM_SITE),
-    aliases=_names("receipt scheduled_receipts open_orders"),
-    spread="quantity",
-)
-COSTS = Spec("costs", (_ONLY_ITEM, _PERIOD, _YEAR, *VARYING), aliases=("cost",))
-ROUTING = Spec(
+COSTS = _spec("costs", replace(_ITEM, omissible=True), _PERIOD, _YEAR, *VARYING, *_texts("site"))
+ROUTING = _spec(
     "routing",
-    (
-        _ITEM,
-        _RESOURCE,
-        Column(
-            "unit_time", required=True, aliases=_names("run_time time_per_unit cycle_time processing_time")
-        ),
-        Column("setup_time", aliases=("changeover_time",), fallbacks=("setup",)),
-    ),
-    aliases=("routings",),
+    _ITEM,
+    _RESOURCE,
+    _work("unit_time", required=True),
+    _work("setup_time"),
+    Column("base_quantity"),
+    *_texts("site time_unit unit_time_unit setup_time_unit"),
+    *_texts("active", repeats=True),
 )
-CAPACITY = Spec(
+CAPACITY = _spec(
     "capacity",
-    (
-        _RESOURCE,
-        Column(
-            "capacity", required=True, unlimited=True, fallbacks=_names("hours available available_hours")
-        ),
-        replace(_PERIOD, required=False),
-        _YEAR,
-        Column("overtime_cost", unlimited=True),
-    ),
-    aliases=_names("capacities resources"),
+    _RESOURCE,
+    Column("capacity", required=True, unlimited=True, measure="capacity", unit_columns=("time_unit",)),
+    replace(_PERIOD, required=False),
+    _YEAR,
+    Column("overtime_cost", unlimited=True),
+    *_texts("time_unit"),
 )
-CALENDAR = Spec(
+CALENDAR = _spec(
     "calendar",
-    (
-        Column("date", "text", required=True),
-        Column("to", "text"),
-        Column("working", "choice", choices=_YES_OR_NO),
-        _SITE,
-    ),
+    Column("date", "text", required=True),
+    *_texts("to site"),
+    Column("working", "choice", choices=_YES_OR_NO),
 )
-FAMILIES = Spec(
+FAMILIES = _spec(
     "families",
-    (
-        Column("family", "text", required=True),
-        Column("setup_cost"),
-        replace(_RESOURCE, required=False),
-        Column("setup_time"),
-    ),
+    Column("family", "text", required=True),
+    Column("setup_cost"),
+    replace(_RESOURCE, required=False),
+    _work("setup_time"),
+    *_texts("time_unit"),
 )
-PRICES = Spec("prices", (_ITEM, Column("min_quantity", required=True), Column("unit_cost", required=True)))
+PRICES = _spec(
+    "prices",
+    _ITEM,
+    _amount("min_quantity"),
+    Column("unit_cost"),
+    Column("price_unit"),
+    *_LOTS,
+    *map(_duration, ("lead_time", "buy_lead_time")),
+    Column("primary", "choice", choices=_YES_OR_NO),
+    Column("sequence"),
+    *_texts("supplier unit time_unit"),
+)
 
 TABLES = (
     *(DEMAND, FORECAST, SALES_ORDERS, ITEMS, STOCK, BOM, RECEIPTS),
     *(COSTS, ROUTING, CAPACITY, CALENDAR, FAMILIES, PRICES),
 )
+SPECS = {spec.name: spec for spec in TABLES}
+NEEDS = ("demand", "forecast", "sales_orders")

@@ -1,6 +1,8 @@
 """`read_plant` and `plant_from_tables`."""
 
+import inspect
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,10 +43,17 @@ def read_plant(
         raise InputError(f"path is a {type(path).__name__}; for tables in memory use plant_from_tables")
     given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
     intake = load_path(
-        Path(path), every_keyword(options) | given | {"encoding": encoding, "settings": settings}
+        Path(path), path_options(options | given | {"encoding": encoding, "settings": settings})
     )
     sources = tuple(dict.fromkeys(map(os.path.abspath, (path, *intake.files))))
     return replace(build_plant(intake), sources=sources)
+
+
+def path_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Every keyword of `read_plant`, with None for those not given."""
+    named = [name for name in inspect.signature(read_plant).parameters if name not in ("path", "options")]
+    others = {name: value for name, value in given.items() if name not in named}
+    return every_keyword(others) | {name: given.get(name) for name in named}
 
 
 def plant_from_tables(

@@ -1,5 +1,7 @@
 """A table's raw cells, as every kind of source hands them over."""
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,6 +23,9 @@ class Cells:
     usual_decimal: str | None = "."
     # For a text column in which the source held some cells as numbers: those, and null for the others.
     numbers: dict[int, pl.Series] = field(default_factory=dict)
+    left_out: Counter[str] = field(default_factory=Counter)  # how many rows, for each reason
+    # Told the settings that would settle an error, and why they might be right.
+    suggest: Callable[..., None] = lambda *remedy: None
 
     @property
     def height(self) -> int:

@@ -13,7 +13,8 @@ from lotwise.tables.reading.labels import Labels, read_labels
 from lotwise.tables.reading.numbers import Parsed, parse_numbers
 from lotwise.tables.reading.session import Reading, and_more, listed, option, quoted
 from lotwise.tables.reading.spec import Column, Spec, plain_word
-from lotwise.tables.reading.table import Table
+from lotwise.tables.reading.stated_units import mark_percentages, take_units
+from lotwise.tables.reading.table import SPAN, UNIT, Origin, Table
 from lotwise.tables.reading.totals import total_rows
 
 MAX_NUMBER = 1e30  # sums and products of such numbers stay finite
@@ -34,13 +35,20 @@ class _Block:
     is_ambiguous: Flags
 
 
-def convert(cells: Cells, spec: Spec, reading: Reading) -> Table:
+def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = None) -> Table:
+    """The table of the `wanted` rows. What the others hold is no error."""
     header = cells.header
-    if not header.fits:
-        raise InputError(f"{cells.where}: {header.complaint(spec)}")
-    if header.faults:
-        raise InputError(f"{cells.where}: {'; '.join(header.faults[:5])}")
-    _warn_of_ignored_columns(cells, spec, reading)
+    check_header(cells, spec)
+    wanted = np.ones(cells.height, bool) if wanted is None else wanted
+    columns = [column for column in spec.columns if column.name in header.columns]
+    for column in columns:
+        if column.kind == "fraction":
+            mark_percentages(cells, spec, column)
+    units = {
+        column.name: take_units(cells, spec, column, wanted, reading)
+        for column in (*columns, *([spec[spec.spread]] if spec.spread and header.periods else []))
+        if column.measure
+    }
 
     worded = {
         name: read_labels(cells.columns[position], cells.is_csv)
@@ -51,7 +59,7 @@ def convert(cells: Cells, spec: Spec, reading: Reading) -> Table:
     blocks = _number_blocks(cells, spec, reading)
     blocks += [_choices(cells, spec[name], labels) for name, labels in worded.items() if name not in texts]
 
-    keep = _data_rows(cells, spec, texts, blocks, reading)
+    keep = _data_rows(cells, spec, texts, blocks, reading) & wanted
     for block in blocks:
         _check_numbers(cells, block, keep, reading)
     is_data = keep.copy()
@@ -64,40 +72,56 @@ def convert(cells: Cells, spec: Spec, reading: Reading) -> Table:
             keep &= (labels.codes >= 0) & ~is_error
 
     values = {block.column.name: block.values for block in blocks}
+    for name, (unit, span, scale) in units.items():
+        texts |= {name + kind: labels for kind, labels in ((UNIT, unit), (SPAN, span)) if labels is not None}
+        if scale is not None:
+            values[name] = values[name] * scale
     by_period = None
     if spec.spread and header.periods:
         by_period = values.pop(spec.spread).reshape(len(header.periods), cells.height)
-    if keep.all():
-        return Table(cells, reading, texts, values, by_period, range(cells.height))
-    return Table(
-        cells,
-        reading,
-        {name: labels.keep(keep) for name, labels in texts.items()},
-        {name: numbers[keep] for name, numbers in values.items()},
-        None if by_period is None else by_period[:, keep],
-        np.flatnonzero(keep),
-    )
+    origin = Origin(cells, range(cells.height), dict(header.columns))
+    return Table(reading, texts, values, by_period, [origin]).take(keep)
 
 
-def _warn_of_ignored_columns(cells: Cells, spec: Spec, reading: Reading) -> None:
+def check_header(cells: Cells, spec: Spec) -> None:
+    header = cells.header
+    if not header.fits:
+        raise InputError(f"{cells.where}: {header.complaint(spec)}")
+    faults = header.faults + [
+        f"{' and '.join(quoted(header.headings[i]) for i in positions[:2])} could each be the {name} column; "
+        "rename or remove one"
+        for name, positions in header.rivals.items()
+    ]
+    if faults:
+        raise InputError(f"{cells.where}: {'; '.join(faults[:5])}")
+
+
+def warn_of_ignored_columns(
+    cells: Cells, spec: Spec, positions: list[int], reading: Reading, is_expected: bool = False
+) -> None:
+    """If they are expected, only where one may be mistyped."""
     header = cells.header
     names = [
         header.headings[position] or f"column {position + 1}"
-        for position in header.ignored
+        for position in positions
         if header.headings[position] or cells.columns[position].null_count() < cells.height
     ]
-    if not names:
-        return
     absent = {
-        plain_word(column.name): column.name for column in spec.columns if column.name not in header.columns
+        plain_word(column.name): column.name
+        for column in spec.columns
+        if column.name not in header.columns and not column.repeats
     }
     hints = [
         f"is {quoted(name)} meant to be {absent[close]}?"
         for name in names[:50]
-        for close in get_close_matches(plain_word(name), absent, n=1, cutoff=0.8)
+        for close in get_close_matches(plain_word(name), absent, n=1, cutoff=0.85)
+        if close not in plain_word(name)
     ]
-    message = "; ".join([f"{cells.where}: columns ignored: {listed(names, len(names), shown=30)}", *hints])
-    reading.warn(message, explains_errors=bool(hints))
+    if hints or (names and not is_expected):
+        message = "; ".join(
+            [f"{cells.where}: columns ignored: {listed(names, len(names), shown=30)}", *hints]
+        )
+        reading.warn(message, explains_errors=bool(hints))
 
 
 def _number_blocks(cells: Cells, spec: Spec, reading: Reading) -> list[_Block]:
@@ -215,7 +239,24 @@ def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -
         (is_bad, "is not a fraction below 1; for ten percent write 0.1 or 10%"),
     ):
         _reject(cells, block.positions, is_bad & is_fault, reason, reading)
+        if reason == unknown and not column.required:
+            _suggest_words(cells, column, block.positions[0], is_bad & is_fault)
         is_bad = is_bad & ~is_fault
+
+
+def _suggest_words(cells: Cells, column: Column, position: int, rows: Flags) -> None:
+    words = (
+        as_text(cells.columns[position].filter(rows))
+        .str.strip_chars()
+        .unique(maintain_order=True)
+        .head(20)
+        .to_list()
+    )
+    if words and column.choices:
+        first = next(iter(column.choices))
+        cells.suggest({"words": {column.name: dict.fromkeys(words, first)}}, "or whichever each means")
+    elif words:
+        cells.suggest({"blank": {column.name: words}}, "if they mean that it is not set")
 
 
 def _reject(cells: Cells, positions: list[int], is_bad: Flags, reason: str, reading: Reading) -> None:

@@ -17,6 +17,7 @@ from lotwise.tables.reading.session import Reading, quoted
 from lotwise.tables.reading.spec import Spec
 
 _BATCH_CELLS = 100_000  # held as Python strings at a time
+_HEAD_BYTES = 1 << 20  # in which the separator is looked for
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t!#-/:-@^|~])"?[,;\t ]*\r?\n', re.IGNORECASE)
 
@@ -42,6 +43,10 @@ def csv_cells(data: bytes, where: str, spec: Spec, reading: Reading) -> Cells:
     return cells
 
 
+def csv_header(data: bytes, where: str, spec: Spec) -> Header:
+    return _find_layout(to_utf8(data, where, Reading()), spec)[1]
+
+
 def _lines(data: bytes, separator: str) -> Iterator[str]:
     padding = re.compile(rf'(?<=[^"{re.escape(separator)}]") +(?={re.escape(separator)}|\r?$)')
     for line in io.BytesIO(data):
@@ -53,7 +58,8 @@ def _find_layout(data: bytes, spec: Spec) -> tuple[str, Header, int]:
     """The separator under which some row is the best header, that header, and the line on which it ends."""
     declared = _SEPARATOR_LINE.match(data)
     layouts = []
-    for separator in declared[1].decode() if declared else _SEPARATORS:
+    present = [separator for separator in _SEPARATORS if separator.encode() in data[:_HEAD_BYTES]]
+    for separator in declared[1].decode() if declared else present or _SEPARATORS[0]:
         reader = csv.reader(_lines(data, separator), delimiter=separator, skipinitialspace=True)
         rows, last_lines = [], []
         with suppress(csv.Error):  # the rows so far may hold the header; the fault is met again below it

@@ -14,6 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ONE_BYTE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"]
+# The letters of each language beyond a to z. Of code pages that fit equally well, the first is taken.
+_ALPHABETS = {
+    "cp1252": "äöüßé àâæçèéêëîïôœùûüÿ áéíñóúü áàâãçéêíóôõú àèéìòù æøåé äöåéšž",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű ăâîşţ čćđšž äöüß",
+    "cp1254": "çğıöşüâîû",
+}
+_ASCII = set(map(chr, range(128)))
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -63,12 +70,13 @@ def _guess(data: bytes, where: str, reading: Reading) -> str:
         return "utf-8"  # with a stray byte, which the caller points to
 
     # The files of one plant must agree, or their item codes would not match.
-    encoding = reading.guessed_encoding
+    reading.encoded_text += sample + b"\n"
+    encoding = _code_page(reading.encoded_text)
     if encoding is None or _decoded(data, encoding) is None:
         encoding = _code_page(sample)
     if encoding is None:
         return "utf-8"
-    reading.guessed_encoding = encoding
+    reading.guessed_encodings.add(encoding)
     reading.warn(
         f"{where} is not UTF-8 and was read as {encoding}; if names look wrong, set {option('encoding')}",
         explains_errors=True,
@@ -77,14 +85,28 @@ def _guess(data: bytes, where: str, reading: Reading) -> str:
 
 
 def _code_page(sample: bytes) -> str | None:
-    # Western text has an accent here and there, too few for statistics; other scripts come in runs.
-    if not re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample) and _decoded(sample, "cp1252") is not None:
-        return "cp1252"
+    words = b" ".join(dict.fromkeys(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample)))
+    # Latin text has an accent here and there, too few for statistics; other scripts come in runs.
+    has_runs = re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample)
+    is_mostly_plain = 2 * sum(byte >= 0x80 for byte in words) < len(words.replace(b" ", b""))
+    misfits = {
+        page: _misfits(text, page) for page in _ALPHABETS if (text := _decoded(words, page)) is not None
+    }
+    if misfits and (not has_runs or (is_mostly_plain and not min(misfits.values()))):
+        return min(misfits, key=lambda page: misfits[page])
     from charset_normalizer import from_bytes
 
-    words = b" ".join(dict.fromkeys(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample)))
     best = from_bytes(words, cp_isolation=_ONE_BYTE_PAGES + _two_byte_pages(words)).best()
     return best.encoding if best else None
+
+
+def _misfits(text: str, page: str) -> int:
+    """How many words no language of a code page could spell, and how many signs stand in a word."""
+    letters = [
+        set(word) - _ASCII for word in re.findall(r"[^\W\d_²³¹ºªµ¼½¾]+", text.replace("İ", "i").lower())
+    ]
+    unspelt = sum(not any(own <= set(alphabet) for alphabet in _ALPHABETS[page].split()) for own in letters)
+    return unspelt + len(re.findall(r"[£¥¹³¼¾¿¯ªº][a-z]|[a-z]{2}[¹³¼¾¿º]|[a-z][£¥¯ª]", text))
 
 
 def _two_byte_pages(words: bytes) -> list[str]:

@@ -8,11 +8,15 @@ from operator import itemgetter
 
 from lotwise.tables.reading.period_labels import parse_label
 from lotwise.tables.reading.session import listed, quoted
-from lotwise.tables.reading.spec import Spec, plain_word
+from lotwise.tables.reading.spec import Spec, full_word, plain_word
+from lotwise.tables.reading.units import without_units
 
 HEADER_SEARCH_ROWS = 50
+_ROWS_OF_HEADINGS = 3
 
 _SUMMARY = re.compile(r"total|sum|gesamt|average|avg|mean|ytd|^(q[1-4]|h[12]|fy)", re.IGNORECASE)
+_CHOSEN, _WITH_UNIT = -1, 100  # ranks: of the user's choice, and added for a name that a unit follows
+_NOT_BY_PERIOD = ("period", "year", "open_quantity", "received", "sales_orders")
 
 
 @dataclass
@@ -22,7 +26,12 @@ class Header:
     row: int
     headings: list[str]
     columns: dict[str, int] = field(default_factory=dict)
+    groups: dict[str, list[int]] = field(default_factory=dict)  # of the columns that may repeat
     periods: list[int] = field(default_factory=list)  # in a table with a column a period
+    outranked: dict[int, str] = field(default_factory=dict)  # names for a column that has a better one
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # equally good names for one column
+    borrowed: list[int] = field(default_factory=list)  # from a file that is joined to this one
+    added: list[int] = field(default_factory=list)  # in no file
     missing: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
@@ -38,11 +47,25 @@ class Header:
 
     @property
     def ignored(self) -> list[int]:
-        used = {*self.columns.values(), *self.periods}
+        used = {*self.columns.values(), *self.periods, *(i for group in self.groups.values() for i in group)}
         return [position for position in range(len(self.headings)) if position not in used]
 
     def number_positions(self, spec: Spec) -> list[int]:
         return [position for name, position in self.columns.items() if spec[name].is_numeric] + self.periods
+
+    def position(self, heading: str) -> int | None:
+        """Where a heading that the user names stands. Its case and punctuation matter only among twins."""
+        for spelling in (str, full_word):
+            found = [i for i, own in enumerate(self.headings) if spelling(own) == spelling(heading)]
+            if found and (spelling is str or full_word(heading)):
+                return found[0]
+        number = re.fullmatch(r"column ([1-9]\d{0,5})", heading, re.ASCII)
+        return int(number[1]) - 1 if number and int(number[1]) <= len(self.headings) else None
+
+    def name(self, position: int) -> str:
+        """What the user may call a column."""
+        heading = self.headings[position]
+        return heading if heading and self.headings.index(heading) == position else f"column {position + 1}"
 
     def complaint(self, spec: Spec) -> str:
         """Why this is no header for `spec`."""
@@ -57,50 +80,96 @@ class Header:
 
 def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
     """The row that names the most columns, the first of equals. It may not fit."""
-    candidates: list[Header] = []
-    below_titles = False
-    for number, row in enumerate(rows):
-        headings = [(cell or "").strip() for cell in row]
-        if any(headings):
-            candidates.append(_match(number, headings, spec, below_titles))
-            below_titles |= sum(map(bool, headings)) > 1 or bool(candidates[-1].columns)
-    return max(candidates, key=lambda header: header.fit, default=Header(0, []))
+    required = {column.name for column in spec.columns if column.required}
+    texts = [[(cell or "").strip() for cell in row] for row in rows]
+    counts = [sum(map(bool, headings)) for headings in texts]
+    best, below_titles, widest = None, False, 0
+    for number, (headings, filled) in enumerate(zip(texts, counts, strict=True)):
+        if best and best.fits and number > best.row + _ROWS_OF_HEADINGS and counts[best.row] >= max(counts):
+            break  # no title is as wide as its table
+        if filled:
+            header = match_header(number, headings, spec, below_titles)
+            # Below a row of headings, the dates and numbers beside an item called "product" are data.
+            if best is None or (header.fit > best.fit and not (header.periods and filled <= widest)):
+                best = header
+            if len(required & header.columns.keys()) > 1:
+                widest = max(widest, filled)
+            below_titles |= filled > 1 or bool(header.columns)
+    return best or Header(0, [])
 
 
-def _match(row: int, headings: list[str], spec: Spec, below_titles: bool) -> Header:
+def match_header(row: int, headings: list[str], spec: Spec, below_titles: bool = False) -> Header:
     header = Header(row, headings)
+    _match_names(header, spec)
     columns = header.columns
-    free = {
-        i: plain_word(heading) for i, heading in enumerate(headings) if heading and not heading[0].isdigit()
-    }
-    rivalries = {}
-    for name, words in spec.headings:
-        if name not in columns and (found := [i for i, word in free.items() if word in words]):
-            columns[name] = found[0]
-            del free[found[0]]
-            if len(found) > 1:
-                rivalries[name] = " and ".join(quoted(headings[i]) for i in found[:2])
 
     # Any row of quantities looks like period numbers, so they need a known heading or to be the top row.
-    if spec.spread and not {"period", spec.spread} <= columns.keys() and (columns or not below_titles):
-        _match_periods(header)
-    replaced = {"period", "year", spec.spread} if header.periods else set()
+    is_named = bool({"item", "period", "year", spec.spread} & columns.keys())
+    is_long = "period" in columns and bool({spec.spread, "open_quantity"} & columns.keys())
+    if spec.spread and not is_long and (is_named or "type" in columns or not below_titles):
+        _match_periods(header, spec)
+    replaced = {*_NOT_BY_PERIOD, spec.spread} if header.periods else set()
     header.columns = {
         name: i for name, i in sorted(columns.items(), key=itemgetter(1)) if name not in replaced
     }
-    header.faults += [
-        f"{both} could each be the {name} column; rename or remove one"
-        for name, both in rivalries.items()
-        if name not in replaced
+    header.rivals = {name: found for name, found in header.rivals.items() if name not in replaced}
+    header.missing = [
+        column.name
+        for column in spec.columns
+        if (column.required and not column.omissible) or column.name in spec.chosen
+        if not {column.name, *column.stand_ins} & {*columns, *header.groups} and column.name not in replaced
     ]
-    required = [column.name for column in spec.columns if column.required and not column.omissible]
-    header.missing = [name for name in required if name not in columns and name not in replaced]
     return header
 
 
-def _match_periods(header: Header) -> None:
+def _match_names(header: Header, spec: Spec) -> None:
+    claims: dict[tuple[int, int], list[int]] = {}
+    settled = {header.position(heading) for heading in spec.ignored}
+    for number, column in enumerate(spec.columns):
+        if column.name in spec.chosen and (position := header.position(spec.chosen[column.name])) is not None:
+            claims[_CHOSEN, number] = [position]
+            settled.add(position)
+    for position, heading in enumerate(header.headings):
+        if heading and not heading[0].isdigit() and position not in settled:
+            for claim in _claims(heading, spec):
+                claims.setdefault(claim, []).append(position)
+
+    taken: set[int] = set()
+    for (rank, number), positions in sorted(claims.items()):
+        column = spec.columns[number]
+        free = [position for position in positions if position not in taken or rank == _CHOSEN]
+        if column.name in header.columns or (column.name in spec.chosen and rank != _CHOSEN):
+            header.outranked |= dict.fromkeys(free, column.name)
+        elif free and column.repeats:
+            header.groups.setdefault(column.name, []).extend(free)
+            taken.update(free)
+        elif free:
+            header.columns[column.name] = free[0]
+            taken.add(free[0])
+            if len(free) > 1:
+                header.rivals[column.name] = free
+    header.outranked = {
+        position: name for position, name in header.outranked.items() if position not in taken
+    }
+
+
+def _claims(heading: str, spec: Spec) -> list[tuple[int, int]]:
+    if claims := spec.claims.get(full_word(heading)) or spec.claims.get(plain_word(heading)):
+        return claims
+    for word in without_units(heading):
+        if claims := [
+            (rank + _WITH_UNIT, number)
+            for rank, number in spec.claims.get(word, ())
+            if spec.columns[number].measure or spec.columns[number].kind == "fraction"
+        ]:
+            return claims
+    return []
+
+
+def _match_periods(header: Header, spec: Spec) -> None:
     """Finds the headings that are periods. A single column before them holds the items, whatever its name."""
-    headings = header.headings
+    skipped = {header.position(heading) for heading in (*spec.ignored, *spec.chosen.values())}
+    headings = ["" if position in skipped else text for position, text in enumerate(header.headings)]
     labels = {position: label for position, text in enumerate(headings) if (label := parse_label(text))}
     if not labels:
         return
@@ -110,7 +179,10 @@ def _match_periods(header: Header) -> None:
         is_alone = len(labels) == 1 and len(headings) > 1
         if is_alone or first > 1 or any(after != before + 1 for before, after in pairwise(numbers)):
             return
-        if first == 1:
+        if first == 1 and 0 not in skipped:
+            header.groups.clear()
+            for name in [name for name, i in header.columns.items() if i == 0 and name != "year"]:
+                del header.columns[name]
             header.columns["item"] = 0
     header.periods = list(labels)
     if "year" in header.columns:

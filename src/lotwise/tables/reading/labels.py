@@ -47,7 +47,7 @@ class Labels(NamedTuple):
         merged = factorize(names)
         return Labels(self.spread(merged.codes, -1), merged.distinct)
 
-    def keep(self, rows: Flags) -> "Labels":
+    def keep(self, rows: Flags | Ints) -> "Labels":
         codes = self.codes[rows]
         is_used = np.zeros(len(self.distinct) + 1, bool)
         is_used[codes] = True

@@ -1,6 +1,7 @@
 """One reading of one or more tables: the options that settle ambiguity, and what has been found wrong."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from difflib import get_close_matches
 from itertools import islice
 from typing import NoReturn
 
@@ -30,11 +31,22 @@ class Reading:
         self.date_order = date_order
         self.decimal = _DECIMALS[decimal] if decimal else None
         self.encoding = encoding
-        self.guessed_encoding: str | None = None
+        self.encoded_text = b""  # lines of the files that are not Unicode
+        self.guessed_encodings: set[str] = set()
+        self.has_failed = False
         self.warnings: list[str] = []
+        self.advice: Callable[[list[str]], list[str]] = lambda errors: []  # lines to follow the errors
         self._errors: list[str] = []
         self._error_count = 0
         self._notes: list[str] = []
+
+    @property
+    def has_changed_its_guess(self) -> bool:
+        return len(self.guessed_encodings) > 1
+
+    @property
+    def error_messages(self) -> list[str]:
+        return list(self._errors)
 
     def warn(self, message: str, *, explains_errors: bool = False) -> None:
         """A warning that may be the cause of errors is also shown below them."""
@@ -54,6 +66,7 @@ class Reading:
         """Raises an error that reading cannot go on from, with those noted before it."""
         self._errors.append(message)
         self._error_count += 1
+        self.has_failed = True
         raise InputError(self._report()) from None
 
     def raise_errors(self) -> None:
@@ -61,12 +74,13 @@ class Reading:
             raise InputError(self._report())
 
     def _report(self) -> str:
+        ending = self._notes + self.advice(self._errors)
         if self._error_count == 1:
-            return "\n  ".join(self._errors + self._notes)
+            return "\n  ".join(self._errors + ending)
         lines = [f"{self._error_count:,} problems in the input:", *self._errors]
         if hidden := self._error_count - len(self._errors):
             lines.append(f"and {hidden:,} more")
-        return "\n  ".join(lines + self._notes)
+        return "\n  ".join(lines + ending)
 
 
 def option(name: str) -> str:
@@ -82,6 +96,13 @@ def check_option(name: str, value: object, choices: Sequence[str]) -> None:
 def quoted(text: str) -> str:
     """Users' text for a message: short, and with control characters spelled out."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def nearest(name: str, names: Iterable[str]) -> str:
+    """The end of a message about a name that may be mistyped."""
+    spellings = {each.casefold(): each for each in names}
+    close = get_close_matches(name.casefold()[:200], spellings, n=1)
+    return f"; did you mean {quoted(spellings[close[0]])}?" if close else ""
 
 
 def and_more(count: int) -> str:

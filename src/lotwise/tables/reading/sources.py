@@ -1,7 +1,6 @@
 """From a path or a frame to a table."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,9 +8,10 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.reading.cells import Cells
-from lotwise.tables.reading.convert import convert
-from lotwise.tables.reading.csv_file import csv_cells
+from lotwise.tables.reading.convert import check_header, convert, warn_of_ignored_columns
+from lotwise.tables.reading.csv_file import csv_cells, csv_header
 from lotwise.tables.reading.frames import frame_cells
+from lotwise.tables.reading.header import Header, find_header
 from lotwise.tables.reading.session import Reading, listed, quoted
 from lotwise.tables.reading.spec import Spec, plain_word
 from lotwise.tables.reading.table import Table
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MAX_FILE_BYTES = 2 * 10**9
 MAX_PARQUET_ROWS = 100_000_000
+_HEAD_BYTES = 1 << 16
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 OTHER_FORMATS = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".pdf", ".zip", ".gz")
@@ -37,46 +38,85 @@ def read_table(source: Any, spec: Spec, *, decimal: str | None = None, encoding:
 
 def load_table(source: Any, spec: Spec, reading: Reading) -> Table:
     """One table of several. Bad cells are noted in `reading`; only a table with no use at all raises."""
-    if isinstance(source, Cells):
-        cells = source
-    elif isinstance(source, str | os.PathLike):
-        cells = _file_cells(Path(source), spec, reading)
-    else:
-        cells = frame_cells(source, f"{spec.name} table", spec)
+    cells = load_cells(source, spec, reading)
+    check_header(cells, spec)
+    warn_of_ignored_columns(cells, spec, cells.header.ignored, reading)
     return convert(cells, spec, reading)
 
 
-def open_workbook(path: Path) -> "Workbook":
-    from lotwise.tables.reading.workbook import Workbook  # fastexcel loads only when it is needed
+def load_cells(source: Any, spec: Spec, reading: Reading) -> Cells:
+    if isinstance(source, Cells):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return Shelf().cells(Path(source), None, spec, reading)
+    return frame_cells(source, f"{spec.name} table", spec)
 
-    _check_file(path)
-    return Workbook(path)
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOK_SUFFIXES
 
 
-def named_for(names: Sequence[str], spec: Spec) -> list[int]:
-    """Which of some files' or sheets' names are the table's own, or else one of its aliases."""
+class Shelf:
+    """Opens files, and each workbook only once."""
+
+    def __init__(self) -> None:
+        self._workbooks: dict[Path, Workbook] = {}
+
+    def workbook(self, path: Path) -> "Workbook":
+        from lotwise.tables.reading.workbook import Workbook  # fastexcel loads only when it is needed
+
+        if path not in self._workbooks:
+            _check_file(path)
+            self._workbooks[path] = Workbook(path)
+        return self._workbooks[path]
+
+    def cells(self, path: Path, sheet: str | None, spec: Spec, reading: Reading) -> Cells:
+        if is_workbook(path):
+            workbook = self.workbook(path)
+            return workbook.cells(sheet or _only_sheet(workbook, spec), spec)
+        data = _bytes_of(path)
+        if path.suffix.lower() == ".parquet":
+            return frame_cells(_parquet_frame(data, path), str(path), spec)
+        return csv_cells(data, str(path), spec, reading)
+
+    def header(self, path: Path, sheet: str | None, spec: Spec) -> Header:
+        """Without reading more of the file than that takes."""
+        if sheet is not None:
+            return self.workbook(path).header(sheet, spec)
+        if path.suffix.lower() == ".parquet":
+            return find_header([_parquet_frame(_bytes_of(path), path, rows=0).columns], spec)
+        data = _bytes_of(path, _HEAD_BYTES)
+        if len(data) == _HEAD_BYTES and b"\0" not in data:
+            data = data[: data.rfind(b"\n") + 1]  # not in the middle of a letter
+        return csv_header(data, str(path), spec)
+
+
+def sheets_for(workbook: "Workbook", sheets: list[str], spec: Spec) -> list[str]:
+    """The sheets named for the table, or else for one of its aliases, or else those with its columns."""
     for accepted in ((spec.name,), spec.aliases):
         words = set(map(plain_word, accepted))
-        if found := [i for i, name in enumerate(names) if plain_word(name) in words]:
+        if found := [sheet for sheet in sheets if plain_word(sheet) in words]:
             return found
-    return []
+    return sheets if len(sheets) == 1 else [sheet for sheet in sheets if workbook.header(sheet, spec).fits]
 
 
-def choose_sheet(workbook: "Workbook", sheets: list[str], spec: Spec) -> str:
-    """The sheet named for the table, or else the only one with its columns."""
-    found = [sheets[i] for i in named_for(sheets, spec)]
-    found = found or (sheets if len(sheets) == 1 else [name for name in sheets if workbook.fits(name, spec)])
-    if len(found) > 1:
-        raise InputError(
-            f"{workbook.path}: the sheets {listed(found, len(found))} could each be the {spec.name} table; "
+def _only_sheet(workbook: "Workbook", spec: Spec) -> str:
+    found = sheets_for(workbook, workbook.sheets, spec)
+    if len(found) != 1:
+        raise InputError(sheet_complaint(workbook.path, workbook.sheets, found, spec))
+    return found[0]
+
+
+def sheet_complaint(path: Path, sheets: list[str], found: list[str], spec: Spec) -> str:
+    if found:
+        return (
+            f"{path}: the sheets {listed(found, len(found))} could each be the {spec.name} table; "
             f"name just one of them {quoted(spec.name)}"
         )
-    if not found:
-        raise InputError(
-            f"{workbook.path} has no sheet named {quoted(spec.name)}, nor one with that table's columns; "
-            f"its sheets are {listed(workbook.sheets, len(workbook.sheets))}"
-        )
-    return found[0]
+    return (
+        f"{path} has no sheet named {quoted(spec.name)}, nor one with that table's columns; "
+        f"its sheets are {listed(sheets, len(sheets))}"
+    )
 
 
 def _check_file(path: Path) -> None:
@@ -98,27 +138,23 @@ def unreadable(path: Path, error: Exception) -> InputError:
     return InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}")
 
 
-def _file_cells(path: Path, spec: Spec, reading: Reading) -> Cells:
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        workbook = open_workbook(path)
-        return workbook.cells(choose_sheet(workbook, workbook.sheets, spec), spec)
+def _bytes_of(path: Path, most: int = -1) -> bytes:
     _check_file(path)
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(most)
     except OSError as error:
         raise unreadable(path, error) from None
-    if path.suffix.lower() == ".parquet":
-        return frame_cells(_parquet_frame(data, path), str(path), spec)
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook or an archive, not text; save it as .xlsx or .csv")
-    return csv_cells(data, str(path), spec, reading)
+    return data
 
 
-def _parquet_frame(data: bytes, path: Path) -> pl.DataFrame:
+def _parquet_frame(data: bytes, path: Path, rows: int | None = None) -> pl.DataFrame:
     try:
-        rows = pl.scan_parquet(data).select(pl.len()).collect().item()
-        if rows > MAX_PARQUET_ROWS:
-            raise InputError(f"{path} has {rows:,} rows, over the limit of {MAX_PARQUET_ROWS:,}")
-        return pl.read_parquet(data)
+        height = pl.scan_parquet(data).select(pl.len()).collect().item()
+        if height > MAX_PARQUET_ROWS:
+            raise InputError(f"{path} has {height:,} rows, over the limit of {MAX_PARQUET_ROWS:,}")
+        return pl.read_parquet(data, n_rows=rows)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
         raise InputError(f"{path} cannot be read as Parquet: it is damaged or of another format") from None

@@ -4,8 +4,11 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
+
+# What a number counts: an item's units, a length of time, money per time, working time, or that per time.
+Measure = Literal["quantity", "duration", "rate", "work", "capacity"]
 
 
 def plain_word(text: str) -> str:
@@ -14,8 +17,25 @@ def plain_word(text: str) -> str:
     >>> plain_word(" Set-up Cost (EUR) ")
     'setupcost'
     """
-    text = unicodedata.normalize("NFKD", text).casefold()
-    return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", "", text.strip()))
+    return full_word(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", "", unicodedata.normalize("NFKD", text).strip()))
+
+
+@lru_cache(maxsize=4096)
+def full_word(text: str) -> str:
+    """As `plain_word`, but with the remarks."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold())
+
+
+def words_of(text: str) -> list[str]:
+    """A name's words, however they are joined, without case or accents.
+
+    >>> words_of("runTime (min/Stück)")
+    ['run', 'time', 'min', '/', 'stuck']
+    """
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    return re.findall(
+        r"[^\W\d_]+[23]?(?!\d)|[^\W\d_]+|\d+|[/%]", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    )
 
 
 @dataclass(frozen=True)
@@ -30,11 +50,16 @@ class Column:
     kind: Literal["text", "number", "fraction", "choice"] = "number"
     required: bool = False  # the column must be there, with no blank cell
     omissible: bool = False  # a required column that may be left out altogether
+    stand_ins: tuple[str, ...] = ()  # columns that a required one can be worked out from
     aliases: tuple[str, ...] = ()
     fallbacks: tuple[str, ...] = ()  # vaguer names, which count only where no better one is there
+    synonyms: tuple[tuple[str, ...], ...] = ()  # in place of those two, any number of ranks, best first
+    repeats: bool = False  # all its headings count, and none is converted: see `Header.groups`
     unlimited: bool = False  # takes inf
     signed: bool = False
     choices: Mapping[str, int] = field(default_factory=dict)
+    measure: Measure | None = None  # if any, the column's cells and heading may state a unit
+    unit_columns: tuple[str, ...] = ()  # and so may the first of these that is there
 
     @property
     def is_numeric(self) -> bool:
@@ -50,15 +75,27 @@ class Spec:
     aliases: tuple[str, ...] = ()
     # The number column that may instead be spread over a column a period, in place of the column "period".
     spread: str | None = None
+    implied_units: Mapping[str, str] = field(default_factory=dict)  # by a heading's full word
+
+    # What the user has said of one file.
+    chosen: Mapping[str, str] = field(default_factory=dict)  # a column's heading
+    ignored: tuple[str, ...] = ()  # headings
+    units: Mapping[str, str] = field(default_factory=dict)  # a column's unit
 
     def __getitem__(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
 
+    def __contains__(self, name: str) -> bool:
+        return any(column.name == name for column in self.columns)
+
     @cached_property
-    def headings(self) -> list[tuple[str, frozenset[str]]]:
-        """Columns and the plain headings that name them: own names first, then aliases, then fallbacks."""
-        return [
-            *((column.name, frozenset([plain_word(column.name)])) for column in self.columns),
-            *((column.name, frozenset(map(plain_word, column.aliases))) for column in self.columns),
-            *((column.name, frozenset(map(plain_word, column.fallbacks))) for column in self.columns),
-        ]
+    def claims(self) -> dict[str, list[tuple[int, int]]]:
+        """For a heading's word, the rank and number of each column that it may name. Own names rank first."""
+        claims: dict[str, list[tuple[int, int]]] = {}
+        for number, column in enumerate(self.columns):
+            for rank, names in enumerate(
+                [(column.name,), *(column.synonyms or (column.aliases, column.fallbacks))]
+            ):
+                for word in set(map(full_word, names)):
+                    claims.setdefault(word, []).append((rank, number))
+        return claims

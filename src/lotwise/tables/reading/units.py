@@ -1,26 +1,165 @@
-"""Units of measure."""
+"""Units of measure, and the words for them in a heading or a cell."""
 
-from typing import Literal
+import re
+import tomllib
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from lotwise._types import Flags
-from lotwise.tables.reading.labels import Labels
-from lotwise.tables.reading.spec import plain_word
+from lotwise.tables.reading.spec import Measure, full_word, words_of
+
+if TYPE_CHECKING:
+    from lotwise.tables.reading.labels import Labels
 
 # A plain "day" is one whose heading does not say which.
 TimeUnit = Literal["day", "working_day", "calendar_day", "week", "month", "year"]
 
+OWN_UNIT = "item"  # says that a quantity is in its item's unit, whichever that is
 
-def are_counted(units: Labels) -> Flags:
+
+class Unit(NamedTuple):
+    dimension: str
+    size: float
+
+
+class Stated(NamedTuple):
+    """What some words say of a number: it is to be multiplied by `scale`, and is then in `unit` per `span`.
+
+    A duration has only a `span`, which it counts.
+    """
+
+    unit: str | None = None
+    span: str | None = None
+    scale: float = 1.0
+    fault: str | None = None
+
+
+_DATA = tomllib.loads(files(__package__).joinpath("units.toml").read_text(encoding="utf-8"))
+_UNITS = {
+    name: Unit(dimension, size)
+    for dimension, sizes in (_DATA["measured"] | _DATA["counted"]).items()
+    for size, names in sizes
+    for name in names.split()
+}
+_SPANS = {name: span for span, names in _DATA["calendar"].items() for name in names.split()}
+_WORDS = {kind: frozenset(names.split()) for kind, names in _DATA["words"].items()}
+_OF_UNITS = frozenset(_UNITS).union(_SPANS, *_WORDS.values())
+_HOURS_A_DAY = 24
+
+
+def unit_named(text: str) -> Unit:
+    """A unit that is not known is a dimension of its own.
+
+    >>> unit_named("Kg."), unit_named("Boxes") == unit_named("box")
+    (Unit(dimension='mass', size=1), True)
+    """
+    word = full_word(text)
+    return _UNITS.get(word) or _UNITS.get(word.removesuffix("s")) or Unit(re.sub("(?<=.)e?s?$", "", word), 1)
+
+
+def are_counted(units: "Labels") -> Flags:
     """The rows whose unit is a piece, or the like."""
-    return _are(units, "pcs pc ea each stk set piece pieces")
+    return _are(units, "counted")
 
 
-def are_measured(units: Labels) -> Flags:
+def are_measured(units: "Labels") -> Flags:
     """The rows whose unit is one of mass, length, area, volume or time."""
-    return _are(units, "kg g m cm mm l ml lb h")
+    return _are(units, "measured")
 
 
-def _are(units: Labels, words: str) -> Flags:
-    return units.spread(np.array([plain_word(unit) in words.split() for unit in units.distinct], bool), False)
+def _are(units: "Labels", kind: str) -> Flags:
+    is_of_kind = [unit_named(unit).dimension in _DATA[kind] for unit in units.distinct]
+    return units.spread(np.array(is_of_kind, bool), False)
+
+
+def is_percentage(text: str) -> bool:
+    return not _WORDS["percent"].isdisjoint(words_of(text))
+
+
+def without_units(heading: str) -> Iterator[str]:
+    """A heading's word, less ever more of the words for units at its end, and then one at its start."""
+    words = words_of(re.sub(r"(?<=.)[(\[].*", "", heading))
+    while len(words) > 1 and words[-1] in _OF_UNITS:
+        words.pop()
+        yield "".join(words)
+    if len(words) > 1 and words[0] in _SPANS:
+        yield "".join(words[1:])
+
+
+def stated_in_heading(heading: str, measure: Measure) -> Stated:
+    """Short words, like the m and min of "min stock", are units only at a heading's end or in brackets."""
+    heading = re.sub(r"(?i)(time|cost|unit|stock)(per)?(day|week|month|year)", r"\1 \2 \3", heading)
+    name, *remarks = re.split(r"(?<=.)[(\[]", heading)
+    words, remark = words_of(name), words_of(" ".join(remarks))
+    end = len(words)
+    while end > 1 and words[end - 1] in _OF_UNITS:
+        end -= 1
+    long_ones = [word for word in words[:end] if len(word) > 3 or word == "day"]
+    if measure != "quantity":
+        return _read([*long_ones, *words[end:], *remark], measure)
+    said = [*long_ones, *words[end:], *remark]
+    span = next((_SPANS[word] for word in said if word in _SPANS and len(word) > 2), None)
+    if is_percentage(heading):
+        return Stated(fault="a percentage, where a quantity is needed")
+    # The "in" of "qty in" is no inch, and "units" says nothing.
+    names = [*(word for word in words[end:] if len(word) > 1 and word not in ("in", "no")), *remark[-1:]]
+    is_rate = not _WORDS["per"].isdisjoint(said)
+    unit = next((name for name in names if name in _UNITS and not name.startswith("unit")), None)
+    return Stated(None if is_rate else unit, span)
+
+
+def stated_in_cell(text: str, measure: Measure, is_suffix: bool = False) -> Stated | None:
+    """What a text that is all unit says, or None if it is not. One after a number must be known."""
+    if measure == "quantity":
+        is_known = full_word(text) in _UNITS and text != "M"  # which may be millions
+        return Stated(text) if is_known or not is_suffix else None
+    words = words_of(text)
+    if not words or not all(word in _OF_UNITS or word.isdigit() for word in words):
+        return None
+    stated = _read(words, measure)
+    return stated if stated != Stated() or not _WORDS["period"].isdisjoint(words) else None
+
+
+def _read(words: list[str], measure: Measure) -> Stated:
+    cut = next((i for i, word in enumerate(words) if word in _WORDS["per"]), len(words))
+    before, after = words[:cut], words[cut + 1 :]
+    clock, per_clock = _clock_unit(before), _clock_unit(after)
+    is_percent = not _WORDS["percent"].isdisjoint(words)
+    if measure == "rate":
+        fault = "by the hour, where a day, week, month or year is needed" if clock or per_clock else None
+        return Stated(span=_span(words, len(words) > 1), fault=fault)
+    if is_percent:
+        return Stated(fault="a percentage, where a time is needed")
+    if measure == "duration":
+        if clock := clock or per_clock:
+            return Stated(span="calendar_day", scale=_UNITS[clock].size / _UNITS["h"].size / _HOURS_A_DAY)
+        return Stated(span=_span(words))
+    if measure == "capacity":
+        if not _WORDS["shift"].isdisjoint(words) or per_clock:
+            return Stated(fault="for a shift or an hour, where a day, week or month is needed")
+        if not clock and "days" in before:
+            return Stated("day", _span(after, True))
+        return Stated(clock, _span(after, True) or _span(before, True))
+    if per_clock and not clock:
+        return Stated(fault="a rate of output, where the time for one unit is needed")
+    batch = next((int(word) for word in after if word.isdecimal() and len(word) < 10 and int(word)), 1)
+    return Stated(
+        clock or ("min" if before[-1:] == ["m"] else "day" if _span(before) == "day" else None),
+        scale=1 / batch,
+    )
+
+
+def _clock_unit(words: list[str]) -> str | None:
+    return next((word for word in words if word in _UNITS and _UNITS[word].dimension == "time"), None)
+
+
+def _span(words: list[str], is_per: bool = False) -> str | None:
+    """The longest word decides, so that "a week" is not "a" for annum. Per m is per metre."""
+    names = [word for word in words if word in _SPANS and not (is_per and word == "m")]
+    span = _SPANS[max(names, key=len)] if names else None
+    if span == "day" and not _WORDS["working"].isdisjoint(words):
+        return "working_day"
+    return "calendar_day" if span == "day" and not _WORDS["calendar"].isdisjoint(words) else span

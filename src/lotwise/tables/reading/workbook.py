@@ -19,7 +19,7 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.reading.cells import Cells
-from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, find_header
+from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, Header, find_header
 from lotwise.tables.reading.spec import Spec
 
 MAX_UNPACKED_BYTES = 2 * 10**9
@@ -28,6 +28,7 @@ MAX_SHEET_CELLS = 100_000_000  # the rectangle around a sheet's cells, which fas
 _CELL = re.compile(
     rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL
 )
+_STYLE = re.compile(rb'[^>]*? s="(\d+)"')
 _ERROR = re.compile(rb' t="e"')
 _UNCALCULATED = re.compile(rb"</(?:\w+:)?f>(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>)?</(?:\w+:)?c>")
 _DAMAGE = (
@@ -64,12 +65,12 @@ class Workbook:
     def is_empty(self, sheet: str) -> bool:
         return self._text(sheet).is_empty()
 
-    def fits(self, sheet: str, spec: Spec) -> bool:
-        return find_header(self._text(sheet).head(HEADER_SEARCH_ROWS).rows(), spec).fits
+    def header(self, sheet: str, spec: Spec) -> Header:
+        return find_header(self._text(sheet).head(HEADER_SEARCH_ROWS).rows(), spec)
 
     def cells(self, sheet: str, spec: Spec) -> Cells:
         text = self._text(sheet)
-        header = find_header(text.head(HEADER_SEARCH_ROWS).rows(), spec)
+        header = self.header(sheet, spec)
         top = header.row + 1
         cells = Cells(f"{self.path}, sheet {sheet}", header, text[top:].get_columns(), top + 1)
         if not header.fits:
@@ -83,7 +84,27 @@ class Workbook:
             is_flag = cells.columns[position].is_in(["true", "false"]).fill_null(False)
             is_other = is_number.to_series(position).is_null() | is_flag
             cells.numbers[position] = values.to_series(position).set(is_other, None)
+        for name, position in header.columns.items():
+            if spec[name].kind == "fraction" or spec[name].measure == "rate":
+                self._show_percentages(sheet, cells, position)
         return cells
+
+    def _show_percentages(self, sheet: str, cells: Cells, position: int) -> None:
+        """A cell that shows 5% holds 0.05, which below a heading like "Scrap %" would be taken for 0.05%."""
+        with self._damage_explained(), zipfile.ZipFile(self.path) as archive:
+            styles = _percent_styles(archive)
+            xml = archive.read(self._parts[sheet]) if styles else b""
+        column = position + self._first_columns[sheet] + 1
+        rows = [
+            int(cell[2]) - cells.first_row
+            for cell in _CELL.finditer(xml)
+            if (style := _STYLE.match(cell[0])) and style[1] in styles and _column_number(cell[1]) == column
+        ]
+        numbers = cells.numbers[position]
+        is_shown = pl.int_range(cells.height, eager=True).is_in(rows) & numbers.is_not_null()
+        shown = (numbers * 100).round(12).cast(pl.String) + "%"
+        cells.columns[position] = shown.zip_with(is_shown, cells.columns[position])
+        cells.numbers[position] = numbers.set(is_shown, None)
 
     def _text(self, sheet: str) -> pl.DataFrame:
         if sheet not in self._texts:
@@ -137,6 +158,23 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
         for key, link in sheet.items()
         if key.endswith("}id") and link in targets
+    }
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    """The numbers of the cell styles that show a number as a percentage."""
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = {"9", "10"} | {  # the first two are built in
+        each.get("numFmtId", "")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))
+    }
+    return {
+        b"%d" % i
+        for i, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if style.get("numFmtId") in formats
     }
 
 

@@ -1,0 +1,27 @@
+"""What `lotwise check` shows of each file."""
+
+from rich.console import Group, RenderableType
+from rich.padding import Padding
+from rich.text import Text
+
+from lotwise.report.layout import columns
+from lotwise.report.wording import amount, counted, printable
+from lotwise.tables.intake.accounts import Account
+
+
+def account_summary(account: Account) -> RenderableType:
+    uses = columns("<", "<")
+    ignored = [heading for heading, use in account.columns.items() if use == "ignored"]
+    for heading, use in account.columns.items():
+        if use != "ignored":
+            uses.add_row(printable(heading), printable(use))
+    left_out = ", ".join(f"{count:,} {reason}" for reason, count in account.rows_left_out.items())
+    totals = ", ".join(f"{name} {amount(value)}" for name, value in account.totals.items())
+    lines = [
+        *([f"Ignored: {', '.join(ignored)}"] if ignored else []),
+        f"{counted(account.rows_read, 'row')}: {account.rows_kept:,} kept"
+        + (f"; left out {left_out}" if left_out else ""),
+        *([f"Totals: {totals}"] if totals else []),
+    ]
+    title = Text.assemble((printable(account.source), "bold"), f" is {account.table}")
+    return Group(title, Padding(Group(uses, *map(printable, lines)), (0, 0, 0, 2), expand=False), "")

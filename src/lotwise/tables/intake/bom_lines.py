@@ -1,0 +1,169 @@
+"""One source of a bill of materials as a table, in which each line knows the list that it is part of."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Flags, Ints
+from lotwise.tables.intake.bom_layouts import find_parents
+from lotwise.tables.intake.extract import Extract, meaning_of
+from lotwise.tables.intake.suspects import examine_columns
+from lotwise.tables.intake.vocabulary import meanings
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import factorize
+from lotwise.tables.reading.session import quoted
+
+
+def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Table]]:
+    """`heads` is the first row of each row's list, where only that names the parent.
+
+    The column `version` tells apart the lists of one parent. A kit makes its parent a phantom in `items`.
+    """
+    uses = find_parents(extract)
+    if heads is not None:
+        is_continued = np.bincount(heads, minlength=len(heads)) > 1
+        extract.leave_out(is_continued & (extract.labels("component").codes < 0), "headers")
+    is_kit = _by_type(extract)
+    versions = _versions(extract, heads, uses)
+    examine_columns(extract)
+    table = extract.convert()
+    rows = (
+        np.asarray(table.origins[0].rows)
+        if versions is not None or is_kit is not None
+        else np.zeros(0, np.int64)
+    )
+    if versions is not None:
+        table.texts["version"] = factorize(versions.gather(rows))
+    _reject_odd_quantities(table)
+    parts = []
+    if is_kit is not None and (kits := table.take(is_kit[rows])):
+        kits = kits.select({"parent": "item"})
+        kits.values["phantom"] = np.ones(len(kits))
+        parts.append(("items", kits))
+    table = _without_repeats(table, extract, is_exploded=uses is not None)
+    return [("bom", table.without("level", "list_id")), *parts]
+
+
+def _by_type(extract: Extract) -> Flags | None:
+    """Leaves out lines of text, and finds those of kits."""
+    is_kit = None
+    for position in extract.header.groups.get("type", ()):
+        labels = extract.labels(position)
+        said = np.array(
+            [meaning_of(word, meanings("cells", "line_type", "bom_type")) for word in labels.distinct], object
+        )
+        extract.leave_out(labels.spread(said == "no_item", False), "not for an item")
+        if (rows := labels.spread(said == "phantom", False) & extract.wanted).any():
+            # A type that is the same on all of a parent's lines, and stands before them, is the parent's.
+            if position < extract.header.columns["component"] and not extract.splits(position, "parent"):
+                is_kit = rows
+            elif not extract.is_named_in(position, "where"):
+                extract.refuse(position, "a phantom component belongs in the items table")
+                extract.source.suggest(
+                    {"ignore": [extract.header.name(position)]}, "and mark the phantoms in items"
+                )
+    return is_kit
+
+
+def _versions(extract: Extract, heads: Ints | None, uses: Ints | None) -> pl.Series | None:
+    header = extract.header
+    positions = list(header.groups.get("version", ()))
+    # An identifier of lines is new on every row, and a drawing's revision is its component's.
+    if "list_id" in extract:
+        ids = extract.labels("list_id").keep(extract.wanted)
+        if len(ids.distinct) < np.count_nonzero(ids.codes >= 0):
+            positions.append(header.columns["list_id"])
+    if uses is None:
+        positions += [each for each in header.groups.get("revision", ()) if _is_revision(extract, each)]
+    names = [
+        extract.cells.heading(position) + " " + extract.labels(position).per_row().fill_null("(blank)")
+        for position in positions
+    ]
+    if positions:
+        header.groups["version"] = positions
+    starts = uses if uses is not None else heads
+    if starts is not None:
+        lines = pl.Series(starts + extract.cells.first_row).cast(pl.String)
+        place = f"{extract.cells.where}, {'line' if extract.cells.is_csv else 'row'} "
+        names.append((f"the list at {place}" + lines).set(pl.Series(starts < 0), "the list at the top"))
+    return pl.select(pl.concat_str(names, separator=", ")).to_series() if names else None
+
+
+def _is_revision(extract: Extract, position: int) -> bool:
+    """Whether it names whole lists: a component comes again under another, and it is not new on every row."""
+    labels = extract.labels(position).keep(extract.wanted)
+    is_shared = (
+        len(labels.distinct) < np.count_nonzero(labels.codes >= 0)
+        or "rev" in extract.header.headings[position].lower()
+    )
+    return is_shared and extract.splits(position, "parent", "component", "site")
+
+
+def _reject_odd_quantities(table: Table) -> None:
+    is_negative = table.values["quantity"] < 0
+    if is_negative.any():
+        table.reject(is_negative, "quantity", "is negative, as for a by-product, which is not planned")
+        products = table.labels("component").keep(is_negative).distinct.head(20).to_list()
+        table.suggest(
+            0, "quantity", {"unless": {"component": products}}, "and list what will come of it under receipts"
+        )
+        table.values["quantity"] = np.abs(table.values["quantity"])
+    if "base_quantity" in table:
+        table.reject(table.values["base_quantity"] == 0, "base_quantity", "is no base quantity")
+        lists = _frame(table, "parent", "site", "version", "valid_from").with_columns(
+            base=pl.Series(table.values["base_quantity"]).fill_nan(None)
+        )
+        over = [name for name in lists.columns if name != "base"]
+        base = lists.select(pl.col("base").drop_nulls().first().over(over)).to_series()
+        differs = (lists["base"] != base).fill_null(False).to_numpy()
+        if differs.any():
+            table.reject(
+                differs,
+                "base_quantity",
+                "is taken for the parent's base quantity, but its other lines have another",
+            )
+            table.suggest(0, "base_quantity", {"ignore": [table.heading("base_quantity")]})
+        table.values["base_quantity"] = base.fill_null(1).replace(0, 1).to_numpy()
+
+
+def _frame(table: Table, *names: str) -> pl.DataFrame:
+    return pl.DataFrame({name: table.labels(name).codes for name in names if name in table})
+
+
+def _without_repeats(table: Table, extract: Extract, is_exploded: bool) -> Table:
+    """Equal lines add up, unless they are so because the list repeats a sub-assembly wherever it is used."""
+    choice = extract.source.said.get("repeats")
+    pairs = table.labels("parent").codes.astype(np.int64) << 32 | table.labels("component").codes
+    if choice == "add" or (is_exploded and not choice) or np.diff(np.sort(pairs)).all():
+        return table
+    lines = _frame(table, "parent", "component", "site", "version", "valid_from", "valid_to")
+    is_repeat = (
+        ~lines.with_columns(quantity=table.values["quantity"])
+        .select(pl.struct(pl.all()).is_first_distinct())
+        .to_series()
+        .to_numpy()
+    )
+    if choice == "once":
+        return table.leave_out(is_repeat, "repeated")
+
+    parent = table.labels("parent").codes
+    use = table.labels("component").positions_in(table.labels("parent").distinct)
+    count = len(table.labels("parent").distinct)
+    uses = np.bincount(use[use >= 0], minlength=count)
+    is_followed = use[:-1] == parent[1:]
+    is_suspect = (
+        uses > 1
+        if "level" in table
+        else (uses > 1) & (np.bincount(parent[1:][is_followed], minlength=count) == uses)
+    )
+    is_doubtful = is_suspect[parent] & (lines.is_duplicated().to_numpy() if "level" in table else is_repeat)
+    if is_doubtful.any():
+        row = int(np.argmax(is_doubtful))
+        name = quoted(table.labels("parent").distinct[int(parent[row])])
+        table.reading.error(
+            f"{table.cell(row, 'component')} is listed more than once under {name}, perhaps once for each "
+            f"use of {name}"
+        )
+        extract.source.suggest({"repeats": "once"}, 'or "add"')
+    else:
+        table.warn(is_repeat, "component", "repeats an earlier line, and is added to it")
+    return table

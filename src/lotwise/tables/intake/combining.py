@@ -1,0 +1,70 @@
+"""The parts that all sources gave, as one canonical table for each name."""
+
+from lotwise.tables.intake.conversion import convert_quantities, convert_work
+from lotwise.tables.intake.doubts import raise_doubts
+from lotwise.tables.intake.item_master import items_and_prices
+from lotwise.tables.intake.naming import unify_names
+from lotwise.tables.intake.reader import Part
+from lotwise.tables.intake.specs import NEEDS, SPECS
+from lotwise.tables.intake.stacking import stacked
+from lotwise.tables.intake.warehouses import settle_structure_sites, settle_warehouses
+from lotwise.tables.reading import Table
+
+
+def combine(parts: list[Part]) -> dict[str, Table]:
+    parts = settle_warehouses(convert_quantities(unify_names(_settle_needs(parts))))
+    parts = settle_structure_sites(parts)
+    convert_work(parts)
+    tables = {}
+    for name in SPECS:
+        own = [part.table for part in parts if part.name == name]
+        if own and name not in ("items", "prices"):
+            _require_items(own)
+            tables[name] = stacked(own)
+    tables |= items_and_prices(parts, tables)
+    raise_doubts(parts, tables)
+    return tables
+
+
+def _settle_needs(parts: list[Part]) -> list[Part]:
+    """A forecast without sales orders is simply demand. A file called demand may be the other one."""
+    _require_rows([part for part in parts if part.name in NEEDS])
+    names = {part.name for part in parts} & set(NEEDS)
+    if {"forecast", "sales_orders"} <= names:
+        return parts
+    for part in parts if len(names) > 1 else ():
+        source = part.extract.source
+        if (
+            part.name == "demand"
+            and source.place
+            and not source.said
+            and "type" not in part.extract.header.groups
+        ):
+            other, missing = (
+                ("forecast", "sales_orders") if "forecast" in names else ("sales_orders", "forecast")
+            )
+            part.table.reading.error(
+                f"{part.table.where} stands beside the {other} table; is it the {missing}, so that orders "
+                "consume "
+                "the forecast, or further demand that adds to it?"
+            )
+            source.table, source.is_guessed = missing, True
+            source.suggest({"file": source.place.file}, "or the same below [[demand]], to add them")
+    return [part._replace(name="demand") if part.name == "forecast" else part for part in parts]
+
+
+def _require_rows(needs: list[Part]) -> None:
+    for _, table, extract in [] if any(len(part.table) for part in needs) else needs:
+        if reasons := [f"{count:,} {reason}" for reason, count in extract.cells.left_out.items() if count]:
+            if statuses := [extract.header.name(at) for at in extract.header.groups.get("status", ())]:
+                extract.source.suggest({"ignore": statuses}, "to plan the lines whatever their status")
+            table.reading.fail(
+                f"{table.where}: all lines are left out ({'; '.join(reasons)}), so there is nothing to plan"
+            )
+
+
+def _require_items(tables: list[Table]) -> None:
+    for table in tables if any("item" in table for table in tables) else ():
+        if "item" not in table and len(table):
+            table.suggest(0, "item", {"columns": {"item": "?"}}, "the heading of the items' codes")
+            table.reading.fail(f"{table.where} has no item column, though another file of its table has")

@@ -1,0 +1,228 @@
+"""Quantities to their items' units, and working times to one unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Floats
+from lotwise.tables.intake.reader import Part
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import Labels, factorize
+from lotwise.tables.reading.session import and_more, quoted
+from lotwise.tables.reading.spec import full_word
+from lotwise.tables.reading.table import UNIT
+from lotwise.tables.reading.units import OWN_UNIT, unit_named
+
+_WORK = {"routing": ("unit_time", "setup_time"), "families": ("setup_time",), "capacity": ("capacity",)}
+_ORDER = ("items", "stock")  # whose units stand in first for that of an item without one
+_HOURS_IN_A_MONTH = 200  # a capacity up to this is more likely in hours than in minutes or seconds
+
+
+def convert_quantities(parts: list[Part]) -> list[Part]:
+    parts = [part._replace(table=_with_factors(part.table)) for part in parts]
+    bought_in = _of_items(parts, "purchase_unit")
+    for part in parts:
+        _assume_purchase_units(part, bought_in)
+    stated = [(part, column, key) for part in parts for column, key in _quantities(part)]
+    if stated or bought_in.height:
+        own = _of_items(parts, "unit")
+        _check_orders_in_purchase_units(parts, own.join(bought_in, on="item"))
+        ordered = sorted(
+            stated, key=lambda each: _ORDER.index(each[0].name) if each[0].name in _ORDER else len(_ORDER)
+        )
+        others = [_pairs(part.table, key, column + UNIT) for part, column, key in ordered]
+        units = pl.concat([own, *others]).filter(pl.col("unit") != OWN_UNIT).unique("item", keep="first")
+        for part, column, key in stated:
+            _convert(part, column, key, units)
+    return [part._replace(table=_per_parent(part)) for part in parts]
+
+
+def _quantities(part: Part) -> Iterator[tuple[str, str]]:
+    """The columns that state a unit, each with the column of the item that it counts."""
+    for name in list(part.table.texts) if part.name not in _WORK else ():
+        if name.endswith(UNIT):
+            column = name.removesuffix(UNIT)
+            yield (
+                column,
+                "item" if part.name != "bom" else "parent" if column == "base_quantity" else "component",
+            )
+
+
+def _items(table: Table, key: str) -> pl.Series:
+    return table.labels(key).per_row() if key in table else pl.repeat("", len(table), eager=True)
+
+
+def _pairs(table: Table, key: str, column: str) -> pl.DataFrame:
+    pairs = pl.DataFrame({"item": _items(table, key), "unit": table.labels(column).per_row()})
+    return pairs.drop_nulls().unique("item", keep="first")
+
+
+def _of_items(parts: list[Part], column: str) -> pl.DataFrame:
+    given = [
+        _pairs(part.table, "item", column) for part in parts if part.name == "items" and column in part.table
+    ]
+    return pl.concat([pl.DataFrame(schema={"item": pl.String, "unit": pl.String}), *given]).unique(
+        "item", keep="first"
+    )
+
+
+def _lookup(table: Table, key: str, units: pl.DataFrame) -> Labels:
+    return factorize(
+        _items(table, key).to_frame("item").join(units, on="item", how="left", maintain_order="left")["unit"]
+    )
+
+
+def _with_factors(table: Table) -> Table:
+    """A line that says how many of the item's units each of its own is needs no more converting."""
+    if "unit_factor" not in table:
+        return table
+    factor, units = table.numbers("unit_factor", 0), table.texts.get("quantity" + UNIT)
+    applies = factor > 0
+    if units is not None:
+        applies &= ~units.matching(f"^{OWN_UNIT}$")
+        table.texts["quantity" + UNIT] = Labels(np.where(applies, np.int32(-1), units.codes), units.distinct)
+    _scale(table, "quantity", np.where(applies, factor, 1))
+    return table.without("unit_factor")
+
+
+def _scale(table: Table, column: str, factor: Floats) -> None:
+    if column in table.values:
+        table.values[column] = table.values[column] * factor
+    elif table.by_period is not None:
+        table.by_period = table.by_period * factor
+
+
+def _assume_purchase_units(part: Part, bought_in: pl.DataFrame) -> None:
+    """A supplier's prices and quantities are in the unit that the item is bought in, unless stated."""
+    table = part.table
+    if part.name == "prices":
+        units = table.texts.get("unit")
+        if units is None and "supplier" in table and bought_in.height:
+            units = _lookup(table, "item", bought_in)
+        for column in ("min_quantity", "unit_cost", "min_lot", "lot_multiple", "max_lot") if units else ():
+            if column in table and units is not None:
+                table.texts.setdefault(column + UNIT, units)
+
+
+def _check_orders_in_purchase_units(parts: list[Part], units: pl.DataFrame) -> None:
+    """`units` has each item, its own unit, and the one that it is bought in."""
+    items, own, bought_in = units.get_columns()
+    meanings = {name: str(unit_named(name)) for name in pl.concat([own, bought_in]).unique()}
+    differing = items.filter(own.replace(meanings) != bought_in.replace(meanings)).implode()
+    for name, table, extract in parts:
+        is_unstated = name == "receipts" and "quantity" + UNIT not in table and "unit_factor" not in extract
+        if is_unstated and (rows := _items(table, "item").is_in(differing).to_numpy()).any():
+            table.reading.error(
+                f"{table.cell(int(np.argmax(rows)), 'item')} is bought in another unit than it is stocked "
+                "in, "
+                f"and the line does not say which it is in{and_more(int(rows.sum()))}"
+            )
+            extract.source.suggest(
+                {"units": {"quantity": OWN_UNIT}}, "if it is the item's own; else export the lines' unit"
+            )
+
+
+def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:
+    table = part.table
+    stated, own = table.texts.pop(column + UNIT), _lookup(table, key, units)
+    pairs, pair = np.unique((stated.codes.astype(np.int64) + 1) << 32 | (own.codes + 1), return_inverse=True)
+    names = [(int(code >> 32) - 1, int(code & 0xFFFFFFFF) - 1) for code in pairs]
+    factor = np.array(
+        [1.0 if min(each) < 0 else _ratio(stated.distinct[each[0]], own.distinct[each[1]]) for each in names]
+    )[pair]
+    for unit, given in part.extract.source.said.get("factors", {}).items():
+        rows = stated.spread(
+            np.array([full_word(name) == full_word(unit) for name in stated.distinct], bool), False
+        )
+        if isinstance(given, dict):
+            by_item = _items(table, key).replace_strict(
+                list(given), [float(each) for each in given.values()], default=None, return_dtype=pl.Float64
+            )
+            factor = np.where(rows & by_item.is_not_null().to_numpy(), by_item.to_numpy(), factor)
+        else:
+            factor = np.where(rows & np.isnan(factor), given, factor)
+
+    is_stuck = np.isnan(factor) & (table.numbers(column, 0) != 0 if column in table.values else True)
+
+    def reason(row: int) -> str:
+        unit, item, target = (
+            stated.distinct[int(stated.codes[row])],
+            _items(table, key)[row],
+            own.distinct[int(own.codes[row])],
+        )
+        part.extract.source.suggest(
+            {"factors": {unit: {item: 1}}}, "how many of the item's units one of these is"
+        )
+        return f"is in {quoted(unit)}, which does not convert to {quoted(target)}, the unit of {quoted(item)}"
+
+    table.reject(is_stuck, column, reason)
+    factor = np.nan_to_num(factor, nan=1)
+    if (factor != 1).any():
+        _scale(table, column, 1 / factor if column == "unit_cost" else factor)
+
+
+def _ratio(stated: str, own: str) -> float:
+    source, target = unit_named(stated), unit_named(own)
+    return (
+        1.0
+        if stated == OWN_UNIT
+        else source.size / target.size
+        if source.dimension == target.dimension
+        else np.nan
+    )
+
+
+def _per_parent(part: Part) -> Table:
+    table = part.table
+    if part.name == "bom" and "base_quantity" in table:
+        table.values["quantity"] = table.values["quantity"] / table.values["base_quantity"]
+    return table if part.name == "items" else table.without("unit", "base_unit", "base_quantity")
+
+
+def convert_work(parts: list[Part]) -> None:
+    """Times take the capacity's unit. One that states none is in the unit of the others, if they have one."""
+    columns = [
+        (part, column) for part in parts for column in _WORK.get(part.name, ()) if column in part.table
+    ]
+    columns.sort(key=lambda each: each[0].name != "capacity")
+    stated = {
+        unit_named(name): name
+        for part, column in columns
+        if (units := part.table.texts.get(column + UNIT))
+        for name in units.distinct
+    }
+    if not stated:
+        return
+    base, base_name = next(iter(stated.items()))
+    for part, column in columns:
+        table = part.table
+        units = table.texts.pop(
+            column + UNIT, Labels(np.full(len(table), -1, np.int32), pl.Series(dtype=pl.String))
+        )
+        factor = units.spread(np.array([_ratio(name, base_name) for name in units.distinct], float), 1.0)
+        values = table.numbers(column, 0)
+        counts = (values > 0) & np.isfinite(values)
+        if (is_stuck := np.isnan(factor) & counts).any():
+            table.reject(
+                is_stuck,
+                column,
+                f"cannot be set against times in {quoted(base_name)}: a day has no fixed hours",
+            )
+        if (is_bare := (units.codes < 0) & counts).any():
+            is_hours = unit_named(base_name) == unit_named("h")
+            looks_like_hours = column == "capacity" and values[is_bare].max() <= _HOURS_IN_A_MONTH
+            place = table.place(int(np.argmax(is_bare)), column)
+            if len(stated) > 1 or (looks_like_hours and not is_hours and base.dimension == "time"):
+                table.reading.error(
+                    f"{place}: the unit is not stated, and other times are in {' and '.join(stated.values())}"
+                )
+                part.extract.source.suggest({"units": {column: "hours"}}, 'or "minutes" or "seconds"')
+            else:
+                table.reading.warn(
+                    f"{place}: the unit is not stated, and is taken to be {base_name}, as for the other times"
+                )
+        factor = np.nan_to_num(factor, nan=1)
+        _scale(table, column, factor)
+        if column == "capacity":
+            _scale(table, "overtime_cost", 1 / factor)

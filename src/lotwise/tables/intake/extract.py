@@ -1,0 +1,191 @@
+"""One source's cells, while they are made ready to be converted."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Flags, Ints
+from lotwise.tables.intake.source import Source
+from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.cells import Cells
+from lotwise.tables.reading.convert import convert
+from lotwise.tables.reading.labels import Labels, read_labels
+from lotwise.tables.reading.session import listed, nearest, quoted
+from lotwise.tables.reading.spec import full_word, plain_word
+
+
+class Extract:
+    """Rows are never removed, so that each keeps its line. Those that do not count are not `wanted`."""
+
+    def __init__(self, source: Source, cells: Cells, reading: Reading) -> None:
+        self.source, self.spec, self.cells, self.header, self.reading = (
+            source,
+            source.spec,
+            cells,
+            cells.header,
+            reading,
+        )
+        self.wanted = np.ones(cells.height, bool)
+        self.explained: dict[int, str] = {}  # what columns that the spec does not take were used for
+        self.is_doubtful = False  # its items or parents are a guess, which other tables must bear out
+        self._labels: dict[int, Labels] = {}
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.header.columns
+
+    def labels(self, column: str | int) -> Labels:
+        """A column as text, by its name in the spec or its position."""
+        position = self.header.columns[column] if isinstance(column, str) else column
+        if position not in self._labels:
+            self._labels[position] = read_labels(self.cells.columns[position], self.cells.is_csv)
+        return self._labels[position]
+
+    def found(self, position: int) -> list[str]:
+        """The distinct cells of the wanted rows."""
+        return self.labels(position).keep(self.wanted).distinct.to_list()
+
+    def word(self, column: str) -> str:
+        return plain_word(self.header.headings[self.header.columns[column]])
+
+    def positions(self, setting: str, key: str) -> list[int]:
+        """The columns that a key of the settings names, by their heading or their name in the spec."""
+        header = self.header
+        position = header.position(key)
+        if position is not None:
+            return [position]
+        if key in self:
+            return [header.columns[key]]
+        if found := header.periods if key == self.spec.spread else header.groups.get(key):
+            return found
+        hint = nearest(key, [*header.headings, *header.columns])
+        present = [heading for heading in header.headings if heading]
+        self.reading.error(
+            f"{self.cells.where} has no column {quoted(key)}, which {setting} in the settings names"
+            + (hint or f"; its headings are {listed(present, len(present), shown=30)}")
+        )
+        return []
+
+    def holds(self, position: int, values: Iterable[Any]) -> Flags:
+        """The rows that hold one of the values, in any case. A number matches any spelling of it."""
+        return holds(self.labels(position), values)
+
+    def replace(self, position: int, column: pl.Series, numbers: pl.Series | None = None) -> None:
+        self.cells.columns[position] = column
+        self.cells.numbers.pop(position, None)
+        if numbers is not None:
+            self.cells.numbers[position] = numbers
+        self._labels.pop(position, None)
+
+    def overwrite(self, position: int, rows: Flags, text: str | pl.Series | None) -> None:
+        """Puts text into some rows of a column."""
+        if not rows.any():
+            return
+        mask, old = pl.Series(rows), self.cells.columns[position]
+        numbers = old.cast(pl.Float64) if old.dtype.is_numeric() else self.cells.numbers.get(position)
+        new = (
+            text
+            if isinstance(text, pl.Series)
+            else pl.Series([text], dtype=pl.String).new_from_index(0, len(old))
+        )
+        self.replace(
+            position,
+            new.zip_with(mask, self.labels(position).per_row()),
+            None if numbers is None else numbers.set(mask, None),
+        )
+
+    def gather(self, position: int, rows: Ints) -> None:
+        """Gives each row the cell of another."""
+        numbers = self.cells.numbers.get(position)
+        self.replace(
+            position,
+            self.cells.columns[position].gather(rows),
+            None if numbers is None else numbers.gather(rows),
+        )
+
+    def add(self, name: str, column: pl.Series) -> int:
+        """Appends a column that the file does not have."""
+        self.cells.columns.append(column)
+        self.header.headings.append(name)
+        self.header.columns[name] = position = len(self.header.headings) - 1
+        self.header.added.append(position)
+        return position
+
+    def move(self, old: str, new: str) -> None:
+        if old in self:
+            self.header.columns[new] = self.header.columns.pop(old)
+
+    def leave_out(self, rows: Flags, reason: str) -> int:
+        count = int((rows & self.wanted & self.is_filled).sum()) if rows.any() else 0
+        self.cells.left_out[reason] += count
+        self.wanted &= ~rows
+        return count
+
+    def convert(self) -> Table:
+        table = convert(self.cells, self.spec, self.reading, self.wanted)
+        if len(table) < self.wanted.sum():
+            self.cells.left_out["with totals or no data"] += max(
+                int((self.wanted & self.is_filled).sum()) - len(table), 0
+            )
+        return table
+
+    @cached_property
+    def is_filled(self) -> Flags:
+        is_filled = np.zeros(self.cells.height, bool)
+        for position, column in enumerate(self.cells.columns):
+            if position not in self.header.added:
+                is_filled |= column.is_not_null().to_numpy()
+        return is_filled
+
+    def refuse(self, position: int, reason: str) -> None:
+        self.reading.error(f"{self.cells.where}, column {self.cells.heading(position)}: {reason}")
+
+    def refuse_words(self, position: int, unknown: list[str], kind: str, meanings: list[str]) -> None:
+        """For cells that mean none of the things that their column may say."""
+        found, heading = self.found(position), self.header.name(position)
+        verb = "is" if len(unknown) == 1 else "are"
+        self.refuse(
+            position,
+            f"{listed(unknown, len(unknown), 20)} {verb} not known as {kind}; it holds "
+            f"{listed(found, len(found), 20)}",
+        )
+        self.source.suggest(
+            {"words": {heading: dict.fromkeys(unknown[:20], meanings[0])}},
+            "or " + " or ".join(f'"{meaning}"' for meaning in meanings[1:]),
+            {"ignore": [heading]},
+        )
+
+    def is_named_in(self, position: int, *settings: str) -> bool:
+        """Whether one of these settings speaks of the column."""
+        header = self.header
+        names = {name for name, i in header.columns.items() if i == position}
+        names |= {name for name, group in header.groups.items() if position in group}
+        keys = [key for setting in settings for key in self.source.said.get(setting, ())]
+        return any(
+            header.position(key) == position or (key in names and header.position(key) is None)
+            for key in keys
+        )
+
+    def splits(self, position: int, *keys: str) -> bool:
+        """Whether rows that agree in those of these columns that are there differ in another."""
+        columns = [self.labels(name).codes for name in keys if name in self]
+        rows = pl.DataFrame([np.zeros(self.cells.height), *columns, self.labels(position).codes]).filter(
+            self.wanted & self.is_filled
+        )
+        return rows.n_unique() > rows[:, :-1].n_unique()
+
+
+def holds(labels: Labels, values: Iterable[Any]) -> Flags:
+    values = list(values)
+    texts = [str(value).strip().lower() for value in values]
+    numbers = [float(value) for value in values if type(value) in (int, float) and abs(value) < 1e300]
+    cells = labels.distinct.str.to_lowercase()
+    as_numbers = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    is_held = cells.str.strip_suffix(" 00:00:00").is_in(texts) | as_numbers.is_in(numbers).fill_null(False)
+    return labels.spread(is_held.to_numpy(), "" in texts)
+
+
+def meaning_of(text: str, meanings: dict[str, str]) -> str | None:
+    return meanings.get(full_word(text)) or meanings.get(plain_word(text))

@@ -1,0 +1,138 @@
+"""The items table, from all that any file says of the items."""
+
+import numpy as np
+import polars as pl
+
+from lotwise._types import Flags
+from lotwise.tables.intake.joining import joined
+from lotwise.tables.intake.naming import ITEM_COLUMNS
+from lotwise.tables.intake.reader import Part
+from lotwise.tables.intake.specs import BUY, MAKE
+from lotwise.tables.intake.stacking import stacked
+from lotwise.tables.intake.suppliers import read_terms
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import Labels, distinct_of, factorize
+from lotwise.tables.reading.table import SPAN
+
+_WORKED_IN = (
+    *("name", "warehouse", "purchase_unit", "bom_number", "routing_number"),
+    *("make_lead_time", "buy_lead_time", "receiving_time", "fixed_lot", "average_value"),
+)
+
+
+def items_and_prices(parts: list[Part], others: dict[str, Table]) -> dict[str, Table]:
+    """`others` are the other tables."""
+    lists = sorted((part for part in parts if part.name == "items"), key=lambda part: part.is_aside)
+    price_lists = [part for part in parts if part.name == "prices"]
+    parents = others["bom"].labels("parent").distinct if "bom" in others else pl.Series(dtype=pl.String)
+    tables, breaks, terms = {}, [], []
+    if price_lists:
+        named = [*others.values(), *(part.table for part in lists)]
+        planned = distinct_of(
+            table.labels(name).distinct for table in named for name in ITEM_COLUMNS if name in table
+        )
+        bought = distinct_of(
+            part.table.labels("item").keep(part.table.numbers("make_or_buy") == BUY).distinct
+            for part in lists
+        )
+        for part in price_lists:
+            own_breaks, own_terms = read_terms(
+                part, planned, parents.filter(~parents.is_in(bought.implode()))
+            )
+            breaks += [own_breaks] if own_breaks is not None else []
+            terms += [own_terms] if own_terms else []
+    if breaks:
+        tables["prices"] = stacked(breaks)
+    if lists or terms:
+        by_place = [part.is_aside or "warehouse" in part.table for part in lists]
+        items = _worked_in(joined([part.table for part in lists], by_place, terms), parents)
+        if "stock" in others and "initial_stock" in items:
+            _yield_to_stock(items, others["stock"])
+        # Most firms have product families, which share no setup.
+        tables["items"] = items if "families" in others else items.without("family")
+    return tables
+
+
+def _worked_in(items: Table, parents: pl.Series) -> Table:
+    """Works the columns that only some systems have into those of every plant."""
+    if "name" in items:
+        if "description" in items:
+            items.texts["description"] = factorize(
+                items.labels("description").per_row().fill_null(items.labels("name").per_row())
+            )
+        else:
+            items = items.renamed("name", "description")
+    if "make_lead_time" in items or "buy_lead_time" in items:
+        supply, has_parts = items.numbers("make_or_buy"), items.labels("item").positions_in(parents) >= 0
+        is_made = (supply == MAKE) | (has_parts & (supply != BUY))
+        _fill(items, "lead_time", "make_lead_time", is_made)
+        _fill(items, "lead_time", "buy_lead_time", ~(is_made & has_parts))
+        _fill(items, "lead_time", "make_lead_time", supply != BUY)
+    if "receiving_time" in items:
+        _add_receiving_time(items)
+    for column, other in (("value", "average_value"), ("lot_multiple", "fixed_lot")):
+        if other in items:
+            own, second = items.numbers(column), items.numbers(other)
+            items.values[column] = np.where((second > 0) & ((other == "fixed_lot") | ~(own > 0)), second, own)
+    for column in ("max_lot", "shelf_life", "value"):
+        if column in items:
+            items.values[column] = np.where(
+                items.values[column] == 0, np.nan, items.values[column]
+            )  # not set
+    return items.without(*_WORKED_IN) if any(name in items for name in _WORKED_IN) else items
+
+
+def _spans(items: Table, column: str) -> pl.Series:
+    blank = Labels(np.full(len(items), -1, np.int32), pl.Series(dtype=pl.String))
+    return items.texts.get(column + SPAN, blank).per_row()
+
+
+def _fill(items: Table, column: str, other: str, rows: Flags) -> None:
+    """Fills the blanks of a duration from another, in some rows."""
+    if other in items:
+        rows = rows & np.isnan(items.numbers(column)) & ~np.isnan(items.values[other])
+        items.texts[column + SPAN] = factorize(
+            _spans(items, other).zip_with(pl.Series(rows), _spans(items, column))
+        )
+        items.values[column] = np.where(rows, items.values[other], items.numbers(column))
+        for origin in items.origins:
+            if other in origin.positions:
+                origin.positions.setdefault(column, origin.positions[other])
+
+
+def _add_receiving_time(items: Table) -> None:
+    """Goods that take days to be put away must come that much earlier, as for a safety time."""
+    extra, own = items.numbers("receiving_time", 0), items.numbers("safety_time", 0)
+    kinds = [
+        _spans(items, name).str.replace(".*_", "").fill_null("") for name in ("receiving_time", "safety_time")
+    ]
+    both = (extra > 0) & (own > 0)
+    items.reject(
+        both & (kinds[0] != kinds[1]).to_numpy(),
+        "receiving_time",
+        "is in another unit than the safety time that it adds to",
+    )
+    if "safety_time" in items:
+        items.values["safety_time"] = np.where(
+            both, own + extra, np.where(extra > 0, np.nan, items.values["safety_time"])
+        )
+    _fill(items, "safety_time", "receiving_time", extra > 0)
+
+
+def _yield_to_stock(items: Table, stock: Table) -> None:
+    """Stock that both tables state is one stock."""
+    codes = items.labels("item")
+    item = stock.labels("item").positions_in(codes.distinct)
+    count, own = len(codes.distinct), items.numbers("initial_stock", 0)
+    counted = np.bincount(item[item >= 0], stock.values["quantity"][item >= 0], count)[codes.codes]
+    is_listed = np.bincount(item[item >= 0], minlength=count)[codes.codes] > 0
+    differs = is_listed & (own != 0) & ~np.isclose(np.bincount(codes.codes, own, count)[codes.codes], counted)
+
+    def reason(row: int) -> str:
+        items.suggest(
+            row, "initial_stock", {"ignore": [items.heading("initial_stock")]}, "if the stock table is right"
+        )
+        return f"disagrees with the {counted[row]:g} of {stock.where}"
+
+    items.reject(differs, "initial_stock", reason)
+    items.values["initial_stock"] = np.where(is_listed, np.nan, items.values["initial_stock"])

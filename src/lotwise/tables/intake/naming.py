@@ -1,0 +1,87 @@
+"""One name for each item, where some files give its code and others its name, or both as "[code] name"."""
+
+import numpy as np
+import polars as pl
+
+from lotwise.tables.intake.reader import Part
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import Labels, factorize
+
+ITEM_COLUMNS = ("item", "parent", "component")
+_SAMPLE = 200  # labels of a column, which tell how it names items
+_CODE_AND_NAME = r"^\[([^\[\]]+)\] "
+
+
+def unify_names(parts: list[Part]) -> list[Part]:
+    """The items go by their names if the bill of materials and the demand do."""
+    masters = [part.table for part in parts if part.name == "items" and not part.is_aside]
+    if not masters:
+        return parts
+    parts = [_by_item(part, masters) for part in parts]
+    columns = [(part, name) for part in parts for name in ITEM_COLUMNS if name in part.table]
+    codes = pl.concat([table.labels("item").distinct for table in masters])
+    for part, column in columns:
+        labels = part.table.labels(column)
+        if labels.distinct.str.starts_with("[").any():
+            code = labels.distinct.str.extract(_CODE_AND_NAME)
+            is_known = code.is_in(codes.implode()).fill_null(False) & ~labels.distinct.is_in(codes.implode())
+            part.table.texts[column] = labels.renamed(code.zip_with(is_known, labels.distinct))
+
+    names = _names(masters, codes)
+    by_name = [
+        (part, column)
+        for part, column in columns
+        if names.height and _goes_by_name(part.table.labels(column), names)
+    ]
+    if not by_name:
+        return parts
+    is_named = any(part.name in ("bom", "demand", "forecast", "sales_orders") for part, _ in by_name)
+    old, new = names.select(["code", "name"] if is_named else ["name", "code"])
+    for part, column in columns if is_named else by_name:
+        labels = part.table.labels(column)
+        part.table.texts[column] = labels.renamed(labels.distinct.replace(old, new))
+        if is_named and "name" in part.table and "description" not in part.table:
+            part.table.texts["name"] = labels
+    return parts
+
+
+def _names(masters: list[Table], codes: pl.Series) -> pl.DataFrame:
+    """The codes that have a name of their own."""
+    frames = [
+        pl.DataFrame({"code": table.labels("item").per_row(), "name": table.labels(column).per_row()})
+        for table in masters
+        for column in [name for name in ("name", "description") if name in table][:1]
+    ]
+    if not frames:
+        return pl.DataFrame()
+    names = pl.concat(frames).drop_nulls().unique("code", keep="first")
+    return names.filter(pl.col("name").is_unique(), ~pl.col("name").is_in(codes.implode()))
+
+
+def _goes_by_name(labels: Labels, names: pl.DataFrame) -> bool:
+    sample = labels.distinct.head(_SAMPLE).implode()
+    return 2 * int(names["name"].is_in(sample).sum()) > min(len(labels.distinct), _SAMPLE)
+
+
+def _by_item(part: Part, masters: list[Table]) -> Part:
+    """Business Central lists components and operations under a number that any items may refer to."""
+    column, number = {"bom": ("parent", "bom_number"), "routing": ("item", "routing_number")}.get(
+        part.name, ("", "")
+    )
+    links = [
+        pl.DataFrame({"item": table.labels("item").per_row(), "number": table.labels(number).per_row()})
+        for table in masters
+        if number in table
+    ]
+    if not links:
+        return part
+    rows = part.table.labels(column).per_row().to_frame("number").with_row_index("row")
+    rows = rows.join(
+        pl.concat(links).drop_nulls().unique(maintain_order=True),
+        on="number",
+        how="left",
+        maintain_order="left_right",
+    )
+    table = part.table.take(rows["row"].to_numpy().astype(np.int64))
+    table.texts[column] = factorize(rows["item"].fill_null(rows["number"]))
+    return part._replace(table=table)

@@ -1,0 +1,50 @@
+"""Several tables of one kind as one, each row still knowing where it came from."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import Labels, distinct_of, factorize
+
+
+def stacked(tables: list[Table]) -> Table:
+    tables = [table for table in tables if len(table)] or tables[:1]
+    if len(tables) == 1:
+        return tables[0]
+    tables = [_lengthwise(table) for table in tables]
+    texts = {}
+    for name in dict.fromkeys(name for table in tables for name in table.texts):
+        distinct = distinct_of(table.labels(name).distinct for table in tables if name in table)
+        codes = [
+            table.labels(name).positions_in(distinct) if name in table else np.full(len(table), -1)
+            for table in tables
+        ]
+        texts[name] = Labels(np.concatenate(codes).astype(np.int32), distinct)
+    names = dict.fromkeys(name for table in tables for name in table.values)
+    values = {name: np.concatenate([table.numbers(name) for table in tables]) for name in names}
+    owner = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    rows = np.concatenate([np.arange(len(table)) for table in tables])
+    origins = [
+        origin.take(np.where(owner == i, rows, -1))
+        for i, table in enumerate(tables)
+        for origin in table.origins
+    ]
+    return Table(tables[0].reading, texts, values, None, origins)
+
+
+def _lengthwise(table: Table) -> Table:
+    """A wide table as one with a row for each quantity. Every item and period keeps a row."""
+    if table.by_period is None:
+        return table
+    is_kept = table.by_period != 0
+    is_kept[:, 0] = is_kept[0] = True
+    rows, columns = np.nonzero(is_kept.T)
+    long = replace(table, by_period=None).take(rows)
+    headings = factorize(pl.Series(table.period_headings, dtype=pl.String))
+    long.texts["period"] = Labels(headings.codes[columns], headings.distinct)
+    long.values["quantity"] = table.by_period[columns, rows]
+    positions = np.array(table.origins[0].cells.header.periods)[columns]
+    long.origins = [replace(origin, period_positions=positions) for origin in long.origins]
+    return long

@@ -1,0 +1,86 @@
+"""Columns taken for nothing: the harmless are listed, and any that may change the plan is refused."""
+
+import re
+from typing import Any
+
+from lotwise.tables.intake.extract import Extract
+from lotwise.tables.intake.vocabulary import ORDER_TABLES, data
+from lotwise.tables.reading.convert import warn_of_ignored_columns
+from lotwise.tables.reading.session import listed
+from lotwise.tables.reading.spec import words_of
+
+_KEYS = ("item", "period", "site", "warehouse", "resource")
+_NUMBER = re.compile(r"[-+<\s]*[.,]?\d[\d.,'’ ]*(?:%|[^\W\d]+>?)?-?")
+_ZERO = re.compile(r"[-+]?[0.,]+ ?%?")
+
+
+def examine_columns(extract: Extract) -> None:
+    header = extract.header
+    settled = {*map(header.position, extract.spec.ignored), *extract.explained, *header.added}
+    harmless = []
+    for position in header.ignored:
+        if position not in settled:
+            suspect = None if position in header.outranked else _suspect(extract, position)
+            if suspect:
+                _refuse(extract, position, suspect)
+            else:
+                harmless.append(position)
+    # Whoever wrote an entry for the file has seen them.
+    warn_of_ignored_columns(
+        extract.cells, extract.spec, harmless, extract.reading, is_expected=bool(extract.source.said)
+    )
+
+
+def _suspect(extract: Extract, position: int) -> dict[str, Any] | None:
+    rules, table = data("suspects"), extract.spec.name
+    heading = " ".join(words_of(extract.header.headings[position][:200]))
+    is_harmless = re.search(rf"\b(?:{rules['harmless']})\b", heading)
+    for suspect in rules["suspects"]:
+        tables, only = suspect["tables"].split(), suspect.get("only", "")
+        if (
+            (table in tables or (table in ORDER_TABLES and "orders" in tables))
+            and re.search(rf"\b(?:{suspect['words']})\b", heading)
+            and (not is_harmless or only == "splits")
+            and not any(name in extract for name in suspect.get("columns", ()))
+            and not ("beside" in suspect and _is_beside(extract, suspect["beside"]))
+            and _matters(extract, position, only, _neutral(suspect))
+        ):
+            return suspect
+    return None
+
+
+def _neutral(suspect: dict[str, Any]) -> set[str]:
+    return {*data("suspects")["neutral"].split(), *suspect.get("neutral", "").split()}
+
+
+def _is_beside(extract: Extract, pattern: str) -> bool:
+    names = [name for name in ("quantity", "initial_stock") if name in extract]
+    return not names or bool(re.search(pattern, extract.word(names[0])))
+
+
+def _matters(extract: Extract, position: int, only: str, neutral: set[str]) -> bool:
+    found = extract.found(position)
+    if only == "several":
+        return len(found) > 1
+    if only:
+        if only != "numbers":
+            return extract.splits(position, *(_KEYS if only == "splits" else ["item"]))
+        found = [cell for cell in found if _NUMBER.fullmatch(cell)]
+    return any(cell.lower() not in neutral and not _ZERO.fullmatch(cell) for cell in found)
+
+
+def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
+    heading, found = extract.header.name(position), extract.found(position)
+    extract.refuse(
+        position,
+        f"this looks like {suspect['meaning']}, and so may change the plan, but is not understood; "
+        f"it holds {listed(found, len(found), shown=4)}",
+    )
+    name = next((name for name in suspect.get("columns", ()) if name in extract.spec), None)
+    instead: dict[str, Any] | None = None
+    if name:
+        instead = {"columns": {name: heading}}
+    elif suspect.get("only") != "numbers":
+        neutral = [cell for cell in found if cell.lower() in _neutral(suspect)]
+        instead = {"where": {heading: [*neutral, ""] if neutral else found[:1]}}
+    extract.source.suggest({"ignore": [heading]}, "if it changes nothing", instead)

@@ -1,0 +1,54 @@
+"""What firms' systems call things. The words are in the TOML files beside this one."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from lotwise.tables.reading.spec import full_word
+
+ORDER_TABLES = ("demand", "forecast", "sales_orders", "receipts")
+
+
+@cache
+def data(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def expanded(text: str) -> tuple[str, ...]:
+    """
+    >>> expanded("moq min{,imum}_$qty")
+    ('moq', 'min_qty', 'min_quantity', 'minimum_qty', 'minimum_quantity')
+    """
+    text = Template(text).substitute(data("headings")["parts"])
+    return tuple(dict.fromkeys(name for pattern in text.split() for name in _alternatives(pattern)))
+
+
+def _alternatives(pattern: str) -> list[str]:
+    innermost = re.search(r"\{([^{}]*)\}", pattern)
+    if innermost is None:
+        return [pattern]
+    start, end = pattern[: innermost.start()], pattern[innermost.end() :]
+    return [name for part in innermost[1].split(",") for name in _alternatives(start + part + end)]
+
+
+def synonyms(table: str, column: str) -> tuple[tuple[str, ...], ...]:
+    headings = data("headings")
+    sections = (table, *(["orders"] if table in ORDER_TABLES else []), "shared")
+    ranks = next((headings[name][column] for name in sections if column in headings.get(name, ())), ())
+    return tuple(map(expanded, ranks))
+
+
+@cache
+def meanings(file: str, *sections: str) -> dict[str, str]:
+    """For each word of these sections, the key that it stands under. A key stands for itself too."""
+    return {
+        full_word(word): key
+        for section in sections
+        for key, words in data(file)[section].items()
+        for word in (key, *expanded(words))
+        if full_word(word)
+    }

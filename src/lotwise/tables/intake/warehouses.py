@@ -1,0 +1,106 @@
+"""Whether warehouses are sites, each planned for itself, or only places whose stock adds up."""
+
+import polars as pl
+
+from lotwise.tables.intake.reader import Part
+from lotwise.tables.intake.specs import NEEDS
+from lotwise.tables.reading.labels import distinct_of, factorize
+from lotwise.tables.reading.session import listed
+
+
+def settle_warehouses(parts: list[Part]) -> list[Part]:
+    """They are sites where no file has sites, demand names several, and all stock lies in those.
+
+    An items table keeps its `warehouse`, which allows an item several rows.
+    """
+    housed = [part for part in parts if "warehouse" in part.table]
+    needs = [part for part in housed if part.name in NEEDS]
+    stocks = [part for part in housed if part.name == "stock" or "initial_stock" in part.table]
+    served, stocked = _names(needs), _names(stocks)
+    has_sites = any(
+        "site" in part.table for part in parts if part.name in (*NEEDS, "items") and not _is_of_stock(part)
+    )
+    are_sites = not has_sites and len(served) > 1 and len(stocked) > 0
+    if are_sites and len(others := stocked.filter(~stocked.is_in(served.implode()))):
+        are_sites = False
+        needs[0].table.reading.error(
+            f"{needs[0].table.where} has demand at {listed(served, len(served))}, but there is stock at "
+            f"{listed(others, len(others))} too; is each planned for itself, or all as one?"
+        )
+        for part in needs:
+            heading = part.extract.header.name(part.extract.header.columns["warehouse"])
+            part.extract.source.suggest(
+                {"ignore": [heading]},
+                "as one; else make it the site in every file",
+                {"columns": {"site": heading}},
+            )
+    elif not are_sites and not has_sites and len(served) > 1:
+        table = needs[0].table
+        table.reading.warn(
+            f"{table.where}: the demand of all warehouses is added up; "
+            f'columns = {{ site = "{table.heading("warehouse")}" }} in the settings plans each for itself'
+        )
+
+    known = _names(housed).implode()
+    settled = []
+    for part in parts:
+        table = part.table
+        # An origin may also be the document that an order came from.
+        if "from_warehouse" in table and "from_site" not in table and not has_sites:
+            is_place = (
+                part.extract.word("from_warehouse") != "origin"
+                or table.labels("from_warehouse").distinct.is_in(known).any()
+            )
+            table = table.renamed("from_warehouse", "from_site") if is_place else table
+        if are_sites and "site" not in table:
+            table = table.renamed("warehouse", "site")
+        elif not has_sites and _is_of_stock(part):
+            table = table.without("site")
+        settled.append(
+            part._replace(
+                table=table.without("from_warehouse", *([] if part.name == "items" else ["warehouse"]))
+            )
+        )
+    return settled
+
+
+def settle_structure_sites(parts: list[Part]) -> list[Part]:
+    """Without sites, each site's bill of materials is a version, and its other lines would add up."""
+    if any(
+        "site" in part.table and len(part.table.labels("site").distinct)
+        for part in parts
+        if part.name in (*NEEDS, "items")
+    ):
+        return parts
+    settled = []
+    for part in parts:
+        table = part.table
+        if part.name in ("bom", "routing", "costs") and "site" in table:
+            sites, position = table.labels("site"), part.extract.header.columns["site"]
+            if part.name == "bom":
+                names = [
+                    f"{table.heading('site')} " + sites.per_row(),
+                    *([table.labels("version").per_row()] if "version" in table else []),
+                ]
+                table.texts["version"] = factorize(
+                    pl.select(pl.concat_str(names, separator=", ", ignore_nulls=True)).to_series()
+                )
+                part.extract.header.groups.setdefault("version", []).insert(0, position)
+            elif part.extract.splits(position, "item", "period", "resource"):
+                part.extract.refuse(
+                    position, "an item has lines at several sites, but neither items nor demand has any"
+                )
+                part.extract.source.suggest(
+                    {"where": {part.extract.header.name(position): [sites.distinct[0]]}}, "the site to plan"
+                )
+            table = table.without("site")
+        settled.append(part._replace(table=table))
+    return settled
+
+
+def _is_of_stock(part: Part) -> bool:
+    return part.name == "items" and part.is_aside
+
+
+def _names(parts: list[Part]) -> pl.Series:
+    return distinct_of(part.table.labels("warehouse").distinct for part in parts)
