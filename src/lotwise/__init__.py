@@ -17,20 +17,23 @@ from lotwise.single.solver import Solver
 from lotwise.single.stock_limits import tighten_stock_limits
 
 if TYPE_CHECKING:
+    from lotwise._plan import plan
     from lotwise.advice.pegging.trace import trace
+    from lotwise.advice.simulation import Simulation
     from lotwise.advice.tables import to_tables
     from lotwise.example import example_plant, write_example
     from lotwise.planning.model.plant import Plant
     from lotwise.planning.model.schedule import Schedule
-    from lotwise.planning.plan import plan
     from lotwise.report.plots.envelope import plot_envelope
     from lotwise.report.plots.item import plot_item
     from lotwise.report.plots.load import plot_load
     from lotwise.report.plots.progress import plot_progress
     from lotwise.report.plots.serial import plot_serial
+    from lotwise.report.plots.simulation import plot_simulation
     from lotwise.report.plots.stream import plot_stream
     from lotwise.report.writing import write_schedule
     from lotwise.scenarios import Scenarios, plan_scenarios
+    from lotwise.scenarios.simulate import simulate
     from lotwise.tables.plants import plant_from_tables, read_plant
 
 __version__ = "0.1.0"
@@ -41,7 +44,7 @@ _LAZY = {
     "Schedule": "lotwise.planning.model.schedule",
     "plant_from_tables": "lotwise.tables.plants",
     "read_plant": "lotwise.tables.plants",
-    "plan": "lotwise.planning.plan",
+    "plan": "lotwise._plan",
     "to_tables": "lotwise.advice.tables",
     "trace": "lotwise.advice.pegging.trace",
     "write_schedule": "lotwise.report.writing",
@@ -49,11 +52,14 @@ _LAZY = {
     "write_example": "lotwise.example",
     "plan_scenarios": "lotwise.scenarios",
     "Scenarios": "lotwise.scenarios",
+    "simulate": "lotwise.scenarios.simulate",
+    "Simulation": "lotwise.advice.simulation",
     "plot_envelope": "lotwise.report.plots.envelope",
     "plot_item": "lotwise.report.plots.item",
     "plot_load": "lotwise.report.plots.load",
     "plot_progress": "lotwise.report.plots.progress",
     "plot_serial": "lotwise.report.plots.serial",
+    "plot_simulation": "lotwise.report.plots.simulation",
     "plot_stream": "lotwise.report.plots.stream",
 }
 _LAZY_MODULES = ("reference",)
@@ -67,6 +73,7 @@ __all__ = [
     "Scenarios",
     "Schedule",
     "SerialPlan",
+    "Simulation",
     "Solution",
     "Solver",
     "StreamedLot",
@@ -81,8 +88,10 @@ __all__ = [
     "plot_load",
     "plot_progress",
     "plot_serial",
+    "plot_simulation",
     "plot_stream",
     "read_plant",
+    "simulate",
     "solve",
     "solve_deliveries",
     "solve_serial",

@@ -32,11 +32,13 @@ def check(schedule):
     lean = plant_lot_for_lot(plant)
     setup_cost, ceiling = order_limits(plant, lean)
     _require(plant, (flow == 0) | np.isfinite(setup_cost), "an order falls in a closed period")
-    _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
     _check_lots(plant, flow, slack)
-    _check_need(plant, flow, gross, slack)
-    _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
-    _check_max_stock(schedule, stock, slack)
+    if not fenced(plant).any():  # orders that stand answer to the plan that made them
+        _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
+        _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
+        _check_max_stock(schedule, stock, slack)
+        if not schedule.look_ahead:
+            _check_need(plant, flow, gross, slack)
     overtime, overload = _check_load(schedule, released)
     _check_cost(schedule, setup_cost, stock, overtime)
     _check_claims(schedule, overload)
@@ -70,7 +72,13 @@ def stock_floor(plant):
     """The least closing stock. Backlog clears by the end, and an item under a rule never uses it."""
     may_wait = np.isfinite(by_period(plant, plant.backlog_cost)) & (plant.rule == OPTIMIZE)[:, None]
     may_wait[:, -1] = False
-    return np.where(may_wait, -np.inf, plant.min_stock)
+    return np.where(may_wait, -np.inf, plant.min_stock * ~fenced(plant))
+
+
+def fenced(plant):
+    """(items, periods): where an order would be released within the item's fence."""
+    fence = np.zeros(len(plant.items)) if plant.fence is None else plant.fence * ~plant.phantom
+    return release_periods(plant) < fence[:, None]
 
 
 def round_up(plant, item, quantity):

@@ -36,10 +36,10 @@ def planned_orders(schedule: Schedule) -> Planned:
     plant, production = schedule.plant, schedule.production
     cells = np.flatnonzero(production != 0)
     item = cells // production.shape[1]
-    return _dated(plant, item, cells - item * production.shape[1], production.ravel()[cells])
+    return dated(plant, item, cells - item * production.shape[1], production.ravel()[cells])
 
 
-def _dated(plant: Plant, item: Ints, period: Ints, quantity: Floats) -> Planned:
+def dated(plant: Plant, item: Ints, period: Ints, quantity: Floats) -> Planned:
     facts = plant.facts
     if not facts or not (facts.calendar.has_days_off or facts.items.safety_time.any()):
         release = period - plant.lead_time[item]

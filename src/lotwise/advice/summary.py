@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from lotwise import __version__
+from lotwise.advice.changes import change_counts
 from lotwise.advice.exceptions import KINDS, found_exceptions
 from lotwise.advice.hints import hints
 from lotwise.advice.planned import planned_orders
@@ -40,6 +41,9 @@ def summary(schedule: Schedule) -> dict[str, Any]:
         "stopped_by": schedule.stopped_by,
         "warnings": list(schedule.plant.warnings),
         "lotwise": __version__,
+        "look_ahead": schedule.look_ahead,
+        "changes": change_counts(schedule),
+        "change_cost": _figure(schedule.change_cost),
         "hints": hints(schedule),
         "extra_tables": list(extra_tables(schedule)),
     }

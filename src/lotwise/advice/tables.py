@@ -9,6 +9,7 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise._types import Ints
+from lotwise.advice.changes import changes, has_previous
 from lotwise.advice.exceptions import exceptions
 from lotwise.advice.labels import Labels
 from lotwise.advice.load import load
@@ -54,6 +55,7 @@ TABLES: dict[str, Long | Short] = {
     "pegging": Long(pegging),
     "load": Short(load),
     "exceptions": Short(exceptions),
+    "changes": Extra(changes, has_previous, "Changes", filters=("change", "cause", "site")),
 }
 
 

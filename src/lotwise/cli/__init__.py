@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import check, compare, example, init, lines, plan, scenarios
+from lotwise.cli import check, compare, example, init, lines, plan, scenarios, simulate
 from lotwise.cli.exits import errors_as_messages, leaving_highs_behind, orderly_termination
 from lotwise.cli.option_groups import expand_option_groups
 from lotwise.cli.settings_file import with_settings_file
@@ -20,6 +20,7 @@ COMMANDS: list[Callable[..., None]] = [
     init.init,
     compare.compare,
     scenarios.scenarios,
+    simulate.simulate,
     example.example,
     lines.serial,
     lines.deliveries,

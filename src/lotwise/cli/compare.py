@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, replace
 
-import numpy as np
 import typer
 
 import lotwise
@@ -10,23 +9,23 @@ from lotwise.cli.exits import exit_code
 from lotwise.cli.options import AsJson, Effort, PlantPath, Reading
 from lotwise.cli.progress import activity, plan_with_progress
 from lotwise.cli.streams import show, show_json, warn
-from lotwise.planning.model.plant import RULES, Plant
+from lotwise.planning.model.plant import RULES
+from lotwise.planning.model.what_if import under_rule
 
 
 def compare(path: PlantPath, *, as_json: AsJson = False, effort: Effort, reading: Reading) -> None:
     """Show what each lot-sizing rule would cost, beside the optimised plan.
 
     The rows optimize and sequential keep any rules in the items table. Each other row puts every item on
-    one rule, level by level.
+    one rule, level by level. So that they compare, all are planned afresh and look no further than the
+    horizon; `simulate` compares them as they are planned again and again.
     """
     from lotwise.advice.comparison import comparison, figures
     from lotwise.report.side_by_side import side_by_side
 
-    plant = reading.read(path)
+    plant = replace(reading.read(path), look_ahead=0, previous=None, fence=None)
     warn(plant.warnings)
-    variants = {"sequential": plant} | {
-        rule: _under_rule(plant, rule) for rule in RULES if rule != "optimize"
-    }
+    variants = {"sequential": plant} | {rule: under_rule(plant, rule) for rule in RULES if rule != "optimize"}
     rows = {}
     with activity("Pricing the rules") as show_detail:
         for name, variant in variants.items():
@@ -41,7 +40,3 @@ def compare(path: PlantPath, *, as_json: AsJson = False, effort: Effort, reading
     else:
         show(side_by_side(table))
     raise typer.Exit(exit_code(best.status))
-
-
-def _under_rule(plant: Plant, rule: str) -> Plant:
-    return replace(plant, rule=np.where(plant.phantom, plant.rule, RULES.index(rule)))

@@ -12,6 +12,15 @@ from lotwise.cli.progress import activity
 from lotwise.planning.model.plant import RULES, Plant
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, alone on standard output.")]
+TableOutput = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write the table of results.")
+]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Plans to run at once here. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
 
 
 def _option(panel: str, text: str, metavar: str | None = None) -> Any:
@@ -21,6 +30,7 @@ def _option(panel: str, text: str, metavar: str | None = None) -> Any:
 _planning = partial(_option, "Planning")
 _reading = partial(_option, "Reading the tables")
 _preparing = partial(_option, "Calendar, forecast and open orders")
+_replanning = partial(_option, "Planning again")
 _default = partial(_option, "Where the items table is blank")
 
 PlantPath = Annotated[
@@ -62,6 +72,16 @@ class Reading(Calendar):
     demand_fence: Annotated[int | None, _preparing("Periods in which only sales orders count.", "N")] = None
     reschedule: Annotated[
         int | None, _preparing("Periods that an open order is brought forward before ordering anew.", "N")
+    ] = None
+
+    look_ahead: Annotated[
+        str | None, _replanning("Size the last lots for demand that goes on: auto, periods, or 0.", "N")
+    ] = None
+    previous: Annotated[
+        Path | None, _replanning("An earlier output, to keep unless a change pays.", "DIR|FILE.xlsx")
+    ] = None
+    change_cost: Annotated[
+        float | None, _replanning("Of adding or dropping an order. Default: half its setup cost.", "X")
     ] = None
 
     setup_cost: Annotated[float | None, _default("Cost of each order.", "X")] = None

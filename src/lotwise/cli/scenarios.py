@@ -10,7 +10,7 @@ import typer
 
 from lotwise._errors import InputError
 from lotwise.cli.exits import BAD_INPUT, FAILED, exit_code
-from lotwise.cli.options import AsJson, Effort, Goal, Reading
+from lotwise.cli.options import AsJson, Effort, Goal, Jobs, Reading, Scheduler, TableOutput
 from lotwise.cli.progress import activity
 from lotwise.cli.streams import show, show_json, tell, warn
 from lotwise.planning.model.plant import Plant
@@ -28,16 +28,10 @@ def scenarios(
             help="A table of scenarios, with factors under demand, setup_cost, capacity and the like.",
         ),
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write the table of results.")
-    ] = None,
+    output: TableOutput = None,
     as_json: AsJson = False,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Plans to run at once here. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     goal: Goal,
     effort: Effort,
     reading: Reading,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from lotwise.planning.bound.alone import bound_alone
 from lotwise.planning.earliest import is_earliest, optimize_earliest, sequence_earliest
 from lotwise.planning.mip.scope import is_linear, is_modelled, refuse_unless_modelled
 from lotwise.planning.mrp.priority import stepwise_plan
@@ -44,7 +45,9 @@ def _optimize(search: Search) -> None:
 
 
 def _search(search: Search) -> None:
-    if is_earliest(search):
+    if not search.effort:
+        bound_alone(search)
+    elif is_earliest(search):
         search.offer(stepwise_plan(search).flow)
         optimize_earliest(search, optimize)
     else:

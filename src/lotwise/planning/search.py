@@ -39,15 +39,18 @@ class Search:
         seed: int = 0,
         threads: int = 1,
         progress: Callable[[Progress], object] | None = None,
+        shown: Callable[[Schedule], Schedule] | None = None,
     ) -> None:
+        """Where the plant's costs only steer the search, `shown` gives a plan as progress should tell it."""
         self._began = perf_counter()
-        self._progress = progress
+        self._progress, self._shown = progress, shown
         self._history: list[Progress] = []
         self.plant, self.time_limit, self.seed, self.threads = plant, time_limit, seed, threads
         self.start = plan_sequentially(plant, threads)
         self.network = self.start.network
         self.best = self.start.schedule
         self.rank: Callable[[Schedule], tuple[float, ...]] = by_overload_then_cost
+        self.effort = 1.0  # the share of the usual work; less from a good start, and 0 for a bound alone
         self.claims = Claims(self.best.cost)
         self.prices: Floats | None = None
         self.finish_proved = False  # that no plan which fits ends production earlier than the best
@@ -170,8 +173,8 @@ class Search:
 
     def _now(self) -> Progress:
         # The bound is on plans that fit, so it says nothing of one that does not.
-        best = self.best
-        bound = self.claims.bound if best.status == "feasible" else None
+        best = self.best if self._shown is None else self._shown(self.best)
+        bound = self.claims.bound if best.status == "feasible" and self._shown is None else None
         return Progress(self.elapsed, best.cost, bound, float(best.overload.sum()))
 
     def _report(self) -> None:

@@ -62,6 +62,11 @@ def early_stop(schedule: Schedule) -> str:
 
 
 def proof(schedule: Schedule) -> str:
+    claim = _claim(schedule)
+    return f"{claim} with this closing stock" if claim and schedule.look_ahead else claim
+
+
+def _claim(schedule: Schedule) -> str:
     if schedule.status == "optimal" and schedule.objective != "cost":
         return "the best that ends this early"
     if schedule.status == "optimal":
@@ -88,6 +93,7 @@ def savings(schedule: Schedule) -> list[Saving]:
             )
         else:
             why = "which ignores capacity" if schedule.plant.resources else ""
+            why = why if schedule.plant.previous is None else "which ignores the previous plan"
             found.append(Saving(f"Dearer than {name}", -saving, why, False))
     return found
 

@@ -4,16 +4,22 @@ from collections.abc import Callable
 from typing import Any
 
 import polars as pl
+from rich.console import RenderableType
 from rich.table import Table
+from rich.text import Text
 
-from lotwise.report.layout import columns
-from lotwise.report.wording import amount, gap_percent, money, printable
+from lotwise.advice.simulation import OPTIMIZE, Simulation
+from lotwise.report.layout import columns, paragraphs
+from lotwise.report.wording import amount, counted, gap_percent, money, printable
 
 _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
     "status": ("<Status", str),
     "cost": (">Cost", money),
     "change": (">Change", "{:+z.1%}".format),
     "gap": (">Gap", gap_percent),
+    "fill_rate": (">Fill rate", "{:.1%}".format),
+    "stock": (">Stock", "{:,.0f}".format),
+    "changes": (">Changes", amount),
     "orders": (">Orders", amount),
     "past_due": (">Past due", amount),
     "overload": (">Overload", amount),
@@ -23,9 +29,22 @@ _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
 def side_by_side(comparison: pl.DataFrame) -> Table:
     """The main columns of a comparison, less those that are zero or blank throughout."""
     title = comparison.columns[0]
-    shown = {name: how for name, how in _SHOWN.items() if name == "cost" or any(comparison[name])}
+    shown = {
+        name: how
+        for name, how in _SHOWN.items()
+        if name == "cost" or any(comparison.get_column(name, default=()))
+    }
     table = columns(f"<{title.capitalize()}", *(header for header, _ in shown.values()))
     for row in comparison.iter_rows(named=True):
         cells = ["" if row[name] is None else spell(row[name]) for name, (_, spell) in shown.items()]
         table.add_row(printable(row[title]), *cells)
     return table
+
+
+def replays_side_by_side(simulation: Simulation) -> RenderableType:
+    periods = counted(len(simulation.replays[OPTIMIZE].periods), "period")
+    text = f"Replayed {periods}, with {simulation.view:,} in view."
+    if (saving := simulation.saving) is not None:
+        side = "less" if saving >= 0 else "more"
+        text += f" The optimiser costs {abs(saving):.1%} {side} than the best rule, {simulation.best_rule}."
+    return paragraphs(Text(text), side_by_side(simulation.to_table()))

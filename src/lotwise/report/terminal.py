@@ -6,7 +6,7 @@ from rich.text import Text
 
 from lotwise.advice.hints import hints
 from lotwise.planning.model.schedule import Schedule
-from lotwise.report import findings
+from lotwise.report import findings, replanning
 from lotwise.report.layout import columns, paragraphs
 from lotwise.report.wording import amount, money, printable
 
@@ -15,7 +15,7 @@ EXCEPTIONS_SHOWN = 3  # of each kind
 
 
 def terminal_summary(schedule: Schedule) -> RenderableType:
-    parts: list[RenderableType] = [_headline(schedule), _costs(schedule)]
+    parts: list[RenderableType] = [_headline(schedule), *_changes(schedule), _costs(schedule)]
     if schedule.plant.resources:
         parts.append(_resources(schedule))
     notes = [Text.assemble(("Hint", "bold cyan"), f": {printable(hint)}") for hint in hints(schedule)]
@@ -32,6 +32,14 @@ def _headline(schedule: Schedule) -> Text:
     if stop := findings.early_stop(schedule):
         text.append(f"\n{stop}", "yellow")
     return text
+
+
+def _changes(schedule: Schedule) -> list[RenderableType]:
+    table = columns(">", "<")
+    for reason in replanning.reasons(schedule):
+        table.add_row(f"  {reason.total:,}", f"since {reason.text}: {printable(reason.items)}")
+    changed = replanning.what_changed(schedule)
+    return [Group(Text(changed), table) if table.rows else Text(changed)] if changed else []
 
 
 def _costs(schedule: Schedule) -> Table:

@@ -3,18 +3,16 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import lotwise
 from lotwise._errors import InputError
-from lotwise._threads import usable_cores
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.what_if import WhatIf, scaled
-from lotwise.scenarios.executors import on_executor, on_local_cores
+from lotwise.scenarios.executors import outcomes_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -78,7 +76,7 @@ def plan_scenarios(
     >>> found.to_table()["scenario"].to_list()
     ['base', 'busy', 'second shift']
     """
-    makers = {name: partial(_as_plant, plant) for name, plant in _by_name(plants).items()}
+    makers = {name: partial(as_plant, plant) for name, plant in _by_name(plants).items()}
     if what_ifs is not None and not isinstance(what_ifs, Mapping):
         from lotwise.tables.what_ifs import read_what_ifs
 
@@ -114,13 +112,6 @@ def run_scenarios(
     progress: Callable[[int], None] = lambda finished: None,
 ) -> Scenarios:
     """Plants are made here and sent whole, since a cluster's workers may not see the files."""
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(
-            f"executor is a {type(executor).__name__}; give an Executor, such as Dask's client.get_executor()"
-        )
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-        raise InputError(f"jobs is {jobs!r}; give a whole number from 1")
-
     outcomes: dict[str, Schedule | Exception] = {}
     tasks = {}
     for name, make in makers.items():
@@ -129,9 +120,7 @@ def run_scenarios(
         except InputError as error:
             outcomes[name] = error
 
-    jobs = jobs or usable_cores()  # processes, of which OMP_NUM_THREADS says nothing
-    finished = on_local_cores(tasks, jobs) if executor is None else on_executor(tasks, executor)
-    with closing(finished):
+    with outcomes_of(tasks, executor, jobs) as finished:
         for name, future in finished:
             try:
                 outcomes[name] = future.result()
@@ -152,11 +141,11 @@ def _by_name(plants: Any) -> dict[str, Any]:
     }
 
 
-def _as_plant(plant: object) -> Plant:
+def as_plant(plant: object) -> Plant:
     if isinstance(plant, str | os.PathLike):
         return lotwise.read_plant(plant)
     if not isinstance(plant, Plant):
-        raise InputError(f"a scenario is a {type(plant).__name__}; give a Plant or its path")
+        raise InputError(f"a plant is a {type(plant).__name__}; give a Plant or its path")
     return plant
 
 

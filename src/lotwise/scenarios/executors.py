@@ -5,14 +5,27 @@ import sys
 from collections import deque
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from multiprocessing import resource_tracker
 from typing import Any
 
 from lotwise._errors import InputError
+from lotwise._threads import usable_cores
 
 Tasks = Mapping[str, Callable[[], Any]]
 Finished = Generator[tuple[str, Future[Any]], None, None]
+
+
+def outcomes_of(tasks: Tasks, executor: Executor | None, jobs: int | None) -> "closing[Finished]":
+    """On `executor`, or else in `jobs` local processes. Leaving the block ends what still runs."""
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor is a {type(executor).__name__}; give an Executor, such as Dask's client.get_executor()"
+        )
+    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+        raise InputError(f"jobs is {jobs!r}; give a whole number from 1")
+    jobs = jobs or usable_cores()  # processes, of which OMP_NUM_THREADS says nothing
+    return closing(on_local_cores(tasks, jobs) if executor is None else on_executor(tasks, executor))
 
 
 def on_executor(tasks: Tasks, executor: Executor) -> Finished:

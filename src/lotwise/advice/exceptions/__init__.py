@@ -23,6 +23,7 @@ KINDS = {
     "overload": Kind("Overloaded", overload.overload, is_urgent=True),
     "past_due": Kind("Past due", new_orders.past_due, is_urgent=True),
     "closed_period": Kind("In a closed period", new_orders.closed_period),
+    "inside_fence": Kind("Inside the fence", new_orders.inside_fence),
     "expedite": Kind("Expedite", rescheduling.expedite),
     "negative_stock": Kind("Negative stock", stock.negative_stock),
     "below_safety_stock": Kind("Below safety stock", stock.below_safety_stock),

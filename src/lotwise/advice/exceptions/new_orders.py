@@ -7,8 +7,9 @@ from lotwise._types import Ints
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, in_periods, spelled
 from lotwise.advice.open_orders import alternatives, replaceable
-from lotwise.advice.planned import planned_orders
+from lotwise.advice.planned import dated, planned_orders
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.replanning.fence import forced_orders
 
 
 def past_due(schedule: Schedule, labels: Labels) -> pl.DataFrame:
@@ -42,6 +43,17 @@ def closed_period(schedule: Schedule, labels: Labels) -> pl.DataFrame:
         _alternative(schedule, chosen),
     )
     return rows(item=forced.item, period=forced.due, quantity=forced.quantity, message=message)
+
+
+def inside_fence(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    item, period, quantity = forced_orders(schedule)
+    forced = dated(schedule.plant, item, period, quantity)
+    message = pl.format(
+        "A new order of {} is released {}, inside the fence, since demand would otherwise go short.",
+        spelled(quantity),
+        labels.when(labels.dates(forced.release, forced.release_day)),
+    )
+    return rows(item=item, period=forced.due, quantity=quantity, message=message)
 
 
 def _alternative(schedule: Schedule, chosen: Ints) -> pl.Expr:

@@ -42,7 +42,8 @@ class _Passes:
         self.rng = np.random.default_rng(search.seed)
         self.prices = usable_prices(search, relaxation.resources.best)
         sweep = sweep_work(search)
-        self.work = max(min(1e4 * search.plant.demand.size**2, _USUAL_WORK), min(25 * sweep, 4e9), 5 * sweep)
+        usual = max(min(1e4 * search.plant.demand.size**2, _USUAL_WORK), min(25 * sweep, 4e9))
+        self.work = max(usual * search.effort, 5 * sweep)
 
     def run(self) -> None:
         search = self.search

@@ -9,6 +9,7 @@ import numpy as np
 from lotwise._terms import TERMS, absent
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.families import Families
+from lotwise.planning.model.previous import Previous
 from lotwise.single.lot_terms import greatest_lot
 from lotwise.single.rules import RULES as RULES
 
@@ -99,6 +100,12 @@ class Plant:
     # `plan` adds the first to the demand and takes the second off the capacity, so no method sees either.
     committed_need: Floats | None = None  # (items, periods)
     committed_load: Floats | None = None  # (resources, periods)
+
+    # For planning again. `plan` turns these into periods and costs, so no method sees them either.
+    look_ahead: int | Literal["auto"] | None = None
+    previous: Previous | None = None
+    change_cost: float | None = None  # None for a share of each item's setup cost
+    fence: Ints | None = None  # (items,)
 
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace

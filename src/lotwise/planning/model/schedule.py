@@ -52,6 +52,9 @@ class Schedule:
     lot_for_lot_cost: float | None = None
     sequential_cost: float | None = None
 
+    look_ahead: int = 0  # the periods after the horizon that the last lots were sized for
+    change_cost: float | None = None  # of the orders added to and dropped from a previous plan; not in `cost`
+
     seconds: float = 0.0
     stopped_by: Literal["time_limit", "interrupt"] | None = None
     history: tuple[Progress, ...] = field(default=())

@@ -1,4 +1,4 @@
-"""A plant with some of its figures scaled."""
+"""A plant with some of its figures scaled, or with all its items on one rule."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ import numpy as np
 
 from lotwise._errors import InputError
 from lotwise._types import Floats
-from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.plant import RULES, Plant
 
 BY_ITEM = ("demand", "setup_cost", "holding_cost", "unit_cost")
 BY_RESOURCE = ("capacity", "overtime_cost")
@@ -39,6 +39,10 @@ def scaled(plant: Plant, what_if: WhatIf) -> Plant:
             changes["price_breaks"] = plant.price_breaks.copy()
             changes["price_breaks"][..., 1] *= factors[:, None]
     return replace(plant, **changes)
+
+
+def under_rule(plant: Plant, rule: str) -> Plant:
+    return replace(plant, rule=np.where(plant.phantom, plant.rule, RULES.index(rule)))
 
 
 def _factors(plant: Plant, figure: str, given: Mapping[str | None, float]) -> Floats:

@@ -32,7 +32,7 @@ class Start:
 
 
 def plan_sequentially(plant: Plant, threads: int) -> Start:
-    network, flow, gross = _run_lot_for_lot(arrange(plant), threads)
+    network, flow, gross = run_lot_for_lot(arrange(plant), threads)
     lot_for_lot_cost = price_plan(network, flow, gross, threads).cost
     own = network.ceiling
     lean, lean_gross = flow[:, : own.shape[1]].cumsum(axis=1), gross
@@ -67,7 +67,7 @@ def sized_exactly(network: Network) -> Flags:
     return within(network.features, *_EXACT)
 
 
-def _run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, Floats]:
+def run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, Floats]:
     """The plan, and the network with the ceilings it sets.
 
     What is needed before an item's first open period is ordered all the same, and pays no setup.

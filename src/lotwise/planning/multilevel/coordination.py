@@ -35,7 +35,10 @@ _PACES = ((1, False), (2, True), (1.2, False), (0.85, False), (1.5, False), (3, 
 def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> Schedule:
     """Returns the cheapest plan found, capacity apart, in that share of the effort or of the time left."""
     until = math.inf if search.remaining is None else search.elapsed + share * search.remaining
+    share *= search.effort
     drafts, rng = Drafts(search), np.random.default_rng(search.seed)
+    if search.effort < 1:  # the best plan is a good start
+        drafts.record(search.best)
     solved, flow = solve_serial_parts(search)
     if solved.any() and (exact := search.conform(flow)) is not None:
         relaxation.settle(solved, drafts.costs(drafts.record(exact)))

@@ -15,7 +15,7 @@ from lotwise.advice.orders import order_rows
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.tables import require_schedule
 from lotwise.planning.model.schedule import Schedule
-from lotwise.report import findings, wording
+from lotwise.report import findings, replanning, wording
 from lotwise.report.html.data import chosen_items, embedded_data
 from lotwise.report.html.listings import all_listings
 
@@ -47,6 +47,7 @@ def render_report(schedule: Schedule) -> str:
     return environment.from_string(_asset("report.html")).render(
         schedule=schedule,
         findings=findings,
+        replanning=replanning,
         savings=findings.savings(schedule),
         hints=hints(schedule),
         release_count=release_count,

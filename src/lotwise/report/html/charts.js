@@ -23,6 +23,10 @@ function chart(width, height, layers) {
 
   const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" });
   picture.setAttribute("aria-label", `${layers.map((layer) => layer.name).join(", ")} by period`);
+  if (data.firstDistorted !== null) {
+    const shade = `M${x(data.firstDistorted)} ${top}H${width}V${bottom}H${x(data.firstDistorted)}Z`;
+    picture.append(svg("path", { class: "distorted", fill: "currentColor", d: shade }));
+  }
   for (let tick = first; tick <= last; tick++) {
     const level = y(tick * step);
     picture.append(

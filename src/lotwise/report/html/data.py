@@ -17,6 +17,7 @@ from lotwise.advice.planned import planned_orders
 from lotwise.advice.records import records
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report.html.listings import Listing
+from lotwise.report.replanning import first_distorted
 from lotwise.tables.output.columns import is_whole
 
 ALL_ITEMS = 10_000
@@ -69,6 +70,7 @@ def embedded_data(
     charted = np.add.outer(np.array(resources, np.int64) * len(plant.periods), np.arange(len(plant.periods)))
     parts = {
         "periods": json.dumps([str(period) for period in plant.periods]),
+        "firstDistorted": json.dumps(first_distorted(schedule)),
         "codes": json.dumps({item: plant.items[item] for item in named.tolist()}),
         "sources": json.dumps(SOURCES),
         "supplies": json.dumps(SUPPLIES),

@@ -1,6 +1,7 @@
 """What the plots share. matplotlib is an extra, so it is imported only when something is drawn."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,15 +20,16 @@ _TICK_CHARACTERS = 60  # so many fit side by side
 
 
 def axes(ax: "Axes | None") -> "Axes":
-    if ax is not None:
-        return ax
+    return matplotlib_module("pyplot").subplots(figsize=(8, 4), layout="constrained")[1] if ax is None else ax
+
+
+def matplotlib_module(name: str) -> Any:
     try:
-        from matplotlib import pyplot
+        return import_module(f"matplotlib.{name}")
     except ImportError:
         raise ImportError(
             "plots need matplotlib, which is not installed; add it with: pip install matplotlib"
         ) from None
-    return pyplot.subplots(figsize=(8, 4), layout="constrained")[1]
 
 
 def require(name: str, value: object, kinds: tuple[type, ...], source: str) -> None:

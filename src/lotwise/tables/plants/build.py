@@ -17,6 +17,7 @@ from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.item_times import ItemTimes
 from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.plants.keywords import read_defaults, read_options
+from lotwise.tables.plants.replanning import REPLANNING_OPTIONS, with_replanning
 from lotwise.tables.plants.sites import DEMANDS
 from lotwise.tables.plants.structure import (
     item_kinds,
@@ -34,7 +35,8 @@ MAX_CELLS = 60_000_000  # items x periods
 
 
 def build_plant(intake: Intake) -> Plant:
-    return prepare(*lay_out(intake))
+    replanning = {name: intake.options.get(name) for name in REPLANNING_OPTIONS}
+    return with_replanning(prepare(*lay_out(intake)), **replanning)
 
 
 def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
@@ -77,6 +79,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         kind == MAKE, tied_items(len(names), bom, routing, families)
     )
     safety_time, cover = times.rounded_up("safety_time"), times.rounded_up("cover")
+    fence = times.rounded_up("fence")
     reading.raise_errors()
 
     catalogue.warn_of_unlisted()
@@ -92,6 +95,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         initial_stock=nothing[:, 0],
         lead_time=lead_time + safety_time,
         cover=cover,
+        fence=fence,
         bom=bom,
         routing=routing,
         families=families,

@@ -12,6 +12,7 @@ from lotwise._errors import InputError
 from lotwise.preparation.options import Options
 from lotwise.tables.intake.specs import DEFAULTABLE
 from lotwise.tables.plants.moments import MAX_PERIODS
+from lotwise.tables.plants.replanning import REPLANNING_OPTIONS
 from lotwise.tables.reading import Reading, Spec, Table, load_table
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.frames import frame_cells
@@ -20,6 +21,7 @@ from lotwise.tables.reading.session import option
 _SPEC = Spec("defaults", DEFAULTABLE)
 _COLUMNS = [column.name for column in DEFAULTABLE]
 _OPTIONS = [field.name for field in fields(Options)]
+_KEYWORDS = [*_OPTIONS, *REPLANNING_OPTIONS, *_COLUMNS]
 
 
 class _OptionCells(Cells):
@@ -30,13 +32,13 @@ class _OptionCells(Cells):
 def every_keyword(given: Mapping[str, Any]) -> dict[str, Any]:
     """The options and the defaults, with None for those not given."""
     for name in given:
-        if name not in _OPTIONS + _COLUMNS:
-            near = get_close_matches(name, _OPTIONS + _COLUMNS, 1)
+        if name not in _KEYWORDS:
+            near = get_close_matches(name, _KEYWORDS, 1)
             raise InputError(
                 f"{name} is not an option{f' (but {near[0]} is)' if near else ''}; "
                 f"the columns with a default are {', '.join(_COLUMNS)}"
             )
-    return dict.fromkeys(_OPTIONS + _COLUMNS) | dict(given)
+    return dict.fromkeys(_KEYWORDS) | dict(given)
 
 
 def read_options(keywords: Mapping[str, Any], reading: Reading) -> Options:

@@ -1,0 +1,62 @@
+"""Replays of one plant, side by side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from lotwise.planning.replanning.replay import Replay
+
+OPTIMIZE, HINDSIGHT = "optimize", "hindsight"
+_COSTS = ("setup", "family_setup", "startup", "unit", "holding", "backlog", "overtime")
+COLUMNS = {
+    "plan": pl.String,
+    **dict.fromkeys(("cost", "change", "fill_rate", "stock", "overload"), pl.Float64),
+    **dict.fromkeys(("changes", "resized", "orders", "past_due"), pl.Int64),
+    **dict.fromkeys(_COSTS, pl.Float64),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation:
+    """What `simulate` returns: the optimiser's replay, then the others from the cheapest, then hindsight."""
+
+    replays: dict[str, Replay]
+    view: int
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def best_rule(self) -> str | None:
+        """The cheapest of the lot-sizing rules that were replayed."""
+        return next((name for name in self.replays if name not in (OPTIMIZE, "sequential", HINDSIGHT)), None)
+
+    @property
+    def saving(self) -> float | None:
+        """How far the optimiser's cost lies below the best rule's, as a share of that."""
+        other = self.replays[self.best_rule].cost if self.best_rule else 0
+        return 1 - self.replays[OPTIMIZE].cost / other if other else None
+
+    def to_table(self) -> pl.DataFrame:
+        """A row for each replay. `change` is its cost's excess over the first, and `stock` a mean."""
+        first = self.replays[OPTIMIZE].cost
+        rows = [
+            {
+                "plan": name,
+                "cost": replay.cost,
+                "change": replay.cost / first - 1 if first else None,
+                "fill_rate": replay.fill_rate,
+                "stock": float(np.maximum(replay.stock, 0).sum(axis=0).mean()),
+                **{figure: getattr(replay, figure) for figure in ("overload", "changes", "resized")},
+                **{figure: getattr(replay, figure) for figure in ("orders", "past_due")},
+                **{part: replay.breakdown.get(part, 0.0) for part in _COSTS},
+            }
+            for name, replay in self.replays.items()
+        ]
+        return pl.DataFrame(rows, schema=COLUMNS)
+
+    def __repr__(self) -> str:
+        own = self.replays[OPTIMIZE]
+        saving = "" if self.saving is None else f", saving {self.saving:z.1%} over {self.best_rule}"
+        return (
+            f"Simulation({len(own.periods):,} periods, {self.view:,} in view, cost {own.cost:,.2f}{saving})"
+        )

@@ -1,0 +1,53 @@
+"""The stock that a plan leaves for the periods after its horizon."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._core.plant import mrp
+from lotwise._types import Floats
+from lotwise.planning.model.network import Network
+from lotwise.planning.model.plant import RULES, Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.replanning.given_orders import priced
+
+_LOT_FOR_LOT = RULES.index("lot_for_lot")
+
+
+def within_horizon(network: Network, longer_flow: Floats, threads: int) -> Floats | None:
+    """The orders of a longer plan that fall due in the network's horizon; None if they break its limits.
+
+    Parents due later take nothing here, so their components stay in stock. Lot-for-lot items do not order
+    for that, and an item whose maximum has no room for it orders only what is needed.
+    """
+    plant = network.plant
+    proposal = np.ascontiguousarray(longer_flow[:, : len(plant.periods)])
+    as_needed = plant.rule == _LOT_FOR_LOT
+    room = network.max_stock[:, -1] - plant.min_stock[:, -1]
+    spare = np.minimum(spare_stock(priced(network, proposal, threads)), room) * ~as_needed
+    followed = replace(plant, rule=np.where(as_needed, plant.rule, 0))
+    flow, gross = np.empty_like(proposal), np.empty_like(proposal)
+    while True:
+        asked = replace(network, plant=leaving(followed, spare))
+        broken = mrp.follow(asked, proposal, flow, gross, threads) > 0
+        closing = plant.initial_stock + (flow + plant.receipts - gross).sum(axis=1) + spare
+        broken |= (spare > 0) & (closing > network.max_stock[:, -1] * (1 + 1e-9))
+        if not broken.any():
+            return flow
+        if not spare[broken].any():
+            return None
+        spare[broken] = 0
+
+
+def spare_stock(schedule: Schedule) -> Floats:
+    """By item: the closing stock above its minimum, where it orders at all."""
+    spare = schedule.stock[:, -1] - schedule.plant.min_stock[:, -1]
+    made = schedule.production.sum(axis=1)
+    return np.where((made > 0) & (spare > 1e-9 * made), spare, 0.0)
+
+
+def leaving(plant: Plant, spare: Floats) -> Plant:
+    """The plant whose plans leave that much more stock. It is a last demand there, so it is not held."""
+    demand = plant.demand.copy()
+    demand[:, -1] += spare
+    return replace(plant, demand=demand)

@@ -1,0 +1,33 @@
+"""Orders that no search chose for this plant: what they take, and what they cost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._core.plant import mrp
+from lotwise._types import Floats
+from lotwise.planning.model.network import Network
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.pricing import price_plan
+from lotwise.planning.model.schedule import Schedule
+
+
+def priced(network: Network, flow: Floats, threads: int) -> Schedule:
+    """The schedule of those very orders."""
+    flow, gross = flow.copy(), np.empty_like(flow)
+    mrp.size_levels(network, flow, gross, threads, kept=np.ones(len(flow), bool))
+    return price_plan(replace(network, setup_cost=payable(network.setup_cost, flow)), flow, gross, threads)
+
+
+def payable(setup_cost: Floats, flow: Floats) -> Floats:
+    """As in any plan, an order that is forced into a closed period pays no setup."""
+    closed = np.isinf(setup_cost)
+    return np.where(closed & (flow > 0), 0.0, setup_cost) if closed.any() else setup_cost
+
+
+def as_open_orders(network: Network, flow: Floats, threads: int) -> Plant:
+    """The plant in which those orders are receipts, a need for components and less capacity."""
+    plant, taken = network.plant, priced(network, flow, threads)
+    capacity = np.maximum(plant.capacity - taken.load, 0)
+    capacity[capacity <= 1e-12 * taken.load] = 0
+    return replace(plant, demand=taken.gross, receipts=plant.receipts + flow, capacity=capacity)

@@ -1,0 +1,130 @@
+"""`simulate`: a plant replayed by the optimiser and by each rule."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from numbers import Integral, Real
+from typing import Any, Literal
+
+import numpy as np
+
+from lotwise._errors import InputError
+from lotwise._plan import checked_run
+from lotwise._types import Floats
+from lotwise.advice.simulation import HINDSIGHT, OPTIMIZE, Simulation
+from lotwise.planning.model.plant import RULES, Plant
+from lotwise.planning.model.what_if import under_rule
+from lotwise.planning.replanning.fence import has_fence
+from lotwise.planning.replanning.replay import in_hindsight, replay
+from lotwise.scenarios import PlantOrPath, as_plant
+from lotwise.scenarios.executors import outcomes_of
+from lotwise.tables.plants.actuals import read_actuals
+from lotwise.tables.plants.replanning import with_replanning
+from lotwise.tables.reading.session import option
+
+_USUAL_VIEW = 13
+_OTHERS = ("sequential", *RULES[1:])
+
+
+def simulate(
+    plant: PlantOrPath,
+    *,
+    view: int | None = None,
+    periods: int | None = None,
+    actuals: Any = None,
+    error: float = 0,
+    rules: Iterable[str] | None = None,
+    look_ahead: int | Literal["auto"] | None = None,
+    change_cost: float | None = None,
+    fence: int | None = None,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = 1,
+    progress: Callable[[int, int], object] | None = None,
+) -> Simulation:
+    """Replays a plant period by period: plan, place the first period's orders, meet the demand, move on.
+
+    The optimiser starts each plan from its last, and looks ahead unless `look_ahead` is 0. Each of `rules`
+    is replayed as MRP runs it, and `hindsight` is one plan that knew all the demand.
+
+    Args:
+        view: The periods that each plan sees. By default 13, or half the plant's if that is fewer.
+        periods: How many to replay. By default all, or as far as `actuals` go.
+        actuals: The demand that happens, as a table like the demand's. By default the plant's own.
+        error: Instead, draws that demand around the plant's, with this coefficient of variation and `seed`.
+        rules: By default every rule, and "sequential", which is exact lots level by level.
+        executor: Runs the replays, which otherwise take `jobs` local processes, as in `plan_scenarios`.
+        time_limit: For each of the optimiser's plans.
+        progress: Called with the number of replays that have finished, and the number of all.
+
+    >>> import lotwise as lw
+    >>> found = lw.simulate(lw.example_plant(), view=6, periods=2, rules=["eoq"])
+    >>> found.to_table()["plan"].to_list()
+    ['optimize', 'eoq', 'hindsight']
+    """
+    plant = with_replanning(as_plant(plant), look_ahead=look_ahead, change_cost=change_cost, fence=fence)
+    run = replace(checked_run(plant, OPTIMIZE, "cost", time_limit, seed, threads), needs_bound=False)
+    end = len(plant.periods)
+    view = min(_count("view", view) or min(_USUAL_VIEW, -(-end // 2)), end)
+    actual, warnings = _demand(plant, actuals, error, int(seed))
+    if (_count("periods", periods) or 0) > actual.shape[1]:
+        raise InputError(f"{option('periods')} is {periods}, but there is demand for only {actual.shape[1]}")
+    actual = np.ascontiguousarray(actual[:, :periods])
+
+    plant = replace(plant, facts=None)
+    own = replace(plant, look_ahead="auto" if plant.look_ahead is None else plant.look_ahead)
+    tasks = {
+        OPTIMIZE: partial(replay, own, actual, view, run, remembers=True),
+        HINDSIGHT: partial(in_hindsight, plant, actual, run),
+    }
+    # MRP has no use for its last plan, but to keep a fence.
+    plain = replace(plant, look_ahead=0, change_cost=0.0)
+    for name in _rules(rules):
+        ruled = plain if name == "sequential" else under_rule(plain, name)
+        by_level = replace(run, method="sequential")
+        tasks[name] = partial(replay, ruled, actual, view, by_level, remembers=has_fence(plant))
+
+    replays = {}
+    with outcomes_of(tasks, executor, jobs) as finished:
+        for name, future in finished:
+            replays[name] = future.result()
+            if progress is not None:
+                progress(len(replays), len(tasks))
+    order = sorted(tasks, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].cost))
+    return Simulation({name: replays[name] for name in order}, view, tuple(warnings))
+
+
+def _count(name: str, value: object) -> int | None:
+    if value is None:
+        return None
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 1:
+        raise InputError(f"{option(name)} is {value!r}; give a whole number of periods from 1")
+    return int(value)
+
+
+def _rules(rules: Any) -> list[str]:
+    names = _OTHERS if rules is None else rules if isinstance(rules, Iterable) else [rules]
+    names = [names] if isinstance(names, str) else list(names)
+    for name in names:
+        if name not in _OTHERS:
+            raise InputError(f"{option('rules')} has {name!r}; choose from {', '.join(_OTHERS)}")
+    return names
+
+
+def _demand(plant: Plant, actuals: Any, error: object, seed: int) -> tuple[Floats, list[str]]:
+    if not isinstance(error, Real) or not 0 <= float(error) < math.inf:
+        raise InputError(f"{option('error')} is {error!r}; give a share of the forecast, such as 0.2 for 20%")
+    if actuals is not None:
+        if error:
+            raise InputError(f"give {option('actuals')} or {option('error')}, not both")
+        return read_actuals(actuals, plant)
+    if not error:
+        return plant.demand, []
+    variance = float(error) ** 2  # a gamma variate is never negative, so the mean stays the forecast
+    drawn = plant.demand * np.random.default_rng(seed).gamma(1 / variance, variance, plant.demand.shape)
+    is_whole = (plant.demand == np.rint(plant.demand)).all(axis=1, keepdims=True)
+    return np.where(is_whole, np.rint(drawn), drawn), []

@@ -1,0 +1,138 @@
+"""An earlier output, moved to a plant's own items and periods."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from lotwise._errors import InputError
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.previous import Previous, Vanished
+from lotwise.preparation.facts import Facts
+from lotwise.tables.output.written import Written
+from lotwise.tables.plants.horizon import THURSDAY, Horizon
+from lotwise.tables.plants.moments import read_start
+from lotwise.tables.reading import Reading
+
+_PLACED = 0.5  # a new open order of this share of a planned one, and due with it, is that order
+
+
+def with_previous(plant: Plant, written: Written) -> Plant:
+    if plant.facts is None:
+        raise InputError("previous needs a plant that was made by read_plant or plant_from_tables")
+    orders = written.orders
+    first, last = _periods(pl.Series([written.first_period, written.last_period]), plant, written)
+    view = int(np.clip(last + 1, 0, len(plant.periods)))
+    item, quantity = named_items(orders["item"], plant), orders["quantity"].to_numpy()
+    release, due = (_periods(orders[name], plant, written) for name in ("release", "due"))
+    records = _records(written, plant, view) if first <= 0 else None
+
+    is_open = (release >= 0) & (due >= 0) & (due < view) & (quantity > 0)
+    gone, own = is_open & (item < 0), is_open & (item >= 0) & ~plant.phantom[item]
+    vanished = Vanished(tuple(orders["item"].filter(gone)), due[gone], quantity[gone])
+
+    # Orders that were placed show as receipts that the earlier plan did not have.
+    shape = len(plant.items), view
+    released = (release < 0) & (due >= 0) & (due < view) & (item >= 0)
+    expected = summed(shape, item[released], due[released], quantity[released])
+    new_receipts = plant.receipts[:, :view] - expected - (0 if records is None else records["receipts"])
+    planned = summed(shape, item[own], due[own], quantity[own])
+    is_placed = new_receipts >= _PLACED * planned
+    own[own] = ~is_placed[item[own], due[own]]
+
+    item, due, quantity = item[own], due[own], quantity[own]
+    period = _need_periods(plant, item, due, quantity, release[own] == first, records)
+    in_view = period < view
+    previous = Previous(summed(shape, item[in_view], period[in_view], quantity[in_view]), vanished=vanished)
+    if records is not None:
+        supply = records["stock"] + (records["gross"] - planned * ~is_placed).cumsum(axis=1)
+        previous = replace(previous, gross=records["gross"], supply=supply)
+    return replace(plant, previous=previous, warnings=(*plant.warnings, *_doubts(plant, written, view)))
+
+
+def _doubts(plant: Plant, written: Written, view: int) -> list[str]:
+    if not view:
+        return [f"previous: {written.where} ends in {written.last_period}, before this plan starts"]
+    if len(written.orders) and (named_items(written.orders["item"].unique(), plant) < 0).all():
+        return [f"previous: {written.where} orders none of this plant's items; is it another plant's plan?"]
+    return []
+
+
+def named_items(names: pl.Series, plant: Plant) -> Ints:
+    """Positions, and -1 for an item that the plant does not have."""
+    known = pl.Series(plant.items, dtype=pl.String)
+    return names.replace_strict(known, np.arange(len(known)), default=-1, return_dtype=pl.Int64).to_numpy()
+
+
+def _periods(labels: pl.Series, plant: Plant, written: Written) -> Ints:
+    """Positions in the plant's horizon: below 0 before it, and counting on after it."""
+    facts: Facts = plant.facts
+    calendar, horizon = facts.calendar, Horizon(plant.bucket, facts.calendar, None)
+
+    def day(label: str, horizon: Horizon) -> int:
+        try:
+            moment = read_start(label, plant.bucket, None, Reading())
+        except InputError:
+            raise InputError(
+                f"previous: {written.where} has {label!r} for a period; was it edited?"
+            ) from None
+        if (span := horizon.span(moment)) is None:
+            raise InputError(
+                f"previous: {written.where} has periods such as {label}, which cannot be matched with this "
+                f"plant's, such as {plant.periods[0]}"
+            )
+        return span[0] + THURSDAY * (moment.kind == "week")
+
+    if calendar.buckets.spelling == "month_name":  # the earlier plan began within the last year
+        months_before = -calendar.buckets.containing(day(written.first_period, horizon)) % 12
+        horizon = replace(horizon, months_before=int(months_before))
+    distinct = labels.unique()
+    days = np.array([day(label, horizon) for label in distinct], np.int64)
+    buckets = calendar.buckets.containing(days)
+    periods = np.where(buckets < 0, buckets, calendar.period_until(days))
+    return labels.replace_strict(distinct, periods, return_dtype=pl.Int64).cast(pl.Int64).to_numpy()
+
+
+def summed(shape: tuple[int, int], item: Ints, period: Ints, quantity: Floats) -> Floats:
+    return np.bincount(item * shape[1] + period, quantity, shape[0] * shape[1]).astype(float).reshape(shape)
+
+
+def _records(written: Written, plant: Plant, view: int) -> dict[str, Floats] | None:
+    """None unless the earlier plan's periods were these very ones."""
+    if written.records is None or not view:
+        return None
+    records = written.records
+    item, period = named_items(records["item"], plant), _periods(records["period"], plant, written)
+    rows = (item >= 0) & (period >= 0) & (period < view)
+    shape, item, period = (len(plant.items), view), item[rows], period[rows]
+    counts = summed(shape, item, period, np.ones(len(item)))
+    if not (counts[counts.any(axis=1)] == 1).all():
+        return None
+    return {
+        name: summed(shape, item, period, records[name].to_numpy()[rows])
+        for name in ("gross", "receipts", "stock")
+    }
+
+
+def _need_periods(
+    plant: Plant, item: Ints, due: Ints, quantity: Floats, at_once: Flags, records: dict[str, Floats] | None
+) -> Ints:
+    """Where the orders stood in their schedule: their safety time after they were due.
+
+    One that was released at once may have had less of it. That stood where the stock would not do without it.
+    """
+    latest = due + plant.facts.items.safety_time[item]
+    rows = np.flatnonzero(at_once & (latest > due))
+    if records is None or not len(rows):
+        return latest
+    early = pl.DataFrame({"item": item[rows], "due": due[rows], "quantity": quantity[rows]})
+    later = early.select(pl.col("quantity").cum_sum(reverse=True).over("item", "due")).to_series().to_numpy()
+    spare = (
+        records["stock"] - np.broadcast_to(plant.min_stock, plant.demand.shape)[:, : len(records["stock"].T)]
+    )
+    period, last = due[rows], np.minimum(latest[rows], spare.shape[1] - 1)
+    while (waits := (period < last) & (spare[item[rows], period] >= later * (1 - 1e-9))).any():
+        period = period + waits
+    latest[rows] = period
+    return latest
