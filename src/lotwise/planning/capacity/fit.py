@@ -25,7 +25,7 @@ _IDLE_PASSES = 7  # under a time limit, so many ever longer passes without a gai
 
 def fit_capacity(search: Search, relaxation: Relaxation) -> None:
     """Improves the search's plan and bound, and tries to prove an overload that remains unavoidable."""
-    rounds = int(np.clip(_ON_THE_BOUND / (relaxation.round_effort + 1), 50, 1000))
+    rounds = int(np.clip(_ON_THE_BOUND / (relaxation.round_effort + 1), 50, 1000) * search.effort**0.5)
     if _in_doubt(search) and outruns_capacity(search):
         search.prove_infeasible()
     else:
@@ -72,6 +72,7 @@ class _Passes:
             return search.conform(self.relaxation.flow) or search.best
         plant = without_resources(search.plant, prices.by_period)
         priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
+        priced.effort = search.effort
         share = 0.5 if not prices.by_period.any() else 0.03 if brief else 0.3
         start = search.conform(coordinate(priced, Relaxation(priced), share=share).flow) or search.best
         return min(start, search.best, key=_cost_once_repaired)

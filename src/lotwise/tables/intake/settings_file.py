@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from lotwise._errors import InputError
-from lotwise.planning.plan import plan
+from lotwise._plan import plan
 from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.reading import Reading, Spec
 from lotwise.tables.reading.encoding import to_utf8
@@ -20,9 +20,10 @@ from lotwise.tables.reading.units import is_percentage, stated_in_cell
 FILE_NAME = "lotwise.toml"
 VERSION = 1
 
+_NOT_OF_PLAN_ALONE = ("plant", "progress", "look_ahead", "previous", "change_cost", "fence")
 # What `read_plant` passes over, and the commands take.
 PLAN_OPTIONS = (
-    *(name for name in inspect.signature(plan).parameters if name not in ("plant", "progress")),
+    *(name for name in inspect.signature(plan).parameters if name not in _NOT_OF_PLAN_ALONE),
     "output",
     "json",
 )
