@@ -13,7 +13,7 @@ import pytest
 
 import lotwise as lw
 from bench.timing import best_seconds
-from lotwise._core.single.basic_batch import LANES
+from lotwise._core.lanes.blocks import LANES
 from lotwise.single import memory
 
 CELLS = 5_000_000

@@ -2,7 +2,7 @@
 
 import os
 
-from lotwise._core.single.basic_batch import LANES
+from lotwise._core.lanes.blocks import LANES
 from lotwise._errors import InputError
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise._core.single.basic_batch import LANES
+from lotwise._core.lanes.blocks import LANES
 from tests.lines.programs import optimum, serial_program
 from tests.public_data import public_cases
 

@@ -4,16 +4,22 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise._core.single.basic_batch import LANES
+from lotwise._core.lanes.blocks import LANES
+from lotwise.single import basic
 from tests.single.basic_cases import assert_identical, decimal_batch, one_item
 
 
 def solve_on(monkeypatch, instruction_set, batch):
-    monkeypatch.setenv("LOTWISE_SIMD", instruction_set)
-    return lw.solve(**batch)
+    """None is the scalar code."""
+    with monkeypatch.context() as patch:
+        if instruction_set is None:
+            patch.setattr(basic, "vector_lanes", lambda: 1)
+        else:
+            patch.setenv("LOTWISE_SIMD", instruction_set)
+        return lw.solve(**batch)
 
 
-@pytest.fixture(params=["avx512", "avx2"])
+@pytest.fixture(params=["avx512", "avx2", "portable"])
 def vectors(request):
     if request.param not in LANES:
         pytest.skip(f"this processor has no {request.param}")
@@ -21,10 +27,10 @@ def vectors(request):
 
 
 @pytest.mark.parametrize("periods", [3, 4, 5, 6, 7, 12, 52, 97, 101, 300])
-def test_vectors_agree_with_the_portable_path(monkeypatch, vectors, periods):
+def test_vectors_agree_with_the_scalar_code(monkeypatch, vectors, periods):
     for seed in range(60):
         batch = decimal_batch(seed, 1 + seed % 27, periods, top=[3, 6, 50][seed % 3], stocks=seed % 4 == 0)
-        solution, expected = solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, "portable", batch)
+        solution, expected = solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, None, batch)
         assert_identical(solution, expected)
         assert solution.method == expected.method
         np.testing.assert_equal(solution.breakdown, expected.breakdown)
@@ -41,7 +47,7 @@ def test_vectors_agree_on_which_items_move_to_the_envelope(monkeypatch, vectors,
             "holding_cost": 0.1,
             "unit_cost": rng.integers(0, 9, (5, 250)) / 10 if speculative else 0.3,
         }
-        solution, expected = solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, "portable", batch)
+        solution, expected = solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, None, batch)
         assert_identical(solution, expected)
         assert solution.method == expected.method
         methods.add(solution.method)
@@ -51,7 +57,7 @@ def test_vectors_agree_on_which_items_move_to_the_envelope(monkeypatch, vectors,
 @pytest.mark.parametrize("periods", [16384, 16385])
 def test_vectors_agree_at_their_longest_horizon(monkeypatch, vectors, periods):
     batch = {"demand": decimal_batch(0, 4, periods)["demand"] + 0.1, "setup_cost": 0.3, "holding_cost": 0.7}
-    assert_identical(solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, "portable", batch))
+    assert_identical(solve_on(monkeypatch, vectors, batch), solve_on(monkeypatch, None, batch))
 
 
 def test_an_item_alone_gets_the_plan_it_gets_in_a_batch():

@@ -1,41 +1,24 @@
 """The basic problem for a batch: blocks of items in vector lanes, and runs of blocks on threads."""
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
-from cython.parallel cimport prange, threadid
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
 from lotwise._core.common.branchless cimport either, only_if
+from lotwise._core.common.crew cimport share_out
 from lotwise._core.common.stop_flag cimport StopFlag
+from lotwise._core.lanes.arrays cimport output, strided
+from lotwise._core.lanes.block cimport (
+    HOLDING_COST, MOST_LANES, NETS_STOCK, SETUP_COST, TOTAL_COST, UNIT_COST, Block, Items,
+    lanes_scratch_bytes,
+)
+from lotwise._core.lanes.blocks cimport items_in_a_run, row_of, solve_block, suits_lanes
 from lotwise._core.single.basic cimport (
     Basic, basic_scratch_bytes, envelope_starts, starts_in, stopped, window_starts,
 )
 from lotwise._core.single.envelope cimport Line
 from lotwise._core.single.item cimport Series, at
-from lotwise._core.single.stock_floor cimport floor_cost, net_demand
-from lotwise._core.single.window cimport LARGEST, STRETCH, STRIDE
-
-
-cdef extern from "single/lanes.h" nogil:
-    enum:
-        TOTAL_COST
-        SETUP_COST
-        UNIT_COST
-        HOLDING_COST
-    ctypedef struct Table:
-        const double* first
-        Py_ssize_t item_step, period_step
-    ctypedef struct Block:
-        Py_ssize_t items, periods
-        Table demand, setup, unit, holding
-        double* production
-        double* stock
-        double* costs
-        const double* gross_demand
-        Py_ssize_t kind_step, items_after
-    ctypedef unsigned (*LanesKernel)(const Block*, void*) noexcept nogil
-    size_t lanes_scratch_bytes(Py_ssize_t periods)
-    LanesKernel lanes_kernel(int lanes)
+from lotwise._core.single.stock_floor cimport net_demand
+from lotwise._core.single.window cimport LARGEST, STRETCH
 
 
 cdef extern from *:
@@ -56,39 +39,28 @@ cdef enum:
     QUADRATIC = 4
     FAILED = 8
 
-cdef enum:
-    FEWEST_LANES = 3  # fewer items than this are quicker one by one
-    RUN = 32768  # item-periods that a thread takes at a time
-
 OPENMP = HAS_OPENMP
 LARGEST_VALUE = LARGEST
 METHODS = {"auto": WINDOW, "envelope": ENVELOPE, "quadratic": QUADRATIC}
 RAN = {WINDOW: "window", ENVELOPE: "envelope", WINDOW | ENVELOPE: "window+envelope", QUADRATIC: "quadratic"}
-# The instruction sets that this processor runs, best first.
-LANES = {name: lanes for name, lanes in [("avx512", 8), ("avx2", 4)] if lanes_kernel(lanes) != NULL}
-LANES["portable"] = 1
 
 
 cdef struct Job:
-    Block whole
-    Table initial_stock, min_stock  # `first` is NULL where there is no stock to net
+    Items items
+    int model
     int method
     int lanes
-    LanesKernel kernel
+    char* scratch
+    size_t share  # of the scratch, for each thread
     StopFlag* stop
 
 
-cdef inline int _lanes_for(Py_ssize_t items, Py_ssize_t periods, int method, int lanes) noexcept nogil:
-    return lanes if method == WINDOW and items >= FEWEST_LANES and STRIDE <= periods <= STRETCH else 1
-
-
-cpdef size_t scratch_bytes(
-    Py_ssize_t items, Py_ssize_t periods, int method, int lanes, bint netted
-) noexcept nogil:
+cpdef size_t scratch_bytes(Py_ssize_t periods, int method, int lanes, bint netted) noexcept nogil:
     """What one thread needs, in whole cache lines."""
-    lanes = _lanes_for(items, periods, method, lanes)
-    cdef size_t size = max(basic_scratch_bytes(periods), lanes_scratch_bytes(periods) if lanes > 1 else 0)
-    return (size + netted * 2 * lanes * periods * sizeof(double)) // 64 * 64 + 128
+    cdef size_t size = basic_scratch_bytes(periods) + netted * 2 * periods * sizeof(double)
+    if method == WINDOW and suits_lanes(periods, lanes):
+        size = max(size, lanes_scratch_bytes(periods, lanes))
+    return size // 64 * 64 + 128
 
 
 def solve_batch(
@@ -102,114 +74,70 @@ def solve_batch(
     `scratch` has `scratch_bytes` for each thread, and `stop` is one C int.
     """
     cdef Job job
-    cdef Block* whole = &job.whole
-    whole.items, whole.periods = demand.shape
-    cdef Py_ssize_t cells = whole.items * whole.periods
-    cdef bint netted = initial_stock is not None
-    whole.demand, whole.setup = _table(demand), _table(setup)
-    whole.unit, whole.holding = _table(unit), _table(holding)
-    job.initial_stock = _table(initial_stock) if netted else Table(NULL, 0, 0)
-    job.min_stock = _table(min_stock) if netted else Table(NULL, 0, 0)
-    whole.production = <double*> _output(production, cells * sizeof(double))
-    whole.stock = <double*> _output(stock, cells * sizeof(double))
-    whole.costs = <double*> _output(costs, (HOLDING_COST + 1) * whole.items * sizeof(double))
-    whole.kind_step = whole.items
-    job.method, job.lanes = method, _lanes_for(whole.items, whole.periods, method, lanes)
-    job.kernel = lanes_kernel(job.lanes)
-    job.stop = <StopFlag*> (NULL if stop is None else _output(stop, sizeof(int)))
-    cdef size_t share = scratch_bytes(whole.items, whole.periods, method, lanes, netted)
-    cdef char* memory = <char*> _output(scratch, threads * share)
-
-    cdef Py_ssize_t first, run = job.lanes * (RUN // (job.lanes * max(whole.periods, 1)) + 1)
-    cdef int ran = 0
+    cdef Items* items = &job.items
+    items.count, items.periods = demand.shape
+    cdef Py_ssize_t cells = items.count * items.periods
+    items.demand, items.setup = strided(demand), strided(setup)
+    items.unit, items.holding = strided(unit), strided(holding)
+    items.initial_stock, items.min_stock = strided(initial_stock), strided(min_stock)
+    items.receipts, items.is_derived = strided(None), False
+    items.production = <double*> output(production, cells * sizeof(double))
+    items.stock = <double*> output(stock, cells * sizeof(double))
+    items.costs = <double*> output(costs, (HOLDING_COST + 1) * items.count * sizeof(double))
+    job.model = 0 if initial_stock is None else NETS_STOCK
+    job.method, job.lanes = method, lanes if method == WINDOW else 1
+    job.stop = <StopFlag*> output(stop, sizeof(int))
+    job.share = scratch_bytes(items.periods, method, lanes, job.model == NETS_STOCK)
+    job.scratch = <char*> output(scratch, threads * job.share)
+    cdef int ran
     if cells == 0:
         costs[...] = 0
         return RAN[method]
+    cdef Py_ssize_t run = items_in_a_run(items.periods) if suits_lanes(items.periods, job.lanes) else 1
     with nogil:
-        if threads == 1:
-            ran = _solve_run(&job, 0, whole.items, memory)
-        else:
-            for first in prange(0, whole.items, run, schedule="guided", num_threads=threads):
-                ran |= _solve_run(&job, first, min(first + run, whole.items), memory + threadid() * share)
+        ran = share_out(_solve_run, &job, items.count, run, threads)
     return None if ran & FAILED else RAN[ran]
 
 
-# Typed memoryviews would cost more than solving a small item. The pointers below stay valid because
-# the caller holds the arrays, and NumPy does not move an array that is referred to.
-
-cdef Table _table(array) except *:
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
-    cdef Py_ssize_t columns = view.shape[view.ndim - 1] if view.ndim else 1
-    cdef Table table = Table(<double*> view.buf, 0, columns > 1)
-    if view.ndim == 2 and view.shape[0] > 1:
-        table.item_step = columns
-    PyBuffer_Release(&view)
-    return table
-
-
-cdef void* _output(array, size_t size) except? NULL:
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE)
-    cdef void* memory = view.buf
-    cdef size_t length = view.len
-    PyBuffer_Release(&view)
-    if length < size:
-        raise ValueError(f"an output has {length} bytes, not {size}")
-    return memory
-
-
-cdef inline Table _rows_from(Table table, Py_ssize_t item) noexcept nogil:
-    table.first += item * table.item_step
-    return table
-
-
-cdef inline Series _row(Table table, Py_ssize_t item) noexcept nogil:
-    return Series(table.first + item * table.item_step, table.period_step)
-
-
-cdef int _solve_run(const Job* job, Py_ssize_t first, Py_ssize_t end, char* scratch) noexcept nogil:
-    cdef const Block* whole = &job.whole
-    cdef Block block = whole[0]
-    cdef int ran = 0
+cdef int _solve_run(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef const Job* job = <Job*> context
+    cdef void* scratch = job.scratch + seat * job.share
+    cdef Block block
+    cdef unsigned left
+    cdef int k, ran = 0
+    block.model = job.model
     while first < end and not ran & FAILED:
         if job.stop != NULL and job.stop[0]:
             return FAILED
-        block.items = min(job.lanes, end - first)
-        block.items_after = end - first - block.items
-        block.demand, block.setup = _rows_from(whole.demand, first), _rows_from(whole.setup, first)
-        block.unit, block.holding = _rows_from(whole.unit, first), _rows_from(whole.holding, first)
-        block.gross_demand = block.demand.first
-        block.production = whole.production + first * whole.periods
-        block.stock = whole.stock + first * whole.periods
-        block.costs = whole.costs + first
-        if job.initial_stock.first == NULL:
-            ran |= _solve_block(job, &block, scratch)
-        else:
-            ran |= _solve_netted(job, block, first, scratch)
-        first += block.items
+        block.count = <int> min(MOST_LANES, end - first)
+        for k in range(MOST_LANES):
+            block.item[k] = first + k
+        left = solve_block(&job.items, &block, job.lanes, scratch).given_up
+        if not left:
+            ran |= WINDOW
+        for k in range(block.count if left else 0):
+            ran |= _solve_item(job, first + k, scratch) if left >> k & 1 else WINDOW
+        first += block.count
     return ran
 
 
-cdef int _solve_block(const Job* job, const Block* block, void* scratch) noexcept nogil:
-    cdef unsigned unsolved = ~0U
-    cdef int ran = 0
-    cdef Py_ssize_t i
-    if block.items >= FEWEST_LANES:
-        unsolved = job.kernel(block, scratch)
-        if not unsolved:
-            return WINDOW
-    for i in range(block.items):
-        ran |= _solve_item(job, block, i, scratch) if unsolved >> i & 1 else WINDOW
-    return ran
-
-
-cdef int _solve_item(const Job* job, const Block* block, Py_ssize_t i, void* scratch) noexcept nogil:
-    cdef Py_ssize_t periods = block.periods
+cdef int _solve_item(const Job* job, Py_ssize_t i, void* scratch) noexcept nogil:
+    cdef const Items* items = &job.items
+    cdef Py_ssize_t periods = items.periods
     cdef Basic item = Basic(
-        periods, _row(block.demand, i).first, _row(block.setup, i), _row(block.unit, i),
-        _row(block.holding, i), job.stop,
+        periods, row_of(items.demand, i).first, row_of(items.setup, i), row_of(items.unit, i),
+        row_of(items.holding, i), job.stop,
     )
+    cdef double* net = <double*> scratch
+    cdef double* floor = NULL
+    if job.model == NETS_STOCK:
+        floor, scratch = net + periods, net + 2 * periods
+        if not net_demand(
+            periods, item.demand, row_of(items.initial_stock, i).first[0], row_of(items.min_stock, i),
+            net, floor,
+        ):
+            return FAILED
+        item.demand = net
     if not (
         _within(Series(item.demand, 1), periods, 0, LARGEST)
         and _within(item.setup, periods, 0, INFINITY)
@@ -225,8 +153,8 @@ cdef int _solve_item(const Job* job, const Block* block, Py_ssize_t i, void* scr
         return FAILED
     if ran == QUADRATIC and not _quadratic_starts(&item, <double*> scratch, start):
         return FAILED
-    _write_plan(&item, start, block, i)
-    return ran if block.costs[i] < INFINITY else FAILED
+    _write_plan(&item, start, floor, items, i)
+    return ran if items.costs[i] < INFINITY else FAILED
 
 
 cdef inline bint _within(Series series, Py_ssize_t periods, double low, double high) noexcept nogil:
@@ -259,11 +187,11 @@ cdef bint _quadratic_starts(const Basic* item, double* cost, int32_t* start) noe
 
 
 cdef void _write_plan(
-    const Basic* item, const int32_t* start, const Block* block, Py_ssize_t i
+    const Basic* item, const int32_t* start, const double* floor, const Items* items, Py_ssize_t i
 ) noexcept nogil:
     """Follows the starts backwards, and prices the plan from its own production and stock."""
-    cdef double* production = block.production + i * item.periods
-    cdef double* stock = block.stock + i * item.periods
+    cdef double* production = items.production + i * item.periods
+    cdef double* stock = items.stock + i * item.periods
     cdef double[4] costs = [0, 0, 0, 0]
     cdef double setup, unit, holding, held, made, lot = 0
     cdef Py_ssize_t t, kind, end = item.periods, first = item.periods
@@ -271,7 +199,7 @@ cdef void _write_plan(
         setup = unit = holding = 0
         for t in range(end - 1, max(end - STRETCH, 0) - 1, -1):
             first = either(t < first, start[t], first)
-            held = lot
+            held = lot if floor == NULL else lot + floor[t]
             lot += item.demand[t]
             made, lot = only_if(t == first, lot), only_if(t != first, lot)
             setup += only_if(made > 0, at(item.setup, t))
@@ -284,28 +212,4 @@ cdef void _write_plan(
         end -= STRETCH
     costs[TOTAL_COST] = costs[SETUP_COST] + costs[UNIT_COST] + costs[HOLDING_COST]
     for kind in range(HOLDING_COST + 1):
-        block.costs[kind * block.kind_step + i] = costs[kind]
-
-
-cdef int _solve_netted(const Job* job, Block block, Py_ssize_t first, char* scratch) noexcept nogil:
-    cdef Py_ssize_t i, t, periods = block.periods, cells = block.items * periods
-    cdef double* net = <double*> scratch
-    cdef double* floor = net + cells
-    for i in range(block.items):
-        if not net_demand(
-            periods, _row(block.demand, i).first, _row(job.initial_stock, first + i).first[0],
-            _row(job.min_stock, first + i), net + i * periods, floor + i * periods,
-        ):
-            return FAILED
-    block.demand = Table(net, periods, 1)
-    cdef int ran = _solve_block(job, &block, floor + cells)
-    if ran & FAILED:
-        return FAILED
-    cdef double holding
-    for t in range(cells):
-        block.stock[t] += floor[t]
-    for i in range(block.items):
-        holding = floor_cost(_row(block.holding, i), floor + i * periods, periods)
-        block.costs[HOLDING_COST * block.kind_step + i] += holding
-        block.costs[TOTAL_COST * block.kind_step + i] += holding
-    return ran
+        items.costs[kind * items.count + i] = costs[kind]

@@ -34,16 +34,3 @@ cdef inline bint net_demand(
                 floor[rest] = least
             break
     return True
-
-
-cdef inline double floor_cost(Series holding, const double* floor, Py_ssize_t periods) noexcept nogil:
-    """The cost of holding the floor. Four running sums, so that no addition waits for the one before."""
-    cdef double[4] sums = [0, 0, 0, 0]
-    cdef Py_ssize_t k, t = 0
-    while t + 4 <= periods:
-        for k in range(4):
-            sums[k] += at(holding, t + k) * floor[t + k]
-        t += 4
-    for k in range(t, periods):
-        sums[0] += at(holding, k) * floor[k]
-    return (sums[0] + sums[1]) + (sums[2] + sums[3])

@@ -1,0 +1,157 @@
+"""Sharing a range of work among threads, without ever waiting for one that has not begun.
+
+An OpenMP loop ends only when every thread of its team has had a core, which takes milliseconds while another
+process holds one. Here the caller sets to work at once, and helpers take what is left when they wake.
+"""
+
+
+cdef extern from "pythread.h" nogil:  # of these, only starting a thread needs the GIL
+    ctypedef void* PyThread_type_lock
+    enum:
+        WAIT_LOCK
+        NOWAIT_LOCK
+    unsigned long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)
+    PyThread_type_lock PyThread_allocate_lock()
+    void PyThread_free_lock(PyThread_type_lock lock)
+    int PyThread_acquire_lock(PyThread_type_lock lock, int mode)
+    void PyThread_release_lock(PyThread_type_lock lock)
+
+
+cdef enum:
+    SPINS = 4000  # tries before a thread goes to sleep: about as long as it would take to wake it
+    SHARES = 4  # a thread takes this fraction of its part of what is left, so that a slow one holds little
+
+
+cdef struct Job:
+    Task task
+    void* context
+    Py_ssize_t taken, count, chunk
+    int threads, seated, helping
+    int results
+    PyThread_type_lock finished  # released by the last helper, once the job is `closed`
+    bint closed
+    Job* next
+
+
+cdef struct Helper:
+    PyThread_type_lock wake
+    Helper* next
+
+
+# `mutex` guards the jobs and these:
+cdef PyThread_type_lock mutex = PyThread_allocate_lock()
+cdef Job* jobs = NULL  # those still open
+cdef Helper* sleepers = NULL
+cdef int coming = 0  # helpers that have been woken or started, and have not yet looked for a job
+
+if mutex == NULL:
+    raise MemoryError
+
+
+cdef int share_out(Task task, void* context, Py_ssize_t count, Py_ssize_t chunk, int threads) noexcept nogil:
+    """Runs `task` over range(count), cut at multiples of `chunk`. Returns the bitwise or of its results."""
+    cdef Job job = Job(task, context, 0, count, chunk, 1, 1, 0, 0, NULL, False, NULL)
+    cdef Job** link = &jobs
+    job.threads = <int> min(threads, (count + chunk - 1) // chunk)
+    if job.threads > 1:
+        job.finished = _held_lock()
+    if job.finished == NULL:
+        return task(context, 0, count, 0)
+    _open(&job)
+    PyThread_acquire_lock(mutex, WAIT_LOCK)
+    _work(&job, 0)
+    while link[0] != &job:
+        link = &link[0].next
+    link[0], job.closed = job.next, True
+    cdef bint is_helped = job.helping > 0
+    PyThread_release_lock(mutex)
+    if is_helped:
+        _await(job.finished)
+    PyThread_free_lock(job.finished)
+    return job.results
+
+
+cdef void _open(Job* job) noexcept nogil:
+    """Lists the job and calls for its helpers. It goes on without any that cannot be started."""
+    global jobs, sleepers, coming
+    cdef Helper* helper
+    cdef int _
+    PyThread_acquire_lock(mutex, WAIT_LOCK)
+    job.next, jobs = jobs, job
+    cdef int missing = job.threads - 1 - coming
+    PyThread_release_lock(mutex)
+    for _ in range(missing):
+        PyThread_acquire_lock(mutex, WAIT_LOCK)
+        helper, coming = sleepers, coming + 1
+        if helper != NULL:
+            sleepers = helper.next
+        PyThread_release_lock(mutex)
+        if helper != NULL:
+            PyThread_release_lock(helper.wake)
+        elif not _start_helper():
+            PyThread_acquire_lock(mutex, WAIT_LOCK)
+            coming -= 1
+            PyThread_release_lock(mutex)
+
+
+cdef bint _start_helper() noexcept with gil:
+    cdef PyThread_type_lock wake = _held_lock()
+    if wake == NULL:
+        return False
+    if PyThread_start_new_thread(_help, wake) == <unsigned long> -1:
+        PyThread_free_lock(wake)
+        return False
+    return True
+
+
+cdef void _help(void* wake) noexcept nogil:
+    global sleepers, coming
+    cdef Helper helper = Helper(wake, NULL)
+    cdef Job* job
+    while True:
+        PyThread_acquire_lock(mutex, WAIT_LOCK)
+        coming -= 1
+        job = jobs
+        while job != NULL:
+            if job.seated == job.threads or job.taken == job.count:
+                job = job.next
+                continue
+            job.seated += 1
+            job.helping += 1
+            _work(job, job.seated - 1)
+            job.helping -= 1
+            if job.closed and job.helping == 0:
+                PyThread_release_lock(job.finished)
+            job = jobs
+        helper.next, sleepers = sleepers, &helper
+        PyThread_release_lock(mutex)
+        _await(wake)
+
+
+cdef void _work(Job* job, int seat) noexcept nogil:
+    """Takes runs until none is left. The mutex is held, except while a run is being done."""
+    cdef Py_ssize_t first, end
+    cdef int result
+    while job.taken < job.count:
+        first = job.taken
+        end = first + job.chunk * max((job.count - first) // (job.chunk * job.threads * SHARES), 1)
+        job.taken = end = min(end, job.count)
+        PyThread_release_lock(mutex)
+        result = job.task(job.context, first, end, seat)
+        PyThread_acquire_lock(mutex, WAIT_LOCK)
+        job.results |= result
+
+
+cdef PyThread_type_lock _held_lock() noexcept nogil:
+    cdef PyThread_type_lock lock = PyThread_allocate_lock()
+    if lock != NULL:
+        PyThread_acquire_lock(lock, WAIT_LOCK)
+    return lock
+
+
+cdef void _await(PyThread_type_lock lock) noexcept nogil:
+    cdef int _
+    for _ in range(SPINS):
+        if PyThread_acquire_lock(lock, NOWAIT_LOCK):
+            return
+    PyThread_acquire_lock(lock, WAIT_LOCK)

@@ -1,0 +1,64 @@
+/* What the lanes are given: the tables of many items, and a block of a few to solve. */
+#ifndef LOTWISE_BLOCK_H
+#define LOTWISE_BLOCK_H
+
+#include <stddef.h>
+
+#include "single/window.h"
+
+enum { MOST_LANES = 8 };
+
+/* Values by item and period. A step of 0 repeats; otherwise rows are contiguous. */
+typedef struct {
+    const double *first; /* NULL where no item has such a value */
+    ptrdiff_t item_step, period_step;
+    int by_lane; /* whether the rows are those of the block alone, in its order */
+} Strided;
+
+typedef struct {
+    ptrdiff_t count, periods;
+    Strided demand, setup, unit, holding;
+    Strided initial_stock, min_stock, lot_multiple, min_lot, max_stock, backlog, startup;
+    Strided receipts;      /* only where `is_derived` */
+    int is_derived;        /* whether demand was worked out from other plans, and so may hold float residue */
+    double *production;    /* by item and period */
+    double *stock, *costs; /* both or neither; `costs` is by kind and item */
+    unsigned char *setups; /* written with the costs, for STARTS_UP only */
+} Items;
+
+enum { TOTAL_COST, SETUP_COST, UNIT_COST, HOLDING_COST, STARTUP_COST, BACKLOG_COST };
+
+/* The bits of a model, which says what is read beyond demand and the three basic costs. */
+enum {
+    NETS_STOCK = 1,       /* initial_stock, min_stock and any receipts */
+    IN_MULTIPLES = 2,     /* those and lot_multiple, which is positive */
+    CHECKS_LIMITS = 4,    /* leaves an item whose plan breaks min_lot or max_stock */
+    BACKLOGS = 8,         /* with no minimum stock, receipts or multiple */
+    STARTS_UP = 16,       /* a model has at most one of the last three bits */
+    KEEPS_MAX_STOCK = 32,
+    MODELS = 64
+};
+
+typedef struct {
+    int model, count;
+    ptrdiff_t item[MOST_LANES]; /* rising, where there are costs to write */
+} Block;
+
+/* A bit for each item of a block that has no plan yet. */
+typedef struct {
+    unsigned given_up;   /* for an unusual value, no plan, or a window wider than WIDEST */
+    unsigned over_limit; /* for what CHECKS_LIMITS finds */
+} Left;
+
+/* Solves `count` items of a block from its `first` on, in STRIDE to STRETCH periods. An item's result does
+   not depend on the others', but they can make the kernel give it up. */
+typedef Left (*LanesKernel)(const Items *items, const Block *block, int first, int count, void *scratch);
+
+enum { COLUMNS = 14, RINGS = 6 };
+
+static inline size_t lanes_scratch_bytes(ptrdiff_t periods, int lanes)
+{
+    return (COLUMNS * (periods + STRIDE) + RINGS * RING + 1) * lanes * sizeof(double) + 64;
+}
+
+#endif

@@ -1,0 +1,37 @@
+# block.h has the meanings.
+
+cdef extern from "lanes/block.h" nogil:
+    enum:
+        MOST_LANES
+        TOTAL_COST
+        SETUP_COST
+        UNIT_COST
+        HOLDING_COST
+        BACKLOG_COST
+        NETS_STOCK
+        IN_MULTIPLES
+        CHECKS_LIMITS
+        BACKLOGS
+        STARTS_UP
+        KEEPS_MAX_STOCK
+        MODELS
+    ctypedef struct Strided:
+        const double* first
+        Py_ssize_t item_step, period_step
+        bint by_lane
+    ctypedef struct Items:
+        Py_ssize_t count, periods
+        Strided demand, setup, unit, holding
+        Strided initial_stock, min_stock, lot_multiple, min_lot, max_stock, backlog, startup, receipts
+        bint is_derived
+        double* production
+        double* stock
+        double* costs
+        unsigned char* setups
+    ctypedef struct Block:
+        int model, count
+        Py_ssize_t item[MOST_LANES]
+    ctypedef struct Left:
+        unsigned given_up, over_limit
+    ctypedef Left (*LanesKernel)(const Items*, const Block*, int, int, void*) noexcept nogil
+    size_t lanes_scratch_bytes(Py_ssize_t periods, int lanes)

@@ -1,0 +1,1 @@
+"""Blocks of items, one in each lane of a vector."""

@@ -1,0 +1,1 @@
+LANES: dict[str, int]
