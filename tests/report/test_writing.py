@@ -90,7 +90,7 @@ def test_the_workbook_has_text_dates_and_numbers(tmp_path):
 
 def test_text_that_xml_cannot_hold_reads_back_unchanged(tmp_path):
     texts = [" a ", "bell\a", "two\r\nlines", "_x0041_", "_x0041_x0042_", "A_x1234", "😀", "x" * 32_767]
-    workbook.write_workbook(tmp_path / "plan.xlsx", {}, {"texts": lambda: [pl.DataFrame({"text": texts})]})
+    workbook.write_workbook(tmp_path / "plan.xlsx", {}, {"texts": lambda: [{"text": pl.Series(texts)}]})
     assert fastexcel.read_excel(tmp_path / "plan.xlsx").load_sheet(1).to_polars()["text"].to_list() == texts
 
 

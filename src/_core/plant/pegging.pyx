@@ -1,12 +1,16 @@
 """Which demand or parent's order each requirement comes from, and which supply meets it."""
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t
 
 import numpy as np
 
 
 def direct_pegs(
     const int64_t[:] items,
+    const int64_t[::1] listed,
+    const int64_t[::1] listed_item,
+    const int64_t[::1] listed_period,
+    const double[::1] listed_quantity,
     const double[:, :] demand,
     const double[:, :] flow,
     const int64_t[:] lead_time,
@@ -14,22 +18,24 @@ def direct_pegs(
     const int64_t[:] component,
     const double[:] per_unit,
 ):
-    """The item, period, quantity, parent and parent's due period of each requirement of `items`.
+    """The quantity of each requirement of `items`; and its item, period, parent, parent's period and listing.
 
-    Demand has the parent and due period -1. A counting sort puts the rows in order of item and period, with
-    demand first and then the lines in turn: O(periods) for each item and each line into one.
+    What does not apply is -1. A counting sort puts the rows in order of item and period: first the needs that
+    are `listed`, then demand, then the parents in turn. O(periods) for each item and each line into one.
     """
     cdef Py_ssize_t periods = flow.shape[1], row, k, line, t, release, peg, total = 0
     places = np.full(flow.shape[0], -1, np.int64)
     places[np.asarray(items)] = np.arange(items.shape[0])
     cdef const int64_t[::1] row_of = places
     cdef const int64_t[::1] lines = np.flatnonzero(places[np.asarray(component)] >= 0)
-    cdef int64_t[:, ::1] free = np.empty((items.shape[0], periods), np.int64)  # a count, then the next place
+    cdef int32_t[:, ::1] free = np.empty((items.shape[0], periods), np.int32)  # a count, then the next place
     cdef int64_t above, lead
     with nogil:
         for row in range(items.shape[0]):
             for t in range(periods):
                 free[row, t] = demand[items[row], t] != 0
+        for k in range(listed.shape[0]):
+            free[row_of[listed_item[listed[k]]], listed_period[listed[k]]] += 1
         for k in range(lines.shape[0]):
             above, row = parent[lines[k]], row_of[component[lines[k]]]
             lead = lead_time[above]
@@ -38,18 +44,26 @@ def direct_pegs(
         for row in range(items.shape[0]):
             for t in range(periods):
                 free[row, t], total = total, total + free[row, t]
+    if total > INT32_MAX:
+        raise MemoryError
 
-    positions, quantities = np.empty((4, total), np.int32), np.empty(total)
+    positions, quantities = np.full((5, total), -1, np.int32), np.empty(total)
     cdef int32_t[::1] item = positions[0], period = positions[1], source = positions[2], due = positions[3]
+    cdef int32_t[::1] listing = positions[4]
     cdef double[::1] quantity = quantities
     with nogil:
+        for k in range(listed.shape[0]):
+            line = listed[k]
+            row, t = row_of[listed_item[line]], listed_period[line]
+            peg = free[row, t]
+            free[row, t] += 1
+            item[peg], period[peg], listing[peg], quantity[peg] = items[row], t, line, listed_quantity[line]
         for row in range(items.shape[0]):
             for t in range(periods):
                 if demand[items[row], t] != 0:
                     peg = free[row, t]
                     free[row, t] += 1
-                    item[peg], period[peg], source[peg], due[peg] = items[row], t, -1, -1
-                    quantity[peg] = demand[items[row], t]
+                    item[peg], period[peg], quantity[peg] = items[row], t, demand[items[row], t]
         for k in range(lines.shape[0]):
             line = lines[k]
             above, row = parent[line], row_of[component[line]]
@@ -61,11 +75,11 @@ def direct_pegs(
                     free[row, release] += 1
                     item[peg], period[peg], source[peg], due[peg] = component[line], release, above, t
                     quantity[peg] = per_unit[line] * flow[above, t]
-    return positions[0], positions[1], quantities, positions[2], positions[3]
+    return quantities, positions
 
 
 def allocate(
-    const int64_t[::1] need_item,
+    const int32_t[::1] need_item,
     const double[::1] need,
     const int64_t[::1] supply_item,
     const double[::1] supply,

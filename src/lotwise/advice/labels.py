@@ -11,27 +11,22 @@ from lotwise.planning.model.plant import Plant
 from lotwise.preparation.buckets import as_dates
 from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import BUY, KINDS, MAKE
-from lotwise.tables.output.columns import is_whole, tidy
-from lotwise.tables.text_guard import guard
+from lotwise.tables.output.columns import Coded, is_whole
 
 Positions = Ints | pl.Series
 
 
 @dataclass(frozen=True)
 class Labels:
-    """A plant's names, to be gathered by position, and the type of its quantities."""
+    """A plant's names, to be gathered by position."""
 
     plant: Plant
-    for_csv: bool = False  # guards users' text here, once, instead of in every row
-    in_whole_units: bool = False  # only where every quantity is known to be whole
 
     @cached_property
     def items(self) -> pl.Series:
         """The codes, without their sites."""
         facts = self.plant.facts
-        return self.text(
-            facts.items.code if facts and facts.sites else pl.Series(self.plant.items, dtype=pl.String)
-        )
+        return facts.items.code if facts and facts.sites else pl.Series(self.plant.items, dtype=pl.String)
 
     @cached_property
     def periods(self) -> pl.Series:
@@ -39,7 +34,7 @@ class Labels:
 
     @cached_property
     def resources(self) -> pl.Series:
-        return self.text(pl.Series(self.plant.resources, dtype=pl.String))
+        return pl.Series(self.plant.resources, dtype=pl.String)
 
     @cached_property
     def sites(self) -> pl.Series | None:
@@ -47,28 +42,27 @@ class Labels:
         facts = self.plant.facts
         if not facts or not facts.sites:
             return None
-        return self.text(pl.Series([site or None for site in facts.sites], dtype=pl.String)).gather(
-            facts.items.site
-        )
+        return (pl.Series([site or None for site in facts.sites], dtype=pl.String)).gather(facts.items.site)
 
     @cached_property
-    def details(self) -> pl.DataFrame:
+    def details(self) -> dict[str, pl.Series]:
         """What an order says of each item. A plant that was not read from tables knows little of it."""
         items, blank = self.plant.facts and self.plant.facts.items, pl.lit(None, pl.String)
         return pl.select(
             site=blank if self.sites is None else self.sites,
             kind=pl.Series(KINDS).gather(item_kinds(self.plant)),
-            description=self.text(pl.Series(self.plant.descriptions, dtype=pl.String).replace("", None)),
-            supplier=self.text(items.supplier) if items else blank,
-            unit=self.text(items.unit) if items else blank,
-        )
-
-    def text(self, texts: pl.Series) -> pl.Series:
-        return pl.select(guard(pl.lit(texts))).to_series() if self.for_csv else texts
+            description=pl.Series(self.plant.descriptions, dtype=pl.String).replace("", None),
+            supplier=items.supplier if items else blank,
+            unit=items.unit if items else blank,
+        ).to_dict()
 
     def site_of(self, items: Positions, name: str = "site") -> dict[str, pl.Series]:
         """The column of these items' sites, where the plant has sites."""
         return {} if self.sites is None else {name: self.sites.gather(items)}
+
+    def coded_site(self, items: np.ndarray, name: str = "site") -> dict[str, Coded]:
+        """The same, for a long table."""
+        return {} if self.sites is None else {name: Coded(self.sites, items)}
 
     def dates(self, periods: Ints, days: Ints | None) -> pl.Series:
         """The `days` where periods are named by dates, and otherwise the periods, also past the horizon."""
@@ -83,9 +77,6 @@ class Labels:
         """Those for a sentence: "on 2027-03-04", or "in period 7"."""
         return pl.format("on {}" if dates.dtype == pl.Date else "in period {}", dates)
 
-    def quantities(self, values: Floats) -> pl.Series:
-        return pl.Series(values.ravel().astype(np.int64)) if self.in_whole_units else tidy(values)
-
 
 def item_kinds(plant: Plant) -> Ints:
     """Positions in KINDS."""
@@ -97,7 +88,7 @@ def item_kinds(plant: Plant) -> Ints:
 def spelled(values: Floats) -> pl.Series:
     """Numbers for a sentence: to three decimals, or three digits where that shows more."""
     column = pl.Series(values, dtype=pl.Float64)
-    if np.abs(values).max(initial=0) < 1e15 and is_whole(values):
+    if is_whole(values):
         return column.cast(pl.Int64).cast(pl.String)
     rounded = column.round(3).zip_with(column.abs() >= 1, column.round_sig_figs(3))
     return rounded.cast(pl.String).str.strip_suffix(".0")

@@ -9,7 +9,8 @@ from lotwise._core.plant.open_orders import review
 from lotwise._types import Flags, Floats, Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
-from lotwise.advice.planned import planned_orders, ranges
+from lotwise.advice.planned import planned_orders
+from lotwise.advice.row_ranges import ranges
 from lotwise.planning.model.schedule import Schedule
 from lotwise.preparation.facts import Facts
 from lotwise.preparation.ledger import add_up

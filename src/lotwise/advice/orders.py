@@ -6,36 +6,36 @@ import polars as pl
 from lotwise._types import Floats, Ints
 from lotwise.advice.labels import Labels, item_kinds
 from lotwise.advice.open_orders import alternatives, open_orders
-from lotwise.advice.planned import Planned, planned_orders, rows_of
+from lotwise.advice.planned import Planned, planned_orders
+from lotwise.advice.row_ranges import rows_of
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.preparation.facts import BUY
-from lotwise.tables.output.columns import tidy
+from lotwise.tables.output.columns import Coded, Columns, tidy
 
 
-def orders(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
+def orders(schedule: Schedule, labels: Labels, items: Ints) -> Columns:
     """A row for each planned order."""
     return order_rows(schedule, labels, rows_of(items, planned_orders(schedule).item))
 
 
-def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> pl.DataFrame:
+def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> Columns:
     """Those rows of the table."""
     planned, facts = planned_orders(schedule)[rows], schedule.plant.facts
-    item = pl.Series(planned.item.astype(np.uint32))
-    columns = {
-        "item": labels.items.gather(item),
+    item = planned.item.astype(np.int32)
+    columns: dict[str, Coded | Floats | pl.Series] = {
+        "item": Coded(labels.items, item),
         "release": labels.dates(planned.release, planned.release_day),
         "due": labels.dates(planned.due, planned.due_day),
-        "quantity": labels.quantities(planned.quantity),
-        **labels.details[item].to_dict(),
+        "quantity": planned.quantity,
+        **{name: Coded(values, item) for name, values in labels.details.items()},
         "value": tidy(order_values(schedule.plant, planned)).replace(0, None),
     }
     if facts and facts.sites:
-        sender = pl.Series(facts.items.sender[planned.item]).replace(-1, None)
-        columns |= labels.site_of(sender, "from_site")
+        columns |= labels.coded_site(facts.items.sender[planned.item], "from_site")
     if len(open_orders(schedule).item):
-        columns["or_expedite"] = labels.text(alternatives(schedule)[rows])
-    return pl.DataFrame(columns)
+        columns["or_expedite"] = alternatives(schedule)[rows]
+    return columns
 
 
 def order_values(plant: Plant, planned: Planned) -> Floats:

@@ -47,19 +47,3 @@ def dated(plant: Plant, item: Ints, period: Ints, quantity: Floats) -> Planned:
     dates = date_orders(plant, facts.calendar, facts.items, item, period)
     days = (dates.release_day, dates.due_day) if facts.calendar.has_days_off else ()
     return Planned(item, period, quantity, dates.release, dates.due, dates.periods_late, *days)
-
-
-def rows_of(items: Ints, item: Ints) -> Ints | slice:
-    """Where a sorted column `item` holds any of `items`, which rise."""
-    if len(items) and items[-1] - items[0] == len(items) - 1:
-        return slice(*np.searchsorted(item, [items[0], items[-1] + 1]).tolist())
-    return ranges(np.searchsorted(item, items), np.searchsorted(item, items, "right"))
-
-
-def ranges(starts: Ints, ends: Ints) -> Ints:
-    """
-    >>> ranges(np.array([1, 7]), np.array([3, 8]))
-    array([1, 2, 7])
-    """
-    counts = ends - starts
-    return np.arange(counts.sum()) + (ends - counts.cumsum()).repeat(counts)

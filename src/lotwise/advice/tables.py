@@ -20,8 +20,7 @@ from lotwise.advice.pegging.outside import outside_needs
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.records import records
 from lotwise.planning.model.schedule import Schedule
-from lotwise.tables.output.columns import Blocks, is_whole
-from lotwise.tables.text_guard import guard
+from lotwise.tables.output.columns import Blocks, Columns, frame, is_whole
 
 CELLS_PER_BLOCK = 250_000  # item-periods
 
@@ -30,7 +29,7 @@ CELLS_PER_BLOCK = 250_000  # item-periods
 class Long:
     """A table that is made for a block of items at a time, and so is never whole in memory when written."""
 
-    rows: Callable[[Schedule, Labels, Ints], pl.DataFrame]  # the items are positions, in rising order
+    rows: Callable[[Schedule, Labels, Ints], Columns]  # the items are positions, in rising order
 
 
 @dataclass(frozen=True)
@@ -77,28 +76,25 @@ def to_tables(schedule: Schedule, *, items: Iterable[str] | None = None) -> dict
     if items is not None:
         positions = item_positions(labels, items)
     return {
-        name: table.rows(schedule, labels, positions)
+        name: frame(table.rows(schedule, labels, positions))
         if isinstance(table, Long)
         else _rows_about(table.rows(schedule), labels, positions)
         for name, table in _tables_of(schedule).items()
     }
 
 
-def table_blocks(schedule: Schedule, *, for_csv: bool) -> dict[str, Blocks]:
+def table_blocks(schedule: Schedule) -> dict[str, Blocks]:
     """The same tables, for writing."""
-    # One type for a whole CSV file: readers guess a column's type from its first rows.
-    labels = Labels(schedule.plant, for_csv, in_whole_units=for_csv and _in_whole_units(schedule))
-    count = len(schedule.items)
-    blocks = np.array_split(np.arange(count), min(count, schedule.flow.size // CELLS_PER_BLOCK) or 1)
+    labels, count = Labels(schedule.plant), len(schedule.items)
+    parts = np.array_split(np.arange(count), min(count, schedule.flow.size // CELLS_PER_BLOCK) or 1)
 
-    def frames(table: Long | Short) -> Iterator[pl.DataFrame]:
+    def blocks(table: Long | Short) -> Iterator[Columns]:
         if isinstance(table, Long):
-            yield from (table.rows(schedule, labels, block) for block in blocks)
+            yield from (table.rows(schedule, labels, items) for items in parts)
         else:
-            rows = table.rows(schedule)
-            yield rows.with_columns(guard(pl.col(pl.String))) if for_csv else rows
+            yield table.rows(schedule).to_dict()
 
-    return {name: partial(frames, table) for name, table in _tables_of(schedule).items()}
+    return {name: partial(blocks, table) for name, table in _tables_of(schedule).items()}
 
 
 def extra_tables(schedule: Schedule) -> dict[str, Extra]:
@@ -137,9 +133,10 @@ def _rows_about(table: pl.DataFrame, labels: Labels, items: Ints) -> pl.DataFram
     return table.filter(pl.col("item").is_null() | is_chosen)
 
 
-def _in_whole_units(schedule: Schedule) -> bool:
+def in_whole_units(schedule: Schedule) -> bool:
+    """Whether all quantities are. A CSV file keeps to one type, since readers guess from its first rows."""
     plant = schedule.plant
     arrays = [plant.bom.quantity, plant.demand, plant.receipts, schedule.flow, schedule.gross, schedule.stock]
     arrays += [outside_needs(schedule).quantity, open_orders(schedule).quantity, plant.min_stock]
     arrays += [planned_orders(schedule).quantity, plant.initial_stock]
-    return all(is_whole(values) and values.max(initial=0) < 1e15 for values in arrays)
+    return all(map(is_whole, arrays))

@@ -11,10 +11,10 @@ import polars as pl
 from lotwise import __version__
 from lotwise._errors import InputError
 from lotwise.advice.summary import summary
-from lotwise.advice.tables import TABLES, Extra, extra_tables, require_schedule, table_blocks
+from lotwise.advice.tables import TABLES, Extra, extra_tables, in_whole_units, require_schedule, table_blocks
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.tables.output.csv_files import write_csv
+from lotwise.tables.output.csv_files import write_csv_files
 from lotwise.tables.output.destination import check_destination
 from lotwise.tables.output.staging import Seal, staged_file, staged_folder
 from lotwise.tables.output.workbook import check_texts, is_our_workbook, write_workbook
@@ -48,7 +48,7 @@ def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
     check_output(schedule.plant, path, extra_tables(schedule))
     if is_workbook(path):
         with staged_file(path) as draft:
-            write_workbook(draft, summary(schedule), table_blocks(schedule, for_csv=False))
+            write_workbook(draft, summary(schedule), table_blocks(schedule))
     else:
         _write_folder(schedule, path)
 
@@ -57,7 +57,7 @@ def _write_folder(schedule: Schedule, folder: Path) -> None:
     from lotwise.report.html import render_report  # Jinja is slow to import, and a workbook needs none
 
     figures, earlier = summary(schedule), _earlier_extras(folder) or []
-    extras = figures["extra_tables"]
+    extras, is_whole = figures["extra_tables"], in_whole_units(schedule)
     interim = {"status": "incomplete", "warnings": [_CUT_SHORT], "lotwise": __version__}
     seal = Seal(_SUMMARY, json.dumps(interim | {"extra_tables": earlier + extras}))
     obsolete = {f"{name}.csv" for name in earlier if name not in extras}
@@ -65,8 +65,7 @@ def _write_folder(schedule: Schedule, folder: Path) -> None:
         (draft / _SUMMARY).write_text(json.dumps(figures, indent=2) + "\n", encoding="utf-8")
         with ThreadPoolExecutor(1) as meanwhile:
             report = meanwhile.submit(render_report, schedule)
-            for name, blocks in table_blocks(schedule, for_csv=True).items():
-                write_csv(draft / f"{name}.csv", blocks)
+            write_csv_files(draft, table_blocks(schedule), in_whole_units=is_whole)
         (draft / "report.html").write_text(report.result(), encoding="utf-8")
 
 

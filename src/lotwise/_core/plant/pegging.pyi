@@ -3,17 +3,19 @@ from numpy.typing import NDArray
 
 from lotwise._types import Floats, Ints
 
-_Positions = NDArray[np.int32]
-
 def direct_pegs(
     items: Ints,
+    listed: Ints,
+    listed_item: Ints,
+    listed_period: Ints,
+    listed_quantity: Floats,
     demand: Floats,
     flow: Floats,
     lead_time: Ints,
     parent: Ints,
     component: Ints,
     per_unit: Floats,
-) -> tuple[_Positions, _Positions, Floats, _Positions, _Positions]: ...
+) -> tuple[Floats, NDArray[np.int32]]: ...
 def allocate(
-    need_item: Ints, need: Floats, supply_item: Ints, supply: Floats, reserve: Floats
+    need_item: NDArray[np.int32], need: Floats, supply_item: Ints, supply: Floats, reserve: Floats
 ) -> tuple[Ints, Ints, Floats]: ...

@@ -6,7 +6,8 @@ import polars as pl
 from lotwise._types import Floats, Ints
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, spelled
-from lotwise.advice.planned import planned_orders, ranges
+from lotwise.advice.planned import planned_orders
+from lotwise.advice.row_ranges import ranges
 from lotwise.planning.model.plant import RULES
 from lotwise.planning.model.schedule import Schedule
 

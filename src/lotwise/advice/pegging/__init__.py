@@ -3,69 +3,88 @@
 import numpy as np
 import polars as pl
 
-from lotwise._types import Ints
+from lotwise._core.plant.pegging import allocate
+from lotwise._types import Floats, Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
-from lotwise.advice.pegging.needs import pegged_needs
+from lotwise.advice.open_orders import open_orders
+from lotwise.advice.pegging.due_dates import due_dates, due_of
+from lotwise.advice.pegging.needs import Needs, pegged_needs
 from lotwise.advice.pegging.outside import DEMAND, ORDER, SOURCES, outside_needs
-from lotwise.advice.pegging.supplies import SUPPLIES, supplied
-from lotwise.advice.planned import planned_orders
+from lotwise.advice.pegging.supplies import SUPPLIES, supplies_of
 from lotwise.planning.model.schedule import Schedule
+from lotwise.tables.output.columns import Coded, Columns, frame
+
+_SOURCES, _SUPPLIES = pl.Series(SOURCES), pl.Series(SUPPLIES)
 
 
-def pegging(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
+def pegging(schedule: Schedule, labels: Labels, items: Ints) -> Columns:
     """A row for each cause of a requirement; with sales orders, for each cause and supply."""
-    pegs = positional_pegs(schedule, labels, items, with_supplies=has_sales_orders(schedule))
-    columns = {
-        "item": labels.items.gather(pegs["item"]),
-        "period": labels.periods.gather(pegs["period"]),
-        "quantity": labels.quantities(pegs["quantity"].to_numpy()),
-        "source": pl.Series(SOURCES).gather(pegs["source"]),
-        "parent": labels.items.gather(pegs["parent"]),
-        "parent_due": pegs["parent_due"],
-        "via": labels.items.gather(pegs["via"]),
+    quantity, pegs = coded_pegs(schedule, labels, items, with_supplies=has_sales_orders(schedule))
+    return {"item": pegs["item"], "period": pegs["period"], "quantity": quantity, **pegs}
+
+
+def numbered_pegs(schedule: Schedule, labels: Labels, items: Ints, *, with_supplies: bool) -> pl.DataFrame:
+    """The table with positions for its items and periods, and no sites."""
+    quantity, pegs = coded_pegs(schedule, labels, items, with_supplies=with_supplies)
+    numbered = {
+        name: pl.Series(pegs.pop(name).positions).replace(-1, None)
+        for name in ("item", "period", "parent", "via")
     }
-    if "order" in pegs:
-        columns["order"] = pegs["order"]
-    columns |= labels.site_of(pegs["item"]) | labels.site_of(pegs["parent"], "parent_site")
-    if "supply" in pegs:
-        columns["supply"] = pl.Series(SUPPLIES).gather(pegs["supply"])
-        columns |= pegs.select("supply_due", "supply_order").to_dict()
-    return pl.DataFrame(columns)
+    return frame({name: pegs[name] for name in pegs if "site" not in name}).with_columns(
+        quantity=quantity, **numbered
+    )
 
 
 def has_sales_orders(schedule: Schedule) -> bool:
     return schedule.plant.facts is not None and len(schedule.plant.facts.sales_orders.item) > 0
 
 
-def positional_pegs(schedule: Schedule, labels: Labels, items: Ints, *, with_supplies: bool) -> pl.DataFrame:
-    """The table with positions for its items, periods, sources and supplies."""
-    pegs, outside = pegged_needs(schedule, items), outside_needs(schedule)
-    if with_supplies:
-        pegs = supplied(schedule, labels, items, pegs)
-    due, dates = labels.periods.gather(pegs["due"]), _due_dates(schedule)
-    if dates is not None:
-        cells = pegs.select(pl.when("by_order").then(pl.col("parent") * len(labels.periods) + pl.col("due")))
-        due = dates.gather(cells.to_series()).fill_null(due)
-    source = pl.when("by_order").then(ORDER).otherwise(DEMAND).cast(pl.UInt32)
-    pegs = pegs.with_columns(source=source, parent_due=due)
-    if len(outside.item):
-        causes = outside.causes[pegs["line"]]
-        pegs = pegs.with_columns(
-            source=pl.coalesce(causes["source"], "source"),
-            parent=pl.coalesce(causes["parent"], "parent"),
-            parent_due=pl.coalesce(causes["due"], "parent_due"),
-            order=labels.text(causes["order"]),
-        )
-    return pegs.drop("due", "by_order", "line")
+def coded_pegs(
+    schedule: Schedule, labels: Labels, items: Ints, *, with_supplies: bool
+) -> tuple[Floats, dict[str, Coded]]:
+    needs, dates = pegged_needs(schedule, items), due_dates(schedule)
+    needs, supplies = _split_by_supply(schedule, items, needs) if with_supplies else (needs, {})
+    sources = np.append(np.where(schedule.plant.phantom, DEMAND, ORDER), DEMAND).astype(np.int32)
+    source, parent, due = (
+        sources[needs.parent],
+        needs.parent.copy(),
+        due_of(schedule, needs.parent, needs.due).copy(),
+    )
+
+    # A need from outside has its line's source, and an open order is its parent also through a phantom.
+    names, line_source, line_parent = _line_causes(schedule)
+    listed = np.flatnonzero(needs.line >= 0)
+    source[listed] = line_source[needs.line[listed]]
+    taken = listed[line_parent[needs.line[listed]] >= 0]
+    parent[taken], due[taken] = line_parent[needs.line[taken]], dates.of_outside_need[needs.line[taken]]
+    return needs.quantity, {
+        "item": Coded(labels.items, needs.item),
+        "period": Coded(labels.periods, needs.period),
+        "source": Coded(_SOURCES, source),
+        "parent": Coded(labels.items, parent),
+        "parent_due": Coded(dates.values, due),
+        "via": Coded(labels.items, needs.via),
+        **({"order": Coded(names, needs.line)} if len(names) else {}),
+        **labels.coded_site(needs.item),
+        **labels.coded_site(parent, "parent_site"),
+        **supplies,
+    }
 
 
 @once
-def _due_dates(schedule: Schedule) -> pl.Series | None:
-    """The `due` of the order in each cell of the schedule, unless that is always the cell's own period."""
-    planned = planned_orders(schedule)
-    if planned.due_day is None and (planned.due == planned.period).all():
-        return None
-    places = np.full(schedule.flow.size, len(planned), np.uint32)
-    places[planned.item * len(schedule.periods) + planned.period] = np.arange(len(planned))
-    return Labels(schedule.plant).dates(planned.due, planned.due_day).extend_constant(None, 1).gather(places)
+def _line_causes(schedule: Schedule) -> tuple[pl.Series, np.ndarray, np.ndarray]:
+    causes = outside_needs(schedule).causes
+    return causes["order"], causes["source"].to_numpy(), causes["parent"].fill_null(-1).to_numpy()
+
+
+def _split_by_supply(schedule: Schedule, items: Ints, needs: Needs) -> tuple[Needs, dict[str, Coded]]:
+    """Supplies are used in the order in which they come, but for the first, which stay as safety stock."""
+    supplies, reserve = supplies_of(schedule, items), schedule.plant.min_stock.min(axis=1)
+    need, supply, quantity = allocate(needs.item, needs.quantity, supplies.item, supplies.quantity, reserve)
+    kind, due, name = (np.append(column, -1).astype(np.int32)[supply] for column in supplies[2:])
+    return Needs(quantity, *(column[need] for column in needs[1:])), {
+        "supply": Coded(_SUPPLIES, kind),
+        "supply_due": Coded(due_dates(schedule).values, due),
+        "supply_order": Coded(open_orders(schedule).name, name),
+    }

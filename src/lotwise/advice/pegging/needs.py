@@ -1,105 +1,84 @@
 """Each requirement of an item, with the demand or the parent's order behind it, as positions."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
 from lotwise._core.plant.pegging import direct_pegs
-from lotwise._types import Ints
+from lotwise._types import Floats, Ints
 from lotwise.advice.pegging.outside import outside_needs
-from lotwise.advice.planned import rows_of
+from lotwise.advice.row_ranges import rows_of
 from lotwise.planning.model.schedule import Schedule
 
 
-def pegged_needs(schedule: Schedule, items: Ints) -> pl.DataFrame:
-    """A row for each cause of a requirement, by item and period; those of a period add up to its gross need.
+class Needs(NamedTuple):
+    """In order of item and period. What does not apply is -1."""
 
-    The cause is the order of `parent` in period `due` where `by_order`, and else a `line` of `outside_needs`,
-    or plain demand. A phantom has no order to name, so its components are pegged to whatever needs it.
+    quantity: Floats
+    item: np.ndarray
+    period: np.ndarray
+    parent: np.ndarray  # whose order needs it, or the phantom that is in demand
+    due: np.ndarray  # the period of that in the schedule
+    line: np.ndarray  # of `outside_needs`
+    via: np.ndarray
+
+
+def pegged_needs(schedule: Schedule, items: Ints) -> Needs:
+    """A row for each cause of a requirement; those of an item and period add up to its gross need.
+
+    A phantom has no order to name, so its components are pegged to whatever needs the phantom.
     """
-    pegs = _direct_pegs(schedule, items)
-    return _through_phantoms(schedule, pegs) if schedule.plant.phantom.any() else pegs
+    needs = _direct_needs(schedule, items)
+    return _through_phantoms(schedule, needs) if schedule.plant.phantom.any() else needs
 
 
-def _direct_pegs(schedule: Schedule, items: Ints) -> pl.DataFrame:
-    """In each period, what comes from outside the plan is first, and then what parents take."""
+def _direct_needs(schedule: Schedule, items: Ints) -> Needs:
     plant, bom, outside = schedule.plant, schedule.plant.bom, outside_needs(schedule)
-    item, period, quantity, parent, due = direct_pegs(
-        items, outside.plain, schedule.flow, plant.lead_time, bom.parent, bom.component, bom.quantity
+    listed = outside.turns[rows_of(items, outside.turn_item)], outside.item, outside.period, outside.quantity
+    quantity, (item, period, parent, due, line) = direct_pegs(
+        items, *listed, outside.plain, schedule.flow, plant.lead_time, bom.parent, bom.component, bom.quantity
     )
-    by_order, blank = pl.Series(parent >= 0), pl.lit(None, pl.UInt32)
-    pegs = pl.select(
-        item=item.view(np.uint32),
-        period=period.view(np.uint32),
-        quantity=quantity,
-        parent=pl.when(by_order).then(parent.view(np.uint32)),
-        due=pl.when(by_order).then(due.view(np.uint32)),
-        by_order=by_order,
-        via=blank,
-        line=blank,
-    )
-    if not len(outside.item):
-        return pegs
-    rows = rows_of(items, outside.item)
-    lines = pl.select(
-        item=outside.item[rows].astype(np.uint32),
-        period=outside.period[rows].astype(np.uint32),
-        quantity=outside.quantity[rows],
-        parent=blank,
-        due=blank,
-        by_order=False,
-        via=blank,
-        line=(np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows).astype(np.uint32),
-    )
-    both = pl.concat([lines, pegs], rechunk=True)
-    cells = both["item"].to_numpy().astype(np.int64) * len(plant.periods) + both["period"].to_numpy()
-    return both[np.argsort(cells, kind="stable")]  # a merge of two sorted runs
+    return Needs(quantity, item, period, parent, due, line, np.full(len(item), -1, np.int32))
 
 
-def _through_phantoms(schedule: Schedule, pegs: pl.DataFrame) -> pl.DataFrame:
+def _through_phantoms(schedule: Schedule, needs: Needs) -> Needs:
     """Splits each peg to a phantom among that phantom's own pegs, climbing one level a round."""
-    phantoms = pl.Series(np.flatnonzero(schedule.plant.phantom), dtype=pl.UInt32).implode()
-    to_phantom = pl.col("by_order") & pl.col("parent").is_in(phantoms)
-    settled = [pegs.filter(~to_phantom)]
-    climbing = pegs.filter(to_phantom).with_columns(via="parent")
+    is_phantom = np.append(schedule.plant.phantom, False)
+    pegs = pl.DataFrame(needs._asdict()).with_columns(climbs=is_phantom[needs.parent])
+    settled = [pegs.filter(~pl.col("climbs"))]
+    climbing = pegs.filter("climbs").with_columns(via="parent")
     while climbing.height:
         shares = _shares(schedule, np.unique(climbing["parent"].to_numpy()).astype(np.int64))
+        above = {name: f"next_{name}" for name in ("parent", "due", "line", "climbs")}
         climbed = (
             climbing.join(shares, on=["parent", "due"], maintain_order="left_right")
-            .group_by(
-                "item",
-                "period",
-                "via",
-                parent="next_parent",
-                due="next_due",
-                by_order="next_by_order",
-                line="next_line",
-                maintain_order=True,
-            )
+            .group_by("item", "period", "via", maintain_order=True, **above)
             .agg(quantity=(pl.col("quantity") * pl.col("share")).sum())
             .select(pegs.columns)
         )
-        settled.append(climbed.filter(~to_phantom))
-        climbing = climbed.filter(to_phantom)
-    return pl.concat(settled).sort("item", "period", maintain_order=True)
+        settled.append(climbed.filter(~pl.col("climbs")))
+        climbing = climbed.filter("climbs")
+    pegs = pl.concat(settled, rechunk=True).sort("item", "period", maintain_order=True)
+    return Needs(*(pegs[name].to_numpy() for name in Needs._fields))
 
 
 def _shares(schedule: Schedule, phantoms: Ints) -> pl.DataFrame:
     """Each peg's share of what its phantom passes on in that period. The phantom's stock serves the first."""
-    pegs = _direct_pegs(schedule, phantoms)
-    cell = pegs["item"].to_numpy(), pegs["period"].to_numpy()
-    flow = pl.Series(schedule.flow[cell])
+    needs = _direct_needs(schedule, phantoms)
+    by_order, flow = needs.parent >= 0, pl.Series(schedule.flow[needs.item, needs.period])
     quantity = pl.col("quantity")
     behind = quantity.cum_sum(reverse=True).over("item", "period") - quantity
     return (
-        pegs.with_columns(flow=flow)
+        pl.DataFrame(needs._asdict())
         .select(
-            next_parent=pl.coalesce("parent", "item"),
-            next_due=pl.coalesce("due", "period"),
-            next_by_order="by_order",
+            next_parent=np.where(by_order, needs.parent, needs.item),
+            next_due=np.where(by_order, needs.due, needs.period),
             next_line="line",
+            next_climbs=by_order & schedule.plant.phantom[needs.parent],
             parent="item",
             due="period",
-            share=pl.min_horizontal(quantity, pl.col("flow") - behind) / pl.col("flow"),
+            share=pl.min_horizontal(quantity, flow - behind) / flow,
         )
         .filter(flow > 0, pl.col("share") > 1e-12)
     )

@@ -16,60 +16,72 @@ from lotwise.preparation.ledger import add_up
 SOURCES = ("demand", "order", "sales_order", "forecast", "open_order", "negative_stock")
 DEMAND, ORDER, SALES_ORDER, FORECAST, OPEN_ORDER, NEGATIVE_STOCK = range(len(SOURCES))
 
+_LAST_DAY = 1 << 23  # after the year 9999
+
 
 @dataclass(frozen=True, eq=False)
 class Outside:
-    """Lines in order of item and period. With `plain`, they add up to demand and committed need."""
+    """Lines which, with `plain`, add up to the demand and the committed need."""
 
     plain: Floats  # (items, periods): the demand that has no line
     item: Ints
     period: Ints
     quantity: Floats
-    causes: pl.DataFrame  # each line's source and order; for an open order, its parent (item) and due date
+    causes: pl.DataFrame  # source and order; a sales order's day; an open order's parent (item) and due date
+    turns: Ints  # the lines by item, and then in the order in which a period's needs are met
+    turn_item: Ints
 
 
 @once
 def outside_needs(schedule: Schedule) -> Outside:
     plant, facts = schedule.plant, schedule.plant.facts
     none, dates = np.empty(0, np.int64), Labels(plant).periods.clear()
-    parts = [_lines(none, none, np.empty(0), OPEN_ORDER, parent=pl.Series(dtype=pl.UInt32), due=dates)]
+    parts = [_lines(none, none, np.empty(0), DEMAND, day=none, parent=none, due=dates)]
     plain = plant.demand
+    if facts and plant.committed_need is not None:
+        parts += _commitments(plant, facts)
     if facts and (len(facts.sales_orders.item) or facts.forecast is not None):
         plain, customers = _customers(plant, facts)
         parts += customers
-    if facts and plant.committed_need is not None:
-        parts += _commitments(plant, facts)
     lines = pl.concat(parts, how="diagonal", rechunk=True)
-    cells = lines.select(pl.col("item") * len(plant.periods) + pl.col("period")).to_series()
-    lines = lines[cells.to_frame().select(pl.arg_sort_by(cells.name, maintain_order=True)).to_series()]
+    is_sold = pl.col("source") == SALES_ORDER
+    day = pl.when(is_sold).then("day").when(source=FORECAST).then(_LAST_DAY).otherwise(-_LAST_DAY)
+    turns = lines.select(pl.arg_sort_by(pl.col("item") * 4 * _LAST_DAY + day, maintain_order=True))
+    rows = turns.to_series().to_numpy().astype(np.int64)
     item, period, quantity = (lines.drop_in_place(name).to_numpy() for name in ("item", "period", "quantity"))
-    return Outside(plain, item, period, quantity, lines)
+    return Outside(plain, item, period, quantity, lines, rows, item[rows])
 
 
 def _customers(plant: Plant, facts: Facts) -> tuple[Floats, list[pl.DataFrame]]:
-    """Where returns or a what-if have changed a period's demand, all its parts change alike."""
+    """The plain demand, and the lines of the sales orders and the forecast."""
     sold, shape = facts.sales_orders, plant.demand.shape
-    orders = _lines(sold.item, sold.period, sold.quantity, SALES_ORDER, sold.order)
-    orders = orders.filter(pl.col("period") < shape[1])
-    ordered = _totals(orders, shape)
-    plain = facts.demand - ordered if facts.forecast is None else facts.demand - ordered - facts.forecast
-    plain[plain <= 1e-12 * facts.demand] = 0
-    parts = [orders]
-    if sold.quantity.min(initial=1) <= 0:  # a correction first nets with the lines of its own order
-        netted = orders.group_by(pl.exclude("quantity"), maintain_order=True).sum().select(orders.columns)
-        parts = [netted.filter(pl.col("quantity") > 0)]
-        ordered = _totals(parts[0], shape)
+    orders = _lines(sold.item, sold.period, sold.quantity, SALES_ORDER, order=sold.order, day=sold.day)
+    parts = [orders.filter(pl.col("period") < shape[1])]
+    plain = _totals(parts[0], shape)
+    np.subtract(facts.demand, plain, out=plain)
     if facts.forecast is not None:
+        plain -= facts.forecast
         cells = np.flatnonzero(facts.forecast > 0)
         parts.append(_lines(*np.divmod(cells, shape[1]), facts.forecast.ravel()[cells], FORECAST))
-        ordered += np.maximum(facts.forecast, 0)
+    cells = np.flatnonzero(plain != 0)
+    rest = plain.ravel()[cells]
+    plain.ravel()[cells[rest <= 1e-12 * facts.demand.ravel()[cells]]] = 0
+    is_corrected = sold.quantity.min(initial=1) <= 0 or rest.min(initial=0) < -1e-9
+    if is_corrected:  # a correction first nets with the lines of its own order
+        netted = parts[0].group_by("item", "period", "source", "order", maintain_order=True)
+        parts[0] = netted.agg(pl.sum("quantity"), pl.min("day")).filter(pl.col("quantity") > 0)
+    if is_corrected or not np.array_equal(plant.demand, facts.demand):
+        return _scaled(plain, parts, plant.demand)
+    return plain, parts
 
-    ordered += plain
-    if not (differs := np.abs(ordered - plant.demand) > 1e-12 * ordered).any():
-        return plain, parts
-    factor = np.divide(plant.demand, ordered, out=np.ones(shape), where=differs & (ordered > 0))
+
+def _scaled(plain: Floats, parts: list[pl.DataFrame], demand: Floats) -> tuple[Floats, list[pl.DataFrame]]:
+    """Where returns or a what-if have changed a period's demand, all its parts change alike."""
+    total = plain + sum(_totals(part, demand.shape) for part in parts)
+    differs = np.abs(total - demand) > 1e-12 * total
+    factor = np.divide(demand, total, out=np.ones(demand.shape), where=differs & (total > 0))
     scaled = [part.with_columns(pl.col("quantity") * factor[part["item"], part["period"]]) for part in parts]
-    plain = np.where(ordered > 0, plain * factor, plant.demand)
+    plain = np.where(total > 0, plain * factor, demand)
     return plain, [part.filter(pl.col("quantity") > 0) for part in scaled]
 
 
@@ -82,18 +94,18 @@ def _commitments(plant: Plant, facts: Facts) -> list[pl.DataFrame]:
             taken.period,
             taken.quantity,
             OPEN_ORDER,
-            orders.order.gather(taken.order),
-            parent=pl.Series(orders.item[taken.order], dtype=pl.UInt32),
+            order=orders.order.gather(taken.order),
+            parent=orders.item[taken.order],
             due=Labels(plant).dates(orders.stated_due, orders.due_day).gather(taken.order),
         ),
     ]
 
 
-def _lines(
-    item: Ints, period: Ints, quantity: Floats, source: int, order: pl.Series | None = None, **more: pl.Series
-) -> pl.DataFrame:
+def _lines(item: Ints, period: Ints, quantity: Floats, source: int, **more: Ints | pl.Series) -> pl.DataFrame:
     lines = pl.DataFrame({"item": item, "period": period, "quantity": quantity, **more})
-    return lines.with_columns(source=pl.lit(source, pl.UInt32), order=pl.lit(order, pl.String))
+    return lines.with_columns(
+        source=pl.lit(source, pl.UInt32), order=more.get("order", pl.lit(None, pl.String))
+    )
 
 
 def _totals(lines: pl.DataFrame, shape: tuple[int, int]) -> Floats:

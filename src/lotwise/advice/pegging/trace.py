@@ -7,11 +7,15 @@ import polars as pl
 
 from lotwise._types import Ints
 from lotwise.advice.labels import Labels
-from lotwise.advice.pegging import outside, positional_pegs, supplies
+from lotwise.advice.open_orders import open_orders
+from lotwise.advice.pegging import numbered_pegs
+from lotwise.advice.pegging.due_dates import due_dates
+from lotwise.advice.pegging.supplies import SUPPLIES, supplies_of
 from lotwise.advice.tables import item_positions, require_schedule
 from lotwise.planning.model.schedule import Schedule
-from lotwise.tables.output.columns import tidy
+from lotwise.tables.output.columns import Coded, frame, tidy
 
+_ORDERS = ["order", "open_order"]  # as a source, and as a supply
 _ORIGIN = ("origin", "origin_supply", "origin_due", "origin_order")
 _SUPPLY = ("item", "supply", "supply_due", "supply_order")
 
@@ -37,24 +41,23 @@ def trace(schedule: Schedule, items: Iterable[str]) -> pl.DataFrame:
     labels = Labels(schedule.plant)
     pegs = _uses(schedule, labels, item_positions(labels, items))
     pegs = pegs.with_columns(pl.col(old).alias(new) for old, new in zip(_SUPPLY, _ORIGIN, strict=True))
-    is_taken = pl.col("source").is_in([outside.ORDER, outside.OPEN_ORDER])
+    is_taken = pl.col("source").is_in(_ORDERS)
     kept = [*_ORIGIN, "quantity", "source", "order", "end_item", "period"]
     found = [pegs.filter(~is_taken).select(kept)]
     while (climbing := pegs.filter(is_taken)).height:
         pegs = _climb(schedule, labels, climbing)
         found.append(pegs.filter(~is_taken).select(kept))
     ends = pl.concat(found).group_by(pl.exclude("quantity")).sum()
-    ends = ends.sort(
-        "origin", "origin_due", "origin_supply", "origin_order", "period", "end_item", "source", "order"
-    )
+    supply = "origin", "origin_due", "origin_supply", "origin_order"
+    ends = ends.sort(*supply, "period", "end_item", "order", "source", nulls_last=True)
     return pl.DataFrame(
         {
             "item": labels.items.gather(ends["origin"]),
-            "supply": pl.Series(supplies.SUPPLIES).gather(ends["origin_supply"]),
+            "supply": ends["origin_supply"],
             "supply_due": ends["origin_due"],
             "supply_order": ends["origin_order"],
             "quantity": tidy(ends["quantity"].to_numpy()),
-            "source": pl.Series(outside.SOURCES).gather(ends["source"]),
+            "source": ends["source"],
             "order": ends["order"],
             "end_item": labels.items.gather(ends["end_item"]),
             "period": labels.periods.gather(ends["period"]),
@@ -66,8 +69,8 @@ def trace(schedule: Schedule, items: Iterable[str]) -> pl.DataFrame:
 
 def _uses(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
     """The pegs that orders meet. Demand for a phantom has that as its end item."""
-    pegs = positional_pegs(schedule, labels, items, with_supplies=True)
-    return pegs.filter(pl.col("supply").is_in([supplies.ORDER, supplies.OPEN_ORDER])).with_columns(
+    pegs = numbered_pegs(schedule, labels, items, with_supplies=True)
+    return pegs.filter(pl.col("supply").is_in(_ORDERS)).with_columns(
         order=pl.col("order") if "order" in pegs else pl.lit(None, pl.String),
         end_item=pl.coalesce("parent", "item"),
     )
@@ -75,17 +78,22 @@ def _uses(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
 
 def _climb(schedule: Schedule, labels: Labels, climbing: pl.DataFrame) -> pl.DataFrame:
     """Shares out what each parent's order takes among the uses of that order."""
-    supply = pl.when(source=outside.ORDER).then(supplies.ORDER).otherwise(supplies.OPEN_ORDER).cast(pl.UInt32)
     taken = climbing.group_by(
-        *_ORIGIN, item="parent", supply=supply, supply_due="parent_due", supply_order="order"
+        *_ORIGIN, item="parent", supply="source", supply_due="parent_due", supply_order="order"
     ).agg(taken=pl.col("quantity").sum())
     parents = np.unique(taken["item"].to_numpy()).astype(np.int64)
-    joined = taken.join(_sizes(schedule, labels, parents), on=_SUPPLY, nulls_equal=True).join(
+    joined = taken.join(_sizes(schedule, parents), on=_SUPPLY, nulls_equal=True).join(
         _uses(schedule, labels, parents), on=_SUPPLY, nulls_equal=True
     )
     return joined.with_columns(quantity=pl.col("taken") * pl.col("quantity") / pl.col("size"))
 
 
-def _sizes(schedule: Schedule, labels: Labels, items: Ints) -> pl.DataFrame:
-    table = supplies.supplies_of(schedule, labels, items).cast({"item": pl.UInt32})
-    return table.group_by(_SUPPLY).agg(size=pl.col("quantity").sum())
+def _sizes(schedule: Schedule, items: Ints) -> pl.DataFrame:
+    supplies = supplies_of(schedule, items)
+    columns = {
+        "supply": Coded(pl.Series(SUPPLIES), supplies.kind),
+        "supply_due": Coded(due_dates(schedule).values, supplies.due),
+        "supply_order": Coded(open_orders(schedule).name, supplies.open_order),
+    }
+    table = frame(columns).with_columns(item=supplies.item.astype(np.int32), size=supplies.quantity)
+    return table.group_by(_SUPPLY).sum()

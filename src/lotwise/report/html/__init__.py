@@ -18,6 +18,7 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.report import findings, replanning, wording
 from lotwise.report.html.data import chosen_items, embedded_data
 from lotwise.report.html.listings import all_listings
+from lotwise.tables.output.columns import frame
 
 RELEASES_SHOWN = 500
 EXCEPTIONS_SHOWN = 50  # of each kind
@@ -74,5 +75,5 @@ def _releases(schedule: Schedule, labels: Labels) -> tuple[int, list[dict[str, A
     now = np.flatnonzero(planned.release == 0)
     shown = now[np.lexsort((-schedule.item_costs[planned.item[now]], -planned.periods_late[now]))]
     shown = shown[:RELEASES_SHOWN]
-    rows = order_rows(schedule, labels, shown)
+    rows = frame(order_rows(schedule, labels, shown))
     return len(now), rows.with_columns(item=planned.item[shown], late=planned.periods_late[shown]).to_dicts()

@@ -10,15 +10,13 @@ from lotwise._types import Ints
 from lotwise.advice.exceptions import KINDS, found_exceptions
 from lotwise.advice.labels import Labels
 from lotwise.advice.load import load
-from lotwise.advice.pegging import has_sales_orders, positional_pegs
-from lotwise.advice.pegging.outside import SOURCES
-from lotwise.advice.pegging.supplies import SUPPLIES
+from lotwise.advice.pegging import has_sales_orders, numbered_pegs
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.records import records
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report.html.listings import Listing
 from lotwise.report.replanning import first_distorted
-from lotwise.tables.output.columns import is_whole
+from lotwise.tables.output.columns import frame, is_whole
 
 ALL_ITEMS = 10_000
 ALL_CELLS = 600_000  # item-periods
@@ -43,13 +41,13 @@ def embedded_data(
 ) -> str:
     """JSON that is safe inside a script element. Tables name items by position, and `codes` spells those."""
     plant, rising = schedule.plant, np.sort(items)
-    pegs = positional_pegs(schedule, labels, rising, with_supplies=has_sales_orders(schedule))
+    pegs = numbered_pegs(schedule, labels, rising, with_supplies=has_sales_orders(schedule))
     peg_counts = np.bincount(pegs["item"].to_numpy(), minlength=len(plant.items))
     if pegs.height > ALL_PEGS and peg_counts.max() > PEGS_SHOWN:
         pegs = pegs.filter(pl.int_range(pl.len()).over("item") < PEGS_SHOWN)
     named = np.union1d(items, pl.concat([pegs["parent"], pegs["via"]]).drop_nulls().unique().to_numpy())
 
-    listed = labels.details[items].select("description", "kind", "supplier", "unit")
+    listed = pl.DataFrame(labels.details)[items].drop("site")
     listed = listed.with_columns(
         item=items,
         row=np.searchsorted(rising, items),  # in the records
@@ -72,11 +70,9 @@ def embedded_data(
         "periods": json.dumps([str(period) for period in plant.periods]),
         "firstDistorted": json.dumps(first_distorted(schedule)),
         "codes": json.dumps({item: plant.items[item] for item in named.tolist()}),
-        "sources": json.dumps(SOURCES),
-        "supplies": json.dumps(SUPPLIES),
         "pegsShown": json.dumps(PEGS_SHOWN),
         "items": _columns(listed),
-        "records": _columns(records(schedule, labels, rising).select(pl.col(pl.Float64))),
+        "records": _columns(frame(records(schedule, labels, rising)).select(pl.col(pl.Float64))),
         "pegging": _columns(pegs),
         "exceptions": _columns(notes.select("item", titles, "period", "message")),
         "load": _columns(load(schedule)[charted.ravel()].select(pl.col(pl.Float64))),
@@ -120,7 +116,7 @@ def _packed(column: pl.Series) -> pl.Series:
         return pl.DataFrame(packed).to_struct(column.name)
     if column.dtype == pl.Float64 and not column.has_nulls():
         numbers = column.to_numpy()
-        column = column.cast(pl.Int64) if is_whole(numbers) and np.abs(numbers).max() < 1e15 else column
+        column = column.cast(pl.Int64) if is_whole(numbers) else column
     return column.implode()
 
 

@@ -13,6 +13,7 @@ from lotwise.advice.tables import extra_tables
 from lotwise.planning.model.schedule import Schedule
 from lotwise.preparation.facts import BUY
 from lotwise.report.findings import worst_first
+from lotwise.tables.output.columns import frame
 
 ALL_ROWS = 250_000
 CHOSEN_ROWS = 20_000  # of a list that is longer than that
@@ -73,7 +74,7 @@ def _orders(schedule: Schedule, labels: Labels) -> Listing:
     shown, note = np.argsort(release.astype(np.min_scalar_type(len(schedule.periods))), kind="stable"), ""
     if len(shown) > ALL_ROWS:
         shown, note = shown[:CHOSEN_ROWS], _left_out("first to release", len(shown), "orders")
-    rows = order_rows(schedule, labels, shown)
+    rows = frame(order_rows(schedule, labels, shown))
     rows = rows.select(name for name in _ORDER_COLUMNS.split() if name in rows)
     return Listing("orders", "Orders", rows, ("release", "kind", "site", "supplier"), note)
 

@@ -8,8 +8,7 @@ const pegs = unpacked(data.pegging);
 const pegsOf = groups(pegs.item);
 
 function peg(row) {
-  const found = Object.fromEntries(Object.entries(pegs).map(([name, column]) => [name, column[row] ?? undefined]));
-  return { ...found, source: data.sources[found.source], supply: data.supplies[found.supply] };
+  return Object.fromEntries(Object.entries(pegs).map(([name, column]) => [name, column[row] ?? undefined]));
 }
 
 const isOrder = (kind) => kind === "order" || kind === "open_order";

@@ -1,22 +1,45 @@
-"""Raw floats as the numbers that people read."""
+"""A table as it is made: columns that cost little until they are spelled as a frame or as a file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from lotwise._core.output.csv_rows import are_whole
 from lotwise._types import Floats
 
-# Makes a table anew at each call, as one or more frames in turn.
-Blocks = Callable[[], Iterable[pl.DataFrame]]
-
 _DECIMALS = 5
-_CACHED_VALUES = 32_768
+
+
+class Coded(NamedTuple):
+    """Row i holds `values[positions[i]]`. The position -1 is a blank."""
+
+    values: pl.Series
+    positions: np.ndarray
+
+
+Columns = Mapping[str, Coded | Floats | pl.Series]  # an array holds quantities, which get tidied
+
+# Makes a table anew at each call, as one or more blocks of rows in turn.
+Blocks = Callable[[], Iterable[Columns]]
+
+
+def frame(columns: Columns) -> pl.DataFrame:
+    return pl.DataFrame({name: series(column) for name, column in columns.items()})
+
+
+def series(column: Coded | Floats | pl.Series) -> pl.Series:
+    if isinstance(column, Coded):
+        positions = pl.Series(column.positions)
+        has_blanks = column.positions.min(initial=0) < 0
+        return column.values.gather(positions.set(positions < 0, None) if has_blanks else positions)
+    return column if isinstance(column, pl.Series) else tidy(column)
 
 
 def is_whole(values: Floats) -> bool:
-    pieces = np.array_split(values.ravel(), values.size // _CACHED_VALUES + 1)
-    return all((np.rint(piece) == piece).all() for piece in pieces)
+    """Whole numbers, and small enough to be written as such."""
+    return are_whole(np.ascontiguousarray(values, np.float64).ravel())
 
 
 def tidy(values: Floats) -> pl.Series:

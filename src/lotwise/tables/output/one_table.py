@@ -8,9 +8,9 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.output.columns import tidy
+from lotwise.tables.output.csv_files import write_csv
 from lotwise.tables.output.destination import check_destination
 from lotwise.tables.output.staging import staged_file
-from lotwise.tables.text_guard import guard
 
 
 def write_one_table(columns: Mapping[str, Any], path: Path, *sources: Path) -> None:
@@ -19,7 +19,7 @@ def write_one_table(columns: Mapping[str, Any], path: Path, *sources: Path) -> N
     numbers = [column for column in table if column.dtype == pl.Float64]
     tidied = {column.name: tidy(column.to_numpy()).fill_nan(None) for column in numbers}
     with staged_file(path) as draft:
-        table.with_columns(guard(pl.col(pl.String)), **tidied).write_csv(draft)
+        write_csv(draft, [table.with_columns(**tidied).to_dict()])
 
 
 def check_one_table(names: Iterable[str], path: Path, *sources: Path) -> None:

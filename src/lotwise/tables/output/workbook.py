@@ -10,7 +10,7 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.output import sheet_xml, workbook_parts
-from lotwise.tables.output.columns import Blocks
+from lotwise.tables.output.columns import Blocks, frame
 from lotwise.tables.output.pipeline import write_behind
 from lotwise.tables.output.sheet_xml import LONGEST_TEXT, Column
 
@@ -103,7 +103,7 @@ def _table_sheet(
 def _pieces(blocks: Blocks) -> Iterator[pl.DataFrame]:
     """The rows in short runs, none of which passes the end of a sheet."""
     done = 0
-    for block in blocks():
+    for block in map(frame, blocks()):
         while block.height:
             piece = block.head(min(_ROWS_AT_ONCE, ROWS_PER_SHEET - done % ROWS_PER_SHEET))
             yield piece
@@ -114,7 +114,7 @@ def _survey(blocks: Blocks) -> tuple[list[Column], int, int]:
     """What a sheet must say before its first row: the columns, the height, and a bound on a row's bytes."""
     columns: dict[str, Column] = {}
     height = row_size = 0
-    for block in blocks():
+    for block in map(frame, blocks()):
         height += block.height
         for column in map(_fitted, block):
             style, width = columns.get(column.name, column)[1:]

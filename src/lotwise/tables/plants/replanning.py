@@ -12,6 +12,7 @@ import numpy as np
 from lotwise._errors import InputError
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.tables.output.columns import frame
 from lotwise.tables.output.written import Written, as_written, read_written
 from lotwise.tables.plants.moments import MAX_PERIODS
 from lotwise.tables.plants.previous import with_previous
@@ -73,7 +74,6 @@ def _written(previous: object) -> Written:
     from lotwise.advice.orders import orders
     from lotwise.advice.records import records
 
-    tables = (
-        table(previous, Labels(previous.plant), np.arange(len(previous.items))) for table in (orders, records)
-    )
+    labels, items = Labels(previous.plant), np.arange(len(previous.items))
+    tables = (frame(table(previous, labels, items)) for table in (orders, records))
     return as_written("the previous schedule", previous.periods[0], previous.periods[-1], *tables)

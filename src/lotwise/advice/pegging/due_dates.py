@@ -1,0 +1,44 @@
+"""The dates by which pegging names orders, each as a position in one short list."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from lotwise.advice.labels import Labels
+from lotwise.advice.once import once
+from lotwise.advice.open_orders import open_orders
+from lotwise.advice.pegging.outside import outside_needs
+from lotwise.advice.planned import planned_orders
+from lotwise.planning.model.schedule import Schedule
+
+
+class DueDates(NamedTuple):
+    values: pl.Series  # the periods come first
+    of_cell: np.ndarray | None  # (items, periods); None where every order is due in its own period
+    of_open_order: np.ndarray
+    of_outside_need: np.ndarray  # -1 where no open order has that need
+
+
+@once
+def due_dates(schedule: Schedule) -> DueDates:
+    labels, planned = Labels(schedule.plant), planned_orders(schedule)
+    dates = [open_orders(schedule).date, outside_needs(schedule).causes["due"]]
+    is_moved = planned.due_day is not None or (planned.due != planned.period).any()
+    if is_moved:
+        dates.append(labels.dates(planned.due, planned.due_day))
+    others = pl.concat([column.unique() for column in dates]).drop_nulls().unique().sort()
+    values = pl.concat([labels.periods, others.filter(~others.is_in(labels.periods.implode()))])
+    places = pl.int_range(len(values), dtype=pl.Int32, eager=True)
+    codes = [column.replace_strict(values, places, default=-1).cast(pl.Int32).to_numpy() for column in dates]
+    of_cell = None
+    if is_moved:
+        of_cell = np.tile(np.arange(len(labels.periods), dtype=np.int32), (len(schedule.items), 1))
+        of_cell[planned.item, planned.period] = codes[2]
+    return DueDates(values, of_cell, codes[0], codes[1])
+
+
+def due_of(schedule: Schedule, item: np.ndarray, period: np.ndarray) -> np.ndarray:
+    """When the orders at these places in the schedule are due; -1 for the period -1."""
+    of_cell = due_dates(schedule).of_cell
+    return period if of_cell is None else np.where(period < 0, -1, of_cell[item, period])
