@@ -1,4 +1,4 @@
-"""What preparation and advice add to the `sequential` command, on a large plant in mid-life."""
+"""What preparation and advice add to the `sequential` command, and what whole units cost under capacity."""
 
 import shutil
 import subprocess
@@ -12,10 +12,13 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
+from bench.timing import FULL
 from lotwise.advice.summary import summary
 from lotwise.tables.intake import load_path
 from lotwise.tables.plants.build import build_plant
 from lotwise.tables.plants.keywords import every_keyword
+from tests.planning.checker import check
+from tests.public_data import public_cases
 
 ITEMS = 100_000
 START = np.datetime64(date(2027, 1, 4))
@@ -95,4 +98,21 @@ def test_preparation_and_advice(scratch, figure):
         f"{both:.2f} s / {tenth.sum():.2f} s = {both / tenth.sum():.1f}x",
         target="at most 12x",
         met=both <= 12 * tenth.sum(),
+    )
+
+
+def test_whole_units_under_capacity(figure):
+    excess, unfit = [], 0
+    for case in public_cases("trigeiro.jsonl")[:: 1 if FULL else 10]:
+        plants = (lw.plant_from_tables(**case["tables"], whole_units=is_whole) for is_whole in (False, True))
+        continuous, whole = (lw.plan(plant, time_limit=1, threads=1) for plant in plants)
+        check(whole)
+        if not continuous.overload.any():
+            unfit += whole.overload.any()
+            excess.append(whole.cost / continuous.cost - 1)
+    figure(
+        f"Trigeiro, {len(excess)} cases, 1 s each: whole units against the continuous plan",
+        f"{np.mean(excess):+.2%} on average, {max(excess):+.2%} at worst, {unfit} overloaded",
+        target="<= +0.3%, none overloaded",
+        met=np.mean(excess) <= 0.003 and not unfit,
     )

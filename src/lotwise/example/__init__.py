@@ -8,10 +8,12 @@ from lotwise.tables.output.destination import check_destination
 from lotwise.tables.output.staging import staged_folder
 
 _FOLDER = Path(__file__).parent
+_SUFFIXES = (".csv", ".toml")
 
 
 def example_plant() -> Plant:
-    """The example factory: four levels, lead times, lots, a phantom, open orders and four resources.
+    """The example factory in mid-life: four levels and four resources, a forecast with orders against it,
+    work in progress and a holiday.
 
     >>> example_plant().resources
     ('Assembly', 'Weld', 'Paint', 'Saw')
@@ -22,9 +24,9 @@ def example_plant() -> Plant:
 
 
 def write_example(path: str | os.PathLike[str]) -> None:
-    """Writes the example factory's tables into the folder `path`. It never replaces a file that differs."""
+    """Writes the example's tables and settings into the folder `path`, replacing no file that differs."""
     folder = Path(path).expanduser()
-    tables = {table.name: table.read_bytes() for table in _FOLDER.glob("*.csv")}
+    tables = {table.name: table.read_bytes() for table in _FOLDER.iterdir() if table.suffix in _SUFFIXES}
     check_destination(folder, sorted(tables), is_ours=lambda file: file.read_bytes() == tables[file.name])
     with staged_folder(folder) as draft:
         for name, content in tables.items():

@@ -49,7 +49,7 @@ class Catalogue:
             self.names = self.codes
         else:
             self.code, self.site, self.row, self.sender = self._sites.items()
-            self.sites = tuple(self._sites.names)
+            self.sites = tuple(self._sites.names[: int(self.site.max(initial=0)) + 1])
             code, site = self.codes.gather(self.code), self._sites.names.gather(self.site)
             self.names = (code + " @ " + site).zip_with(site != "", code)
 

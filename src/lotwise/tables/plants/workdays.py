@@ -39,8 +39,7 @@ def with_days_off(
     stretches = _read_stretches(tables["calendar"], horizon, sites) if "calendar" in tables else ()
     calendar = replace(horizon.calendar, week=week, stretches=stretches, sites=len(sites) or 1)
     for site in np.flatnonzero(~calendar.working.any(axis=1)):
-        if not sites or sites[site]:
-            reading.fail(f"the calendar leaves no working day{f' at {sites[site]!r}' if sites else ''}")
+        reading.fail(f"the calendar leaves no working day{f' at {sites[site]!r}' if sites else ''}")
     return replace(horizon, calendar=calendar)
 
 

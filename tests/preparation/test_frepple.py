@@ -1,0 +1,33 @@
+from datetime import date
+
+import polars as pl
+import pytest
+
+import lotwise as lw
+from tests.planning.checker import check
+from tests.preparation.frepple import START, frepple_tables
+
+
+@pytest.fixture(scope="module")
+def tables():
+    plant = lw.plant_from_tables(**frepple_tables())
+    assert plant.demand.sum() == 250
+    schedule = lw.plan(plant, time_limit=0.5)
+    check(schedule)
+    return lw.to_tables(schedule)
+
+
+def test_nothing_is_released_or_due_on_a_day_off(tables):
+    days = {*tables["orders"]["release"], *tables["orders"]["due"]}
+    assert set(tables["orders"]["kind"]) == {"make", "buy", "transfer"}
+    assert all(day > START and day.weekday() < 5 for day in days)
+
+
+def test_open_transfers_leave_the_warehouse(tables):
+    pegs = tables["pegging"].filter(site="warehouse", period=date(2021, 3, 1))
+    sent = pegs.drop_nulls("order").group_by("order", "item").agg(pl.col("quantity").sum())
+    assert sorted(sent.rows()) == [
+        ("DO#1", "square table", 20),
+        ("DO#2", "round table", 20),
+        ("DO#3", "chair", 30),
+    ]

@@ -1,0 +1,49 @@
+"""Random factories in mid-life, against a checker that works from their rows."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+import lotwise as lw
+from tests.planning.checker import check
+from tests.preparation.random_weeks import random_week
+from tests.preparation.week_checker import Diary, check_week, net_demand
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_orders_consume_the_forecast(seed):
+    week = random_week(seed)
+    plant, diary = week.plant(), Diary(week)
+    demand = net_demand(diary)
+    for item, site in diary.items:
+        expected = [demand[item, site, period] for period in plant.periods]
+        assert plant.demand[plant.items.index(f"{item} @ {site}")] == pytest.approx(expected)
+    assert plant.demand.sum() == pytest.approx(sum(demand.values()))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_dated_orders_meet_every_need(seed):
+    week = random_week(seed)
+    method = "sequential" if seed % 4 else ("optimize", "priority")[seed // 4 % 2]
+    schedule = lw.plan(week.plant(), method, time_limit=0.1)
+    check(schedule)
+    check_week(week, schedule)
+
+
+@pytest.mark.parametrize("seed", range(40, 55))
+def test_firming_some_orders_leaves_the_rest_valid(seed):
+    week, rng = random_week(seed), Random(seed)
+    first = lw.plan(week.plant(), "sequential")
+    orders = lw.to_tables(first)["orders"].to_dicts()
+    firm = [order for order in orders if rng.random() < 0.5]
+    rows = [
+        {name: order[name] for name in ("item", "site", "quantity", "release")} | {"period": order["due"]}
+        for order in firm
+    ]
+    firmed = replace(week, tables=week.tables | {"receipts": week.tables["receipts"] + rows})
+    second = lw.plan(firmed.plant(), "sequential")
+    check(second)
+    check_week(firmed, second)
+    rest = [order for order in orders if order not in firm]
+    assert check_week(firmed, first, rest) == pytest.approx(check_week(week, first))
