@@ -11,30 +11,58 @@ import pytest
 import lotwise as lw
 from bench.plants import write_generated
 from bench.timing import best_seconds
+from tests.public_data import public_path
 
 ITEMS = 100_000
 ROUNDS = 3
 
 
 class Command:
-    def __init__(self, folder, items):
-        self.plant, self.output = write_generated(folder / f"plant-{items}", items), folder / f"plan-{items}"
+    """`lotwise plan` in a new process. Python may keep its bytecode, as it does for an installed package."""
+
+    def __init__(self, plant, output, *flags):
+        self.plant, self.output, self.flags = plant, output, flags
         self.peak_bytes = 0
 
     def __call__(self):
-        arguments = ["-m", "lotwise", "plan", self.plant, "--method", "sequential", "-o", self.output]
-        process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+        arguments = [sys.executable, "-m", "lotwise", "plan", self.plant, "-o", self.output, *self.flags]
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         assert process.returncode == 0
         self.peak_bytes = max(self.peak_bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 
 
+def generated(folder, items, suffix=""):
+    plant = write_generated(folder / f"plant-{items}", items)
+    return Command(plant, folder / f"plan-{items}{suffix}", "--method", "sequential")
+
+
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     folder = tmp_path_factory.mktemp("command")
-    yield Command(folder, ITEMS)
+    yield generated(folder, ITEMS)
     shutil.rmtree(folder)
+
+
+def test_workbook(tmp_path, figure):
+    parts, costs = public_path("carparts.csv"), ["--setup-cost", "50", "--holding-cost", "1"]
+    commands = [Command(parts, tmp_path / name, *costs) for name in ("plan.xlsx", "plan")]
+    workbook, folder = best_seconds(*commands, rounds=ROUNDS)
+    figure(
+        "car parts, -o plan.xlsx against -o plan",
+        f"{workbook:.2f} s / {folder:.2f} s = {workbook / folder:.2f}x",
+        target="at most 2.5x",
+        met=workbook <= 2.5 * folder,
+    )
+    as_workbook, as_folder = (generated(tmp_path, 20_000, suffix) for suffix in (".xlsx", ""))
+    as_workbook()
+    as_folder()
+    figure(
+        "20,000 items: peak memory for a workbook, and for a folder",
+        f"{as_workbook.peak_bytes / 1e9:.2f} GB, {as_folder.peak_bytes / 1e9:.2f} GB",
+    )
 
 
 def test_whole_command(large, tmp_path, figure):
@@ -56,7 +84,7 @@ def test_whole_command(large, tmp_path, figure):
     def start_polars():
         subprocess.run([sys.executable, "-c", "import polars"], check=True)
 
-    small = Command(tmp_path, ITEMS // 10)
+    small = generated(tmp_path, ITEMS // 10)
     whole, floor, start, tenth = best_seconds(large, polars_alone, start_polars, small, rounds=ROUNDS)
     figure(
         "plan command, 100,000 items, against polars reading and writing alone",

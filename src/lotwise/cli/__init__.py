@@ -1,9 +1,10 @@
 """The command line: one module a command. Commands import what they need when they run, so help is quick."""
 
+import gc
 import io
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Annotated
 
 import typer
@@ -27,10 +28,6 @@ COMMANDS: list[Callable[..., None]] = [
     lines.stream,
 ]
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in COMMANDS:
-    app.command(no_args_is_help=True)(with_settings_file(expand_option_groups(_command)))
-
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -38,7 +35,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
 def _lotwise(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -50,6 +46,25 @@ def _lotwise(
     """
 
 
+def _app(arguments: Sequence[str]) -> typer.Typer:
+    """With only the command that is asked for, if one is: setting up all takes as long as a small plan."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_lotwise)
+    for command in [command for command in COMMANDS if command.__name__ in arguments[:1]] or COMMANDS:
+        app.command(no_args_is_help=True)(with_settings_file(expand_option_groups(command)))
+    return app
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Imports make most of a command's objects. Searching them for garbage, also at exit, is time lost."""
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.freeze()
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs the command line and exits."""
     for stream in sys.stdout, sys.stderr:
@@ -58,7 +73,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     owns_process = arguments is None
     with (
         leaving_highs_behind() if owns_process else nullcontext(),
+        _seldom_collecting() if owns_process else nullcontext(),
         errors_as_messages(),
         orderly_termination(),
     ):
-        app(arguments, prog_name="lotwise")
+        _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="lotwise")
