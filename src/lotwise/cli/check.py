@@ -22,8 +22,8 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     from lotwise.planning.model.low_level_codes import low_level_codes
     from lotwise.report.accounts import account_summary
     from lotwise.report.findings import extent
+    from lotwise.tables.intake import PathIntake
     from lotwise.tables.intake.accounts import accounts
-    from lotwise.tables.intake.load import PathIntake
     from lotwise.tables.plants.build import build_plant
     from lotwise.tables.plants.read import path_options
 

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from pathlib import Path
 from typing import Any
 
 import typer
@@ -27,15 +26,13 @@ def with_settings_file(command: Callable[..., None]) -> Callable[..., None]:
         flags: list[Any] = context.command.params
         for flag in flags:
             key = flag.opts[0].lstrip("-").replace("-", "_")
-            source = context.get_parameter_source(str(flag.name))
+            source = context.get_parameter_source(flag.name)
             is_meant = key in PLAN_OPTIONS and (key not in _OF_PLAN_ALONE or context.info_name == "plan")
             if is_meant and key in settings.options and source is not None and source.name == "DEFAULT":
-                text = str(settings.options[key])
                 try:
-                    value = flag.type.convert(text, flag, context)
+                    values[flag.name] = flag.process_value(context, str(settings.options[key]))
                 except typer.BadParameter as error:
                     raise InputError(f"{settings.path}: {key}: {error.message}") from None
-                values[str(flag.name)] = Path(value) if flag.type.name == "path" else value
         command(**values)
 
     context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)

@@ -6,6 +6,7 @@ import polars as pl
 from lotwise._types import Ints
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.opening import require_header
+from lotwise.tables.intake.specs import OF_OPERATIONS
 from lotwise.tables.intake.vague import is_row_count
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.session import quoted
@@ -39,6 +40,10 @@ def name_columns(extract: Extract) -> None:
         extract.move("parent", "component")
     elif "parent" in extract and "operation" in extract and columns["parent"] not in extract.header.borrowed:
         del columns["operation"]
+
+    for column in () if "operation" in extract else OF_OPERATIONS:
+        if column.name not in chosen:
+            columns.pop(column.name, None)
 
     if "component_quantity" in extract:
         if "base_quantity" not in extract:
@@ -98,8 +103,8 @@ def find_parents(extract: Extract) -> Ints | None:
             )
             return above
         # Otherwise the levels are a remark, unless the parent is always the item at the very top.
-        lines = parents.filter(is_below)
-        if lines.is_in(components.filter(parents.is_not_null() & (parents != components)).implode()).any():
+        parts = components.filter(parents.is_not_null() & (parents != components))
+        if parents.is_in(parts.implode()).any() or not is_below.any():
             return None
 
     for row in np.flatnonzero(
@@ -192,4 +197,3 @@ def _from_flows(extract: Extract) -> None:
             {"unless": {"operation": idle}}, "if they only ship; else join the file that names their items"
         )
     extract.header.groups["version"] = [columns.pop("operation")]
-    extract.header.groups.pop("type", None)

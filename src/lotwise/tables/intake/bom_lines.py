@@ -6,6 +6,7 @@ import polars as pl
 from lotwise._types import Flags, Ints
 from lotwise.tables.intake.bom_layouts import find_parents
 from lotwise.tables.intake.extract import Extract, meaning_of
+from lotwise.tables.intake.specs import OF_OPERATIONS
 from lotwise.tables.intake.suspects import examine_columns
 from lotwise.tables.intake.vocabulary import meanings
 from lotwise.tables.reading import Table
@@ -39,8 +40,10 @@ def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Tabl
         kits = kits.select({"parent": "item"})
         kits.values["phantom"] = np.ones(len(kits))
         parts.append(("items", kits))
+    if of_parents := {column.name: column.name for column in OF_OPERATIONS if column.name in table}:
+        parts.append(("items", table.select({"parent": "item", **of_parents})))
     table = _without_repeats(table, extract, is_exploded=uses is not None)
-    return [("bom", table.without("level", "list_id")), *parts]
+    return [("bom", table.without("level", "list_id", *of_parents)), *parts]
 
 
 def _by_type(extract: Extract) -> Flags | None:

@@ -42,6 +42,11 @@ def carry_down(extract: Extract) -> Ints | None:
         return None
     codes = extract.labels(key).codes
     goes_on = (codes < 0) & extract.is_filled
+    if is_bom and goes_on[np.argmax(extract.is_filled)]:
+        # No row comes before the first, so here a blank parent marks an item at the top.
+        is_parent = extract.labels("component").positions_in(extract.labels(key).distinct) >= 0
+        extract.leave_out(goes_on & is_parent, "top items")
+        return None
     if not is_bom:
         goes_on &= extract.labels(header.groups["type"][0]).codes >= 0
     names = (

@@ -11,10 +11,10 @@ from lotwise._errors import InputError
 from lotwise.tables.intake.accounts import accounts
 from lotwise.tables.intake.load import Intake, PathIntake
 from lotwise.tables.intake.remedies import (
-    entry_of,
     merged,
     one_line,
     option_remedies,
+    place_of,
     remedy_lines,
     toml_lines,
 )
@@ -47,6 +47,7 @@ class _Entry:
     remedies: list[Remedy] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
+    also: dict[str, dict[str, Any]] = field(default_factory=dict)
     is_guessed: bool = False
     is_hopeless: bool = False  # no suggestion can be tried
 
@@ -84,7 +85,7 @@ class Draft:
             if entry.is_hopeless:
                 settings.ignore.append(place.label)
             else:
-                settings.entries.append((entry.source.table, _taken(_place_of(entry.source), entry.remedies)))
+                settings.entries.append((entry.source.table, _taken(place_of(entry.source), entry.remedies)))
         return settings
 
     def _learn(self, intake: PathIntake, errors: list[str]) -> None:
@@ -95,6 +96,7 @@ class Draft:
             assert source.place
             entry = self._entries.setdefault(source.place, _Entry(source))
             entry.source = source
+            entry.also |= source.also
             entry.is_guessed |= source.is_guessed
             entry.remedies += [each for each in source.remedies if each not in entry.remedies]
             entry.columns = entry.columns or columns.get(str(source.place), {})
@@ -137,7 +139,7 @@ class Draft:
         return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
     def _block(self, entry: _Entry) -> list[str]:
-        source, place = entry.source, _place_of(entry.source)
+        source, place = entry.source, place_of(entry.source)
         assert source.place
         # Next week's export will have another date in its name.
         pattern = re.sub(r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_ T]?\d[-_.\d]*\d)?", "*", place["file"])
@@ -161,14 +163,13 @@ class Draft:
         sites = [heading for heading, use in entry.columns.items() if use == "site"]
         if sites and not any("where" in remedy.settings for remedy in remedies):
             remedies.append(Remedy({"where": {sites[0]: ["?"]}}, "to plan only some sites"))
-        return lines + _commented(remedy_lines({}, remedies))
+        lines += _commented(remedy_lines({}, remedies))
+        for table, said in entry.also.items():
+            lines += _commented([f"[[{table}]]", *toml_lines(place | said)])
+        return lines
 
     def _short(self, error: str) -> str:
         return error.replace(f"{self._path}/", "")
-
-
-def _place_of(source: Source) -> dict[str, Any]:
-    return {key: value for key, value in entry_of(source).items() if key in ("file", "sheet")}
 
 
 def _taken(settings: dict[str, Any], remedies: list[Remedy]) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def core_word(name: str) -> str:
 
 
 def table_named(name: str) -> Named | None:
-    for word, is_plain in ((plain_word(name), True), (core_word(name), False)):
+    for word, is_plain in ((full_word(name), True), (plain_word(name), False), (core_word(name), False)):
         if word in _tables():
             return Named(_tables()[word], word, is_plain)
     return None

@@ -77,10 +77,11 @@ class Finder:
             others = self._take_named(self._files())
             self._join_by_name(others)
             others = [place for file in others for place in self._sheets(file) or [file]]
-            if not self._has_need() or any(
-                source.place and source.place.sheet for source in self.sources[:told]
-            ):
+            if not self._has_need():
                 others = self._take_named(others)
+            for source in self.sources[:told]:
+                if source.place and "sheet" in source.said:
+                    self._take_named(self._sheets(source.place._replace(sheet=None)))
             others += [
                 sheet
                 for file in self._used()

@@ -16,6 +16,7 @@ from lotwise.tables.intake.settings_file import SettingsFile, read_settings
 from lotwise.tables.intake.source import Remedy, Source
 from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.session import check_option, option
 from lotwise.tables.reading.sources import Shelf
 
 
@@ -50,25 +51,21 @@ class Intake:
 
 
 class PathIntake(Intake):
-    """The same from a path, in two steps, so that what was found is at hand even if it is refused."""
+    """The same from a folder, a workbook or a demand file. What was found is at hand even if it is refused.
+
+    `options` names every keyword of the caller, with None for those not given. They and the keywords of
+    `plan` are what the settings file may set.
+    """
 
     def __init__(self, path: Path, options: Mapping[str, Any], settings: SettingsFile | None = None) -> None:
         self.settings = settings or read_settings(path, options.get("settings"))
         self.settings.check_options(options)
-        merged = {
-            name: self.settings.options.get(name) if value is None else value
-            for name, value in options.items()
+        self._from_file = {
+            name: value for name, value in self.settings.options.items() if options.get(name, "") is None
         }
-        super().__init__(merged, _reading(merged))
+        super().__init__({**options, **self._from_file}, Reading())
         self._path = path
-        self._begin()
-
-    def _begin(self) -> None:
-        self.parts = []
-        self.finder = Finder(self._path, self.settings, self.reading)
-        self.reading.advice = lambda errors: advice(
-            self.remedies(errors), self.finder.sources, str(self.settings.path), self.settings.ignore
-        )
+        self.finder = Finder(path, self.settings, self.reading)
 
     def remedies(self, errors: list[str]) -> list[Remedy]:
         """Those for the top level of the settings file."""
@@ -77,29 +74,34 @@ class PathIntake(Intake):
 
     def load(self) -> "PathIntake":
         try:
-            self._load_once()
+            self._load_once(b"")
         except InputError:
             if not self.reading.has_changed_its_guess:
                 raise
         if self.reading.has_changed_its_guess:
             # A later file showed the code page, and the item codes of all must match.
-            self.reading, earlier = _reading(self.options), self.reading
-            self.reading.encoded_text = earlier.encoded_text
-            self._begin()
-            self._load_once()
+            self._load_once(self.reading.encoded_text)
         return self
 
-    def _load_once(self) -> None:
+    def _load_once(self, encoded_text: bytes) -> None:
+        try:
+            self.parts, self.reading = [], _reading(self.options)
+        except InputError as error:
+            raise InputError("\n  ".join([str(error), *self._origins([str(error)])])) from None
+        self.reading.encoded_text, self.reading.advice = encoded_text, self._advice
+        self.finder = Finder(self._path, self.settings, self.reading)
         self.files = tuple(self.finder.find().files)
         self.read(self.finder.sources, self.finder.shelf)
 
+    def _advice(self, errors: list[str]) -> list[str]:
+        return self._origins(errors) + advice(self.remedies(errors), self.finder.sources, self.settings)
+
+    def _origins(self, errors: list[str]) -> list[str]:
+        names = [name for name in self._from_file if any(option(name) in error for error in errors)]
+        return [f"note: {self.settings.path} sets {' and '.join(names)}"] if names else []
+
 
 def load_path(path: Path, options: Mapping[str, Any]) -> Intake:
-    """Reads a folder, a workbook or a demand file, as its settings file says.
-
-    `options` names every keyword of the caller, with None for those not given. They and the keywords of
-    `plan` are what the settings file may set.
-    """
     return PathIntake(path, options).load()
 
 
@@ -113,6 +115,7 @@ def load_frames(sources: Mapping[str, Any], options: Mapping[str, Any]) -> Intak
 
 
 def _reading(options: Mapping[str, Any]) -> Reading:
+    check_option("bucket", options.get("bucket"), ("day", "week", "month", "number"))
     return Reading(**{name: options.get(name) for name in ("date_order", "decimal", "encoding")})
 
 

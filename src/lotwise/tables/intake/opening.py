@@ -17,6 +17,8 @@ from lotwise.tables.reading.session import listed, nearest, quoted
 from lotwise.tables.reading.sources import Shelf, load_cells
 from lotwise.tables.reading.spec import plain_word
 
+_LABELS = ("order", "name", "description", "supplier", "customer", "list_id", "value", "family")
+
 
 def open_cells(source: Source, shelf: Shelf, reading: Reading) -> Cells:
     if source.place is None:
@@ -47,10 +49,26 @@ def require_header(source: Source, cells: Cells) -> None:
         guesses = {name: _likeliest(spec[name], free) for name in header.missing}
         source.suggest({"columns": guesses}, "your own headings")
         source.may_be_ignored = True
+    if header.fits:
+        _settle_rivals(cells)
     for name, positions in header.rivals.items():
         first, *others = map(header.name, positions)
         source.suggest({"columns": {name: first}}, f"or {listed(others, len(others))} for {name}")
     check_header(cells, spec)
+
+
+def _settle_rivals(cells: Cells) -> None:
+    """Of rivals, blank ones give way. The first of the rest is taken if they agree, or only label things."""
+    header = cells.header
+    for name, positions in list(header.rivals.items()):
+        filled = [position for position in positions if cells.columns[position].count()] or positions[:1]
+        first = cells.columns[filled[0]]
+        if name in _LABELS or all(cells.columns[position].equals(first) for position in filled[1:]):
+            header.columns[name] = filled[0]
+            header.outranked |= {
+                position: name for position in header.rivals.pop(name) if position != filled[0]
+            }
+            header.outranked.pop(filled[0], None)
 
 
 def _likeliest(column: Column, headings: list[str]) -> str:

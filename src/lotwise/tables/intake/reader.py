@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from lotwise.tables.intake.bom_layouts import name_columns
 from lotwise.tables.intake.bom_lines import read_bom_lines
@@ -83,6 +84,9 @@ def _read_plainly(extract: Extract) -> list[tuple[str, Table]]:
         _refuse_unusable_places(extract)
     examine_columns(extract)
     table = extract.convert()
+    if extract.source.said.get("repeats") == "once" and len(table):
+        cells = {name: labels.codes for name, labels in table.texts.items()} | table.values
+        table = table.leave_out(~pl.DataFrame(cells).hash_rows().is_first_distinct().to_numpy(), "repeated")
     if "price_unit" in table:
         per = table.numbers("price_unit", 1)
         for column in {"value", "average_value", "unit_cost"} & table.values.keys():

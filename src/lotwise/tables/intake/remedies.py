@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+from lotwise.tables.intake.settings_file import SettingsFile
 from lotwise.tables.intake.source import Remedy, Source
 
 # For each option that a refusal may ask for, a value to show and the others that there are.
@@ -34,15 +35,20 @@ def option_remedies(errors: Iterable[str], has_values: bool = False) -> list[Rem
     return asked
 
 
-def advice(general: list[Remedy], sources: list[Source], settings: str, ignored: list[str]) -> list[str]:
+def advice(general: list[Remedy], sources: list[Source], settings: SettingsFile) -> list[str]:
     """What follows the errors: lines that can be pasted into the settings file as they are."""
-    blocks = [remedy_lines({"ignore": ignored} if ignored else {}, general)]
+    blocks = [remedy_lines({"ignore": settings.ignore}, general)]
     for source in sources:
         if source.place and (source.remedies or source.is_guessed):
             head = f"[[{source.table}]]" + ("  # in place of the present entry" if source.said else "")
             remedied = {key for remedy in source.remedies for key in remedy.settings}
-            kept = {key: value for key, value in entry_of(source).items() if key not in remedied}
+            kept = {
+                key: value for key, value in (place_of(source) | source.said).items() if key not in remedied
+            }
             blocks.append([head, *toml_lines(kept), *remedy_lines(source.said, source.remedies)])
+            blocks += [
+                [f"[[{table}]]", *toml_lines(place_of(source) | said)] for table, said in source.also.items()
+            ]
             if source.may_be_ignored:
                 blocks[-1] += [
                     f"# or, above all entries, {line}"
@@ -50,16 +56,15 @@ def advice(general: list[Remedy], sources: list[Source], settings: str, ignored:
                 ]
     lines = [f"  {line}" for block in blocks for line in block]
     return (
-        [f"These lines in {settings} would settle it, if they are true of your data:", *lines]
+        [f"These lines in {settings.path} would settle it, if they are true of your data:", *lines]
         if lines
         else []
     )
 
 
-def entry_of(source: Source) -> dict[str, Any]:
+def place_of(source: Source) -> dict[str, Any]:
     assert source.place
-    place = {"file": source.place.file} | ({"sheet": source.place.sheet} if source.place.sheet else {})
-    return place | source.said
+    return {"file": source.place.file} | ({"sheet": source.place.sheet} if source.place.sheet else {})
 
 
 def remedy_lines(present: Mapping[str, Any], remedies: list[Remedy]) -> list[str]:

@@ -48,7 +48,7 @@ _ENTRY = {
     "valid_on": "2027-03-01",
     "repeats": '"once" or "add"',
 }
-_OF_BOM = ("valid_on", "repeats")
+_ONLY_FOR = {"valid_on": ("bom",), "repeats": ("bom", "items")}
 
 
 @dataclass
@@ -146,7 +146,7 @@ class _Entry:
             raise InputError(
                 f'{self._where} is {entry!r}; write [[{self._spec.name}]], and file = "..." below it'
             )
-        keys = [key for key in _ENTRY if self._spec.name == "bom" or key not in _OF_BOM]
+        keys = [key for key in _ENTRY if self._spec.name in _ONLY_FOR.get(key, SPECS)]
         for key in entry:
             if key not in keys:
                 hint = (

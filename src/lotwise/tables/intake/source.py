@@ -55,6 +55,7 @@ class Source:
     lenders: list[Lender] = field(default_factory=list)
     is_guessed: bool = False  # its name does not say which table it holds
     may_be_ignored: bool = False  # it is refused, and may be no table at all
+    also: dict[str, dict[str, Any]] = field(default_factory=dict)  # entries that other tables may want for it
     remedies: list[Remedy] = field(default_factory=list)
 
     def suggest(

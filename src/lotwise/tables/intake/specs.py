@@ -135,6 +135,8 @@ STOCK = _spec(
     *_texts("site warehouse unit"),
     *map(_of_line, OF_STOCKED_ITEMS),
 )
+# What an operation, joined to its lines, says of the item that it makes.
+OF_OPERATIONS = (Column("make_lead_time", measure="duration"), *_LOTS)
 BOM = _spec(
     "bom",
     Column("parent", "text", required=True, stand_ins=("level", "position", "operation")),
@@ -144,6 +146,7 @@ BOM = _spec(
     Column("component_quantity", measure="quantity"),
     Column("base_quantity", measure="quantity", unit_columns=("base_unit",)),
     Column("unit_factor"),
+    *OF_OPERATIONS,
     *_texts("unit component_unit base_unit level position operation valid_from valid_to site list_id"),
     Column("default", "choice", choices=_YES_OR_NO),
     *_texts("version revision active status closed type", repeats=True),

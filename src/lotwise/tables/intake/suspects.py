@@ -40,7 +40,7 @@ def _suspect(extract: Extract, position: int) -> dict[str, Any] | None:
         if (
             (table in tables or (table in ORDER_TABLES and "orders" in tables))
             and re.search(rf"\b(?:{suspect['words']})\b", heading)
-            and (not is_harmless or only == "splits")
+            and (not is_harmless or suspect.get("always", only == "splits"))
             and not any(name in extract for name in suspect.get("columns", ()))
             and not ("beside" in suspect and _is_beside(extract, suspect["beside"]))
             and _matters(extract, position, only, _neutral(suspect))
@@ -76,6 +76,16 @@ def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
         f"this looks like {suspect['meaning']}, and so may change the plan, but is not understood; "
         f"it holds {listed(found, len(found), shown=4)}",
     )
+    if suspect.get("of_items"):
+        extract.source.suggest({"ignore": [heading]}, "here, since the entry below reads it")
+        columns = {"item": extract.header.name(extract.header.columns["component"])}
+        others = [
+            extract.header.name(at)
+            for name, at in extract.header.columns.items()
+            if name != "component" and at not in extract.header.added
+        ]
+        extract.source.also = {"items": {"columns": columns, "ignore": others, "repeats": "once"}}
+        return
     name = next((name for name in suspect.get("columns", ()) if name in extract.spec), None)
     instead: dict[str, Any] | None = None
     if name:

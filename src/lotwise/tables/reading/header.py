@@ -155,7 +155,12 @@ def _match_names(header: Header, spec: Spec) -> None:
 
 def _claims(heading: str, spec: Spec) -> list[tuple[int, int]]:
     if claims := spec.claims.get(full_word(heading)) or spec.claims.get(plain_word(heading)):
-        return claims
+        # "% delivered" gives way to a quantity.
+        is_share = "%" in heading
+        return [
+            (rank + _WITH_UNIT * (is_share and spec.columns[number].measure == "quantity"), number)
+            for rank, number in claims
+        ]
     for word in without_units(heading):
         if claims := [
             (rank + _WITH_UNIT, number)
