@@ -94,6 +94,12 @@ def features_of(owner: Any, signs: Signs) -> Ints:
     return features
 
 
+def beyond(owner: Any, signs: Signs, supported: Feature) -> Flags:
+    """The items with some other feature. The supported ones are not looked at, which keeps this quick."""
+    bits = int(supported)
+    return features_of(owner, {one: sign for one, sign in signs.items() if not int(one) & bits}) != 0
+
+
 def has(features: Ints, any_of: Feature) -> Flags:
     return features & int(any_of) != 0
 

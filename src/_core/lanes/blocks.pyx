@@ -93,4 +93,7 @@ cdef int next_model(const Items* items, Py_ssize_t i, int model) noexcept nogil:
 
 
 cdef inline bint _has(const Items* items, Strided table, Py_ssize_t i, double neutral) noexcept nogil:
-    return table.first != NULL and not is_always(row_of(table, i), items.periods, neutral)
+    if table.first == NULL:
+        return False
+    cdef Series values = row_of(table, i)
+    return values.first[0] != neutral or values.step and not is_always(values, items.periods, neutral)

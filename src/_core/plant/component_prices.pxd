@@ -11,6 +11,8 @@ cdef struct ComponentPrices:
     double* fee  # may be NULL
 
 
+cdef void charged_costs(const Network* net, Py_ssize_t i, ComponentPrices prices, double* unit,
+                        double* setup) noexcept nogil
 cdef void charge_components(const Network* net, Py_ssize_t i, ComponentPrices prices, Item* item,
                             Desk* desk) noexcept nogil
 cdef void find_prices(const Network* net, Py_ssize_t i, const unsigned char* orders,

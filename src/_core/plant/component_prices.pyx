@@ -7,7 +7,9 @@ That is exact without stock, lots and rules; with them it is an estimate, and pl
 """
 
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
+from lotwise._core.common.branchless cimport only_if
 from lotwise._core.plant.item_sizing cimport Desk, has_lots
 from lotwise._core.plant.network cimport Network, add_at_due, floats, open_network, row
 from lotwise._core.single.item cimport Item, Series, at
@@ -16,13 +18,22 @@ from lotwise._core.single.rules cimport LOT_FOR_LOT
 import numpy as np
 
 
+cdef inline void _spread(Series values, Py_ssize_t periods, double* to) noexcept nogil:
+    cdef double value = values.first[0]
+    cdef Py_ssize_t t
+    if values.step:
+        memcpy(to, values.first, periods * sizeof(double))
+    else:
+        for t in range(periods):
+            to[t] = value
+
+
 cdef inline void _order_prices(const Network* net, Py_ssize_t i, ComponentPrices prices, double* unit,
                                double* setup) noexcept nogil:
     """The cost of a unit and of an order in each period, components included."""
-    cdef Series own_unit = row(net.unit, i), own_setup = row(net.setup, i)
-    cdef Py_ssize_t t, line, first
-    for t in range(net.periods):
-        unit[t], setup[t] = at(own_unit, t), at(own_setup, t)
+    cdef Py_ssize_t line, first
+    _spread(row(net.unit, i), net.periods, unit)
+    _spread(row(net.setup, i), net.periods, setup)
     for line in range(net.components.first[i], net.components.first[i + 1]):
         first = net.components.other[line] * net.periods
         add_at_due(net, i, net.components.quantity[line], prices.price + first, unit)
@@ -30,16 +41,22 @@ cdef inline void _order_prices(const Network* net, Py_ssize_t i, ComponentPrices
             add_at_due(net, i, 1, prices.fee + first, setup)
 
 
-cdef void charge_components(const Network* net, Py_ssize_t i, ComponentPrices prices, Item* item,
-                            Desk* desk) noexcept nogil:
+cdef void charged_costs(const Network* net, Py_ssize_t i, ComponentPrices prices, double* unit,
+                        double* setup) noexcept nogil:
+    """The unit and setup costs under which the item's cheapest plan is its best response."""
     cdef double lowest = 0
     cdef Py_ssize_t t
-    _order_prices(net, i, prices, desk.unit, desk.setup)
+    _order_prices(net, i, prices, unit, setup)
     if has_lots(net, i):  # a surplus must not pay
         for t in range(net.periods):
-            lowest = min(lowest, desk.unit[t])
-        for t in range(net.periods):
-            desk.unit[t] -= lowest
+            lowest = min(lowest, unit[t])
+        for t in range(net.periods if lowest else 0):
+            unit[t] -= lowest
+
+
+cdef void charge_components(const Network* net, Py_ssize_t i, ComponentPrices prices, Item* item,
+                            Desk* desk) noexcept nogil:
+    charged_costs(net, i, prices, desk.unit, desk.setup)
     item.unit, item.setup = Series(desk.unit, 1), Series(desk.setup, 1)
 
 
@@ -50,6 +67,7 @@ cdef void find_prices(const Network* net, Py_ssize_t i, const unsigned char* ord
     cdef double* fee = prices.fee + i * net.periods
     cdef Series holding = row(net.holding, i)
     cdef double held = INFINITY, stock = net.initial_stock[i]
+    cdef bint is_lot_for_lot = net.rule[i] == LOT_FOR_LOT
     cdef Py_ssize_t t, first_order = 0, stocked = 0
     _order_prices(net, i, prices, price, fee)
 
@@ -65,12 +83,10 @@ cdef void find_prices(const Network* net, Py_ssize_t i, const unsigned char* ord
         fee[t] = fee[t] if fee[t] < INFINITY else 0  # in a closed period, the ceilings decide
 
     for t in range(first_order, net.periods):
-        if orders[t]:
-            held, fee[t] = price[t] if net.rule[i] == LOT_FOR_LOT else min(held, price[t]), 0
-        elif net.rule[i] == LOT_FOR_LOT and fee[t] < INFINITY:
-            held = price[t]
+        if is_lot_for_lot and (orders[t] or fee[t] < INFINITY):
+            held, fee[t] = price[t], only_if(not orders[t], fee[t])
         else:
-            fee[t] = 0
+            held, fee[t] = min(held, price[t] + only_if(not orders[t], INFINITY)), 0
         price[t] = held
         held += at(holding, t)
 

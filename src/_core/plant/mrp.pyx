@@ -1,14 +1,17 @@
 """Passes down a bill of materials: sizing every item's lots, following a proposed plan, and pricing one."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from cython.parallel cimport prange, threadid
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy, memset
 
-from lotwise._core.plant.component_prices cimport ComponentPrices, charge_components
-from lotwise._core.plant.item_sizing cimport (
-    THREADED_FROM, Desk, close_desks, describe, limit, open_desks, size_lots,
+from lotwise._core.common.crew cimport Task, share_out
+from lotwise._core.lanes.block cimport MODELS, Block, Items, Left
+from lotwise._core.lanes.blocks cimport (
+    NO_MODEL, clear_blocks, fills, items_in_a_run, model_of, next_model, suits_lanes,
 )
+from lotwise._core.plant.component_prices cimport ComponentPrices, charge_components
+from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, limit, open_desks, size_lots
+from lotwise._core.plant.lane_sizing cimport items_of, size_block, sizing_scratch_bytes
 from lotwise._core.plant.network cimport Network, Table, add_load, explode, flags, floats, open_network, row
 from lotwise._core.plant.proposals cimport follow_proposal
 from lotwise._core.single.item cimport SOLVED, TOO_LARGE, Costs, Item, Outcome, Series, at
@@ -32,15 +35,29 @@ cdef Py_ssize_t BETWEEN_SIGNALS = 1 << 19  # item-periods
 
 cdef struct Pass:
     Network net
+    Py_ssize_t start  # in `net.order`, of the items being shared out
+    Desk* desks
     double* flow
     double* gross
+    unsigned char* verdict
     const double* proposal
+    # Sizing:
     ComponentPrices prices
     const unsigned char* kept
     bint revise
+    const unsigned char* in_lanes  # the items whose features the lanes read
+    int lanes
+    char* scratch
 
 
-ctypedef Verdict (*Visit)(const Pass*, Py_ssize_t, Desk*) noexcept nogil
+cdef struct Pricing:
+    Network net
+    Desk* desks
+    const double* flow
+    const double* gross
+    double* stock
+    unsigned char* setups
+    Costs* costs
 
 
 def lot_for_lot(network, double[:, ::1] flow, double[:, ::1] gross, int threads):
@@ -61,6 +78,10 @@ def size_levels(network, double[:, ::1] flow, double[:, ::1] gross, int threads,
     state.prices.price = NULL if prices is None else floats(prices)
     state.prices.fee = NULL if fees is None else floats(fees)
     state.kept, state.revise = NULL if kept is None else flags(kept), revise
+    in_lanes = network.in_lanes
+    state.in_lanes, state.lanes = flags(in_lanes), network.lanes
+    cdef char[::1] scratch = np.empty(threads * sizing_scratch_bytes(flow.shape[1], state.lanes), np.int8)
+    state.scratch = &scratch[0]
     return _descend(&state, network, flow, gross, _size, threads)
 
 
@@ -73,65 +94,65 @@ def follow(network, proposal, double[:, ::1] flow, double[:, ::1] gross, int thr
 
 def price(network, const double[:, ::1] flow, const double[:, ::1] gross, int threads):
     """A plan's stock, set-up states, (items, 5) costs and load."""
-    cdef Network net
-    open_network(&net, network)
+    cdef Pricing state
+    cdef const Network* net = &state.net
+    open_network(&state.net, network)
     shape = (net.items, net.periods)
     results = (
         np.empty(shape), np.empty(shape, bool), np.empty((net.items, 5)),
         np.zeros((net.resources, net.periods)),
     )
-    cdef double[:, ::1] stock = results[0], costs = results[2], load = results[3]
-    cdef unsigned char[:, ::1] setups = results[1]
-    cdef Desk* desks = open_desks(threads, net.periods)
+    state.flow, state.gross = &flow[0, 0], &gross[0, 0]
+    state.stock, state.setups, state.costs = floats(results[0]), flags(results[1]), <Costs*>floats(results[2])
+    cdef double* load = floats(results[3])
     cdef Py_ssize_t i
+    state.desks = open_desks(threads, net.periods)
     with nogil:
-        for i in prange(
-            net.items, num_threads=threads, schedule="static",
-            use_threads_if=net.items * net.periods >= THREADED_FROM,
-        ):
-            _price(&net, i, &flow[i, 0], &gross[i, 0], desks + threadid(), &stock[i, 0], &setups[i, 0],
-                   <Costs*>&costs[i, 0])
+        share_out(_price, &state, net.items, items_in_a_run(net.periods), threads)
         for i in range(net.items if net.resources else 0):
-            add_load(&net, i, 1, &flow[i, 0], &load[0, 0])
-    close_desks(desks, threads)
+            add_load(net, i, 1, &flow[i, 0], load)
+    close_desks(state.desks, threads)
     return results
 
 
-cdef void _price(const Network* net, Py_ssize_t i, const double* production, const double* gross, Desk* desk,
-                 double* stock, unsigned char* setups, Costs* costs) noexcept nogil:
-    cdef Item item = describe(net, i, gross, desk)
-    price_item(&item, production, &desk.work, stock, setups, costs)
-    if net.phantom[i]:
-        memset(setups, 0, net.periods)
+cdef int _price(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef const Pricing* state = <Pricing*>context
+    cdef Desk* desk = state.desks + seat
+    cdef Item item
+    cdef Py_ssize_t i, cell
+    for i in range(first, end):
+        cell = i * state.net.periods
+        item = describe(&state.net, i, state.gross + cell, desk)
+        price_item(&item, state.flow + cell, &desk.work, state.stock + cell, state.setups + cell,
+                   state.costs + i)
+        if state.net.phantom[i]:
+            memset(state.setups + cell, 0, item.periods)
+    return 0
 
 
-cdef _descend(Pass* state, network, double[:, ::1] flow, double[:, ::1] gross, Visit visit, int threads):
+cdef _descend(Pass* state, network, double[:, ::1] flow, double[:, ::1] gross, Task visit, int threads):
     """Visits a level's items in parallel: each reads its parents' rows and writes its own."""
     cdef const Network* net = &state.net
     open_network(&state.net, network)
     verdicts = np.empty(net.items, np.uint8)
     cdef unsigned char[::1] verdict = verdicts
-    state.flow, state.gross = &flow[0, 0], &gross[0, 0]
-    cdef Desk* desks = open_desks(threads, net.periods)
-    cdef Py_ssize_t position, start = 0, stop
+    state.flow, state.gross, state.verdict = &flow[0, 0], &gross[0, 0], &verdict[0]
+    state.desks, state.start = open_desks(threads, net.periods), 0
+    cdef Py_ssize_t count
     try:
-        while start < net.items:
+        while state.start < net.items:
             with nogil:
-                stop = start + 1
+                count = 1
                 while (
-                    stop < net.items and net.level[net.order[stop]] == net.level[net.order[start]]
-                    and (stop - start) * net.periods < BETWEEN_SIGNALS
+                    state.start + count < net.items and count * net.periods < BETWEEN_SIGNALS
+                    and net.level[net.order[state.start + count]] == net.level[net.order[state.start]]
                 ):
-                    stop += 1
-                for position in prange(
-                    start, stop, num_threads=threads, schedule="dynamic", chunksize=64,
-                    use_threads_if=(stop - start) * net.periods >= THREADED_FROM,
-                ):
-                    verdict[net.order[position]] = visit(state, net.order[position], desks + threadid())
-                start = stop
+                    count += 1
+                share_out(visit, state, count, items_in_a_run(net.periods), threads)
+                state.start += count
             PyErr_CheckSignals()
     finally:
-        close_desks(desks, threads)
+        close_desks(state.desks, threads)
     return verdicts
 
 
@@ -141,29 +162,88 @@ cdef Item _requirement(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nog
     return describe(&state.net, i, gross, desk)
 
 
-cdef Verdict _order_shortages(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
-    cdef Item item = _requirement(state, i, desk)
-    item.max_stock = Series(&UNLIMITED, 0)
-    if apply_rule_item(&item, LOT_FOR_LOT, 0, &desk.work, state.flow + i * item.periods) != SOLVED:
-        return UNSOLVED
-    return WITHIN_LIMITS
+cdef int _order_shortages(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef const Pass* state = <Pass*>context
+    cdef Desk* desk = state.desks + seat
+    cdef Item item
+    cdef Outcome outcome
+    cdef Py_ssize_t i
+    for i in state.net.order[state.start + first:state.start + end]:
+        item = _requirement(state, i, desk)
+        item.max_stock = Series(&UNLIMITED, 0)
+        outcome = apply_rule_item(&item, LOT_FOR_LOT, 0, &desk.work, state.flow + i * item.periods)
+        state.verdict[i] = WITHIN_LIMITS if outcome == SOLVED else UNSOLVED
+    return 0
 
 
-cdef Verdict _size(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+cdef int _size(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef const Pass* state = <Pass*>context
+    cdef Items items = items_of(&state.net, state.gross, state.flow)
+    cdef bint has_lanes = suits_lanes(items.periods, state.lanes)
+    cdef Block blocks[MODELS]
+    cdef Py_ssize_t i
+    cdef int model
+    clear_blocks(blocks)
+    for i in state.net.order[state.start + first:state.start + end]:
+        if _stands_after_exploding(state, i, state.desks + seat):
+            state.verdict[i] = UNCHANGED
+        else:
+            model = model_of(&items, i) if has_lanes and state.in_lanes[i] else NO_MODEL
+            _size_as(state, &items, blocks, model, i, seat)
+    for model in range(MODELS):
+        if blocks[model].count:
+            _size_waiting(state, &items, blocks, model, seat)
+    return 0
+
+
+cdef bint _stands_after_exploding(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+    """Writes the item's requirement, and tells whether its row of `flow` is to be kept."""
     cdef const Network* net = &state.net
-    cdef double* production = state.flow + i * net.periods
+    cdef double* gross = state.gross + i * net.periods
     cdef size_t row_bytes = net.periods * sizeof(double)
     if state.revise:
-        memcpy(desk.gross, state.gross + i * net.periods, row_bytes)
-    cdef Item item = _requirement(state, i, desk)
+        memcpy(desk.gross, gross, row_bytes)
+    explode(net, i, state.flow, gross)
     if state.kept != NULL and state.kept[i]:
-        return UNCHANGED
-    if state.revise and memcmp(desk.gross, state.gross + i * net.periods, row_bytes) == 0:
-        if _is_under(net.ceiling, i, production):
-            return UNCHANGED
+        return True
+    return (
+        state.revise and memcmp(desk.gross, gross, row_bytes) == 0
+        and _is_under(net.ceiling, i, state.flow + i * net.periods)
+    )
+
+
+cdef void _size_as(const Pass* state, const Items* items, Block* blocks, int model, Py_ssize_t i,
+                   int seat) noexcept nogil:
+    """At once if there is no model, and otherwise when the model's block is full."""
+    cdef const Network* net = &state.net
+    cdef Desk* desk = state.desks + seat
+    if model != NO_MODEL:
+        if fills(blocks + model, i):
+            _size_waiting(state, items, blocks, model, seat)
+        return
+    cdef Item item = describe(net, i, state.gross + i * net.periods, desk)
     if state.prices.price != NULL and not net.rule[i]:
         charge_components(net, i, state.prices, &item, desk)
-    return _size_or_give_way(net, i, item, desk, production)
+    state.verdict[i] = _size_or_give_way(net, i, item, desk, state.flow + i * net.periods)
+
+
+cdef void _size_waiting(const Pass* state, const Items* items, Block* blocks, int model,
+                        int seat) noexcept nogil:
+    """Empties a model's block. A plan that is optimal without the ceiling, and keeps it, stands."""
+    cdef const Network* net = &state.net
+    cdef Block* block = blocks + model
+    cdef void* scratch = state.scratch + seat * sizing_scratch_bytes(net.periods, state.lanes)
+    cdef Left left = size_block(net, items[0], block, state.prices, state.lanes, scratch)
+    cdef Py_ssize_t k, i
+    for k in range(block.count):
+        i = block.item[k]
+        if left.over_limit >> k & 1:
+            _size_as(state, items, blocks, next_model(items, i, model), i, seat)
+        elif left.given_up >> k & 1 or not _is_under(net.ceiling, i, state.flow + i * net.periods):
+            _size_as(state, items, blocks, NO_MODEL, i, seat)
+        else:
+            state.verdict[i] = WITHIN_LIMITS
+    block.count = 0
 
 
 cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk* desk,
@@ -216,12 +296,19 @@ cdef bint _is_under(Table ceiling, Py_ssize_t i, const double* production) noexc
     return True
 
 
-cdef Verdict _follow(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+cdef int _follow(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef const Pass* state = <Pass*>context
     cdef const Network* net = &state.net
-    cdef double* production = state.flow + i * net.periods
-    cdef Item item = _requirement(state, i, desk)
-    if net.rule[i]:
-        return _size_or_give_way(net, i, item, desk, production)
-    if follow_proposal(net, i, &item, desk, state.proposal + i * net.periods, production):
-        return WITHIN_LIMITS
-    return UNSOLVED
+    cdef Desk* desk = state.desks + seat
+    cdef double* production
+    cdef Item item
+    cdef Py_ssize_t i
+    for i in net.order[state.start + first:state.start + end]:
+        item, production = _requirement(state, i, desk), state.flow + i * net.periods
+        if net.rule[i]:
+            state.verdict[i] = _size_or_give_way(net, i, item, desk, production)
+        elif follow_proposal(net, i, &item, desk, state.proposal + i * net.periods, production):
+            state.verdict[i] = WITHIN_LIMITS
+        else:
+            state.verdict[i] = UNSOLVED
+    return 0

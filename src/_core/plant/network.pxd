@@ -6,6 +6,10 @@ from lotwise._core.single.item cimport Series, at
 from lotwise._core.single.lot_terms cimport LotTerms, order_count
 
 
+cdef extern from "common/scaled_rows.h" nogil:
+    void add_scaled(double* to, double factor, const double* row, Py_ssize_t count)
+
+
 cdef struct Table:
     # A value by item and period; step 0 repeats an item's one value.
     const double* first
@@ -95,8 +99,7 @@ cdef inline void add_at_release(const Network* net, Py_ssize_t i, double factor,
     cdef Py_ssize_t t, lead = min(net.lead_time[i], net.periods)
     for t in range(lead):
         by_release[0] += factor * by_due[t]
-    for t in range(net.periods - lead):
-        by_release[t] += factor * by_due[t + lead]
+    add_scaled(by_release, factor, by_due + lead, net.periods - lead)
 
 
 cdef inline void add_at_due(const Network* net, Py_ssize_t i, double factor, const double* by_release,
@@ -105,5 +108,4 @@ cdef inline void add_at_due(const Network* net, Py_ssize_t i, double factor, con
     cdef Py_ssize_t t, lead = min(net.lead_time[i], net.periods)
     for t in range(lead):
         by_due[t] += factor * by_release[0]
-    for t in range(net.periods - lead):
-        by_due[t + lead] += factor * by_release[t]
+    add_scaled(by_due + lead, factor, by_release, net.periods - lead)

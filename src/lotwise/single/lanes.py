@@ -5,7 +5,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from lotwise._core.lanes.batch import serves, solve_in_lanes
-from lotwise._features import LOT_LIMITS, OF_A_PROBLEM, Feature, features_of
+from lotwise._features import LOT_LIMITS, OF_A_PROBLEM, Feature, beyond
 from lotwise._simd import vector_lanes
 from lotwise._threads import interruptible, thread_count
 from lotwise._types import Floats
@@ -16,7 +16,6 @@ from lotwise.single.solution import COST_KINDS, Solution
 
 # What the kernel reads. It leaves an item whose mix of these it cannot solve.
 _READ = Feature.MIN_STOCK | Feature.MAX_STOCK | Feature.BACKLOG_COST | Feature.STARTUP_COST | LOT_LIMITS
-_UNREAD = {feature: sign for feature, sign in OF_A_PROBLEM.items() if feature not in _READ}
 
 # In item-periods, of some nanoseconds each:
 _WORK_FOR_A_THREAD = 25_000
@@ -33,7 +32,7 @@ class LanesKernel:
 
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self._problem, self._threads, self._lanes = problem, threads, vector_lanes()
-        self._unserved = features_of(problem, _UNREAD) != 0
+        self._unserved = beyond(problem, OF_A_PROBLEM, _READ)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return LanesKernel, (self._problem, self._threads)  # another machine may have other instruction sets

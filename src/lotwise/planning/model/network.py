@@ -5,11 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from lotwise._features import OF_A_PLANT, features_of
-from lotwise._types import Floats, Ints
+from lotwise._features import LOT_LIMITS, OF_A_PLANT, SETUPS, STOCKS, STRUCTURE, Feature, beyond, features_of
+from lotwise._simd import vector_lanes
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.plant import Plant
+
+# What the lanes read, and what has no say in an item's own lots.
+_IN_LANES = (
+    STOCKS | SETUPS | STRUCTURE | LOT_LIMITS | Feature.MAX_STOCK | Feature.BACKLOG_COST | Feature.FAMILY
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +60,15 @@ class Network:
     def features(self) -> Ints:
         """Each item's, as the bits of `Feature`."""
         return features_of(self.plant, OF_A_PLANT)
+
+    @cached_property
+    def in_lanes(self) -> Flags:
+        """The items that may be sized in the lanes of a vector."""
+        return ~beyond(self.plant, OF_A_PLANT, _IN_LANES)
+
+    @property
+    def lanes(self) -> int:
+        return vector_lanes()
 
     @cached_property
     def families(self) -> Families:
