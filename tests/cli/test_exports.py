@@ -2,7 +2,10 @@
 
 import typer
 
-from lotwise.cli import app
+from lotwise.cli.option_groups import expand_option_groups
+from lotwise.cli.plan import plan
+from lotwise.tables.intake.settings_file import read_settings
+from lotwise.tables.plants.read import path_options
 from tests.tables.intake.exports import write
 
 FILES = {
@@ -87,11 +90,10 @@ def test_flags_override_the_settings_file(lotwise, tmp_path):
     assert "lotwise.toml: method: 'best' is not one of" in lotwise("plan", "plant").err
 
 
-def test_every_flag_of_plan_is_a_key(lotwise, tmp_path):
-    from lotwise.tables.intake.settings_file import read_settings
-    from lotwise.tables.plants.read import path_options
-
-    flags = [flag.opts[0] for flag in typer.main.get_command(app).commands["plan"].params]
+def test_every_flag_of_plan_is_a_key(tmp_path):
+    app = typer.Typer(add_completion=False)
+    app.command()(expand_option_groups(plan))
+    flags = [flag.opts[0] for flag in typer.main.get_command(app).params]
     keys = {flag[2:].replace("-", "_") for flag in flags if flag.startswith("--")} - {"settings"}
     settings = read_settings(write(tmp_path, "".join(f"{key} = 1\n" for key in keys)))
     settings.check_options(path_options({}))
