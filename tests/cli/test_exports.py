@@ -30,7 +30,7 @@ def test_the_draft_marks_what_is_open_and_its_suggestions_settle_it(lotwise, tmp
         assert expected in draft
     assert lotwise("plan", ".").code == 2
 
-    for key in ("bucket", "setup_cost", "holding_cost", "words", "ignore"):
+    for key in ("bucket", "setup_cost", "holding_cost", "words", "columns"):
         draft = draft.replace(f"\n# {key} =", f"\n{key} =")
     write(tmp_path, draft)
     (tmp_path / "Open sales orders 2027-03-01.csv").rename(tmp_path / "Open sales orders 2027-03-08.csv")

@@ -2,7 +2,7 @@
 
 A case damages a small plant and reads it. The result must be a plant that keeps its invariants or an
 InputError, and it must come quickly. For text files, the plant or the refusal must not depend on whether
-polars or the standard library split the lines.
+polars or the standard library split the lines. Odd cases are those of `fuzz_exports`.
 """
 
 import argparse
@@ -24,6 +24,7 @@ import polars as pl
 
 import lotwise as lw
 from lotwise.tables.reading import csv_file
+from tests.tables import fuzz_exports
 from tests.tables.plant_checks import assert_invariants, contents, write_workbook
 
 SLOW_SECONDS = 5
@@ -223,9 +224,28 @@ def outcome(read, *args, **kwargs):
     return contents(plant)
 
 
+def run_exports_case(rng):
+    tables = fuzz_exports.sound_exports(rng)
+    for _ in range(rng.randrange(4)):
+        damage_cells(rng, rng.choice(list(tables.values())), WORDS + fuzz_exports.WORDS * 2)
+    with tempfile.TemporaryDirectory() as name, warnings.catch_warnings(action="error"):
+        folder = Path(name)
+        for table, rows in tables.items():
+            with (folder / f"{table}.csv").open("w", encoding="utf-8", newline="") as file:
+                csv.writer(file).writerows(rows)
+        if rng.random() < 0.5:
+            settings = fuzz_exports.random_settings(rng, tables)
+            (folder / "lotwise.toml").write_bytes(
+                damage_bytes(rng, settings) if rng.random() < 0.1 else settings
+            )
+        return fuzz_exports.check_exports(rng, folder)
+
+
 def run_case(number):
     """Whether the case gave a plant. Raises on a fault."""
     rng = random.Random(number)
+    if number % 2:
+        return run_exports_case(rng)
     tables = sound_tables(rng)
     write = rng.choice((write_text, write_text, write_text, write_sheets, write_parquet, None))
     for _ in range(rng.randrange(4)):

@@ -32,7 +32,8 @@ def with_settings_file(command: Callable[..., None]) -> Callable[..., None]:
                 try:
                     values[flag.name] = flag.process_value(context, str(settings.options[key]))
                 except typer.BadParameter as error:
-                    raise InputError(f"{settings.path}: {key}: {error.message}") from None
+                    cause = error.message.removeprefix("Value error, ")
+                    raise InputError(f"{settings.path}: {key}: {cause}") from None
         command(**values)
 
     context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)

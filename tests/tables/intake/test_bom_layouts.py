@@ -25,6 +25,7 @@ def components(folder, bom, demand=ONE_A, **others):
         "Lvl,Item,Qty| 1,CART,| 2,WHEEL,4| 3,BEARING,2",
         "Explosion level,Component,Qty| 0,CART,1| .1,WHEEL,4| ..2,BEARING,2",
         "ITEM NO.,PART NUMBER,DESCRIPTION,QTY.| 1,CART,Cart,1| 1.1,WHEEL,Wheel,4| 1.1.1,BEARING,Bearing,2",
+        "Level,Part Number,Rev,Material,Qty| 0,CART,A,,1| 1,WHEEL,B,Steel,4| 2,BEARING,A,Brass,2",
         "Pos,Part,Qty| 1,CART,1| 1.1,WHEEL,4| 1.1.1,BEARING,2",
         "Top assembly,Level,Component,Qty| CART,1,WHEEL,4| CART,2,BEARING,2",
         "level,parent,component,quantity| 1,CART,FRONT,1| 2,FRONT,WHEEL,2| 3,WHEEL,BEARING,2"
@@ -189,6 +190,8 @@ def test_a_change_within_the_plan_is_refused(tmp_path):
         ("parent,component,qty| A,MILK,10| A,SKIM,-9", "column qty: '-9' is negative, as for a by-product"),
         ("parent,component,qty,fixed qty| A,CAT,2,yes| A,X,1,no", "column fixed qty: this looks like"),
         ("parent,component,qty,Alt. item group| A,X,2,G| A,Y,2,G", "an alternative"),
+        ("Level,Part,State,Qty| 0,A,Released,1| 1,X,Draft,2", "no other version replaces"),
+        ("parent,version,status,component,qty| A,1,Draft,X,2", "no other version replaces"),
         ("parent,component,qty,Yield %| A,X,2,90", "a yield"),
         ("parent,component,qty,valid to| A,X,2,2001-01-01", "on a day that the periods do not tell"),
         ("parent,component,qty,valid from| A,X,2,2001-01-01| A,X,3,2002-01-01", "does it replace the first?"),

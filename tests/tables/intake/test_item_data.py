@@ -92,11 +92,11 @@ def test_a_maximum_stock_of_zero_is_a_limit_until_the_settings_say_otherwise(tmp
         ("Safety", "20"),
     ],
 )
-def test_a_column_that_may_change_the_plan_is_refused_until_it_is_ignored(heading, cell, tmp_path):
-    assert f"column {heading}: this looks like" in take_advice(
-        write(tmp_path, demand=ONE_A, items=f"item,{heading}| A,{cell}")
-    )
+def test_a_column_that_may_change_the_plan_is_refused_until_it_is_settled(heading, cell, tmp_path):
+    write(tmp_path, demand=ONE_A, items=f"item,{heading}| A,{cell}")
+    assert f"column {heading}: this looks like" in take_advice(tmp_path)
     assert read(tmp_path).warnings == ()
+    assert ordered(write(tmp_path, f'[items]\nignore = "{heading}"')) == {"A": 10}
 
 
 def test_harmless_columns_and_those_that_say_nothing(tmp_path):

@@ -49,6 +49,12 @@ def test_an_unknown_status_lists_the_words(tmp_path):
     assert ordered(write(tmp_path, '[demand]\nwhere = { Status = "Parked" }')) == {"A": 2}
 
 
+def test_a_day_of_receipt_may_close_a_line(tmp_path):
+    write(tmp_path, demand=NEED, receipts="item,due,qty,received date| A,1,30,| A,1,9,2027-01-04")
+    assert "the day that a line was completed" in refused(tmp_path)
+    assert ordered(write(tmp_path, '[receipts]\nwhere = { "received date" = "" }')) == {"A": 70}
+
+
 def test_a_state_may_be_a_place(tmp_path):
     assert ordered(write(tmp_path, demand="item,due,qty,State| A,1,1,TX| A,1,2,Ohio")) == {"A": 3}
 

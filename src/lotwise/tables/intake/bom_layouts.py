@@ -32,6 +32,10 @@ def name_columns(extract: Extract) -> None:
             extract.is_doubtful = True
             if "parent" in extract.source.said.get("fill", ()):
                 del columns["parent"]
+    # Beside a part's number, a material is what it is made of.
+    words = [extract.word(name) for name in ("parent", "component") if name in extract and name not in chosen]
+    if len(words) == 2 and words[0] == "material" and words[1].startswith(("part", "item")):
+        del columns["parent"]
     if "position" in extract:
         if "level" not in extract and "parent" not in extract and _is_outline(extract.labels("position")):
             extract.move("position", "level")

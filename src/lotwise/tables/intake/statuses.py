@@ -4,6 +4,7 @@ import numpy as np
 
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import meanings
+from lotwise.tables.reading.session import listed
 
 _REASONS = {"closed": "closed, cancelled or inactive", "unconfirmed": "not confirmed"}
 
@@ -31,6 +32,8 @@ def leave_out_by_status(extract: Extract) -> None:
         for position in extract.header.groups.get(name, ()):
             labels = extract.labels(position)
             said = np.array([_status(word, known) or "" for word in labels.distinct], object)
+            if table == "bom" and name == "status" and _is_in_doubt(extract, position, said):
+                continue
             for status, reason in _REASONS.items():
                 is_asked_for = status == "unconfirmed" and extract.is_named_in(position, "where")
                 counts[status] += extract.leave_out(
@@ -47,6 +50,26 @@ def leave_out_by_status(extract: Extract) -> None:
             extract.refuse_words(position, words, "a status", choices)
     if said_counts := [f"{count:,} {_REASONS[status]}" for status, count in counts.items() if count]:
         extract.reading.warn(f"{extract.cells.where}: lines left out: {'; '.join(said_counts)}")
+
+
+def _is_in_doubt(extract: Extract, position: int, said: np.ndarray) -> bool:
+    """Refuses to leave out what no other version replaces: a draft may be in use, or be a part's status."""
+    labels, header = extract.labels(position), extract.header
+    is_indented = "level" in extract or "parent" not in extract
+    is_doubtful = (
+        labels.spread((said == "unconfirmed") | ((said == "closed") & is_indented), False) & extract.wanted
+    )
+    if not is_indented and (header.groups.get("version") or "list_id" in extract):
+        parent = extract.labels("parent").codes
+        is_doubtful &= ~np.isin(parent, parent[labels.spread(said == "open", False) & extract.wanted])
+    if not is_doubtful.any() or extract.is_named_in(position, "where", "words"):
+        return False
+    words = labels.keep(is_doubtful).distinct.to_list()
+    extract.refuse(
+        position, f"no other version replaces the lines that are {listed(words, len(words))}; do they count?"
+    )
+    extract.source.suggest({"words": {header.name(position): dict.fromkeys(words, "open")}}, 'or "closed"')
+    return True
 
 
 def _status(text: str, known: dict[str, str]) -> str | None:

@@ -41,12 +41,18 @@ def _suspect(extract: Extract, position: int) -> dict[str, Any] | None:
             (table in tables or (table in ORDER_TABLES and "orders" in tables))
             and re.search(rf"\b(?:{suspect['words']})\b", heading)
             and (not is_harmless or suspect.get("always", only == "splits"))
-            and not any(name in extract for name in suspect.get("columns", ()))
+            and not any(
+                _has(extract, name) for name in (*suspect.get("columns", ()), *suspect.get("given", ()))
+            )
             and not ("beside" in suspect and _is_beside(extract, suspect["beside"]))
             and _matters(extract, position, only, _neutral(suspect))
         ):
             return suspect
     return None
+
+
+def _has(extract: Extract, name: str) -> bool:
+    return name in extract or bool(extract.header.groups.get(name))
 
 
 def _neutral(suspect: dict[str, Any]) -> set[str]:
@@ -87,10 +93,11 @@ def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
         extract.source.also = {"items": {"columns": columns, "ignore": others, "repeats": "once"}}
         return
     name = next((name for name in suspect.get("columns", ()) if name in extract.spec), None)
-    instead: dict[str, Any] | None = None
     if name:
-        instead = {"columns": {name: heading}}
-    elif suspect.get("only") != "numbers":
+        extract.source.suggest({"columns": {name: heading}}, "if that is what it is", {"ignore": [heading]})
+        return
+    instead = None
+    if suspect.get("only") != "numbers":
         neutral = [cell for cell in found if cell.lower() in _neutral(suspect)]
         instead = {"where": {heading: [*neutral, ""] if neutral else found[:1]}}
     extract.source.suggest({"ignore": [heading]}, "if it changes nothing", instead)
