@@ -37,6 +37,7 @@ def check(schedule):
         _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
         _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
         _check_max_stock(schedule, stock, slack)
+        _check_shelf_life(schedule, slack)
         if not schedule.look_ahead:
             _check_need(plant, flow, gross, slack)
     overtime, overload = _check_load(schedule, released)
@@ -82,9 +83,38 @@ def fenced(plant):
 
 
 def round_up(plant, item, quantity):
-    """The smallest order of at least `quantity` that the item's lot limits allow."""
+    """The least quantity from `quantity` up that the item's lot limits allow."""
     quantity, multiple = max(quantity, plant.min_lot[item]), plant.lot_multiple[item]
-    return max(np.ceil(quantity / multiple - 1e-9), 1) * multiple if multiple else quantity
+    quantity = max(np.ceil(quantity / multiple - 1e-9), 1) * multiple if multiple else quantity
+    if quantity > plant.max_lot[item] * (1 + 1e-9):
+        return max(quantity, np.ceil(quantity / plant.max_lot[item] - 1e-8) * round_up(plant, item, 0))
+    return quantity
+
+
+def order_count(plant, production):
+    return np.where(production > 0, np.maximum(np.ceil(production / plant.max_lot[:, None] - 1e-8), 1), 0)
+
+
+def price_breaks(plant, item):
+    return [(least, price) for least, price in plant.price_breaks[item].tolist() if least < np.inf]
+
+
+def unit_prices(plant, flow):
+    prices = by_period(plant, plant.unit_cost).copy()
+    for item in np.flatnonzero(np.isfinite(plant.price_breaks[..., 0]).any(axis=1)):
+        for least, price in price_breaks(plant, item):
+            np.minimum(prices[item], price, out=prices[item], where=flow[item] >= least * (1 - 1e-8))
+    return prices
+
+
+def outlasting(schedule):
+    """(items, periods): of all that has come by each period, what is unused when the newest expires."""
+    plant, left = schedule.plant, np.zeros(schedule.flow.shape)
+    for item in np.flatnonzero(plant.shelf_life <= len(plant.periods)):
+        come = plant.initial_stock[item] + np.cumsum(schedule.flow[item] + plant.receipts[item])
+        used = np.cumsum(schedule.gross[item])[int(plant.shelf_life[item]) - 1 :]
+        left[item, : len(used)] = come[: len(used)] - used
+    return np.where(left > TOLERANCE * (1 + schedule.gross.sum(axis=1, keepdims=True)), left, 0)
 
 
 def lot_for_lot(plant, item, gross, closed):
@@ -154,7 +184,11 @@ def _require(plant, holds, rule):
 
 def _check_lots(plant, flow, slack):
     _require(plant, (flow == 0) | (flow > 1e-10), "an order is float residue")
-    _require(plant, (flow == 0) | (flow >= plant.min_lot[:, None] - slack), "an order is below min_lot")
+    smallest = np.array([round_up(plant, item, 0) for item in range(len(flow))])[:, None]
+    least = np.where(
+        order_count(plant, flow) > 1, order_count(plant, flow) * smallest, plant.min_lot[:, None]
+    )
+    _require(plant, (flow == 0) | (flow >= least - slack), "an order is below min_lot")
     multiple = plant.lot_multiple[:, None]
     nearest = np.round(flow / np.where(multiple > 0, multiple, 1)) * multiple
     _require(plant, (multiple == 0) | (abs(flow - nearest) <= slack), "an order is not a whole multiple")
@@ -163,9 +197,14 @@ def _check_lots(plant, flow, slack):
 def _check_need(plant, flow, gross, slack):
     short = np.cumsum(gross - plant.receipts, axis=1) + stock_floor(plant) - plant.initial_stock[:, None]
     surplus = flow.sum(axis=1) - np.maximum(short.max(axis=1), 0)
-    smallest = np.array([round_up(plant, item, 0) for item in range(len(flow))])
-    _require(plant, surplus <= np.maximum(smallest * (1 - 1e-10), slack[:, 0]), "built beyond need")
+    smallest = np.array([round_up(plant, item, 0) for item in range(len(flow))], float)
     last = flow[np.arange(len(flow)), -1 - (flow[:, ::-1] > 0).argmax(axis=1)]
+    for item in np.flatnonzero(np.isfinite(plant.price_breaks[..., 0]).any(axis=1)):
+        reached = [least for least, _ in price_breaks(plant, item) if least <= last[item] + slack[item, 0]]
+        smallest[item] = round_up(plant, item, max(reached, default=0))
+    _require(plant, surplus <= np.maximum(smallest * (1 - 1e-10), slack[:, 0]), "built beyond need")
+    for item in np.flatnonzero(plant.max_lot < np.inf):
+        smallest[item] = max(smallest[item], round_up(plant, item, last[item] - surplus[item]))
     forced = (surplus < plant.lot_multiple + slack[:, 0]) | (last <= smallest + slack[:, 0])
     _require(plant, forced, "the last order is larger than its need and lot limits ask")
 
@@ -175,6 +214,7 @@ def _check_lot_for_lot(plant, flow, gross, closed, slack):
     limited = (
         np.isfinite(plant.max_stock).any(axis=1) | (plant.lead_time > 1) | (plant.setup_cost == np.inf)[:, 0]
     )
+    limited |= plant.shelf_life < np.inf
     for item in np.flatnonzero((plant.rule == LOT_FOR_LOT) & ~(limited & (plant.min_lot > 0))):
         expected = lot_for_lot(plant, item, gross[item], closed[item])
         assert (abs(flow[item] - expected) <= slack[item]).all(), (
@@ -190,9 +230,18 @@ def _check_max_stock(schedule, stock, slack):
         _require(plant, stock <= allowed + slack, "stock is above its maximum")
 
 
+def _check_shelf_life(schedule, slack):
+    """It gives way only where it does in the sequential plan; for a product, also no further."""
+    plant, left = schedule.plant, outlasting(schedule)
+    if left.any():
+        allowed = outlasting(lw.plan(plant, method="sequential"))
+        allowed[plant.bom.component] = np.where(allowed[plant.bom.component].any(axis=1), np.inf, 0)[:, None]
+        _require(plant, left <= allowed + slack, "stock outlasts its shelf life")
+
+
 def _check_load(schedule, released):
     plant, routing = schedule.plant, schedule.plant.routing
-    orders = at_release(plant, schedule.production > 0)
+    orders = at_release(plant, order_count(plant, schedule.production))
     load = np.zeros(plant.capacity.shape) + (0 if plant.committed_load is None else plant.committed_load)
     np.add.at(load, routing.resource, routing.unit_time[:, None] * released[routing.item])
     np.add.at(load, routing.resource, routing.setup_time[:, None] * orders[routing.item])
@@ -224,13 +273,15 @@ def _check_cost(schedule, setup_cost, stock, overtime):
     _require(plant, ~setups | np.isfinite(setup_cost), "a machine is set up in a closed period")
     starts = setups & ~np.pad(setups, ((0, 0), (1, 0)))[:, :-1]
 
+    further = order_count(plant, schedule.production) - ordered
+
     def bill(rate, quantity):
         return float((np.where(np.isfinite(rate), rate, 0) * quantity).sum())
 
     parts = {
-        "setup": bill(setup_cost, setups),
+        "setup": bill(setup_cost, setups + further),
         "startup": bill(plant.startup_cost, starts),
-        "unit": bill(plant.unit_cost, schedule.flow),
+        "unit": bill(unit_prices(plant, schedule.flow), schedule.flow),
         "holding": bill(plant.holding_cost, np.maximum(stock, 0)),
         "backlog": bill(plant.backlog_cost, np.maximum(-stock, 0)),
         "overtime": bill(plant.overtime_cost, overtime),
@@ -244,7 +295,9 @@ def _check_cost(schedule, setup_cost, stock, overtime):
         assert abs(schedule.breakdown[name] - amount) <= slack, f"{name}: {schedule.breakdown} for {parts}"
     assert abs(schedule.cost - total) <= slack, f"the cost is {total}, not {schedule.cost}"
     least = _least_setup_bill(setup_cost, by_period(plant, plant.startup_cost), ordered)
-    assert parts["setup"] + parts["startup"] <= least + slack, "some setups are needless"
+    assert parts["setup"] + parts["startup"] <= least + bill(setup_cost, further) + slack, (
+        "some setups are needless"
+    )
 
 
 def _check_claims(schedule, overload):

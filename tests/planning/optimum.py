@@ -19,11 +19,14 @@ class Optimum:
     flow: np.ndarray
 
 
-def optimum(plant, objective="cost"):
-    """The best plan by overload, then (for `earliest`) the last due period of an order, then cost."""
+def optimum(plant, objective="cost", expiring=0.0):
+    """The best plan by overload, then (for `earliest`) the last due period of an order, then cost.
+
+    `expiring` is how much stock may outlast its shelf life, as `checker.outlasting` counts it.
+    """
     if not np.isin(plant.rule, (OPTIMIZE, LOT_FOR_LOT)).all():
         raise ValueError("only lot-for-lot and optimised items can be modelled")
-    model = _Model(plant)
+    model = _Model(plant, by_period(plant, expiring))
     overload = model.settle(model.overload)
     if objective == "earliest":
         model.settle(model.finish())
@@ -33,7 +36,7 @@ def optimum(plant, objective="cost"):
 
 
 class _Model:
-    def __init__(self, plant):
+    def __init__(self, plant, expiring):
         self.plant, self.periods = plant, range(len(plant.periods))
         self.highs = highs = highspy.Highs()
         highs.silent()
@@ -43,6 +46,8 @@ class _Model:
         self.cost, self.overload = 1.0 * highs.addVariable(ub=0), 1.0 * highs.addVariable(ub=0)
         self.flow = [[highs.addVariable() for _ in self.periods] for _ in plant.items]
         self.ordered = [[highs.addBinary() for _ in self.periods] for _ in plant.items]
+        self.count = [list(row) for row in self.ordered]  # of a period's orders
+        self.expiring = expiring
         self.release = checker.release_periods(plant)
         self.setup_cost, self.ceiling = checker.order_limits(plant, checker.plant_lot_for_lot(plant))
         self.closed = np.isinf(self.setup_cost)
@@ -55,6 +60,9 @@ class _Model:
             own = (plant.demand, plant.receipts, plant.min_stock.max(axis=1), plant.initial_stock)
             self.big[item] = 1 + sum(values[item].sum() for values in own) + checker.round_up(plant, item, 0)
             self.big[item] += sum(quantity * self.big[parent] for parent, quantity in lines)
+            self.big[item] += sum(
+                least + plant.lot_multiple[item] for least, _ in checker.price_breaks(plant, item)
+            )
             self.orders(item)
             self.stock(item, lines)
         self.families()
@@ -82,6 +90,7 @@ class _Model:
             if plant.lot_multiple[item]:
                 self.add(order == plant.lot_multiple[item] * highs.addIntegral())
             self.cost += by_period(plant, plant.unit_cost)[item, period] * order
+            self.lot_terms(item, period)
             self.add(highs.qsum(flow[: period + 1]) <= self.ceiling[item, period])
             if self.closed[item, period]:
                 self.add(order <= 0)
@@ -94,16 +103,41 @@ class _Model:
             self.cost += by_period(plant, plant.startup_cost)[item, period] * started
             was_set_up = set_up
 
+    def lot_terms(self, item, period):
+        plant, highs, order, ordered = (
+            self.plant,
+            self.highs,
+            self.flow[item][period],
+            self.ordered[item][period],
+        )
+        if plant.max_lot[item] < np.inf and not self.closed[item, period]:
+            count = self.count[item][period] = highs.addIntegral()
+            self.add(count >= ordered)
+            self.add(order <= plant.max_lot[item] * count)
+            self.add(order >= checker.round_up(plant, item, 0) * count)
+            self.cost += self.setup_cost[item, period] * (count - ordered)
+        before = by_period(plant, plant.unit_cost)[item, period]
+        for least, price in checker.price_breaks(plant, item):
+            if price < before:
+                reached, cheaper = highs.addBinary(), highs.addVariable()
+                self.add(order >= least * reached)
+                self.add(cheaper <= order)
+                self.add(cheaper <= self.big[item] * reached)
+                self.cost += (price - before) * cheaper
+                before = price
+
     def stock(self, item, lines):
         plant, highs, flow = self.plant, self.highs, self.flow[item]
         floor = checker.stock_floor(plant)[item]
-        stock, spare = plant.initial_stock[item], []
+        stock, spare, levels, needs = plant.initial_stock[item], [], [], []
         for period in self.periods:
             held, owed = highs.addVariable(), highs.addVariable(ub=0 if floor[period] >= 0 else np.inf)
             gross = sum(quantity * self.released(self.flow, parent, period) for parent, quantity in lines)
             change = flow[period] - gross + (plant.receipts - plant.demand)[item, period]
             self.add(held - owed == change + stock)
             stock = held - owed
+            levels.append(stock)
+            needs.append(gross + plant.demand[item, period])
             self.add(stock <= self.max_stock[item, period])
             self.cost += by_period(plant, plant.holding_cost)[item, period] * held
             if floor[period] >= 0:
@@ -112,11 +146,19 @@ class _Model:
             else:
                 self.cost += by_period(plant, plant.backlog_cost)[item, period] * owed
 
+        for period in self.periods:
+            if (end := period + plant.shelf_life[item]) <= len(levels):
+                self.add(levels[period] - sum(needs[period + 1 : int(end)]) <= self.expiring[item, period])
+
         # The total exceeds what period t needs by that period's spare stock and all later orders.
         beyond = [highs.qsum(flow), *(left + highs.qsum(flow[period + 1 :]) for period, left in spare)]
         smallest, step = checker.round_up(plant, item, 0), plant.lot_multiple[item]
-        self.any_of(item, *(surplus - max(smallest - STRICT, 0) for surplus in beyond))
-        if smallest > step:  # only a last order of the smallest size may leave a whole multiple or more
+        if plant.max_lot[item] < np.inf or checker.price_breaks(plant, item):
+            self.ending(item, beyond)
+        else:
+            self.any_of(item, *(surplus - max(smallest - STRICT, 0) for surplus in beyond))
+        if smallest > step and plant.max_lot[item] == np.inf and not checker.price_breaks(plant, item):
+            # only a last order of the smallest size may leave a whole multiple or more
             fitted = highs.addBinary()
             within_step = (surplus - max(step - STRICT, 0) for surplus in beyond)
             self.any_of(item, 1.0 * fitted, *within_step)
@@ -125,6 +167,27 @@ class _Model:
                 self.add(order <= smallest + self.big[item] * excuses)
         if plant.rule[item] == LOT_FOR_LOT:
             self.lot_for_lot(item, [left for _, left in spare])
+
+    def ending(self, item, beyond):
+        """A surplus is under a multiple, or under the gap beneath the last quantity."""
+        plant, highs, flow, big = self.plant, self.highs, self.flow[item], self.big[item]
+        smallest, most, step = checker.round_up(plant, item, 0), plant.max_lot[item], plant.lot_multiple[item]
+        leasts = [checker.round_up(plant, item, least) for least, _ in checker.price_breaks(plant, item)]
+        endings = [(least, least) for least in (smallest, *leasts)]  # the quantity, and the gap beneath it
+        if most < np.inf and smallest:
+            endings += [
+                (n * smallest, n * smallest - (n - 1) * most) for n in range(2, int(big / smallest) + 1)
+            ]
+        room, choices = max(step - STRICT, 0) + 0.0 * flow[0], []
+        for quantity, gap in (ending for ending in endings if ending[1] > step + STRICT):
+            for period, order in enumerate(flow):
+                choices.append(chosen := highs.addBinary())
+                self.add(order >= quantity * chosen)
+                self.add(highs.qsum(flow[period:]) <= quantity + big * (1 - chosen))
+                room = room + (gap - STRICT - max(step - STRICT, 0)) * chosen
+        if choices:
+            self.add(highs.qsum(choices) <= 1)
+        self.any_of(item, *(surplus - room for surplus in beyond))
 
     def lot_for_lot(self, item, spare):
         """An order is the least that covers its own period and the closed ones straight after it."""
@@ -152,7 +215,7 @@ class _Model:
             excess = self.highs.addVariable()
             load = sum(
                 routing.unit_time[line] * self.released(self.flow, routing.item[line], period)
-                + routing.setup_time[line] * self.released(self.ordered, routing.item[line], period)
+                + routing.setup_time[line] * self.released(self.count, routing.item[line], period)
                 for line in np.flatnonzero(routing.resource == resource)
             )
             for line in np.flatnonzero(families.resource == resource):

@@ -13,6 +13,7 @@ LINEAR = frozenset(
 MODELLED = LINEAR | {"setup_cost", "setup_time", "startup", "min_lot", "lot_multiple", "lot_for_lot"}
 EVERYTHING = MODELLED | {"rules"}
 CAPACITY = frozenset({"capacity", "overtime", "setup_time"})
+LOT_TERMS = frozenset({"max_lot", "price_breaks", "shelf_life"})
 
 _RULES = ("eoq", "periodic", "silver_meal", "least_unit_cost", "part_period", "groff")
 
@@ -26,11 +27,33 @@ def random_tables(seed, features=MODELLED, *, items=4, periods=5):
     rng = np.random.default_rng(seed)
     share = rng.choice([0.3, 0.6, 1.0])
     usual = {"bom", "setup_cost", "capacity"}
-    optional = sorted(features - {"families"})
+    optional = sorted(features - {"families"} - LOT_TERMS)
     drawn = {name for name in optional if rng.random() < (0.85 if name in usual else share)}
     size = [int(max(rng.integers(1, most + 1, 3))) for most in (items, periods)]
     tables = _Draw(rng, drawn, *size).tables()
-    return _with_families(rng, tables) if "families" in features else tables
+    tables = _with_families(rng, tables) if "families" in features else tables
+    return _with_lot_terms(rng, tables, features) if features & LOT_TERMS else tables
+
+
+def _with_lot_terms(rng, tables, features):
+    items, prices = (
+        [dict(zip(tables["items"], row, strict=True)) for row in zip(*tables["items"].values(), strict=True)],
+        [],
+    )
+    for item in items:
+        if item.get("phantom"):
+            continue
+        if "max_lot" in features and rng.random() < 0.5:
+            least = (item.get("min_lot") or 0) + (item.get("lot_multiple") or 0)
+            item["max_lot"] = least + float(rng.choice([0, 1, 2.5, 6] if least else [3, 7.5, 12]))
+        if "shelf_life" in features and rng.random() < 0.5:
+            item["shelf_life"] = int(rng.integers(1, 4))
+        if "price_breaks" in features and rng.random() < 0.5:
+            price = item["unit_cost"] = (item.get("unit_cost") or 0) + 4
+            for least in np.sort(rng.choice([4, 7.5, 10, 16, 25], rng.integers(1, 3), replace=False)):
+                price -= rng.choice([0.5, 1, 2])
+                prices.append({"item": item["item"], "min_quantity": float(least), "unit_cost": float(price)})
+    return tables | {"items": columns(items)} | ({"prices": columns(prices)} if prices else {})
 
 
 def _with_families(rng, tables):

@@ -1,10 +1,12 @@
 # The time that orders have booked on the resources, their families' setups included, and the room left.
 
+from libc.math cimport floor
 from libc.stdint cimport int64_t
 
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.plant.families cimport Families, add_setup_time, open_families
-from lotwise._core.plant.network cimport Network, release_period, slot_of
+from lotwise._core.plant.network cimport Network, orders_for, release_period, slot_of
+from lotwise._core.single.item cimport at
 
 
 cdef struct Bookings:
@@ -30,7 +32,7 @@ cdef inline void book(Bookings* booked, Py_ssize_t i, Py_ssize_t due, double ord
         return
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
         booked.load[slot_of(net, i, line, due)] += sign * (
-            net.routes.quantity[line] * order + net.setup_time[line]
+            net.routes.quantity[line] * order + net.setup_time[line] * orders_for(net, i, order)
         )
     if f >= 0:
         booked.released[f * net.periods + release] += sign
@@ -51,19 +53,33 @@ cdef inline double most_that_fits(Bookings* booked, Py_ssize_t i, Py_ssize_t due
     cdef const Families* families = &booked.families
     cdef Py_ssize_t line, f = families.of_item[i], release = release_period(net, i, due)
     cdef bint opens = f >= 0 and booked.released[f * net.periods + release] == 0
-    cdef double hours
+    cdef double hours, max_lot = at(net.lot_terms.max_lot, i)
     if opens:
         add_setup_time(families, net, f, release, 1, booked.load)
         for line in range(families.routes.first[f], families.routes.first[f + 1]):
             if _hours_left(booked, families.routes.other[line] * net.periods + release) < 0:
                 order = 0
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
-        hours = _hours_left(booked, slot_of(net, i, line, due)) - net.setup_time[line]
-        if hours < order * net.routes.quantity[line] and (net.routes.quantity[line] or net.setup_time[line]):
-            order = hours / net.routes.quantity[line] if hours > 0 else 0
+        hours = _hours_left(booked, slot_of(net, i, line, due))
+        order = _within(hours, order, net.routes.quantity[line], net.setup_time[line], max_lot)
     if opens:
         add_setup_time(families, net, f, release, -1, booked.load)
     return order
+
+
+cdef inline double _within(double hours, double order, double unit_time, double setup_time,
+                           double max_lot) noexcept nogil:
+    """As much of `order` as takes that long: full lots while they fit, and then part of one."""
+    cdef double full = 0, lots
+    if unit_time == 0 and setup_time == 0:
+        return order
+    if order > max_lot and hours > 0:
+        lots = min(floor(hours / (setup_time + unit_time * max_lot)), floor(order / max_lot))
+        full, hours = lots * max_lot, hours - lots * (setup_time + unit_time * max_lot)
+    hours -= setup_time
+    if hours >= (order - full) * unit_time and order - full <= max_lot:
+        return order
+    return full + (hours / unit_time if hours > 0 else 0)
 
 
 cdef inline double _hours_left(const Bookings* booked, Py_ssize_t slot) noexcept nogil:

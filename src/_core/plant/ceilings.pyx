@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, has_lots, open_desks
 from lotwise._core.plant.network cimport Network, explode, has_lines, last_due, open_network, row
 from lotwise._core.single.item cimport Item, at
+from lotwise._core.single.lot_terms cimport allowed_above, allowed_below, least_for_breaks
 from lotwise._core.single.netting cimport find_lowest_levels
 from lotwise._core.single.quantities cimport least_lot, residue, round_down, round_up
 
@@ -80,6 +81,8 @@ cdef void _fullest_plan(const Item* item, const double* ceiling, const double* l
     for t in range(capped):
         highest = round_down(ceiling[t], item.lot_multiple, residue(ceiling[t]))
         if highest - level >= lot - residue(highest) and at(item.setup, t) < INFINITY:
+            if highest - level > item.max_lot:
+                highest = level + allowed_below(item, highest - level, residue(highest))
             level = highest
         made[t] = level
         if level < lean[t] - residue(level):
@@ -144,14 +147,17 @@ def least_production(network):
             for t in range(net.periods):
                 level = desk.work.lowest[t]
                 if level > 0 and has_lots(&net, i):
-                    level = max(round_up(level, item.lot_multiple, desk.work.slack[t]), least_lot(&item))
+                    level = allowed_above(&item, level, desk.work.slack[t])
                 flow[i, t], made = max(level - made, 0), max(level, made)
     close_desks(desk, 1)
     return results
 
 
 def greatest_totals(network):
-    """The most that each item makes in all: its need if every parent made its most at once, plus a lot."""
+    """The most that each item makes in all: its need if every parent made its most at once, plus a lot.
+
+    Where it may buy up to a price break, that lot is the last break.
+    """
     cdef Network net
     open_network(&net, network)
     totals = np.empty(net.items)
@@ -167,8 +173,9 @@ def greatest_totals(network):
                 desk.demand[0] += net.parents.quantity[line] * total[net.parents.other[line]]
             find_lowest_levels(&item, &desk.work, not net.rule[i])  # a rule never uses backlog
             total[i] = desk.work.lowest[net.periods - 1]
-            if total[i] > 0 and item.min_lot > item.lot_multiple:
-                total[i] = round_down(total[i] + least_lot(&item), item.lot_multiple, residue(total[i]))
+            if total[i] > 0 and (item.min_lot > item.lot_multiple or item.break_count):
+                total[i] += least_for_breaks(&item, item.break_count)
+                total[i] = round_down(total[i], item.lot_multiple, residue(total[i]))
             else:
                 total[i] = round_up(total[i], item.lot_multiple, desk.work.slack[net.periods - 1])
     close_desks(desk, 1)

@@ -8,7 +8,7 @@ from lotwise._core.single.basic cimport basic_scratch_bytes
 from lotwise._core.single.dispatch cimport solve_item
 from lotwise._core.single.item cimport SOLVED, Costs, Item, Outcome, Series, at, is_always
 from lotwise._core.single.item_costs cimport price_item
-from lotwise._core.single.lot_terms cimport take_lot_terms
+from lotwise._core.single.lot_terms cimport allowed_above, breaks_reached, least_for_breaks, take_lot_terms
 from lotwise._core.single.netting cimport find_lowest_levels
 from lotwise._core.single.quantities cimport least_lot, round_up
 from lotwise._core.single.rules cimport apply_rule_item
@@ -98,21 +98,27 @@ cdef inline Outcome _end_at_need(Item item, Desk* desk, double* production) noex
     cdef double lot = least_lot(&item)
     find_lowest_levels(&item, &desk.work, True)
     cdef double need = desk.work.lowest[item.periods - 1], slack = desk.work.slack[item.periods - 1]
-    cdef double least_total = max(round_up(need, item.lot_multiple, slack), lot) if need else 0
+    cdef double least_total = allowed_above(&item, need, slack) if need else 0
     cdef double total, made, last
     cdef Outcome outcome = SOLVED
     cdef Py_ssize_t t, attempt
     for attempt in range(2):
-        total = least_total if attempt else round_up(need, lot, slack)
+        total = least_total if attempt else max(round_up(need, lot, slack), least_total)
         made = last = 0
         for t in range(item.periods):
             made += production[t]
             last = production[t] if production[t] else last
-        if outcome != SOLVED or made <= least_total + slack or (last <= lot and made < need + lot - slack):
+        if outcome != SOLVED or made <= least_total + slack or _is_forced(&item, last, made - need, slack):
             break
         item.surplus = total - need
         outcome = solve_item(&item, &desk.work, production)
     return outcome
+
+
+cdef inline bint _is_forced(const Item* item, double last, double surplus, double slack) noexcept nogil:
+    """Whether the last order is needed, and could not be smaller at its price."""
+    cdef double least = max(last - surplus, least_for_breaks(item, breaks_reached(item, last)))
+    return surplus < last - slack and last <= allowed_above(item, least, slack)
 
 
 cdef double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil:

@@ -78,9 +78,11 @@ cdef void add_load(const Network* net, Py_ssize_t i, double sign, const double* 
     """Adds the time that one item's orders take to the (resources, periods) `load`; sign -1 takes it off."""
     cdef Py_ssize_t line, t
     cdef double* used
+    cdef double orders
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
         used = load + net.routes.other[line] * net.periods
         add_at_release(net, i, sign * net.routes.quantity[line], production, used)
         if net.setup_time[line]:
             for t in range(net.periods):
-                used[release_period(net, i, t)] += sign * net.setup_time[line] * orders_for(net, i, production[t])
+                orders = orders_for(net, i, production[t])
+                used[release_period(net, i, t)] += sign * net.setup_time[line] * orders

@@ -6,6 +6,7 @@ from libc.string cimport memset
 from lotwise._core.plant.item_sizing cimport Desk, limit, size_lots
 from lotwise._core.plant.network cimport Network, row
 from lotwise._core.single.item cimport SOLVED, Item, at
+from lotwise._core.single.lot_terms cimport allowed_above, breaks_reached, has_lot_terms, least_for_breaks
 from lotwise._core.single.netting cimport find_lowest_levels
 from lotwise._core.single.quantities cimport least_lot, round_down, round_up
 
@@ -40,7 +41,10 @@ cdef bint follow_proposal(const Network* net, Py_ssize_t i, const Item* item, De
 
 cdef inline void _cover_needs(const Item* item, const double* proposal, const double* lowest,
                               const double* slack, double* production) noexcept nogil:
-    """Orders where the proposal does: up to its level, or to what is needed until its next order."""
+    """Orders where the proposal does: up to its level, or to what is needed until its next order.
+
+    An order that is needed at all keeps the price break that the proposal reaches.
+    """
     cdef Py_ssize_t t = 0, following, last = item.periods - 1
     cdef double total = lowest[last], noise = _noise(total), lot = least_lot(item), step = item.lot_multiple
     cdef double proposed = 0, made = 0, target
@@ -57,5 +61,10 @@ cdef inline void _cover_needs(const Item* item, const double* proposal, const do
                 target = max(target, lowest[following - 1])
             if target > made + slack[following - 1]:
                 production[t] = max(round_up(target - made, step, slack[following - 1]), lot)
+                if has_lot_terms(item):
+                    production[t] = max(
+                        allowed_above(item, production[t], slack[following - 1]),
+                        least_for_breaks(item, breaks_reached(item, proposal[t] + noise)),
+                    )
                 made += production[t]
         t = following

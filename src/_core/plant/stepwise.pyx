@@ -13,8 +13,9 @@ from lotwise._core.plant.network cimport (
     Network, Table, add_at_release, explode, flags, has_lines, last_due, open_network, row, table,
 )
 from lotwise._core.single.item cimport SOLVED, Item, at
+from lotwise._core.single.lot_terms cimport allowed_above, allowed_below
 from lotwise._core.single.netting cimport find_lowest_levels
-from lotwise._core.single.quantities cimport least_lot, residue, round_down, round_up
+from lotwise._core.single.quantities cimport least_lot, residue, round_down
 from lotwise._core.single.rules cimport LOT_FOR_LOT, apply_rule_item
 
 
@@ -191,7 +192,7 @@ cdef void _pull(Turn* turn) noexcept nogil:
                     moved = round_down(min(moved, there - turn.lot), turn.item.lot_multiple, turn.slack)
                 else:
                     moved = there
-                if moved <= turn.slack or here + moved < turn.lot - turn.slack:
+                if moved <= turn.slack or not _are_allowed(turn, here + moved, there - moved):
                     moved = 0
                 _place(turn, t, here + moved)
                 _place(turn, source, there - moved)
@@ -245,12 +246,18 @@ cdef inline bint _is_open(const Turn* turn, Py_ssize_t due) noexcept nogil:
 cdef inline double _lot_of_at_least(const Turn* turn, double quantity) noexcept nogil:
     if quantity <= turn.slack:
         return 0
-    return max(round_up(quantity, turn.item.lot_multiple, turn.slack), turn.lot)
+    return allowed_above(&turn.item, quantity, turn.slack)
 
 
 cdef inline double _lot_of_at_most(const Turn* turn, double quantity) noexcept nogil:
-    quantity = round_down(quantity, turn.item.lot_multiple, turn.slack)
-    return quantity if quantity > turn.slack and quantity >= turn.lot - turn.slack else 0
+    quantity = allowed_below(&turn.item, quantity, turn.slack)
+    return quantity if quantity > turn.slack else 0
+
+
+cdef inline bint _are_allowed(const Turn* turn, double one, double other) noexcept nogil:
+    return _lot_of_at_least(turn, one) <= one + turn.slack and (
+        _lot_of_at_least(turn, other) <= other + turn.slack
+    )
 
 
 cdef inline void _place(Turn* turn, Py_ssize_t due, double order) noexcept nogil:

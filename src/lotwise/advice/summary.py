@@ -10,6 +10,7 @@ from lotwise.advice.exceptions import KINDS, found_exceptions
 from lotwise.advice.hints import hints
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.tables import extra_tables
+from lotwise.planning.model.lot_terms import discounts
 from lotwise.planning.model.plant import Period
 from lotwise.planning.model.schedule import Schedule
 
@@ -44,6 +45,7 @@ def summary(schedule: Schedule) -> dict[str, Any]:
         "look_ahead": schedule.look_ahead,
         "changes": change_counts(schedule),
         "change_cost": _figure(schedule.change_cost),
+        "saving_from_price_breaks": discounts(schedule)[0] if schedule.plant.price_breaks.size else None,
         "hints": hints(schedule),
         "extra_tables": list(extra_tables(schedule)),
     }

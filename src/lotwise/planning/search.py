@@ -165,7 +165,7 @@ class Search:
             lower_bound=now.lower_bound,
             prices=self.prices,
             lot_for_lot_cost=self.start.schedule.lot_for_lot_cost,
-            sequential_cost=self.start.schedule.cost,
+            sequential_cost=self.start.schedule.sequential_cost,
             seconds=now.seconds,
             stopped_by=None if status == "optimal" else stopped_by,
             history=(*self._history, now),

@@ -47,7 +47,7 @@ def periods_from_start(calendar: Calendar, days: Floats) -> Floats:
 
 
 def periods_within(calendar: Calendar, amount: Floats, unit: Ints) -> Floats:
-    """How many periods, at least one, are sure to lie within so long a time from any period's beginning."""
+    """How many periods are sure to lie within so long a time from any period's beginning."""
     length = calendar.buckets.length
     if length is not None:
         in_buckets = amount * _DAYS_IN[unit] / _DAYS_IN[UNITS.index(length)]
@@ -60,7 +60,7 @@ def periods_within(calendar: Calendar, amount: Floats, unit: Ints) -> Floats:
         lengths, position = np.unique(amount, return_inverse=True)
         ends = np.searchsorted(buckets, buckets + lengths[:, None])
         amount = np.where(ends < count, ends - np.arange(count), np.inf).min(axis=1)[position]
-    return np.maximum(amount, 1)
+    return amount
 
 
 def per_bucket(length: Length) -> Floats:

@@ -7,6 +7,7 @@ import polars as pl
 
 from lotwise.advice.exceptions import KINDS, found_exceptions
 from lotwise.advice.planned import planned_orders
+from lotwise.planning.model.lot_terms import discounts
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.report.wording import counted, gap_percent, money
@@ -95,6 +96,9 @@ def savings(schedule: Schedule) -> list[Saving]:
             why = "which ignores capacity" if schedule.plant.resources else ""
             why = why if schedule.plant.previous is None else "which ignores the previous plan"
             found.append(Saving(f"Dearer than {name}", -saving, why, False))
+    if schedule.plant.price_breaks.size:
+        saved, listed = discounts(schedule)
+        found.append(Saving("Saving from price breaks", saved, f"off {money(listed)} at list prices", True))
     return found
 
 

@@ -41,7 +41,7 @@ def run_batch(
     cover: Ints | None = None,
     only: Flags | None = None,
 ) -> Report:
-    """Fills `out`, or `only` some rows. `steps` is a rough upper bound on the work for one item and period."""
+    """Fills `out`, or `only` some rows. `steps` is roughly the most work for one item and period."""
     shape = problem.demand.shape
     arrays = out.production.reshape(shape), out.stock.reshape(shape), out.setups.reshape(shape).view(np.uint8)
     batch = Batch(problem, *arrays, out._costs, rule, cover, only)

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._core.bound.ascent import Ascent
-from lotwise._features import BACKLOG, Feature, within
+from lotwise._features import BACKLOG, Feature, has, within
 from lotwise._types import Flags, Floats
-from lotwise.planning.bound.subproblems import SUPPORTED, Subproblems, intricate_items
+from lotwise.planning.bound.subproblems import NEVER_LEFT_OUT, SUPPORTED, Subproblems, intricate_items
 from lotwise.planning.claims import PROVED
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.mrp.sequential import sized_exactly
@@ -57,7 +57,7 @@ class Relaxation:
         subproblems, active = Subproblems(search), self.active[parts.of_item]
         may_be_short = np.isfinite(subproblems.short_rate)
         self._intricate = intricate_items(search) & active
-        self._in_full = np.zeros(len(plant.items), bool)
+        self._in_full = has(search.network.features, NEVER_LEFT_OUT) & active
         features = search.network.features & ~int(BACKLOG) | may_be_short * int(Feature.BACKLOG_COST)
         in_full = slowness(features[self._intricate], len(plant.periods)).sum() * len(plant.periods)
         if in_full <= _IN_FULL_EACH_ROUND:
@@ -65,7 +65,7 @@ class Relaxation:
         elif in_full > _IN_FULL_ONCE:
             self._intricate &= ~may_be_short
         self.round_effort = (active.sum() + 3 * may_be_short.sum()) * len(plant.periods)
-        self.round_effort += in_full * self._in_full.any()
+        self.round_effort += slowness(features[self._in_full], len(plant.periods)).sum() * len(plant.periods)
 
         # A machine kept set up while idle takes no setup time, which a price per setup would charge it.
         network = search.network
@@ -146,8 +146,13 @@ def _weights(search: Search) -> tuple[Floats, Floats, Floats]:
         families.resource,
         families.setup_time**2 / 4 * _inverse(family_money)[families.line_family],
     )
-    # A share is paid with the setup, which an item with a start-up cost can have without an order.
-    sharing = money * ~plant.startup_cost.any(axis=1) if len(families) else np.empty(0)
+    # A share is paid with the setup, which an item with a start-up cost can have without an order, and
+    # one with a maximum lot several times.
+    sharing = (
+        money * (~plant.startup_cost.any(axis=1) & (plant.max_lot == np.inf))
+        if len(families)
+        else np.empty(0)
+    )
     return _inverse(usage**2 / money), _inverse(load_moved), sharing
 
 

@@ -3,14 +3,17 @@
 import numpy as np
 
 from lotwise._core.bound import backlog_shares
-from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, SETUPS, Feature, has
+from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, LOT_TERMS, SETUPS, Feature, has
 from lotwise._types import Flags
 from lotwise.planning.search import Search
 
 # The features under which the bound holds. An item is solved with its own, or else they are left out, which
 # is safe for whatever only forbids plans or adds cost.
 _KEPT_IN_FULL_ONLY = LOT_LIMITS | Feature.STARTUP_COST
-SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE | Feature.FAMILY
+NEVER_LEFT_OUT = (
+    Feature.PRICE_BREAKS | Feature.MAX_LOT
+)  # one lowers costs, and loads count the other's orders
+SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS | ANY_RULE | Feature.FAMILY
 
 
 class Subproblems:
@@ -34,5 +37,7 @@ def intricate_items(search: Search) -> Flags:
     features, limits = search.network.features, search.limits
     least = limits.least[:, : limits.ceiling.shape[1]].cumsum(axis=1)
     has_room = np.isfinite(limits.ceiling) & (limits.ceiling > least * (1 + 1e-14))
-    capped = has(features, Feature.MAX_STOCK) & (search.network.level == 0)  # a component's is priced
-    return has(features, _KEPT_IN_FULL_ONLY) | capped | has_room.any(axis=1)
+    capped = has(features, Feature.MAX_STOCK | Feature.SHELF_LIFE) & (
+        search.network.level == 0
+    )  # a component's is priced
+    return has(features, _KEPT_IN_FULL_ONLY | NEVER_LEFT_OUT) | capped | has_room.any(axis=1)

@@ -64,7 +64,8 @@ class Formulation:
         has_startup = plant.startup_cost.max(axis=1, keepdims=True) > 0
         self.has_setup = (setup_cost > 0).any(axis=1) | has_startup[:, 0]
         self.has_setup[plant.routing.item[plant.routing.setup_time > 0]] = True
-        counted = self.has_setup | scaled.has_minimum
+        has_breaks = np.isfinite(plant.price_breaks[..., 0]).any(axis=1)
+        counted = self.has_setup | scaled.has_minimum | (plant.max_lot < np.inf) | has_breaks
 
         self.ordered = program.columns(
             counted[:, None], upper=self.largest > 0, cost=setup_cost * ~has_startup, integer=True

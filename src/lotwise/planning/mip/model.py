@@ -10,11 +10,12 @@ from lotwise._highs import ABSENT, LoadedProgram, Result, pick
 from lotwise._types import Flags, Floats
 from lotwise.planning.mip.cuts import tighten
 from lotwise.planning.mip.formulation import Formulation
+from lotwise.planning.mip.lot_terms import grant_price_breaks, keep_fresh, split_orders
 from lotwise.planning.mip.scaled_plant import ScaledPlant
 from lotwise.planning.mip.surplus import follow_lot_for_lot, forbid_surplus, may_enlarge_lots
 from lotwise.planning.search import Search
 
-Goal = Literal["cost", "overload"]
+Goal = Literal["cost", "overload", "expiry"]
 
 _NOISE = 1e-9  # of an order, in the problem's units
 _INTERIOR_FROM = 40_000  # entries; from here an interior point method solves the root relaxation sooner
@@ -57,7 +58,9 @@ class PlantModel:
         self.scaled = scaled = ScaledPlant(search)
         self.overload, self.proves = overload, not plain_rules
         self._form = form = Formulation(scaled, overload / scaled.hour)
-        forbid_surplus(form)
+        self._may_expire = keep_fresh(form, search.network.expiring / scaled.unit)
+        grant_price_breaks(form)
+        forbid_surplus(form, split_orders(form))
         follow_lot_for_lot(form, may_enlarge_lots(scaled) & (not plain_rules))
         if tight:
             tighten(form, search.best.flow)
@@ -67,10 +70,14 @@ class PlantModel:
         self._goal_unit = scaled.money
 
     def minimise(self, goal: Goal) -> None:
-        """The goal is cost at first."""
+        """The goal is cost at first. Expiry counts the items that outlast their shelf life."""
         solver, is_cost = self.solver, goal == "cost"
         solver.set_costs(np.arange(len(solver.cost)), solver.cost * is_cost)
-        solver.set_costs(self._form.overload, float(not is_cost))
+        solver.set_costs(self._form.overload, float(goal == "overload"))
+        if goal == "expiry":
+            solver.set_costs(self._may_expire, 1.0)
+            solver.set_limits(self._may_expire, 0.0, 1.0)
+            solver.set_integer(self._may_expire, True)
         self._goal_unit = self.scaled.money if is_cost else self.scaled.hour
 
     def fix_orders(self, allowed: Flags, free: Flags | bool = False) -> None:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, SETUPS, Feature, has, spelled, within
+from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, LOT_TERMS, SETUPS, Feature, has, spelled, within
 from lotwise._types import Flags
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 
 MOST_TERMS = 5_000_000  # HiGHS takes some gigabytes for a program of this size
-_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | ANY_RULE | Feature.FAMILY
+_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS | ANY_RULE | Feature.FAMILY
 
 
 def settled_items(plant: Plant) -> Flags:
@@ -22,7 +22,9 @@ def settled_items(plant: Plant) -> Flags:
 
 def is_linear(network: Network) -> bool:
     """Whether the plant has no setups or lot limits, and the program can take it."""
-    return bool(within(network.features, LINEAR | ANY_RULE).all()) and is_modelled(network)
+    return bool(within(network.features, LINEAR | ANY_RULE | Feature.SHELF_LIFE).all()) and is_modelled(
+        network
+    )
 
 
 def is_modelled(network: Network) -> bool:
@@ -58,4 +60,7 @@ def _loose_rules(network: Network) -> Flags:
 def _terms(plant: Plant) -> int:
     periods, minimums = len(plant.periods), int(np.count_nonzero(plant.min_lot))
     lines = len(plant.bom.parent) + 2 * len(plant.routing.item) + 2 * len(plant.families.member)
+    lines += 8 * int(np.count_nonzero(plant.max_lot < np.inf))
+    lines += 16 * int(np.count_nonzero(plant.price_breaks[..., 0] < np.inf))
+    lines += int(plant.shelf_life[plant.shelf_life <= periods].sum())
     return periods * (6 * len(plant.items) + lines + minimums * periods // 2)

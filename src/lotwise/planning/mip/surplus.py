@@ -9,14 +9,19 @@ import numpy as np
 from lotwise._highs import ABSENT
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.mip.formulation import Formulation
+from lotwise.planning.mip.lot_terms import least_for_breaks
 from lotwise.planning.mip.scaled_plant import ScaledPlant
+from lotwise.single.lot_terms import order_counts
 
 # "Less than a lot" is written "at most a lot less this": ten times HiGHS's feasibility tolerance.
 _MARGIN = 1e-5
 
 
-def forbid_surplus(form: Formulation) -> None:
-    """Total production is the need of some period, or nothing, plus only what lot limits force."""
+def forbid_surplus(form: Formulation, further: Ints) -> None:
+    """Total production is the need of some period, or nothing, plus what lot limits or a break force.
+
+    `further` counts each period's orders after the first.
+    """
     scaled, program = form.scaled, form.program
     # Column 0 stands for needing nothing, and column t + 1 for the need of period t.
     own, least, most = (
@@ -44,7 +49,9 @@ def forbid_surplus(form: Formulation) -> None:
     program.add(rows, form.held[item, column - 1], column > 0)
     program.add(rows[:, None], form.flow[item], np.arange(scaled.shape[1]) >= column[:, None])
     program.add(rows, decides, most_over)
-    program.add(rows, _ends_on_smallest_lot(form)[item], room - _less_than(scaled.smallest_lot[item, 0]))
+    ends_small = _ends_on_smallest_lot(form)
+    program.add(rows, ends_small[item], room - _less_than(scaled.smallest_lot[item, 0]))
+    program.add(rows, _surplus_of_terms(form, further, ends_small)[item], -1)
 
 
 def _ends_on_smallest_lot(form: Formulation) -> Ints:
@@ -61,12 +68,70 @@ def _ends_on_smallest_lot(form: Formulation) -> Ints:
     return ends_small
 
 
+def _surplus_of_terms(form: Formulation, further: Ints, ends_small: Ints) -> Ints:
+    """A column for what an item's last quantity may add by ending on a price break, or on least lots."""
+    scaled, plant, program = form.scaled, form.scaled.plant, form.program
+    lot, room = scaled.smallest_lot, _less_than(plant.lot_multiple)[:, None]
+    breaks = least_for_breaks(form)
+    is_open = (form.largest > 0) & ~scaled.settled[:, None]
+    on_break = form.binaries(is_open & (breaks <= form.largest))
+    on_lots = form.binaries(is_open & (further != ABSENT) & _has_gaps(scaled)[:, None])
+    endings = np.concatenate([on_break, on_lots[None]])
+    has_endings = (endings != ABSENT).any(axis=(0, 2))
+
+    # `ended` rises to 1 with an ending, and then allows no order.
+    ended = program.columns(has_endings[:, None] & np.ones(scaled.shape, bool), upper=1)
+    rises = program.rows(ended != ABSENT, lower=0, upper=0)
+    program.add(rises, ended)
+    program.add(rises[:, 1:], ended[:, :-1], -1)
+    program.add(rises, endings, -1)
+    following = np.column_stack([form.ordered[:, 1:], ends_small])
+    program.add(program.rows(ended != ABSENT, upper=1), [ended, following])
+
+    def ends_on(ending: Ints, *terms: tuple[Ints, Floats]) -> None:
+        reach = form.largest + lot
+        for sign in 1, -1:
+            rows = program.rows(ending != ABSENT, upper=reach)
+            program.add(rows, form.flow, sign)
+            program.add(rows, ending, reach)
+            for columns, factor in terms:
+                program.add(rows, columns, -sign * factor)
+
+    ends_on(on_break, (on_break, breaks))
+    ends_on(on_lots, (on_lots, lot), (further, lot))
+
+    # Beneath n least lots lies a gap that narrows with n.
+    gap, narrowing = program.columns(on_lots != ABSENT), plant.max_lot[:, None] - lot
+    widest = np.maximum(_less_than(lot) - room, 0.0)
+    form.switch(gap, on_lots, widest)
+    closing = np.where(on_lots != ABSENT, narrowing, 0.0) * order_counts(form.largest, plant.max_lot[:, None])
+    rows = program.rows(on_lots != ABSENT, upper=widest + closing)
+    program.add(rows, gap)
+    program.add(rows, further, narrowing)
+    program.add(rows, on_lots, closing)
+
+    surplus = program.columns(has_endings)
+    rows = program.rows(has_endings, upper=0)
+    program.add(rows, surplus)
+    program.add(rows[:, None], gap, -1)
+    program.add(rows[:, None], on_break, -np.maximum(_less_than(breaks) - room, 0.0))
+    return surplus
+
+
+def _has_gaps(scaled: ScaledPlant) -> Flags:
+    """Whether some quantities are too large for one order and too small for two."""
+    return 2 * scaled.smallest_lot[:, 0] > scaled.plant.max_lot + scaled.plant.lot_multiple
+
+
 def follow_lot_for_lot(form: Formulation, may_enlarge: Flags) -> None:
-    """An order is placed only on a shortage, and is the least that covers it and any closed periods next."""
+    """An order is placed only on a shortage, and is the least that covers it and any closed periods next.
+
+    Narrow lot limits can make the rule order otherwise, so such an item is left free.
+    """
     scaled, plant = form.scaled, form.scaled.plant
     if not scaled.follows.any():
         return
-    follows, periods = scaled.follows[:, None], np.arange(scaled.shape[1])
+    follows, periods = (scaled.follows & ~_has_gaps(scaled))[:, None], np.arange(scaled.shape[1])
     supplier = np.maximum.accumulate(np.where(scaled.closed, 0, periods), axis=1)
 
     # Stock stays above its floor only from the opening stock, a receipt, a falling floor or a lot.
@@ -93,6 +158,7 @@ def may_enlarge_lots(scaled: ScaledPlant) -> Flags:
     crowded = (np.isfinite(ceiling) & (ceiling > lot)).any(axis=1)
     fullest = plant.min_stock.max(axis=1) + lot[:, 0] + plant.receipts.sum(axis=1)
     crowded |= np.where(scaled.closed.any(axis=1), np.inf, fullest) > plant.max_stock.min(axis=1)
+    crowded |= plant.shelf_life <= scaled.shape[1]
     return scaled.follows & scaled.has_minimum & crowded
 
 

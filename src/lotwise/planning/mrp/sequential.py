@@ -11,8 +11,9 @@ import numpy as np
 
 from lotwise._core.plant import ceilings, mrp
 from lotwise._errors import InputError
-from lotwise._features import BACKLOG, LINEAR, LOT_LIMITS, SETUPS, Feature, within
+from lotwise._features import BACKLOG, LINEAR, LOT_LIMITS, LOT_TERMS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats
+from lotwise.planning.model.lot_terms import expiring_stock, refuse_countless_orders
 from lotwise.planning.model.network import Network, arrange
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.pricing import price_plan
@@ -20,7 +21,8 @@ from lotwise.planning.model.schedule import Schedule
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
 _MOST_NEEDED = 1e60  # so that products of quantities and costs cannot overflow
-_EXACT = [(LINEAR | SETUPS | LOT_LIMITS) & ~one for one in (BACKLOG, Feature.MIN_LOT, Feature.RECEIPTS)]
+_LUMPS = Feature.MIN_LOT | Feature.PRICE_BREAKS
+_EXACT = [(LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS) & ~one for one in (BACKLOG, _LUMPS, Feature.RECEIPTS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,7 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
     schedule = price_plan(network, flow, gross, threads)
     if np.isfinite(plant.max_stock).any():
         network = replace(network, max_stock=np.maximum(plant.max_stock, schedule.stock))
+    network = replace(network, expiring=expiring_stock(schedule))
     schedule = replace(schedule, lot_for_lot_cost=lot_for_lot_cost, sequential_cost=schedule.cost)
     return Start(schedule, network, own, safe)
 
@@ -62,7 +65,7 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
 def sized_exactly(network: Network) -> Flags:
     """The items whose sequential plan is sure to be the cheapest for their requirement.
 
-    That leaves out rules, and the mix of backlog, a minimum lot and receipts: see item_sizing.pyx.
+    That leaves out rules, and backlog with receipts and a minimum lot or price breaks: see item_sizing.pyx.
     """
     return within(network.features, *_EXACT)
 
@@ -79,6 +82,7 @@ def run_lot_for_lot(network: Network, threads: int) -> tuple[Network, Floats, Fl
     flow, gross = np.empty_like(plant.demand), np.empty_like(plant.demand)
     mrp.lot_for_lot(network, flow, gross, threads)
     _refuse_overflow(network, gross)
+    refuse_countless_orders(plant, flow)
 
     late = np.minimum(plant.lead_time, len(plant.periods))[:, None]
     periods = np.arange(len(plant.periods) if too_early.any() else late.max())

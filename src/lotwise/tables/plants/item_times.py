@@ -38,7 +38,7 @@ class ItemTimes:
         return self._converted(name, np.ones(len(self._catalogue), bool))[0]
 
     def rounded_down(self, name: str) -> Floats:
-        """A limit such as the shelf life, which days off use up too: at least 1, and inf for none."""
+        """A limit such as the shelf life, which days off use up too; inf for none."""
         return periods_within(self._calendar, self._values.column(name), self._values.units(name))
 
     def _converted(self, name: str, is_made: Flags) -> tuple[Ints, Floats, Flags]:

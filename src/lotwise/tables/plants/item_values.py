@@ -39,6 +39,8 @@ _OF_A_PHANTOM = {
     "min_stock": 0,
     "min_lot": 0,
     "lot_multiple": 0,
+    "max_lot": np.inf,
+    "shelf_life": np.inf,
 }
 
 
@@ -80,6 +82,16 @@ class ItemValues:
         """The stock table's totals, which are NaN for an item that it lacks."""
         own = self._values["initial_stock"][:, 0]
         own[:] = np.where(np.isnan(stock), own, stock + np.nan_to_num(own))
+
+    def add_prices(self, first_price: Floats) -> None:
+        """The first price of an item's price list, or NaN. No smaller order is cheaper all the time."""
+        grid, price = self._values["unit_cost"], first_price[:, None]
+        highest = np.fmax.reduce(grid, axis=1, keepdims=True)
+        stale = (highest < price) & ~np.isnan(grid).any(axis=1, keepdims=True)
+        self._catalogue.warn(
+            (stale & (highest > 0))[:, 0], "the first of its prices replaces a lower unit_cost"
+        )
+        np.copyto(grid, price, where=np.isnan(grid) | stale)
 
     def settle(self, bom: Bom, level: Ints, whole_units: bool) -> None:
         """Fills the blanks. Overrides come before defaults, so as to warn only of the tables' cells."""

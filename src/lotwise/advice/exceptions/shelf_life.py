@@ -1,0 +1,36 @@
+"""Stock that is not used within its shelf life."""
+
+import numpy as np
+import polars as pl
+
+from lotwise.advice.exceptions.rows import rows
+from lotwise.advice.labels import Labels, spelled
+from lotwise.planning.model.lot_terms import expiring_stock
+from lotwise.planning.model.schedule import Schedule
+
+
+def expires(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """A row for what each period brings, dated by its last good period. The oldest is used first."""
+    plant, expiring = schedule.plant, expiring_stock(schedule)
+    item, period = cells = np.nonzero(expiring)
+    opening = plant.initial_stock[item] * (period == 0)
+    coming = plant.receipts[cells] + schedule.flow[cells]
+    brought = np.flatnonzero(opening + coming > 0)
+    item, period, opening, coming = item[brought], period[brought], opening[brought], coming[brought]
+    quantity = np.minimum(expiring[item, period], opening + coming)
+    last = period + plant.shelf_life[item].astype(np.int64) - 1
+    due = pl.format("the {} due in period {}", spelled(coming), labels.periods.gather(period))
+    lot = (
+        pl.when(pl.Series(opening == 0))
+        .then(due)
+        .when(pl.Series(coming == 0))
+        .then(pl.format("the opening stock of {}", spelled(opening)))
+        .otherwise(pl.format("the opening stock of {} and {}", spelled(opening), due))
+    )
+    message = pl.format(
+        "Of {}, {} is still unused when its shelf life ends with period {}. The plan does not replace it.",
+        lot,
+        spelled(quantity),
+        labels.periods.gather(last),
+    )
+    return rows(item=item, period=last, quantity=quantity, message=message)

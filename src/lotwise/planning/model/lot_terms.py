@@ -1,0 +1,45 @@
+"""What a plan for a plant makes of its items' maximum lots, price breaks and shelf lives."""
+
+import numpy as np
+
+from lotwise._errors import InputError
+from lotwise._types import Floats
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.single.lot_terms import fresh_stock, order_counts, unit_prices
+
+_MOST_FURTHER_ORDERS = 20_000_000  # each is a row of the output
+
+
+def expiring_stock(schedule: Schedule) -> Floats:
+    """How much of each closing stock is not used within its shelf life; (items, 1) where none is."""
+    plant = schedule.plant
+    items = np.flatnonzero(plant.shelf_life <= len(plant.periods))
+    gross, stock = schedule.gross[items], schedule.stock[items]
+    excess = stock - fresh_stock(gross, plant.shelf_life[items, None])
+    is_real = excess > 1e-9 * (gross.sum(axis=1) + stock.max(axis=1))[:, None]
+    expiring = np.zeros(schedule.stock.shape if is_real.any() else (len(plant.items), 1))
+    if is_real.any():
+        expiring[items] = np.where(is_real, excess, 0.0)
+    return expiring
+
+
+def discounts(schedule: Schedule) -> tuple[float, float]:
+    """What price breaks take off the plan's orders, and what those items' orders come to without them."""
+    plant = schedule.plant
+    items = np.flatnonzero(np.isfinite(plant.price_breaks[..., 0]).any(axis=1))
+    made, list_price = schedule.production[items], plant.unit_cost[items]
+    paid = unit_prices(made, list_price, plant.price_breaks[items])
+    return float(((list_price - paid) * made).sum()), float((list_price * made).sum())
+
+
+def refuse_countless_orders(plant: Plant, flow: Floats) -> None:
+    """A maximum lot in the wrong unit would fill the memory with orders."""
+    items = np.flatnonzero(plant.max_lot < np.inf)
+    further = (order_counts(flow[items], plant.max_lot[items, None]) - (flow[items] > 0)).sum(axis=1)
+    if further.sum() > _MOST_FURTHER_ORDERS:
+        item = items[further.argmax()]
+        raise InputError(
+            f"the max_lot of {plant.max_lot[item]:g} splits item {plant.items[item]!r} into over "
+            f"{further.max():,.0f} orders, where the limit is {_MOST_FURTHER_ORDERS:,}; check its unit"
+        )
