@@ -81,7 +81,7 @@ class Reading(Calendar):
         Path | None, _replanning("An earlier output, to keep unless a change pays.", "DIR|FILE.xlsx")
     ] = None
     change_cost: Annotated[
-        float | None, _replanning("Of adding or dropping an order. Default: half its setup cost.", "X")
+        float | None, _replanning("Of adding or dropping an order. Default: its setup cost.", "X")
     ] = None
 
     setup_cost: Annotated[float | None, _default("Cost of each order.", "X")] = None

@@ -50,7 +50,10 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     # On a large plant this first pass serves only to have a saving early, in case time runs out.
     starts = [drafts.polish(drafts.cheapest, int(search.time_limit is not None) if large else _PASSES)]
     rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
-    relaxation.climb(int(np.clip(rounds, 22, 400)), until=search.elapsed + 0.4 * (until - search.elapsed))
+    relaxation.climb(
+        int(np.clip(rounds, 22, 400 * search.effort**0.5)),
+        until=search.elapsed + 0.4 * (until - search.elapsed),
+    )
     if search.plant.rule.all():  # there is nothing to choose
         return drafts.cheapest
     source = _starts(drafts, relaxation, rng)
@@ -68,7 +71,7 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
     effort = share * _ON_ANNEALING
     work = min(_ANNEALING_PER_CELL * cells, effort / chains)
-    planned = int(np.clip(effort / (work * chains), 1, _ROUNDS))
+    planned = int(np.clip(effort / (work * chains), 1, max(_ROUNDS * search.effort, 1)))
     last_gain = 0
     for number in count(1):
         before = drafts.costs(drafts.cheapest).sum()

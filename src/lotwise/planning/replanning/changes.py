@@ -42,7 +42,7 @@ def find_changes(production: Floats, previous: Previous) -> Changes:
     leads = could_pair & ((position - run_start) % 2 == 0)
     follows = np.roll(leads, 1)
 
-    rows = np.flatnonzero(_differ(old, new) & ~follows)
+    rows = np.flatnonzero(differ(old, new) & ~follows)
     other = rows + leads[rows]
     new_row, old_row = np.where(new[rows] > 0, rows, other), np.where(old[rows] > 0, rows, other)
     return Changes(
@@ -66,7 +66,7 @@ def find_causes(schedule: Schedule, previous: Previous, changes: Changes) -> Int
     gross, item = schedule.gross[:, :view], changes.item
     supply = plant.initial_stock[:, None] + plant.receipts[:, :view].cumsum(axis=1)
     scale = gross.sum(axis=1, keepdims=True) + supply[:, -1:]
-    is_needed_anew = _differ(gross, previous.gross)
+    is_needed_anew = differ(gross, previous.gross)
 
     # A lot lasts until the item's next order that both plans have.
     periods = np.arange(view)
@@ -95,5 +95,5 @@ def find_causes(schedule: Schedule, previous: Previous, changes: Changes) -> Int
     return np.select(conditions, [DEMAND, SUPPLY, PARENT, HORIZON], COST)
 
 
-def _differ(one: Floats, other: Floats) -> Flags:
+def differ(one: Floats, other: Floats) -> Flags:
     return np.abs(one - other) > _TOLERANCE * np.maximum(one, other)

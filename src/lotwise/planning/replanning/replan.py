@@ -19,11 +19,11 @@ from lotwise.planning.replanning.closing_stock import leaving, spare_stock, with
 from lotwise.planning.replanning.fence import behind_fence, has_fence, on_safety_stock
 from lotwise.planning.replanning.given_orders import priced
 from lotwise.planning.replanning.look_ahead import looking_ahead
-from lotwise.planning.replanning.stability import change_costs, cost_of_changes, favouring, start_from
+from lotwise.planning.replanning.stability import stability_of
+from lotwise.planning.replanning.warm_start import improve_on
 from lotwise.planning.run import Run
 
 _ON_THE_PLAN = 0.85  # of a time limit; the rest is for the bound
-_WARM_EFFORT = 0.1  # of a search from nothing
 _SEARCHING = ("optimize", "mip")  # the other methods only report an overload, and have no plan to start from
 
 
@@ -57,8 +57,7 @@ def replan(plant: Plant, demand: Floats, run: Run) -> Schedule:
     now = Progress(seconds, schedule.cost, schedule.lower_bound, float(schedule.overload.sum()))
     if run.progress is not None:
         run.progress(now)
-    change_cost = None if plant.previous is None else cost_of_changes(schedule, plant.previous)
-    return replace(schedule, seconds=seconds, history=(*schedule.history, now), change_cost=change_cost)
+    return replace(schedule, seconds=seconds, history=(*schedule.history, now))
 
 
 def _without_look_ahead(plant: Plant, run: Run) -> Schedule:
@@ -74,29 +73,28 @@ def _steered(plant: Plant, demand: Floats, run: Run, is_ahead: bool) -> Schedule
     assumed = len(steered.periods) - len(plant.periods)
     if steered is plant and plant.previous is None:
         return None
-    if plant.previous is not None:
-        steered = favouring(steered, plant.previous, change_costs(plant))
+    stability = plant.previous and stability_of(plant, plant.previous)
+    if stability:
+        steered = stability.steering(steered)
     network = arrange(plant)
 
     def as_given(flow: Floats) -> Schedule:
         return priced(network, flow[:, : len(plant.periods)] + firm, run.threads)
 
     search = run.begin(steered, shown=lambda best: as_given(best.flow))
-    if plant.previous is not None and run.method in _SEARCHING:
-        start_from(search, plant.previous)
-        search.effort = _WARM_EFFORT
-    found = run.complete(search)
-    if search.effort < 1 and found.status == "overloaded" and not found.stopped_by:
-        search.effort = 1
-        found = run.complete(search)
+    found = (
+        improve_on(stability, search, run) if stability and run.method in _SEARCHING else run.complete(search)
+    )
 
     flow: Floats | None = found.flow
     if assumed:
         flow = within_horizon(plan_sequentially(fenced, run.threads).network, found.flow, run.threads)
     if flow is None:
         return None
+    schedule = as_given(flow)
     return replace(
-        as_given(flow),
+        schedule,
+        change_cost=stability and stability.cost_of_changes(schedule.production),
         method=run.method,
         objective=run.objective,
         look_ahead=assumed,

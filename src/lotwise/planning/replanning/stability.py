@@ -1,54 +1,56 @@
-"""A wish for stability, as setup costs by period and a plan to start from."""
+"""A wish for stability, as setup costs by period."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotwise._types import Floats
+from lotwise._types import Flags, Floats
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.previous import Previous
-from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.mrp.sequential import plan_sequentially
+from lotwise.planning.replanning.changes import differ
 from lotwise.planning.replanning.cycles import usual_setup_cost
 from lotwise.planning.replanning.fence import inside_fence
-from lotwise.planning.replanning.given_orders import as_open_orders
-from lotwise.planning.search import Search
-
-_DEFAULT_SHARE = 0.5  # of an item's setup cost; so moving an order must save a whole setup
 
 
-def change_costs(plant: Plant) -> Floats:
-    """By item: the cost of adding or dropping one order."""
-    given = _DEFAULT_SHARE * usual_setup_cost(plant) if plant.change_cost is None else plant.change_cost
-    return np.where(plant.phantom, 0.0, given)
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """Arrays are (items, the periods that the previous plan had in view), and 0 within the fence."""
+
+    orders: Floats
+    change_cost: Floats  # of adding or dropping the order there
+    resize_cost: Floats  # what another quantity must gain, so that a plan is not stirred for pennies
+    is_settled: Flags  # False from an item's last order on, if that was sized without the periods now in view
+
+    def cost_of_changes(self, production: Floats) -> float:
+        made = production[:, : self.orders.shape[1]]
+        return float(self.change_cost[(made > 0) != (self.orders > 0)].sum())
+
+    def cost_of_resizing(self, production: Floats) -> float:
+        made = production[:, : self.orders.shape[1]]
+        return float(self.resize_cost[(made > 0) & differ(made, self.orders)].sum())
+
+    def steering(self, plant: Plant) -> Plant:
+        """Setups cost that much less where there was an order, down to nothing, and that much more elsewhere.
+
+        A rule that reads the setup cost must not hear of it.
+        """
+        costs = self.change_cost * (plant.rule <= RULES.index("lot_for_lot"))[:, None]
+        if not costs.any():
+            return plant
+        setup_cost = np.broadcast_to(plant.setup_cost, plant.demand.shape).copy()
+        setup_cost[:, : costs.shape[1]] += np.where(self.orders > 0, -costs, costs)
+        return replace(plant, setup_cost=np.maximum(setup_cost, 0))
 
 
-def cost_of_changes(schedule: Schedule, previous: Previous) -> float:
-    """Of the orders added and dropped beyond the fence."""
-    in_view = slice(previous.periods)
-    changed = (schedule.production[:, in_view] > 0) != (previous.orders > 0)
-    changed &= ~inside_fence(schedule.plant)[:, in_view]
-    return float(change_costs(schedule.plant) @ changed.sum(axis=1))
-
-
-def favouring(plant: Plant, previous: Previous, costs: Floats) -> Plant:
-    """Setups cost that much less where the previous plan has an order, down to nothing, and more elsewhere.
-
-    A rule that reads the setup cost must not hear of it.
-    """
-    costs = costs * (plant.rule <= RULES.index("lot_for_lot"))
-    if not costs.any():
-        return plant
-    setup_cost = np.broadcast_to(plant.setup_cost, plant.demand.shape).copy()
-    setup_cost[:, : previous.periods] += np.where(previous.orders > 0, -1, 1) * costs[:, None]
-    return replace(plant, setup_cost=np.maximum(setup_cost, 0))
-
-
-def start_from(search: Search, previous: Previous) -> None:
-    """Makes the previous orders the plan to beat, with what they leave uncovered planned level by level."""
-    plant = search.plant
-    orders = previous.padded(len(plant.periods)) * (np.isfinite(plant.setup_cost) & ~plant.phantom[:, None])
-    rest = plan_sequentially(as_open_orders(search.network, orders, search.threads), search.threads)
-    kept = search.conform(orders + rest.schedule.flow)
-    if kept is not None and search.rank(kept) <= search.rank(search.best):
-        search.adopt(kept)
+def stability_of(plant: Plant, previous: Previous) -> Stability:
+    """A change cost that is given is for adding and dropping alone. The default is the item's setup cost."""
+    is_free = ~inside_fence(plant)[:, : previous.periods] & ~plant.phantom[:, None]
+    is_ordered = previous.orders > 0
+    to_come = np.cumsum(is_ordered[:, ::-1], axis=1)[:, ::-1]
+    is_settled = (to_come > 1) | (previous.periods == len(plant.periods))
+    if plant.change_cost is not None:
+        costs = plant.change_cost * is_free
+        return Stability(previous.orders * is_free, costs * 1.0, costs * 0.0, is_settled)
+    # An order after an item's last one is no change of mind, where it serves periods that are new.
+    costs = usual_setup_cost(plant)[:, None] * (is_free & (is_settled | (to_come > 0)))
+    return Stability(previous.orders * is_free, costs, costs * (is_ordered & is_settled), is_settled)
