@@ -33,7 +33,7 @@ def planned(plant, **options):
 
 def routed_plants(count, features, **size):
     plants = ((seed, random_plant(seed, features, **size)) for seed in range(count))
-    return [(seed, plant) for seed, plant in plants if len(plant.routing.item)]
+    return [(seed, plant) for seed, plant in plants if len(plant.routing.item) or len(plant.families)]
 
 
 def public_plant(file, name):
@@ -98,9 +98,10 @@ def test_claims_are_true_and_most_plans_optimal():
     assert missed <= 5
 
 
-def test_a_subplant_holds_only_valid_plans():
+@pytest.mark.parametrize("more", [set(), {"families"}])
+def test_a_subplant_holds_only_valid_plans(more):
     """Both for quantities that many trials have led to, and for those found afresh."""
-    for seed, plant in routed_plants(150, EVERYTHING, items=6, periods=7):
+    for seed, plant in routed_plants(150, EVERYTHING | more, items=6, periods=7):
         search, rng = Search(plant), np.random.default_rng(seed)
         chosen = (
             linear_items(search.network) & search.best.flow.any(axis=1) & (rng.random(len(plant.items)) < 0.8)
@@ -120,8 +121,9 @@ def test_a_subplant_holds_only_valid_plans():
         assert schedule.overload.sum() <= search.best.overload.sum() + 1e-6, f"seed {seed}"
 
 
-def test_shifts_keep_plans_valid_and_price_them_truly():
-    for seed, plant in routed_plants(150, EVERYTHING, items=6, periods=7):
+@pytest.mark.parametrize("more", [set(), {"families"}])
+def test_shifts_keep_plans_valid_and_price_them_truly(more):
+    for seed, plant in routed_plants(150, EVERYTHING | more, items=6, periods=7):
         if plant.rule.all():
             continue
         search = Search(plant)

@@ -66,7 +66,7 @@ def test_quantities_are_optimal_when_solved_afresh_and_after_many_trials(first_s
         if not len(free):
             continue
         subplant = cut_subplant(search.network, search.best, free, np.zeros_like(plant.capacity))
-        walk = SetupSearch(subplant, 1, seed)
+        walk = SetupSearch(subplant, np.inf, seed)
         assert walk.resume(10**8)
         for _ in range(2):
             expected = least_cost(subplant.network, walk.best)

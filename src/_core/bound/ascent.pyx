@@ -106,14 +106,14 @@ cdef class Ascent:
     def run(self, const int64_t[::1] items, const unsigned char[::1] active, const double[::1] target,
             Py_ssize_t rounds, double[::1] best):
         """Steps the `active` parts, whose items are `items`, toward `target`, and updates their `best`."""
-        cdef Py_ssize_t k, _, periods = self.net.periods
+        cdef Py_ssize_t k, _, periods = self.net.periods, families = self.shares.families.count
         cdef bint threaded = items.shape[0] * periods >= THREADED_FROM
         with nogil:
             for _ in range(rounds):
                 for k in range(self.net.resources):
                     if active[self.part_of_resource[k]]:
                         self._price_resource(k)
-                for k in prange(self.shares.families.count, num_threads=self.threads, use_threads_if=threaded):
+                for k in prange(families, num_threads=self.threads, use_threads_if=threaded):
                     step_shares(&self.shares, &self.net, k, self.course[self.part_of_family[k]].step,
                                 self.resources.trial)
                 for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded):

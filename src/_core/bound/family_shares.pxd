@@ -73,7 +73,7 @@ cdef inline void charge_share(const Shares* shares, const Network* net, Py_ssize
 
 
 cdef inline Sums measure_shares(Shares* shares, const Network* net, Py_ssize_t f, const double* flow,
-                                  bint first, double* load) noexcept nogil:
+                                bint first, double* load) noexcept nogil:
     """Adds the shares of setup time that the orders in `flow` take to `load`."""
     cdef Sums sums = Sums(0, 0, 0, 0), own
     cdef Py_ssize_t period, k, i, cell

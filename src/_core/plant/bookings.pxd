@@ -14,13 +14,14 @@ cdef struct Bookings:
     Families families
     double* load  # (resources, periods)
     int64_t* released  # (families, periods): the members' orders
+    double tolerance  # on a capacity, relative
 
 
-cdef inline Bookings open_bookings(const Network* net, network, list held) except *:
+cdef inline Bookings open_bookings(const Network* net, network, double tolerance, list held) except *:
     cdef Families families = open_families(network)
     return Bookings(
         net, families, <double*>zeros(held, net.resources * net.periods, sizeof(double)),
-        <int64_t*>zeros(held, families.count * net.periods, sizeof(int64_t)),
+        <int64_t*>zeros(held, families.count * net.periods, sizeof(int64_t)), tolerance,
     )
 
 
@@ -83,4 +84,4 @@ cdef inline double _within(double hours, double order, double unit_time, double 
 
 
 cdef inline double _hours_left(const Bookings* booked, Py_ssize_t slot) noexcept nogil:
-    return booked.net.capacity[slot] * (1 + 1e-11) - booked.load[slot]
+    return booked.net.capacity[slot] * (1 + booked.tolerance) - booked.load[slot]

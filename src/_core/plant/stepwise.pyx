@@ -41,7 +41,7 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
     cdef Table safe = table(ceiling)
     cdef unsigned char* keeps = flags(kept)
     held = []
-    cdef Bookings booked = open_bookings(&net, network, held)
+    cdef Bookings booked = open_bookings(&net, network, 1e-11, held)
     cdef Desk* desk = open_desks(1, net.periods)
     cdef Py_ssize_t position, i, line
     cdef bint complete = True
@@ -75,7 +75,7 @@ def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[
     open_network(&net, network)
     cdef Desk* desk = open_desks(1, net.periods)
     held = []
-    cdef Bookings booked = open_bookings(&net, network, held)
+    cdef Bookings booked = open_bookings(&net, network, 1e-11, held)
     cdef Py_ssize_t position, i
     cdef bint follows
     cdef Turn turn

@@ -1,30 +1,33 @@
 """Moves production between periods until a plan fits its capacity, and on while that makes it cheaper.
 
-A move gives one item new orders, and its components follow as far down as they must. Every row that changes
-is made valid and priced by the same functions as a finished plan, so any item can take part. A move costs
-O(periods) for each item and line that it reaches.
+A move gives one item new orders, or a family other periods, and components follow as far down as they must.
+Every row that changes is made valid and priced by the same functions as a finished plan, so any item can take
+part. A move costs O(periods) for each item and line that it reaches.
 """
 
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy
 
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices, charge_components
+from lotwise._core.plant.families cimport open_families
 from lotwise._core.plant.item_sizing cimport (
     Desk, close_desks, cost_of, describe, has_lots, limit, open_desks, size_lots,
 )
 from lotwise._core.plant.network cimport (
-    Network, add_at_due, add_load, explode, flags, floats, has_lines, open_network, row, slot_of, table,
+    Links, Network, add_at_due, explode, flags, floats, has_lines, open_network, release_period, row, slot_of,
+    table,
 )
 from lotwise._core.plant.proposals cimport follow_proposal
 from lotwise._core.search.plan_changes cimport (
-    Mark, Plan, Trial, dequeue, finish, pass_down, price_components, saved_flow, touch,
+    Mark, Plan, Trial, dequeue, enqueue, finish, pass_down, price_components, saved_flow, touch,
 )
 from lotwise._core.search.time_charges cimport (
-    TimeCharges, charge, excess, finish_load, going_rate, open_charges, review, trial_charge, try_orders,
+    TimeCharges, charge, excess, family_charge, find_load, finish_load, going_rate, open_charges, released,
+    review, trial_charge, try_orders,
 )
 from lotwise._core.single.item cimport SOLVED, Item, at
 from lotwise._core.single.quantities cimport round_down, round_up
@@ -57,6 +60,7 @@ cdef class ShiftSearch:
     cdef double[:, ::1] best_flow
     cdef double[::1] cost, trial_cost  # by item
     cdef double[::1] guide  # by slot: the going rate when the sweep began
+    cdef Py_ssize_t family, closing, opening  # of a family's move; -1 for none
 
     def __init__(self, network, flow, prices, double time_worth, int64_t review_every,
                  uint64_t seed):
@@ -82,7 +86,10 @@ cdef class ShiftSearch:
         self.debt = np.zeros(items, np.int64)
         self.cost, self.trial_cost = np.zeros((2, items))
         self.guide = np.zeros(prices.size)
-        open_charges(&self.charges, self.held, &self.net, floats(prices), 0.1 * time_worth)
+        self.family = -1
+        open_charges(
+            &self.charges, self.held, &self.net, open_families(network), floats(prices), 0.1 * time_worth
+        )
         with nogil:
             self._start_sweep()
             for k in range(items):
@@ -123,6 +130,8 @@ cdef class ShiftSearch:
         for _ in range(3):
             if self._propose_shift(i):
                 self._try(i)
+        if self.charges.families.of_item[i] >= 0:
+            self._move_family(self.charges.families.of_item[i])
         self.work += <int64_t>(20 * self.trial.work)
         return self.work - before
 
@@ -135,10 +144,9 @@ cdef class ShiftSearch:
             other = below(&self.trial.random, k + 1)
             self.movable[k], self.movable[other] = self.movable[other], self.movable[k]
         self.visited = 0
-        memset(self.charges.load, 0, self.charges.slots * sizeof(double))
+        find_load(&self.charges, self.plan.flow)
         for i in range(net.items):
             explode(net, i, self.plan.flow, self._gross(i))
-            add_load(net, i, 1, self._flow(i), self.charges.load)
             item = describe(net, i, self._gross(i), self.trial.desk)
             self.cost[i] = cost_of(&item, self._flow(i), self.trial.desk)
         for k in range(self.charges.slots):
@@ -208,6 +216,7 @@ cdef class ShiftSearch:
                 rate = charge(&self.charges, slot, others, others + wanted) / wanted - self.guide[slot]
                 desk.unit[t] += rate * net.routes.quantity[line]
                 desk.setup[t] += rate * net.setup_time[line]
+            desk.setup[t] += self._family_fee(i, t)
             noise = 4 * self.temperature * (uniform(&self.trial.random) - 0.5)
             desk.setup[t] = max(desk.setup[t], 0.0) * (1 + noise)
             cheapest = min(cheapest, desk.unit[t])
@@ -216,6 +225,43 @@ cdef class ShiftSearch:
         limit(&item, net.ceiling, i, desk)
         self.work += net.periods * (200 if has_lots(net, i) else 30)
         return size_lots(net, i, &item, desk, desk.gross) == SOLVED
+
+    cdef inline double _family_fee(self, Py_ssize_t i, Py_ssize_t due) noexcept nogil:
+        """What an order costs in a period that its family is not set up in for other members."""
+        cdef Py_ssize_t f = self.charges.families.of_item[i], period = release_period(&self.net, i, due)
+        if f < 0 or f == self.family and period == self.opening:
+            return 0
+        if f == self.family and period == self.closing:
+            return 1e3 * (self.cost[i] + self.charges.families.cost[f])
+        cdef double members = released(&self.charges, self.charges.load, f)[period]
+        if members > (self._flow(i)[due] > 0):
+            return 0
+        return family_charge(&self.charges, f, period, members > 0)
+
+    cdef void _move_family(self, Py_ssize_t f) noexcept nogil:
+        """Now and then opens, closes or moves one of a family's periods, and has its members respond."""
+        cdef uint64_t* random = &self.trial.random
+        cdef Links members = self.charges.families.members
+        cdef const double* orders = released(&self.charges, self.charges.load, f)
+        cdef Py_ssize_t k, i, due, periods = self.net.periods, t = below(random, periods)
+        cdef bint keep = True
+        if below(random, members.first[f + 1] - members.first[f]) > 1:
+            return
+        self.family, self.closing, self.opening = f, -1, -1
+        if orders[t] == 0 and below(random, 3) == 0:
+            self.opening = t
+        else:
+            while t > 0 and orders[t] == 0:
+                t -= 1
+            self.closing, self.opening = t, t + below(random, 3) - 1
+            self.opening = -1 if self.opening == t else self.opening
+        for k in range(members.first[f], members.first[f + 1]):
+            i, due = members.other[k], self.closing + self.net.lead_time[members.other[k]]
+            if not self.net.rule[i] and (self.closing < 0 or due < periods and self._flow(i)[due] > 0):
+                keep = keep and touch(&self.trial, i)
+                enqueue(&self.trial, i, 0, periods)
+        self._settle(keep, self.charges.families.cost[f])
+        self.family = -1
 
     cdef bint _propose_shift(self, Py_ssize_t i) noexcept nogil:
         """Moves an order to another period: all of it, or as much as stock or a resource suggests."""
@@ -296,16 +342,21 @@ cdef class ShiftSearch:
         return stock
 
     cdef bint _try(self, Py_ssize_t i) noexcept nogil:
-        """Gives item i the orders proposed in desk.gross, and lets its components follow. Keeps what pays."""
+        """Gives item i the orders proposed in desk.gross, and lets its components follow."""
+        cdef double heat = self._lot_cost(i)
+        return self._settle(touch(&self.trial, i) and self._replan(i), heat)
+
+    cdef bint _settle(self, bint keep, double heat) noexcept nogil:
+        """Plans the queued items again, unless the trial has failed already. Keeps what pays."""
         cdef Trial* trial = &self.trial
-        cdef Py_ssize_t k
-        cdef double heat = self._lot_cost(i), opening = 1.5 * uniform(&trial.random) - 0.25
-        cdef bint responds = uniform(&trial.random) < 0.2
-        cdef bint keep = touch(trial, i) and self._replan(i)
+        cdef Py_ssize_t k, i
+        cdef double opening = 1.5 * uniform(&trial.random) - 0.25
+        cdef bint responds = uniform(&trial.random) < 0.2, moves
         while keep and trial.queued:
             i = dequeue(trial)
             heat = max(heat, self._lot_cost(i))
-            if responds and not self.net.rule[i] and uniform(&trial.random) < 0.5:
+            moves = self.family >= 0 and self.charges.families.of_item[i] == self.family
+            if not self.net.rule[i] and (moves or responds and uniform(&trial.random) < 0.5):
                 keep = self._propose_response(i)
             else:
                 self._propose_following(i, uniform(&trial.random) < opening)

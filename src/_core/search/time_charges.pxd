@@ -3,17 +3,21 @@
 # Time has one rate within capacity and a higher one above. Both start near its Lagrangian price, which steers
 # the load to capacity by the cheapest moves. The upper rate then rises wherever an overload persists, and
 # the lower one is brought down to zero, which leaves the true cost.
+#
+# After the resources' rows, a load has one for each family: the number of its members' orders released.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from lotwise._core.common.memory cimport zeros
-from lotwise._core.plant.network cimport Network, add_load
+from lotwise._core.plant.families cimport Families, add_setup_time
+from lotwise._core.plant.network cimport Network, add_load, release_period
 
 
 cdef struct TimeCharges:
     const Network* net
+    Families families
     Py_ssize_t slots
     const double* price
     double trust  # the share of its price that time within capacity is charged
@@ -23,26 +27,52 @@ cdef struct TimeCharges:
     int64_t* overloaded  # the slots that were, at the last review
     Py_ssize_t overloads
 
-    # The load under a trial, on the resources that it has reached.
+    # The load under a trial, in the rows that it has reached.
     double* trial_load
     unsigned char* is_reached
     int64_t* reached
     Py_ssize_t reached_count
 
 
-cdef inline int open_charges(TimeCharges* charges, list held, const Network* net, const double* price,
-                             double least_surcharge) except -1:
-    cdef Py_ssize_t slot, slots = net.resources * net.periods
+cdef inline int open_charges(TimeCharges* charges, list held, const Network* net, Families families,
+                             const double* price, double least_surcharge) except -1:
+    cdef Py_ssize_t slot, slots = net.resources * net.periods, rows = net.resources + families.count
+    charges.families = families
     charges.net, charges.slots, charges.price, charges.least_surcharge = net, slots, price, least_surcharge
     charges.surcharge = <double*>zeros(held, slots, sizeof(double))
-    charges.load = <double*>zeros(held, slots, sizeof(double))
-    charges.trial_load = <double*>zeros(held, slots, sizeof(double))
+    charges.load = <double*>zeros(held, rows * net.periods, sizeof(double))
+    charges.trial_load = <double*>zeros(held, rows * net.periods, sizeof(double))
     charges.overloaded = <int64_t*>zeros(held, slots, sizeof(int64_t))
-    charges.is_reached = <unsigned char*>zeros(held, net.resources, 1)
-    charges.reached = <int64_t*>zeros(held, net.resources, sizeof(int64_t))
+    charges.is_reached = <unsigned char*>zeros(held, rows, 1)
+    charges.reached = <int64_t*>zeros(held, rows, sizeof(int64_t))
     for slot in range(slots):
         charges.surcharge[slot] = least_surcharge
     return 0
+
+
+cdef inline double* released(const TimeCharges* charges, double* load, Py_ssize_t f) noexcept nogil:
+    return load + charges.slots + f * charges.net.periods
+
+
+cdef inline void find_load(TimeCharges* charges, const double* flow) noexcept nogil:
+    cdef const Network* net = charges.net
+    cdef Py_ssize_t i
+    memset(charges.load, 0, (charges.slots + charges.families.count * net.periods) * sizeof(double))
+    for i in range(net.items):
+        _add_orders(charges, i, 1, flow + i * net.periods, charges.load)
+
+
+cdef inline void _add_orders(const TimeCharges* charges, Py_ssize_t i, double sign, const double* production,
+                             double* load) noexcept nogil:
+    cdef const Network* net = charges.net
+    cdef Py_ssize_t t, period, f = charges.families.of_item[i]
+    add_load(net, i, sign, production, load)
+    for t in range(net.periods if f >= 0 else 0):
+        if production[t] > 0:
+            period = release_period(net, i, t)
+            released(charges, load, f)[period] += sign
+            if released(charges, load, f)[period] == (sign > 0):
+                add_setup_time(&charges.families, net, f, period, sign, load)
 
 
 cdef inline double excess(const TimeCharges* charges, Py_ssize_t slot) noexcept nogil:
@@ -70,9 +100,12 @@ cdef inline double charge(const TimeCharges* charges, Py_ssize_t slot, double be
 
 
 cdef inline double review(TimeCharges* charges, double relief, double* cost) noexcept nogil:
-    """Adjusts the surcharges, adds the overtime to `cost`, and returns the time over hard capacities."""
+    """Adjusts the surcharges, adds overtime and family setups to `cost`, and returns the overload."""
     cdef double overload = 0, least = charges.least_surcharge
     cdef Py_ssize_t slot
+    for slot in range(charges.families.count * charges.net.periods):
+        if charges.load[charges.slots + slot] > 0:
+            cost[0] += charges.families.cost[slot // charges.net.periods]
     charges.overloads = 0
     for slot in range(charges.slots):
         if not _is_overloaded(charges, slot):
@@ -92,24 +125,51 @@ cdef inline void try_orders(TimeCharges* charges, Py_ssize_t i, const double* be
                             const double* after) noexcept nogil:
     """Changes item i's orders in the trial's load."""
     cdef const Network* net = charges.net
-    cdef Py_ssize_t line, resource
+    cdef Py_ssize_t line, f = charges.families.of_item[i]
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
-        resource = net.routes.other[line]
-        if not charges.is_reached[resource]:
-            charges.is_reached[resource], charges.reached[charges.reached_count] = True, resource
-            charges.reached_count += 1
-            _copy_row(charges.trial_load, charges.load, resource, net.periods)
-    add_load(net, i, -1, before, charges.trial_load)
-    add_load(net, i, 1, after, charges.trial_load)
+        _reach(charges, net.routes.other[line])
+    if f >= 0:
+        _reach(charges, net.resources + f)
+        for line in range(charges.families.routes.first[f], charges.families.routes.first[f + 1]):
+            _reach(charges, charges.families.routes.other[line])
+    _add_orders(charges, i, 1, after, charges.trial_load)
+    _add_orders(charges, i, -1, before, charges.trial_load)
+
+
+cdef inline void _reach(TimeCharges* charges, Py_ssize_t row) noexcept nogil:
+    if not charges.is_reached[row]:
+        charges.is_reached[row], charges.reached[charges.reached_count] = True, row
+        charges.reached_count += 1
+        _copy_row(charges.trial_load, charges.load, row, charges.net.periods)
+
+
+cdef inline double family_charge(const TimeCharges* charges, Py_ssize_t f, Py_ssize_t period,
+                                 bint is_open) noexcept nogil:
+    """What the family's setup in that period adds, or would add, to the charges."""
+    cdef const Families* families = &charges.families
+    cdef double cost = families.cost[f], time, others
+    cdef Py_ssize_t line, slot
+    for line in range(families.routes.first[f], families.routes.first[f + 1]):
+        slot = families.routes.other[line] * charges.net.periods + period
+        time = families.routes.quantity[line]
+        others = charges.load[slot] - time * is_open
+        cost += charge(charges, slot, others, others + time)
+    return cost
 
 
 cdef inline double trial_charge(const TimeCharges* charges) noexcept nogil:
-    cdef Py_ssize_t k, slot, periods = charges.net.periods
-    cdef double total = 0
+    cdef Py_ssize_t k, slot, opened, periods = charges.net.periods
+    cdef double total = 0, before, after
     for k in range(charges.reached_count):
         for slot in range(charges.reached[k] * periods, (charges.reached[k] + 1) * periods):
-            if charges.trial_load[slot] != charges.load[slot]:
-                total += charge(charges, slot, charges.load[slot], charges.trial_load[slot])
+            before, after = charges.load[slot], charges.trial_load[slot]
+            if before == after:
+                continue
+            if slot < charges.slots:
+                total += charge(charges, slot, before, after)
+            else:
+                opened = <int>(after > 0) - <int>(before > 0)
+                total += opened * charges.families.cost[charges.reached[k] - charges.net.resources]
     return total
 
 

@@ -18,4 +18,15 @@ static inline int lowest_bit(uint64_t word)
 #endif
 }
 
+static inline int highest_bit(uint64_t word)
+{
+#ifdef _MSC_VER
+    unsigned long position;
+    _BitScanReverse64(&position, word);
+    return (int)position;
+#else
+    return 63 - __builtin_clzll(word);
+#endif
+}
+
 #endif

@@ -2,19 +2,26 @@
 #
 # A move starts as a few edits to one item. They spread to a random cluster of its components and parents,
 # since setups tend to line up along the bill of materials, and perhaps to a rival for the same resource.
+# They may spread to the item's whole family too, which alone can save its setup.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, uniform
-from lotwise._core.plant.network cimport Links, Network, has_lines, row, slot_of
+from lotwise._core.plant.families cimport Families, first_due, priced_setup, stop_due
+from lotwise._core.plant.network cimport Links, Network, has_lines, release_period, row, slot_of
+from lotwise._core.setups.choices cimport Choice, choose, credit, open_choice
 from lotwise._core.setups.quantity_lp cimport QuantityLp
 from lotwise._core.single.item cimport at
 
 
 cdef enum:
-    MOST_FLIPS = 48
+    MOST_FLIPS = 192
+
+
+cdef enum:
+    START, DOWNWARD, UPWARD, SIDEWAYS, RIVAL, CHOICES
 
 
 cdef struct Edit:
@@ -25,6 +32,7 @@ cdef struct Edit:
 cdef struct Move:
     QuantityLp* program
     uint64_t random
+    Choice choices[CHOICES]
     Links users  # of each resource
     const unsigned char* locked  # by cell
     const double* prices  # by slot, from the Lagrangian relaxation
@@ -35,8 +43,10 @@ cdef struct Move:
     Edit edit[MOST_FLIPS]
     double downward  # the chance that the cluster takes in a component
     double upward
+    double sideways  # and a member of the same family
     int64_t number
     int64_t* joined  # by item: the number of the last move that it was in
+    int64_t* flipped  # the same by cell
 
     double* lot_cost  # by period, for `_redraw`
     double* lot_rate
@@ -45,7 +55,13 @@ cdef struct Move:
 
 cdef inline int open_move(Move* move, list held, QuantityLp* program) except -1:
     move.program = program
+    open_choice(move.choices + START, 0.34, 0.51, 0.15)  # one flip, a trade, or a few lots drawn again
+    open_choice(move.choices + DOWNWARD, 0.2, 0.45, 0.35)  # to none, some or all
+    open_choice(move.choices + UPWARD, 0.5, 0.4, 0.1)
+    open_choice(move.choices + SIDEWAYS, 0.6, 0.15, 0.25)
+    open_choice(move.choices + RIVAL, 0.55, 0.45, 0)
     move.joined = <int64_t*>zeros(held, program.net.items, sizeof(int64_t))
+    move.flipped = <int64_t*>zeros(held, program.net.items * program.net.periods, sizeof(int64_t))
     move.lot_cost = <double*>zeros(held, program.net.periods, sizeof(double))
     move.lot_rate = <double*>zeros(held, program.net.periods, sizeof(double))
     move.last_lot = <int64_t*>zeros(held, program.net.periods, sizeof(int64_t))
@@ -57,15 +73,30 @@ cdef inline void draw_move(Move* move, Py_ssize_t i, double temperature) noexcep
     cdef Py_ssize_t t = below(&move.random, move.program.net.periods)
     move.flips = 0
     move.number += 1
-    move.downward = 1.5 * uniform(&move.random)
-    move.upward = max(2 * uniform(&move.random) - 1, 0.0)
-    if uniform(&move.random) < 0.15:
+    move.downward = _chance(move, DOWNWARD)
+    move.upward = _chance(move, UPWARD)
+    move.sideways = _chance(move, SIDEWAYS) if move.program.families.count else 0
+    cdef int start = choose(move.choices + START, &move.random)
+    if start == 2 and not move.program.rides[i]:
         _redraw(move, i, t, temperature)
     else:
-        _nudge(move, i, t)
+        _nudge(move, i, t, start > 0)
     _spread(move, i, 0)
-    if move.flips and has_lines(move.program.net.routes, i) and uniform(&move.random) < 0.45:
+    if move.flips and has_lines(move.program.net.routes, i) and choose(move.choices + RIVAL, &move.random):
         _involve_rival(move, i)
+    for t in range(move.flips if move.program.families.count else 0):
+        _bring_riders(move, move.flip[t])
+
+
+cdef inline double _chance(Move* move, int direction) noexcept nogil:
+    cdef int reach = choose(move.choices + direction, &move.random)
+    return uniform(&move.random) if reach == 1 else reach / 2.0
+
+
+cdef inline void credit_move(Move* move, double gain, double work) noexcept nogil:
+    cdef int k
+    for k in range(CHOICES):
+        credit(move.choices + k, gain, work)
 
 
 cdef inline void flip_back(Move* move) noexcept nogil:
@@ -82,14 +113,12 @@ cdef inline bint _would_change(const Move* move, Py_ssize_t i, Edit edit) noexce
     return 0 <= edit.period < move.program.net.periods and _is_set_up(move, i, edit.period) != edit.set_up
 
 
-cdef inline void _nudge(Move* move, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+cdef inline void _nudge(Move* move, Py_ssize_t i, Py_ssize_t t, bint trades) noexcept nogil:
     """Adds or drops the setup in period t, or trades it with a period nearby."""
     cdef Py_ssize_t step = 2 * below(&move.random, 2) - 1
     cdef Edit other = Edit(t + step, _is_set_up(move, i, t))
     move.edit[0], move.edits = Edit(t, not other.set_up), 1
-    if uniform(&move.random) < 0.4:
-        return
-    while 0 <= other.period < move.program.net.periods:
+    while trades and 0 <= other.period < move.program.net.periods:
         if _would_change(move, i, other) and uniform(&move.random) < 0.85:
             move.edit[1], move.edits = other, 2
             return
@@ -131,7 +160,7 @@ cdef inline void _redraw(Move* move, Py_ssize_t i, Py_ssize_t t, double temperat
             oldest = max(oldest, move.last_lot[now] - 1)
         for lot in range(oldest, now + 1):
             rate[lot] += program.lp.reduced[program.stock + i * net.periods + now]
-    program.lp.tableau.work += 25 * (stop - first)
+    program.lp.basis.work += 25 * (stop - first)
 
     move.edits, lot = 0, -1
     for now in range(stop - 1, first - 1, -1):
@@ -155,9 +184,11 @@ cdef inline Py_ssize_t _setup_beyond(const Move* move, Py_ssize_t i, Py_ssize_t 
 cdef inline void _price_lot(Move* move, Py_ssize_t i, Py_ssize_t t, double blend) noexcept nogil:
     cdef const QuantityLp* program = move.program
     cdef const Network* net = &program.net
-    cdef Py_ssize_t line, slot
+    cdef Py_ssize_t line, slot, f = program.families.of_item[i]
     cdef double price, change
     move.lot_cost[t] = at(row(net.setup, i), t)
+    if f >= 0 and program.released[f * net.periods + release_period(net, i, t)] == _is_set_up(move, i, t):
+        move.lot_cost[t] += priced_setup(&program.families, net, f, release_period(net, i, t), move.prices)
     move.lot_rate[t] = program.lp.reduced[program.order + i * net.periods + t]
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
         slot = slot_of(net, i, line, t)
@@ -182,7 +213,7 @@ cdef inline void _involve_rival(Move* move, Py_ssize_t i) noexcept nogil:
             continue
         move.edits = 2
         if uniform(&move.random) < 0.3:
-            _nudge(move, rival, move.edit[0].period)
+            _nudge(move, rival, move.edit[0].period, uniform(&move.random) < 0.6)
         elif not _would_change(move, rival, move.edit[1]):
             continue
         _spread(move, rival, 0)
@@ -196,9 +227,10 @@ cdef inline Py_ssize_t _any_of(Move* move, Links links, Py_ssize_t owner) noexce
 cdef inline void _spread(Move* move, Py_ssize_t i, Py_ssize_t lag) noexcept nogil:
     """Makes the edits on item i, `lag` periods later, and passes them on."""
     cdef const Network* net = &move.program.net
-    cdef Py_ssize_t line, other
+    cdef Links members = move.program.families.members
+    cdef Py_ssize_t line, other, f = move.program.families.of_item[i]
     move.joined[i] = move.number
-    move.program.lp.tableau.work += 20
+    move.program.lp.basis.work += 20
     if not _make_edits(move, i, lag):
         return
     for line in range(net.components.first[i], net.components.first[i + 1]):
@@ -209,6 +241,13 @@ cdef inline void _spread(Move* move, Py_ssize_t i, Py_ssize_t lag) noexcept nogi
         other = net.parents.other[line]
         if move.joined[other] != move.number and uniform(&move.random) < move.upward:
             _spread(move, other, lag + net.lead_time[other])
+    cdef double sideways = 1 if move.program.rides[i] else move.sideways
+    if f < 0 or sideways == 0:
+        return
+    for line in range(members.first[f], members.first[f + 1]):
+        other = members.other[line]
+        if move.joined[other] != move.number and uniform(&move.random) < sideways:
+            _spread(move, other, lag + net.lead_time[other] - net.lead_time[i])
 
 
 cdef inline bint _make_edits(Move* move, Py_ssize_t i, Py_ssize_t lag) noexcept nogil:
@@ -223,10 +262,30 @@ cdef inline bint _make_edits(Move* move, Py_ssize_t i, Py_ssize_t lag) noexcept 
     for k in range(move.edits if has_one or not drops else 0):
         edit = Edit(move.edit[k].period + lag, move.edit[k].set_up)
         cell = i * move.program.net.periods + edit.period
-        if _would_change(move, i, edit) and move.flips < MOST_FLIPS:
+        if _would_change(move, i, edit):
             applies = True
-            if not move.locked[cell]:
-                move.program.set_up[cell] ^= 1
-                move.flip[move.flips] = cell
-                move.flips += 1
+            _flip(move, cell)
     return applies
+
+
+cdef inline void _flip(Move* move, Py_ssize_t cell) noexcept nogil:
+    if not move.locked[cell] and move.flipped[cell] != move.number and move.flips < MOST_FLIPS:
+        move.program.set_up[cell] ^= 1
+        move.flip[move.flips], move.flipped[cell] = cell, move.number
+        move.flips += 1
+
+
+cdef inline void _bring_riders(Move* move, Py_ssize_t cell) noexcept nogil:
+    """A family's riders are set up with any member, and dropped with each other."""
+    cdef const QuantityLp* program = move.program
+    cdef const Network* net = &program.net
+    cdef const Families* families = &program.families
+    cdef Py_ssize_t k, rider, due, i = cell // net.periods, f = families.of_item[i]
+    cdef Py_ssize_t period = release_period(net, i, cell - i * net.periods)
+    if f < 0 or not (program.set_up[cell] or program.rides[i]):
+        return
+    for k in range(families.members.first[f], families.members.first[f + 1]):
+        rider = families.members.other[k]
+        for due in range(first_due(net, rider, period), stop_due(net, rider, period) * program.rides[rider]):
+            if _is_set_up(move, rider, due) != program.set_up[cell]:
+                _flip(move, rider * net.periods + due)

@@ -4,12 +4,13 @@
 # components, and it has no lot multiples or rules. A cell is an item's period, and a slot a resource's.
 
 from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t
 
 from lotwise._core.common.memory cimport zeros
+from lotwise._core.plant.families cimport Families, add_setup_time, first_due, stop_due
 from lotwise._core.plant.network cimport Network, add_at_due, release_period, row, slot_of
-from lotwise._core.setups.simplex cimport (
-    Simplex, exchange, open_simplex, optimize, primal, relate, reprice, reset, set_bounds,
-)
+from lotwise._core.setups.simplex cimport Simplex, exchange, open_simplex, optimize, primal, reprice, reset
+from lotwise._core.setups.sparse cimport Entry
 from lotwise._core.single.item cimport at
 
 
@@ -18,6 +19,11 @@ cdef struct QuantityLp:
     Simplex lp
     unsigned char* set_up  # by cell
     double* need  # by cell: what the stock's lower limits call for, apart from the parents' use
+
+    Families families
+    const unsigned char* rides  # by item: it has no setup of its own, so it is set up whenever its family is
+    const unsigned char* held_open  # (families, periods): paid for by members outside the subplant
+    int64_t* released  # (families, periods): the members that are set up, and 1 if it is held open
 
     # Where each block of variables starts. The first three are basic at first.
     Py_ssize_t stock  # by cell
@@ -34,44 +40,76 @@ cdef struct QuantityLp:
 
 
 cdef inline int open_program(QuantityLp* program, list held, bint backlogs) except -1:
-    """For the network that `program` already holds."""
-    cdef Py_ssize_t items = program.net.items, cells = items * program.net.periods
-    cdef Py_ssize_t slots = program.net.resources * program.net.periods
+    """For the network and families that `program` already holds."""
+    cdef const Network* net = &program.net
+    cdef Py_ssize_t items = net.items, cells = items * net.periods, slots = net.resources * net.periods
+    cdef Py_ssize_t lines = net.components.first[items] + net.routes.first[items]
     program.stock, program.idle, program.headroom = 0, cells, cells + slots
     program.order = program.headroom + items
     program.excess = program.order + cells
     program.backlog, program.backlogs = program.excess + slots, backlogs
     program.need = <double*>zeros(held, cells, sizeof(double))
+    program.released = <int64_t*>zeros(held, program.families.count * net.periods, sizeof(int64_t))
     program.marked = <unsigned char*>zeros(held, items, 1)
-    program.price_change = <double*>zeros(held, cells + program.net.periods, sizeof(double))
-    return open_simplex(&program.lp, held, program.order, program.backlog + backlogs * cells)
+    program.price_change = <double*>zeros(held, cells + net.periods, sizeof(double))
+    cdef Entry* entries = <Entry*>zeros(held, 7 * cells + 2 * slots + lines * net.periods, sizeof(Entry))
+    return open_simplex(
+        &program.lp, held, program.order, program.backlog + backlogs * cells, entries,
+        _state_constraints(program, entries) - entries,
+    )
+
+
+cdef inline Entry* _state_constraints(const QuantityLp* program, Entry* entry) noexcept nogil:
+    """Each row is numbered as the variable that is basic in it at first. Returns the end of the entries."""
+    cdef const Network* net = &program.net
+    cdef Py_ssize_t i, t, k, cell, order, part
+    for k in range(program.order):
+        entry = _put(entry, k, k, 1)
+    for k in range(net.resources * net.periods):
+        entry = _put(entry, program.idle + k, program.excess + k, -1)
+    for cell in range(net.items * net.periods):
+        i, t, order = cell // net.periods, cell % net.periods, program.order + cell
+        if t + 1 < net.periods:
+            entry = _put(entry, cell + 1, program.stock + cell, -1)
+            if at(row(net.backlog, i), t) < INFINITY:
+                entry = _put(entry, cell, program.backlog + cell, -1)
+                entry = _put(entry, cell + 1, program.backlog + cell, 1)
+        if at(row(net.setup, i), t) == INFINITY:
+            continue
+        entry = _put(entry, cell, order, -1)
+        if t < net.ceiling.width and at(row(net.ceiling, i), t) < INFINITY:
+            entry = _put(entry, program.headroom + i, order, 1)
+        for k in range(net.components.first[i], net.components.first[i + 1]):
+            part = net.components.other[k] * net.periods + release_period(net, i, t)
+            entry = _put(entry, part, order, net.components.quantity[k])
+        for k in range(net.routes.first[i], net.routes.first[i + 1]):
+            entry = _put(entry, program.idle + slot_of(net, i, k, t), order, net.routes.quantity[k])
+    return entry
+
+
+cdef inline Entry* _put(Entry* entry, Py_ssize_t index, Py_ssize_t variable, double value) noexcept nogil:
+    entry[0] = Entry(index, variable, value)
+    return entry + (value != 0)
 
 
 cdef inline bint solve_afresh(QuantityLp* program, const double* excess_cost) noexcept nogil:
     """Starts from the basis in which each lot lasts until the next, which is optimal if it fits."""
     cdef const Network* net = &program.net
     cdef Simplex* lp = &program.lp
-    cdef Py_ssize_t slot, cell, i, t, last
+    cdef Py_ssize_t slot, i
     reset(lp)
     for slot in range(net.resources * net.periods):
         if net.capacity[slot] < INFINITY:
-            lp.value[program.idle + slot] = net.capacity[slot]
+            lp.right_side[program.idle + slot] = net.capacity[slot]
         else:
             lp.lower[program.idle + slot] = -INFINITY
         lp.upper[program.idle + slot] = lp.upper[program.excess + slot] = INFINITY
         lp.cost[program.excess + slot] = excess_cost[slot]
-        relate(lp, program.idle + slot, program.excess + slot, 1)
+    for i in range(program.families.count):
+        _state_family(program, i)
     for i in range(net.items):
         _state_stocks(program, i)
         _state_orders(program, i)
-    for i in range(net.items):
-        last = net.periods - 1
-        for t in range(net.periods - 1, -1, -1):
-            cell = i * net.periods + t
-            if program.set_up[cell]:
-                exchange(lp, program.stock + i * net.periods + last, program.order + cell)
-                set_bounds(lp, program.order + cell, net.min_lot[i], INFINITY)
-                last = t - 1
     return optimize(lp)
 
 
@@ -98,6 +136,32 @@ cdef inline bint add_needed_setups(QuantityLp* program) noexcept nogil:
     return added
 
 
+cdef inline void _state_family(QuantityLp* program, Py_ssize_t f) noexcept nogil:
+    """Sets up the riders wherever another member is, counts the members, and takes the setup times."""
+    cdef const Network* net = &program.net
+    cdef Py_ssize_t period, _, k, i, due, count = 0
+    cdef bint is_open
+    for period in range(net.periods):
+        is_open = False
+        for _ in range(2):
+            count = 0
+            for k in range(program.families.members.first[f], program.families.members.first[f + 1]):
+                i = program.families.members.other[k]
+                for due in range(first_due(net, i, period), stop_due(net, i, period)):
+                    if is_open and program.rides[i] and at(row(net.setup, i), due) < INFINITY:
+                        program.set_up[i * net.periods + due] = True
+                    count += program.set_up[i * net.periods + due]
+            is_open = count > 0
+        program.released[f * net.periods + period] = count + program.held_open[f * net.periods + period]
+        if pays_family(program, f, period):
+            add_setup_time(&program.families, net, f, period, 1, program.lp.lower + program.idle)
+
+
+cdef inline bint pays_family(const QuantityLp* program, Py_ssize_t f, Py_ssize_t period) noexcept nogil:
+    period += f * program.net.periods
+    return program.released[period] > 0 and not program.held_open[period]
+
+
 cdef inline void _state_stocks(QuantityLp* program, Py_ssize_t i) noexcept nogil:
     cdef const Network* net = &program.net
     cdef Simplex* lp = &program.lp
@@ -107,7 +171,8 @@ cdef inline void _state_stocks(QuantityLp* program, Py_ssize_t i) noexcept nogil
         cell = i * net.periods + t
         variable = program.stock + cell
         stock += net.receipts[cell] - net.demand[cell]
-        lp.value[variable], lp.cost[variable] = stock, at(row(net.holding, i), t)
+        lp.right_side[cell] = net.receipts[cell] - net.demand[cell] + net.initial_stock[i] * (t == 0)
+        lp.cost[variable] = at(row(net.holding, i), t)
         lp.lower[variable], lp.upper[variable] = at(row(net.min_stock, i), t), at(row(net.max_stock, i), t)
         program.need[cell] = lp.lower[variable] - stock - short
         program.need[cell] *= fabs(program.need[cell]) > 1e-9
@@ -115,32 +180,24 @@ cdef inline void _state_stocks(QuantityLp* program, Py_ssize_t i) noexcept nogil
         if at(row(net.backlog, i), t) < INFINITY:
             lp.upper[program.backlog + cell] = INFINITY
             lp.cost[program.backlog + cell] = at(row(net.backlog, i), t)
-            relate(lp, variable, program.backlog + cell, 1)
 
 
 cdef inline void _state_orders(QuantityLp* program, Py_ssize_t i) noexcept nogil:
     cdef const Network* net = &program.net
     cdef Simplex* lp = &program.lp
-    cdef Py_ssize_t t, later, line, order, stock, idle
+    cdef Py_ssize_t t, line, order, last = net.periods - 1
     lp.upper[program.headroom + i] = INFINITY
-    for t in range(net.periods):
+    for t in range(net.ceiling.width):
+        if at(row(net.ceiling, i), t) < INFINITY:
+            lp.right_side[program.headroom + i] = at(row(net.ceiling, i), t)
+    for t in range(net.periods - 1, -1, -1):
         order = program.order + i * net.periods + t
-        if t < net.ceiling.width and at(row(net.ceiling, i), t) < INFINITY:
-            lp.value[program.headroom + i] = at(row(net.ceiling, i), t)
-            relate(lp, program.headroom + i, order, -1)
-        if at(row(net.setup, i), t) == INFINITY:
-            continue
-        lp.cost[order] = at(row(net.unit, i), t)
-        for later in range(t, net.periods):
-            relate(lp, program.stock + i * net.periods + later, order, 1)
-        for line in range(net.components.first[i], net.components.first[i + 1]):
-            stock = program.stock + net.components.other[line] * net.periods
-            for later in range(release_period(net, i, t), net.periods):
-                relate(lp, stock + later, order, -net.components.quantity[line])
-        for line in range(net.routes.first[i], net.routes.first[i + 1]):
-            idle = program.idle + slot_of(net, i, line, t)
-            relate(lp, idle, order, -net.routes.quantity[line])
-            lp.lower[idle] += net.setup_time[line] * program.set_up[i * net.periods + t]
+        lp.cost[order] = at(row(net.unit, i), t) if at(row(net.setup, i), t) < INFINITY else 0
+        if program.set_up[i * net.periods + t]:
+            exchange(lp, program.stock + i * net.periods + last, order)
+            lp.lower[order], lp.upper[order], last = net.min_lot[i], INFINITY, t - 1
+            for line in range(net.routes.first[i], net.routes.first[i + 1]):
+                lp.lower[program.idle + slot_of(net, i, line, t)] += net.setup_time[line]
 
 
 cdef inline double least_change(QuantityLp* program, const Py_ssize_t* cells,
@@ -169,14 +226,14 @@ cdef inline double least_change(QuantityLp* program, const Py_ssize_t* cells,
         moved = 0
         for t in range(net.periods):
             moved += fabs(change[t])
-        program.lp.tableau.work += 4 * net.periods
+        program.lp.basis.work += 4 * net.periods
         for line in range(net.parents.first[i], net.parents.first[i + 1] if moved > 1e-9 else 0):
             parent = net.parents.other[line]
             waiting += not program.marked[parent]
             program.marked[parent] = True
             add_at_due(net, parent, net.parents.quantity[line], change,
                        program.price_change + parent * net.periods)
-            program.lp.tableau.work += net.periods
+            program.lp.basis.work += net.periods
     return total
 
 

@@ -1,22 +1,27 @@
 """Anneals the setups of a subplant, pricing each pattern exactly by the linear program for its quantities.
 
 The threshold that a move must beat is drawn first. Most moves fail on a bound from the current duals, and
-most others within a few dual simplex pivots. A hard capacity is softened by a penalty, which rises where an
-overload persists and sinks elsewhere, so the search can pass through plans that do not quite fit.
+most others within a few dual simplex pivots. Time above capacity is charged a penalty, which rises toward its
+true cost where an excess persists and sinks elsewhere. So the search can pass through plans that do not quite
+fit, or that would be ruined by dear overtime.
 """
 
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, fabs, log, sqrt
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
+from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, uniform
-from lotwise._core.plant.network cimport Links, Network, flags, floats, ints, open_network, row, slot_of
-from lotwise._core.setups.flips cimport MOST_FLIPS, Move, draw_move, flip_back, open_move
+from lotwise._core.plant.families cimport open_families
+from lotwise._core.plant.network cimport (
+    Links, Network, flags, floats, ints, open_network, release_period, row, slot_of,
+)
+from lotwise._core.setups.flips cimport Move, credit_move, draw_move, flip_back, open_move
 from lotwise._core.setups.quantity_lp cimport (
-    QuantityLp, add_needed_setups, least_change, open_program, setup_bill, solve_afresh,
+    QuantityLp, add_needed_setups, least_change, open_program, pays_family, setup_bill, solve_afresh,
 )
 from lotwise._core.setups.simplex cimport (
-    TRIAL_BOUNDS, Simplex, begin, commit, dual, primal, reprice, set_bounds, undo,
+    Simplex, begin, commit, copy_simplex, dual, primal, reprice, set_bounds, undo,
 )
 from lotwise._core.single.item cimport at
 
@@ -33,50 +38,78 @@ cdef class SetupSearch:
 
     cdef readonly object setups, best
     cdef readonly double least_overload, least_cost
+    cdef public int64_t review_every  # the most work between changes of the penalties
     cdef QuantityLp program
     cdef Move move
     cdef unsigned char* best_setups
     cdef double[:, ::1] best_orders
     cdef const double* heat
-    cdef double* penalty  # by slot; the overtime cost where there is one
+    cdef const double* largest
+    cdef double* penalty  # by slot
     cdef const double* least_penalty
-    cdef const double* strict  # with every penalty prohibitive
+    cdef const double* strict  # the overtime cost, or else a prohibitive one
     cdef double setup_cost  # of the pattern in hand
-    cdef Py_ssize_t free_items
+    cdef const int64_t[::1] movable
     cdef bint starts_up
-    cdef int64_t review_move, review_work
+    cdef int64_t choices, reviewed_move, reviewed_work
     cdef list held
 
     # The slots whose setup time a move changes, and by how much.
     cdef Py_ssize_t slots
-    cdef Py_ssize_t slot[TRIAL_BOUNDS]
+    cdef int64_t* slot
     cdef double* added_time
+    cdef unsigned char* is_listed
 
     def __init__(self, subplant, double surcharge, uint64_t seed):
         """A penalty never sinks below the Lagrangian price plus `surcharge`."""
         plant = subplant.network.plant
-        hard = np.isinf(plant.overtime_cost)
-        strict = np.where(hard, PROHIBITIVE, plant.overtime_cost)
-        least_penalty = np.where(hard, np.minimum(subplant.prices + surcharge, strict), strict)
+        waiting = np.where(np.isfinite(plant.backlog_cost), plant.backlog_cost, 0).sum(axis=1).max()
+        prohibitive = PROHIBITIVE * max(waiting / 100, 1)
+        strict = np.where(np.isinf(plant.overtime_cost), prohibitive, plant.overtime_cost)
+        least_penalty = np.minimum(subplant.prices + surcharge, strict)
         penalty, added_time = least_penalty.copy(), np.zeros_like(strict)
+        self.choices, self.review_every = np.count_nonzero(~subplant.locked), OVERRUN
         self.setups, self.best = subplant.setups.copy(), subplant.setups.copy()
         self.best_orders = np.zeros(subplant.setups.shape)
         self.held = [subplant, penalty, least_penalty, strict, added_time]
         open_network(&self.program.net, subplant.network)
+        self.program.families = open_families(subplant.network)
+        self.program.rides, self.program.held_open = flags(subplant.rides), flags(subplant.held_open)
         open_program(&self.program, self.held, np.isfinite(plant.backlog_cost).any())
         open_move(&self.move, self.held, &self.program)
         self.program.set_up, self.best_setups = flags(self.setups), flags(self.best)
         self.penalty, self.least_penalty = floats(penalty), floats(least_penalty)
         self.strict, self.added_time = floats(strict), floats(added_time)
+        self.slot = <int64_t*>zeros(self.held, strict.size + 1, sizeof(int64_t))
+        self.is_listed = <unsigned char*>zeros(self.held, strict.size, 1)
+        self.largest = floats(subplant.largest)
         self.move.users = Links(ints(subplant.users.first), ints(subplant.users.other), NULL)
         self.move.locked, self.move.prices = flags(subplant.locked), floats(subplant.prices)
         self.move.random, self.heat = seed, floats(subplant.heat)
-        self.free_items, self.starts_up = len(subplant.free), plant.startup_cost.any()
+        self.movable, self.starts_up = np.flatnonzero(~subplant.locked.all(axis=1)), plant.startup_cost.any()
         self.least_overload = self.least_cost = INFINITY
 
     @property
     def work(self):
-        return self.program.lp.tableau.work
+        return self.program.lp.basis.work
+
+    @property
+    def standing(self):
+        """What the pattern in hand costs, penalties included."""
+        return self.setup_cost + self.program.lp.objective if self.program.lp.is_sound else INFINITY
+
+    def follow(self, SetupSearch leader):
+        """Takes over the pattern in hand, solved, and the penalties, from a search of the same subplant."""
+        cdef const Network* net = &self.program.net
+        cdef Py_ssize_t cells = net.items * net.periods
+        with nogil:
+            copy_simplex(&self.program.lp, &leader.program.lp)
+            memcpy(self.program.set_up, leader.program.set_up, cells)
+            memcpy(self.program.need, leader.program.need, cells * sizeof(double))
+            memcpy(self.program.released, leader.program.released,
+                   self.program.families.count * net.periods * sizeof(int64_t))
+            memcpy(self.penalty, leader.penalty, net.resources * net.periods * sizeof(double))
+            self.setup_cost = leader.setup_cost
 
     def best_flow(self, int64_t work):
         """The best pattern's quantities, found afresh if that much work is enough. `resume` must follow."""
@@ -88,6 +121,7 @@ cdef class SetupSearch:
             if solved:
                 self._copy_orders()
         self.program.set_up = flags(self.setups)
+        self.program.lp.is_sound &= work == 0
         return np.array(self.best_orders)
 
     def resume(self, int64_t work):
@@ -98,72 +132,113 @@ cdef class SetupSearch:
         return solved
 
     def repair(self, int64_t work):
-        """Adds the setups that lessen an overload, and says if there were any. `resume` must follow."""
+        """Adds the setups that lessen an excess, and says if there were any. `resume` must follow."""
         cdef bint added
         with nogil:
-            added = work > 0 and self._solve(self.strict, work) and self._overload() > NO_OVERLOAD
+            added = work > 0 and self._solve(self.strict, work) and self._has_excess()
             added = added and add_needed_setups(&self.program)
+        self.program.lp.is_sound = False
         return added
 
     def anneal(self, int64_t work, double temperature, double relief):
         """Tries moves for that much work. `relief` is how fast the penalties sink."""
-        cdef Py_ssize_t cells = self.program.net.items * self.program.net.periods
-        cdef int64_t* done = &self.program.lp.tableau.work
+        cdef int64_t* done = &self.program.lp.basis.work
+        cdef int64_t before
+        cdef double change
         self._allow(work + OVERRUN)
         work += done[0]
         with nogil:
-            while done[0] < work:
-                self._step(temperature)
-                if self.move.number > self.review_move and done[0] > self.review_work:
+            while done[0] < work and self.program.lp.is_sound:
+                before = done[0]
+                change = self._step(temperature)
+                credit_move(&self.move, sqrt(fabs(change)) * (fabs(change) > 1e-7), done[0] - before)
+                if self._is_review_due():
                     self._review_penalties(relief)
-                    self.review_move, self.review_work = self.move.number + cells // 4, done[0] + 400 * cells
+                    self.reviewed_move, self.reviewed_work = self.move.number, done[0]
+
+    cdef bint _is_review_due(self) noexcept nogil:
+        cdef int64_t since = self.program.lp.basis.work - self.reviewed_work
+        if since < 400 * self.program.net.items * self.program.net.periods:  # several times what one takes
+            return False
+        return since > self.review_every or self.move.number > self.reviewed_move + self.choices // 4
 
     cdef void _allow(self, int64_t work) noexcept nogil:
-        self.program.lp.deadline = self.program.lp.tableau.work + work
+        self.program.lp.deadline = self.program.lp.basis.work + work
 
     cdef void _copy_orders(self) noexcept nogil:
         cdef size_t size = self.program.net.items * self.program.net.periods * sizeof(double)
         memcpy(&self.best_orders[0, 0], self.program.lp.value + self.program.order, size)
 
     cdef bint _solve(self, const double* excess_cost, int64_t work) noexcept nogil:
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, t
         self._allow(work)
+        self.program.lp.is_sound = solve_afresh(&self.program, excess_cost)
+        if not self.program.lp.is_sound:
+            return False
         self.setup_cost = 0
         for i in range(self.program.net.items):
             self.setup_cost += setup_bill(&self.program, i)
-        if not solve_afresh(&self.program, excess_cost):
-            return False
+        for i in range(self.program.families.count):
+            for t in range(self.program.net.periods):
+                self.setup_cost += self.program.families.cost[i] * pays_family(&self.program, i, t)
         self._keep_if_best()
         return True
 
-    cdef void _step(self, double temperature) noexcept nogil:
+    cdef double _step(self, double temperature) noexcept nogil:
+        """Tries one move, and returns the change in cost."""
         cdef Move* move = &self.move
         cdef Simplex* lp = &self.program.lp
-        cdef Py_ssize_t k, i = below(&move.random, self.free_items)
+        cdef Py_ssize_t k, i
         cdef double added, allowed, cutoff, heat = 0
-        lp.tableau.work += 40
+        lp.basis.work += 40
+        if self.movable.shape[0] == 0:
+            return 0
+        i = self.movable[below(&move.random, self.movable.shape[0])]
         draw_move(move, i, temperature * self.heat[i])
         if move.flips == 0:
-            return
-        added = self._added_setup_cost()
+            return 0
+        self._list_setup_times()
+        added = self._added_setup_cost() + self._count_families(1)
         for k in range(move.flips):
             heat = max(heat, self.heat[move.flip[k] // self.program.net.periods])
         allowed = -temperature * heat * log(1 - uniform(&move.random)) - added
-        if not self._list_setup_times() or self._least_change() > allowed:
-            flip_back(move)
-            return
+        if self._least_change() > allowed:
+            self._take_back()
+            return 0
         cutoff = lp.objective + allowed
         begin(lp)
-        for k in range(move.flips):
-            if self.program.set_up[move.flip[k]]:
-                set_bounds(lp, self.program.order + move.flip[k], 0, INFINITY)
-        if primal(lp) and self._tighten(cutoff):
+        if self._impose(cutoff):
             commit(lp)
             self.setup_cost += added
             self._keep_if_best()
-        else:
-            undo(lp)
-            flip_back(move)
+            return added + lp.objective - lp.kept_objective
+        undo(lp)
+        self._take_back()
+        return 0
+
+    cdef void _take_back(self) noexcept nogil:
+        self._count_families(-1)
+        flip_back(&self.move)
+
+    cdef double _count_families(self, int sign) noexcept nogil:
+        """Counts the flips in, or out again. Lists the times of the families that this opens or closes."""
+        cdef QuantityLp* program = &self.program
+        cdef Links routes = program.families.routes
+        cdef Py_ssize_t k, cell, f, period, line, step, periods = program.net.periods
+        cdef double added = 0
+        for k in range(self.move.flips if program.families.count else 0):
+            cell = self.move.flip[k]
+            f = program.families.of_item[cell // periods]
+            if f < 0:
+                continue
+            period = release_period(&program.net, cell // periods, cell % periods)
+            step = sign if program.set_up[cell] else -sign
+            program.released[f * periods + period] += step
+            if program.released[f * periods + period] == (step > 0):
+                added += step * program.families.cost[f]
+                for line in range(routes.first[f], routes.first[f + 1]):
+                    self._list_time(routes.other[line] * periods + period, step * routes.quantity[line])
+        return added
 
     cdef double _added_setup_cost(self) noexcept nogil:
         cdef double added = 0
@@ -189,27 +264,28 @@ cdef class SetupSearch:
                     break
             else:
                 bill += setup_bill(&self.program, i)
-                self.program.lp.tableau.work += 3 * periods
+                self.program.lp.basis.work += 3 * periods
         return bill
 
-    cdef bint _list_setup_times(self) noexcept nogil:
-        """False if the move changes more bounds than a trial can."""
+    cdef void _list_setup_times(self) noexcept nogil:
         cdef const Network* net = &self.program.net
-        cdef Py_ssize_t k, cell, i, line, slot
+        cdef Py_ssize_t k, cell, i, line
         for k in range(self.slots):
-            self.added_time[self.slot[k]] = 0
+            self.added_time[self.slot[k]] = self.is_listed[self.slot[k]] = 0
         self.slots = 0
         for k in range(self.move.flips):
             cell = self.move.flip[k]
             i = cell // net.periods
             for line in range(net.routes.first[i], net.routes.first[i + 1]):
                 if net.setup_time[line] > 0:
-                    if self.slots + 2 * MOST_FLIPS == TRIAL_BOUNDS:
-                        return False
-                    slot = self.slot[self.slots] = slot_of(net, i, line, cell - i * net.periods)
-                    self.slots += self.added_time[slot] == 0
-                    self.added_time[slot] += net.setup_time[line] * (1 if self.program.set_up[cell] else -1)
-        return True
+                    self._list_time(slot_of(net, i, line, cell - i * net.periods),
+                                    net.setup_time[line] * (1 if self.program.set_up[cell] else -1))
+
+    cdef inline void _list_time(self, Py_ssize_t slot, double time) noexcept nogil:
+        self.slot[self.slots] = slot
+        self.slots += not self.is_listed[slot]
+        self.is_listed[slot] = True
+        self.added_time[slot] += time
 
     cdef double _least_change(self) noexcept nogil:
         cdef double change = least_change(&self.program, self.move.flip, self.move.flips)
@@ -219,22 +295,23 @@ cdef class SetupSearch:
             change += self.added_time[self.slot[k]] * price[self.slot[k]]
         return change
 
-    cdef bint _tighten(self, double cutoff) noexcept nogil:
-        """Imposes dropped setups, minimum lots and setup times. False if the optimum passes `cutoff`."""
+    cdef bint _impose(self, double cutoff) noexcept nogil:
+        """Gives the program the move's bounds. False if its optimum passes `cutoff`.
+
+        A new order starts at its largest if it looks cheap, so the duals stay feasible and bound the optimum.
+        """
         cdef Simplex* lp = &self.program.lp
-        cdef Py_ssize_t k, cell, idle
-        cdef double lot
+        cdef Py_ssize_t k, cell, idle, i
         for k in range(self.move.flips):
             cell = self.move.flip[k]
-            lot = self.program.net.min_lot[cell // self.program.net.periods]
-            if not self.program.set_up[cell]:
+            i = cell // self.program.net.periods
+            if self.program.set_up[cell]:
+                set_bounds(lp, self.program.order + cell, self.program.net.min_lot[i], self.largest[i])
+            else:
                 set_bounds(lp, self.program.order + cell, 0, 0)
-            elif lot:
-                set_bounds(lp, self.program.order + cell, lot, INFINITY)
         for k in range(self.slots):
             idle = self.program.idle + self.slot[k]
             set_bounds(lp, idle, lp.lower[idle] + self.added_time[self.slot[k]], INFINITY)
-            self.added_time[self.slot[k]] = 0  # a slot may be listed twice
         return dual(lp, cutoff)
 
     cdef void _review_penalties(self, double relief) noexcept nogil:
@@ -242,34 +319,35 @@ cdef class SetupSearch:
         cdef Simplex* lp = &self.program.lp
         cdef Py_ssize_t slot
         for slot in range(net.resources * net.periods):
-            if net.overtime_cost[slot] < INFINITY:
-                continue
             if lp.value[self.program.excess + slot] > NO_OVERLOAD:
-                self.penalty[slot] = min(self.penalty[slot] * 1.2, PROHIBITIVE)
+                self.penalty[slot] = min(self.penalty[slot] * 1.2, self.strict[slot])
             else:
                 self.penalty[slot] = max(self.penalty[slot] * (1 - relief), self.least_penalty[slot])
             lp.cost[self.program.excess + slot] = self.penalty[slot]
         reprice(lp)
-        primal(lp)
-        self._keep_if_best()
+        lp.is_sound = primal(lp)
+        if lp.is_sound:
+            self._keep_if_best()
 
-    cdef double _overload(self, double* penalties=NULL) noexcept nogil:
-        cdef const Network* net = &self.program.net
-        cdef const double* excess = self.program.lp.value + self.program.excess
-        cdef double overload = 0
+    cdef bint _has_excess(self) noexcept nogil:
         cdef Py_ssize_t slot
-        for slot in range(net.resources * net.periods):
-            if net.overtime_cost[slot] == INFINITY:
-                overload += excess[slot]
-                if penalties != NULL:
-                    penalties[0] += self.program.lp.cost[self.program.excess + slot] * excess[slot]
-        return overload
+        for slot in range(self.program.net.resources * self.program.net.periods):
+            if self.program.lp.value[self.program.excess + slot] > NO_OVERLOAD:
+                return True
+        return False
 
     cdef void _keep_if_best(self) noexcept nogil:
         cdef const Network* net = &self.program.net
-        cdef double penalties = 0
-        cdef double overload = self._overload(&penalties)
-        cdef double cost = self.setup_cost + self.program.lp.objective - penalties
+        cdef const double* excess = self.program.lp.value + self.program.excess
+        cdef const double* penalty = self.program.lp.cost + self.program.excess
+        cdef double overload = 0, cost = self.setup_cost + self.program.lp.objective
+        cdef Py_ssize_t slot
+        for slot in range(net.resources * net.periods):
+            cost -= penalty[slot] * excess[slot]
+            if net.overtime_cost[slot] == INFINITY:
+                overload += excess[slot]
+            else:
+                cost += net.overtime_cost[slot] * excess[slot]
         if overload < self.least_overload - NO_OVERLOAD or (
             overload < self.least_overload + NO_OVERLOAD and cost < self.least_cost - 1e-9
         ):

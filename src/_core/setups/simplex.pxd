@@ -1,98 +1,99 @@
-# The simplex method for trying small changes to a small, well-scaled linear program, in microseconds.
+# The simplex method for trying small changes to a well-scaled linear program, in microseconds.
 #
-# Basic variables follow the nonbasic ones: a step in a column moves each row by its entry times as much.
-# Between `begin` and `commit` or `undo`, numbers are journalled and the tableau's pivots are only held.
+# Every constraint is an equation. Between `begin` and `commit` or `undo`, the numbers' earlier state is kept
+# in a copy, and the basis's in its factors.
 
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.string cimport memcpy, memset
 
 from lotwise._core.common.memory cimport zeros
-from lotwise._core.setups.tableau cimport (
-    HELD_PIVOTS, Line, Tableau, add_entry, apply_pivots, clear_tableau, drop_pivots, gather_column,
-    gather_row, hold_pivot, open_tableau,
+from lotwise._core.setups.basis cimport (
+    MOST_UPDATES, Basis, Line, drop_updates, gather_column, gather_overlaps, gather_row, open_basis, pull,
+    push, push_row, refactor, row_norm, update,
 )
+from lotwise._core.setups.sparse cimport Entry
 
 
 cdef enum:
-    TRIAL_BOUNDS = 192  # calls of `set_bounds` that a trial has room to undo
-
-
-cdef struct Change:
-    double* place
-    double before
-
-
-cdef struct Exchange:
-    Py_ssize_t leaving
-    Py_ssize_t entering
+    BLOCK = 8  # variables that are copied together
+    KEPT = 5  # arrays
+    WORN = 60  # updates
 
 
 cdef struct Simplex:
-    Tableau tableau
+    Basis basis
     Py_ssize_t variables
+    Py_ssize_t stride  # between the arrays by variable
     double objective
-    int64_t deadline  # the tableau's work at which solving gives up
+    int64_t deadline  # the basis's work at which solving gives up
+    bint is_sound  # False from a numerical failure until `optimize`
+    double* right_side
 
     # By variable. A nonbasic one is at a bound.
     double* value
+    double* reduced
     double* lower
     double* upper
+    double* weight  # a basic variable's `row_norm`: the dual takes the steepest edge
     double* cost
-    double* reduced
-    int64_t* line  # its row if it is basic, or else the complement of its column
+    double* scratch
     unsigned char* suspected
-
-    int64_t* in_row
-    int64_t* in_column
-    int64_t* suspect  # every variable that is out of bounds or worth entering, and some others
+    int32_t* suspect  # every variable that is out of bounds or worth entering, and some others
     Py_ssize_t suspects
 
     bint trying
-    Change* journal
-    Py_ssize_t changes
-    Exchange exchanges[HELD_PIVOTS]
+    double* kept  # the first KEPT arrays, as they were before the trial
+    unsigned char* changed  # by block
+    double kept_objective
+    Py_ssize_t kept_updates
 
 
-cdef inline int open_simplex(Simplex* lp, list held, Py_ssize_t rows, Py_ssize_t variables) except -1:
-    lp.variables = variables
-    lp.value = <double*>zeros(held, 5 * variables, sizeof(double))
-    lp.lower, lp.upper = lp.value + variables, lp.value + 2 * variables
-    lp.cost, lp.reduced = lp.value + 3 * variables, lp.value + 4 * variables
-    lp.line = <int64_t*>zeros(held, 3 * variables, sizeof(int64_t))
-    lp.suspect, lp.in_row = lp.line + variables, lp.line + 2 * variables
-    lp.in_column = lp.in_row + rows
+cdef inline int open_simplex(Simplex* lp, list held, Py_ssize_t rows, Py_ssize_t variables,
+                             const Entry* entries, Py_ssize_t count) except -1:
+    cdef Py_ssize_t stride = (variables // (8 * BLOCK) + 1) * 8 * BLOCK
+    lp.variables, lp.stride = variables, stride
+    lp.value = <double*>zeros(held, 12 * stride + rows, sizeof(double))
+    lp.reduced, lp.lower, lp.upper = lp.value + stride, lp.value + 2 * stride, lp.value + 3 * stride
+    lp.weight, lp.cost, lp.scratch = lp.value + 4 * stride, lp.value + 5 * stride, lp.value + 6 * stride
+    lp.kept, lp.right_side = lp.value + 7 * stride, lp.value + 12 * stride
+    lp.suspect = <int32_t*>zeros(held, variables + 1, sizeof(int32_t))
     lp.suspected = <unsigned char*>zeros(held, variables, 1)
-    lp.journal = <Change*>zeros(held, (2 * HELD_PIVOTS + TRIAL_BOUNDS) * (variables + 8), sizeof(Change))
-    return open_tableau(&lp.tableau, held, rows, variables - rows)
+    lp.changed = <unsigned char*>zeros(held, stride // BLOCK, 1)
+    return open_basis(&lp.basis, held, rows, variables, entries, count)
 
 
 cdef inline void reset(Simplex* lp) noexcept nogil:
     """Makes every number zero, and the first variables basic."""
-    cdef Py_ssize_t variable, rows = lp.tableau.rows.size
-    clear_tableau(&lp.tableau)
-    memset(lp.value, 0, 5 * lp.variables * sizeof(double))
+    cdef Py_ssize_t variable
+    memset(lp.value, 0, 6 * lp.stride * sizeof(double))
     for variable in range(lp.variables):
-        lp.in_row[variable] = variable  # and on into in_column
-        lp.line[variable] = variable if variable < rows else ~(variable - rows)
-
-
-cdef inline void relate(Simplex* lp, Py_ssize_t basic, Py_ssize_t nonbasic, double rate) noexcept nogil:
-    add_entry(&lp.tableau, lp.line[basic], ~lp.line[nonbasic], rate)
-    lp.tableau.work += 3
+        lp.basis.place[variable] = 0 if variable < lp.basis.size else -1
 
 
 cdef inline void exchange(Simplex* lp, Py_ssize_t leaving, Py_ssize_t entering) noexcept nogil:
-    """Builds a starting basis: pivots `leaving` to its lower bound, where that is possible."""
-    cdef Line along = gather_row(&lp.tableau, lp.line[leaving])
-    cdef Py_ssize_t column = ~lp.line[entering]
-    if fabs(along.entry[column]) > 1e-3 and lp.tableau.work < lp.deadline:
-        _pivot(lp, leaving, entering, along, gather_column(&lp.tableau, column), lp.lower[leaving])
+    """Builds a starting basis, after `reset`."""
+    lp.basis.place[leaving], lp.basis.place[entering] = -1, 0
+
+
+cdef inline void copy_simplex(Simplex* lp, const Simplex* source) noexcept nogil:
+    """Both are of one matrix, and neither is in a trial."""
+    memcpy(lp.value, source.value, (12 * lp.stride + lp.basis.size) * sizeof(double))
+    memcpy(lp.basis.place, source.basis.place, lp.variables * sizeof(int32_t))
+    lp.is_sound = source.is_sound and refactor(&lp.basis, lp.variables)
+    reprice(lp)
 
 
 cdef inline bint optimize(Simplex* lp) noexcept nogil:
     """From any basis: becomes feasible under costs for which that basis is optimal, and then optimal."""
     cdef Py_ssize_t variable
+    lp.is_sound = refactor(&lp.basis, lp.variables)
+    for variable in range(lp.variables):
+        lp.value[variable] = lp.lower[variable] if lp.basis.place[variable] < 0 else 0
+        if lp.is_sound and lp.basis.place[variable] >= 0:
+            pull(&lp.basis, variable, 1)
+            gather_row(&lp.basis)
+            lp.weight[variable] = row_norm(&lp.basis)
     reprice(lp)
     for variable in range(lp.variables):
         if _gain(lp, variable) > 0:
@@ -104,105 +105,143 @@ cdef inline bint optimize(Simplex* lp) noexcept nogil:
 
 
 cdef inline void reprice(Simplex* lp) noexcept nogil:
-    """Recomputes the objective and the reduced costs from `cost`. Not within a trial."""
-    cdef Py_ssize_t variable, row, k
-    cdef Line along
+    """Recomputes the basic values, the reduced costs and the objective. Not within a trial."""
+    cdef Basis* basis = &lp.basis
+    cdef Py_ssize_t variable, k
+    if not lp.is_sound:
+        return
+    for k in range(basis.size):
+        push_row(basis, k, -lp.right_side[k])
+    for variable in range(lp.variables):
+        if lp.value[variable]:
+            push(basis, variable, lp.value[variable])
+        if basis.place[variable] >= 0 and lp.cost[variable]:
+            pull(basis, variable, lp.cost[variable])
+        lp.reduced[variable] = lp.cost[variable] * (basis.place[variable] < 0)
+        _suspect(lp, variable, True)
+    _move_basics(lp, gather_column(basis), 1)
+    cdef Line along = gather_row(basis)
+    for k in range(along.count):
+        lp.reduced[along.variable[k]] += along.rate[k]
     lp.objective = 0
     for variable in range(lp.variables):
         lp.objective += lp.cost[variable] * lp.value[variable]
-        lp.reduced[variable] = lp.cost[variable] if lp.line[variable] < 0 else 0
-        _suspect(lp, variable)
-    for row in range(lp.tableau.rows.size):
-        if lp.cost[lp.in_row[row]] != 0:
-            along = gather_row(&lp.tableau, row)
-            for k in range(along.count):
-                variable = lp.in_column[along.support[k]]
-                lp.reduced[variable] += lp.cost[lp.in_row[row]] * along.entry[along.support[k]]
+    memset(lp.changed, 1, lp.stride // BLOCK)
+    basis.work += 15 * lp.variables
 
 
 cdef inline void begin(Simplex* lp) noexcept nogil:
     """Starts a trial, from an optimal basis."""
-    lp.trying = True
-    _set(lp, &lp.objective, lp.objective)
+    _copy_changes(lp, lp.kept, lp.value)
+    lp.trying, lp.kept_objective, lp.kept_updates = True, lp.objective, lp.basis.count
 
 
 cdef inline void commit(Simplex* lp) noexcept nogil:
-    apply_pivots(&lp.tableau)
-    lp.trying, lp.changes = False, 0
+    lp.trying = False
+    _can_pivot(lp)
 
 
 cdef inline void undo(Simplex* lp) noexcept nogil:
     cdef Py_ssize_t k
-    for k in range(lp.changes - 1, -1, -1):
-        lp.journal[k].place[0] = lp.journal[k].before
-    for k in range(lp.tableau.pivots - 1, -1, -1):
-        _swap(lp, lp.exchanges[k].entering, lp.exchanges[k].leaving)
+    _copy_changes(lp, lp.value, lp.kept)
+    drop_updates(&lp.basis, lp.kept_updates)
     for k in range(lp.suspects):
         lp.suspected[lp.suspect[k]] = False
-    drop_pivots(&lp.tableau)
-    lp.tableau.work += 2 * lp.changes
-    lp.trying, lp.changes, lp.suspects = False, 0, 0
+    lp.trying, lp.objective, lp.suspects = False, lp.kept_objective, 0
+    if lp.kept_updates:
+        _can_pivot(lp)
+
+
+cdef inline void _copy_changes(Simplex* lp, double* to, const double* source) noexcept nogil:
+    cdef Py_ssize_t word, block, first, _, work = lp.stride // BLOCK // 8
+    cdef uint64_t bits
+    for word in range(lp.stride // BLOCK // 8):
+        memcpy(&bits, lp.changed + 8 * word, 8)
+        for block in range(8 * word, 8 * (word + (bits != 0))):
+            first = block * BLOCK
+            for _ in range(KEPT * lp.changed[block]):
+                memcpy(to + first, source + first, BLOCK * sizeof(double))
+                first += lp.stride
+                work += 3
+            lp.changed[block] = False
+    lp.basis.work += work
 
 
 cdef inline void set_bounds(Simplex* lp, Py_ssize_t variable, double lower, double upper) noexcept nogil:
-    """A nonbasic variable must be at its lower bound, and goes with it."""
-    _set(lp, &lp.lower[variable], lower)
-    _set(lp, &lp.upper[variable], upper)
-    _suspect(lp, variable)
-    if lp.line[variable] < 0 and lp.value[variable] != lower:
-        _move(lp, variable, gather_column(&lp.tableau, ~lp.line[variable]), lower)
+    """A nonbasic variable goes to the bound that is cheaper. `dual` must follow."""
+    cdef double value = upper if lp.reduced[variable] < -1e-7 and upper < INFINITY else lower
+    lp.lower[variable], lp.upper[variable], lp.changed[variable // BLOCK] = lower, upper, True
+    _suspect(lp, variable, True)
+    if lp.basis.place[variable] < 0 and lp.value[variable] != value:
+        push(&lp.basis, variable, value - lp.value[variable])
+        lp.objective += (value - lp.value[variable]) * lp.reduced[variable]
+        lp.value[variable] = value
+
+
+cdef inline bint _can_pivot(Simplex* lp) noexcept nogil:
+    """Outside a trial, this renews factors whose updates have cost as much as new ones would."""
+    cdef Basis* basis = &lp.basis
+    if lp.is_sound and not lp.trying and (basis.count >= WORN or basis.wear > basis.refactor_work):
+        lp.is_sound = refactor(basis, lp.variables)
+    return lp.is_sound and basis.count < MOST_UPDATES - 1 and basis.work < lp.deadline
 
 
 cdef inline bint primal(Simplex* lp) noexcept nogil:
     """From a feasible basis to an optimal one. False if unbounded, or out of pivots or work."""
     cdef Py_ssize_t k, entering, leaving, variable
-    cdef double direction, step, rate, limit, room, steepest, bound = 0
+    cdef double direction, step, rate, limit, room, steepest, bound = 0, pivot = 0
     cdef Line down
-    while lp.tableau.pivots < HELD_PIVOTS and lp.tableau.work < lp.deadline:
+    while _can_pivot(lp):
         entering = _worst(lp, False)
         if entering < 0:
             return True
-        down = gather_column(&lp.tableau, ~lp.line[entering])
+        push(&lp.basis, entering, 1)
+        down = gather_column(&lp.basis)
         direction = 1 if lp.reduced[entering] < 0 else -1
         step, leaving, steepest = lp.upper[entering] - lp.lower[entering], -1, 0
         for k in range(down.count):
-            variable, rate = lp.in_row[down.support[k]], direction * down.entry[down.support[k]]
+            variable, rate = down.variable[k], direction * down.rate[k]
             limit = _bound_toward(lp, variable, rate)
             room = max((limit - lp.value[variable]) / rate, 0.0)
             if _blocks_sooner(room, fabs(rate), step, steepest):
-                step, leaving, steepest, bound = room, variable, fabs(rate), limit
-        if step == INFINITY or leaving < 0 and lp.changes > HELD_PIVOTS * lp.variables:
+                step, leaving, steepest, bound, pivot = room, variable, fabs(rate), limit, down.rate[k]
+        if step == INFINITY:
             return False
         if leaving < 0:
             _move(lp, entering, down, _bound_toward(lp, entering, direction))
         else:
-            _pivot(lp, leaving, entering, gather_row(&lp.tableau, lp.line[leaving]), down, bound)
+            pull(&lp.basis, leaving, 1)
+            _pivot(lp, leaving, entering, gather_row(&lp.basis), down, pivot, bound)
     return False
 
 
 cdef inline bint dual(Simplex* lp, double cutoff) noexcept nogil:
     """Restores feasibility. The objective only rises, so this gives up as soon as it would pass `cutoff`."""
     cdef Py_ssize_t k, entering, leaving, variable
-    cdef double bound, shortfall, least, rate, ratio, steepest
+    cdef double bound, shortfall, least, rate, ratio, steepest, pivot = 0
     cdef Line along
-    while lp.tableau.pivots < HELD_PIVOTS and lp.tableau.work < lp.deadline:
+    if lp.is_sound:
+        _move_basics(lp, gather_column(&lp.basis), 1)
+    while lp.objective <= cutoff and _can_pivot(lp):
         leaving = _worst(lp, True)
         if leaving < 0:
-            return lp.objective <= cutoff
+            return True
         bound = _bound_toward(lp, leaving, lp.value[leaving] - lp.lower[leaving])
         shortfall = bound - lp.value[leaving]
-        along = gather_row(&lp.tableau, lp.line[leaving])
+        pull(&lp.basis, leaving, 1)
+        along = gather_row(&lp.basis)
         least, entering, steepest = INFINITY, -1, 0
         for k in range(along.count):
-            variable, rate = lp.in_column[along.support[k]], along.entry[along.support[k]]
+            variable, rate = along.variable[k], along.rate[k]
             ratio = fabs(lp.reduced[variable] / rate)
             if _blocks_sooner(ratio, fabs(rate), least, steepest) & (
                 lp.value[variable] != _bound_toward(lp, variable, rate * shortfall)
             ):
-                least, entering, steepest = ratio, variable, fabs(rate)
+                least, entering, steepest, pivot = ratio, variable, fabs(rate), rate
         if entering < 0 or lp.objective + least * fabs(shortfall) > cutoff:
             return False
-        _pivot(lp, leaving, entering, along, gather_column(&lp.tableau, ~lp.line[entering]), bound)
+        push(&lp.basis, entering, 1)
+        _pivot(lp, leaving, entering, along, gather_column(&lp.basis), pivot, bound)
     return False
 
 
@@ -212,7 +251,7 @@ cdef inline bint _blocks_sooner(double ratio, double size, double least, double 
 
 
 cdef inline double _bound_toward(const Simplex* lp, Py_ssize_t variable, double direction) noexcept nogil:
-    return lp.lower[variable + lp.variables * (direction > 0)]  # `upper` follows `lower`
+    return lp.lower[variable + lp.stride * (direction > 0)]  # `upper` follows `lower`
 
 
 cdef inline double _violation(const Simplex* lp, Py_ssize_t variable) noexcept nogil:
@@ -224,69 +263,75 @@ cdef inline double _gain(const Simplex* lp, Py_ssize_t variable) noexcept nogil:
     return has_room * fabs(lp.reduced[variable]) - 1e-7
 
 
-cdef inline void _suspect(Simplex* lp, Py_ssize_t variable) noexcept nogil:
-    if not lp.suspected[variable]:
-        lp.suspected[variable] = True
-        lp.suspect[lp.suspects] = variable
-        lp.suspects += 1
+cdef inline void _suspect(Simplex* lp, Py_ssize_t variable, bint condition) noexcept nogil:
+    lp.suspect[lp.suspects] = variable
+    lp.suspects += condition & (not lp.suspected[variable])
+    lp.suspected[variable] |= condition
 
 
 cdef inline Py_ssize_t _worst(Simplex* lp, bint basic) noexcept nogil:
     """The basic variable furthest out of bounds, or else the best one to enter; -1 for none."""
     cdef Py_ssize_t k, variable, kept = 0, worst = -1
-    cdef double amount, most = 0
+    cdef double amount, weight, most = 0
     for k in range(lp.suspects):
         variable = lp.suspect[kept] = lp.suspect[k]
         amount = _violation(lp, variable) if basic else _gain(lp, variable)
         lp.suspected[variable] = amount > 0
         kept += amount > 0
-        if amount > most:
-            most, worst = amount, variable
+        weight = lp.weight[variable] if basic else 1
+        if amount * fabs(amount) > most * weight:
+            most, worst = amount * amount / weight, variable
+    lp.basis.work += 3 * lp.suspects
     lp.suspects = kept
     return worst
 
 
-cdef inline void _set(Simplex* lp, double* place, double value) noexcept nogil:
-    lp.journal[lp.changes] = Change(place, place[0])
-    lp.changes += lp.trying
-    place[0] = value
-
-
 cdef inline void _move(Simplex* lp, Py_ssize_t nonbasic, Line down, double value) noexcept nogil:
     cdef double step = value - lp.value[nonbasic]
-    cdef Py_ssize_t k, variable
     lp.objective += step * lp.reduced[nonbasic]
-    _set(lp, &lp.value[nonbasic], value)
+    lp.value[nonbasic], lp.changed[nonbasic // BLOCK] = value, True
+    _move_basics(lp, down, step)
+
+
+cdef inline void _move_basics(Simplex* lp, Line down, double step) noexcept nogil:
+    cdef Py_ssize_t k, variable
     for k in range(down.count):
-        variable = lp.in_row[down.support[k]]
-        _set(lp, &lp.value[variable], lp.value[variable] + step * down.entry[down.support[k]])
-        if _violation(lp, variable) > 0:
-            _suspect(lp, variable)
+        variable = down.variable[k]
+        lp.value[variable] += step * down.rate[k]
+        lp.changed[<size_t>variable // BLOCK] = True
+        _suspect(lp, variable, _violation(lp, variable) > 0)
 
 
 cdef inline void _pivot(Simplex* lp, Py_ssize_t leaving, Py_ssize_t entering, Line along, Line down,
-                        double bound) noexcept nogil:
+                        double pivot, double bound) noexcept nogil:
     """Sends `leaving` to `bound` and out of the basis, given its row and the column of `entering`."""
-    cdef Py_ssize_t k, variable, column = ~lp.line[entering]
-    cdef double price = lp.reduced[entering] / along.entry[column]
+    cdef Py_ssize_t k, variable
+    cdef double price = lp.reduced[entering] / pivot
     if lp.value[leaving] != bound:
-        _move(lp, entering, down, lp.value[entering] + (bound - lp.value[leaving]) / along.entry[column])
-        _set(lp, &lp.value[leaving], bound)
+        _move(lp, entering, down, lp.value[entering] + (bound - lp.value[leaving]) / pivot)
     for k in range(along.count if price else 0):
-        variable = lp.in_column[along.support[k]]
-        _set(lp, &lp.reduced[variable], lp.reduced[variable] - price * along.entry[along.support[k]])
-        if _gain(lp, variable) > 0:
-            _suspect(lp, variable)
-    _set(lp, &lp.reduced[entering], 0)
-    _set(lp, &lp.reduced[leaving], price)
-    _suspect(lp, entering)
-    lp.exchanges[lp.tableau.pivots] = Exchange(leaving, entering)
-    hold_pivot(&lp.tableau, lp.line[leaving], column)
-    _swap(lp, leaving, entering)
-    if not lp.trying:
-        apply_pivots(&lp.tableau)
+        variable = along.variable[k]
+        lp.reduced[variable] -= price * along.rate[k]
+        lp.changed[<size_t>variable // BLOCK] = True
+        _suspect(lp, variable, _gain(lp, variable) > 0)
+    lp.value[leaving], lp.reduced[leaving], lp.reduced[entering] = bound, price, 0
+    lp.changed[leaving // BLOCK] = lp.changed[entering // BLOCK] = True
+    _suspect(lp, entering, True)
+    _update_weights(lp, entering, down, pivot)
+    update(&lp.basis, leaving, entering, pivot)
 
 
-cdef inline void _swap(Simplex* lp, Py_ssize_t leaving, Py_ssize_t entering) noexcept nogil:
-    lp.in_row[lp.line[leaving]], lp.in_column[~lp.line[entering]] = entering, leaving
-    lp.line[leaving], lp.line[entering] = lp.line[entering], lp.line[leaving]
+cdef inline void _update_weights(Simplex* lp, Py_ssize_t entering, Line down, double pivot) noexcept nogil:
+    """Forrest and Goldfarb's recurrence."""
+    cdef double ratio, weight, norm = row_norm(&lp.basis)
+    cdef Line overlaps = gather_overlaps(&lp.basis)
+    cdef Py_ssize_t k, variable
+    for k in range(overlaps.count):
+        lp.scratch[overlaps.variable[k]] = overlaps.rate[k]
+    for k in range(down.count):
+        variable, ratio = down.variable[k], down.rate[k] / pivot
+        weight = lp.weight[variable] + ratio * (ratio * norm - 2 * lp.scratch[variable])
+        lp.weight[variable], lp.changed[<size_t>variable // BLOCK] = max(weight, 1e-4), True
+    for k in range(overlaps.count):
+        lp.scratch[overlaps.variable[k]] = 0
+    lp.weight[entering] = norm / (pivot * pivot)

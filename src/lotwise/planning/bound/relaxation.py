@@ -140,7 +140,7 @@ def _weights(search: Search) -> tuple[Floats, Floats, Floats]:
     time = routing.unit_time * usage[routing.item] + routing.setup_time / 2
     load_moved = np.bincount(routing.resource, time**2 / money[routing.item], minlength=len(plant.resources))
     families, load_moved = search.network.families, load_moved.astype(float)
-    family_money = np.bincount(families.family, money[families.member], len(families)).astype(float)
+    family_money = np.bincount(families.family, money[families.member], len(families)).astype(np.float64)
     np.add.at(
         load_moved,
         families.resource,

@@ -43,8 +43,8 @@ class Stint:
         spent = self._search.elapsed - self._began
         left = min(self._effort.seconds - spent, seconds_left(self._search)) - self._reserved
         over = left <= 0 or self._search.proved
-        self._progress = 1.0 if over else max(work / self._effort.work, spent / (spent + left))
-        return self._progress
+        self._progress = progress = 1.0 if over else max(work / self._effort.work, spent / (spent + left))
+        return progress
 
     def stages(self, count: int) -> Iterator[float]:
         """The progress at which each of so many equal stages ends, skipping those already passed."""

@@ -1,4 +1,4 @@
-"""`optimize` for a plant with routing: prices, a plan built from them, then repair and improvement."""
+"""`optimize` for a plant with routing or families: prices, a plan built from them, and its improvement."""
 
 import math
 
@@ -7,9 +7,13 @@ import numpy as np
 from lotwise._core.plant import mrp
 from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.capacity.budget import WORK_PER_SECOND, Budget, seconds_left
+from lotwise.planning.capacity.calendars import rounded_calendars, without_families
+from lotwise.planning.capacity.crew import Crew
+from lotwise.planning.capacity.neighbourhoods import is_one_subplant
+from lotwise.planning.capacity.postponement import firm_plant, postpone, waiting_items
 from lotwise.planning.capacity.prices import usable_prices, without_resources
 from lotwise.planning.capacity.proof import must_overload, outruns_capacity
-from lotwise.planning.capacity.setups import SUBPLANT_ROWS, anneal_setups
+from lotwise.planning.capacity.setups import anneal_setups
 from lotwise.planning.capacity.shifting import shift, sweep_work
 from lotwise.planning.capacity.subplant import linear_items
 from lotwise.planning.model.schedule import Schedule
@@ -26,6 +30,7 @@ _IDLE_PASSES = 7  # under a time limit, so many ever longer passes without a gai
 def fit_capacity(search: Search, relaxation: Relaxation) -> None:
     """Improves the search's plan and bound, and tries to prove an overload that remains unavoidable."""
     rounds = int(np.clip(_ON_THE_BOUND / (relaxation.round_effort + 1), 50, 1000) * search.effort**0.5)
+    _construct(search)
     if _in_doubt(search) and outruns_capacity(search):
         search.prove_infeasible()
     else:
@@ -36,11 +41,28 @@ def fit_capacity(search: Search, relaxation: Relaxation) -> None:
         search.prices = None  # they grow without limit
 
 
+def _construct(search: Search) -> None:
+    """Where the plan is overloaded or ruined by overtime, offers those that can be built to fit directly."""
+    best = search.best
+    if best.status == "feasible" and best.breakdown["overtime"] <= best.cost / 2:
+        return
+    if waiting_items(search.plant).any():
+        firm = Search(firm_plant(search.plant), time_limit=search.remaining, threads=search.threads)
+        if _in_doubt(firm):
+            firm.effort = 0.1
+            with firm.share_of_time(0.3):
+                fit_capacity(firm, Relaxation(firm))
+        postpone(search, firm.best)
+    elif best.status == "feasible":
+        search.offer(stepwise_plan(search).flow)
+
+
 class _Passes:
     def __init__(self, search: Search, relaxation: Relaxation, rounds: int) -> None:
         self.search, self.relaxation, self.rounds = search, relaxation, rounds
         self.rng = np.random.default_rng(search.seed)
         self.prices = usable_prices(search, relaxation.resources.best)
+        self.crew = Crew(search)
         sweep = sweep_work(search)
         usual = max(min(1e4 * search.plant.demand.size**2, _USUAL_WORK), min(25 * sweep, 4e9))
         self.work = max(usual * search.effort, 5 * sweep)
@@ -68,9 +90,13 @@ class _Passes:
     def _priced_plan(self, brief: bool) -> Schedule:
         """A cheap plan if time has its price but no limit, unless the best so far is a better start."""
         search, prices = self.search, self.prices
-        if not len(search.plant.bom.parent):
+        plant, members = search.plant, self.relaxation.members
+        if len(search.network.families.member):
+            calendars = rounded_calendars(plant, members.best, members.average, 0.6)
+            plant = without_families(plant, calendars, prices.by_period)
+        elif not len(plant.bom.parent):
             return search.conform(self.relaxation.flow) or search.best
-        plant = without_resources(search.plant, prices.by_period)
+        plant = without_resources(plant, prices.by_period)
         priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
         priced.effort = search.effort
         share = 0.5 if not prices.by_period.any() else 0.03 if brief else 0.3
@@ -89,15 +115,15 @@ class _Passes:
         if not linear_items(search.network)[search.plant.bom.component].all():
             effort *= 0.5
             shift(search, search.best, self.prices, effort, self.rng)
-        anneal_setups(search, self.prices, effort, self.rng)
+        anneal_setups(search, self.prices, effort, self.rng, self.crew)
 
     def _effort(self) -> Budget:
         return Budget(self.work, seconds_left(self.search))
 
     def _suits_setups(self, effort: Budget) -> bool:
         """The search over setups is the stronger one, but slower."""
-        cells = self.search.plant.demand.size
-        return cells <= SUBPLANT_ROWS or effort.expected_work >= _SETUPS_PAY_FROM * cells
+        plant = self.search.plant
+        return is_one_subplant(plant) or effort.expected_work >= _SETUPS_PAY_FROM * plant.demand.size
 
     def _resolve_doubt(self) -> None:
         """Looks for any plan that fits, or a proof that none does, and then repairs the nearest once more."""

@@ -21,6 +21,8 @@ class Prices:
 
 def usable_prices(search: Search, prices: Floats) -> Prices:
     first = search.start.schedule
+    if search.best.breakdown["backlog"] > first.cost:  # time is worth the waiting that it saves
+        first = search.best
     stakes = first.cost - first.breakdown["unit"] - first.breakdown["overtime"]
     usual = (stakes if stakes > 1e-9 * first.cost else 1.0) / float(first.load.sum() or 1.0)
     hard = np.isinf(search.plant.overtime_cost)
@@ -28,7 +30,10 @@ def usable_prices(search: Search, prices: Floats) -> Prices:
 
 
 def without_resources(plant: Plant, prices: Floats) -> Plant:
-    """The plant with time in its unit and setup costs instead, except where a rule would read them."""
+    """The plant with time in its unit and setup costs instead, except where a rule would read them.
+
+    Its families are left out.
+    """
     routing = plant.routing
     release = release_periods(plant.lead_time[routing.item], len(plant.periods))
     charged = plant.rule[routing.item, None] <= RULES.index("lot_for_lot")

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lotwise._core.plant import mrp
 from lotwise._features import LINEAR, LOT_LIMITS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.capacity.residue import tidied
 from lotwise.planning.model.families import Families
+from lotwise.planning.model.lots import own_need, rounded_up, smallest_lots
 from lotwise.planning.model.network import Links, Network, arrange, links_by_owner
 from lotwise.planning.model.plant import RULES, Bom, Plant, Routing
 from lotwise.planning.model.schedule import Schedule
@@ -15,7 +17,9 @@ from lotwise.planning.model.timing import release_periods
 from lotwise.planning.model.units import restated
 
 _OPTIMIZE = RULES.index("optimize")
-_SUPPORTED = LINEAR | SETUPS | LOT_LIMITS, (LINEAR | SETUPS | Feature.LOT_FOR_LOT) & ~Feature.CLOSED_PERIODS
+_ALWAYS = LINEAR | SETUPS | Feature.FAMILY
+_SUPPORTED = _ALWAYS | LOT_LIMITS, (_ALWAYS | Feature.LOT_FOR_LOT) & ~Feature.CLOSED_PERIODS
+_FINE = 0.05  # of a period's usage; a multiple below this is left to rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,9 @@ class Subplant:
     prices: Floats
     setups: Flags
     locked: Flags  # closed periods, and setups that are kept since they cost neither money nor time
+    rides: Flags  # (items,); a member of a family, with no setup of its own
+    held_open: Flags  # (families, periods); where members outside pay for the setup
+    largest: Floats  # (items,); above any order
     heat: Floats  # each item's unit of temperature
 
     def merge(self, flow: Floats, own_flow: Floats) -> Floats:
@@ -54,16 +61,20 @@ def linear_items(network: Network) -> Flags:
 def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Floats) -> Subplant:
     """`free` are linear items with at least one order each in `schedule`."""
     free = free[np.argsort(network.level[free], kind="stable")]
-    plant, items, resources = _select(network, free)
+    plant, items, resources, families = _select(network, free)
+    outside = network.families.with_members(~np.isin(network.families.member, free))
+    held_open = outside.with_members(np.isin(outside.family, families)).setups(
+        schedule.flow, network.plant.lead_time
+    )[families]
     flow, stock = schedule.flow[items], schedule.stock[items]
     is_free = (np.arange(len(items)) < len(free))[:, None]
-    plant = _leave_out_others(plant, schedule.gross[items], flow, schedule.load[resources], is_free)
+    load = schedule.load[resources] - _load(plant, flow, held_open)
+    plant = _leave_out_others(plant, schedule.gross[items], flow, load, is_free)
     plant = _limit_stocks(plant, flow, stock, is_free)
-    plant = replace(
-        plant, min_lot=_whole_multiples(np.maximum(plant.min_lot, plant.lot_multiple), plant.lot_multiple)
-    )
 
     unit = np.maximum(flow, schedule.gross[items]).mean(axis=1, keepdims=True)
+    is_fine = (plant.min_lot <= plant.lot_multiple) & (plant.lot_multiple < _FINE * unit[:, 0])
+    plant = replace(plant, min_lot=smallest_lots(plant) * ~is_fine)
     routing = plant.routing
     times = routing.unit_time * unit[routing.item, 0] + routing.setup_time
     hour = float(times.sum()) / max(len(times), 1) or 1.0
@@ -78,6 +89,13 @@ def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Float
     costless = (plant.setup_cost == 0) & (timeless & (plant.min_lot == 0) & ~plant.startup_cost.any(axis=1))[
         :, None
     ]
+    member, family = plant.families.member, plant.families.family
+    rides = np.zeros(len(items), bool)
+    rides[member] = (costless | ~is_open)[member].all(axis=1)
+    costless[member] &= held_open[family[:, None], release_periods(plant.lead_time[member], flow.shape[1])]
+    heat = np.minimum(stakes / money, 1)
+    shared = plant.families.setup_cost + np.bincount(family, (rides * stakes / money)[member], len(families))
+    heat[member] = np.where(rides[member], shared[family], heat[member])
     return Subplant(
         free=free,
         quantity_unit=unit[: len(free)],
@@ -86,22 +104,30 @@ def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Float
         prices=prices[resources] * hour / money,
         setups=(flow > 0) & is_open | costless,
         locked=~is_open | costless,
-        heat=np.minimum(stakes / money, 1),
+        rides=rides,
+        held_open=held_open,
+        largest=2 * flow.sum(axis=1) / unit[:, 0] + plant.min_lot + 1,
+        heat=heat,
     )
 
 
-def _whole_multiples(quantity: Floats, multiple: Floats) -> Floats:
-    return np.where(
-        multiple > 0, np.ceil(quantity / np.where(multiple > 0, multiple, 1) - 1e-9) * multiple, quantity
-    )
+def _load(plant: Plant, flow: Floats, held_open: Flags) -> Floats:
+    """What the free items' orders take."""
+    load = mrp.price(arrange(plant), flow, flow, 1)[3]
+    plant.families.add_load(plant.families.setups(flow, plant.lead_time) & ~held_open, load)
+    return load
 
 
-def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints]:
-    """The subplant's rows of the plant, with the free items' lines; and its items and resources."""
+def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints, Ints]:
+    """The subplant's rows of the plant, with the free items' lines; and its items, resources and families."""
     plant, bom, routing = network.plant, network.plant.bom, network.plant.routing
     lines, steps = np.isin(bom.parent, free), np.isin(routing.item, free)
     items = np.concatenate([free, np.setdiff1d(bom.component[lines], free)])
-    resources, resource = np.unique(routing.resource[steps], return_inverse=True)
+    joined = network.families.with_members(np.isin(network.families.member, free))
+    families, family = np.unique(joined.family, return_inverse=True)
+    timed = np.isin(joined.line_family, families)
+    resources = np.union1d(routing.resource[steps], joined.resource[timed])
+    resource = np.searchsorted(resources, routing.resource[steps])
     position = np.zeros(len(plant.items), np.int64)
     position[items] = np.arange(len(items))
     by_item = {
@@ -117,24 +143,29 @@ def _select(network: Network, free: Ints) -> tuple[Plant, Ints, Ints]:
         routing=Routing(
             position[routing.item[steps]], resource, routing.unit_time[steps], routing.setup_time[steps]
         ),
-        families=Families(),
+        families=Families(
+            names=tuple(joined.names[each] for each in families),
+            setup_cost=joined.setup_cost[families],
+            member=position[joined.member],
+            family=family,
+            line_family=np.searchsorted(families, joined.line_family[timed]),
+            resource=np.searchsorted(resources, joined.resource[timed]),
+            setup_time=joined.setup_time[timed],
+        ),
         resources=tuple(plant.resources[position] for position in resources),
         capacity=plant.capacity[resources],
         overtime_cost=plant.overtime_cost[resources],
     )
-    return selected, items, resources
+    return selected, items, resources, families
 
 
 def _leave_out_others(plant: Plant, gross: Floats, flow: Floats, load: Floats, is_free: Flags) -> Plant:
-    """What other items take becomes demand and lost capacity, and what they make becomes receipts."""
-    bom, routing = plant.bom, plant.routing
+    """What other items take becomes demand, their `load` lost capacity, and what they make receipts."""
+    bom = plant.bom
     release = release_periods(plant.lead_time, flow.shape[1])
     demand, capacity = gross.copy(), plant.capacity - load
     taken = bom.quantity[:, None] * flow[bom.parent]
     np.subtract.at(demand, (bom.component[:, None], release[bom.parent]), taken)
-    made = flow[routing.item]
-    used = routing.unit_time[:, None] * made + routing.setup_time[:, None] * (made > 0)
-    np.add.at(capacity, (routing.resource[:, None], release[routing.item]), used)
     return replace(plant, demand=demand, receipts=plant.receipts + flow * ~is_free, capacity=capacity)
 
 
@@ -146,9 +177,10 @@ def _limit_stocks(plant: Plant, flow: Floats, stock: Floats, is_free: Flags) -> 
     floor = plant.min_stock + np.zeros_like(stock)
 
     # Where no free parent draws on an item, stock that its requirement never uses up is a minimum too.
-    unaided = plant.initial_stock[:, None] + np.cumsum(plant.receipts - plant.demand, axis=1)
-    needed = np.maximum.accumulate(np.maximum(floor - unaided, 0), axis=1)
-    netted = unaided + _whole_multiples(needed, plant.lot_multiple[:, None])
+    short = own_need(plant, floor)
+    needed = np.maximum.accumulate(np.maximum(short, 0), axis=1)
+    magnitude = (plant.demand + plant.receipts).sum(axis=1, keepdims=True) + plant.initial_stock[:, None]
+    netted = floor - short + rounded_up(needed, plant.lot_multiple[:, None], magnitude)
     on_its_own = is_free[:, 0] & ~waits.any(axis=1) & ~np.isin(np.arange(len(flow)), plant.bom.component)
     floor = np.where(on_its_own[:, None], netted, floor)
 

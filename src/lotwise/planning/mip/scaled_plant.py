@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lotwise._types import Floats
 from lotwise.planning.mip.scope import settled_items
+from lotwise.planning.model.lots import own_need, smallest_lots
 from lotwise.planning.model.plant import RULES
 from lotwise.planning.model.timing import last_due_periods, release_periods
 from lotwise.planning.model.units import restated
@@ -45,15 +46,11 @@ class ScaledPlant:
         self.may_wait = self.by_period(np.isfinite(plant.backlog_cost) & (plant.rule == 0)[:, None]).copy()
         self.may_wait[:, -1] = False
         self.floor = np.where(self.may_wait, 0.0, plant.min_stock)
-        # What cumulative production must reach to keep the floor, before parents take anything.
-        self.own_need = (plant.demand - plant.receipts).cumsum(axis=1) + self.floor
-        self.own_need -= plant.initial_stock[:, None]
+        self.own_need = own_need(plant, self.floor)
         self.least_need = self.own_need + self._taken(self.lower)
         self.most_need = self.own_need + self._taken(self.upper)
 
-        multiple = np.where(plant.lot_multiple > 0, plant.lot_multiple, 1.0)
-        whole = np.maximum(np.ceil(plant.min_lot / multiple * (1 - 1e-13)), 1) * multiple
-        self.smallest_lot = np.where(plant.lot_multiple > 0, whole, plant.min_lot)[:, None]
+        self.smallest_lot = smallest_lots(plant)[:, None]
         self.has_minimum = self.smallest_lot[:, 0] > plant.lot_multiple  # (items,)
 
     def by_period(self, values: NDArray[Any]) -> NDArray[Any]:
