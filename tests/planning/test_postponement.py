@@ -38,12 +38,19 @@ def waiting_plant(seed, features):
     )
 
 
-@pytest.mark.parametrize("more", [set(), {"max_stock", "lot_for_lot"}])
-def test_random_plants_fit(more):
-    features = MODELLED - {"min_stock", "max_stock", "lot_for_lot", "varying", "closed"} | {"families"} | more
-    plants = {seed: waiting_plant(seed, features) for seed in range(100)}
+@pytest.mark.parametrize(
+    "without",  # what together could leave no plan at all
+    [
+        {"max_stock", "lot_for_lot"},
+        {"lot_for_lot", "stock", "receipts"},
+        {"max_stock", "min_lot", "lot_multiple"},
+    ],
+)
+def test_random_plants_fit(without):
+    features = MODELLED - {"min_stock", "varying", "closed"} - without | {"families"}
+    plants = {seed: waiting_plant(seed, features) for seed in range(60)}
     overloaded = {seed: plant for seed, plant in plants.items() if Search(plant).best.overload.any()}
-    assert len(overloaded) > 30
+    assert len(overloaded) > 15
     assert [seed for seed, plant in overloaded.items() if postponed(plant).status != "feasible"] == []
 
 

@@ -49,8 +49,8 @@ cdef class Postponement:
     def __init__(self, network, flow, stock, wanted, smallest, double patience, bint splits):
         """`wanted` is what each item should have added by each period, and `smallest` its least order.
 
-        An order waits until there are components for `patience` times what there is time for. One that `splits`
-        may leave less than a lot to be made. The surplus needs more components, so all can then be pulled.
+        An order waits until there are components for `patience` times what there is time for. One that
+        `splits` may leave less than a lot to make. The surplus needs more components, so all can be pulled.
         """
         cdef Py_ssize_t i
         plant = network.plant
