@@ -97,6 +97,22 @@ def test_a_receipt_past_the_horizon_can_be_expedited_but_is_never_cancelled():
     assert "must come 1 period sooner" in messages(brought_forward)[0]
 
 
+def test_an_order_that_a_backlog_waits_for_is_expedited():
+    costs = {"rule": "optimize", "setup_cost": 99, "holding_cost": 1, "backlog_cost": 1}
+    schedule = plan_of({"A": [0, 4, 2, 4]}, receipts=on_order(("P1", "A", 4, 5), ("P2", "A", 4, 5)), **costs)
+    assert not schedule.production.any()
+    assert found(schedule) == [("expedite", "A", 2, 5, 2), ("expedite", "A", 3, 1, 1)]
+    assert "would meet 5 of waiting demand sooner if it came by period 2" in messages(schedule)[0]
+
+
+def test_what_is_needed_just_after_the_horizon_is_not_cancelled_under_a_look_ahead():
+    receipts = on_order(("P1", "A", 1, 40), ("P2", "A", 2, 500))
+    costs = {"rule": "optimize", "setup_cost": 99, "holding_cost": 1}
+    schedule = plan_of({"A": [10] * 4}, receipts=receipts, look_ahead=3, **costs)
+    assert found(schedule) == [("cancel", "A", 2, 470, None), ("defer", "A", 4, 500, -2)]
+    assert messages(schedule)[1].endswith("can wait 2 periods, until period 4 at least.")
+
+
 def test_receipts_that_a_program_put_in_the_plant_are_advised_on():
     plant = plan_of({"A": [0, 5]}, receipts=on_order(("PO", "A", 2, 5))).plant
     for changed in (

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.buckets import as_dates
 from lotwise.preparation.dating import tied_items
@@ -98,3 +98,8 @@ def in_periods(counts: Ints) -> pl.Expr:
     """Such as "1 period" and "3 periods"."""
     count = pl.lit(pl.Series(counts))
     return pl.format("{} period{}", count, pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s")))
+
+
+def only_where(rows: Flags, words: str) -> pl.Series:
+    """Words for some of the sentences."""
+    return pl.Series(["", words]).gather(rows.astype(np.int64))

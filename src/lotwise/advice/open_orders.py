@@ -36,6 +36,7 @@ class Review:
     used: Floats
     is_displaced: Flags
     gain: Floats
+    awaited: Floats
     need: Ints
     first: Ints
     last: Ints
@@ -71,7 +72,7 @@ def reviewed(schedule: Schedule) -> Review:
     plant, orders = schedule.plant, open_orders(schedule)
     minimum = np.broadcast_to(plant.min_stock, plant.receipts.shape)
     arrays = schedule.gross, plant.receipts, schedule.production, minimum, plant.initial_stock
-    found = Review(**review(orders.item, orders.due, orders.quantity, *arrays))
+    found = Review(**review(orders.item, orders.due, orders.quantity, *arrays, schedule.look_ahead))
     if not plant.facts:
         return found
     # An open order keeps its safety time as a new one does, as far as it has it now.

@@ -13,4 +13,5 @@ def review(
     production: Floats,
     min_stock: Floats,
     initial_stock: Floats,
+    look_ahead: int,
 ) -> dict[str, NDArray[Any]]: ...

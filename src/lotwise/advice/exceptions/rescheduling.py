@@ -3,19 +3,20 @@
 import numpy as np
 import polars as pl
 
-from lotwise._types import Flags, Floats, Ints
+from lotwise._types import Floats, Ints
 from lotwise.advice.exceptions.rows import rows
-from lotwise.advice.labels import Labels, in_periods, spelled
+from lotwise.advice.labels import Labels, in_periods, only_where, spelled
 from lotwise.advice.open_orders import open_orders, replaceable, reviewed
 from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.schedule import Schedule
 
 _NOISE = 1e-9
+_PROVISO = ", once the new orders before it are placed"
 
 
 def expedite(schedule: Schedule, labels: Labels) -> pl.DataFrame:
-    both = pl.concat([_counted_on(schedule, labels), _instead_of_new_orders(schedule, labels)])
-    return both.sort("item", "period", maintain_order=True)
+    found = [find(schedule, labels) for find in (_counted_on, _instead_of_new_orders, _awaited)]
+    return pl.concat(found).sort("item", "period", maintain_order=True)
 
 
 def _counted_on(schedule: Schedule, labels: Labels) -> pl.DataFrame:
@@ -66,26 +67,41 @@ def _instead_of_new_orders(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     return _rows(schedule, chosen, period=need, quantity=gain, late=late, message=message)
 
 
-def defer(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+def _awaited(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     orders, found = open_orders(schedule), reviewed(schedule)
-    is_early = (orders.stated_due < found.wanted) & (found.wanted < len(schedule.periods))
-    chosen = np.flatnonzero(is_early & (found.gain == 0))
-    need = found.wanted[chosen]
+    chosen = np.flatnonzero(found.awaited)
+    need, awaited = found.need[chosen], found.awaited[chosen]
+    message = pl.format(
+        "{} would meet {} of waiting demand sooner if it came by period {}.",
+        _subject(schedule, labels, chosen),
+        spelled(awaited),
+        labels.periods.gather(need),
+    )
+    late = orders.stated_due[chosen] - need
+    return _rows(schedule, chosen, period=need, quantity=awaited, late=late, message=message)
+
+
+def defer(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """One that is needed only after the horizon can wait until its end."""
+    orders, found, last = open_orders(schedule), reviewed(schedule), len(schedule.periods) - 1
+    wanted = np.minimum(found.wanted, last)
+    chosen = np.flatnonzero((orders.stated_due < wanted) & (found.used > 0) & (found.gain == 0))
+    need = wanted[chosen]
     early = need - orders.stated_due[chosen]
     message = pl.format(
-        "{} can wait {}, until period {}{}.",
+        "{} can wait {}, until period {}{}{}.",
         _subject(schedule, labels, chosen),
         in_periods(early),
         labels.periods.gather(need),
-        _proviso(found.is_displaced[chosen]),
+        only_where(found.wanted[chosen] > last, " at least"),
+        only_where(found.is_displaced[chosen], _PROVISO),
     )
-    return _rows(
-        schedule, chosen, period=need, quantity=orders.quantity[chosen], late=-early, message=message
-    )
+    quantity = orders.quantity[chosen]
+    return _rows(schedule, chosen, period=need, quantity=quantity, late=-early, message=message)
 
 
 def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
-    """What no need within the horizon takes. The rest of an order stays a lot that could be ordered."""
+    """What no need takes. The rest of an order stays a lot that could be ordered."""
     plant, orders, found = schedule.plant, open_orders(schedule), reviewed(schedule)
     multiple = plant.lot_multiple[orders.item]
     kept = np.where(found.used > 0, np.maximum(found.used, plant.min_lot[orders.item]), 0)
@@ -93,7 +109,7 @@ def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     kept = np.where(multiple > 0, counts * multiple, kept)
     is_surplus = (kept < orders.quantity * (1 - _NOISE)) & (orders.stated_due < len(plant.periods))
     chosen = np.flatnonzero(is_surplus & (found.gain == 0))
-    kept, last = kept[chosen], plant.periods[-1]
+    kept, ahead = kept[chosen], " and in the periods looked ahead to" if schedule.look_ahead else ""
     used = found.used[chosen]
     lot = pl.when(pl.Series(kept > used * (1 + _NOISE))).then(
         pl.format(" the least lot with {},", spelled(used))
@@ -104,10 +120,10 @@ def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
         .otherwise(pl.format("cut to {},{} which is all that is needed", spelled(kept), lot.fill_null("")))
     )
     message = pl.format(
-        f"{{}} can be {{}} up to period {last}{{}}.",
+        f"{{}} can be {{}} up to period {plant.periods[-1]}{ahead}{{}}.",
         _subject(schedule, labels, chosen),
         verdict,
-        _proviso(found.is_displaced[chosen]),
+        only_where(found.is_displaced[chosen], _PROVISO),
     )
     surplus = orders.quantity[chosen] - kept
     return _rows(schedule, chosen, period=orders.stated_due[chosen], quantity=surplus, message=message)
@@ -121,10 +137,6 @@ def _subject(schedule: Schedule, labels: Labels, chosen: Ints) -> pl.Expr:
         spelled(orders.quantity[chosen]),
         labels.when(orders.date.gather(chosen)),
     )
-
-
-def _proviso(is_displaced: Flags) -> pl.Series:
-    return pl.Series(["", ", once the new orders before it are placed"]).gather(is_displaced.astype(np.int64))
 
 
 def _rows(
