@@ -57,17 +57,8 @@ def _repeated_lines(table: Table) -> None:
 def _stray_parents(part: Part, tables: dict[str, Table], demanded: pl.Series) -> None:
     table = part.table
     parents = table.labels("parent").distinct
-    strays = parents
-    for known in (
-        *(
-            tables[name].labels(column).distinct
-            for name, column in (("items", "item"), ("bom", "component"))
-            if name in tables
-        ),
-        demanded,
-    ):
-        strays = strays.filter(~strays.is_in(known.implode())) if len(strays) else strays
-    is_reached = bool(tables["bom"].labels("parent").distinct.is_in(demanded.implode()).any())
+    every_parent = tables["bom"].labels("parent").distinct
+    is_reached = any(every_parent.is_in(names.implode()).any() for names in (demanded.head(1), demanded))
     if not is_reached and part.extract.is_doubtful:
         table.reading.error(
             f"{table.where} does not say which item it is the list of, and no item in it has demand"
@@ -79,8 +70,12 @@ def _stray_parents(part: Part, tables: dict[str, Table], demanded: pl.Series) ->
             f"the parents are {listed(parents, len(parents), 3)}, and the demand is for "
             f"{listed(demanded, len(demanded), 3)}"
         )
-    elif len(strays):
-        table.reading.warn(f"{table.where}: no other table names the parents {listed(strays, len(strays))}")
+    elif "items" not in tables:  # which would be said to lack them
+        known = pl.concat([demanded, tables["bom"].labels("component").distinct])
+        if len(strays := parents.filter(~parents.is_in(known.implode()))):
+            table.reading.warn(
+                f"{table.where}: no other table names the parents {listed(strays, len(strays))}"
+            )
 
 
 def _stray_items(part: Part, tables: dict[str, Table], demanded: pl.Series) -> None:

@@ -19,6 +19,7 @@ def _tables() -> dict[str, str]:
     return {full_word(name): spec.name for spec in TABLES for name in (spec.name, *spec.aliases)}
 
 
+@cache
 def core_word(name: str) -> str:
     """
     >>> core_word("01 Stock export 2027-03-01 (2)")

@@ -66,7 +66,8 @@ def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = N
     for name, labels in texts.items():
         if spec[name].required:
             positions = [header.columns[name]]
-            is_error = labels.matching(_SPREADSHEET_ERROR)
+            may_be_error = labels.distinct.str.starts_with("#").any()
+            is_error = labels.matching(_SPREADSHEET_ERROR) if may_be_error else np.zeros_like(keep)
             _reject(cells, positions, is_error & is_data, "is a spreadsheet error", reading)
             _reject(cells, positions, (labels.codes < 0) & is_data, "is blank", reading)
             keep &= (labels.codes >= 0) & ~is_error

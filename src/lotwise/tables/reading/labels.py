@@ -59,7 +59,19 @@ def distinct_of(texts: Iterable[pl.Series]) -> pl.Series:
     return pl.concat([pl.Series(dtype=pl.String), *texts]).unique(maintain_order=True)
 
 
+def extended(known: pl.Series, labels: Labels) -> tuple[pl.Series, Ints]:
+    """The distinct `known` and then the labels that are new, and where each row's label stands among them."""
+    positions = _positions(known, labels.distinct).astype(np.int64)
+    is_new = positions < 0
+    if is_new.any():
+        positions[is_new] = len(known) + np.arange(is_new.sum())
+        known = pl.concat([known, labels.distinct.filter(is_new)])
+    return known, labels.spread(positions, -1)
+
+
 def _positions(known: pl.Series, text: pl.Series) -> Codes:
+    if known.is_empty():
+        return np.full(len(text), -1, np.int32)
     if text.equals(known.head(len(text))):
         return np.arange(len(text), dtype=np.int32)
     if len(known) < _FEW:

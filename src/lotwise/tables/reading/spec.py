@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal
 
 # What a number counts: an item's units, a length of time, money per time, working time, or that per time.
@@ -20,9 +20,10 @@ def plain_word(text: str) -> str:
     return full_word(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", "", unicodedata.normalize("NFKD", text).strip()))
 
 
-@lru_cache(maxsize=4096)
 def full_word(text: str) -> str:
     """As `plain_word`, but with the remarks."""
+    if text.isascii() and text.isidentifier():
+        return text.lower().replace("_", "")
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold())
 
 

@@ -1,6 +1,5 @@
 """What firms' systems call things. The words are in the TOML files beside this one."""
 
-import re
 import tomllib
 from functools import cache
 from importlib.resources import files
@@ -21,18 +20,18 @@ def data(name: str) -> dict[str, Any]:
 def expanded(text: str) -> tuple[str, ...]:
     """
     >>> expanded("moq min{,imum}_$qty")
-    ('moq', 'min_qty', 'min_quantity', 'minimum_qty', 'minimum_quantity')
+    ('moq', 'min_qty', 'minimum_qty', 'min_quantity', 'minimum_quantity')
     """
     text = Template(text).substitute(data("headings")["parts"])
     return tuple(dict.fromkeys(name for pattern in text.split() for name in _alternatives(pattern)))
 
 
 def _alternatives(pattern: str) -> list[str]:
-    innermost = re.search(r"\{([^{}]*)\}", pattern)
-    if innermost is None:
+    if "{" not in pattern:
         return [pattern]
-    start, end = pattern[: innermost.start()], pattern[innermost.end() :]
-    return [name for part in innermost[1].split(",") for name in _alternatives(start + part + end)]
+    start, _, rest = pattern.rpartition("{")
+    choices, _, end = rest.partition("}")
+    return [name for part in choices.split(",") for name in _alternatives(start + part + end)]
 
 
 def synonyms(table: str, column: str) -> tuple[tuple[str, ...], ...]:
