@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotwise._core.plant import ceilings, mrp
 from lotwise._types import Floats
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.given_orders import as_open_orders
@@ -34,7 +35,7 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
     # needed, the last lot shrinks, or else each does.
     later = rest.flow * (1 - padded(stability.is_settled * 1.0))
     proposals = settled + later, settled + rest.flow, _TOKEN * (settled + later)
-    mended = [plan for plan in map(search.conform, proposals) if plan is not None]
+    mended = [plan for plan in (_mended(search, each) for each in proposals) if plan is not None]
     for plan in mended:
         search.consider(plan)
 
@@ -46,8 +47,24 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
     if found.status == "overloaded" and not found.stopped_by:
         search.effort = 1
         found = run.complete(search)
+    most = stability.cost_of_changes(found.production)  # no order is added just to spare resizing others
+    mended = [plan for plan in mended if stability.cost_of_changes(plan.production) <= most]
     kept = min([*mended, replace(found, cost=found.cost * (1 + _ROUNDING))], key=rank)
     return replace(found, flow=kept.flow)
+
+
+def _mended(search: Search, proposal: Floats) -> Schedule | None:
+    """The proposal conformed. Where that leaves too much past due, the lots that cause it are sized again."""
+    network, own = search.network, search.start.own_ceiling
+    if (plan := search.conform(proposal)) is not None or not own.size:
+        return plan
+    flow, gross, lean, lean_gross = np.empty((4, *proposal.shape))
+    mrp.follow(network, proposal, flow, gross, search.threads)
+    mrp.lot_for_lot(network, lean, lean_gross, search.threads)
+    safe, early = own.copy(), slice(own.shape[1])
+    ceilings.share_room(network, safe, lean[:, early].cumsum(axis=1), lean_gross, flow[:, early].cumsum(axis=1))
+    mrp.size_levels(replace(network, ceiling=safe), flow, gross, search.threads, revise=True)
+    return search.conform(flow)
 
 
 def _plan_the_rest(settled: Floats, resize_cost: Floats, search: Search, run: Run) -> Schedule:
