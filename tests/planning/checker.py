@@ -37,7 +37,8 @@ def check(schedule):
         _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
         _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
         _check_max_stock(schedule, stock, slack)
-        _check_shelf_life(schedule, slack)
+        if not plant.look_ahead:  # which sizes lots for parents that fall due after the horizon
+            _check_shelf_life(schedule, slack)
         if not schedule.look_ahead:
             _check_need(plant, flow, gross, slack)
     overtime, overload = _check_load(schedule, released)

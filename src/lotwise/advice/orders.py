@@ -8,9 +8,9 @@ from lotwise.advice.labels import Labels, item_kinds
 from lotwise.advice.open_orders import alternatives, open_orders
 from lotwise.advice.planned import Planned, planned_orders
 from lotwise.advice.row_ranges import rows_of
-from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.preparation.facts import BUY
+from lotwise.single.lot_terms import unit_prices
 from lotwise.tables.output.columns import Coded, Columns, tidy
 
 
@@ -29,7 +29,7 @@ def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> Column
         "due": labels.dates(planned.due, planned.due_day),
         "quantity": planned.quantity,
         **{name: Coded(values, item) for name, values in labels.details.items()},
-        "value": tidy(order_values(schedule.plant, planned)).replace(0, None),
+        "value": tidy(order_values(schedule, planned)).replace(0, None),
     }
     if facts and facts.sites:
         columns |= labels.coded_site(facts.items.sender[planned.item], "from_site")
@@ -38,9 +38,14 @@ def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> Column
     return columns
 
 
-def order_values(plant: Plant, planned: Planned) -> Floats:
+def order_values(schedule: Schedule, planned: Planned) -> Floats:
     """A purchase is worth its price, and any other order its item's value. 0 where neither is known."""
-    price = np.broadcast_to(plant.unit_cost, plant.demand.shape)[planned.item, planned.period]
+    plant, cells = schedule.plant, (planned.item, planned.period)
+    price = np.broadcast_to(plant.unit_cost, plant.demand.shape)[cells]
+    if plant.price_breaks.size:
+        price = unit_prices(schedule.flow[cells][:, None], price[:, None], plant.price_breaks[planned.item])[
+            :, 0
+        ]
     if plant.facts:
         is_priced = (item_kinds(plant) == BUY)[planned.item] & (price > 0)
         price = np.where(is_priced, price, plant.facts.items.value[planned.item])

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotwise._types import Floats, Ints
 from lotwise.advice.once import once
+from lotwise.advice.split_lots import split_lots
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.preparation.dating import date_orders
@@ -36,7 +37,9 @@ def planned_orders(schedule: Schedule) -> Planned:
     plant, production = schedule.plant, schedule.production
     cells = np.flatnonzero(production != 0)
     item = cells // production.shape[1]
-    return dated(plant, item, cells - item * production.shape[1], production.ravel()[cells])
+    return dated(
+        plant, *split_lots(plant, item, cells - item * production.shape[1], production.ravel()[cells])
+    )
 
 
 def dated(plant: Plant, item: Ints, period: Ints, quantity: Floats) -> Planned:

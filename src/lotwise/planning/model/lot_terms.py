@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise._types import Floats
+from lotwise._types import Flags, Floats
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.single.lot_terms import fresh_stock, order_counts, unit_prices
@@ -22,6 +22,11 @@ def expiring_stock(schedule: Schedule) -> Floats:
     if is_real.any():
         expiring[items] = np.where(is_real, excess, 0.0)
     return expiring
+
+
+def expires_more(schedule: Schedule, expiring: Floats) -> Flags:
+    """The items that have more stock outlast its shelf life than that, in some period."""
+    return np.any(expiring_stock(schedule) > expiring * (1 + 1e-9), axis=1)
 
 
 def discounts(schedule: Schedule) -> tuple[float, float]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise._types import Floats
+from lotwise.planning.model.lot_terms import expires_more
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Schedule
@@ -18,7 +19,7 @@ def within_horizon(network: Network, longer_flow: Floats, threads: int) -> Float
     """The orders of a longer plan that fall due in the network's horizon; None if they break its limits.
 
     Parents due later take nothing here, so their components stay in stock. Lot-for-lot items do not order
-    for that, and an item whose maximum has no room for it orders only what is needed.
+    for that, and an item whose maximum or shelf life has no room for it orders only what is needed.
     """
     plant = network.plant
     proposal = np.ascontiguousarray(longer_flow[:, : len(plant.periods)])
@@ -27,11 +28,14 @@ def within_horizon(network: Network, longer_flow: Floats, threads: int) -> Float
     spare = np.minimum(spare_stock(priced(network, proposal, threads)), room) * ~as_needed
     followed = replace(plant, rule=np.where(as_needed, plant.rule, 0))
     flow, gross = np.empty_like(proposal), np.empty_like(proposal)
+    unlimited = np.full((len(flow), 1), np.inf)  # what expires in the longer plan too is only reported
     while True:
-        asked = replace(network, plant=leaving(followed, spare))
+        asked = replace(network, plant=leaving(followed, spare), expiring=unlimited)
         broken = mrp.follow(asked, proposal, flow, gross, threads) > 0
         closing = plant.initial_stock + (flow + plant.receipts - gross).sum(axis=1) + spare
         broken |= (spare > 0) & (closing > network.max_stock[:, -1] * (1 + 1e-9))
+        if (plant.shelf_life < np.inf).any():
+            broken |= (spare > 0) & expires_more(priced(network, flow, threads), network.expiring)
         if not broken.any():
             return flow
         if not spare[broken].any():

@@ -89,7 +89,7 @@ def _purchases(schedule: Schedule, labels: Labels) -> Listing:
             "item": bought.item,
             "release": bought.release,
             "date": labels.dates(bought.release, bought.release_day),
-            "value": order_values(schedule.plant, bought),
+            "value": order_values(schedule, bought),
         }
     )
     now = pl.col("release") == 0
