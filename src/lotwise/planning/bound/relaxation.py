@@ -98,8 +98,12 @@ class Relaxation:
         self._ascent.run(
             members[self.active[search.parts.of_item[members]]], self.active, targets, rounds, found
         )
-        np.maximum(self.part_bounds, found, out=self.part_bounds, where=~self._unsupported)
-        search.raise_bound(self.bound)
+        self.raise_parts(np.where(self._unsupported, 0, found))
+
+    def raise_parts(self, bounds: Floats) -> None:
+        """Takes a bound on each part's cost."""
+        np.maximum(self.part_bounds, bounds, out=self.part_bounds)
+        self.search.raise_bound(self.bound)
 
     def climb(self, rounds: int, until: float) -> None:
         """Takes that many steps, unless the bound meets the plan or the search's clock passes `until`."""

@@ -7,14 +7,16 @@ several such rounds, since they are cheap there and a round can settle on a rhyt
 
 import math
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import chain, count, islice
 
 import numpy as np
 
 from lotwise.planning.bound.relaxation import Relaxation
+from lotwise.planning.bound.sourcing import suitable_parts, tighten
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.multilevel.annealing import anneal
+from lotwise.planning.multilevel.dives import Dives
 from lotwise.planning.multilevel.drafts import Drafts
 from lotwise.planning.multilevel.serial_parts import solve_serial_parts
 from lotwise.planning.multilevel.shared_rhythms import Rhythms
@@ -50,20 +52,22 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     # On a large plant this first pass serves only to have a saving early, in case time runs out.
     starts = [drafts.polish(drafts.cheapest, int(search.time_limit is not None) if large else _PASSES)]
     rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
-    relaxation.climb(
-        int(np.clip(rounds, 22, 400 * search.effort**0.5)),
-        until=search.elapsed + 0.4 * (until - search.elapsed),
-    )
+    rounds = int(np.clip(rounds, 22, 400 * search.effort**0.5))
+    on_prices = 0.15 if (suitable_parts(relaxation) == relaxation.active).all() else 0.4  # of the time
+    relaxation.climb(rounds, until=search.elapsed + on_prices * (until - search.elapsed))
     if search.plant.rule.all():  # there is nothing to choose
+        tighten(relaxation, share, until)
         return drafts.cheapest
     source = _starts(drafts, relaxation, rng)
     one_pass = slowness(search.network.features, len(search.plant.periods)).sum() * len(search.plant.periods)
     at_once = int(np.clip(share * _ON_STARTS / one_pass / (1 + _PASSES), 3, 10))
+    for start in islice(source, at_once):
+        if search.elapsed >= until:
+            break
+        starts = [] if large else _best_distinct([*starts, drafts.polish(start, _PASSES)], 4)
+    dives = Dives(drafts, relaxation, share, until)
     if large:
-        for _ in range(at_once):
-            if search.elapsed < until:
-                next(source)
-        drafts.polish(drafts.cheapest, 3)
+        drafts.polish(dives.next_plan(rng) or drafts.cheapest, 3)
         if search.time_limit is None:
             return drafts.cheapest
         at_once = 0
@@ -77,13 +81,13 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
         before = drafts.costs(drafts.cheapest).sum()
         if search.proved or search.elapsed >= until or not relaxation.active.any():
             break
-        for start in islice(source, at_once):
+        dived = dives.next_plan(rng)
+        for start in chain([dived] if dived else [], islice(source, at_once if number > 1 else 0)):
             starts.append(drafts.polish(start, _PASSES))
             starts = _best_distinct(starts, chains)
             if search.elapsed >= until:
                 break
-        if number > 1 or chains == 1:
-            starts = _best_distinct([drafts.cheapest, *starts], chains)
+        starts = _best_distinct([drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains)
         anneal(drafts, starts, relaxation.active, work, until, rng)
         starts.clear()
         last_gain = number if drafts.costs(drafts.cheapest).sum() < before * (1 - 1e-9) else last_gain

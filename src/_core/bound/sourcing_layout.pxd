@@ -1,0 +1,9 @@
+from lotwise._core.bound.sourcing_arrays cimport Program
+
+
+cdef class Layout:
+    cdef Program program
+    cdef readonly Py_ssize_t deepest
+    cdef readonly object state
+    cdef list held
+    cdef float* rows(self, Py_ssize_t count) except NULL

@@ -1,0 +1,117 @@
+"""Solves the sourcing program, for a bound and for setups that good plans can be built from."""
+
+import numpy as np
+
+from lotwise._core.bound.sourcing import Iteration
+from lotwise._core.bound.sourcing_layout import Layout
+from lotwise._core.bound.sourcing_proof import prove
+from lotwise._features import within
+from lotwise._simd import vector_lanes
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.bound.relaxation import Relaxation
+from lotwise.planning.bound.sourcing_model import SUPPORTED, SourcingModel
+from lotwise.planning.bound.sourcing_shared import SharedRows
+from lotwise.planning.bound.sourcing_sizes import PriceSizes, choose_depths
+
+# Effort, in numbers moved by a step. About 60 take as long as one item-period in a kernel.
+USUAL_EFFORT = 6e9
+FEWEST_STEPS, USUAL_STEPS = 40, 1500
+_MOST_NUMBERS = 5e8  # in the program's state, which then takes 2 GB
+_BETWEEN_CHECKS = 5e7  # of the clock
+_COPIED = 5e7  # up to this size, a dive leaves the state as it found it
+_FIRST_PROOF = 50  # steps
+_STAGE = 10  # steps between tilts
+
+
+class Sourcing:
+    def __init__(self, relaxation: Relaxation, model: SourcingModel, depth: Ints, flow: Floats) -> None:
+        self.relaxation, self.search, self.model = relaxation, relaxation.search, model
+        self.shared = SharedRows(self.search, model, relaxation.resources.best, depth)
+        self.layout = Layout(model, PriceSizes(model, self.shared, flow), depth)
+        self._iteration = Iteration(self.layout, self.shared, vector_lanes(), self.search.threads)
+        self.size = self.layout.state.size
+        self.steps, self.bound = 0, -np.inf
+        self.stalled = False  # whether more steps would close little more of the gap
+        self.seconds_a_step = 0.0
+        self.spent = False  # whether a dive has taken the state away from the bound
+
+    def climb(self, steps: float, until: float) -> None:
+        """Takes that many more steps, unless the bound stalls or the search's clock passes `until`."""
+        search, last = self.search, self.steps + steps
+        while self.steps < last and not (search.proved or self.stalled or search.elapsed >= until):
+            leg = max(self.steps // 2, _FIRST_PROOF)
+            self.steps += self._run(int(last - self.steps) if last - self.steps < 1.5 * leg else leg, until)
+            before, gap = self.bound, search.best.cost - self.relaxation.bound
+            self.prove()
+            behind = max(self.relaxation.bound - self.bound, 0)
+            self.stalled = self.steps > 500 and 0 <= self.bound - before < 0.003 * gap + 0.05 * behind
+
+    def dive(self, steps: int, until: float, rng: np.random.Generator | None = None) -> Floats:
+        """The items' setups, made nearly whole by tilting the costs ever more toward the likelier ones.
+
+        Setups that the program has settled stay. Over a long horizon it blends rhythms, and the tilt lets
+        one of them take over. With `rng`, costs are also shaken by period, so that another may.
+        """
+        periods, stages = self.model.periods, max(steps // _STAGE, 2)
+        self.spent = self.size > _COPIED
+        state = None if self.spent else self.layout.state.copy()
+        strength = np.clip(10 / stages, 0.6, 1.5) * (rng.uniform(0.7, 2) if rng else 1)
+        shake = rng.normal(0, rng.uniform(0, 0.04), periods) if rng else np.zeros(periods)
+        for stage in range(1, stages + 1):
+            factors = 1 + shake * max(1 - 2 * stage / stages, 0)
+            self._iteration.tilt(self.model.setup_cost, strength * stage / stages, factors)
+            self._run(steps // stages, until)
+        setups = self._iteration.setups()[: len(self.model.items)]
+        if state is not None:
+            self.layout.state[:] = state
+            self._iteration.tilt(self.model.setup_cost, 0, np.ones(periods))
+        return setups
+
+    def _run(self, steps: int, until: float) -> int:
+        """Returns how many there was time for."""
+        at_once, done, began = int(_BETWEEN_CHECKS / self.size) + 1, 0, self.search.elapsed
+        while done < steps and self.search.elapsed < until:
+            count = min(at_once, steps - done)
+            done += count
+            self._iteration.run(count, done == steps)
+            self.seconds_a_step = (self.search.elapsed - began) / done
+        return done
+
+    def prove(self) -> None:
+        model, parts = self.model, self.search.parts
+        ahead_cost, setup_cost, bounds = self.shared.charged()
+        values = prove(self.layout, model, ahead_cost, setup_cost, self.search.threads)
+        values[: len(model.items)] += model.fixed_cost
+        bounds += np.bincount(parts.of_item[model.owner], values, len(bounds))
+        covered: Flags = (parts.total(model.place >= 0) > 0) & np.isfinite(bounds)
+        self.relaxation.raise_parts(np.where(covered, bounds, 0))
+        self.bound = float(np.where(covered, bounds, self.relaxation.part_bounds).sum())
+
+
+def suitable_parts(relaxation: Relaxation) -> Flags:
+    """Those in doubt that have a bill of materials, and only features that the program supports."""
+    network, parts = relaxation.search.network, relaxation.search.parts
+    suits = relaxation.active & (parts.total(network.level > 0) > 0)
+    return suits & (parts.total(~within(network.features, SUPPORTED)) == 0)
+
+
+def tighten(relaxation: Relaxation, effort: float, until: float) -> None:
+    """Raises the bound on the search's best plan, in that share of the usual effort."""
+    search = relaxation.search
+    if sourcing := open_sourcing(relaxation, search.best.flow, effort / 10):
+        sourcing.climb(min(effort * USUAL_EFFORT // sourcing.size, USUAL_STEPS), until)
+
+
+def open_sourcing(relaxation: Relaxation, flow: Floats, room: float) -> Sourcing | None:
+    """For the suitable parts, if there are any and they fit in that share of the largest program.
+
+    `flow` is a good plan, which shows how far ahead items order.
+    """
+    search, suits = relaxation.search, suitable_parts(relaxation)
+    most_numbers = min(room, 1) * _MOST_NUMBERS
+    fewest = 20 * search.parts.sizes[suits].sum() * len(search.plant.periods)
+    if search.proved or search.expired or not 0 < fewest <= most_numbers:
+        return None
+    model = SourcingModel(search, suits[search.parts.of_item])
+    depth = choose_depths(model, flow, most_numbers)
+    return None if depth is None else Sourcing(relaxation, model, depth, flow)

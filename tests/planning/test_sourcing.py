@@ -1,0 +1,59 @@
+"""The sourcing program's bound is true at any prices and depths, and tight where components are shared."""
+
+import math
+
+import numpy as np
+import pytest
+
+from lotwise.planning.bound.relaxation import Relaxation
+from lotwise.planning.bound.sourcing import Sourcing
+from lotwise.planning.bound.sourcing_model import SourcingModel
+from lotwise.planning.search import Search
+from tests.planning.optimum import optimum
+from tests.planning.random_plants import CAPACITY, LOT_TERMS, MODELLED, random_plant
+
+SUPPORTED = MODELLED - {"backlog"}
+STOCKED = {"bom", "setup_cost", "stock", "receipts", "min_stock", "lead_time", "varying", "fractions"}
+MIXES = {
+    "uncapacitated": SUPPORTED - CAPACITY,
+    "stock": STOCKED,
+    "lots": STOCKED | {"min_lot", "lot_multiple", "unit_cost", "closed"},
+    "lot terms": SUPPORTED - {"startup"} | LOT_TERMS,
+    "families": SUPPORTED - {"startup"} | {"families"},
+}
+
+
+def whole_program(plant, depth):
+    search = Search(plant)
+    model = SourcingModel(search, np.ones(len(plant.items), bool))
+    return Sourcing(Relaxation(search), model, depth(len(model.unit)), search.best.flow)
+
+
+def bounds_on_the_way(plant, rng):
+    """After each of the first steps, at the end, and at prices that are shaken or spoiled."""
+    periods = len(plant.periods)
+    for depth in (lambda count: rng.integers(1, periods + 1, count), lambda count: np.full(count, periods)):
+        sourcing = whole_program(plant, depth)
+        for steps in (1, 1, 3, 10, 35, 150, 600):
+            sourcing.climb(steps, math.inf)
+            yield sourcing.bound
+        state = sourcing.layout.state
+        for spoiled in (
+            state * rng.uniform(0.9, 1.1, state.size),
+            rng.choice([-3, 5, np.nan, np.inf], state.size),
+        ):
+            state[:] = spoiled
+            sourcing.prove()
+            yield sourcing.bound
+
+
+@pytest.mark.parametrize("mix", MIXES)
+def test_the_bound_is_true_wherever_it_is_cut_short(mix):
+    met = []
+    for seed in range(12):
+        plant = random_plant(seed, MIXES[mix])
+        if not (best := optimum(plant)).overload:
+            highest = max(bounds_on_the_way(plant, np.random.default_rng(seed)))
+            assert highest <= best.cost + 1e-5 * (1 + best.cost), f"seed {seed}"
+            met.append(highest >= 0.99 * best.cost)
+    assert np.mean(met) > 0.1
