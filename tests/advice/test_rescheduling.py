@@ -29,6 +29,16 @@ def test_a_new_order_and_an_expediting_are_alternatives_wherever_either_is_urged
     assert tables["orders"].select("due", "or_expedite").rows() == [(2, "PO-7"), (5, None)]
 
 
+def test_an_open_order_that_replaces_a_part_says_how_much():
+    items = table("item lead_time", ("A", 1))
+    receipts = table("order item release due quantity", ("W", "A", 0, 3, 4))
+    bom = table("parent component quantity", ("A", "B", 1))
+    schedule = plan_of({"A": [10, 0, 4]}, items=items, receipts=receipts, bom=bom)
+    assert messages(schedule)[0].endswith("For 4 of it, the alternative is to expedite W.")
+    assert messages(schedule)[1].startswith("Open order W of 4, under way and due in period 3,")
+    assert lw.to_tables(schedule)["orders"].select("quantity", "expedite_quantity").row(0) == (10, 4)
+
+
 def test_an_order_without_a_name_is_known_by_its_date():
     schedule = small_plan({"A": [4, 6, 0]}, receipts=[("A", 3, 25)])
     assert lw.to_tables(schedule)["orders"]["or_expedite"].to_list() == ["the order due in period 3"] * 2

@@ -23,13 +23,12 @@ def review(
     - `wanted`, the period that first needs it, or the number of periods if none does;
     - `used`, how much of it is needed, with the item's mean need going on for `look_ahead` periods;
     - `is_displaced`: it is needed before it is due, so that those two count on the new orders due before it;
-    - `gain`, how much of the new orders due from `first` to `last` it would replace if it came by `need`;
+    - `gain`, how much of the new orders it would replace if it came by `need`;
     - `awaited`, if it has no gain: how much of it a backlog has been waiting for since `need`.
     """
     cdef Py_ssize_t count = item.shape[0], periods = gross.shape[1], start = 0, end, k, t, i, arrival
-    moments, amounts = np.zeros((5, count), np.int64), np.zeros((3, count))
-    cdef int64_t[::1] wanted = moments[0], is_displaced = moments[1]
-    cdef int64_t[::1] need = moments[2], first = moments[3], last = moments[4]
+    moments, amounts = np.zeros((3, count), np.int64), np.zeros((3, count))
+    cdef int64_t[::1] wanted = moments[0], is_displaced = moments[1], need = moments[2]
     cdef double[::1] used = amounts[0], gain = amounts[1], awaited = amounts[2]
     # Up to each period: what orders of either sort must bring; new orders; what only new orders cover.
     cdef double[::1] required = np.empty(periods), made = np.empty(periods), lacking = np.empty(periods)
@@ -70,9 +69,7 @@ def review(
                 if arrival and lacking[arrival - 1] > replaced + noise:
                     gain[k] = min(quantity[k], lacking[arrival - 1] - replaced)
                     need[k] = _first_above(lacking, 0, replaced + noise)
-                    first[k] = _first_above(made, 0, replaced + noise)
                     replaced += gain[k]
-                    last[k] = _first_above(made, first[k], replaced - noise)
                 else:
                     t = arrival
                     while t and required[t - 1] - min_stock[i, t - 1] > before + made[t - 1] + noise:
@@ -82,8 +79,8 @@ def review(
                         need[k], awaited[k] = t, min(quantity[k], owed)
                 before += quantity[k]
             start = end
-    found = dict(zip(("wanted", "is_displaced", "need", "first", "last"), moments))
-    return found | dict(zip(("used", "gain", "awaited"), amounts), is_displaced=moments[1] != 0)
+    found = dict(zip(("used", "gain", "awaited"), amounts))
+    return found | {"wanted": moments[0], "is_displaced": moments[1] != 0, "need": moments[2]}
 
 
 cdef inline Py_ssize_t _first_above(const double[::1] values, Py_ssize_t t, double limit) noexcept nogil:

@@ -6,14 +6,15 @@ import numpy as np
 import polars as pl
 
 from lotwise._core.plant.open_orders import review
+from lotwise._core.plant.pegging import allocate
 from lotwise._types import Flags, Floats, Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
 from lotwise.advice.planned import planned_orders
-from lotwise.advice.row_ranges import ranges
 from lotwise.planning.model.schedule import Schedule
-from lotwise.preparation.facts import Facts
+from lotwise.preparation.facts import BUY, NO_DAY, Facts
 from lotwise.preparation.ledger import add_up
+from lotwise.tables.output.columns import Coded, frame, tidy
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Open:
     stated_due: Ints  # later than that where `reschedule` brought it forward
     name: pl.Series
     date: pl.Series  # as stated
+    is_started: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +40,6 @@ class Review:
     gain: Floats
     awaited: Floats
     need: Ints
-    first: Ints
-    last: Ints
 
 
 @once
@@ -51,10 +51,20 @@ def open_orders(schedule: Schedule) -> Open:
         rows = np.lexsort((lines.due_day, lines.due, lines.item))
         stated, names = lines.stated_due[rows], lines.order.gather(rows)
         dates = labels.dates(stated, lines.due_day[rows])
-        return Open(lines.item[rows], lines.quantity[rows], lines.due[rows], stated, names, dates)
+        is_past = (lines.release_day != NO_DAY) & (lines.release_day < plant.facts.calendar.start)
+        started = (is_past & (lines.kind != BUY))[rows]
+        return Open(lines.item[rows], lines.quantity[rows], lines.due[rows], stated, names, dates, started)
     item, due = np.divmod(np.flatnonzero(plant.receipts), len(plant.periods))
     names = pl.repeat(None, len(item), dtype=pl.String, eager=True)
-    return Open(item, plant.receipts[item, due], due, due, names, labels.periods.gather(due))
+    return Open(
+        item,
+        plant.receipts[item, due],
+        due,
+        due,
+        names,
+        labels.periods.gather(due),
+        np.zeros(len(item), bool),
+    )
 
 
 def _add_up_to(facts: Facts, receipts: Floats) -> bool:
@@ -81,23 +91,28 @@ def reviewed(schedule: Schedule) -> Review:
 
 
 @once
-def replaceable(schedule: Schedule) -> tuple[Ints, Ints, Ints]:
-    """The open orders that could replace new ones; and for each, those as a range of the planned orders."""
-    found, planned, periods = reviewed(schedule), planned_orders(schedule), len(schedule.periods)
-    late = np.flatnonzero(found.gain)
+def replacements(schedule: Schedule) -> tuple[Ints, Ints, Floats]:
+    """Each planned order and open order that are alternatives, and for how much. Both lists rise."""
+    gain, planned = reviewed(schedule).gain, planned_orders(schedule)
+    late = np.flatnonzero(gain)
     if not len(late):
-        return late, late, late
-    cells, start = planned.item * periods + planned.period, open_orders(schedule).item[late] * periods
-    first, last = start + found.first[late], start + found.last[late]
-    return late, np.searchsorted(cells, first), np.searchsorted(cells, last, "right")
+        return late, late, np.empty(0)
+    gains = open_orders(schedule).item[late], gain[late], np.zeros(len(schedule.items))
+    new, instead, quantity = allocate(planned.item.astype(np.int32), planned.quantity, *gains)
+    found = np.flatnonzero(instead >= 0)
+    return new[found], late[instead[found]], quantity[found]
 
 
 @once
-def alternatives(schedule: Schedule) -> pl.Series:
-    """For each planned order, the first open order that could be expedited instead: its name, or its date."""
-    orders, (late, starts, ends) = open_orders(schedule), replaceable(schedule)
-    dates = Labels(schedule.plant).when(orders.date.gather(late))
-    names = pl.select(pl.coalesce(orders.name.gather(late), pl.format("the order due {}", dates))).to_series()
-    choice = np.full(len(planned_orders(schedule)), len(late))
-    np.minimum.at(choice, ranges(starts, ends), np.arange(len(late)).repeat(ends - starts))
-    return names.extend_constant(None, 1).gather(choice)
+def alternatives(schedule: Schedule) -> pl.DataFrame:
+    """For each planned order: the first open order to expedite instead, and for how much of it."""
+    orders, (new, instead, quantity) = open_orders(schedule), replacements(schedule)
+    firsts = np.flatnonzero(np.diff(new, prepend=-1))
+    dates = Labels(schedule.plant).when(orders.date.gather(instead[firsts]))
+    found = pl.select(
+        or_expedite=pl.coalesce(orders.name.gather(instead[firsts]), pl.format("the order due {}", dates)),
+        expedite_quantity=tidy(quantity[firsts]),
+    )
+    rows = np.full(len(planned_orders(schedule)), -1, np.int32)
+    rows[new[firsts]] = np.arange(len(firsts))
+    return frame({column.name: Coded(column, rows) for column in found})

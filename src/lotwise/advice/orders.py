@@ -34,7 +34,7 @@ def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> Column
     if facts and facts.sites:
         columns |= labels.coded_site(facts.items.sender[planned.item], "from_site")
     if len(open_orders(schedule).item):
-        columns["or_expedite"] = alternatives(schedule)[rows]
+        columns |= alternatives(schedule)[rows].to_dict()
     return columns
 
 

@@ -6,7 +6,7 @@ import polars as pl
 from lotwise._types import Ints
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, in_periods, spelled
-from lotwise.advice.open_orders import alternatives, replaceable
+from lotwise.advice.open_orders import alternatives, replacements
 from lotwise.advice.planned import dated, planned_orders
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.fence import forced_orders
@@ -57,8 +57,10 @@ def inside_fence(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 
 
 def _alternative(schedule: Schedule, chosen: Ints) -> pl.Expr:
-    if not len(replaceable(schedule)[0]):
+    if not len(replacements(schedule)[0]):
         return pl.lit("")
-    return pl.format(" The alternative is to expedite {}.", alternatives(schedule).gather(chosen)).fill_null(
-        ""
-    )
+    name, quantities = alternatives(schedule)[chosen]
+    quantity = quantities.fill_null(0).to_numpy()
+    is_part = pl.Series(quantity < planned_orders(schedule).quantity[chosen] * (1 - 1e-9))
+    extent = pl.when(is_part).then(pl.format("For {} of it, the", spelled(quantity))).otherwise(pl.lit("The"))
+    return pl.format(" {} alternative is to expedite {}.", extent, name).fill_null("")

@@ -6,7 +6,7 @@ import polars as pl
 from lotwise._types import Floats, Ints
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, in_periods, only_where, spelled
-from lotwise.advice.open_orders import open_orders, replaceable, reviewed
+from lotwise.advice.open_orders import open_orders, replacements, reviewed
 from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.schedule import Schedule
 
@@ -37,11 +37,13 @@ def _counted_on(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 
 def _instead_of_new_orders(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     orders, found, planned = open_orders(schedule), reviewed(schedule), planned_orders(schedule)
-    chosen, starts, ends = replaceable(schedule)
-    first, last = (labels.dates(new.due, new.due_day) for new in (planned[starts], planned[ends - 1]))
+    new, instead, _ = replacements(schedule)
+    chosen, starts, counts = np.unique(instead, return_index=True, return_counts=True)
+    ends = planned[new[starts]], planned[new[starts + counts - 1]]
+    first, last = (labels.dates(end.due, end.due_day) for end in ends)
     new_orders = (
-        pl.when(pl.Series(ends - starts == 1))
-        .then(pl.format("order due {}", labels.when(first)))
+        pl.when(first == last)
+        .then(pl.format("order{} due {}", only_where(counts > 1, "s"), labels.when(first)))
         .otherwise(pl.format("orders due from {} to {}", first, last))
     )
     need, gain, used = found.need[chosen], found.gain[chosen], found.used[chosen]
@@ -132,9 +134,10 @@ def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 def _subject(schedule: Schedule, labels: Labels, chosen: Ints) -> pl.Expr:
     orders = open_orders(schedule)
     return pl.format(
-        "{} of {}, due {},",
+        "{} of {}, {}due {},",
         pl.format("Open order {}", orders.name.gather(chosen)).fill_null("The open order"),
         spelled(orders.quantity[chosen]),
+        only_where(orders.is_started[chosen], "under way and "),
         labels.when(orders.date.gather(chosen)),
     )
 

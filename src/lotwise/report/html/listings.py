@@ -19,7 +19,8 @@ ALL_ROWS = 250_000
 CHOSEN_ROWS = 20_000  # of a list that is longer than that
 MESSAGES_SHOWN = 5_000  # of each kind
 
-_ORDER_COLUMNS = "release due item site description kind supplier from_site quantity unit value or_expedite"
+_ORDER_COLUMNS = """release due periods_late item site description kind supplier from_site quantity unit value
+or_expedite expedite_quantity"""
 
 
 class Listing(NamedTuple):
@@ -70,11 +71,13 @@ def _extra_tables(schedule: Schedule) -> list[Listing]:
 
 
 def _orders(schedule: Schedule, labels: Labels) -> Listing:
-    release = planned_orders(schedule).release
+    planned = planned_orders(schedule)
+    release = planned.release
     shown, note = np.argsort(release.astype(np.min_scalar_type(len(schedule.periods))), kind="stable"), ""
     if len(shown) > ALL_ROWS:
         shown, note = shown[:CHOSEN_ROWS], _left_out("first to release", len(shown), "orders")
     rows = frame(order_rows(schedule, labels, shown))
+    rows = rows.with_columns(periods_late=pl.Series(planned.periods_late[shown]).replace(0, None))
     rows = rows.select(name for name in _ORDER_COLUMNS.split() if name in rows)
     return Listing("orders", "Orders", rows, ("release", "kind", "site", "supplier"), note)
 
