@@ -144,6 +144,7 @@ def random_settings(rng, tables):
         "words": lambda: {heading(): {str(cell()): pick(*WORDS)}},
         "join": lambda: {"file": f"{rng.choice(list(tables))}.csv", "on": pick(heading())},
         "valid_on": lambda: date(2027, 3, 1),
+        "extended": lambda: pick(True, False),
         "repeats": lambda: pick("once", "add"),
     }
     entry = {key: pick(makers[key]()) for key in rng.sample(list(makers), rng.randrange(3))}

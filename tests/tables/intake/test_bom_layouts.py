@@ -23,9 +23,13 @@ def components(folder, bom, demand=ONE_A, **others):
     [
         "Level,Part Number,Quantity| 0,CART,1| 1,WHEEL,4| 2,BEARING,2",
         "Lvl,Item,Qty| 1,CART,| 2,WHEEL,4| 3,BEARING,2",
-        "Explosion level,Component,Qty| 0,CART,1| .1,WHEEL,4| ..2,BEARING,2",
+        "Stufe,Component,Qty| 0,CART,1| .1,WHEEL,4| ..2,BEARING,2",
         "ITEM NO.,PART NUMBER,DESCRIPTION,QTY.| 1,CART,Cart,1| 1.1,WHEEL,Wheel,4| 1.1.1,BEARING,Bearing,2",
         "Level,Part Number,Rev,Material,Qty| 0,CART,A,,1| 1,WHEEL,B,Steel,4| 2,BEARING,A,Brass,2",
+        "Part,Qty| CART,1|   WHEEL,4|     BEARING,2",
+        "parent,level,component,qty| CART,1,WHEEL,4| CART,2,BEARING,8",
+        "Item,Part Number,BOM Structure,QTY| 1,CART,Normal,1| 1.1,KIT,Phantom,2| 1.1.1,WHEEL,Normal,2"
+        "| 1.1.1.1,BEARING,Purchased,2| 1.2,JIG,Reference,1",
         "Pos,Part,Qty| 1,CART,1| 1.1,WHEEL,4| 1.1.1,BEARING,2",
         "Top assembly,Level,Component,Qty| CART,1,WHEEL,4| CART,2,BEARING,2",
         "level,parent,component,quantity| 1,CART,FRONT,1| 2,FRONT,WHEEL,2| 3,WHEEL,BEARING,2"
@@ -94,6 +98,18 @@ def test_a_courses_table_of_parts_is_read_twice(tmp_path):
     assert ordered(tmp_path) == {"A": 8, "S": 7, "X": 10}
 
 
+@pytest.mark.parametrize(
+    "bom",
+    [
+        "Explosion level,Item,Component,Qty| 0,,CART,1| .1,0010,WHEEL,4| ..2,0010,BEARING,8",
+        "Level,Part,Qty| 0,CART,100| 1,WHEEL,400| 2,BEARING,800",
+    ],
+)
+def test_quantities_that_may_be_for_the_whole_product(bom, tmp_path):
+    assert "for one of the row above, or for all" in take_advice(write(tmp_path, demand=CART, bom=bom))
+    assert ordered(tmp_path) == {"CART": 10, "WHEEL": 40, "BEARING": 80}
+
+
 def test_numbers_may_be_parents(tmp_path):
     assert ordered(write(tmp_path, demand="item,1| 1,5", bom="item,part,qty| 1,2,3| 2,X,2"))["X"] == 30
 
@@ -103,6 +119,7 @@ def test_numbers_may_be_parents(tmp_path):
     [
         "parent,base quantity,component,quantity| A,5,X,1| A,5,Y,1.5",
         "Product,Quantity,Component,Component Quantity| A,5,X,1| A,5,Y,1.5",
+        "parent,component,Qty (per 1000)| A,X,200| A,Y,300",
         "Product,Batch size,Component,Quantity| A,5,X,1| ,,Y,1.5",
         "Item,Quantity,Item Code (Items),Qty (Items)| A,5,X,1| ,,Y,1.5",
     ],

@@ -55,6 +55,17 @@ def test_a_day_of_receipt_may_close_a_line(tmp_path):
     assert ordered(write(tmp_path, '[receipts]\nwhere = { "received date" = "" }')) == {"A": 70}
 
 
+@pytest.mark.parametrize("heading, cells", [("Stage", ("Open", "Cancelled")), ("is_open", ("true", "false"))])
+def test_a_status_under_another_heading(heading, cells, tmp_path):
+    write(tmp_path, demand=f"item,due,qty,{heading}| A,1,1,{cells[0]}| A,1,2,{cells[1]}")
+    assert f"column {heading}: this looks like a status" in refused(tmp_path)
+
+
+def test_a_documents_item_is_its_line(tmp_path):
+    write(tmp_path, demand="Sales Document,Item,Material,Qty,Due| 7,10,A,5,1| 7,20,B,6,1")
+    assert ordered(tmp_path) == {"A": 5, "B": 6}
+
+
 def test_a_state_may_be_a_place(tmp_path):
     assert ordered(write(tmp_path, demand="item,due,qty,State| A,1,1,TX| A,1,2,Ohio")) == {"A": 3}
 
@@ -155,6 +166,8 @@ def test_stock_adds_up_once(files, tmp_path):
             {"stock": "item,qty,location| A,5,WH/Stock| A,9,Virtual Locations/Scrap"},
             "may not be there to be used",
         ),
+        ({"stock": "item,qty,on order| A,5,9"}, "open orders, which belong in receipts"),
+        ({"stock": "item,qty,expiry date| A,5,2020-01-01"}, "the day that stock expires"),
         ({"stock": "item,qty| A,5", "inventory": "item,qty| A,5"}, "could each be the stock table"),
     ],
 )

@@ -129,6 +129,8 @@ def test_a_sheet_that_looks_like_a_table_is_not_passed_over(tmp_path):
 def test_harmless_files_are_only_listed(tmp_path):
     others = {
         "customers": "id,name| 1,Ann",
+        "capacity": "resource,capacity| saw,99",
+        "resources": "resource,owner| saw,Ann",
         "demand_old": "item,1| A,5",
         "demand (1)": "item,1| A,5",
         "orders": "item,release,due,quantity| A,1,1,10",
@@ -138,7 +140,7 @@ def test_harmless_files_are_only_listed(tmp_path):
     lw.write_schedule(schedule, tmp_path / "plan.xlsx")
     (warning,) = read(tmp_path).warnings
     assert schedule.plant.demand.item() == 10
-    assert all(f"'{name}.csv'" in warning for name in others)
+    assert all(f"'{name}.csv'" in warning for name in others.keys() - {"capacity"})
 
 
 def test_the_header_is_not_a_row_of_data(tmp_path):

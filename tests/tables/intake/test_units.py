@@ -31,6 +31,15 @@ def test_an_item_without_a_unit_takes_that_of_its_stock(tmp_path):
     assert ordered(write(tmp_path, demand=ONE_A, **files))["X"] == 4
 
 
+def test_stock_without_a_unit_is_in_that_of_the_lines(tmp_path):
+    write(tmp_path, demand=ONE_A, stock="item,qty| X,60", bom="parent,component,qty,unit| A,X,400,g")
+    assert "'60' has no unit, and is taken to be in 'g'" in read(tmp_path).warnings[0]
+
+
+def test_thousands(tmp_path):
+    assert ordered(write(tmp_path, demand="item,period,Qty (000s)| A,1,2", items=FLOUR)) == {"A": 2000}
+
+
 def test_a_wide_table_has_a_unit_a_row(tmp_path):
     plant = read(write(tmp_path, demand="item,unit,1,2| FLOUR,t,1,2| FLOUR,g,500,", items=FLOUR))
     assert by_item(plant, "demand") == {"FLOUR": 3000.5}
@@ -104,6 +113,7 @@ def test_a_value_may_be_a_resistors(tmp_path):
         ("run time,setup time| A,saw,360 s,0:30:00", "hours| saw,40", 10.5, "feasible"),
         ("run time,setup time,time unit| A,saw,6,30,MIN", "capacity,unit| saw,40,h", 10.5, "feasible"),
         ("run time (min/100 pcs),setup_hours| A,saw,600,0.5", "Hours per week| saw,40", 10.5, "feasible"),
+        ("units per hour,setup (hrs)| A,saw,10,0.5", "hours| saw,40", 10.5, "feasible"),
         ("run time (hours)| A,saw,1", "capacity (minutes)| saw,2400", 6000, "overloaded"),
     ],
 )
@@ -138,6 +148,8 @@ def test_a_capacity_without_a_unit_beside_minutes(tmp_path):
         ({"routing": "item,resource,run time (pcs/h)| A,saw,6"}, "a rate of output"),
         ({"capacity": "resource,capacity (hours per shift)| saw,8"}, "for a shift"),
         ({"capacity": "resource,capacity,Efficiency %| saw,8,85"}, "a factor of the capacity"),
+        ({"bom": "parent,component,qty,Measure| A,X,400,g"}, "this looks like a unit"),
+        ({"calendar": "date,is_holiday| 2027-01-05,0"}, "whether the day works"),
         ({"items": "item,lead time,lead time unit| A,2,moons"}, "'moons' is no unit of time"),
     ],
 )

@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Flags, Ints
-from lotwise.tables.intake.bom_layouts import find_parents
+from lotwise.tables.intake.bom_levels import parents_from_levels, per_parent
+from lotwise.tables.intake.bom_operations import parents_from_operations
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.specs import OF_OPERATIONS
 from lotwise.tables.intake.suspects import examine_columns
@@ -17,54 +18,50 @@ from lotwise.tables.reading.session import quoted
 def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Table]]:
     """`heads` is the first row of each row's list, where only that names the parent.
 
-    The column `version` tells apart the lists of one parent. A kit makes its parent a phantom in `items`.
+    The column `version` tells apart the lists of one parent. What the lines say of items goes to `items`.
     """
-    uses = find_parents(extract)
+    if "operation" in extract:
+        parents_from_operations(extract)
+    uses = parents_from_levels(extract) if "level" in extract else None
     if heads is not None:
         is_continued = np.bincount(heads, minlength=len(heads)) > 1
         extract.leave_out(is_continued & (extract.labels("component").codes < 0), "headers")
-    is_kit = _by_type(extract)
+    phantoms = _by_type(extract)
     versions = _versions(extract, heads, uses)
     examine_columns(extract)
     table = extract.convert()
-    rows = (
-        np.asarray(table.origins[0].rows)
-        if versions is not None or is_kit is not None
-        else np.zeros(0, np.int64)
-    )
+    if uses is not None:
+        per_parent(extract, table, uses)
     if versions is not None:
-        table.texts["version"] = factorize(versions.gather(rows))
+        table.texts["version"] = factorize(versions.gather(np.asarray(table.origins[0].rows)))
     _reject_odd_quantities(table)
-    parts = []
-    if is_kit is not None and (kits := table.take(is_kit[rows])):
-        kits = kits.select({"parent": "item"})
+
+    of_items = []
+    for column, rows in phantoms:
+        kits = table.take(rows[np.asarray(table.origins[0].rows)]).select({column: "item"})
         kits.values["phantom"] = np.ones(len(kits))
-        parts.append(("items", kits))
+        of_items.append(kits)
     if of_parents := {column.name: column.name for column in OF_OPERATIONS if column.name in table}:
-        parts.append(("items", table.select({"parent": "item", **of_parents})))
+        of_items.append(table.select({"parent": "item", **of_parents}))
     table = _without_repeats(table, extract, is_exploded=uses is not None)
-    return [("bom", table.without("level", "list_id", *of_parents)), *parts]
+    return [("bom", table.without("level", "list_id", *of_parents)), *(("items", each) for each in of_items)]
 
 
-def _by_type(extract: Extract) -> Flags | None:
-    """Leaves out lines of text, and finds those of kits."""
-    is_kit = None
+def _by_type(extract: Extract) -> list[tuple[str, Flags]]:
+    """Leaves out lines of text, and finds the rows whose parent, or whose component, is a phantom."""
+    phantoms = []
+    known = meanings("cells", "line_type", "bom_type")
     for position in extract.header.groups.get("type", ()):
         labels = extract.labels(position)
-        said = np.array(
-            [meaning_of(word, meanings("cells", "line_type", "bom_type")) for word in labels.distinct], object
-        )
+        said = np.array([meaning_of(word, known) for word in labels.distinct], object)
         extract.leave_out(labels.spread(said == "no_item", False), "not for an item")
         if (rows := labels.spread(said == "phantom", False) & extract.wanted).any():
-            # A type that is the same on all of a parent's lines, and stands before them, is the parent's.
-            if position < extract.header.columns["component"] and not extract.splits(position, "parent"):
-                is_kit = rows
-            elif not extract.is_named_in(position, "where"):
-                extract.refuse(position, "a phantom component belongs in the items table")
-                extract.source.suggest(
-                    {"ignore": [extract.header.name(position)]}, "and mark the phantoms in items"
-                )
-    return is_kit
+            # A type that stands before a parent's lines, and is the same on all, is the parent's.
+            is_before = position < extract.header.columns["component"] and "level" not in extract
+            phantoms.append(
+                ("parent" if is_before and not extract.splits(position, "parent") else "component", rows)
+            )
+    return phantoms
 
 
 def _versions(extract: Extract, heads: Ints | None, uses: Ints | None) -> pl.Series | None:

@@ -33,6 +33,7 @@ def convert_quantities(parts: list[Part]) -> list[Part]:
         )
         others = [_pairs(part.table, key, column + UNIT) for part, column, key in ordered]
         units = pl.concat([own, *others]).filter(pl.col("unit") != OWN_UNIT).unique("item", keep="first")
+        _warn_of_bare_stock(parts, units.join(own, on="item", how="anti"))
         for part, column, key in stated:
             _convert(part, column, key, units)
     return [part._replace(table=_per_parent(part)) for part in parts]
@@ -121,6 +122,20 @@ def _check_orders_in_purchase_units(parts: list[Part], units: pl.DataFrame) -> N
             extract.source.suggest(
                 {"units": {"quantity": OWN_UNIT}}, "if it is the item's own; else export the lines' unit"
             )
+
+
+def _warn_of_bare_stock(parts: list[Part], assumed: pl.DataFrame) -> None:
+    """`assumed` are the units of items that only their lines state."""
+    doubtful = [name for name in assumed["unit"].unique() if unit_named(name) != unit_named("pcs")]
+    for name, table, _ in parts if doubtful else ():
+        column = {"items": "initial_stock", "stock": "quantity"}.get(name)
+        if column and column in table and column + UNIT not in table:
+            units = _lookup(table, "item", assumed.filter(pl.col("unit").is_in(doubtful)))
+            if (rows := (units.codes >= 0) & (table.numbers(column, 0) != 0)).any():
+                unit = quoted(units.per_row()[int(np.argmax(rows))])
+                table.warn(
+                    rows, column, f"has no unit, and is taken to be in {unit}, as the item's lines are"
+                )
 
 
 def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:

@@ -1,6 +1,6 @@
 """One source's cells, while they are made ready to be converted."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -20,14 +20,10 @@ from lotwise.tables.reading.spec import full_word, plain_word
 class Extract:
     """Rows are never removed, so that each keeps its line. Those that do not count are not `wanted`."""
 
-    def __init__(self, source: Source, cells: Cells, reading: Reading) -> None:
-        self.source, self.spec, self.cells, self.header, self.reading = (
-            source,
-            source.spec,
-            cells,
-            cells.header,
-            reading,
-        )
+    def __init__(self, source: Source, cells: Cells, reading: Reading, tables: Collection[str]) -> None:
+        self.source, self.spec, self.reading = source, source.spec, reading
+        self.cells, self.header = cells, cells.header
+        self.tables = tables  # all that the plant has sources for
         self.wanted = np.ones(cells.height, bool)
         self.explained: dict[int, str] = {}  # what columns that the spec does not take were used for
         self.is_doubtful = False  # its items or parents are a guess, which other tables must bear out

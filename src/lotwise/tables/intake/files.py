@@ -27,6 +27,7 @@ from lotwise.tables.reading.sources import (
     sheets_for,
     unreadable,
 )
+from lotwise.tables.reading.spec import full_word
 
 _SEVERAL_AT_ONCE = (
     "items",
@@ -246,9 +247,20 @@ class Finder:
                             self.sources = [each for each in self.sources if each.place != place]
 
     def _refuse_doubles(self, found: list[Source], told: list[Source]) -> None:
+        """Beside a file of the table's own name, one that lacks its columns is some other list."""
         seen: dict[str, Place] = {}
-        for source in (*told, *found):
+        own = [
+            source
+            for source in found
+            if source.place and full_word(source.place.name) == full_word(source.table)
+        ]
+        for source in dict.fromkeys((*told, *own, *found)):
             assert source.place
+            is_second = source.table != "receipts" and any(each.table == source.table for each in own)
+            if is_second and source not in (*told, *own) and not self._fits(source):
+                self.passed_over.append(source.place)
+                self.sources.remove(source)
+                continue
             key = source.table
             if key in _SEVERAL_AT_ONCE:
                 key += core_word(source.place.sheet or source.place.name) + core_word(source.place.path.stem)
@@ -256,6 +268,15 @@ class Finder:
             if first != source.place and source in found:
                 self._refuse_double(source.table, first, source.place)
                 self.sources.remove(source)
+
+    def _fits(self, source: Source) -> bool:
+        assert source.place
+        with suppress(InputError):
+            return (
+                bool(source.lenders)
+                or self.shelf.header(source.place.path, source.place.sheet, source.spec).fits
+            )
+        return True
 
     def _refuse_double(self, table: str, first: Place, second: Place) -> None:
         names = [place.label if first.path == second.path else place.file for place in (first, second)]

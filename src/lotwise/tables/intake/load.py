@@ -31,12 +31,11 @@ class Intake:
     files: tuple[Path, ...] = ()  # all that were read
 
     def read(self, sources: list[Source], shelf: Shelf) -> None:
-        is_whole = True
+        is_whole, names = True, {source.table for source in sources}
         for source in sorted(sources, key=lambda source: list(SPECS).index(source.table)):
             try:
-                self.parts += read_parts(
-                    Extract(source, open_cells(source, shelf, self.reading), self.reading)
-                )
+                cells = open_cells(source, shelf, self.reading)
+                self.parts += read_parts(Extract(source, cells, self.reading, names))
             except InputError as error:
                 if self.reading.has_failed:
                     raise

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lotwise.tables.intake.bom_layouts import name_columns
+from lotwise.tables.intake.bom_columns import name_columns
 from lotwise.tables.intake.bom_lines import read_bom_lines
 from lotwise.tables.intake.carrying import carry_down
 from lotwise.tables.intake.extract import Extract
@@ -20,8 +20,10 @@ from lotwise.tables.intake.vague import settle_vague_headings
 from lotwise.tables.intake.versions import valid_lines
 from lotwise.tables.intake.vocabulary import ORDER_TABLES, data
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.spec import words_of
+from lotwise.tables.reading.table import UNIT
 
 
 class Part(NamedTuple):
@@ -91,13 +93,25 @@ def _read_plainly(extract: Extract) -> list[tuple[str, Table]]:
         per = table.numbers("price_unit", 1)
         for column in {"value", "average_value", "unit_cost"} & table.values.keys():
             table.values[column] = table.values[column] / np.where(per > 0, per, 1)
+    if "units_per_hour" in table and "unit_time" not in table:
+        rate = table.numbers("units_per_hour", 0)
+        table.reject(rate == 0, "units_per_hour", "is no rate")
+        table = table.renamed("units_per_hour", "unit_time")
+        table.values["unit_time"] = 1 / np.where(rate > 1e-30, rate, 1)
+        table.texts["unit_time" + UNIT] = Labels(np.zeros(len(table), np.int32), pl.Series(["h"]))
     if name == "routing" and "base_quantity" in table:
         base = table.numbers("base_quantity", 1)
         table.values["unit_time"] = table.values["unit_time"] / np.where(base > 0, base, 1)
     if "max_stock" in table:
         _warn_of_zero_limits(table)
     table = table.without(
-        "price_unit", "base_quantity", "time_unit", "unit_time_unit", "setup_time_unit", "shelf_life_unit"
+        "price_unit",
+        "base_quantity",
+        "units_per_hour",
+        "time_unit",
+        "unit_time_unit",
+        "setup_time_unit",
+        "shelf_life_unit",
     )
     if name != "stock":
         return [(name, table)]

@@ -47,8 +47,9 @@ _ENTRY = {
     "words": '{ Status = { "On hold" = "open" } }',
     "valid_on": "2027-03-01",
     "repeats": '"once" or "add"',
+    "extended": "true",
 }
-_ONLY_FOR = {"valid_on": ("bom",), "repeats": ("bom", "items")}
+_ONLY_FOR = {"extended": ("bom",), "valid_on": ("bom",), "repeats": ("bom", "items")}
 
 
 @dataclass
@@ -160,7 +161,7 @@ class _Entry:
         match key, value:
             case "file" | "sheet", str() if value.strip("./ ") and "\0" not in value:
                 return value
-            case "repeats", "once" | "add":
+            case ("repeats", "once" | "add") | ("extended", bool()):
                 return value
             case "valid_on", date() | str():
                 return self._day(value)

@@ -51,8 +51,8 @@ def _duration(name: str) -> Column:
     return Column(name, measure="duration", unit_columns=("time_unit",))
 
 
-def _work(name: str, required: bool = False) -> Column:
-    return Column(name, required=required, measure="work", unit_columns=(f"{name}_unit", "time_unit"))
+def _work(name: str) -> Column:
+    return Column(name, measure="work", unit_columns=(f"{name}_unit", "time_unit"))
 
 
 _ITEM = Column("item", "text", required=True)
@@ -139,7 +139,7 @@ STOCK = _spec(
 OF_OPERATIONS = (Column("make_lead_time", measure="duration"), *_LOTS)
 BOM = _spec(
     "bom",
-    Column("parent", "text", required=True, stand_ins=("level", "position", "operation")),
+    Column("parent", "text", required=True, stand_ins=("component", "level", "position", "operation")),
     Column("component", "text", required=True, stand_ins=("level", "position", "operation")),
     replace(_QUANTITY, stand_ins=("component_quantity",)),
     Column("scrap", "fraction"),
@@ -156,7 +156,8 @@ ROUTING = _spec(
     "routing",
     _ITEM,
     _RESOURCE,
-    _work("unit_time", required=True),
+    replace(_work("unit_time"), required=True, stand_ins=("units_per_hour",)),
+    Column("units_per_hour"),
     _work("setup_time"),
     Column("base_quantity"),
     *_texts("site time_unit unit_time_unit setup_time_unit"),

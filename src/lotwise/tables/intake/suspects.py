@@ -3,13 +3,18 @@
 import re
 from typing import Any
 
-from lotwise.tables.intake.extract import Extract
-from lotwise.tables.intake.vocabulary import ORDER_TABLES, data
+import polars as pl
+
+from lotwise.tables.intake.extract import Extract, meaning_of
+from lotwise.tables.intake.vocabulary import ORDER_TABLES, data, meanings
 from lotwise.tables.reading.convert import warn_of_ignored_columns
+from lotwise.tables.reading.labels import factorize
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.spec import words_of
+from lotwise.tables.reading.units import are_counted, are_measured
 
 _KEYS = ("item", "period", "site", "warehouse", "resource")
+_FEW = 20
 _NUMBER = re.compile(r"[-+<\s]*[.,]?\d[\d.,'’ ]*(?:%|[^\W\d]+>?)?-?")
 _ZERO = re.compile(r"[-+]?[0.,]+ ?%?")
 
@@ -39,11 +44,12 @@ def _suspect(extract: Extract, position: int) -> dict[str, Any] | None:
         tables, only = suspect["tables"].split(), suspect.get("only", "")
         if (
             (table in tables or (table in ORDER_TABLES and "orders" in tables))
-            and re.search(rf"\b(?:{suspect['words']})\b", heading)
+            and ("words" not in suspect or re.search(rf"\b(?:{suspect['words']})\b", heading))
             and (not is_harmless or suspect.get("always", only == "splits"))
             and not any(
                 _has(extract, name) for name in (*suspect.get("columns", ()), *suspect.get("given", ()))
             )
+            and suspect.get("told_by") not in extract.tables
             and not ("beside" in suspect and _is_beside(extract, suspect["beside"]))
             and _matters(extract, position, only, _neutral(suspect))
         ):
@@ -65,14 +71,37 @@ def _is_beside(extract: Extract, pattern: str) -> bool:
 
 
 def _matters(extract: Extract, position: int, only: str, neutral: set[str]) -> bool:
+    if only in ("statuses", "units"):
+        return _looks_like(extract, position, only)
     found = extract.found(position)
-    if only == "several":
-        return len(found) > 1
-    if only:
-        if only != "numbers":
+    match only:
+        case "several":
+            return len(found) > 1
+        case "splits" | "splits_items":
             return extract.splits(position, *(_KEYS if only == "splits" else ["item"]))
-        found = [cell for cell in found if _NUMBER.fullmatch(cell)]
+        case "flags":
+            said = {meaning_of(cell, meanings("cells", "yes_or_no")) for cell in found[:_FEW]}
+            return "no" in said and None not in said
+        case "numbers":
+            found = [cell for cell in found if _NUMBER.fullmatch(cell)]
     return any(cell.lower() not in neutral and not _ZERO.fullmatch(cell) for cell in found)
+
+
+def _looks_like(extract: Extract, position: int, kind: str) -> bool:
+    """By its cells alone. A column of many different ones holds neither statuses nor units."""
+    cells = extract.cells.columns[position]
+    if (
+        cells.dtype != pl.String
+        or cells.head(50 * _FEW).n_unique() > _FEW
+        or len(found := extract.found(position)) > _FEW
+    ):
+        return False
+    if kind == "units":
+        units = factorize(pl.Series(found, dtype=pl.String))
+        is_measured = are_measured(units) & ~units.matching("^[SML]$")  # which may be sizes
+        return bool(is_measured.any() and (are_measured(units) | are_counted(units)).all())
+    said = [meaning_of(cell, meanings("cells", "order_status")) for cell in found]
+    return "closed" in said and 2 * said.count(None) <= len(said)
 
 
 def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
@@ -95,6 +124,11 @@ def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
     name = next((name for name in suspect.get("columns", ()) if name in extract.spec), None)
     if name:
         extract.source.suggest({"columns": {name: heading}}, "if that is what it is", {"ignore": [heading]})
+        return
+    if suspect.get("only", "").startswith("splits"):
+        extract.source.suggest(
+            {"where": {heading: [max(found)]}}, "or the one that holds", {"ignore": [heading]}
+        )
         return
     instead = None
     if suspect.get("only") != "numbers":

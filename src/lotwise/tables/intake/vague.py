@@ -1,12 +1,16 @@
 """Headings like Value, State or No. mean many things. They count only if the cells below them agree."""
 
+from typing import cast
+
 import polars as pl
 
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import data, meanings
+from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.spec import full_word, plain_word
 from lotwise.tables.reading.units import is_percentage
 
+NUMBERING = ("item", "itemno", "itemnumber", "itemnr")  # what some programs call a line's number
 _SAMPLE = 1000  # rows
 _MONEY = r"^[\p{Sc}A-Z\s]{0,4}[-0-9][0-9.,'’\s-]*(?:[eE][-+]?[0-9]+|\p{Sc}|[A-Z]{3})?\s*$"
 
@@ -21,6 +25,8 @@ def settle_vague_headings(extract: Extract) -> None:
             and not _agrees(extract, name, position)
         ):
             del header.columns[name]
+    if "item" in extract:
+        _prefer_the_material(extract)
     if "status" not in chosen and "status" in header.groups:
         known = meanings("cells", "order_status", "bom_status")
         header.groups["status"] = [
@@ -37,17 +43,37 @@ def settle_vague_headings(extract: Extract) -> None:
             extract.move("holding_cost", "holding_rate")
 
 
-def is_row_count(extract: Extract, position: int) -> bool:
-    """Whether a column just numbers the rows."""
-    labels = extract.labels(position)
-    count = int((labels.codes >= 0).sum())
-    return count > 1 and labels.distinct.equals(pl.int_range(1, count + 1, eager=True).cast(pl.String))
+def is_numbering(labels: Labels) -> bool:
+    """Whether a column may just number lines: 1, 2, 3 or 10, 20, 30."""
+    numbers = labels.distinct.head(_SAMPLE).cast(pl.Int64, strict=False)
+    if numbers.has_nulls() or numbers.is_empty():
+        return False
+    step = 10 if (numbers % 10 == 0).all() else 1
+    return numbers.min() == step and cast(int, numbers.max()) <= 2 * step * len(numbers)
+
+
+def _prefer_the_material(extract: Extract) -> None:
+    """In SAP an item is a line of a document, and the material is beside it."""
+    header = extract.header
+    others = [position for position, name in header.outranked.items() if name == "item"]
+    if (
+        others
+        and "item" not in extract.spec.chosen
+        and extract.word("item") in NUMBERING
+        and is_numbering(extract.labels("item"))
+    ):
+        extract.is_doubtful = True
+        if "order" in extract or extract.splits(others[0], "item"):
+            del header.outranked[others[0]]
+            header.columns["item"] = others[0]
 
 
 def _agrees(extract: Extract, name: str, position: int) -> bool:
     column = extract.spec[name]
     if name == "item":
-        return not (column.omissible and is_row_count(extract, position))
+        labels = extract.labels(position)
+        is_row_count = is_numbering(labels) and 1 < len(labels.distinct) == (labels.codes >= 0).sum()
+        return not (column.omissible and is_row_count)
     cells = extract.labels(position).distinct
     if name == "make_or_buy":
         return all(supply_of(cell) for cell in cells.head(_SAMPLE))

@@ -15,6 +15,7 @@ HEADER_SEARCH_ROWS = 50
 _ROWS_OF_HEADINGS = 3
 
 _SUMMARY = re.compile(r"total|sum|gesamt|average|avg|mean|ytd|^(q[1-4]|h[12]|fy)", re.IGNORECASE)
+_OF_MONEY = re.compile(r".\((value|amount|wert)\)$", re.IGNORECASE)
 _CHOSEN, _WITH_UNIT = -1, 100  # ranks: of the user's choice, and added for a name that a unit follows
 _NOT_BY_PERIOD = ("period", "year", "open_quantity", "received", "sales_orders")
 
@@ -154,6 +155,12 @@ def _match_names(header: Header, spec: Spec) -> None:
 
 
 def _claims(heading: str, spec: Spec) -> list[tuple[int, int]]:
+    if _OF_MONEY.search(heading):
+        return [
+            claim
+            for claim in spec.claims.get(plain_word(heading), ())
+            if spec.columns[claim[1]].measure != "quantity"
+        ]
     if claims := spec.claims.get(full_word(heading)) or spec.claims.get(plain_word(heading)):
         # "% delivered" gives way to a quantity.
         is_share = "%" in heading

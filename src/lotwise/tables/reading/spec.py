@@ -35,7 +35,8 @@ def words_of(text: str) -> list[str]:
     """
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return re.findall(
-        r"[^\W\d_]+[23]?(?!\d)|[^\W\d_]+|\d+|[/%]", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+        r"[^\W\d_]+[23]?(?!\d)|[^\W\d_]+|\d+|[/%]",
+        re.sub(r"(?<=\d)[,.](?=000\b)", "", re.sub("(?<=[a-z])(?=[A-Z])", " ", text)).casefold(),
     )
 
 

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from importlib.resources import files
+from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -82,7 +83,7 @@ def is_percentage(text: str) -> bool:
 def without_units(heading: str) -> Iterator[str]:
     """A heading's word, less ever more of the words for units at its end, and then one at its start."""
     words = words_of(re.sub(r"(?<=.)[(\[].*", "", heading))
-    while len(words) > 1 and words[-1] in _OF_UNITS:
+    while len(words) > 1 and (words[-1] in _OF_UNITS or _batch(words[-2:]) > 1):
         words.pop()
         yield "".join(words)
     if len(words) > 1 and words[0] in _SPANS:
@@ -95,7 +96,7 @@ def stated_in_heading(heading: str, measure: Measure) -> Stated:
     name, *remarks = re.split(r"(?<=.)[(\[]", heading)
     words, remark = words_of(name), words_of(" ".join(remarks))
     end = len(words)
-    while end > 1 and words[end - 1] in _OF_UNITS:
+    while end > 1 and (words[end - 1] in _OF_UNITS or _batch(words[end - 2 : end]) > 1):
         end -= 1
     long_ones = [word for word in words[:end] if len(word) > 3 or word == "day"]
     if measure != "quantity":
@@ -106,9 +107,11 @@ def stated_in_heading(heading: str, measure: Measure) -> Stated:
         return Stated(fault="a percentage, where a quantity is needed")
     # The "in" of "qty in" is no inch, and "units" says nothing.
     names = [*(word for word in words[end:] if len(word) > 1 and word not in ("in", "no")), *remark[-1:]]
+    if re.search(r"(?i)[(\[](in |x ?)?('?000s?|1[,.]?000s?|thousands?|tsd\.?)[)\]]", heading):
+        return Stated("thousand")
     is_rate = not _WORDS["per"].isdisjoint(said)
     unit = next((name for name in names if name in _UNITS and not name.startswith("unit")), None)
-    return Stated(None if is_rate else unit, span)
+    return Stated(None if is_rate else unit, span, 1 if span else 1 / _batch(said))
 
 
 def stated_in_cell(text: str, measure: Measure, is_suffix: bool = False) -> Stated | None:
@@ -145,11 +148,16 @@ def _read(words: list[str], measure: Measure) -> Stated:
         return Stated(clock, _span(after, True) or _span(before, True))
     if per_clock and not clock:
         return Stated(fault="a rate of output, where the time for one unit is needed")
-    batch = next((int(word) for word in after if word.isdecimal() and len(word) < 10 and int(word)), 1)
     return Stated(
         clock or ("min" if before[-1:] == ["m"] else "day" if _span(before) == "day" else None),
-        scale=1 / batch,
+        scale=1 / _batch(words),
     )
+
+
+def _batch(words: list[str]) -> int:
+    """The 100 of "per 100", or else 1."""
+    sizes = (after for before, after in pairwise(words) if before in _WORDS["per"] and after.isdecimal())
+    return next((int(size) for size in sizes if len(size) < 10 and int(size)), 1)
 
 
 def _clock_unit(words: list[str]) -> str | None:
