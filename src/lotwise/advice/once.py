@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
+from threading import Lock
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -13,11 +14,13 @@ Result = TypeVar("Result")
 def once(work: Callable[[Schedule], Result]) -> Callable[[Schedule], Result]:
     """Keeps the result while the schedule lives. It must not refer to the schedule, nor be changed."""
     results: WeakKeyDictionary[Schedule, Result] = WeakKeyDictionary()
+    lock = Lock()  # the files are written side by side
 
     @wraps(work)
     def remembered(schedule: Schedule) -> Result:
-        if schedule not in results:
-            results[schedule] = work(schedule)
-        return results[schedule]
+        with lock:
+            if schedule not in results:
+                results[schedule] = work(schedule)
+            return results[schedule]
 
     return remembered

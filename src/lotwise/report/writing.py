@@ -54,19 +54,21 @@ def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
 
 
 def _write_folder(schedule: Schedule, folder: Path) -> None:
-    from lotwise.report.html import render_report  # Jinja is slow to import, and a workbook needs none
-
-    figures, earlier = summary(schedule), _earlier_extras(folder) or []
-    extras, is_whole = figures["extra_tables"], in_whole_units(schedule)
+    earlier, extras = _earlier_extras(folder) or [], list(extra_tables(schedule))
     interim = {"status": "incomplete", "warnings": [_CUT_SHORT], "lotwise": __version__}
     seal = Seal(_SUMMARY, json.dumps(interim | {"extra_tables": earlier + extras}))
     obsolete = {f"{name}.csv" for name in earlier if name not in extras}
-    with staged_folder(folder, seal=seal, obsolete=obsolete) as draft:
-        (draft / _SUMMARY).write_text(json.dumps(figures, indent=2) + "\n", encoding="utf-8")
-        with ThreadPoolExecutor(1) as meanwhile:
-            report = meanwhile.submit(render_report, schedule)
-            write_csv_files(draft, table_blocks(schedule), in_whole_units=is_whole)
-        (draft / "report.html").write_text(report.result(), encoding="utf-8")
+    with staged_folder(folder, seal=seal, obsolete=obsolete) as draft, ThreadPoolExecutor(1) as meanwhile:
+        pages = meanwhile.submit(_write_summary_and_report, schedule, draft)
+        write_csv_files(draft, table_blocks(schedule), in_whole_units=in_whole_units(schedule))
+        pages.result()
+
+
+def _write_summary_and_report(schedule: Schedule, folder: Path) -> None:
+    from lotwise.report.html import render_report  # Jinja is slow to import, and a workbook needs none
+
+    (folder / _SUMMARY).write_text(json.dumps(summary(schedule), indent=2) + "\n", encoding="utf-8")
+    (folder / "report.html").write_text(render_report(schedule), encoding="utf-8")
 
 
 def check_output(plant: Plant, path: Path, extras: Iterable[str] = ()) -> None:
