@@ -15,7 +15,7 @@ from tests.small_plants import press, small_plant
 # What every algorithm serves, and what none of them reads.
 COMMON = {"demand", "holding_cost", "unit_cost", "bom", "capacity", "overtime_cost", "cover", "priority"}
 LABELS = {"items", "descriptions", "periods", "bucket", "resources", "warnings", "sources", "facts"}
-NETTED = {"committed_need", "committed_load"}  # before any algorithm sees the plant
+NETTED = {"committed_need", "committed_load", "waiting"}  # before any algorithm sees the plant
 
 
 def test_every_field_of_a_plant_is_registered():

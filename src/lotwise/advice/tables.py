@@ -18,6 +18,7 @@ from lotwise.advice.orders import orders
 from lotwise.advice.pegging import pegging
 from lotwise.advice.pegging.outside import outside_needs
 from lotwise.advice.planned import planned_orders
+from lotwise.advice.promises import has_promises, promises
 from lotwise.advice.records import records
 from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.columns import Blocks, Columns, frame, is_whole
@@ -54,6 +55,7 @@ TABLES: dict[str, Long | Short] = {
     "pegging": Long(pegging),
     "load": Short(load),
     "exceptions": Short(exceptions),
+    "promises": Extra(promises, has_promises, "Promises", filters=("cause",)),
     "changes": Extra(changes, has_previous, "Changes", filters=("change", "cause", "site")),
 }
 

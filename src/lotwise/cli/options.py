@@ -73,6 +73,10 @@ class Reading(Calendar):
     reschedule: Annotated[
         int | None, _preparing("Periods that an open order is brought forward before ordering anew.", "N")
     ] = None
+    past_due: Annotated[
+        str | None,
+        _preparing("report what cannot be on time, or delay the demand until it can be met.", "WHAT"),
+    ] = None
 
     look_ahead: Annotated[
         str | None, _replanning("Size the last lots for demand that goes on: auto, periods, or 0.", "N")

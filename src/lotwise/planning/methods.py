@@ -41,7 +41,7 @@ def _optimize(search: Search) -> None:
         with search.share_of_time(1 - _LINEAR_SHARE):
             _search(search)
         if not search.proved:
-            _solve_exactly(search, linear=linear, **_SHORT)
+            solve_briefly(search)
 
 
 def _search(search: Search) -> None:
@@ -76,6 +76,11 @@ def _mip(search: Search) -> None:
             _search(search)
     if is_earliest(search) or not search.proved:
         _solve_exactly(search, linear=linear)
+
+
+def solve_briefly(search: Search) -> None:
+    """The program, with a limit on its nodes."""
+    _solve_exactly(search, linear=is_linear(search.network), **_SHORT)
 
 
 def _solve_exactly(search: Search, *, linear: bool, **options: object) -> None:

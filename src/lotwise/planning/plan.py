@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from lotwise._types import Floats
+from lotwise.planning.delay.delayed_plan import plan_with_delay
 from lotwise.planning.model.commitments import netted, restored, restored_progress
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
@@ -10,8 +12,13 @@ from lotwise.planning.run import Run
 
 
 def planned(plant: Plant, run: Run) -> Schedule:
-    progress, net = run.progress, netted(plant)
+    progress = run.progress
     if progress is not None:
         run = replace(run, progress=lambda now: progress(restored_progress(now, plant)))
-    schedule = replan(net, plant.demand, run) if is_replanned(plant) else run.complete(run.begin(net))
-    return restored(schedule, plant)
+    if plant.waiting is not None:
+        return plan_with_delay(plant, run, _on_time)
+    return restored(_on_time(netted(plant), plant.demand, run), plant)
+
+
+def _on_time(net: Plant, demand: Floats, run: Run) -> Schedule:
+    return replan(net, demand, run) if is_replanned(net) else run.complete(run.begin(net))

@@ -1,8 +1,10 @@
 """One search of one plant, from the options of `plan` to a schedule."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from time import perf_counter
 
+from lotwise._types import Floats
 from lotwise.planning.earliest import by_overload_then_finish
 from lotwise.planning.methods import METHODS
 from lotwise.planning.model.plant import Plant
@@ -10,6 +12,7 @@ from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.planning.search import Search, by_overload_then_cost
 
 OBJECTIVES = {"cost": by_overload_then_cost, "earliest": by_overload_then_finish}
+SEARCHING = ("optimize", "mip")  # the other methods only report an overload, and have no plan to start from
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,12 @@ class Run:
     threads: int
     progress: Callable[[Progress], object] | None = None
     needs_bound: bool = True  # a replay does not, where that would take a search of its own
+    fitting: Floats | None = None  # a flow that is known to fit, for any method that finds none
+
+    def left(self, began: float, share: float = 1) -> "Run":
+        """With that share of the time that is left of a run that `began` then."""
+        limit = self.time_limit and share * max(self.time_limit - (perf_counter() - began), 0.0)
+        return replace(self, time_limit=limit)
 
     def begin(self, plant: Plant, shown: Callable[[Schedule], Schedule] | None = None) -> Search:
         search = Search(
@@ -32,13 +41,22 @@ class Run:
             shown=shown,
         )
         search.rank = OBJECTIVES[self.objective]
+        if self.method in SEARCHING:
+            self._make_fit(search)
         return search
 
-    def complete(self, search: Search) -> Schedule:
+    def complete(self, search: Search, steps: Callable[[Search], None] | None = None) -> Schedule:
+        """By the method, unless other `steps` are given."""
         method, objective = self.method, self.objective
         try:
-            METHODS[method](search)
+            (steps or METHODS[method])(search)
+            self._make_fit(search)
         except KeyboardInterrupt:
             return search.result(method, objective, "interrupt")
         cut_short = search.expired and method != "priority" and (method, objective) != ("sequential", "cost")
         return search.result(method, objective, "time_limit" if cut_short else None)
+
+    def _make_fit(self, search: Search) -> None:
+        best, flow = search.best, self.fitting
+        if flow is not None and best.status == "overloaded" and flow.shape == best.flow.shape:
+            search.offer(flow)

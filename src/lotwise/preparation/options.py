@@ -13,3 +13,4 @@ class Options:
     consume_forward: int = 0
     demand_fence: int = 0
     reschedule: int = 0
+    past_due: str = "report"

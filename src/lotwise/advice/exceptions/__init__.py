@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lotwise.advice.exceptions import new_orders, overload, rescheduling, stock
+from lotwise.advice.exceptions import lateness, new_orders, overload, rescheduling, stock
 from lotwise.advice.exceptions.rows import SCHEMA
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
@@ -22,6 +22,7 @@ class Kind(NamedTuple):
 KINDS = {
     "overload": Kind("Overloaded", overload.overload, is_urgent=True),
     "past_due": Kind("Past due", new_orders.past_due, is_urgent=True),
+    "late": Kind("Met late", lateness.late),
     "closed_period": Kind("In a closed period", new_orders.closed_period),
     "inside_fence": Kind("Inside the fence", new_orders.inside_fence),
     "expedite": Kind("Expedite", rescheduling.expedite),

@@ -25,8 +25,9 @@ def negative_stock(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 def below_safety_stock(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     """The plan refills safety stock at once, so it is mostly the opening stock that is found short."""
     plant = schedule.plant
-    below = _exceeds(plant.min_stock, schedule.stock) & np.isinf(plant.backlog_cost)
-    stretches = _stretches(labels, below, plant.min_stock, schedule.stock, "below the minimum")
+    stock = schedule.stock if schedule.lateness is None else schedule.stock + schedule.lateness.owed
+    below = _exceeds(plant.min_stock, stock) & np.isinf(plant.backlog_cost)
+    stretches = _stretches(labels, below, plant.min_stock, stock, "below the minimum")
 
     minimum = plant.min_stock[:, 0]
     opening = np.flatnonzero(_exceeds(minimum, plant.initial_stock) & ~below[:, 0])

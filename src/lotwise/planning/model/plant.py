@@ -10,6 +10,7 @@ from lotwise._terms import TERMS, absent
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.previous import Previous
+from lotwise.planning.model.waiting import Waiting
 from lotwise.single.lot_terms import greatest_lot
 from lotwise.single.rules import RULES as RULES
 
@@ -106,6 +107,8 @@ class Plant:
     previous: Previous | None = None
     change_cost: float | None = None  # None for a share of each item's setup cost
     fence: Ints | None = None  # (items,)
+
+    waiting: Waiting | None = None  # under past_due="delay"; `plan` settles the dates before any method runs
 
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace

@@ -8,6 +8,7 @@ import numpy as np
 
 from lotwise._types import Flags, Floats
 from lotwise.planning.model.plant import Period, Plant
+from lotwise.planning.model.waiting import Lateness
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible"]
 
@@ -54,6 +55,8 @@ class Schedule:
 
     look_ahead: int = 0  # the periods after the horizon that the last lots were sized for
     change_cost: float | None = None  # of the orders added to and dropped from a previous plan; not in `cost`
+
+    lateness: Lateness | None = None  # under past_due="delay"; `stock` is then net of what is owed
 
     seconds: float = 0.0
     stopped_by: Literal["time_limit", "interrupt"] | None = None

@@ -21,10 +21,9 @@ from lotwise.planning.replanning.given_orders import priced
 from lotwise.planning.replanning.look_ahead import looking_ahead
 from lotwise.planning.replanning.stability import stability_of
 from lotwise.planning.replanning.warm_start import improve_on
-from lotwise.planning.run import Run
+from lotwise.planning.run import SEARCHING, Run
 
 _ON_THE_PLAN = 0.85  # of a time limit; the rest is for the bound
-_SEARCHING = ("optimize", "mip")  # the other methods only report an overload, and have no plan to start from
 
 
 def is_replanned(plant: Plant) -> bool:
@@ -35,23 +34,19 @@ def replan(plant: Plant, demand: Floats, run: Run) -> Schedule:
     """`plant` is netted, and `demand` is its own, without what open orders take."""
     began = perf_counter()
 
-    def from_now(share: float = 1) -> Run:
-        limit = run.time_limit and share * max(run.time_limit - (perf_counter() - began), 0.0)
-        return replace(run, time_limit=limit)
-
     is_ahead = bool(plant.look_ahead) and run.objective == "cost"  # the earliest end has nothing after it
-    may_overload = is_ahead and run.method in _SEARCHING and np.isinf(plant.overtime_cost).any()
-    schedule = _steered(plant, demand, from_now(_ON_THE_PLAN - 0.15 * may_overload), is_ahead)
+    may_overload = is_ahead and run.method in SEARCHING and np.isinf(plant.overtime_cost).any()
+    schedule = _steered(plant, demand, run.left(began, _ON_THE_PLAN - 0.15 * may_overload), is_ahead)
     if schedule is None:
-        return _without_look_ahead(plant, from_now())
+        return _without_look_ahead(plant, run.left(began))
     is_in_doubt = may_overload and schedule.look_ahead and schedule.status == "overloaded"
     if is_in_doubt and schedule.stopped_by != "interrupt":  # assumed demand must not be the cause
-        plain = _without_look_ahead(plant, from_now())
+        plain = _without_look_ahead(plant, run.left(began))
         if plain.overload.sum() < schedule.overload.sum() * (1 - PROVED):
             return plain
         schedule = replace(schedule, status=plain.status)
     if run.needs_bound:
-        schedule = _with_claims(schedule, from_now())
+        schedule = _with_claims(schedule, run.left(began))
 
     seconds = perf_counter() - began
     now = Progress(seconds, schedule.cost, schedule.lower_bound, float(schedule.overload.sum()))
@@ -83,7 +78,7 @@ def _steered(plant: Plant, demand: Floats, run: Run, is_ahead: bool) -> Schedule
 
     search = run.begin(steered, shown=lambda best: as_given(best.flow))
     found = (
-        improve_on(stability, search, run) if stability and run.method in _SEARCHING else run.complete(search)
+        improve_on(stability, search, run) if stability and run.method in SEARCHING else run.complete(search)
     )
 
     flow: Floats | None = found.flow
@@ -106,7 +101,7 @@ def _steered(plant: Plant, demand: Floats, run: Run, is_ahead: bool) -> Schedule
 
 def _with_claims(schedule: Schedule, run: Run) -> Schedule:
     """With a bound on every plan that fits, whatever it changes; after a look-ahead, that leaves as much."""
-    plant, is_searching = schedule.plant, run.method in _SEARCHING
+    plant, is_searching = schedule.plant, run.method in SEARCHING
     spare = spare_stock(schedule) * bool(schedule.look_ahead)
     held = float(plant.holding_cost[:, -1] @ spare)
     run = replace(run, method=run.method if is_searching else "sequential", objective="cost", progress=None)

@@ -3,9 +3,11 @@
 import numpy as np
 
 from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.waiting import Waiting
 from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import MAKE, Items
 from lotwise.preparation.ledger import Ledger
+from lotwise.preparation.lengthening import lengthened
 from lotwise.preparation.options import Options
 from lotwise.preparation.prepare import prepare
 from lotwise.tables.intake import Intake, bom_in_force
@@ -17,6 +19,7 @@ from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.item_times import ItemTimes
 from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.plants.keywords import read_defaults, read_options
+from lotwise.tables.plants.late_costs import take_backlog_costs
 from lotwise.tables.plants.replanning import REPLANNING_OPTIONS, with_replanning
 from lotwise.tables.plants.sites import DEMANDS
 from lotwise.tables.plants.structure import (
@@ -43,6 +46,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     """What `prepare` takes. It raises every error of the input."""
     tables, keywords, reading = dict(intake.tables), intake.options, intake.reading
     check_option("bucket", keywords["bucket"], ("day", "week", "month", "number"))
+    check_option("past_due", keywords["past_due"], ("report", "delay"))
     options, defaults = read_options(keywords, reading), read_defaults(keywords, reading)
     demands = {name: tables[name] for name in DEMANDS if name in tables}
     horizon, mentioned = find_horizon(demands, keywords["bucket"], keywords["start"])
@@ -73,6 +77,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         values.vary(tables["costs"])
     if "stock" in tables:
         values.add_stock(read_stock(tables["stock"], catalogue))
+    late_costs = take_backlog_costs(values, bom) if options.past_due == "delay" else None
     values.settle(bom, level, options.whole_units)
     times = ItemTimes(values, catalogue, horizon, reading)
     lead_time, lead_days, counts_workdays = times.lead_times(
@@ -102,6 +107,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         resources=tuple(resources.to_list()),
         capacity=capacity,
         overtime_cost=overtime_cost,
+        waiting=None if late_costs is None else Waiting(safety_time, late_costs, lengthened),
         warnings=tuple(reading.warnings),
         **values.fields(),
     )

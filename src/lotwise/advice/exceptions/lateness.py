@@ -1,0 +1,39 @@
+"""Needs that `past_due="delay"` meets late."""
+
+import numpy as np
+import polars as pl
+
+from lotwise.advice.exceptions.rows import rows
+from lotwise.advice.labels import Labels, in_periods, spelled
+from lotwise.advice.pegging.outside import DEMAND, FORECAST, NEGATIVE_STOCK, OPEN_ORDER, SALES_ORDER
+from lotwise.advice.promises import causes, served_needs
+from lotwise.planning.model.schedule import Schedule
+
+_NAMES = {NEGATIVE_STOCK: "negative stock", OPEN_ORDER: "need of an open order", SALES_ORDER: "sales order"}
+_NAMES |= {DEMAND: "demand", FORECAST: "forecast"}
+
+
+def late(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    if schedule.lateness is None:
+        return rows(quantity=np.empty(0))
+    lines = served_needs(schedule).filter(pl.col("promised") > pl.col("period"))
+    item, period, promised, quantity = (
+        lines[name].to_numpy() for name in ("item", "period", "promised", "quantity")
+    )
+    message = pl.format(
+        "The {} of {} is complete {} late, in period {}: {}.",
+        lines["source"].replace_strict(_NAMES, return_dtype=pl.String),
+        spelled(quantity),
+        in_periods(promised - period),
+        labels.periods.gather(promised),
+        causes(schedule, item, promised, promised > period),
+    )
+    late_by = promised - period
+    return rows(
+        item=item,
+        period=period,
+        quantity=quantity,
+        periods_late=late_by,
+        message=message,
+        order=lines["order"],
+    )

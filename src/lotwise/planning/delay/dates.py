@@ -1,0 +1,168 @@
+"""Dates that can be kept, found by serving the demand in turn."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotwise._core.plant.promising import Promiser, greatest_supply
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.commitments import netted
+from lotwise.planning.model.network import Network, arrange
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.replanning.given_orders import priced
+
+_MOST_CELLS = 60_000_000  # items x periods, beyond which the horizon stops growing
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """Arrays are (items, periods)."""
+
+    plant: Plant  # as given, over a horizon that is long enough
+    delivered: Floats  # its demand and committed need, by the period in which they are met
+    floor: Floats  # its minimum stock, as far as there is anything to refill it with
+    flow: Floats | None  # a plan that fits and keeps these dates, where capacity was considered
+    cause: Ints
+    is_earliest: bool = False  # no plan delivers anything sooner
+
+    def kept(self) -> Plant:
+        """The ordinary plant that keeps these dates."""
+        return replace(starting_now(self.plant), demand=self.delivered, min_stock=self.floor)
+
+
+def starting_now(plant: Plant) -> Plant:
+    """Netted, and with every period closed in which an order would be past due."""
+    assert plant.waiting is not None
+    too_early = np.arange(len(plant.periods)) < (plant.lead_time - plant.waiting.safety_time)[:, None]
+    setup_cost = np.where(too_early, np.inf, plant.setup_cost) if too_early.any() else plant.setup_cost
+    return replace(netted(plant), setup_cost=setup_cost, waiting=None)
+
+
+def over(plant: Plant, periods: int) -> Plant:
+    assert plant.waiting is not None
+    return plant if periods == len(plant.periods) else plant.waiting.lengthened(plant, periods)
+
+
+def backlog_costs(plant: Plant) -> Floats:
+    """By item, and perhaps by period; inf where lateness has no price."""
+    assert plant.waiting is not None
+    return np.where(np.isfinite(plant.backlog_cost), plant.backlog_cost, plant.waiting.backlog_cost[:, None])
+
+
+def first_come_first_served(plant: Plant, within_capacity: bool) -> Dates:
+    """Grows the horizon for as long as that serves more. What can never be served is due at its end."""
+    given, unserved = len(plant.periods), np.inf
+    more, lead_times = 0, _longest_lead_times(plant)
+    while True:
+        longer = over(plant, given + more)
+        network = _network(longer, within_capacity)
+        supply, wanted = greatest_supply(network), netted(longer).demand
+        flow = np.zeros_like(wanted)
+        ready = np.full(len(flow), flow.shape[1]) if within_capacity else np.isfinite(supply).sum(axis=1)
+        promiser = Promiser(network, flow, ready)
+        delivered, cause = promiser.serve(*_requests(wanted, longer))
+        left = _beyond_noise(wanted.sum(axis=1) - delivered.sum(axis=1), wanted.sum(axis=1))
+        more = max(2 * more, lead_times + 8)
+        if not left.any() or left.sum() >= unserved or len(flow) * (given + more) > _MOST_CELLS:
+            break
+        unserved = left.sum() if flow.shape[1] > given else np.inf
+
+    floor = _restocked(promiser, longer)
+    earliest = np.minimum(wanted.cumsum(axis=1), supply)
+    is_earliest = not _beyond_noise(earliest - delivered.cumsum(axis=1), earliest).any()
+    dates = Dates(longer, delivered, floor, flow if within_capacity else None, cause, is_earliest)
+    dates = shortened(dates, plant)
+    dates.delivered[:, -1] += left
+    return dates
+
+
+def with_plan(dates: Dates, delivered: Floats, flow: Floats) -> Dates:
+    """The dates of another plan that fits, once it refills what minimum stock it has room for."""
+    network = _network(dates.plant, within_capacity=True)
+    network = replace(network, plant=replace(network.plant, demand=delivered))
+    floor = _restocked(Promiser(network, flow, np.full(len(flow), flow.shape[1])), dates.plant)
+    return replace(dates, delivered=delivered, floor=floor, flow=flow, is_earliest=False)
+
+
+def shortened(dates: Dates, plant: Plant) -> Dates:
+    """Without the periods after `plant`'s own in which nothing more is delivered late."""
+    given = len(plant.periods)
+    owed = owed_after(netted(dates.plant).demand, dates.delivered)
+    served_late = (dates.delivered[:, 1:] > 0) & (owed[:, :-1] > 0)
+    count = max(int(np.flatnonzero(np.append(True, served_late.any(axis=0)))[-1]) + 1, given)
+
+    def cut(values: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(values[:, :count])
+
+    flow = None if dates.flow is None else cut(dates.flow)
+    shorter = over(plant, count)
+    return Dates(shorter, cut(dates.delivered), cut(dates.floor), flow, cut(dates.cause), dates.is_earliest)
+
+
+def soonest(plant: Plant, flow: Floats, threads: int) -> Floats:
+    """A plan's deliveries, if customers get at once whatever no parent's order will need."""
+    wanted = plant.demand.cumsum(axis=1)
+    spare = priced(arrange(plant), flow, threads).stock + wanted
+    owed = _beyond_noise(wanted - np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1], wanted[:, -1:])
+    return np.where(
+        owed.any(axis=1, keepdims=True),
+        _beyond_noise(plant.demand - np.diff(owed, axis=1, prepend=0), wanted[:, -1:]),
+        plant.demand,
+    )
+
+
+def is_in_time(plant: Plant, schedule: Schedule) -> bool:
+    """Whether a plan for an ordinary plant fits, and has no order that a closed period forced."""
+    forced = (schedule.flow > 0) & np.isinf(plant.setup_cost)
+    return not (schedule.overload.any() or forced.any())
+
+
+def to_length(flow: Floats, periods: int) -> Floats:
+    """Over that many periods, the last of which takes all that came later."""
+    result = np.pad(flow[:, :periods], ((0, 0), (0, max(periods - flow.shape[1], 0))))
+    result[:, -1] += flow[:, periods:].sum(axis=1)
+    return result
+
+
+def owed_after(wanted: Floats, delivered: Floats) -> Floats:
+    return _beyond_noise(np.cumsum(wanted - delivered, axis=1), wanted.sum(axis=1, keepdims=True))
+
+
+def _beyond_noise(amount: Floats, size: Floats) -> Floats:
+    return np.where(amount > 1e-9 * size, amount, 0.0)
+
+
+def _network(plant: Plant, within_capacity: bool) -> Network:
+    """With no demand yet, and only hard capacities, if any."""
+    plant = starting_now(plant)
+    is_limit: Flags = np.isinf(plant.overtime_cost) & within_capacity
+    capacity = np.where(is_limit, plant.capacity, np.inf)
+    return arrange(replace(plant, demand=np.zeros_like(plant.demand), capacity=capacity))
+
+
+def _requests(wanted: Floats, plant: Plant) -> tuple[Ints, Ints, Floats]:
+    """The dearest lateness first, then the earliest period, then by priority."""
+    item, period = np.nonzero(wanted)
+    turns = np.lexsort((plant.priority[item], period, -backlog_costs(plant).mean(axis=1)[item]))
+    item, period = item[turns], period[turns]
+    return item, period, wanted[item, period]
+
+
+def _restocked(promiser: Promiser, plant: Plant) -> Floats:
+    """Minimum stock is served like demand, after all of it."""
+    if not plant.min_stock.any():
+        return plant.min_stock
+    minimum = np.broadcast_to(plant.min_stock, plant.demand.shape)
+    highest = np.maximum.accumulate(minimum, axis=1)
+    served, _ = promiser.serve(*_requests(np.diff(highest, axis=1, prepend=0), plant))
+    floor = np.minimum(minimum, highest - owed_after(np.diff(highest, axis=1, prepend=0), served))
+    return plant.min_stock if (floor == minimum).all() else np.maximum(floor, 0)
+
+
+def _longest_lead_times(plant: Plant) -> int:
+    """No path down the bill of materials takes longer."""
+    level = arrange(plant).level
+    longest = np.zeros(level.max() + 1, np.int64)
+    np.maximum.at(longest, level, plant.lead_time)
+    return int(longest.sum())

@@ -1,0 +1,50 @@
+"""A prepared plant over a longer horizon, for demand that has to wait past its end."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._types import Floats
+from lotwise.planning.model.periods import extended
+from lotwise.planning.model.plant import Plant
+from lotwise.preparation.days_off import held_over_days_off, with_costs_when_due
+from lotwise.preparation.open_orders import with_open_orders
+
+
+def lengthened(plant: Plant, periods: int) -> Plant:
+    """The added periods have their days off and open orders, no demand, and the usual costs and capacity."""
+    facts, given = plant.facts, len(plant.periods)
+    if facts is None:  # cut loose from its calendar
+        return _with_capacity(extended(plant, range(given + 1, periods + 1)), given)
+    calendar = replace(facts.calendar, last_day=int(facts.calendar.last_days(periods - 1)))
+    usual = _with_capacity(extended(plant, calendar.names(np.arange(given, periods)).to_list()), given)
+
+    def padded(flow: Floats | None) -> Floats | None:
+        return None if flow is None else np.pad(flow, ((0, 0), (0, periods - given)))
+
+    facts = replace(
+        facts,
+        calendar=calendar,
+        demand=padded(facts.demand),
+        forecast=padded(facts.forecast),
+        returns=padded(facts.returns),
+    )
+    dated = with_costs_when_due(held_over_days_off(usual, calendar), calendar, facts.items)
+    dated = with_open_orders(dated, facts, facts.open_orders)
+    # The first periods are dated already.
+    arrays = {}
+    for name in ("setup_cost", "startup_cost", "unit_cost", "holding_cost", "backlog_cost", "receipts"):
+        if (values := getattr(dated, name)).shape[1] > 1:
+            values = values.copy()
+            values[:, :given] = getattr(plant, name)
+            arrays[name] = values
+    return replace(dated, **arrays)
+
+
+def _with_capacity(plant: Plant, given: int) -> Plant:
+    """A resource or an item that is shut in most of the first periods is not shut for good."""
+    capacity, setup_cost = plant.capacity.copy(), plant.setup_cost.copy()
+    for values, shut, best in ((capacity, 0, np.max), (setup_cost, np.inf, np.min)):
+        later = values[:, given:]
+        np.copyto(later, best(values[:, :given], axis=1, keepdims=True), where=later == shut)
+    return replace(plant, capacity=capacity, setup_cost=setup_cost)
