@@ -90,7 +90,7 @@ cdef class Promiser:
         self.stock, self.taken, self.before = floats(grids[0]), floats(grids[1]), floats(grids[2])
         self.reached, self.is_reached = ints(lists[0]), ints(lists[1])
         self.waiting, self.following = ints(lists[2]), ints(lists[3])
-        self.booked, self.desk = open_bookings(net, network, self.held), open_desks(1, net.periods)
+        self.booked, self.desk = open_bookings(net, network, 1e-11, self.held), open_desks(1, net.periods)
         cdef Py_ssize_t i, t, cell
         cdef double stock
         with nogil:
