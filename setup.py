@@ -20,6 +20,7 @@ from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src/_core")
 RUNTIME = "lotwise._core._cython_runtime"  # Cython's support for memoryviews, compiled once for all
+LANES = "lotwise._core.lanes.blocks"
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 MODE = os.environ.get("LOTWISE_BUILD", "release")
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined", "-fno-wrapv", "-g"]
@@ -31,6 +32,8 @@ UNIX_FLAGS = {
     "sanitize": [*COMMON, "-O1", *SANITIZE],
     "none": [],
 }
+# These compile sooner so, and run no slower: the lanes are in vectors already.
+OWN_FLAGS = {RUNTIME: ["-O1"], LANES: ["-O2", "-fno-tree-vectorize", "-fno-wrapv"] * (MODE == "release")}
 if MODE not in UNIX_FLAGS:
     sys.exit(f"LOTWISE_BUILD is {MODE!r}; choose from {', '.join(UNIX_FLAGS)}")
 
@@ -43,7 +46,7 @@ class BuildKernels(build_ext):
             print("lotwise: building without OpenMP; batches will use one thread", file=sys.stderr)
             openmp = []
         for extension in self.extensions:
-            flags = [*UNIX_FLAGS[MODE], "-O1"] if extension.name == RUNTIME else UNIX_FLAGS[MODE]
+            flags = UNIX_FLAGS[MODE] + OWN_FLAGS.get(extension.name, [])
             extension.extra_compile_args = openmp + (["/O2"] if msvc else flags)
             extension.extra_link_args = [] if msvc else openmp + (SANITIZE if MODE == "sanitize" else [])
         self.extensions.sort(key=lambda extension: -os.path.getsize(extension.sources[0]))

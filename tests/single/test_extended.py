@@ -220,7 +220,7 @@ def mixed_batch(items=600, periods=40):
 def test_a_plan_depends_neither_on_threads_nor_on_the_other_items():
     case = mixed_batch()
     one, two = lw.solve(**case, threads=1), lw.solve(**case, threads=2)
-    assert one.method == two.method == "basic+window+envelope+piecewise"
+    assert one.method == two.method == "basic+window+queue+envelope+piecewise"
     assert np.array_equal(one.production, two.production) and np.array_equal(one.cost, two.cost)
     for item in range(0, 600, 23):
         alone = lw.solve(**{name: values[item] for name, values in case.items()})

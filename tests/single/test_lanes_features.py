@@ -62,7 +62,7 @@ def test_instruction_sets_agree(monkeypatch, features):
 
 @pytest.mark.parametrize(
     "feature",
-    [{"lot_multiple": 2.5}, {"backlog_cost": 2}, {"startup_cost": 40}, {"max_stock": 20}],
+    [{"lot_multiple": 2.5}, {"backlog_cost": 2}, {"startup_cost": 40}, {"max_stock": 20}, {"min_lot": 45}],
     ids=lambda feature: next(iter(feature)),
 )
 def test_usual_items_stay_in_the_lanes(monkeypatch, feature):

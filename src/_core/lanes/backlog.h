@@ -37,7 +37,7 @@ INLINE ptrdiff_t NAMED(drop_waits)(Vector *waited, const Vector *owed, ptrdiff_t
 }
 
 /* Fills in->start, and `since` with the first period that each period's order would serve. */
-APART unsigned NAMED(find_starts_with_backlog)(Columns *in, Column backlog, Label *since)
+INLINE unsigned NAMED(find_starts_with_backlog)(Columns *in, const Column *backlog, Label *since)
 {
     const Vector zero = splat(0);
     const NAMED(Ahead) ahead = NAMED(look_ahead)(in);
@@ -46,7 +46,7 @@ APART unsigned NAMED(find_starts_with_backlog)(Columns *in, Column backlog, Labe
         Vector onward = splat(INFINITY);
         price.value = NAMED(take_column)(in);
         for (ptrdiff_t t = in->periods - 1; t >= 0; t--)
-            price.value[t] = onward = lesser(in->unit.value[t], onward + AT(backlog, t));
+            price.value[t] = onward = lesser(in->unit.value[t], onward + AT(*backlog, t));
     }
     Vector *cost = in->unused, *rate = cost + RING, *waited = rate + RING, *owed = waited + RING, best = zero;
     Mask begun = below(zero, zero);
@@ -56,8 +56,8 @@ APART unsigned NAMED(find_starts_with_backlog)(Columns *in, Column backlog, Labe
         NAMED(Clearing) clearing;
         NAMED(prefetch)(&ahead, now);
         NAMED(clear)(&clearing.waits);
-        UNROLLED for (int k = 0; k < STRIDE; k++)
-            clearing.unit[k] = AT(in->unit, now + k), clearing.backlog[k] = AT(backlog, now + k);
+        NAMED(read_stride)(&in->unit, now, clearing.unit);
+        NAMED(read_stride)(backlog, now, clearing.backlog);
         Label label = label_of(longest);
         for (ptrdiff_t j = longest; j < now; j++, label += 1)
             NAMED(carry_wait)(&clearing, in->demand + now, 0, label, &waited[SLOT(j)], &owed[SLOT(j)]);
@@ -88,7 +88,7 @@ APART unsigned NAMED(find_starts_with_backlog)(Columns *in, Column backlog, Labe
 }
 
 /* The way back finds the orders and the stock held; the way forward, the backlog that each order clears. */
-APART void NAMED(trace_with_backlog)(Columns *in, Column backlog, Label *since)
+INLINE void NAMED(trace_with_backlog)(Columns *in, const Column *backlog, Label *since)
 {
     const ptrdiff_t periods = in->periods;
     const Vector zero = splat(0);
@@ -107,7 +107,17 @@ APART void NAMED(trace_with_backlog)(Columns *in, Column backlog, Label *since)
         demand[t] = only(same(orders[t], period), owed + stock[t]);
         owed = only(earlier(period, orders[t]), owed);
         stock[t] += AT(in->floor, t) - owed;
-        charged += AT(backlog, t) * owed;
+        charged += AT(*backlog, t) * owed;
     }
     in->costs[BACKLOG_COST] = charged;
+}
+
+/* Traces the plans, and returns the lanes given up or without a plan. */
+APART unsigned NAMED(plan_with_backlog)(Columns *in, const Column *backlog)
+{
+    Label *since = (Label *)NAMED(take_column)(in);
+    unsigned given_up = NAMED(find_starts_with_backlog)(in, backlog, since);
+    if (given_up != ALL_LANES)
+        NAMED(trace_with_backlog)(in, backlog, since);
+    return given_up;
 }

@@ -17,7 +17,10 @@ import numpy as np
 cdef enum:  # what a run reports
     RAN_BASIC = 1
     RAN_WINDOW = 2
-    LEFT_SOME = 4
+    RAN_QUEUE = 4
+    LEFT_SOME = 8
+
+NAMES = {"basic": RAN_BASIC, "window": RAN_WINDOW, "queue": RAN_QUEUE}
 
 
 cdef struct Job:
@@ -66,7 +69,7 @@ def solve_in_lanes(problem, setup, unit, holding, production, stock, setups, cos
     cdef int ran
     with nogil:
         ran = share_out(_solve_run, &job, items.count, items_in_a_run(items.periods), threads)
-    return ["basic"] * (ran & RAN_BASIC != 0) + ["window"] * (ran & RAN_WINDOW != 0), ran & LEFT_SOME != 0
+    return [name for name, bit in NAMES.items() if ran & bit], ran & LEFT_SOME != 0
 
 
 cdef int _solve_run(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
@@ -97,8 +100,10 @@ cdef int _solve(const Job* job, Block* blocks, int model, void* scratch) noexcep
     cdef Left left = solve_block(&job.items, block, job.lanes, scratch)
     cdef unsigned unsolved = left.given_up | left.over_limit
     cdef int k, onward, ran = 0
-    if unsolved != (1U << block.count) - 1:
-        ran = RAN_WINDOW if model >= BACKLOGS else RAN_BASIC
+    if left.queued & ~unsolved:
+        ran = RAN_QUEUE
+    if unsolved | left.queued != (1U << block.count) - 1:
+        ran |= RAN_WINDOW if model >= BACKLOGS else RAN_BASIC
     for k in range(block.count if job.items.setups != NULL and not model & STARTS_UP else 0):
         _mark_orders(&job.items, block.item[k])
     for k in range(block.count if unsolved else 0):

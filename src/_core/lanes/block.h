@@ -4,7 +4,8 @@
 
 #include <stddef.h>
 
-#include "single/window.h"
+#include "../single/min_lot.h"
+#include "../single/window.h"
 
 enum { MOST_LANES = 8 };
 
@@ -41,13 +42,14 @@ enum {
 
 typedef struct {
     int model, count;
-    ptrdiff_t item[MOST_LANES]; /* rising, where there are costs to write */
+    ptrdiff_t item[MOST_LANES];
 } Block;
 
 /* A bit for each item of a block that has no plan yet. */
 typedef struct {
     unsigned given_up;   /* for an unusual value, no plan, or a window wider than WIDEST */
     unsigned over_limit; /* for what CHECKS_LIMITS finds */
+    unsigned queued;     /* not left, but planned by single/min_lot.h */
 } Left;
 
 /* Solves `count` items of a block from its `first` on, in STRIDE to STRETCH periods. An item's result does
@@ -58,7 +60,8 @@ enum { COLUMNS = 14, RINGS = 6 };
 
 static inline size_t lanes_scratch_bytes(ptrdiff_t periods, int lanes)
 {
-    return (COLUMNS * (periods + STRIDE) + RINGS * RING + 1) * lanes * sizeof(double) + 64;
+    size_t vectors = COLUMNS * (periods + STRIDE) + RINGS * RING + 1;
+    return vectors * lanes * sizeof(double) + min_lot_scratch_bytes(periods) + 64;
 }
 
 #endif

@@ -32,6 +32,6 @@ cdef extern from "lanes/block.h" nogil:
         int model, count
         Py_ssize_t item[MOST_LANES]
     ctypedef struct Left:
-        unsigned given_up, over_limit
+        unsigned given_up, over_limit, queued
     ctypedef Left (*LanesKernel)(const Items*, const Block*, int, int, void*) noexcept nogil
     size_t lanes_scratch_bytes(Py_ssize_t periods, int lanes)

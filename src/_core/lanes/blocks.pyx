@@ -24,10 +24,10 @@ cdef Left solve_block(const Items* items, const Block* block, int lanes, void* s
 
     Which items are left depends on each alone, since those given up beside others get a second try.
     """
-    cdef Left left = Left(0, 0), part, alone
+    cdef Left left = Left(0, 0, 0), part, alone
     cdef int k, count, first = 0
     if not suits_lanes(items.periods, lanes):
-        return Left((1U << block.count) - 1, 0)
+        return Left((1U << block.count) - 1, 0, 0)
     while first < block.count:
         count = min(lanes, block.count - first)
         part = _solve(items, block, first, count, scratch)
@@ -36,8 +36,10 @@ cdef Left solve_block(const Items* items, const Block* block, int lanes, void* s
                 alone = _solve(items, block, first + k, 1, scratch)
                 part.given_up ^= (1 - alone.given_up) << k
                 part.over_limit |= alone.over_limit << k
+                part.queued |= alone.queued << k
         left.given_up |= part.given_up << first
         left.over_limit |= part.over_limit << first
+        left.queued |= part.queued << first
         first += count
     return left
 
@@ -48,7 +50,7 @@ cdef inline Left _solve(const Items* items, const Block* block, int first, int c
     cdef LanesKernel kernel = lanes_kernel(8 if count > 4 else 4 if count > 2 else 2)
     cdef Left left = kernel(items, block, first, count, scratch)
     cdef unsigned used = (1U << count) - 1
-    return Left(left.given_up & used, left.over_limit & used)
+    return Left(left.given_up & used, left.over_limit & used, left.queued)
 
 
 cdef unsigned solve_basic_block(const Items* items, const Block* block, int lanes,

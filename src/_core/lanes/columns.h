@@ -7,6 +7,7 @@
 #define ORDINARY 1e130 /* larger numbers are for the scalar code to judge */
 #define RESIDUE 1e-13  /* as in quantities.pxd */
 static const double ENDLESS = INFINITY;
+static const ptrdiff_t IN_ORDER[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
 static const Strided UNLIMITED = {&ENDLESS, 0, 0, 0};
 #endif
 
@@ -19,10 +20,12 @@ typedef struct {
 typedef struct {
     const Items *items;
     ptrdiff_t periods;
-    ptrdiff_t item[LANES], lane[LANES], row[LANES]; /* spare lanes repeat the last item */
-    Vector *unused;                                 /* scratch */
-    Vector *demand;                                 /* net of stock; in the end, production */
-    Label *start;                                   /* of the last lot up to a period; in the end, stock */
+    const ptrdiff_t *item, *lane; /* in the block; spare lanes repeat the last */
+    int count;                    /* of lanes that are not spare */
+    int is_a_run;                 /* whether the items follow one another */
+    Vector *unused;               /* scratch */
+    Vector *demand;               /* net of stock; in the end, production */
+    Label *start;                 /* of the last lot up to a period; in the end, stock */
     Column setup, unit, holding;
     Column floor; /* the least stock that any plan holds */
     Vector costs[BACKLOG_COST + 1];
@@ -45,6 +48,11 @@ INLINE Vector NAMED(read_first)(const Columns *in, const Strided *table)
     const ptrdiff_t *index = table->by_lane ? in->lane : in->item;
     if (!table->item_step)
         return splat(table->first[0]);
+    if (in->is_a_run && table->item_step == 1) {
+        Vector values;
+        memcpy(&values, table->first + index[0], sizeof values);
+        return values;
+    }
 #define OF(lane) table->first[index[lane] * table->item_step]
 #if LANES == 8
     return (Vector){OF(0), OF(1), OF(2), OF(3), OF(4), OF(5), OF(6), OF(7)};
@@ -62,7 +70,7 @@ APART void NAMED(read_periods)(Columns *in, const Strided *table, Column *column
     const double *first = table->first;
     Vector *value = NAMED(take_column)(in), least = splat(INFINITY), sum = splat(0);
     ptrdiff_t row[LANES];
-    for (int lane = 0; lane < LANES; lane++)
+    UNROLLED for (int lane = 0; lane < LANES; lane++)
         row[lane] = index[lane] * table->item_step;
     for (ptrdiff_t next = 0; next < periods; next += STRIDE) {
         ptrdiff_t t = next + STRIDE <= periods ? next : periods - STRIDE; /* the last tile overlaps */
@@ -98,7 +106,8 @@ APART void NAMED(write)(const Columns *in, double *table, const Vector *column)
 {
     const ptrdiff_t periods = in->periods;
     ptrdiff_t row[LANES];
-    memcpy(row, in->row, sizeof row);
+    UNROLLED for (int lane = 0; lane < LANES; lane++)
+        row[lane] = in->item[lane] * periods;
     for (ptrdiff_t next = 0; next < periods; next += STRIDE) {
         ptrdiff_t t = next + STRIDE <= periods ? next : periods - STRIDE;
         NAMED(write_tile)(table + t, row, column + t);
@@ -107,7 +116,8 @@ APART void NAMED(write)(const Columns *in, double *table, const Vector *column)
 
 /* The rows of the items that probably come soon. A recursion asks for a share of them at each stride. */
 typedef struct {
-    const double *demand, *production, *stock, *setup, *unit;
+    const double *production, *stock, *demand, *setup, *unit;
+    int has_prices;
 } NAMED(Ahead);
 
 INLINE NAMED(Ahead) NAMED(look_ahead)(const Columns *in)
@@ -115,25 +125,26 @@ INLINE NAMED(Ahead) NAMED(look_ahead)(const Columns *in)
     const Items *items = in->items;
     ptrdiff_t next = in->item[0] + MOST_LANES;
     ptrdiff_t row = (next + LANES + STRIDE < items->count ? next : 0) * in->periods;
-    const double *production = items->production + row;
-#define ROWS_OF(table) (items->table.item_step > 1 && !items->table.by_lane ? items->table.first + row : NULL)
-    return (NAMED(Ahead)){
-        ROWS_OF(demand), production, items->stock ? items->stock + row : production, ROWS_OF(setup),
-        ROWS_OF(unit),
-    };
+    const double *made = items->production + row;
+#define ROWS_OF(table) (items->table.item_step > 1 && !items->table.by_lane ? items->table.first + row : made)
+    NAMED(Ahead) ahead = {made, items->stock ? items->stock + row : made, ROWS_OF(demand), ROWS_OF(setup),
+                          ROWS_OF(unit), 0};
 #undef ROWS_OF
+    ahead.has_prices = ahead.setup != made || ahead.unit != made;
+    return ahead;
 }
 
 INLINE void NAMED(prefetch)(const NAMED(Ahead) *ahead, ptrdiff_t now)
 {
-    UNROLLED for (ptrdiff_t at = now * LANES; at < (now + STRIDE) * LANES; at += 64 / sizeof(double)) {
-        __builtin_prefetch(ahead->production + at);
-        __builtin_prefetch(ahead->stock + at);
-        if (ahead->demand)
-            __builtin_prefetch(ahead->demand + at);
-        if (ahead->setup)
-            __builtin_prefetch(ahead->setup + at);
-        if (ahead->unit)
-            __builtin_prefetch(ahead->unit + at);
+    enum { LINE = 64 / sizeof(double) };
+    UNROLLED for (int at = 0; at < STRIDE * LANES; at += LINE) {
+        __builtin_prefetch(ahead->production + now * LANES + at);
+        __builtin_prefetch(ahead->stock + now * LANES + at);
+        __builtin_prefetch(ahead->demand + now * LANES + at);
     }
+    if (ahead->has_prices)
+        UNROLLED for (int at = 0; at < STRIDE * LANES; at += LINE) {
+            __builtin_prefetch(ahead->setup + now * LANES + at);
+            __builtin_prefetch(ahead->unit + now * LANES + at);
+        }
 }

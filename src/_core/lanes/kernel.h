@@ -7,6 +7,7 @@
 #include "window.h"
 
 #include "backlog.h"
+#include "limits.h"
 #include "max_stock.h"
 #include "plans.h"
 
@@ -25,11 +26,11 @@ INLINE Mask NAMED(net)(Columns *in, int model, Vector multiple)
         flow += total;
     }
     if (model & IN_MULTIPLES)
-        return valid & NAMED(net_in_multiples)(in, stock, minimum, flow, multiple);
+        return valid & NAMED(net_in_multiples)(in, stock, &minimum, flow, multiple);
     if (items->is_derived)
-        NAMED(net_derived)(in, stock, minimum, flow);
+        NAMED(net_derived)(in, stock, &minimum, flow);
     else
-        NAMED(net_stock)(in, stock, minimum);
+        NAMED(net_stock)(in, stock, &minimum);
     return valid;
 }
 
@@ -45,85 +46,107 @@ INLINE Mask NAMED(have_ordinary_setups)(const Columns *in)
     return valid;
 }
 
-APART Left NAMED(solve)(const Items *items, const Block *block, int first, int count, void *scratch)
+/* Reads demand and the three basic costs. Returns the lanes with ordinary values. */
+INLINE Mask NAMED(read_basics)(Columns *in, Column *demand)
 {
-    const Left none = {ALL_LANES, 0};
-    const Vector zero = splat(0);
-    const int model = block->model;
-    Columns in;
-    Column demand, extra = {0}, maximum = {0};
-    in.items = items, in.periods = items->periods;
-    in.unused = (Vector *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
-    for (int lane = 0; lane < LANES; lane++) {
-        in.lane[lane] = first + (lane < count ? lane : count - 1);
-        in.item[lane] = block->item[in.lane[lane]];
-        in.row[lane] = in.item[lane] * in.periods;
-    }
-    in.floor.value = NAMED(take)(&in, 1), in.floor.step = 0, in.floor.value[0] = zero;
-    in.start = (Label *)NAMED(take_column)(&in) + 1, in.start[-1] = label_of(0);
-    in.costs[STARTUP_COST] = in.costs[BACKLOG_COST] = zero;
-
-    Mask valid = NAMED(read)(&in, &items->demand, &demand, 0, ORDINARY);
-    valid &= NAMED(read)(&in, &items->setup, &in.setup, 0, INFINITY);
-    valid &= NAMED(read)(&in, &items->unit, &in.unit, -ORDINARY, ORDINARY);
-    valid &= NAMED(read)(&in, &items->holding, &in.holding, -ORDINARY, ORDINARY);
-    valid &= NAMED(have_ordinary_setups)(&in);
-    in.demand = demand.value;
+    const Items *items = in->items;
+    in->floor.value = NAMED(take)(in, 1), in->floor.step = 0, in->floor.value[0] = splat(0);
+    in->start = (Label *)NAMED(take_column)(in) + 1, in->start[-1] = label_of(0);
+    Mask valid = NAMED(read)(in, &items->demand, demand, 0, ORDINARY);
+    valid &= NAMED(read)(in, &items->setup, &in->setup, 0, INFINITY);
+    valid &= NAMED(read)(in, &items->unit, &in->unit, -ORDINARY, ORDINARY);
+    valid &= NAMED(read)(in, &items->holding, &in->holding, -ORDINARY, ORDINARY);
+    in->demand = demand->value;
     UNROLLED for (int k = 0; k < STRIDE - 1; k++)
-        in.demand[in.periods + k] = zero;
+        in->demand[in->periods + k] = splat(0);
+    return valid & NAMED(have_ordinary_setups)(in);
+}
 
-    Vector multiple = model & IN_MULTIPLES ? NAMED(read_first)(&in, &items->lot_multiple) : zero;
-    Vector min_lot = model & CHECKS_LIMITS ? NAMED(read_first)(&in, &items->min_lot) : zero;
-    valid &= at_most(multiple + min_lot, zero) | at_most(zero, lesser(in.unit.least, in.holding.least));
+/* Traces and prices the plans of any model but 0. `demand` is the gross total. */
+APART Left NAMED(plan_extended)(Columns *in, int model, Vector demand)
+{
+    const Items *items = in->items;
     const Strided *max_stock = items->max_stock.first ? &items->max_stock : &UNLIMITED;
-    if (model & (CHECKS_LIMITS | KEEPS_MAX_STOCK))
-        valid &= NAMED(read)(&in, max_stock, &maximum, 0, INFINITY);
-    if (model & (BACKLOGS | STARTS_UP))
-        valid &= NAMED(read)(&in, model & BACKLOGS ? &items->backlog : &items->startup, &extra, 0, ORDINARY);
-    if (model & BACKLOGS)
-        valid &= at_most(zero, in.holding.least + extra.least);
-    if (model & (NETS_STOCK | IN_MULTIPLES))
-        valid &= NAMED(net)(&in, model, multiple);
-    if (lanes_of(valid) != ALL_LANES)
-        return none;
-
-    Left left = {0, 0};
+    const Vector zero = splat(0);
+    const Vector multiple = model & IN_MULTIPLES ? NAMED(read_first)(in, &items->lot_multiple) : zero;
+    const Vector min_lot = model & CHECKS_LIMITS ? NAMED(read_first)(in, &items->min_lot) : zero;
     const int is_rounded = lanes_of(below(multiple, rounded_up(multiple))) != 0;
+    Column extra, maximum; /* the first is the backlog or the start-up cost */
+    Mask valid = at_most(multiple + min_lot, zero) | at_most(zero, lesser(in->unit.least, in->holding.least));
+    if (model & (CHECKS_LIMITS | KEEPS_MAX_STOCK))
+        valid &= NAMED(read)(in, max_stock, &maximum, 0, INFINITY);
+    if (model & (BACKLOGS | STARTS_UP))
+        valid &= NAMED(read)(in, model & BACKLOGS ? &items->backlog : &items->startup, &extra, 0, ORDINARY);
+    if (model & BACKLOGS)
+        valid &= at_most(zero, in->holding.least + extra.least);
+    if (lanes_of(valid & NAMED(net)(in, model, multiple)) != ALL_LANES)
+        return (Left){ALL_LANES, 0, 0};
+
+    const Vector flow = demand + AT(in->floor, in->periods - 1); /* no quantity is greater */
+    Vector *need = NULL;
+    const int has_min_lot = lanes_of(below(multiple, min_lot)) != 0;
+    if (has_min_lot && model < BACKLOGS)
+        need = memcpy(NAMED(take_column)(in), in->demand, in->periods * sizeof(Vector));
+    Left left = {0, 0, 0};
     int is_priced = 0;
     if (model & BACKLOGS) {
-        Label *since = (Label *)NAMED(take_column)(&in);
-        if ((left.given_up = NAMED(find_starts_with_backlog)(&in, extra, since)) == ALL_LANES)
-            return none;
-        NAMED(trace_with_backlog)(&in, extra, since);
+        left.given_up = NAMED(plan_with_backlog)(in, &extra);
     } else if (model & KEEPS_MAX_STOCK) {
-        Vector flow = demand.sum + AT(in.floor, in.periods - 1);
-        if ((left.given_up = NAMED(keep_max_stock)(&in, maximum, multiple, flow)) == ALL_LANES)
-            return none;
+        left.given_up = NAMED(keep_max_stock)(in, &maximum, multiple, flow);
     } else {
-        left.given_up =
-            model & STARTS_UP ? NAMED(find_starts_with_startups)(&in, extra) : NAMED(find_starts)(&in);
-        if (left.given_up == ALL_LANES)
-            return none;
-        NAMED(trace)(&in, is_priced = items->costs && !is_rounded);
+        left.given_up = model & STARTS_UP ? NAMED(find_warm_starts)(in, &extra) : NAMED(find_starts)(in);
+        if (left.given_up != ALL_LANES)
+            NAMED(trace)(in, is_priced = items->costs && !is_rounded && !has_min_lot);
+    }
+    if (left.given_up == ALL_LANES)
+        return left;
+    if (need) {
+        Vector count = rounded_up(min_lot * (1 - RESIDUE) / multiple);
+        Vector lot = model & IN_MULTIPLES ? count * multiple : min_lot;
+        left.queued = NAMED(keep_min_lot)(in, need, lot, flow, ~left.given_up & ((1u << in->count) - 1));
     }
     if (is_rounded)
-        NAMED(round_lots)(&in, multiple);
+        NAMED(round_lots)(in, multiple);
     if (model & CHECKS_LIMITS)
-        left.over_limit = NAMED(break_limits)(&in, min_lot, maximum) & ~left.given_up;
-    if ((left.given_up | left.over_limit) == ALL_LANES)
-        return left;
+        left.over_limit = lanes_of(NAMED(break_limits)(in, min_lot, &maximum)) & ~left.given_up;
+    if (items->costs && !is_priced)
+        NAMED(price)(in);
+    if (items->costs && model & STARTS_UP)
+        NAMED(choose_setups)(in, &extra);
+    return left;
+}
 
-    NAMED(write)(&in, items->production, in.demand);
-    if (!items->costs)
+APART Left NAMED(solve)(const Items *items, const Block *block, int first, int count, void *scratch)
+{
+    Columns in;
+    Column demand;
+    Left left = {ALL_LANES, 0, 0};
+    ptrdiff_t item[LANES], lane[LANES];
+    in.items = items, in.periods = items->periods, in.item = block->item + first, in.lane = IN_ORDER + first;
+    in.unused = (Vector *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
+    in.count = count, in.is_a_run = count == LANES;
+    if (count == LANES) {
+        UNROLLED for (int k = 1; k < LANES; k++)
+            in.is_a_run &= in.item[k] == in.item[0] + k;
+    } else {
+        for (int k = 0; k < LANES; k++)
+            lane[k] = first + (k < count ? k : count - 1), item[k] = block->item[lane[k]];
+        in.item = item, in.lane = lane;
+    }
+
+    if (lanes_of(NAMED(read_basics)(&in, &demand)) != ALL_LANES)
         return left;
-    NAMED(write)(&in, items->stock, (Vector *)in.start);
-    if (!is_priced)
-        NAMED(price)(&in);
-    if (model & STARTS_UP)
-        NAMED(choose_setups)(&in, extra);
-    in.costs[TOTAL_COST] = in.costs[SETUP_COST] + in.costs[UNIT_COST] + in.costs[HOLDING_COST]
-                         + in.costs[STARTUP_COST] + in.costs[BACKLOG_COST];
-    NAMED(write_costs)(&in, model);
+    if (block->model)
+        left = NAMED(plan_extended)(&in, block->model, demand.sum);
+    else if ((left.given_up = NAMED(find_starts)(&in)) != ALL_LANES)
+        NAMED(trace)(&in, items->costs != NULL);
+    if (((left.given_up | left.over_limit) & ((1u << count) - 1)) == (1u << count) - 1)
+        return left;
+    NAMED(write)(&in, items->production, in.demand);
+    if (items->costs) {
+        NAMED(write)(&in, items->stock, (Vector *)in.start);
+        NAMED(write_costs)(&in, block->model);
+    }
     return left;
 }
 

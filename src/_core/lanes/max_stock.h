@@ -23,14 +23,14 @@ typedef struct {
 } NAMED(Limits);
 
 /* Room is in whole multiples, and no more than later periods can take. Returns the lanes that have any. */
-INLINE Mask NAMED(find_room)(const Columns *in, const NAMED(Limits) *limits, Column maximum, Vector multiple)
+INLINE Mask NAMED(find_room)(const Columns *in, const NAMED(Limits) *limits, const Column *maximum, Vector multiple)
 {
     const Vector zero = splat(0), per_unit = 1 / multiple, slack = limits->slack;
     const int is_whole = lanes_of(below(zero, multiple));
     Vector most = zero, dearest = splat(-INFINITY); /* of later units, less the cost of holding until then */
     Mask fits = at_most(zero, zero);
     for (ptrdiff_t t = in->periods - 1; t >= 0; t--) {
-        Vector room = lesser(AT(maximum, t) - AT(in->floor, t), splat(ORDINARY));
+        Vector room = lesser(AT(*maximum, t) - AT(in->floor, t), splat(ORDINARY));
         fits &= at_most(-slack, room);
         if (is_whole)
             room = -rounded_up(-lesser(room + slack, most + multiple) * per_unit) * multiple;
@@ -138,7 +138,7 @@ INLINE void NAMED(trace_orders)(Columns *in, const NAMED(Limits) *limits)
 }
 
 /* Traces the plans, and returns the lanes given up or without a plan. `flow` bounds every quantity. */
-APART unsigned NAMED(keep_max_stock)(Columns *in, Column maximum, Vector multiple, Vector flow)
+APART unsigned NAMED(keep_max_stock)(Columns *in, const Column *maximum, Vector multiple, Vector flow)
 {
     NAMED(Limits) limits = {.slack = RESIDUE * flow};
     limits.room = NAMED(take_column)(in);

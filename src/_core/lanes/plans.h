@@ -34,12 +34,12 @@ APART void NAMED(trace)(Columns *in, int is_priced)
         NAMED(follow_starts)(in, 1, 0);
 }
 
-/* Prices plans that are traced already. */
+/* Prices plans that are traced already, to the same last bit. */
 APART void NAMED(price)(Columns *in)
 {
     const Vector zero = splat(0), *made = in->demand, *stock = (Vector *)in->start;
     Vector setups = zero, units = zero, held = zero;
-    for (ptrdiff_t t = 0; t < in->periods; t++) {
+    for (ptrdiff_t t = in->periods - 1; t >= 0; t--) {
         setups += only(below(zero, made[t]), AT(in->setup, t));
         units += AT(in->unit, t) * made[t];
         held += AT(in->holding, t) * greater(stock[t], zero);
@@ -48,7 +48,7 @@ APART void NAMED(price)(Columns *in)
 }
 
 /* Chooses, prices and writes out the set-up states, as `_choose_setups` does in item_costs.pyx. */
-APART void NAMED(choose_setups)(Columns *in, Column startup)
+APART void NAMED(choose_setups)(Columns *in, const Column *startup)
 {
     const ptrdiff_t periods = in->periods;
     const Vector zero = splat(0), *made = in->demand;
@@ -56,8 +56,8 @@ APART void NAMED(choose_setups)(Columns *in, Column startup)
     unsigned char *set_up = (unsigned char *)NAMED(take_column)(in); /* a bit for each lane */
     Vector warm = splat(INFINITY), setups = zero, startups = zero;
     for (ptrdiff_t t = 0; t < periods; t++) {
-        restarts[t] = at_most(AT(startup, t), warm);
-        warm = only(at_most(made[t], zero), lesser(warm, AT(startup, t)) + AT(in->setup, t));
+        restarts[t] = at_most(AT(*startup, t), warm);
+        warm = only(at_most(made[t], zero), lesser(warm, AT(*startup, t)) + AT(in->setup, t));
     }
     Vector next_startup = zero; /* due if the next period is set up and this one is not */
     for (ptrdiff_t t = periods - 1; t >= 0; t--) {
@@ -65,7 +65,7 @@ APART void NAMED(choose_setups)(Columns *in, Column startup)
         is_needed = is_set_up & ~restarts[t];
         setups += only(is_set_up, AT(in->setup, t));
         startups += unless(is_set_up, next_startup);
-        next_startup = only(is_set_up, AT(startup, t));
+        next_startup = only(is_set_up, AT(*startup, t));
         set_up[t] = lanes_of(is_set_up);
     }
     in->costs[SETUP_COST] = setups, in->costs[STARTUP_COST] = startups + next_startup;
@@ -75,33 +75,27 @@ APART void NAMED(choose_setups)(Columns *in, Column startup)
             uint32_t states;
             memcpy(&states, set_up + t, STRIDE);
             states = states >> lane & 0x01010101;
-            memcpy(in->items->setups + in->row[lane] + t, &states, STRIDE);
+            memcpy(in->items->setups + in->item[lane] * periods + t, &states, STRIDE);
         }
 }
 
-/* The lanes whose plan has an order below `min_lot`, or stock above the maximum by more than residue. */
-APART unsigned NAMED(break_limits)(const Columns *in, Vector min_lot, Column maximum)
+INLINE void NAMED(write_cost)(const Columns *in, int kind, Vector cost)
 {
-    const Vector zero = splat(0), *made = in->demand, *stock = (Vector *)in->start;
-    Mask broken = below(zero, zero);
-    for (ptrdiff_t t = 0; t < in->periods; t++)
-        broken |= (below(zero, made[t]) & below(made[t], min_lot))
-                | below(AT(maximum, t), stock[t] * (1 - RESIDUE));
-    return lanes_of(broken);
+    double *to = in->items->costs + kind * in->items->count;
+    if (in->is_a_run)
+        memcpy(to + in->item[0], &cost, sizeof cost);
+    else
+        for (int lane = 0; lane < LANES; lane++)
+            to[in->item[lane]] = cost[lane];
 }
 
-INLINE void NAMED(write_costs)(Columns *in, int model)
+INLINE void NAMED(write_costs)(const Columns *in, int model)
 {
-    Vector *costs = in->costs;
-    const int last = model & BACKLOGS ? BACKLOG_COST : model & STARTS_UP ? STARTUP_COST : HOLDING_COST;
-    const int is_a_run = in->item[LANES - 1] - in->item[0] == LANES - 1
-                      && in->lane[LANES - 1] - in->lane[0] == LANES - 1;
-    for (int kind = TOTAL_COST; kind <= last; kind++) {
-        double *to = in->items->costs + kind * in->items->count;
-        if (is_a_run)
-            memcpy(to + in->item[0], &costs[kind], sizeof(Vector));
-        else
-            for (int lane = 0; lane < LANES; lane++)
-                to[in->item[lane]] = costs[kind][lane];
-    }
+    Vector total = splat(0);
+    UNROLLED for (int kind = SETUP_COST; kind <= BACKLOG_COST; kind++)
+        if (kind <= HOLDING_COST || model & (kind == STARTUP_COST ? STARTS_UP : BACKLOGS)) {
+            NAMED(write_cost)(in, kind, in->costs[kind]);
+            total += in->costs[kind];
+        }
+    NAMED(write_cost)(in, TOTAL_COST, total);
 }

@@ -9,7 +9,7 @@
 #define NAMED(name) EXPANDED(name, LANES)
 #define INLINE static inline __attribute__((always_inline, TARGET))
 #define APART static __attribute__((noinline, TARGET)) /* compiled once, however often it is called */
-#define UNROLLED _Pragma("GCC unroll 4")
+#define UNROLLED _Pragma("GCC unroll 8")
 
 #define ALL_LANES ((1u << LANES) - 1)
 #define Vector NAMED(Vector)

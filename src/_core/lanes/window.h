@@ -24,6 +24,13 @@ typedef struct {
     unsigned given_up;
 } NAMED(Window);
 
+INLINE void NAMED(read_stride)(const Column *column, ptrdiff_t now, Vector *values)
+{
+    const Vector *value = &AT(*column, now);
+    UNROLLED for (int k = 0; k < STRIDE; k++, value += column->step)
+        values[k] = *value;
+}
+
 INLINE void NAMED(clear)(NAMED(Rivals) *rivals)
 {
     UNROLLED for (int k = 0; k < STRIDE; k++)
@@ -47,10 +54,12 @@ INLINE void NAMED(begin_stride)(NAMED(Stride) *stride, const Columns *in, Vector
     stride->demand = in->demand + now;
     stride->lead_rate = splat(0);
     NAMED(clear)(&stride->lots);
-    UNROLLED for (int k = 0; k < STRIDE; k++) {
-        stride->holding[k] = AT(in->holding, steady ? 0 : now + k);
-        if (steady && now <= WIDEST)
-            rate[now + k + 1] = rate[now + k] + stride->holding[k];
+    if (!steady)
+        NAMED(read_stride)(&in->holding, now, stride->holding);
+    else if (now <= WIDEST) {
+        Vector holding = in->holding.least, aged = rate[now];
+        UNROLLED for (int k = 1; k <= STRIDE; k++)
+            rate[now + k] = aged += holding;
     }
 }
 
@@ -121,8 +130,7 @@ INLINE unsigned NAMED(link_lots)(Columns *in, const Column *startup, int steady)
         NAMED(prefetch)(&ahead, now);
         NAMED(begin_stride)(&stride, in, rate, now, steady);
         NAMED(clear)(&idling);
-        UNROLLED for (int k = 0; k < STRIDE; k++)
-            setup[k] = AT(in->setup, now + k);
+        NAMED(read_stride)(&in->setup, now, setup);
         Label label = label_of(window.oldest);
         for (ptrdiff_t j = window.oldest; j < now; j++, label += 1)
             NAMED(carry)(&stride, 0, label, &cost[SLOT(j)], &rate[steady ? now - j : SLOT(j)], steady, warm,
@@ -169,7 +177,7 @@ APART unsigned NAMED(find_starts)(Columns *in)
     return NAMED(is_steady)(in) ? NAMED(link_lots)(in, NULL, 1) : NAMED(link_lots)(in, NULL, 0);
 }
 
-APART unsigned NAMED(find_starts_with_startups)(Columns *in, Column startup)
+APART unsigned NAMED(find_warm_starts)(Columns *in, const Column *startup)
 {
-    return NAMED(link_lots)(in, &startup, 0);
+    return NAMED(link_lots)(in, startup, 0);
 }

@@ -6,11 +6,12 @@ from lotwise._core.common.buffer cimport reserve
 from lotwise._core.single.basic cimport basic_scratch_bytes, solve_basic
 from lotwise._core.single.item cimport SOLVED, TOO_LARGE, Item, Outcome, at, is_always
 from lotwise._core.single.lot_terms cimport order_count
+from lotwise._core.single.min_lot cimport solve_min_lots
 from lotwise._core.single.netting cimport keeps_max_stock, net_requirements
 from lotwise._core.single.piecewise cimport solve_piecewise
 from lotwise._core.single.quantities cimport least_lot, residue, round_nearest
 from lotwise._core.single.short_lot_chains cimport solve_fastest_chain
-from lotwise._core.single.workspace cimport RAN_BASIC, RAN_PIECEWISE, Workspace
+from lotwise._core.single.workspace cimport RAN_BASIC, RAN_PIECEWISE, RAN_QUEUE, Workspace
 
 
 cdef Outcome solve_item(const Item* item, Workspace* work, double* production) noexcept nogil:
@@ -19,16 +20,22 @@ cdef Outcome solve_item(const Item* item, Workspace* work, double* production) n
     if item.periods == 0:
         return SOLVED
     cdef bint backlogs = not is_always(item.backlog, item.periods, INFINITY)
+    cdef bint is_chain = backlogs or not is_always(item.startup, item.periods, 0)
     cdef Outcome outcome
 
     # A plan that is optimal without the maximum stock and the least and greatest lot, and keeps them, stands.
     if not (item.break_count or backlogs and _defeats_netting(item)) and _closes_at_least_stock(item):
-        if backlogs or not is_always(item.startup, item.periods, 0):
+        if is_chain:
             outcome = solve_netted(item, solve_fastest_chain, work, production)
         else:
             outcome = solve_netted(item, _solve_basic, work, production)
-        if outcome != SOLVED or (keeps_max_stock(item, production) and _keeps_lot_limits(item, production)):
+        if outcome != SOLVED or _keeps_limits(item, production):
             return outcome
+        if not is_chain and item.min_lot > item.lot_multiple and item.surplus == INFINITY:
+            work.kernel = RAN_QUEUE
+            outcome = solve_netted(item, solve_min_lots, work, production)
+            if outcome == SOLVED and _keeps_limits(item, production):
+                return SOLVED
     work.kernel = RAN_PIECEWISE
     return solve_piecewise(item, work, production)
 
@@ -79,10 +86,12 @@ cdef inline bint _closes_at_least_stock(const Item* item) noexcept nogil:
     return True
 
 
-cdef inline bint _keeps_lot_limits(const Item* item, double* production) noexcept nogil:
+cdef inline bint _keeps_limits(const Item* item, double* production) noexcept nogil:
     """Also raises to the minimum lot an order that misses it by float residue."""
     cdef double lot = least_lot(item)
     cdef Py_ssize_t t
+    if not keeps_max_stock(item, production):
+        return False
     for t in range(item.periods if item.max_lot < INFINITY else 0):
         if order_count(production[t], item.max_lot) > 1:
             return False

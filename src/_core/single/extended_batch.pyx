@@ -1,9 +1,9 @@
 """Batches of items with any features: exact plans, rules and prices, item by item on threads."""
 
-from cython.parallel cimport prange
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from lotwise._core.common.crew cimport share_out
 from lotwise._core.common.stop_flag cimport StopFlag
 from lotwise._core.single.classic_lot_chains cimport solve_by_updates, solve_karmarkar, solve_zangwill
 from lotwise._core.single.dispatch cimport solve_item, solve_netted
@@ -19,7 +19,8 @@ from lotwise._core.single.max_stock cimport solve_max_stock
 from lotwise._core.single.quantities cimport residue
 from lotwise._core.single.rules cimport apply_rule_item
 from lotwise._core.single.workspace cimport (
-    RAN_BASIC, RAN_ENVELOPE, RAN_PIECEWISE, RAN_WINDOW, Workspace, is_stopped, workspace_free, workspace_init,
+    RAN_BASIC, RAN_ENVELOPE, RAN_PIECEWISE, RAN_QUEUE, RAN_WINDOW, Workspace, is_stopped, workspace_free,
+    workspace_init,
 )
 
 import numpy as np
@@ -41,7 +42,10 @@ TASKS = {
     "auto": AUTO, "envelope": ENVELOPE, "quadratic": QUADRATIC, "cubic": CUBIC,
     "rule": RULE, "price": PRICE, "price_with_setups": PRICE_WITH_SETUPS,
 }
-KERNELS = {"basic": RAN_BASIC, "window": RAN_WINDOW, "envelope": RAN_ENVELOPE, "piecewise": RAN_PIECEWISE}
+KERNELS = {
+    "basic": RAN_BASIC, "window": RAN_WINDOW, "queue": RAN_QUEUE, "envelope": RAN_ENVELOPE,
+    "piecewise": RAN_PIECEWISE,
+}
 NO_PLAN = INFEASIBLE
 RESIDUE = residue(1)
 
@@ -93,7 +97,7 @@ cdef class Batch:
 
     def run(self, task, int threads, stop=None):
         """Returns the names of the kernels that "auto" chose. Setting the C int `stop` ends it early."""
-        cdef Py_ssize_t first, items = self.demand.shape[0], periods = self.demand.shape[1]
+        cdef Py_ssize_t items = self.demand.shape[0], periods = self.demand.shape[1]
         cdef Py_ssize_t run = RUN // max(periods, 1) + 1
         cdef int ran = 0
         cdef const int[::1] flag
@@ -103,12 +107,9 @@ cdef class Batch:
         self.task = TASKS[task]
         if items == 0 or periods == 0:
             self.costs[:, :] = 0
-        elif threads == 1:
-            with nogil:
-                ran = self._run_items(0, items)
         else:
-            for first in prange(0, items, run, schedule="dynamic", num_threads=threads, nogil=True):
-                ran |= self._run_items(first, min(first + run, items))
+            with nogil:
+                ran = share_out(_run_items, <void*>self, items, run, threads)
         self.stop = NULL
         return [name for name, bit in KERNELS.items() if ran & bit]
 
@@ -179,6 +180,10 @@ cdef class Batch:
         self.costs[0, i] = costs.setup + costs.unit + costs.holding + costs.startup + costs.backlog
         self.costs[1, i], self.costs[2, i], self.costs[3, i] = costs.setup, costs.unit, costs.holding
         self.costs[4, i], self.costs[5, i] = costs.startup, costs.backlog
+
+
+cdef int _run_items(void* batch, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    return (<Batch>batch)._run_items(first, end)
 
 
 def tighten_limits(problem, bint fix_closing_stock, double[:, ::1] lower, double[:, ::1] upper):

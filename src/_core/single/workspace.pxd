@@ -13,6 +13,7 @@ cdef enum Kernel:  # bits, so that a batch can gather them
     RAN_WINDOW = 2
     RAN_ENVELOPE = 4
     RAN_PIECEWISE = 8
+    RAN_QUEUE = 16
 
 
 cdef struct Workspace:

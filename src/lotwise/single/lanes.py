@@ -4,7 +4,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from lotwise._core.lanes.batch import serves, solve_in_lanes
+from lotwise._core.lanes.batch import NAMES, serves, solve_in_lanes
 from lotwise._features import LOT_LIMITS, OF_A_PROBLEM, Feature, beyond
 from lotwise._simd import vector_lanes
 from lotwise._threads import interruptible, thread_count
@@ -52,7 +52,7 @@ class LanesKernel:
         ran, has_left = interruptible(run) if problem.demand.size > _LONG_WORK else run()
         if has_left:
             others = self._item_by_item.solve(setup, unit, holding, out, only=left).method.split("+")
-            ran = sorted({*ran, *others}, key=["basic", "window", *others].index)
+            ran = sorted({*ran, *others}, key=[*NAMES, *others].index)
         out._method = "+".join(ran)
         return out
 

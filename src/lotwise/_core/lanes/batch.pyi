@@ -3,6 +3,8 @@ from ctypes import c_int
 from lotwise._types import Flags, Floats
 from lotwise.single.problem import Problem
 
+NAMES: dict[str, int]
+
 def serves(periods: int, lanes: int) -> bool: ...
 def solve_in_lanes(
     problem: Problem,
