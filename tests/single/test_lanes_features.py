@@ -32,6 +32,16 @@ def test_costs_are_those_of_enumeration(features):
             assert solution.cost[item] == cost_by_enumeration(case), case
 
 
+@pytest.mark.parametrize("features", [("min_lot",), ("min_lot", "lot_multiple"), ("max_stock",)], ids="+".join)
+def test_limits_over_many_lots_cost_what_enumeration_finds(features):
+    for seed in [1, 4, 7, 10, 13, 16, 19, 22]:
+        batch = featured_batch(seed, 9, 45, features)
+        solution = lw.solve(**batch)
+        for item in range(9):
+            case = {name: value for name, value in item_of(batch, item).items() if np.ndim(value) or value}
+            assert solution.cost[item] == cost_by_enumeration(case), case
+
+
 @each_mix
 @pytest.mark.parametrize("unit", [1, 0.1])
 def test_plans_are_sound_and_as_cheap_as_item_by_item(monkeypatch, features, unit):

@@ -23,7 +23,8 @@ typedef struct {
 } NAMED(Limits);
 
 /* Room is in whole multiples, and no more than later periods can take. Returns the lanes that have any. */
-INLINE Mask NAMED(find_room)(const Columns *in, const NAMED(Limits) *limits, const Column *maximum, Vector multiple)
+INLINE Mask NAMED(find_room)(const Columns *in, const NAMED(Limits) *limits, const Column *maximum,
+                             Vector multiple)
 {
     const Vector zero = splat(0), per_unit = 1 / multiple, slack = limits->slack;
     const int is_whole = lanes_of(below(zero, multiple));

@@ -40,7 +40,8 @@ APART void NAMED(net_derived)(Columns *in, Vector stock, const Column *minimum, 
 
 /* Rounds cumulative need up to whole multiples, so that no period waits for the rounding of the one before.
    Returns the lanes whose multiple is coarse enough to be told from float residue. */
-APART Mask NAMED(net_in_multiples)(Columns *in, Vector stock, const Column *minimum, Vector flow, Vector multiple)
+APART Mask NAMED(net_in_multiples)(Columns *in, Vector stock, const Column *minimum, Vector flow,
+                                   Vector multiple)
 {
     enum { RECOUNT = 64 }; /* periods after which need counts from zero again, to keep its precision */
     const ptrdiff_t periods = in->periods;
