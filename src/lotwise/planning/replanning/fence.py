@@ -52,6 +52,7 @@ def behind_fence(plant: Plant, threads: int) -> tuple[Plant, Floats]:
         return plant, firm
     network = arrange(on_safety_stock(plant))
     _, lean, _ = run_lot_for_lot(arrange(as_open_orders(network, firm, threads)), threads)
-    firm += lean * inside
+    waits = np.isinf(plant.setup_cost) & np.isfinite(plant.backlog_cost)  # rather than enter a closed period
+    firm += lean * (inside & ~waits)
     rest = as_open_orders(network, firm, threads)
     return replace(rest, setup_cost=np.where(inside, np.inf, plant.setup_cost)), firm
