@@ -11,7 +11,7 @@ OPTIMIZE, HINDSIGHT = "optimize", "hindsight"
 _COSTS = ("setup", "family_setup", "startup", "unit", "holding", "backlog", "overtime")
 COLUMNS = {
     "plan": pl.String,
-    **dict.fromkeys(("cost", "change", "fill_rate", "stock", "overload"), pl.Float64),
+    **dict.fromkeys(("cost", "closing_stock", "change", "fill_rate", "stock", "overload"), pl.Float64),
     **dict.fromkeys(("changes", "resized", "orders", "past_due"), pl.Int64),
     **dict.fromkeys(_COSTS, pl.Float64),
 }
@@ -32,18 +32,19 @@ class Simulation:
 
     @property
     def saving(self) -> float | None:
-        """How far the optimiser's cost lies below the best rule's, as a share of that."""
-        other = self.replays[self.best_rule].cost if self.best_rule else 0
-        return 1 - self.replays[OPTIMIZE].cost / other if other else None
+        """How far the optimiser's net cost lies below the best rule's, as a share of that."""
+        other = self.replays[self.best_rule].net_cost if self.best_rule else 0
+        return 1 - self.replays[OPTIMIZE].net_cost / other if other > 0 else None
 
     def to_table(self) -> pl.DataFrame:
-        """A row for each replay. `change` is its cost's excess over the first, and `stock` a mean."""
-        first = self.replays[OPTIMIZE].cost
+        """A row for each replay. `change` is its net cost's excess over the first, as a share."""
+        first = self.replays[OPTIMIZE].net_cost
         rows = [
             {
                 "plan": name,
                 "cost": replay.cost,
-                "change": replay.cost / first - 1 if first else None,
+                "closing_stock": replay.closing_stock,
+                "change": replay.net_cost / first - 1 if first > 0 else None,
                 "fill_rate": replay.fill_rate,
                 "stock": float(np.maximum(replay.stock, 0).sum(axis=0).mean()),
                 **{figure: getattr(replay, figure) for figure in ("overload", "changes", "resized")},
@@ -53,6 +54,10 @@ class Simulation:
             for name, replay in self.replays.items()
         ]
         return pl.DataFrame(rows, schema=COLUMNS)
+
+    def net_table(self) -> pl.DataFrame:
+        """The same, with the closing stock taken off `cost`."""
+        return self.to_table().with_columns(pl.col("cost") - pl.col("closing_stock"))
 
     def __repr__(self) -> str:
         own = self.replays[OPTIMIZE]

@@ -10,6 +10,7 @@ from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.lot_terms import discounts
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.replanning.closing_stock import outlays, spare_stock
 from lotwise.report.wording import counted, gap_percent, money
 
 STATUS_TITLES = {
@@ -93,9 +94,12 @@ def savings(schedule: Schedule) -> list[Saving]:
                 Saving(f"Saving over {name}", saving, f"{saving / other:z.1%} of {money(other)}", True)
             )
         else:
-            why = "which ignores capacity" if schedule.plant.resources else ""
-            why = why if schedule.plant.previous is None else "which ignores the previous plan"
+            limits = {"capacity": schedule.plant.resources, "the previous plan": schedule.plant.previous}
+            ignored = " and ".join(limit for limit, applies in limits.items() if applies)
+            why = f"which ignores {ignored}" if ignored else ""
             found.append(Saving(f"Dearer than {name}", -saving, why, False))
+    if schedule.look_ahead and (bought := spare_stock(schedule) @ outlays(schedule.plant)):
+        found.append(Saving("Stock left for later", float(bought), "of the unit cost", False))
     if schedule.plant.price_breaks.size:
         saved, listed = discounts(schedule)
         found.append(Saving("Saving from price breaks", saved, f"off {money(listed)} at list prices", True))

@@ -10,11 +10,11 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.report.wording import counted, money
 
 _REASONS = {
-    "demand": "the item's demand changed",
-    "supply": "its stock or open orders are not as planned",
-    "parent": "its parents' orders changed",
-    "horizon": "more periods came into view after its last lot",
-    "cost": "the plan is cheaper that way, or fits the capacity better",
+    "demand": "demand changed",
+    "supply": "stock or open orders are not as planned",
+    "parent": "a parent's orders changed",
+    "horizon": "a last lot now serves later demand",
+    "cost": "that is cheaper, or fits the capacity better",
 }
 _ITEMS_NAMED = 4
 
@@ -55,13 +55,13 @@ def reasons(schedule: Schedule) -> list[Reason]:
 
 
 def first_distorted(schedule: Schedule) -> int | None:
-    """Without a look-ahead: the period by which half of the lot-sized items have released their last."""
+    """Without a look-ahead: the period by which half of the lot-sized items have had their last order."""
     plant, is_ordered = schedule.plant, schedule.production > 0
     sizes_lots = (plant.rule != RULES.index("lot_for_lot")) & is_ordered.any(axis=1)
     if schedule.look_ahead or schedule.objective != "cost" or not sizes_lots.any():
         return None
     last = len(plant.periods) - 1 - is_ordered[:, ::-1].argmax(axis=1)
-    return max(int(np.median((last - plant.lead_time)[sizes_lots])), 0)
+    return int(np.median(last[sizes_lots]))
 
 
 def horizon_note(schedule: Schedule) -> str:
@@ -69,7 +69,7 @@ def horizon_note(schedule: Schedule) -> str:
     if schedule.look_ahead:
         return (
             f"The last lots are sized for demand that goes on after {schedule.periods[-1]}, so the plan ends "
-            "with stock. The costs and the bound that it is compared with leave the same."
+            "with stock. The savings and the bound compare it with plans that leave as much."
         )
     if first is None:
         return ""

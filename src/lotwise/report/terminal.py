@@ -37,7 +37,7 @@ def _headline(schedule: Schedule) -> Text:
 def _changes(schedule: Schedule) -> list[RenderableType]:
     table = columns(">", "<")
     for reason in replanning.reasons(schedule):
-        table.add_row(f"  {reason.total:,}", f"since {reason.text}: {printable(reason.items)}")
+        table.add_row(f"  {reason.total:,}", f"because {reason.text}: {printable(reason.items)}")
     changed = replanning.what_changed(schedule)
     return [Group(Text(changed), table) if table.rows else Text(changed)] if changed else []
 

@@ -94,7 +94,7 @@ def simulate(
             replays[name] = future.result()
             if progress is not None:
                 progress(len(replays), len(tasks))
-    order = sorted(tasks, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].cost))
+    order = sorted(tasks, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].net_cost))
     return Simulation({name: replays[name] for name in order}, view, tuple(warnings))
 
 

@@ -7,9 +7,11 @@ import numpy as np
 from lotwise._core.plant import mrp
 from lotwise._types import Floats
 from lotwise.planning.model.lot_terms import expires_more
+from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.values import rolled_up
 from lotwise.planning.replanning.given_orders import priced
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
@@ -48,6 +50,12 @@ def spare_stock(schedule: Schedule) -> Floats:
     spare = schedule.stock[:, -1] - schedule.plant.min_stock[:, -1]
     made = schedule.production.sum(axis=1)
     return np.where((made > 0) & (spare > 1e-9 * made), spare, 0.0)
+
+
+def outlays(plant: Plant) -> Floats:
+    """By item: the unit costs that have gone into one unit and its components, at their lowest list prices."""
+    unstated, level = np.full(len(plant.items), np.nan), low_level_codes(plant.items, plant.bom)
+    return rolled_up(unstated, plant.unit_cost.min(axis=1), plant.bom, level)
 
 
 def leaving(plant: Plant, spare: Floats) -> Plant:

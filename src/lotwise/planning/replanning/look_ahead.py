@@ -45,7 +45,7 @@ def looking_ahead(plant: Plant, fenced: Plant, demand: Floats) -> Plant:
     later = {
         "setup_cost": _setup_costs(plant, cycles, expected, count),
         "holding_cost": usual(plant.holding_cost) * (cycles.usage > 0)[:, None],
-        "unit_cost": np.minimum(usual(plant.unit_cost), plant.unit_cost[:, -1:]),
+        "unit_cost": _unit_cost(plant),
         "min_stock": np.minimum(usual(plant.min_stock), plant.min_stock[:, -1:]),
         "max_stock": np.maximum(usual(plant.max_stock), plant.max_stock[:, -1:]),
     }
@@ -91,6 +91,14 @@ def _setup_costs(plant: Plant, cycles: Cycles, expected: Outlook, count: int) ->
     misses = np.minimum(4 * np.sqrt(uneven * np.maximum(beyond, 1)), 1)
     share[:, :1] -= (beyond > 0.5) * 1.1 * misses * (1 + uneven) / cycle
     return setup * np.where(plant.rule[:, None] > 0, 1, np.maximum(share, 0))
+
+
+def _unit_cost(plant: Plant) -> Floats:
+    """The usual one, or less where a unit could be bought earlier and held for less: a guess is no bargain."""
+    if plant.unit_cost.shape[1] == 1:
+        return plant.unit_cost
+    held = np.broadcast_to(plant.holding_cost, plant.demand.shape)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return np.minimum(usual(plant.unit_cost), (plant.unit_cost + held).min(axis=1, keepdims=True))
 
 
 def _overtime_cost(plant: Plant, cycles: Cycles) -> Floats:

@@ -13,6 +13,7 @@ from lotwise.planning.model.pricing import price_plan
 from lotwise.planning.model.schedule import Schedule, excess_load
 from lotwise.planning.plan import planned
 from lotwise.planning.replanning.changes import RESIZED, find_changes
+from lotwise.planning.replanning.closing_stock import outlays
 from lotwise.planning.replanning.given_orders import payable
 from lotwise.planning.replanning.look_ahead import periods_ahead
 from lotwise.planning.run import Run
@@ -28,6 +29,7 @@ class Replay:
     production: Floats
     stock: Floats  # negative where demand waits
     load: Floats  # (resources, periods)
+    closing_stock: float  # the unit costs in the stock at the end, less those of demand that still waits
     overload: float
     orders: int
     past_due: int  # orders that were placed with less than their lead time
@@ -37,6 +39,11 @@ class Replay:
     @property
     def cost(self) -> float:
         return sum(self.breakdown.values())
+
+    @property
+    def net_cost(self) -> float:
+        """What was used up. Replays end with different stock, so this is the cost to compare."""
+        return self.cost - self.closing_stock
 
     @property
     def fill_rate(self) -> float:
@@ -81,6 +88,7 @@ def in_hindsight(plant: Plant, actual: Floats, run: Run) -> Replay:
         production=schedule.production,
         stock=schedule.stock,
         load=schedule.load,
+        closing_stock=float(schedule.stock[:, -1] @ outlays(known)),
         overload=float(schedule.overload.sum()),
         orders=int(is_ordered.sum()),
         past_due=int((is_ordered & (np.arange(actual.shape[1]) < plant.lead_time[:, None])).sum()),
@@ -150,6 +158,7 @@ class _Books:
             production=schedule.production,
             stock=self.stock,
             load=self.load,
+            closing_stock=float(self.stock[:, -1] @ outlays(plant)),
             overload=float(excess[~is_priced].sum()),
             orders=self.orders,
             past_due=self.past_due,

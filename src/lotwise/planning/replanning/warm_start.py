@@ -62,7 +62,9 @@ def _mended(search: Search, proposal: Floats) -> Schedule | None:
     mrp.follow(network, proposal, flow, gross, search.threads)
     mrp.lot_for_lot(network, lean, lean_gross, search.threads)
     safe, early = own.copy(), slice(own.shape[1])
-    ceilings.share_room(network, safe, lean[:, early].cumsum(axis=1), lean_gross, flow[:, early].cumsum(axis=1))
+    ceilings.share_room(
+        network, safe, lean[:, early].cumsum(axis=1), lean_gross, flow[:, early].cumsum(axis=1)
+    )
     mrp.size_levels(replace(network, ceiling=safe), flow, gross, search.threads, revise=True)
     return search.conform(flow)
 

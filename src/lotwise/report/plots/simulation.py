@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from lotwise.advice.simulation import HINDSIGHT, OPTIMIZE, Simulation
 from lotwise.report.plots import canvas
 from lotwise.report.plots.picture import write_picture
-from lotwise.report.wording import amount, counted
+from lotwise.report.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FIGURES = {
-    "cost": "Realised cost",
+    "cost": "Realised cost, less stock left over",
     "fill_rate": "Fill rate",
     "stock": "Mean stock",
     "overload": "Overload",
@@ -24,24 +24,19 @@ def plot_simulation(simulation: Simulation, figure: str = "cost", *, ax: "Axes |
     """Draws a bar for each replay. `figure` is "cost", "fill_rate", "stock", "overload" or "changes"."""
     canvas.require("simulation", simulation, (Simulation,), "lotwise.simulate")
     canvas.position("figure", figure, list(_FIGURES))
-    table = simulation.to_table()
+    table = simulation.net_table()
     names, values = table["plan"].to_list(), table[figure].to_list()
-    labels = [f"{value:.1%}" if figure == "fill_rate" else amount(float(f"{value:.4g}")) for value in values]
-    if figure == "cost":
-        labels = [
-            f"{value:,.0f}" + (f" ({change:+.1%})" if change else "")
-            for value, change in table["cost", "change"].rows()
-        ]
+    labels = [f"{value:.1%}" if figure == "fill_rate" else f"{value:,.0f}" for value in values]
 
     ax = canvas.axes(ax)
     colors = [{OPTIMIZE: canvas.BLUE, HINDSIGHT: canvas.AMBER}.get(name, canvas.GREY) for name in names]
     ax.bar_label(ax.barh(names, values, color=colors), labels, padding=3)
-    ax.set_xlim(0, 1.35 * max(values) or 1)
+    ax.set_xlim(min(*values, 0), max(1.2 * max(values), 1))
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.set_xticks([])
     ax.spines["bottom"].set_visible(False)
     periods = counted(len(simulation.replays[OPTIMIZE].periods), "period")
-    return canvas.finish(ax, f"{_FIGURES[figure]} over {periods}", "")
+    return canvas.finish(ax, f"{_FIGURES[figure]}, in {periods}", "")
 
 
 def write_simulation(simulation: Simulation, path: Path) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import RULES, Bom
+from lotwise.planning.model.values import rolled_up
 from lotwise.preparation.buckets import IN_A_YEAR
-from lotwise.preparation.values import rolled_up
 from lotwise.tables.intake.specs import DEFAULTABLE, VARYING
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import Horizon
