@@ -6,6 +6,7 @@ from time import perf_counter
 
 from lotwise._types import Floats
 from lotwise.planning.earliest import by_overload_then_finish
+from lotwise.planning.freshness import freshen
 from lotwise.planning.methods import METHODS
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Progress, Schedule
@@ -49,6 +50,8 @@ class Run:
         """By the method, unless other `steps` are given."""
         method, objective = self.method, self.objective
         try:
+            if method in SEARCHING and search.effort:
+                freshen(search)
             (steps or METHODS[method])(search)
             self._make_fit(search)
         except KeyboardInterrupt:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lotwise.advice.exceptions import lateness, new_orders, overload, rescheduling, stock
+from lotwise.advice.exceptions import lateness, new_orders, overload, rescheduling, shelf_life, stock
 from lotwise.advice.exceptions.rows import SCHEMA
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
@@ -29,6 +29,7 @@ KINDS = {
     "negative_stock": Kind("Negative stock", stock.negative_stock),
     "below_safety_stock": Kind("Below safety stock", stock.below_safety_stock),
     "above_maximum": Kind("Above maximum stock", stock.above_maximum),
+    "expires": Kind("Expires", shelf_life.expires),
     "cancel": Kind("Cancel", rescheduling.cancel),
     "defer": Kind("Defer", rescheduling.defer),
 }

@@ -5,19 +5,15 @@ import polars as pl
 
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, spelled
-from lotwise.planning.model.lot_terms import expiring_stock
+from lotwise.planning.model.lot_terms import expiring_lots
 from lotwise.planning.model.schedule import Schedule
 
 
 def expires(schedule: Schedule, labels: Labels) -> pl.DataFrame:
-    """A row for what each period brings, dated by its last good period. The oldest is used first."""
-    plant, expiring = schedule.plant, expiring_stock(schedule)
-    item, period = cells = np.nonzero(expiring)
+    """A row for what each period brings, dated by its last good period."""
+    plant, (item, period, quantity) = schedule.plant, expiring_lots(schedule)
     opening = plant.initial_stock[item] * (period == 0)
-    coming = plant.receipts[cells] + schedule.flow[cells]
-    brought = np.flatnonzero(opening + coming > 0)
-    item, period, opening, coming = item[brought], period[brought], opening[brought], coming[brought]
-    quantity = np.minimum(expiring[item, period], opening + coming)
+    coming = plant.receipts[item, period] + schedule.flow[item, period]
     last = period + plant.shelf_life[item].astype(np.int64) - 1
     due = pl.format("the {} due in period {}", spelled(coming), labels.periods.gather(period))
     lot = (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise._types import Flags, Floats
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.single.lot_terms import fresh_stock, order_counts, unit_prices
@@ -22,6 +22,18 @@ def expiring_stock(schedule: Schedule) -> Floats:
     if is_real.any():
         expiring[items] = np.where(is_real, excess, 0.0)
     return expiring
+
+
+def expiring_lots(schedule: Schedule) -> tuple[Ints, Ints, Floats]:
+    """The item and period of each arrival that is not used in time, and what is left of it.
+
+    The oldest is used first, and opening stock arrives in the first period.
+    """
+    plant, expiring = schedule.plant, expiring_stock(schedule)
+    item, period = cells = np.nonzero(expiring)
+    arrived = plant.initial_stock[item] * (period == 0) + plant.receipts[cells] + schedule.flow[cells]
+    lots = np.flatnonzero(arrived)
+    return item[lots], period[lots], np.minimum(expiring[cells], arrived)[lots]
 
 
 def expires_more(schedule: Schedule, expiring: Floats) -> Flags:

@@ -11,6 +11,7 @@ import numpy as np
 
 from lotwise._types import Floats
 from lotwise.planning.claims import PROVED, Claims
+from lotwise.planning.model.lot_terms import expires_more, expiring_stock
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Progress, Schedule
@@ -108,6 +109,8 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
     if schedule.stopped_by == "interrupt":
         run = replace(run, time_limit=0)
     search = run.begin(leaving(on_safety_stock(plant), spare))
+    expiring = expiring_stock(schedule)
+    search.network = replace(search.network, expiring=np.maximum(search.network.expiring, expiring))
     search.offer(schedule.flow)
     search.effort = 0
     found = run.complete(search)
@@ -117,7 +120,8 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
     )
     if is_searching and is_free and found.status in ("feasible", "optimal"):
         other = priced(arrange(plant), found.flow, run.threads)
-        if other.cost < schedule.cost * (1 - 1e-9) and (other.stock <= plant.max_stock).all():
+        is_within = (other.stock <= plant.max_stock).all() and not expires_more(other, expiring).any()
+        if other.cost < schedule.cost * (1 - 1e-9) and is_within:
             kept = {name: getattr(schedule, name) for name in _KEPT}
             schedule = replace(other, **kept)
 
