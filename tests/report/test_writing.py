@@ -94,6 +94,15 @@ def test_text_that_xml_cannot_hold_reads_back_unchanged(tmp_path):
     assert fastexcel.read_excel(tmp_path / "plan.xlsx").load_sheet(1).to_polars()["text"].to_list() == texts
 
 
+def test_a_long_message_is_wrapped_in_a_higher_row(tmp_path):
+    lw.write_schedule(
+        small_plan({"A": [5, 0]}, {"A": {"min_stock": 1}}, receipts=[("A", 2, 9)]), tmp_path / "plan.xlsx"
+    )
+    sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["exceptions"]
+    assert sheet["G2"].alignment.wrap_text
+    assert sheet.row_dimensions[2].height > sheet.row_dimensions[3].height
+
+
 @pytest.mark.parametrize("code", ["x" * 32_768, "😀" * 16_384], ids=["plain", "two units each"])
 def test_a_code_too_long_for_a_cell_is_refused_and_never_cut(code, tmp_path):
     with pytest.raises(lw.InputError, match=r"the item that starts .* has 32,768 characters"):

@@ -8,6 +8,8 @@ import polars as pl
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 LONGEST_TEXT = 32_767  # what a cell holds, in UTF-16 units
+WIDEST = 100  # characters; longer text is wrapped
+_HIGHEST = 405  # points, within what a row may have
 
 _LEFT = 'horizontal="left" vertical="top"'
 _RIGHT = 'horizontal="right" vertical="top" indent="2"'  # clear of the header's filter button
@@ -70,13 +72,23 @@ def rows(table: pl.DataFrame, styles: list[str], *, first: int) -> bytes:
     cells = []
     for position, (column, style) in enumerate(zip(table, styles, strict=True)):
         kind, value, end = _content(column)
-        start = f'" s="{_STYLE[style]}"{kind}'
-        parts = [pl.lit(f'<c r="{letters(position)}'), number, pl.lit(start), value, pl.lit(end)]
+        rest = f'" s="{_STYLE[style]}"{kind}'
+        parts = [pl.lit(f'<c r="{letters(position)}'), number, pl.lit(rest), value, pl.lit(end)]
         cells.append(pl.concat_str(parts))
-    row = pl.concat_str(pl.lit('<row r="'), number, pl.lit('">'), *cells, pl.lit("</row>"), ignore_nulls=True)
+    start = [pl.lit('<row r="'), number, *_height(table, styles), pl.lit('">')]
+    row = pl.concat_str(*start, *cells, pl.lit("</row>"), ignore_nulls=True)
     text = io.BytesIO()
     table.select(row).write_csv(text, include_header=False, quote_style="never")
     return text.getvalue()
+
+
+def _height(table: pl.DataFrame, styles: list[str]) -> list[pl.Expr]:
+    """Rows with wrapped text state their height, since not every spreadsheet works it out on opening."""
+    wrapped = [name for name, style in zip(table.columns, styles, strict=True) if style == "long text"]
+    if not wrapped:
+        return []
+    lines = pl.max_horizontal(pl.col(wrapped).str.len_chars()).fill_null(0) // WIDEST + 1
+    return [pl.format('" customHeight="1" ht="{}', (15 * lines).clip(upper_bound=_HIGHEST))]
 
 
 def letters(position: int) -> str:

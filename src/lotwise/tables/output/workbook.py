@@ -12,11 +12,10 @@ from lotwise._errors import InputError
 from lotwise.tables.output import sheet_xml, workbook_parts
 from lotwise.tables.output.columns import Blocks, frame
 from lotwise.tables.output.pipeline import write_behind
-from lotwise.tables.output.sheet_xml import LONGEST_TEXT, Column
+from lotwise.tables.output.sheet_xml import LONGEST_TEXT, WIDEST, Column
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_AT_ONCE = 16_384
-_WIDEST = 100
 _FIGURE_STYLES = {str: "text", int: "summary count", float: "summary amount"}
 
 
@@ -129,14 +128,14 @@ def _fitted(column: pl.Series) -> Column:
     if column.dtype == pl.String:
         check_texts(column)
         length = column.str.len_chars().to_frame().max().item() or 0
-        style = "long text" if length > _WIDEST else "text"
+        style = "long text" if length > WIDEST else "text"
     elif column.dtype == pl.Date:
         style, length = "date", 10
     else:
         style, decimals = _number_style(column)
         length = len(f"{column.abs().to_frame().max().item() or 0:+,.{decimals}f}") + 2
     # The header has a filter button.
-    return Column(column.name, style, min(max(length, len(column.name) + 3), _WIDEST) + 2)
+    return Column(column.name, style, min(max(length, len(column.name) + 3), WIDEST) + 2)
 
 
 def _number_style(column: pl.Series) -> tuple[str, int]:
