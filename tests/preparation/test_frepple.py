@@ -31,3 +31,13 @@ def test_open_transfers_leave_the_warehouse(tables):
         ("DO#2", "round table", 20),
         ("DO#3", "chair", 30),
     ]
+
+
+@pytest.mark.parametrize("method", ["sequential", "optimize"])
+def test_every_open_sales_order_gets_a_date_and_nothing_is_overloaded(method):
+    schedule = lw.plan(lw.plant_from_tables(**frepple_tables(), past_due="delay"), method, time_limit=1)
+    promises, exceptions = (lw.to_tables(schedule)[name] for name in ("promises", "exceptions"))
+    assert (promises["order"].n_unique(), promises["quantity"].sum()) == (16, 250)
+    assert (promises["promised"] >= promises["due"]).all()
+    assert (promises["cause"].is_not_null() == (promises["periods_late"] > 0)).all()
+    assert not schedule.overload.any() and not {"past_due", "closed_period"} & set(exceptions["kind"])
