@@ -8,7 +8,7 @@ KERNEL_TESTS := $(wildcard tests/single tests/lines tests/planning)
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 install = $(PYTHON) tools/requirements.py $(1) > $(VENV)/wanted.txt && $(PIP) --requirement $(VENV)/wanted.txt
 
-.PHONY: build demo test test-minimums lint test-checked sanitize fuzz bench bench-full screenshot dist clean
+.PHONY: build demo test test-minimums lint test-checked test-aarch64 sanitize fuzz bench bench-full screenshot dist clean
 
 $(VENV)/tools: pyproject.toml
 	@echo "Setting up $(VENV)"
@@ -62,6 +62,15 @@ lint: $(VENV)/installed
 test-checked: $(VENV)/installed
 	LOTWISE_BUILD=checked $(BIN)/python setup.py --quiet build --build-base build/checked --build-lib build/checked/lib
 	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/python -m pytest $(KERNEL_TESTS)
+
+# The lane kernel on NEON, cross-compiled and emulated.
+test-aarch64: build
+	@command -v aarch64-linux-gnu-gcc && command -v qemu-aarch64 || \
+		{ echo "this needs: apt-get install gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"; exit 1; }
+	mkdir -p build/aarch64
+	aarch64-linux-gnu-gcc -O2 -ffp-contract=off -Wall -Werror -static -Isrc/_core tests/aarch64/solve_blocks.c \
+		-o build/aarch64/solve_blocks
+	SOLVE_BLOCKS="qemu-aarch64 build/aarch64/solve_blocks" $(BIN)/python -m pytest tests/aarch64/check_plans.py
 
 # Python keeps memory until it exits, so leak reports would be its own.
 sanitize: $(VENV)/installed
