@@ -63,7 +63,7 @@ TABLES: dict[str, Long | Short] = {
 def to_tables(schedule: Schedule, *, items: Iterable[str] | None = None) -> dict[str, pl.DataFrame]:
     """The plan as frames: `orders`, `records`, `pegging`, `load`, `exceptions`, and any that apply.
 
-    `items` keeps only those items' rows; rows about resources stay. Time and memory go with the rows made.
+    `items` keeps only those items' rows; rows about resources stay.
 
     >>> import lotwise as lw
     >>> plant = lw.plant_from_tables(
@@ -78,25 +78,24 @@ def to_tables(schedule: Schedule, *, items: Iterable[str] | None = None) -> dict
     if items is not None:
         positions = item_positions(labels, items)
     return {
-        name: frame(table.rows(schedule, labels, positions))
-        if isinstance(table, Long)
-        else _rows_about(table.rows(schedule), labels, positions)
+        name: pl.concat(map(frame, _blocks(schedule, labels, table, positions)), rechunk=False)
         for name, table in _tables_of(schedule).items()
     }
 
 
 def table_blocks(schedule: Schedule) -> dict[str, Blocks]:
     """The same tables, for writing."""
-    labels, count = Labels(schedule.plant), len(schedule.items)
-    parts = np.array_split(np.arange(count), min(count, schedule.flow.size // CELLS_PER_BLOCK) or 1)
+    labels, items = Labels(schedule.plant), np.arange(len(schedule.items))
+    tables = _tables_of(schedule)
+    return {name: partial(_blocks, schedule, labels, tables[name], items) for name in tables}
 
-    def blocks(table: Long | Short) -> Iterator[Columns]:
-        if isinstance(table, Long):
-            yield from (table.rows(schedule, labels, items) for items in parts)
-        else:
-            yield table.rows(schedule).to_dict()
 
-    return {name: partial(blocks, table) for name, table in _tables_of(schedule).items()}
+def _blocks(schedule: Schedule, labels: Labels, table: Long | Short, items: Ints) -> Iterator[Columns]:
+    if isinstance(table, Long):
+        count = min(len(items), len(items) * len(schedule.periods) // CELLS_PER_BLOCK)
+        yield from (table.rows(schedule, labels, part) for part in np.array_split(items, count or 1))
+    else:
+        yield _rows_about(table.rows(schedule), labels, items).to_dict()
 
 
 def extra_tables(schedule: Schedule) -> dict[str, Extra]:
