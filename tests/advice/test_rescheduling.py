@@ -115,6 +115,17 @@ def test_an_order_that_a_backlog_waits_for_is_expedited():
     assert "would meet 5 of waiting demand sooner if it came by period 2" in messages(schedule)[0]
 
 
+def test_the_order_of_a_component_that_delays_a_sales_order_is_expedited():
+    schedule = plan_of(
+        {"A": [0, 5, 0, 0, 0, 0]},
+        items=table("item lead_time", ("A", 1), ("late", 6), ("in time", 6)),
+        bom=table("parent component quantity", ("A", "late", 1), ("A", "in time", 1)),
+        receipts=on_order(("P1", "late", 4, 5), ("P2", "in time", 1, 5)),
+        past_due="delay",
+    )
+    assert [row for row in found(schedule) if row[0] == "expedite"] == [("expedite", "late", 1, 5, 3)]
+
+
 def test_what_is_needed_just_after_the_horizon_is_not_cancelled_under_a_look_ahead():
     receipts = on_order(("P1", "A", 1, 40), ("P2", "A", 2, 500))
     costs = {"rule": "optimize", "setup_cost": 99, "holding_cost": 1}

@@ -15,7 +15,7 @@ _PROVISO = ", once the new orders before it are placed"
 
 
 def expedite(schedule: Schedule, labels: Labels) -> pl.DataFrame:
-    found = [find(schedule, labels) for find in (_counted_on, _instead_of_new_orders, _awaited)]
+    found = [find(schedule, labels) for find in (_counted_on, _instead_of_new_orders, _awaited, _holding_up)]
     return pl.concat(found).sort("item", "period", maintain_order=True)
 
 
@@ -81,6 +81,29 @@ def _awaited(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     )
     late = orders.stated_due[chosen] - need
     return _rows(schedule, chosen, period=need, quantity=awaited, late=late, message=message)
+
+
+def _holding_up(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """Where demand is delayed for a component: its orders that are used at once, and beat a new one."""
+    if schedule.lateness is None:
+        return rows(quantity=np.empty(0))
+    orders, found, cause = open_orders(schedule), reviewed(schedule), schedule.lateness.cause
+    cells = np.nonzero((cause >= 0) & (schedule.lateness.owed > 0))
+    pairs, counts = np.unique(cells[0] * len(cause) + cause[cells], return_counts=True)
+    longest_wait = np.zeros(len(cause), np.int64)
+    np.maximum.at(longest_wait, pairs % len(cause), counts)
+    sooner = np.minimum(longest_wait[orders.item], orders.due)
+    is_used_at_once = (found.wanted == orders.due) & (found.gain == 0) & (found.awaited == 0)
+    is_first = (orders.due == orders.stated_due) & (orders.due <= schedule.plant.lead_time[orders.item])
+    chosen = np.flatnonzero((sooner > 0) & is_used_at_once & is_first & (found.wanted < cause.shape[1]))
+    late = sooner[chosen]
+    message = pl.format(
+        "{} brings an item for which demand waits up to {}. If it can come sooner, plan again.",
+        _subject(schedule, labels, chosen),
+        in_periods(late),
+    )
+    need, quantity = orders.due[chosen] - late, orders.quantity[chosen]
+    return _rows(schedule, chosen, period=need, quantity=quantity, late=late, message=message)
 
 
 def defer(schedule: Schedule, labels: Labels) -> pl.DataFrame:
