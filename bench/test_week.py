@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from collections import deque
 from datetime import date
 from time import perf_counter
 
@@ -14,6 +15,7 @@ import lotwise as lw
 from bench.plants import generated_tables
 from bench.timing import FULL
 from lotwise.advice.summary import summary
+from lotwise.advice.tables import table_blocks
 from lotwise.tables.intake import load_path
 from lotwise.tables.plants.build import build_plant
 from lotwise.tables.plants.keywords import every_keyword
@@ -61,7 +63,8 @@ def stage_seconds(folder):
     preparation = perf_counter() - began
     schedule = lw.plan(plant, "sequential")
     began = perf_counter()
-    lw.to_tables(schedule)
+    for blocks in table_blocks(schedule).values():
+        deque(blocks(), maxlen=0)
     summary(schedule)
     return preparation, perf_counter() - began
 

@@ -89,3 +89,33 @@ def test_a_line_without_a_site_is_at_its_items_only_one():
 def test_what_cannot_be_placed_is_refused(tables, message):
     with pytest.raises(lw.InputError, match=message):
         plant(demand=SHOP, **tables)
+
+
+TWO = [at("north", period=1, quantity=10), at("south", period=1, quantity=5)]
+
+
+def test_a_sites_own_bill_replaces_the_general_one():
+    bom = [*BOM, {"parent": "A", "component": "C", "quantity": 3, "site": "south"}]
+    assert planned(demand=TWO, bom=bom) == {"A @ north": [10], "A @ south": [5], "B @ north": [20], "C @ south": [15]}
+
+
+@pytest.mark.parametrize(
+    ("capacity", "expected"),
+    [
+        ([(None, 40)], {"saw": (15, 40)}),
+        ([("north", 30), ("south", 8)], {"saw @ north": (10, 30), "saw @ south": (5, 8)}),
+        ([(None, 40), ("south", 8)], {"saw @ north": (10, 40), "saw @ south": (5, 8)}),
+    ],
+)
+def test_sites_share_a_resource_unless_its_capacity_has_one(capacity, expected):
+    routing = [{"item": "A", "resource": "saw", "unit_time": 1}]
+    capacity = [{"resource": "saw", "site": site, "capacity": hours} for site, hours in capacity]
+    schedule = lw.plan(plant(demand=TWO, routing=routing, capacity=capacity))
+    figures = zip(schedule.load[:, 0], schedule.plant.capacity[:, 0], strict=True)
+    assert dict(zip(schedule.plant.resources, figures, strict=True)) == expected
+
+
+@pytest.mark.parametrize(("at_the_shop", "value"), [(10, 10), (2, 12)])
+def test_a_transfer_adds_freight_to_the_value_but_not_the_price_again(at_the_shop, value):
+    items = [at("shop", from_site="works", unit_cost=at_the_shop), at("works", unit_cost=10)]
+    assert plant(demand=SHOP, items=items).facts.items.value.tolist() == [value, 10]

@@ -170,7 +170,7 @@ CAPACITY = _spec(
     replace(_PERIOD, required=False),
     _YEAR,
     Column("overtime_cost", unlimited=True),
-    *_texts("time_unit"),
+    *_texts("site time_unit"),
 )
 CALENDAR = _spec(
     "calendar",

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 from lotwise.preparation.ledger import matches
 from lotwise.tables.plants.sites import DEMANDS, Sites, are_sites_given, reject_repeats
 from lotwise.tables.reading import Table
@@ -80,14 +80,29 @@ class Catalogue:
             return np.where(receipts.labels("from_site").codes < 0, -1, self.codes_in(receipts))
         return self._sites.senders(receipts)
 
-    def each_site(self, table: Table, column: str = "item") -> tuple[Ints, Ints]:
-        """Rows, and the items that they hold for: a row without a site holds for its code at every site."""
+    def each_site(self, table: Table, column: str = "item", *, own_replace: bool = False) -> tuple[Ints, Ints]:
+        """Rows, and the items that they hold for: a row without a site holds for its code at every site.
+
+        With `own_replace` it holds only where the code has no rows of its own.
+        """
         codes = self.codes_in(table, column)
         if self._sites is None:
             return np.arange(len(table)), codes
         rows, items = matches(codes, self.code)
-        holds = self._sites.holds_at(table, rows, self.site[items])
+        holds = self._sites.holding(table, codes if own_replace else None)(rows, self.site[items])
         return rows[holds], items[holds]
+
+    def sites_in(self, table: Table) -> tuple[Ints, Flags]:
+        """Each row's site, or -1 for none; and whether the row is of this plant at all."""
+        site, is_here = np.full(len(table), -1), np.ones(len(table), bool)
+        if "site" in table and self.sites:
+            site = table.labels("site").positions_in(pl.Series(self.sites))
+            is_here = (site >= 0) | (table.labels("site").codes < 0)
+            table.warn(~is_here, "site", "is not a site of any item, so the row has no effect")
+        elif "site" in table:
+            is_second = table.labels("site").codes > 0
+            table.reject(is_second, "site", "is a second site, but neither items nor demand has any")
+        return site, is_here
 
     def beside(self, items: Ints, codes: Ints) -> Ints:
         """The items that are these codes at the sites of `items`."""

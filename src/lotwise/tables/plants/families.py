@@ -6,21 +6,20 @@ import polars as pl
 from lotwise.planning.model.families import Families
 from lotwise.preparation.ledger import matches
 from lotwise.tables.plants.catalogue import Catalogue
-from lotwise.tables.plants.structure import add_up
+from lotwise.tables.plants.structure import summed_by_pair
+from lotwise.tables.plants.resources import Resources
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.session import listed
 
 
-def read_families(table: Table | None, catalogue: Catalogue, resources: pl.Series) -> Families:
+def read_families(table: Table | None, catalogue: Catalogue, resources: Resources) -> Families:
     """A family's rows add up. It is set up, or delivered, at each site apart."""
     if table is None:
         return Families()
     rows = table.labels("family")
     cost, time = (table.numbers(column, blank=0) for column in ("setup_cost", "setup_time"))
-    resource = np.full(len(table), -1)
-    if "resource" in table:
-        resource = table.labels("resource").positions_in(resources)
-    table.reject((time > 0) & (resource < 0), "setup_time", "needs a resource to take that time on")
+    has_resource = table.labels("resource").codes >= 0 if "resource" in table else np.zeros(len(table), bool)
+    table.reject((time > 0) & ~has_resource, "setup_time", "needs a resource to take that time on")
 
     named = catalogue.labels("family")
     of_item = named.positions_in(rows.distinct)
@@ -34,9 +33,10 @@ def read_families(table: Table | None, catalogue: Catalogue, resources: pl.Serie
     pairs, family = np.unique(of_item[member] * len(sites) + catalogue.site[member], return_inverse=True)
     code, site = np.divmod(pairs, len(sites))
     row, owner = matches(rows.codes.astype(np.int64), code)
-    timed = (time[row] > 0) & (resource[row] >= 0)
-    line_family, line_resource, setup_time = add_up(
-        owner[timed], resource[row[timed]], len(resources), time[row[timed]]
+    timed = np.flatnonzero((time[row] > 0) & has_resource[row])
+    resource = resources.at(table, row[timed], site[owner[timed]]) if len(timed) else timed
+    line_family, line_resource, setup_time = summed_by_pair(
+        owner[timed], resource, len(resources), time[row[timed]]
     )
     return Families(
         names=tuple(

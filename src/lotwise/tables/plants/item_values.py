@@ -11,7 +11,7 @@ from lotwise.preparation.buckets import IN_A_YEAR
 from lotwise.tables.intake.specs import DEFAULTABLE, VARYING
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import Horizon
-from lotwise.tables.plants.structure import place_values
+from lotwise.tables.plants.placing import place_values
 from lotwise.tables.plants.time_units import per_period, unit_codes
 from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.session import option
@@ -102,7 +102,7 @@ class ItemValues:
         for name, default in self._defaults.items():
             values[name][np.isnan(values[name])] = default
         unit_cost = np.nan_to_num(values["unit_cost"][:, 0])
-        self.value = rolled_up(self._catalogue.numbers("value"), unit_cost, bom, level)
+        self.value = rolled_up(self._catalogue.numbers("value"), unit_cost, bom, level, self._catalogue.sender)
         self._hold_by_value(lacks_holding)
         self._require_costs()
         for name, grid in values.items():

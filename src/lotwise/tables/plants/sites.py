@@ -78,10 +78,15 @@ class Sites:
         is_sent = (source >= 0) & (source != self._site_of_rows[id(receipts)])
         return np.where(is_sent, self.item_at[self._codes_in(receipts), source], -1)
 
-    def holds_at(self, table: Table, rows: Ints, sites: Ints) -> Flags:
-        if "site" not in table:
-            return np.ones(len(rows), bool)
-        return (table.labels("site").codes[rows] < 0) | (self._named(table, "site")[rows] == sites)
+    def holding(self, table: Table | None, owners: Ints | None) -> Callable[[Ints, Ints], Flags]:
+        """Whether rows hold at sites. Given each row's code, a code's rows for a site replace its others."""
+        if table is None or "site" not in table:
+            return lambda rows, sites: np.ones(len(rows), bool)
+        named, is_general = self._named(table, "site"), table.labels("site").codes < 0
+        has_own = np.zeros(self._row.shape, bool)
+        codes = np.zeros(len(table), np.int64) if owners is None else owners
+        has_own[codes[named >= 0], named[named >= 0]] = owners is not None
+        return lambda rows, sites: np.where(is_general[rows], ~has_own[codes[rows], sites], named[rows] == sites)
 
     def _named(self, table: Table, column: str) -> Ints:
         return table.labels(column).positions_in(self.names) if column in table else np.full(len(table), -1)
@@ -132,6 +137,7 @@ class Sites:
         parent, component = (
             none if bom is None else self._codes_in(bom, column) for column in ("parent", "component")
         )
+        holding = self.holding(bom, parent)
         lines = np.argsort(parent, kind="stable")
         firsts = np.searchsorted(parent[lines], np.arange(len(self._codes) + 1))
         code, site = np.nonzero(self._is_planned & ~self._is_followed)
@@ -145,7 +151,7 @@ class Sites:
             )
             line = lines[np.arange(counts.sum()) + np.repeat(firsts[code] + counts - counts.cumsum(), counts)]
             at = site.repeat(counts)
-            holds = np.ones(len(line), bool) if bom is None else self.holds_at(bom, line, at)
+            holds = holding(line, at)
             code = np.concatenate([component[line[holds]], code[source >= 0]])
             site = np.concatenate([at[holds], source[source >= 0]])
             is_new = ~self._is_followed[code, site]

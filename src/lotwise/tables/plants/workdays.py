@@ -9,6 +9,7 @@ import polars as pl
 
 from lotwise.preparation.calendar import EVERY_DAY, MONDAY_TO_FRIDAY, Stretch
 from lotwise.preparation.facts import NO_DAY
+from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.session import option
@@ -18,10 +19,10 @@ _DURATIONS = ("lead_time", "safety_time", "fence", "cover", "shelf_life")
 
 
 def with_days_off(
-    horizon: Horizon, workdays: str | None, tables: dict[str, Table], sites: tuple[str, ...], reading: Reading
+    horizon: Horizon, workdays: str | None, tables: dict[str, Table], catalogue: Catalogue, reading: Reading
 ) -> Horizon:
     """Without `workdays` every day works, unless a table counts in working days: then Monday to Friday do."""
-    buckets = horizon.calendar.buckets
+    buckets, sites = horizon.calendar.buckets, catalogue.sites
     has_weeks = buckets.are_dated or buckets.length in ("week", "month")
     week: tuple[bool, ...] = EVERY_DAY
     if workdays is not None:
@@ -36,7 +37,7 @@ def with_days_off(
         reading.warn(
             f"every day outside {tables['calendar'].where} works, weekends too; see {option('workdays')}"
         )
-    stretches = _read_stretches(tables["calendar"], horizon, sites) if "calendar" in tables else ()
+    stretches = _read_stretches(tables["calendar"], horizon, catalogue) if "calendar" in tables else ()
     calendar = replace(horizon.calendar, week=week, stretches=stretches, sites=len(sites) or 1)
     for site in np.flatnonzero(~calendar.working.any(axis=1)):
         reading.fail(f"the calendar leaves no working day{f' at {sites[site]!r}' if sites else ''}")
@@ -70,7 +71,7 @@ def _counting_workdays(tables: dict[str, Table], length: str | None) -> Iterable
                 yield f"{table.where}, column {table.heading(column)},"
 
 
-def _read_stretches(table: Table, horizon: Horizon, sites: tuple[str, ...]) -> tuple[Stretch, ...]:
+def _read_stretches(table: Table, horizon: Horizon, catalogue: Catalogue) -> tuple[Stretch, ...]:
     """A site's own rows override those for all, and a shorter stretch overrides a longer."""
     mentions = horizon.read(table, "date")
     first, last = (mentions.labels.spread(days, NO_DAY) for days in horizon.spans(mentions))
@@ -79,16 +80,8 @@ def _read_stretches(table: Table, horizon: Horizon, sites: tuple[str, ...]) -> t
         until = ends.labels.spread(horizon.spans(ends)[1], NO_DAY)
         table.reject((until != NO_DAY) & (until < first), "to", "is before the row's date")
         last = np.where(until == NO_DAY, last, until)
-    site, holds = np.full(len(table), -1), first != NO_DAY
-    if "site" in table:
-        labels = table.labels("site")
-        if sites:
-            site = labels.positions_in(pl.Series(sites))
-            is_unknown = (labels.codes >= 0) & (site < 0)
-            table.warn(is_unknown, "site", "is not a site of any item, so the row has no effect")
-            holds &= ~is_unknown
-        else:
-            table.reject(labels.codes > 0, "site", "is a second site, but neither items nor demand has any")
+    site, holds = catalogue.sites_in(table)
+    holds &= first != NO_DAY
     working = table.numbers("working", blank=0) == 1
     rows = [row for row in np.lexsort((first - last, site >= 0)).tolist() if holds[row]]
     return tuple(

@@ -1,0 +1,114 @@
+"""The resources and their capacities."""
+
+import numpy as np
+
+from lotwise._types import Floats, Ints
+from lotwise.planning.model.plant import Routing
+from lotwise.preparation.durations import PERIOD, UNITS, capacity_factors
+from lotwise.preparation.ledger import matches
+from lotwise.tables.plants.catalogue import Catalogue
+from lotwise.tables.plants.horizon import NOWHERE, Horizon
+from lotwise.tables.plants.placing import place_values
+from lotwise.tables.plants.time_units import unit_codes
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import distinct_of
+from lotwise.tables.reading.session import listed
+
+
+class Resources:
+    """Sites share a resource, unless the capacity table gives it a site: then each has one of that name."""
+
+    def __init__(self, tables: dict[str, Table], catalogue: Catalogue) -> None:
+        naming = [tables[name] for name in ("capacity", "routing", "families") if name in tables]
+        self._codes = distinct_of(table.labels("resource").distinct for table in naming if "resource" in table)
+        sites = catalogue.sites or ("",)
+        # By code and site. A shared resource stands in the first column.
+        self._has_own_rows, exists = np.zeros((2, len(self._codes), len(sites)), bool)
+        if "capacity" in tables:
+            self._stated_sites, self._is_here = catalogue.sites_in(tables["capacity"])
+            own = self._stated_sites >= 0
+            self._has_own_rows[self._codes_in(tables["capacity"])[own], self._stated_sites[own]] = True
+        is_split = self._has_own_rows.any(axis=1)
+        if is_split.any() and "routing" in tables:
+            rows, items = catalogue.each_site(tables["routing"], own_replace=True)
+            is_made = catalogue.sender[items] < 0
+            exists[self._codes_in(tables["routing"])[rows[is_made]], catalogue.site[items[is_made]]] = True
+        if is_split.any() and "families" in tables and "resource" in tables["families"]:
+            codes = self._codes_in(tables["families"])
+            exists[np.ix_(codes[codes >= 0], catalogue.site[catalogue.labels("family").codes >= 0])] = True
+        exists = np.where(is_split[:, None], exists | self._has_own_rows, np.arange(len(sites)) == 0)
+        self._position = exists.cumsum().reshape(exists.shape) - 1
+        self._code, site = np.nonzero(exists)
+        self.site = np.where(is_split[self._code], site, -1)
+        self.names = tuple(
+            f"{code} @ {sites[at]}" if at >= 0 and sites[at] else code
+            for code, at in zip(self._codes.gather(self._code), self.site, strict=True)
+        )
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def at(self, table: Table, rows: Ints, sites: Ints) -> Ints:
+        """The resources that some rows of a table name, as used at these sites."""
+        return self._position[self._codes_in(table)[rows], sites]
+
+    def each_site(self, capacity: Table) -> tuple[Ints, Ints]:
+        """Rows, and their resources: a row without a site holds where the resource has no rows of its own."""
+        rows, resource = matches(self._codes_in(capacity), self._code)
+        site, stated = self.site[resource], self._stated_sites[rows]
+        holds = np.where(stated < 0, ~self._has_own_rows[self._code[resource], site], stated == site)
+        holds &= self._is_here[rows]
+        return rows[holds], resource[holds]
+
+    def _codes_in(self, table: Table) -> Ints:
+        return table.labels("resource").positions_in(self._codes)
+
+
+def read_capacity(
+    table: Table | None, resources: Resources, horizon: Horizon, routing: Routing, site: Ints
+) -> tuple[Floats, Floats]:
+    """Capacity and overtime cost as (resources, periods). A row for one period overrides the row for all.
+
+    Days off take their share of the row for all. A row for one period is taken to allow for them.
+    """
+    shape = len(resources), len(horizon.periods)
+    if table is None:
+        return np.full(shape, np.inf), np.full(shape, np.inf)
+    periods, is_general = np.full(len(table), NOWHERE), np.ones(len(table), bool)
+    if "period" in table:
+        mentions = horizon.read(table)
+        periods, is_general = horizon.locate(mentions), mentions.labels.codes < 0
+        horizon.warn_of_outsiders(mentions, periods, "is left out")
+    rows, resource = resources.each_site(table)
+    general, dated = is_general[rows], periods[rows] >= 0
+    cells = resource[dated] * shape[1] + periods[rows[dated]]
+
+    def laid_out(column: str, values: Floats) -> Floats:
+        usual = np.full((shape[0], 1), np.nan)
+        place_values(table, column, values, rows[general], usual, resource[general])
+        grid = np.repeat(usual, shape[1], axis=1)
+        place_values(table, column, values, rows[dated], grid, cells)
+        return grid
+
+    capacity = laid_out("capacity", table.numbers("capacity", np.inf))
+    overtime_cost = laid_out("overtime_cost", table.numbers("overtime_cost", np.inf))
+    calendar, units = horizon.calendar, unit_codes(table, "capacity", horizon)
+    if calendar.has_days_off or units.any():
+        serves = resources.site[:, None] == np.arange(calendar.sites)
+        serves[routing.resource, site[routing.item]] = True
+        unit = np.nan_to_num(laid_out("capacity", units.astype(float))).astype(np.int64)
+        factor = np.take_along_axis(capacity_factors(calendar, serves), unit[None], axis=0)[0]
+        is_stated = np.zeros(shape, bool)
+        is_stated.flat[cells] = True
+        is_stated &= np.isin(unit, (PERIOD, UNITS.index(calendar.buckets.length or "period"))) & (factor > 0)
+        np.multiply(capacity, factor, out=capacity, where=np.isfinite(capacity) & ~is_stated)
+    is_open = np.isnan(capacity)
+    for is_named, extent in (
+        (is_open.all(axis=1), ""),
+        (is_open.any(axis=1) & ~is_open.all(axis=1), " in some periods"),
+    ):
+        if is_named.any():
+            names = listed((resources.names[k] for k in np.flatnonzero(is_named)), int(is_named.sum()))
+            table.reading.warn(f"{table.where} gives no capacity for {names}{extent}, so there is no limit")
+    capacity[is_open] = overtime_cost[is_open] = np.inf
+    return capacity, overtime_cost
