@@ -96,7 +96,12 @@ TWO = [at("north", period=1, quantity=10), at("south", period=1, quantity=5)]
 
 def test_a_sites_own_bill_replaces_the_general_one():
     bom = [*BOM, {"parent": "A", "component": "C", "quantity": 3, "site": "south"}]
-    assert planned(demand=TWO, bom=bom) == {"A @ north": [10], "A @ south": [5], "B @ north": [20], "C @ south": [15]}
+    assert planned(demand=TWO, bom=bom) == {
+        "A @ north": [10],
+        "A @ south": [5],
+        "B @ north": [20],
+        "C @ south": [15],
+    }
 
 
 @pytest.mark.parametrize(

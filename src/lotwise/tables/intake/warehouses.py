@@ -75,7 +75,7 @@ def settle_structure_sites(parts: list[Part]) -> list[Part]:
     settled = []
     for part in parts:
         table = part.table
-        if part.name in ("bom", "routing", "costs") and "site" in table:
+        if part.name in ("bom", "routing", "costs", "capacity") and "site" in table:
             sites, position = table.labels("site"), part.extract.header.columns["site"]
             if part.name == "bom":
                 names = [
@@ -88,7 +88,7 @@ def settle_structure_sites(parts: list[Part]) -> list[Part]:
                 part.extract.header.groups.setdefault("version", []).insert(0, position)
             elif part.extract.splits(position, "item", "period", "resource"):
                 part.extract.refuse(
-                    position, "an item has lines at several sites, but neither items nor demand has any"
+                    position, "its lines are for several sites, but neither items nor demand has any"
                 )
                 part.extract.source.suggest(
                     {"where": {part.extract.header.name(position): [sites.distinct[0]]}}, "the site to plan"

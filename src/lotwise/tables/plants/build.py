@@ -21,15 +21,9 @@ from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.plants.keywords import read_defaults, read_options
 from lotwise.tables.plants.late_costs import take_backlog_costs
 from lotwise.tables.plants.replanning import REPLANNING_OPTIONS, with_replanning
+from lotwise.tables.plants.resources import Resources, read_capacity
 from lotwise.tables.plants.sites import DEMANDS
-from lotwise.tables.plants.structure import (
-    item_kinds,
-    read_bom,
-    read_capacity,
-    read_levels,
-    read_routing,
-    resource_names,
-)
+from lotwise.tables.plants.structure import item_kinds, read_bom, read_levels, read_routing
 from lotwise.tables.plants.workdays import with_days_off
 from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.session import check_option, option
@@ -54,8 +48,8 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         tables["bom"] = bom_in_force(tables["bom"], *horizon.dates)
     catalogue = Catalogue(tables)
     with_defaults = tables | ({"defaults": defaults} if defaults else {})
-    horizon = with_days_off(horizon, options.workdays, with_defaults, catalogue.sites, reading)
-    resources = resource_names(tables)
+    horizon = with_days_off(horizon, options.workdays, with_defaults, catalogue, reading)
+    resources = Resources(tables, catalogue)
     _check_size(horizon, reading, items=len(catalogue), resources=len(resources))
 
     names = tuple(catalogue.names.to_list())
@@ -104,7 +98,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         bom=bom,
         routing=routing,
         families=families,
-        resources=tuple(resources.to_list()),
+        resources=resources.names,
         capacity=capacity,
         overtime_cost=overtime_cost,
         waiting=None if late_costs is None else Waiting(safety_time, late_costs, lengthened),

@@ -80,7 +80,9 @@ class Catalogue:
             return np.where(receipts.labels("from_site").codes < 0, -1, self.codes_in(receipts))
         return self._sites.senders(receipts)
 
-    def each_site(self, table: Table, column: str = "item", *, own_replace: bool = False) -> tuple[Ints, Ints]:
+    def each_site(
+        self, table: Table, column: str = "item", *, own_replace: bool = False
+    ) -> tuple[Ints, Ints]:
         """Rows, and the items that they hold for: a row without a site holds for its code at every site.
 
         With `own_replace` it holds only where the code has no rows of its own.

@@ -1,13 +1,12 @@
 """The `families` table and the items' `family` column."""
 
 import numpy as np
-import polars as pl
 
 from lotwise.planning.model.families import Families
 from lotwise.preparation.ledger import matches
 from lotwise.tables.plants.catalogue import Catalogue
-from lotwise.tables.plants.structure import summed_by_pair
 from lotwise.tables.plants.resources import Resources
+from lotwise.tables.plants.structure import summed_by_pair
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.session import listed
 

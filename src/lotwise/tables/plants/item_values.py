@@ -102,7 +102,9 @@ class ItemValues:
         for name, default in self._defaults.items():
             values[name][np.isnan(values[name])] = default
         unit_cost = np.nan_to_num(values["unit_cost"][:, 0])
-        self.value = rolled_up(self._catalogue.numbers("value"), unit_cost, bom, level, self._catalogue.sender)
+        self.value = rolled_up(
+            self._catalogue.numbers("value"), unit_cost, bom, level, self._catalogue.sender
+        )
         self._hold_by_value(lacks_holding)
         self._require_costs()
         for name, grid in values.items():

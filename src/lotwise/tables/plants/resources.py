@@ -20,7 +20,9 @@ class Resources:
 
     def __init__(self, tables: dict[str, Table], catalogue: Catalogue) -> None:
         naming = [tables[name] for name in ("capacity", "routing", "families") if name in tables]
-        self._codes = distinct_of(table.labels("resource").distinct for table in naming if "resource" in table)
+        self._codes = distinct_of(
+            table.labels("resource").distinct for table in naming if "resource" in table
+        )
         sites = catalogue.sites or ("",)
         # By code and site. A shared resource stands in the first column.
         self._has_own_rows, exists = np.zeros((2, len(self._codes), len(sites)), bool)

@@ -86,7 +86,9 @@ class Sites:
         has_own = np.zeros(self._row.shape, bool)
         codes = np.zeros(len(table), np.int64) if owners is None else owners
         has_own[codes[named >= 0], named[named >= 0]] = owners is not None
-        return lambda rows, sites: np.where(is_general[rows], ~has_own[codes[rows], sites], named[rows] == sites)
+        return lambda rows, sites: np.where(
+            is_general[rows], ~has_own[codes[rows], sites], named[rows] == sites
+        )
 
     def _named(self, table: Table, column: str) -> Ints:
         return table.labels(column).positions_in(self.names) if column in table else np.full(len(table), -1)

@@ -1,21 +1,16 @@
 """The bill of materials and the routings."""
 
 import numpy as np
-import polars as pl
 
 from lotwise._errors import InputError
 from lotwise._types import Floats, Ints
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.plant import Bom, Routing
-from lotwise.preparation.durations import PERIOD, UNITS, capacity_factors
 from lotwise.preparation.facts import BUY, MAKE, TRANSFER
 from lotwise.tables.intake import specs
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.resources import Resources
-from lotwise.tables.plants.time_units import unit_codes
 from lotwise.tables.reading import Reading, Table
-from lotwise.tables.reading.labels import distinct_of
-from lotwise.tables.reading.session import listed
 
 
 def read_bom(table: Table | None, catalogue: Catalogue, items: tuple[str, ...], reading: Reading) -> Bom:

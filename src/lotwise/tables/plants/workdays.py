@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from lotwise.preparation.calendar import EVERY_DAY, MONDAY_TO_FRIDAY, Stretch
 from lotwise.preparation.facts import NO_DAY
