@@ -108,3 +108,9 @@ def test_a_bad_option_is_named(option):
 )
 def test_orders_that_happen_to_fall_on_firsts_are_not_spread(table):
     assert set(lw.plant_from_tables(demand=table, bucket="day", **COSTS).demand[0]) == {0, 4}
+
+
+def test_a_forecast_whose_span_cannot_be_told_is_doubted():
+    tables = {"forecast": rows(("2027-03-15", 9), ("2027-04-15", 9)), "sales_orders": rows(("2027-03-23", 1))}
+    plant = lw.plant_from_tables(**tables, bucket="week", **COSTS)
+    assert "only orders of the same week consume each" in plant.warnings[0]

@@ -10,7 +10,7 @@ from lotwise.preparation.facts import MAKE, NO_DAY, TRANSFER
 from lotwise.preparation.ledger import Flow, Receipts
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.extent import span_of_dates
-from lotwise.tables.plants.horizon import EARLY, LATE, NOWHERE, Horizon
+from lotwise.tables.plants.horizon import EARLY, EPOCH, LATE, NOWHERE, Horizon
 from lotwise.tables.plants.moments import Mentions
 from lotwise.tables.reading import Table
 
@@ -20,6 +20,8 @@ def read_demand(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> F
     span = span_of_dates(horizon, mentions)
     if span is None:
         days = last_days = horizon.days(mentions, may_be_long=True)
+        if mentions.role == "forecast":
+            _doubt_lone_dates(mentions, horizon)
     else:
         days = horizon.spans(mentions)[0]
         spans = Buckets(span, int(days[mentions.where(lambda moment: moment.kind != "overdue")][0]), "date")
@@ -89,7 +91,18 @@ def _lines(mentions: Mentions, days: Ints, catalogue: Catalogue) -> dict[str, An
     } | ({} if is_long else {"days": days[mentions.labels.codes]})
 
 
+def _doubt_lone_dates(forecast: Mentions, horizon: Horizon) -> None:
+    """Dates that never fall in neighbouring periods probably stand for something longer."""
+    days = np.array([moment.value - EPOCH for moment in forecast.moments if moment and moment.kind == "date"])
+    gaps = np.diff(np.sort(horizon.calendar.buckets.containing(days)))
+    if len(days) and len(horizon.periods) > 1 and horizon.bucket != "month" and (gaps > 1).all():
+        forecast.table.reading.warn(
+            f"{forecast.table.where}: the dates do not show weeks or months, so only orders of the same "
+            f"{horizon.bucket} consume each; write a longer span as 2027-W09 or 2027-03"
+        )
+
+
 def _warn_of_outsiders(horizon: Horizon, mentions: Mentions, places: Ints, early_fate: str) -> None:
     if np.isin(places, (EARLY, LATE)).any():
-        late_fate = "is left out, but for messages and what it takes before then"
+        late_fate = "is left out unless it is brought forward"
         horizon.warn_of_outsiders(mentions, mentions.labels.spread(places, NOWHERE), early_fate, late_fate)
