@@ -10,7 +10,7 @@ from lotwise._types import Flags, Floats, Ints
 from lotwise.preparation.ledger import matches
 from lotwise.tables.plants.sites import DEMANDS, Sites, are_sites_given, reject_repeats
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.labels import Labels, distinct_of
+from lotwise.tables.reading.labels import Labels, extended
 from lotwise.tables.reading.session import MAX_ERRORS_OF_A_KIND, listed, quoted
 
 _NAME_OF_ONLY_ITEM = "item"
@@ -28,16 +28,15 @@ class Catalogue:
         planned = _item_columns(tables, ("items", *DEMANDS, "bom"))
         others = _item_columns(tables, ("stock", "receipts", "costs", "routing"))
         self._mentions = planned + others
-        self.codes = distinct_of(table.labels(column).distinct for table, column in planned)
-        self._planned = len(self.codes)
-        if others:
-            self.codes = distinct_of(
-                [self.codes, *(table.labels(column).distinct for table, column in others)]
-            )
+        self.codes, self._planned = pl.Series(dtype=pl.String), 0
+        self._found: dict[tuple[int, str], Ints] = {}
+        for number, (table, column) in enumerate(self._mentions):
+            self.codes, self._found[id(table), column] = extended(self.codes, table.labels(column))
+            if number < len(planned):
+                self._planned = len(self.codes)
         if self.codes.is_empty():
             self.codes = pl.Series([_NAME_OF_ONLY_ITEM])
         self._listed = 0 if self.table is None else len(self.table.labels("item").distinct)
-        self._found: dict[tuple[int, str], Ints] = {}
         self._sites = Sites(tables, self.codes, self.codes_in) if are_sites_given(tables) else None
         if self._sites is None:
             if self.table is not None:

@@ -30,7 +30,7 @@ class Resources:
             self._stated_sites, self._is_here = catalogue.sites_in(tables["capacity"])
             own = self._stated_sites >= 0
             self._has_own_rows[self._codes_in(tables["capacity"])[own], self._stated_sites[own]] = True
-        is_split = self._has_own_rows.any(axis=1)
+        is_split = self._has_own_rows.sum(axis=1) > 0
         if is_split.any() and "routing" in tables:
             rows, items = catalogue.each_site(tables["routing"], own_replace=True)
             is_made = catalogue.sender[items] < 0
