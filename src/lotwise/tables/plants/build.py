@@ -39,7 +39,6 @@ def build_plant(intake: Intake) -> Plant:
 def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     """What `prepare` takes. It raises every error of the input."""
     tables, keywords, reading = dict(intake.tables), intake.options, intake.reading
-    check_option("bucket", keywords["bucket"], ("day", "week", "month", "number"))
     check_option("past_due", keywords["past_due"], ("report", "delay"))
     options, defaults = read_options(keywords, reading), read_defaults(keywords, reading)
     demands = {name: tables[name] for name in DEMANDS if name in tables}

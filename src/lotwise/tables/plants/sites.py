@@ -107,7 +107,7 @@ class Sites:
         self._is_bought = np.append(items.numbers("make_or_buy") == BUY, False)
 
     def _place_rows(self, tables: list[Table]) -> None:
-        """A row without a site is at its item's only one. Sites that merely send the item are not counted."""
+        """A row without a site is at its item's only one. Then what supplies the rows is added."""
         for table in tables:
             code = self._codes_in(table)
             site = self._site_of_rows[id(table)] = self._named(table, "site")
