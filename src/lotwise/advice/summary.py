@@ -6,6 +6,7 @@ from typing import Any
 
 from lotwise import __version__
 from lotwise.advice.changes import change_counts
+from lotwise.advice.doubt import doubt
 from lotwise.advice.exceptions import KINDS, found_exceptions
 from lotwise.advice.hints import hints
 from lotwise.advice.planned import planned_orders
@@ -18,6 +19,7 @@ from lotwise.planning.model.schedule import Schedule
 def summary(schedule: Schedule) -> dict[str, Any]:
     """What summary.json and a workbook's first sheet hold. It has no timings, so that reruns agree."""
     found = Counter(dict(found_exceptions(schedule)["kind"].value_counts().iter_rows()))
+    unsure = doubt(schedule)
     return {
         "status": schedule.status,
         "cost": _figure(schedule.cost),
@@ -46,6 +48,9 @@ def summary(schedule: Schedule) -> dict[str, Any]:
         "changes": change_counts(schedule),
         "change_cost": _figure(schedule.change_cost),
         "saving_from_price_breaks": discounts(schedule)[0] if schedule.plant.price_breaks.size else None,
+        "possible_saving": _figure(unsure.saving if unsure else None),
+        "influenceable_cost": _figure(unsure.influenceable if unsure else None),
+        "possible_saving_share": _figure(unsure.share if unsure else None),
         "hints": hints(schedule),
         "extra_tables": list(extra_tables(schedule)),
     }

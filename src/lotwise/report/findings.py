@@ -1,10 +1,12 @@
 """What is worth saying about a plan, for the terminal and the web page to say alike."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
+from lotwise.advice.doubt import doubt
 from lotwise.advice.exceptions import KINDS, found_exceptions
 from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.lot_terms import discounts
@@ -103,6 +105,12 @@ def savings(schedule: Schedule) -> list[Saving]:
     if schedule.plant.price_breaks.size:
         saved, listed = discounts(schedule)
         found.append(Saving("Saving from price breaks", saved, f"off {money(listed)} at list prices", True))
+    if (unsure := doubt(schedule)) and unsure.saving:
+        share = (
+            f"{gap_percent(unsure.share)} of the {money(unsure.influenceable)} that lot sizing can influence"
+        )
+        cents = math.ceil(round(unsure.saving * 100, 6))
+        found.append(Saving("Could still be saved", cents / 100, f"at most: {share}", False))
     return found
 
 

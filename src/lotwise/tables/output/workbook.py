@@ -61,7 +61,7 @@ def _summary_sheet(summary: Mapping[str, Any]) -> Iterator[bytes]:
     for row, (name, value) in enumerate(figures, 2):
         if isinstance(value, str):
             check_texts(pl.Series(name, [value]))
-        style = "summary share" if name == "gap" else _FIGURE_STYLES[type(value)]
+        style = "summary share" if name in ("gap", "possible_saving_share") else _FIGURE_STYLES[type(value)]
         yield sheet_xml.rows(pl.DataFrame({"figure": [name], "value": [value]}), ["text", style], first=row)
     yield sheet_xml.closing()
 
