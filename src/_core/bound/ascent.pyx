@@ -6,19 +6,23 @@ the best prices so far and follows the violations of an average of past solution
 solution of the relaxed primal. Each part of the plant has its own step length and average.
 """
 
-from cython.parallel cimport prange, threadid
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
+from lotwise._core.bound.basic_subproblems cimport Bench, solve_bench
 from lotwise._core.bound.family_shares cimport Shares, charge_share, measure_shares, step_shares
+from lotwise._core.bound.stock_prices cimport measure_stock, price_stock, remember
 from lotwise._core.bound.subproblem cimport Range, open_range, solve_subproblem
-from lotwise._core.bound.sums cimport Sums
-from lotwise._core.common.branchless cimport only_if
+from lotwise._core.bound.sums cimport Rows, Sums, count_row
+from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.memory cimport zeros
+from lotwise._core.lanes.block cimport MOST_LANES
+from lotwise._core.lanes.blocks cimport block_scratch_bytes, fills, items_in_a_run
 from lotwise._core.plant.families cimport open_families
-from lotwise._core.plant.item_sizing cimport THREADED_FROM, Desk, close_desks, open_desks
+from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
 from lotwise._core.plant.network cimport (
-    Network, add_at_due, add_load, explode, flags, floats, has_lines, ints, open_network, row,
+    Network, add_at_due, add_load, flags, floats, has_lines, ints, open_network, row,
 )
 from lotwise._core.single.item cimport Series, at
 
@@ -42,15 +46,7 @@ cdef struct Course:
     int64_t rounds
     int64_t failures
     bint improved
-
-
-cdef struct Rows:
-    # (rows, periods) arrays for one family of priced constraints.
-    double* best  # prices
-    double* trial
-    double* latest  # a component's stock, or a resource's load
-    double* average
-    const double* weight  # (rows,)
+    bint pending  # the stock prices have yet to take in the last round, which saves a pass over them
 
 
 cdef class Ascent:
@@ -63,6 +59,8 @@ cdef class Ascent:
     cdef Course* course
     cdef Sums* sums  # by item, then by part
     cdef Desk* desks
+    cdef Bench* benches
+    cdef const int64_t* items  # those of the current run
     cdef double* worth
     cdef double* flow
     cdef const double* most_stock
@@ -71,22 +69,22 @@ cdef class Ascent:
     cdef const int64_t* part_of_resource
     cdef const int64_t* part_of_family
     cdef Py_ssize_t parts
-    cdef int threads
+    cdef int lanes, threads
     cdef object arrays
 
     def __init__(self, network, limits, parts, links, resources, members, in_full, most_stock, flow,
-                 int threads):
+                 int lanes, int threads):
         open_network(&self.net, network)
         self.allowed = open_range(limits)
         self.links, self.resources = _rows(links), _rows(resources)
         self.parts = len(parts.sizes)
         self.part_of_item, self.part_of_resource = ints(parts.of_item), ints(parts.of_resource)
         self.in_full, self.most_stock, self.flow = flags(in_full), floats(most_stock), floats(flow)
-        own = (
+        own = [
             np.zeros(self.parts * sizeof(Course) // sizeof(double)),
             np.zeros((self.net.items + self.parts) * sizeof(Sums) // sizeof(double)),
             np.zeros((len(parts.of_family), self.net.periods)),
-        )
+        ]
         self.members, self.part_of_family = _rows(members), ints(parts.of_family)
         self.shares = Shares(
             open_families(network), self.members.best, self.members.trial, self.members.latest,
@@ -96,9 +94,10 @@ cdef class Ascent:
         self.worth = self.links.latest  # the two are never needed at once
         self.arrays = network, limits, parts, links, resources, members, in_full, most_stock, flow, own
         self.desks, self.threads = open_desks(threads, self.net.periods), threads
+        self.benches, self.lanes = _benches(threads, self.net.periods, own), lanes
         cdef Py_ssize_t part
         for part in range(self.parts):
-            self.course[part] = Course(-INFINITY, 0, 0.1, 1, 0.3, -INFINITY, 0, 0, False)
+            self.course[part] = Course(-INFINITY, 0, 0.1, 1, 0.3, -INFINITY, 0, 0, False, False)
 
     def __dealloc__(self):
         close_desks(self.desks, self.threads)
@@ -106,23 +105,20 @@ cdef class Ascent:
     def run(self, const int64_t[::1] items, const unsigned char[::1] active, const double[::1] target,
             Py_ssize_t rounds, double[::1] best):
         """Steps the `active` parts, whose items are `items`, toward `target`, and updates their `best`."""
-        cdef Py_ssize_t k, _, periods = self.net.periods, families = self.shares.families.count
-        cdef bint threaded = items.shape[0] * periods >= THREADED_FROM
+        cdef Py_ssize_t k, _, periods = self.net.periods, count = items.shape[0]
+        cdef Py_ssize_t run = items_in_a_run(periods)
+        cdef const Course* course
+        cdef void* context = <void*>self
+        self.items = &items[0] if count else NULL
         with nogil:
             for _ in range(rounds):
                 for k in range(self.net.resources):
                     if active[self.part_of_resource[k]]:
                         self._price_resource(k)
-                for k in prange(families, num_threads=self.threads, use_threads_if=threaded):
-                    step_shares(&self.shares, &self.net, k, self.course[self.part_of_family[k]].step,
-                                self.resources.trial)
-                for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded):
-                    self._price_stock(items[k])
-                for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded,
-                                schedule="dynamic", chunksize=64):
-                    self._solve(items[k], self.desks + threadid())
-                for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded):
-                    self._measure_stock(items[k], self.desks + threadid())
+                share_out(_price_families, context, self.shares.families.count, run // 32 + 1, self.threads)
+                share_out(_price_items, context, count, run, self.threads)
+                share_out(_solve_items, context, count, run, self.threads)
+                share_out(_measure_items, context, count, run, self.threads)
                 self._total(items, active)
                 for k in range(self.parts):
                     if active[k]:
@@ -130,9 +126,20 @@ cdef class Ascent:
                         best[k] = self.course[k].best
                 for k in range(self.net.resources):
                     if active[self.part_of_resource[k]]:
-                        _remember(&self.resources, k, periods, self.course + self.part_of_resource[k])
-                for k in prange(items.shape[0], num_threads=self.threads, use_threads_if=threaded):
-                    self._remember_item(items[k])
+                        course = self.course + self.part_of_resource[k]
+                        remember(self.resources, k, periods, course.improved, course.blend)
+                for k in range(count if self.shares.families.count else 0):
+                    if self.shares.families.of_item[items[k]] >= 0:
+                        course = self.course + self.part_of_item[items[k]]
+                        remember(self.members, items[k], periods, course.improved, course.blend)
+
+    def catch_up(self):
+        """Brings the best prices of stock up to date."""
+        cdef Py_ssize_t k
+        for k in range(self.net.items):
+            self._remember_stock(k)
+        for k in range(self.parts):
+            self.course[k].pending = False
 
     def stand_still(self):
         """Makes the next round solve at the best prices."""
@@ -150,75 +157,68 @@ cdef class Ascent:
                 price = rows.best[cell] + step * (rows.average[cell] - self.net.capacity[cell])
                 rows.trial[cell] = min(max(price, 0), self.net.overtime_cost[cell])
 
-    cdef void _price_stock(self, Py_ssize_t i) noexcept nogil:
-        """A positive price is on the minimum and a negative one on the maximum.
+    cdef void _price_family(self, Py_ssize_t f) noexcept nogil:
+        cdef double step = self.course[self.part_of_family[f]].step
+        step_shares(&self.shares, &self.net, f, step, self.resources.trial)
 
-        `worth` becomes the net cost of holding a unit from each period to the end.
-        """
-        cdef Py_ssize_t t, cell, periods = self.net.periods
-        cdef Rows rows = self.links
-        cdef Series holding = row(self.net.holding, i), lowest = row(self.net.min_stock, i)
-        cdef double step = self.course[self.part_of_item[i]].step * rows.weight[i], onward = 0, price
-        cdef double most = self.most_stock[i]
-        cdef bint linked = has_lines(self.net.parents, i)
-        for t in range(periods if linked else 0):
-            cell = i * periods + t
-            price = max(rows.best[cell] + step * (at(lowest, t) - rows.average[cell]), 0)
-            if most < INFINITY:
-                price += min(rows.best[cell] + step * (most - rows.average[cell]), 0)
-            rows.trial[cell] = price
-        for t in range(periods - 1, -1, -1):
-            onward += at(holding, t) - (rows.trial[i * periods + t] if linked else 0)
-            self.worth[i * periods + t] = onward
+    cdef void _price_stocks(self, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in self.items[first:end]:
+            self._remember_stock(i)
+            price_stock(&self.net, self.links, i, self.course[self.part_of_item[i]].step, self.most_stock[i],
+                        self.worth + i * self.net.periods)
 
-    cdef void _solve(self, Py_ssize_t i, Desk* desk) noexcept nogil:
+    cdef void _solve(self, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+        cdef Bench* bench = self.benches + seat
+        cdef Py_ssize_t k, lane, i, periods = self.net.periods
+        cdef double costs[MOST_LANES]
+        cdef double* unit
+        cdef double* setup
+        for k in range(first, end):
+            i = self.items[k]
+            unit, setup = bench.unit + bench.block.count * periods, bench.setup + bench.block.count * periods
+            self._charge(i, unit, setup)
+            if self.in_full[i] or self.allowed.short_rate[i] < INFINITY:
+                self.sums[i].value = solve_subproblem(
+                    &self.net, &self.allowed, i, self.in_full[i], Series(setup, self._varies(i)),
+                    Series(unit, 1), self.desks + seat, self.flow + i * periods,
+                )
+            else:
+                fills(&bench.block, i)
+            if bench.block.count == MOST_LANES or (bench.block.count and k == end - 1):
+                solve_bench(&self.net, &self.allowed, bench, self.lanes, self.desks + seat, self.flow, costs)
+                for lane in range(bench.block.count):
+                    self.sums[bench.block.item[lane]].value = costs[lane]
+                bench.block.count = 0
+
+    cdef inline bint _varies(self, Py_ssize_t i) noexcept nogil:
+        """Whether the item's priced setup cost may differ by period."""
+        return self.net.setup.step or has_lines(self.net.routes, i) or self.shares.families.of_item[i] >= 0
+
+    cdef void _charge(self, Py_ssize_t i, double* unit, double* setup) noexcept nogil:
         cdef const Network* net = &self.net
         cdef Py_ssize_t t, line, periods = net.periods
-        cdef Series setup = row(net.setup, i), unit = row(net.unit, i)
-        cdef const double* prices
-        cdef double* production = self.flow + i * periods
+        cdef Series own_setup = row(net.setup, i), own_unit = row(net.unit, i)
+        cdef const double* prices = self.worth + i * periods
         for t in range(periods):
-            desk.unit[t] = at(unit, t) + self.worth[i * periods + t]
+            unit[t], setup[t] = at(own_unit, t) + prices[t], at(own_setup, t)
         for line in range(net.components.first[i], net.components.first[i + 1]):
             prices = self.worth + net.components.other[line] * periods
-            add_at_due(net, i, -net.components.quantity[line], prices, desk.unit)
-        if has_lines(net.routes, i) or self.shares.families.of_item[i] >= 0:
-            for t in range(periods):
-                desk.setup[t] = at(setup, t)
-            setup = Series(desk.setup, 1)
-            charge_share(&self.shares, net, i, desk.setup)
-            for line in range(net.routes.first[i], net.routes.first[i + 1]):
-                prices = self.resources.trial + net.routes.other[line] * periods
-                add_at_due(net, i, net.routes.quantity[line], prices, desk.unit)
-                add_at_due(net, i, net.setup_time[line], prices, desk.setup)
-        unit = Series(desk.unit, 1)
-        self.sums[i].value = solve_subproblem(
-            net, &self.allowed, i, self.in_full[i], setup, unit, desk, production
-        )
+            add_at_due(net, i, -net.components.quantity[line], prices, unit)
+        charge_share(&self.shares, net, i, setup)
+        for line in range(net.routes.first[i], net.routes.first[i + 1]):
+            prices = self.resources.trial + net.routes.other[line] * periods
+            add_at_due(net, i, net.routes.quantity[line], prices, unit)
+            add_at_due(net, i, net.setup_time[line], prices, setup)
 
-    cdef void _measure_stock(self, Py_ssize_t i, Desk* desk) noexcept nogil:
-        cdef const Network* net = &self.net
-        cdef Py_ssize_t t, cell
-        cdef Series holding = row(net.holding, i), lowest = row(net.min_stock, i)
-        cdef Sums sums = Sums(self.sums[i].value, 0, 0, 0)
-        cdef Rows rows = self.links
-        cdef double stock = net.initial_stock[i], price, usual, limit, most = self.most_stock[i]
-        cdef bint linked = has_lines(net.parents, i)
-        cdef bint first = self.course[self.part_of_item[i]].rounds == 0
-        explode(net, i, self.flow, desk.gross)
-        for t in range(net.periods):
-            cell = i * net.periods + t
-            stock += self.flow[cell] + net.receipts[cell] - desk.gross[t]
-            sums.value += at(holding, t) * stock
-            if linked:
-                rows.latest[cell], price = stock, rows.trial[cell]
-                usual = stock if first else rows.average[cell]
-                limit = min(max(usual, at(lowest, t)), most)
-                limit = at(lowest, t) if price > 0 else limit
-                limit = most if price < 0 else limit
-                sums.value += price * (limit - stock)
-                _count(&sums, (price != 0) | (limit != usual), limit - stock, limit - usual)
-        self.sums[i] = sums
+    cdef void _measure_stocks(self, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef double orders
+        for i in self.items[first:end]:
+            orders = self.sums[i].value
+            self.sums[i] = measure_stock(&self.net, self.links, i, self.flow, self.most_stock[i],
+                                         self.course[self.part_of_item[i]].rounds == 0, self.desks[seat].gross)
+            self.sums[i].value += orders
 
     cdef void _total(self, const int64_t[::1] items, const unsigned char[::1] active) noexcept nogil:
         """Adds up by part in a fixed order, so that the thread count cannot change a rounding."""
@@ -254,15 +254,35 @@ cdef class Ascent:
                 price, excess = rows.trial[cell], rows.latest[cell] - net.capacity[cell]
                 usual = excess if first else rows.average[cell] - net.capacity[cell]
                 sums.value += price * excess
-                _count(&sums, price < net.overtime_cost[cell] if usual > 0 else price > 0, excess, usual)
+                count_row(&sums, price < net.overtime_cost[cell] if usual > 0 else price > 0, excess, usual)
         return sums
 
-    cdef void _remember_item(self, Py_ssize_t i) noexcept nogil:
+    cdef inline void _remember_stock(self, Py_ssize_t i) noexcept nogil:
         cdef const Course* course = self.course + self.part_of_item[i]
-        if has_lines(self.net.parents, i):
-            _remember(&self.links, i, self.net.periods, course)
-        if self.shares.families.of_item[i] >= 0:
-            _remember(&self.members, i, self.net.periods, course)
+        if course.pending and has_lines(self.net.parents, i):
+            remember(self.links, i, self.net.periods, course.improved, course.blend)
+
+
+cdef int _price_families(void* ascent, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef Py_ssize_t f
+    for f in range(first, end):
+        (<Ascent>ascent)._price_family(f)
+    return 0
+
+
+cdef int _price_items(void* ascent, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    (<Ascent>ascent)._price_stocks(first, end)
+    return 0
+
+
+cdef int _solve_items(void* ascent, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    (<Ascent>ascent)._solve(first, end, seat)
+    return 0
+
+
+cdef int _measure_items(void* ascent, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    (<Ascent>ascent)._measure_stocks(first, end, seat)
+    return 0
 
 
 cdef void _steer(Course* course, const Sums* sums, double target) noexcept nogil:
@@ -282,7 +302,7 @@ cdef void _steer(Course* course, const Sums* sums, double target) noexcept nogil
     blend = (sums.average_average - sums.latest_average) / spread if spread > 0 else 1
     blend = min(max(blend, course.most_blend / 10), course.most_blend) if course.rounds else 1
     course.blend = blend
-    course.rounds += 1
+    course.rounds, course.pending = course.rounds + 1, True
     if course.best <= -INFINITY:
         return
     if target <= course.best:  # no plan is known to cost this little
@@ -298,14 +318,6 @@ cdef void _steer(Course* course, const Sums* sums, double target) noexcept nogil
     course.step = course.boldness * (target - course.best) / norm if norm > 1e-12 * target else course.step
 
 
-cdef inline void _count(Sums* sums, bint binds, double latest, double average) noexcept nogil:
-    """A row whose price rests on a bound that the average pushes it against has no say in the step."""
-    latest, average = only_if(binds, latest), only_if(binds, average)
-    sums.latest_latest += latest * latest
-    sums.latest_average += latest * average
-    sums.average_average += average * average
-
-
 cdef inline void _add(Sums* total, Sums sums, double weight) noexcept nogil:
     total.value += sums.value
     total.latest_latest += weight * sums.latest_latest
@@ -313,12 +325,16 @@ cdef inline void _add(Sums* total, Sums sums, double weight) noexcept nogil:
     total.average_average += weight * sums.average_average
 
 
-cdef inline void _remember(Rows* rows, Py_ssize_t k, Py_ssize_t periods, const Course* course) noexcept nogil:
-    cdef Py_ssize_t cell
-    if course.improved:
-        memcpy(rows.best + k * periods, rows.trial + k * periods, periods * sizeof(double))
-    for cell in range(k * periods, (k + 1) * periods):
-        rows.average[cell] += course.blend * (rows.latest[cell] - rows.average[cell])
+cdef Bench* _benches(int threads, Py_ssize_t periods, list held) except NULL:
+    cdef Bench* benches = <Bench*>zeros(held, threads, sizeof(Bench))
+    cdef Py_ssize_t seat, size = MOST_LANES * periods
+    cdef double* rows
+    for seat in range(threads):
+        rows = <double*>zeros(held, 4 * size, sizeof(double))
+        benches[seat].unit, benches[seat].setup = rows, rows + size
+        benches[seat].last_setup, benches[seat].last_demand = rows + 2 * size, rows + 3 * size
+        benches[seat].scratch = zeros(held, block_scratch_bytes(periods), 1)
+    return benches
 
 
 cdef Rows _rows(rows):

@@ -9,6 +9,7 @@ import numpy as np
 
 from lotwise._core.bound.ascent import Ascent
 from lotwise._features import BACKLOG, Feature, has, within
+from lotwise._simd import vector_lanes
 from lotwise._types import Flags, Floats
 from lotwise.planning.bound.subproblems import NEVER_LEFT_OUT, SUPPORTED, Subproblems, intricate_items
 from lotwise.planning.claims import PROVED
@@ -78,7 +79,7 @@ class Relaxation:
         most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
         self._ascent = Ascent(
             network, subproblems, parts, self.links, self.resources, self.members,
-            self._in_full, most_stock, self.flow, search.threads,
+            self._in_full, most_stock, self.flow, vector_lanes(), search.threads,
         )  # fmt: skip
 
     @property
@@ -129,6 +130,7 @@ class Relaxation:
 
     def component_prices(self) -> Floats:
         """What the best prices charge a parent for a unit of each item, by period."""
+        self._ascent.catch_up()
         net_holding = self.links.best - self.search.plant.holding_cost
         np.cumsum(net_holding[:, ::-1], axis=1, out=net_holding[:, ::-1])
         return net_holding

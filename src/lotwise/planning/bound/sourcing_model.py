@@ -124,8 +124,7 @@ class SourcingModel:
         """`reach` is how many periods ahead an item may be, and `most` the quantity."""
         plant, limits, items = search.plant, search.limits, self.items
         made = self.need.cumsum(axis=1)
-        self.surplus = self._each(limits.total[items]) / self.unit - made[:, -1]
-        self.surplus[self.surplus < 1e-12 * made[:, -1]] = 0
+        self.surplus = self._each(limits.surplus[items]) / self.unit
         self.most = made[:, -1:] + self.surplus[:, None] - made
         self.reach = np.tile(np.arange(self.periods, -1, -1, dtype=float), (len(made), 1))
         for period, ceiling in enumerate(limits.ceiling[items].T, 1):

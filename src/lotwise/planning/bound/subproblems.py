@@ -20,6 +20,7 @@ class Subproblems:
     def __init__(self, search: Search) -> None:
         plant, limits, first = search.plant, search.limits, search.start.schedule
         self.least, self.ceiling, self.total = limits.least, limits.ceiling, limits.total
+        self.surplus = limits.surplus
 
         # The prices charge holding on a shortage too, as a negative stock, so its rate includes that.
         self.short_rate = (plant.backlog_cost + plant.holding_cost).min(axis=1)

@@ -1,6 +1,7 @@
 """What holds for the production of every valid plan, whatever the items' rules."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,12 @@ class ProductionLimits:
     least_gross: Floats  # the gross requirement that `least` makes
     ceiling: Floats  # (items, the first few periods); no plan's cumulative production is above it
     total: Floats  # (items,); no plan makes more in all
+
+    @cached_property
+    def surplus(self) -> Floats:
+        """How much more than its least an item may make in all."""
+        least = self.least.sum(axis=1)
+        return np.where(self.total - least > 1e-12 * least, self.total - least, 0.0)
 
     def cumulative(self) -> tuple[Floats, Floats]:
         """Lower and upper limits on cumulative production, both (items, periods)."""
