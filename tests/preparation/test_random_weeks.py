@@ -47,3 +47,21 @@ def test_firming_some_orders_leaves_the_rest_valid(seed):
     check_week(firmed, second)
     rest = [order for order in orders if order not in firm]
     assert check_week(firmed, first, rest) == pytest.approx(check_week(week, first))
+
+
+@pytest.mark.parametrize("seed", range(60, 80))
+def test_nothing_is_ordered_anew_while_an_open_order_is_within_reach(seed):
+    week, reach = random_week(seed), 2 + seed % 9
+    items = [row | {"rule": "lot_for_lot"} for row in week.tables["items"]]
+    tables = week.tables | {"items": items, "calendar": []}
+    plant = replace(week, tables=tables, options=week.options | {"reschedule": reach}).plant()
+    schedule, orders = lw.plan(plant, "sequential"), plant.facts.open_orders
+    check(schedule)
+    for item, due, stated, quantity in zip(
+        orders.item, orders.due, orders.stated_due, orders.quantity, strict=True
+    ):
+        assert stated - reach <= due <= stated
+        assert not schedule.production[item, max(stated - reach, 0) : due].any()
+        if due < stated:
+            spare = schedule.stock[item, due] - schedule.production[item, due] - plant.min_stock[item, 0]
+            assert spare < plant.receipts[item, due] - 1e-9 * quantity, "it was moved for nothing"

@@ -124,3 +124,10 @@ def test_sites_share_a_resource_unless_its_capacity_has_one(capacity, expected):
 def test_a_transfer_adds_freight_to_the_value_but_not_the_price_again(at_the_shop, value):
     items = [at("shop", from_site="works", unit_cost=at_the_shop), at("works", unit_cost=10)]
     assert plant(demand=SHOP, items=items).facts.items.value.tolist() == [value, 10]
+
+
+@pytest.mark.parametrize(("sender", "ordered"), [("annex", 70), ("another firm", 60)])
+def test_without_sites_only_a_transfer_from_outside_adds_stock(sender, ordered):
+    receipts = [at("main", period=1, quantity=10, from_site=sender)]
+    demand, stock = [{"item": "A", "period": 1, "quantity": 100}], [at("annex", quantity=30)]
+    assert planned(demand=demand, stock=stock, receipts=receipts) == {"A": [ordered]}

@@ -37,6 +37,9 @@ class Catalogue:
         if self.codes.is_empty():
             self.codes = pl.Series([_NAME_OF_ONLY_ITEM])
         self._listed = 0 if self.table is None else len(self.table.labels("item").distinct)
+        stock = tables.get("stock")
+        has_places = stock is not None and "site" in stock
+        self._places_of_stock = tables["stock"].labels("site").distinct if has_places else self.codes.clear()
         self._sites = Sites(tables, self.codes, self.codes_in) if are_sites_given(tables) else None
         if self._sites is None:
             if self.table is not None:
@@ -72,11 +75,15 @@ class Catalogue:
         return self.codes_in(table) if self._sites is None else self._sites.positions(table)
 
     def senders(self, receipts: Table) -> Ints:
-        """The item that each row's `from_site` names, or -1. Without sites it comes from its own stock."""
+        """The item that each row's `from_site` names, or -1.
+
+        Without sites, a transfer from a place whose stock is counted in takes from the item's own.
+        """
         if "from_site" not in receipts:
             return np.full(len(receipts), -1)
         if self._sites is None:
-            return np.where(receipts.labels("from_site").codes < 0, -1, self.codes_in(receipts))
+            is_pooled = receipts.labels("from_site").positions_in(self._places_of_stock) >= 0
+            return np.where(is_pooled, self.codes_in(receipts), -1)
         return self._sites.senders(receipts)
 
     def each_site(
