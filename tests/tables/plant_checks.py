@@ -20,6 +20,7 @@ BY_PERIOD = (
     "max_stock",
 )
 UNLIMITED = (
+    "price_breaks",
     "max_lot",
     "shelf_life",
     "setup_cost",

@@ -87,7 +87,7 @@ def test_a_maximum_stock_of_zero_is_a_limit_until_the_settings_say_otherwise(tmp
         ("Total lead", "7"),
         ("Lot size", "50"),
         ("Max. production batch", "50"),
-        ("Days to expiry", "30"),
+        ("Time to expiry", "30"),
         ("Scheduled receipts", "20"),
         ("Safety", "20"),
     ],

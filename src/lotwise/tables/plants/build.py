@@ -20,6 +20,7 @@ from lotwise.tables.plants.item_times import ItemTimes
 from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.plants.keywords import read_defaults, read_options
 from lotwise.tables.plants.late_costs import take_backlog_costs
+from lotwise.tables.plants.lot_terms import read_price_list, settle_lot_terms
 from lotwise.tables.plants.replanning import REPLANNING_OPTIONS, with_replanning
 from lotwise.tables.plants.resources import Resources, read_capacity
 from lotwise.tables.plants.sites import DEMANDS
@@ -71,6 +72,8 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     if "stock" in tables:
         values.add_stock(read_stock(tables["stock"], catalogue))
     late_costs = take_backlog_costs(values, bom) if options.past_due == "delay" else None
+    price_list = read_price_list(tables.get("prices"), catalogue)
+    values.add_prices(price_list[:, 0, 1])
     values.settle(bom, level, options.whole_units)
     times = ItemTimes(values, catalogue, horizon, reading)
     lead_time, lead_days, counts_workdays = times.lead_times(
@@ -78,6 +81,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     )
     safety_time, cover = times.rounded_up("safety_time"), times.rounded_up("cover")
     fence = times.rounded_up("fence")
+    lot_terms = settle_lot_terms(price_list, catalogue, values, times)
     reading.raise_errors()
 
     catalogue.warn_of_unlisted()
@@ -102,7 +106,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         overtime_cost=overtime_cost,
         waiting=None if late_costs is None else Waiting(safety_time, late_costs, lengthened),
         warnings=tuple(reading.warnings),
-        **values.fields(),
+        **values.fields() | lot_terms,
     )
     items = Items(
         code=catalogue.codes.gather(catalogue.code),
@@ -118,7 +122,14 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
     )
     stock = values.column("initial_stock")
     quantities = [flow.quantity for flow in (*flows.values(), receipts)]
-    quantities += [stock, plant.min_stock, plant.min_lot, plant.lot_multiple]
+    quantities += [
+        stock,
+        plant.min_stock,
+        plant.min_lot,
+        plant.lot_multiple,
+        plant.max_lot,
+        plant.price_breaks[..., 0],
+    ]
     quantities += [tables["bom"].numbers("quantity")] if "bom" in tables else []
     ledger = Ledger(
         calendar=horizon.calendar,

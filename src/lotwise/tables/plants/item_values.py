@@ -86,6 +86,7 @@ class ItemValues:
     def add_prices(self, first_price: Floats) -> None:
         """The first price of an item's price list, or NaN. No smaller order is cheaper all the time."""
         grid, price = self._values["unit_cost"], first_price[:, None]
+        grid[np.isnan(grid)] = self._defaults.get("unit_cost", np.nan)
         highest = np.fmax.reduce(grid, axis=1, keepdims=True)
         stale = (highest < price) & ~np.isnan(grid).any(axis=1, keepdims=True)
         self._catalogue.warn(

@@ -19,7 +19,7 @@ def read_price_list(table: Table | None, catalogue: Catalogue) -> Floats:
     if table is None:
         return np.full((len(catalogue), 1, 2), [np.inf, np.nan])
     table.warn(catalogue.codes_in(table) < 0, "item", "is in no other table, so its prices have no effect")
-    rows, item = catalogue.each_site(table)
+    rows, item = catalogue.each_site(table, own_replace=True)
     rows, item = rows[item >= 0], item[item >= 0]
     quantity, price = table.numbers("min_quantity", blank=0), table.numbers("unit_cost")
     order = np.lexsort((quantity[rows], item))
