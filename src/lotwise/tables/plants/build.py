@@ -19,7 +19,6 @@ from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.item_times import ItemTimes
 from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.plants.keywords import read_defaults, read_options
-from lotwise.tables.plants.late_costs import take_backlog_costs
 from lotwise.tables.plants.lot_terms import read_price_list, settle_lot_terms
 from lotwise.tables.plants.replanning import REPLANNING_OPTIONS, with_replanning
 from lotwise.tables.plants.resources import Resources, read_capacity
@@ -71,7 +70,7 @@ def lay_out(intake: Intake) -> tuple[Plant, Ledger, Options]:
         values.vary(tables["costs"])
     if "stock" in tables:
         values.add_stock(read_stock(tables["stock"], catalogue))
-    late_costs = take_backlog_costs(values, bom) if options.past_due == "delay" else None
+    late_costs = values.take_backlog_costs(bom) if options.past_due == "delay" else None
     price_list = read_price_list(tables.get("prices"), catalogue)
     values.add_prices(price_list[:, 0, 1])
     values.settle(bom, level, options.whole_units)

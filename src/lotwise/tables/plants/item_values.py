@@ -94,6 +94,14 @@ class ItemValues:
         )
         np.copyto(grid, price, where=np.isnan(grid) | stale)
 
+    def take_backlog_costs(self, bom: Bom) -> Floats:
+        """Each item's, or inf, for demand that must wait. One that may not be in backlog then has none."""
+        rates = self._values["backlog_cost"]
+        stated = np.where(np.isnan(rates), self._defaults.get("backlog_cost", np.inf), rates).mean(axis=1)
+        minimum = np.nan_to_num(self._values["min_stock"], nan=self._defaults.get("min_stock", 0))
+        rates[bom.component] = rates[minimum.any(axis=1)] = np.inf
+        return stated
+
     def settle(self, bom: Bom, level: Ints, whole_units: bool) -> None:
         """Fills the blanks. Overrides come before defaults, so as to warn only of the tables' cells."""
         values = self._values
