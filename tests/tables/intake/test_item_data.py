@@ -43,6 +43,16 @@ def test_a_name_is_the_code_only_if_other_tables_use_it(tmp_path):
     assert "names any of 'Axle'" in refused(write(tmp_path, items="Key,name,on hand| A,Axle,4"))
 
 
+def test_an_item_in_two_languages(tmp_path):
+    write(tmp_path, demand=ONE_A, items="item,Language,description| A,E,Axle| A,D,Achse")
+    assert "is listed already" in take_advice(tmp_path)
+    assert read(tmp_path).descriptions == ("Axle",)
+
+
+def test_a_list_that_has_lost_its_header(tmp_path):
+    assert "has no item column" in refused(write(tmp_path, demand=ONE_A, items="A,1,no| B,2,yes"))
+
+
 def test_a_row_number_is_no_item(tmp_path):
     assert read(write(tmp_path, demand="No.,period,qty| 1,1,5| 2,2,6")).demand.tolist() == [[5, 6]]
 

@@ -126,6 +126,22 @@ def test_a_sheet_that_looks_like_a_table_is_not_passed_over(tmp_path):
     assert ordered(write(tmp_path, "[[bom]]\nfile = 'plant.xlsx'\nsheet = 'Tabelle2'")) == {"A": 10, "X": 20}
 
 
+def test_a_second_file_of_one_name_is_not_passed_over(tmp_path):
+    write(tmp_path, demand=ONE_A, stock="item,qty| A,1", stock_2="item,qty| A,2")
+    assert "'stock.csv', 'stock_2.csv' could each be" in take_advice(tmp_path)
+    assert ordered(tmp_path) == {"A": 9}
+    assert ordered(write(tmp_path, "[[stock]]\nfile = 'stock.csv'\n[[stock]]\nfile = 'stock_2.csv'")) == {
+        "A": 7
+    }
+
+
+def test_a_workbook_of_one_sheet_goes_by_its_files_name(tmp_path):
+    write_workbook(tmp_path / "Stock of plant 7.xlsx", Sheet1=[["part", "Menge"], ["A", 4]])
+    assert 'ignore = ["Stock of plant 7.xlsx"]' in refused(write(tmp_path, demand=ONE_A))
+    take_advice(tmp_path)
+    assert ordered(tmp_path) == {"A": 6}
+
+
 def test_harmless_files_are_only_listed(tmp_path):
     others = {
         "customers": "id,name| 1,Ann",

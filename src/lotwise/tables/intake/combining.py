@@ -1,20 +1,24 @@
 """The parts that all sources gave, as one canonical table for each name."""
 
-from lotwise.tables.intake.conversion import convert_quantities, convert_work
+from lotwise.tables.intake.conversion import convert_quantities
 from lotwise.tables.intake.doubts import raise_doubts
 from lotwise.tables.intake.item_master import items_and_prices
-from lotwise.tables.intake.naming import unify_names
+from lotwise.tables.intake.naming import ITEM_COLUMNS, unify_names
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.intake.stacking import stacked
+from lotwise.tables.intake.vocabulary import ORDER_TABLES
 from lotwise.tables.intake.warehouses import settle_structure_sites, settle_warehouses
+from lotwise.tables.intake.working_times import convert_work
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import distinct_of
 
 
 def combine(parts: list[Part]) -> dict[str, Table]:
     parts = settle_warehouses(convert_quantities(unify_names(_settle_needs(parts))))
     parts = settle_structure_sites(parts)
     convert_work(parts)
+    _suggest_item_columns(parts)
     tables = {}
     for name in SPECS:
         own = [part.table for part in parts if part.name == name]
@@ -63,8 +67,21 @@ def _require_rows(needs: list[Part]) -> None:
             )
 
 
+def _suggest_item_columns(parts: list[Part]) -> None:
+    """Only a plant of one item may leave them out."""
+    named = [
+        part.table.labels(name).distinct.head(2)
+        for part in parts
+        for name in ITEM_COLUMNS
+        if name in part.table
+    ]
+    for name, table, extract in parts if len(distinct_of(named)) > 1 else ():
+        if name in (*ORDER_TABLES, "costs") and "item" not in table and len(table):
+            extract.source.suggest({"columns": {"item": "?"}}, "the heading of the items' codes")
+            extract.source.may_be_ignored = name not in NEEDS
+
+
 def _require_items(tables: list[Table]) -> None:
     for table in tables if any("item" in table for table in tables) else ():
         if "item" not in table and len(table):
-            table.suggest(0, "item", {"columns": {"item": "?"}}, "the heading of the items' codes")
             table.reading.fail(f"{table.where} has no item column, though another file of its table has")

@@ -1,22 +1,20 @@
-"""Quantities to their items' units, and working times to one unit."""
+"""Quantities to their items' units."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
-from lotwise._types import Floats
 from lotwise.tables.intake.reader import Part
+from lotwise.tables.intake.working_times import WORK
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, factorize
 from lotwise.tables.reading.session import and_more, quoted
 from lotwise.tables.reading.spec import full_word
 from lotwise.tables.reading.table import UNIT
-from lotwise.tables.reading.units import OWN_UNIT, unit_named
+from lotwise.tables.reading.units import OWN_UNIT, ratio, unit_named
 
-_WORK = {"routing": ("unit_time", "setup_time"), "families": ("setup_time",), "capacity": ("capacity",)}
 _ORDER = ("items", "stock")  # whose units stand in first for that of an item without one
-_HOURS_IN_A_MONTH = 200  # a capacity up to this is more likely in hours than in minutes or seconds
 
 
 def convert_quantities(parts: list[Part]) -> list[Part]:
@@ -41,7 +39,7 @@ def convert_quantities(parts: list[Part]) -> list[Part]:
 
 def _quantities(part: Part) -> Iterator[tuple[str, str]]:
     """The columns that state a unit, each with the column of the item that it counts."""
-    for name in list(part.table.texts) if part.name not in _WORK else ():
+    for name in list(part.table.texts) if part.name not in WORK else ():
         if name.endswith(UNIT):
             column = name.removesuffix(UNIT)
             yield (
@@ -83,15 +81,8 @@ def _with_factors(table: Table) -> Table:
     if units is not None:
         applies &= ~units.matching(f"^{OWN_UNIT}$")
         table.texts["quantity" + UNIT] = Labels(np.where(applies, np.int32(-1), units.codes), units.distinct)
-    _scale(table, "quantity", np.where(applies, factor, 1))
+    table.scale("quantity", np.where(applies, factor, 1))
     return table.without("unit_factor")
-
-
-def _scale(table: Table, column: str, factor: Floats) -> None:
-    if column in table.values:
-        table.values[column] = table.values[column] * factor
-    elif table.by_period is not None:
-        table.by_period = table.by_period * factor
 
 
 def _assume_purchase_units(part: Part, bought_in: pl.DataFrame) -> None:
@@ -144,7 +135,7 @@ def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:
     pairs, pair = np.unique((stated.codes.astype(np.int64) + 1) << 32 | (own.codes + 1), return_inverse=True)
     names = [(int(code >> 32) - 1, int(code & 0xFFFFFFFF) - 1) for code in pairs]
     factor = np.array(
-        [1.0 if min(each) < 0 else _ratio(stated.distinct[each[0]], own.distinct[each[1]]) for each in names]
+        [1.0 if min(each) < 0 else ratio(stated.distinct[each[0]], own.distinct[each[1]]) for each in names]
     )[pair]
     for unit, given in part.extract.source.said.get("factors", {}).items():
         rows = stated.spread(
@@ -174,18 +165,7 @@ def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:
     table.reject(is_stuck, column, reason)
     factor = np.nan_to_num(factor, nan=1)
     if (factor != 1).any():
-        _scale(table, column, 1 / factor if column == "unit_cost" else factor)
-
-
-def _ratio(stated: str, own: str) -> float:
-    source, target = unit_named(stated), unit_named(own)
-    return (
-        1.0
-        if stated == OWN_UNIT
-        else source.size / target.size
-        if source.dimension == target.dimension
-        else np.nan
-    )
+        table.scale(column, 1 / factor if column == "unit_cost" else factor)
 
 
 def _per_parent(part: Part) -> Table:
@@ -193,51 +173,3 @@ def _per_parent(part: Part) -> Table:
     if part.name == "bom" and "base_quantity" in table:
         table.values["quantity"] = table.values["quantity"] / table.values["base_quantity"]
     return table if part.name == "items" else table.without("unit", "base_unit", "base_quantity")
-
-
-def convert_work(parts: list[Part]) -> None:
-    """Times take the capacity's unit. One that states none is in the unit of the others, if they have one."""
-    columns = [
-        (part, column) for part in parts for column in _WORK.get(part.name, ()) if column in part.table
-    ]
-    columns.sort(key=lambda each: each[0].name != "capacity")
-    stated = {
-        unit_named(name): name
-        for part, column in columns
-        if (units := part.table.texts.get(column + UNIT))
-        for name in units.distinct
-    }
-    if not stated:
-        return
-    base, base_name = next(iter(stated.items()))
-    for part, column in columns:
-        table = part.table
-        units = table.texts.pop(
-            column + UNIT, Labels(np.full(len(table), -1, np.int32), pl.Series(dtype=pl.String))
-        )
-        factor = units.spread(np.array([_ratio(name, base_name) for name in units.distinct], float), 1.0)
-        values = table.numbers(column, 0)
-        counts = (values > 0) & np.isfinite(values)
-        if (is_stuck := np.isnan(factor) & counts).any():
-            table.reject(
-                is_stuck,
-                column,
-                f"cannot be set against times in {quoted(base_name)}: a day has no fixed hours",
-            )
-        if (is_bare := (units.codes < 0) & counts).any():
-            is_hours = unit_named(base_name) == unit_named("h")
-            looks_like_hours = column == "capacity" and values[is_bare].max() <= _HOURS_IN_A_MONTH
-            place = table.place(int(np.argmax(is_bare)), column)
-            if len(stated) > 1 or (looks_like_hours and not is_hours and base.dimension == "time"):
-                table.reading.error(
-                    f"{place}: the unit is not stated, and other times are in {' and '.join(stated.values())}"
-                )
-                part.extract.source.suggest({"units": {column: "hours"}}, 'or "minutes" or "seconds"')
-            else:
-                table.reading.warn(
-                    f"{place}: the unit is not stated, and is taken to be {base_name}, as for the other times"
-                )
-        factor = np.nan_to_num(factor, nan=1)
-        _scale(table, column, factor)
-        if column == "capacity":
-            _scale(table, "overtime_cost", 1 / factor)

@@ -10,16 +10,16 @@ from typing import Any
 from lotwise._errors import InputError
 from lotwise.tables.intake.accounts import accounts
 from lotwise.tables.intake.load import Intake, PathIntake
+from lotwise.tables.intake.places import Place
 from lotwise.tables.intake.remedies import (
     merged,
     one_line,
     option_remedies,
-    place_of,
     remedy_lines,
     toml_lines,
 )
 from lotwise.tables.intake.settings_file import FILE_NAME, PLAN_OPTIONS, VERSION, SettingsFile
-from lotwise.tables.intake.source import Place, Remedy, Source
+from lotwise.tables.intake.source import Remedy, Source
 
 MARK = "UNSETTLED"
 _ROUNDS = 8  # one refusal may hide the next
@@ -85,7 +85,7 @@ class Draft:
             if entry.is_hopeless:
                 settings.ignore.append(place.label)
             else:
-                settings.entries.append((entry.source.table, _taken(place_of(entry.source), entry.remedies)))
+                settings.entries.append((entry.source.table, _taken(place.entry, entry.remedies)))
         return settings
 
     def _learn(self, intake: PathIntake, errors: list[str]) -> None:
@@ -139,8 +139,9 @@ class Draft:
         return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
     def _block(self, entry: _Entry) -> list[str]:
-        source, place = entry.source, place_of(entry.source)
+        source = entry.source
         assert source.place
+        place = source.place.entry
         # Next week's export will have another date in its name.
         pattern = re.sub(r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_ T]?\d[-_.\d]*\d)?", "*", place["file"])
         if len(list(source.place.path.parent.glob(pattern))) == 1:

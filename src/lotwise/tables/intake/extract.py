@@ -15,6 +15,7 @@ from lotwise.tables.reading.convert import convert
 from lotwise.tables.reading.labels import Labels, read_labels
 from lotwise.tables.reading.session import listed, nearest, quoted
 from lotwise.tables.reading.spec import full_word, plain_word
+from lotwise.tables.reading.totals import IS_TOTAL
 
 
 class Extract:
@@ -40,8 +41,9 @@ class Extract:
         return self._labels[position]
 
     def found(self, position: int) -> list[str]:
-        """The distinct cells of the wanted rows."""
-        return self.labels(position).keep(self.wanted).distinct.to_list()
+        """The distinct cells of the wanted rows, but for the word that marks a row of totals."""
+        found = self.labels(position).keep(self.wanted).distinct
+        return found.filter(~found.str.contains(IS_TOTAL)).to_list()
 
     def word(self, column: str) -> str:
         return plain_word(self.header.headings[self.header.columns[column]])

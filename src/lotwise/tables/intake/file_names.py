@@ -1,5 +1,6 @@
 """What the name of a file or a sheet says of the table in it."""
 
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -45,5 +46,6 @@ def table_mentioned(name: str) -> str | None:
 
 
 def is_set_aside(name: str) -> bool:
-    """Whether the name says that what it holds is not today's."""
-    return not set(data("names")["words"]["set_aside"].split()).isdisjoint(words_of(name))
+    """Whether the name says that what it holds is not today's, or is a second download."""
+    words = data("names")["words"]["set_aside"].split()
+    return bool(re.search(r"\(\d+\)$", name)) or not set(words).isdisjoint(words_of(name))

@@ -7,10 +7,10 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.intake.extract import holds
-from lotwise.tables.intake.source import Lender, Place, Source
+from lotwise.tables.intake.places import Place
+from lotwise.tables.intake.source import Lender, Source
 from lotwise.tables.reading import Column, Reading, Spec
 from lotwise.tables.reading.cells import Cells
-from lotwise.tables.reading.convert import check_header
 from lotwise.tables.reading.header import match_header
 from lotwise.tables.reading.labels import read_labels
 from lotwise.tables.reading.session import listed, nearest, quoted
@@ -54,7 +54,7 @@ def require_header(source: Source, cells: Cells) -> None:
     for name, positions in header.rivals.items():
         first, *others = map(header.name, positions)
         source.suggest({"columns": {name: first}}, f"or {listed(others, len(others))} for {name}")
-    check_header(cells, spec)
+    cells.check_header(spec)
 
 
 def _settle_rivals(cells: Cells) -> None:

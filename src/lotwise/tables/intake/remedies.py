@@ -43,11 +43,12 @@ def advice(general: list[Remedy], sources: list[Source], settings: SettingsFile)
             head = f"[[{source.table}]]" + ("  # in place of the present entry" if source.said else "")
             remedied = {key for remedy in source.remedies for key in remedy.settings}
             kept = {
-                key: value for key, value in (place_of(source) | source.said).items() if key not in remedied
+                key: value for key, value in (source.place.entry | source.said).items() if key not in remedied
             }
             blocks.append([head, *toml_lines(kept), *remedy_lines(source.said, source.remedies)])
             blocks += [
-                [f"[[{table}]]", *toml_lines(place_of(source) | said)] for table, said in source.also.items()
+                [f"[[{table}]]", *toml_lines(source.place.entry | said)]
+                for table, said in source.also.items()
             ]
             if source.may_be_ignored:
                 blocks[-1] += [
@@ -60,11 +61,6 @@ def advice(general: list[Remedy], sources: list[Source], settings: SettingsFile)
         if lines
         else []
     )
-
-
-def place_of(source: Source) -> dict[str, Any]:
-    assert source.place
-    return {"file": source.place.file} | ({"sheet": source.place.sheet} if source.place.sheet else {})
 
 
 def remedy_lines(present: Mapping[str, Any], remedies: list[Remedy]) -> list[str]:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from lotwise.tables.intake.places import Place
 from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.reading import Spec
 
@@ -15,27 +15,6 @@ class Remedy(NamedTuple):
     settings: dict[str, Any]
     note: str = ""
     instead: dict[str, Any] | None = None
-
-
-class Place(NamedTuple):
-    """A file, as the settings file names it, and perhaps a sheet of it."""
-
-    path: Path
-    file: str
-    sheet: str | None = None
-
-    def __str__(self) -> str:
-        return str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet}"
-
-    @property
-    def name(self) -> str:
-        # Windows hides extensions, so items.csv.csv is common.
-        return self.sheet or self.path.name.removesuffix(self.path.suffix).removesuffix(self.path.suffix)
-
-    @property
-    def label(self) -> str:
-        """What the top-level `ignore` calls it."""
-        return self.sheet or self.file
 
 
 class Lender(NamedTuple):
@@ -62,6 +41,21 @@ class Source:
         self, settings: dict[str, Any], note: str = "", instead: dict[str, Any] | None = None
     ) -> None:
         self.remedies.append(Remedy(settings, note, instead))
+
+    def repeats(self, other: "Source") -> bool:
+        """Whether the two would give the same rows and quantities."""
+
+        def choice(source: Source) -> list[Any]:
+            said = source.said
+            return [
+                source.table,
+                str(source.place),
+                said.get("where"),
+                said.get("unless"),
+                said.get("columns", {}).get("quantity"),
+            ]
+
+        return choice(self) == choice(other)
 
     @cached_property
     def spec(self) -> Spec:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from lotwise._errors import InputError
 from lotwise.tables.intake.file_names import is_set_aside, table_mentioned
-from lotwise.tables.intake.source import Place
+from lotwise.tables.intake.places import Place
 from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading import Spec
@@ -17,7 +17,7 @@ _OF_A_PLAN = ["item", "release", "due", "quantity"]
 
 def guess_table(place: Place, header_for: Callable[[Spec], Header]) -> str | None:
     """The table that it may hold, or None if it is harmless or cannot be read."""
-    if is_set_aside(place.name):
+    if is_set_aside(place.name.partition("(")[0]):
         return None
     try:
         return _guess(place, header_for)

@@ -7,11 +7,11 @@ import polars as pl
 
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import ORDER_TABLES, data, meanings
-from lotwise.tables.reading.convert import warn_of_ignored_columns
 from lotwise.tables.reading.labels import factorize
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.spec import words_of
 from lotwise.tables.reading.units import are_counted, are_measured
+from lotwise.tables.reading.unused_columns import warn_of_ignored_columns
 
 _KEYS = ("item", "period", "site", "warehouse", "resource")
 _FEW = 20
@@ -127,7 +127,7 @@ def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
         return
     if suspect.get("only", "").startswith("splits"):
         extract.source.suggest(
-            {"where": {heading: [max(found)]}}, "or the one that holds", {"ignore": [heading]}
+            {"where": {heading: sorted(found)[-1:]}}, "or the one that holds", {"ignore": [heading]}
         )
         return
     instead = None

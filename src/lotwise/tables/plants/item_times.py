@@ -17,11 +17,13 @@ from lotwise.tables.plants.moments import MAX_PERIODS
 from lotwise.tables.reading import Reading
 from lotwise.tables.reading.session import and_more
 
+_LONG = 7  # a lead time from which days are likelier than weeks or months
+
 
 class ItemTimes:
     def __init__(self, values: ItemValues, catalogue: Catalogue, horizon: Horizon, reading: Reading) -> None:
         self._values, self._catalogue, self._reading = values, catalogue, reading
-        self._calendar = horizon.calendar
+        self._calendar, self._periods = horizon.calendar, len(horizon.periods)
 
     def lead_times(self, is_made: Flags, is_tied: Flags) -> tuple[Ints, Floats, Flags]:
         """In periods; in days, or NaN; and whether those are working days.
@@ -29,6 +31,15 @@ class ItemTimes:
         For an item that takes nothing, the periods only say how soon it can be there, so that is made exact.
         """
         periods, days, are_worked = self._converted("lead_time", is_made)
+        is_bare = (self._values.units("lead_time") == PERIOD) & (periods > 0)
+        is_beyond = is_bare & (periods >= max(self._periods, _LONG))
+        if self._calendar.buckets.length in ("week", "month") and 2 * is_beyond.sum() > is_bare.sum():
+            item = int(np.argmax(is_beyond))
+            self._reading.warn(
+                f"{self._catalogue.place(item, 'lead_time')} has a lead time of {periods[item]} periods, "
+                "which "
+                'outlasts the plan; if they are days, set units = { lead_time = "days" } in lotwise.toml'
+            )
         is_loose = ~np.isnan(days) & ~are_worked & ~is_tied
         periods[is_loose] = periods_from_start(self._calendar, days[is_loose])
         return periods, days, are_worked

@@ -7,7 +7,10 @@ from functools import cached_property
 
 import polars as pl
 
+from lotwise._errors import InputError
 from lotwise.tables.reading.header import Header
+from lotwise.tables.reading.session import quoted
+from lotwise.tables.reading.spec import Spec
 
 
 @dataclass
@@ -41,6 +44,18 @@ class Cells:
     def heading(self, position: int) -> str:
         heading = " ".join(self.header.headings[position].split()) or str(position + 1)
         return heading if heading.isprintable() else repr(heading)
+
+    def check_header(self, spec: Spec) -> None:
+        header = self.header
+        if not header.fits:
+            raise InputError(f"{self.where}: {header.complaint(spec)}")
+        faults = header.faults + [
+            f"{' and '.join(quoted(header.headings[i]) for i in positions[:2])} could each be the {name} "
+            "column; rename or remove one"
+            for name, positions in header.rivals.items()
+        ]
+        if faults:
+            raise InputError(f"{self.where}: {'; '.join(faults[:5])}")
 
     def text(self, row: int, position: int) -> str:
         return as_text(self.columns[position].slice(row, 1))[0] or ""

@@ -1,17 +1,15 @@
 """From raw cells to a checked table."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 import polars as pl
 
-from lotwise._errors import InputError
 from lotwise._types import Flags, Floats
 from lotwise.tables.reading.cells import Cells, as_text
 from lotwise.tables.reading.labels import Labels, read_labels
 from lotwise.tables.reading.numbers import Parsed, parse_numbers
-from lotwise.tables.reading.session import Reading, and_more, listed, option, quoted
+from lotwise.tables.reading.session import Reading, and_more, option, quoted
 from lotwise.tables.reading.spec import Column, Spec, plain_word
 from lotwise.tables.reading.stated_units import mark_percentages, take_units
 from lotwise.tables.reading.table import SPAN, UNIT, Origin, Table
@@ -38,7 +36,7 @@ class _Block:
 def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = None) -> Table:
     """The table of the `wanted` rows. What the others hold is no error."""
     header = cells.header
-    check_header(cells, spec)
+    cells.check_header(spec)
     wanted = np.ones(cells.height, bool) if wanted is None else wanted
     columns = [column for column in spec.columns if column.name in header.columns]
     for column in columns:
@@ -69,7 +67,10 @@ def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = N
             may_be_error = labels.distinct.str.starts_with("#").any()
             is_error = labels.matching(_SPREADSHEET_ERROR) if may_be_error else np.zeros_like(keep)
             _reject(cells, positions, is_error & is_data, "is a spreadsheet error", reading)
-            _reject(cells, positions, (labels.codes < 0) & is_data, "is blank", reading)
+            is_blank = (labels.codes < 0) & is_data
+            _reject(cells, positions, is_blank, "is blank", reading)
+            if is_blank.any() and positions[0] not in header.added:
+                cells.suggest({"unless": {header.name(positions[0]): [""]}}, "if those lines do not count")
             keep &= (labels.codes >= 0) & ~is_error
 
     values = {block.column.name: block.values for block in blocks}
@@ -82,47 +83,6 @@ def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = N
         by_period = values.pop(spec.spread).reshape(len(header.periods), cells.height)
     origin = Origin(cells, range(cells.height), dict(header.columns))
     return Table(reading, texts, values, by_period, [origin]).take(keep)
-
-
-def check_header(cells: Cells, spec: Spec) -> None:
-    header = cells.header
-    if not header.fits:
-        raise InputError(f"{cells.where}: {header.complaint(spec)}")
-    faults = header.faults + [
-        f"{' and '.join(quoted(header.headings[i]) for i in positions[:2])} could each be the {name} column; "
-        "rename or remove one"
-        for name, positions in header.rivals.items()
-    ]
-    if faults:
-        raise InputError(f"{cells.where}: {'; '.join(faults[:5])}")
-
-
-def warn_of_ignored_columns(
-    cells: Cells, spec: Spec, positions: list[int], reading: Reading, is_expected: bool = False
-) -> None:
-    """If they are expected, only where one may be mistyped."""
-    header = cells.header
-    names = [
-        header.headings[position] or f"column {position + 1}"
-        for position in positions
-        if header.headings[position] or cells.columns[position].null_count() < cells.height
-    ]
-    absent = {
-        plain_word(column.name): column.name
-        for column in spec.columns
-        if column.name not in header.columns and not column.repeats
-    }
-    hints = [
-        f"is {quoted(name)} meant to be {absent[close]}?"
-        for name in names[:50]
-        for close in get_close_matches(plain_word(name), absent, n=1, cutoff=0.85)
-        if close not in plain_word(name)
-    ]
-    if hints or (names and not is_expected):
-        message = "; ".join(
-            [f"{cells.where}: columns ignored: {listed(names, len(names), shown=30)}", *hints]
-        )
-        reading.warn(message, explains_errors=bool(hints))
 
 
 def _number_blocks(cells: Cells, spec: Spec, reading: Reading) -> list[_Block]:

@@ -17,6 +17,7 @@ _ROWS_OF_HEADINGS = 3
 _SUMMARY = re.compile(r"total|sum|gesamt|average|avg|mean|ytd|^(q[1-4]|h[12]|fy)", re.IGNORECASE)
 _OF_MONEY = re.compile(r".\((value|amount|wert)\)$", re.IGNORECASE)
 _CHOSEN, _WITH_UNIT = -1, 100  # ranks: of the user's choice, and added for a name that a unit follows
+_SURE = 2  # the last rank of names that mean little else
 _NOT_BY_PERIOD = ("period", "year", "open_quantity", "received", "sales_orders")
 
 
@@ -149,6 +150,10 @@ def _match_names(header: Header, spec: Spec) -> None:
             taken.add(free[0])
             if len(free) > 1:
                 header.rivals[column.name] = free
+    # One vague word among numbers, such as "no", is a cell of data.
+    is_vague = len(header.columns) == 1 and min(claims)[0] > _SURE and not spec.spread
+    if is_vague and any(heading[:1].isdigit() for heading in header.headings):
+        header.columns.clear()
     header.outranked = {
         position: name for position, name in header.outranked.items() if position not in taken
     }

@@ -8,13 +8,14 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.reading.cells import Cells
-from lotwise.tables.reading.convert import check_header, convert, warn_of_ignored_columns
+from lotwise.tables.reading.convert import convert
 from lotwise.tables.reading.csv_file import csv_cells, csv_header
 from lotwise.tables.reading.frames import frame_cells
 from lotwise.tables.reading.header import Header, find_header
 from lotwise.tables.reading.session import Reading, listed, quoted
 from lotwise.tables.reading.spec import Spec, plain_word
 from lotwise.tables.reading.table import Table
+from lotwise.tables.reading.unused_columns import warn_of_ignored_columns
 
 if TYPE_CHECKING:
     from lotwise.tables.reading.workbook import Workbook
@@ -39,7 +40,7 @@ def read_table(source: Any, spec: Spec, *, decimal: str | None = None, encoding:
 def load_table(source: Any, spec: Spec, reading: Reading) -> Table:
     """One table of several. Bad cells are noted in `reading`; only a table with no use at all raises."""
     cells = load_cells(source, spec, reading)
-    check_header(cells, spec)
+    cells.check_header(spec)
     warn_of_ignored_columns(cells, spec, cells.header.ignored, reading)
     return convert(cells, spec, reading)
 

@@ -141,6 +141,13 @@ class Table:
             [origin.take(chosen) for origin in self.origins],
         )
 
+    def scale(self, column: str, factor: Floats) -> None:
+        """Multiplies each row's number, or all its periods' if they stand for that column."""
+        if column in self.values:
+            self.values[column] = self.values[column] * factor
+        elif self.by_period is not None:
+            self.by_period = self.by_period * factor
+
     def copy(self) -> "Table":
         """One whose columns can be replaced without a change to this."""
         return replace(self, texts=dict(self.texts), values=dict(self.values))

@@ -61,6 +61,14 @@ def unit_named(text: str) -> Unit:
     return _UNITS.get(word) or _UNITS.get(word.removesuffix("s")) or Unit(re.sub("(?<=.)e?s?$", "", word), 1)
 
 
+def ratio(stated: str, own: str) -> float:
+    """How many of the `own` unit one of the `stated` is, or NaN."""
+    source, target = unit_named(stated), unit_named(own)
+    if stated == OWN_UNIT:
+        return 1.0
+    return source.size / target.size if source.dimension == target.dimension else np.nan
+
+
 def are_counted(units: "Labels") -> Flags:
     """The rows whose unit is a piece, or the like."""
     return _are(units, "counted")

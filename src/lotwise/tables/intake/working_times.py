@@ -1,0 +1,59 @@
+"""Run times, setup times and capacities to one unit."""
+
+import numpy as np
+import polars as pl
+
+from lotwise.tables.intake.reader import Part
+from lotwise.tables.reading.labels import Labels
+from lotwise.tables.reading.session import quoted
+from lotwise.tables.reading.table import UNIT
+from lotwise.tables.reading.units import ratio, unit_named
+
+WORK = {"routing": ("unit_time", "setup_time"), "families": ("setup_time",), "capacity": ("capacity",)}
+_HOURS_IN_A_MONTH = 200  # a capacity up to this is more likely in hours than in minutes or seconds
+
+
+def convert_work(parts: list[Part]) -> None:
+    """Times take the capacity's unit. One that states none is in the unit of the others, if they have one."""
+    columns = [(part, column) for part in parts for column in WORK.get(part.name, ()) if column in part.table]
+    columns.sort(key=lambda each: each[0].name != "capacity")
+    stated = {
+        unit_named(name): name
+        for part, column in columns
+        if (units := part.table.texts.get(column + UNIT))
+        for name in units.distinct
+    }
+    if not stated:
+        return
+    base, base_name = next(iter(stated.items()))
+    for part, column in columns:
+        table = part.table
+        units = table.texts.pop(
+            column + UNIT, Labels(np.full(len(table), -1, np.int32), pl.Series(dtype=pl.String))
+        )
+        factor = units.spread(np.array([ratio(name, base_name) for name in units.distinct], float), 1.0)
+        values = table.numbers(column, 0)
+        counts = (values > 0) & np.isfinite(values)
+        if (is_stuck := np.isnan(factor) & counts).any():
+            table.reject(
+                is_stuck,
+                column,
+                f"cannot be set against times in {quoted(base_name)}: a day has no fixed hours",
+            )
+        if (is_bare := (units.codes < 0) & counts).any():
+            is_hours = unit_named(base_name) == unit_named("h")
+            looks_like_hours = column == "capacity" and values[is_bare].max() <= _HOURS_IN_A_MONTH
+            place = table.place(int(np.argmax(is_bare)), column)
+            if len(stated) > 1 or (looks_like_hours and not is_hours and base.dimension == "time"):
+                table.reading.error(
+                    f"{place}: the unit is not stated, and other times are in {' and '.join(stated.values())}"
+                )
+                part.extract.source.suggest({"units": {column: "hours"}}, 'or "minutes" or "seconds"')
+            else:
+                table.reading.warn(
+                    f"{place}: the unit is not stated, and is taken to be {base_name}, as for the other times"
+                )
+        factor = np.nan_to_num(factor, nan=1)
+        table.scale(column, factor)
+        if column == "capacity":
+            table.scale("overtime_cost", 1 / factor)
