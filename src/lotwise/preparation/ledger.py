@@ -63,12 +63,11 @@ class Receipts(Flow):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ledger:
-    """What is known of a plant beyond its costs, limits and structure."""
+    """What is known of a plant beyond its stock, costs, limits and structure."""
 
     calendar: Calendar
     sites: tuple[str, ...]
     items: Items
-    stock: Floats  # at the start; it may be negative
     demand: Flow | None
     forecast: Flow | None  # there are sales orders beside it, if only an empty table of them
     sales_orders: Flow | None

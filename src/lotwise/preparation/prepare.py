@@ -18,7 +18,7 @@ _SHOWN = 5
 
 
 def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
-    """`plant` has its costs, limits and structure, and gains its stock, demand, receipts and facts."""
+    """`plant` gains its demand, receipts and facts. Its stock may be negative until then."""
     calendar, items = ledger.calendar, ledger.items
     demand, forecast = net_demand(ledger, options)
     orders, sent_back = list_open_orders(ledger, plant)
@@ -38,7 +38,7 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
         components=nothing,
         times=nothing,
         returns=returns,
-        shortfall=np.maximum(-ledger.stock, 0),
+        shortfall=np.maximum(-plant.initial_stock, 0),
         is_start_given=ledger.is_start_given,
         is_input_whole=ledger.is_input_whole,
     )
@@ -48,7 +48,10 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
         *_of_unstarted(plant, facts, cannot_have_started(plant, facts)),
     )
     plant = replace(
-        plant, demand=demand, initial_stock=np.maximum(ledger.stock, 0), warnings=plant.warnings + warnings
+        plant,
+        demand=demand,
+        initial_stock=np.maximum(plant.initial_stock, 0),
+        warnings=plant.warnings + warnings,
     )
     plant = with_costs_when_due(held_over_days_off(plant, calendar), calendar, items)
     plant = with_open_orders(plant, facts, orders)

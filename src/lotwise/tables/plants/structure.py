@@ -35,12 +35,13 @@ def read_bom(table: Table | None, catalogue: Catalogue, items: tuple[str, ...], 
     return Bom(*summed_by_pair(parent, component, len(items), quantity))
 
 
-def read_levels(bom: Bom, items: tuple[str, ...], where: str, reading: Reading) -> Ints:
+def read_levels(bom: Bom, items: tuple[str, ...], source: Table | None) -> Ints:
     """The low-level codes, or zeros once a cycle has been noted."""
     try:
         return low_level_codes(items, bom)
     except InputError as cycle:
-        reading.error(f"{where}: {cycle}")
+        assert source is not None  # only a table's lines make a cycle
+        source.reading.error(f"{source.where}: {cycle}")
         return np.zeros(len(items), np.int64)
 
 

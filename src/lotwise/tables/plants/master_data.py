@@ -1,0 +1,103 @@
+"""The part of a plant that has no dates: its structure, costs and limits."""
+
+import numpy as np
+
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.waiting import Waiting
+from lotwise.preparation.dating import tied_items
+from lotwise.preparation.facts import MAKE, Items
+from lotwise.preparation.lengthening import lengthened
+from lotwise.preparation.options import Options
+from lotwise.tables.plants.catalogue import Catalogue
+from lotwise.tables.plants.families import read_families
+from lotwise.tables.plants.flows import read_stock
+from lotwise.tables.plants.horizon import Horizon
+from lotwise.tables.plants.item_times import ItemTimes
+from lotwise.tables.plants.item_values import ItemValues
+from lotwise.tables.plants.lot_terms import read_price_list, settle_lot_terms
+from lotwise.tables.plants.resources import Resources, read_capacity
+from lotwise.tables.plants.structure import item_kinds, read_bom, read_levels, read_routing
+from lotwise.tables.reading import Reading, Table
+
+MAX_CELLS = 60_000_000  # items x periods
+
+
+def read_master_data(
+    tables: dict[str, Table], catalogue: Catalogue, horizon: Horizon, options: Options, reading: Reading
+) -> tuple[Plant, Items]:
+    """A plant with no demand or receipts yet, whose stock may be negative. Errors are only noted.
+
+    The table "defaults" fills the blanks of the items table.
+    """
+    resources = Resources(tables, catalogue)
+    _check_size(horizon, reading, items=len(catalogue), resources=len(resources))
+    names = tuple(catalogue.names.to_list())
+    bom = read_bom(tables.get("bom"), catalogue, names, reading)
+    level = read_levels(bom, names, tables.get("bom", catalogue.table))
+    routing = read_routing(tables.get("routing"), catalogue, resources)
+    families = read_families(tables.get("families"), catalogue, resources)
+    kind = item_kinds(catalogue, bom, routing)
+    capacity, overtime_cost = read_capacity(
+        tables.get("capacity"), resources, horizon, routing, catalogue.site
+    )
+
+    values = ItemValues(catalogue, horizon, tables.get("defaults"), reading)
+    if "costs" in tables:
+        values.vary(tables["costs"])
+    if "stock" in tables:
+        values.add_stock(read_stock(tables["stock"], catalogue))
+    late_costs = values.take_backlog_costs(bom) if options.past_due == "delay" else None
+    price_list = read_price_list(tables.get("prices"), catalogue)
+    values.add_prices(price_list[:, 0, 1])
+    values.settle(bom, level, options.whole_units)
+    times = ItemTimes(values, catalogue, horizon, reading)
+    lead_time, lead_days, counts_workdays = times.lead_times(
+        kind == MAKE, tied_items(len(names), bom, routing, families)
+    )
+    safety_time, cover = times.rounded_up("safety_time"), times.rounded_up("cover")
+    fence = times.rounded_up("fence")
+    lot_terms = settle_lot_terms(price_list, catalogue, values, times)
+
+    nothing = np.broadcast_to(0.0, (len(names), len(horizon.periods)))
+    plant = Plant(
+        items=names,
+        descriptions=tuple(catalogue.labels("description").per_row().fill_null("").to_list()),
+        periods=horizon.periods,
+        bucket=horizon.bucket,
+        demand=nothing,
+        receipts=nothing,
+        initial_stock=values.column("initial_stock"),
+        lead_time=lead_time + safety_time,
+        cover=cover,
+        fence=fence,
+        bom=bom,
+        routing=routing,
+        families=families,
+        resources=resources.names,
+        capacity=capacity,
+        overtime_cost=overtime_cost,
+        waiting=None if late_costs is None else Waiting(safety_time, late_costs, lengthened),
+        **values.fields() | lot_terms,
+    )
+    items = Items(
+        code=catalogue.codes.gather(catalogue.code),
+        site=catalogue.site,
+        kind=kind,
+        sender=catalogue.sender,
+        supplier=catalogue.labels("supplier").per_row(),
+        unit=catalogue.labels("unit").per_row(),
+        value=values.value,
+        safety_time=safety_time,
+        lead_days=lead_days,
+        counts_workdays=counts_workdays,
+    )
+    return plant, items
+
+
+def _check_size(horizon: Horizon, reading: Reading, **counts: int) -> None:
+    for noun, count in counts.items():
+        if count * len(horizon.periods) > MAX_CELLS:
+            reading.fail(
+                f"{count:,} {noun} x {len(horizon.periods):,} periods (to {horizon.periods[-1]}) "
+                f"is over the limit of {MAX_CELLS:,}; plan fewer, or in longer periods"
+            )
