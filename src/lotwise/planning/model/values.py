@@ -6,12 +6,8 @@ from lotwise._types import Floats, Ints
 from lotwise.planning.model.plant import Bom
 
 
-def rolled_up(stated: Floats, unit_cost: Floats, bom: Bom, level: Ints, sender: Ints) -> Floats:
-    """The stated value, or where that is NaN the unit cost plus the components' value.
-
-    A transfer whose unit cost is its sender's adds nothing: that is the item's price again, and not freight.
-    """
-    unit_cost = np.where((sender >= 0) & (unit_cost == unit_cost[sender]), 0, unit_cost)
+def rolled_up(stated: Floats, unit_cost: Floats, bom: Bom, level: Ints) -> Floats:
+    """The stated value, or where that is NaN the unit cost plus the components' value."""
     value = np.where(np.isnan(stated), unit_cost, stated)
     if not value.any():
         return value

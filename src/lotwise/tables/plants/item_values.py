@@ -111,9 +111,10 @@ class ItemValues:
         for name, default in self._defaults.items():
             values[name][np.isnan(values[name])] = default
         unit_cost = np.nan_to_num(values["unit_cost"][:, 0])
-        self.value = rolled_up(
-            self._catalogue.numbers("value"), unit_cost, bom, level, self._catalogue.sender
-        )
+        # A transfer's unit cost that equals its sender's is the item's price again, and not freight.
+        sender = self._catalogue.sender
+        unit_cost[(sender >= 0) & (unit_cost == unit_cost[sender])] = 0
+        self.value = rolled_up(self._catalogue.numbers("value"), unit_cost, bom, level)
         self._hold_by_value(lacks_holding)
         self._require_costs()
         for name, grid in values.items():
