@@ -17,7 +17,7 @@ from lotwise._core.lanes.blocks import LANES
 from lotwise.single import memory
 
 CELLS = 5_000_000
-TARGETS = {"avx512": 3, "avx2": 1.8}
+TARGETS = {"avx512": 3, "avx2": 2.5, "portable": 1.3}
 
 
 @pytest.fixture(scope="module")
@@ -74,12 +74,13 @@ def test_batch_against_scalar_c(benchmark, figure, monkeypatch, baseline, instru
     ours, theirs, copy = best_seconds(
         solve, lambda: baseline(**batch, production=output()), lambda: np.copyto(output(), demand)
     )
-    target = TARGETS.get(instruction_set)
+    target = TARGETS[instruction_set]
     figure(
         f"solve, T = {periods}, {instruction_set}, one thread, {pages} memory",
         f"{theirs / ours:.1f}x scalar C ({ours / CELLS * 1e9:.1f} ns an item-period against "
         f"{theirs / CELLS * 1e9:.1f}); {ours / copy:.1f} times a copy of demand",
-        **({"target": f"{target}x", "met": theirs / ours >= target} if target else {}),
+        target=f"{target}x",
+        met=theirs / ours >= target,
     )
 
 

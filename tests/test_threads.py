@@ -2,9 +2,12 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
+import lotwise as lw
 from lotwise import _threads
 from lotwise._core.single import basic_batch
 from lotwise._threads import container_cores, interruptible, thread_count
@@ -16,7 +19,9 @@ needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGI
     sys.platform != "linux" or os.environ.get("LOTWISE_OPENMP") == "0", reason="OpenMP is not expected here"
 )
 def test_the_kernels_were_built_with_openmp():
-    assert basic_batch.OPENMP, "batches use one thread: install OpenMP, or accept that by LOTWISE_OPENMP=0"
+    assert basic_batch.OPENMP, (
+        "some kernels use one thread: install OpenMP, or accept that by LOTWISE_OPENMP=0"
+    )
 
 
 def test_the_argument_outranks_the_environment(monkeypatch):
@@ -101,3 +106,18 @@ lw.solve(demand, setup_cost=8, holding_cost=1, method="quadratic", threads=2)
     run = subprocess.run([sys.executable, "-c", script], timeout=60, capture_output=True, text=True)
     assert run.returncode == -signal.SIGINT
     assert "KeyboardInterrupt" in run.stderr
+
+
+def test_python_threads_share_the_helpers():
+    batch = {
+        "demand": np.random.default_rng(0).uniform(0, 9, (4000, 40)),
+        "setup_cost": 30,
+        "holding_cost": 1,
+    }
+    expected = lw.solve(**batch, threads=1).production
+
+    def agrees(call):
+        return np.array_equal(lw.solve(**batch, threads=2 + call % 4).production, expected)
+
+    with ThreadPoolExecutor(3) as callers:
+        assert all(callers.map(agrees, range(90)))

@@ -1,5 +1,7 @@
 """A batch beyond the basic problem: items that share a model are gathered into blocks."""
 
+from libc.stdlib cimport free, malloc
+
 from lotwise._core.common.crew cimport share_out
 from lotwise._core.common.stop_flag cimport StopFlag
 from lotwise._core.lanes.arrays cimport output, strided
@@ -7,11 +9,9 @@ from lotwise._core.lanes.block cimport (
     BACKLOG_COST, BACKLOGS, MODELS, STARTS_UP, Block, Items, Left,
 )
 from lotwise._core.lanes.blocks cimport (
-    NO_MODEL, block_scratch_bytes, clear_blocks, fills, items_in_a_run, model_of, next_model, solve_block,
-    suits_lanes,
+    NO_MODEL, block_scratch_bytes, clear_blocks, fills, items_in_a_run, model_of, narrowest, next_model,
+    solve_block, suits_lanes,
 )
-
-import numpy as np
 
 
 cdef enum:  # what a run reports
@@ -63,12 +63,15 @@ def solve_in_lanes(problem, setup, unit, holding, production, stock, setups, cos
         or items.startup.item_step or items.backlog.item_step or items.min_stock.item_step
     )
     job.left, job.stop = <unsigned char*> output(left, items.count), <StopFlag*> output(stop, sizeof(int))
-    job.lanes, job.share = lanes, block_scratch_bytes(items.periods, lanes)
-    scratch = np.empty(threads * job.share, np.uint8)
-    job.scratch = <char*> output(scratch, 0)
+    job.lanes = narrowest(items.count, lanes)
+    job.share = block_scratch_bytes(items.periods, job.lanes)
+    job.scratch = <char*> malloc(threads * job.share)  # most is never touched, so it is not on huge pages
+    if job.scratch == NULL:
+        raise MemoryError
     cdef int ran
     with nogil:
         ran = share_out(_solve_run, &job, items.count, items_in_a_run(items.periods), threads)
+    free(job.scratch)
     return [name for name, bit in NAMES.items() if ran & bit], ran & LEFT_SOME != 0
 
 

@@ -58,10 +58,11 @@ typedef Left (*LanesKernel)(const Items *items, const Block *block, int first, i
 
 enum { COLUMNS = 14, RINGS = 6 };
 
+/* For any model but those that check a minimum lot, which need `min_lot_scratch_bytes` more. */
 static inline size_t lanes_scratch_bytes(ptrdiff_t periods, int lanes)
 {
     size_t vectors = COLUMNS * (periods + STRIDE) + RINGS * RING + 1;
-    return vectors * lanes * sizeof(double) + min_lot_scratch_bytes(periods) + 64;
+    return vectors * lanes * sizeof(double) + 64;
 }
 
 #endif

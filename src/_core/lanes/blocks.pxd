@@ -1,6 +1,8 @@
 # Solving blocks of items in the lanes.
 
-from lotwise._core.lanes.block cimport MODELS, MOST_LANES, Block, Items, Left, Strided, lanes_scratch_bytes
+from lotwise._core.lanes.block cimport (
+    MODELS, MOST_LANES, Block, Items, Left, Strided, lanes_scratch_bytes, min_lot_scratch_bytes,
+)
 from lotwise._core.single.basic cimport basic_scratch_bytes
 from lotwise._core.single.item cimport Series
 from lotwise._core.single.window cimport STRETCH, STRIDE
@@ -22,9 +24,14 @@ cdef inline bint suits_lanes(Py_ssize_t periods, int lanes) noexcept nogil:
     return lanes > 1 and STRIDE <= periods <= STRETCH
 
 
+cdef inline int narrowest(Py_ssize_t count, int lanes) noexcept nogil:
+    """The vectors, of at most `lanes`, in which that many items are solved."""
+    return min(lanes, 8 if count > 4 else 4 if count > 2 else 2)
+
+
 cdef inline size_t block_scratch_bytes(Py_ssize_t periods, int lanes=MOST_LANES) noexcept nogil:
     if suits_lanes(periods, lanes):
-        return lanes_scratch_bytes(periods, lanes)
+        return lanes_scratch_bytes(periods, lanes) + min_lot_scratch_bytes(periods)
     return basic_scratch_bytes(periods)
 
 

@@ -3,8 +3,8 @@
 from libc.math cimport INFINITY
 
 from lotwise._core.lanes.block cimport (
-    BACKLOGS, CHECKS_LIMITS, IN_MULTIPLES, KEEPS_MAX_STOCK, NETS_STOCK, STARTS_UP, Block, Items, LanesKernel,
-    Left, Strided,
+    BACKLOGS, CHECKS_LIMITS, IN_MULTIPLES, KEEPS_MAX_STOCK, MOST_LANES, NETS_STOCK, STARTS_UP, Block, Items,
+    LanesKernel, Left, Strided,
 )
 from lotwise._core.single.basic cimport solve_basic
 from lotwise._core.single.item cimport SOLVED, Series, is_always
@@ -46,9 +46,7 @@ cdef Left solve_block(const Items* items, const Block* block, int lanes, void* s
 
 cdef inline Left _solve(const Items* items, const Block* block, int first, int count,
                         void* scratch) noexcept nogil:
-    """In the narrowest vectors that hold them."""
-    cdef LanesKernel kernel = lanes_kernel(8 if count > 4 else 4 if count > 2 else 2)
-    cdef Left left = kernel(items, block, first, count, scratch)
+    cdef Left left = lanes_kernel(narrowest(count, MOST_LANES))(items, block, first, count, scratch)
     cdef unsigned used = (1U << count) - 1
     return Left(left.given_up & used, left.over_limit & used, left.queued)
 

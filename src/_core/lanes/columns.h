@@ -123,8 +123,8 @@ typedef struct {
 INLINE NAMED(Ahead) NAMED(look_ahead)(const Columns *in)
 {
     const Items *items = in->items;
-    ptrdiff_t next = in->item[0] + MOST_LANES;
-    ptrdiff_t row = (next + LANES + STRIDE < items->count ? next : 0) * in->periods;
+    ptrdiff_t row = in->item[0] * in->periods + (in->periods < 64 ? 512 : MOST_LANES * in->periods);
+    row = row < (items->count - LANES - STRIDE) * in->periods ? row : 0;
     const double *made = items->production + row;
 #define ROWS_OF(table) (items->table.item_step > 1 && !items->table.by_lane ? items->table.first + row : made)
     NAMED(Ahead) ahead = {made, items->stock ? items->stock + row : made, ROWS_OF(demand), ROWS_OF(setup),

@@ -11,7 +11,7 @@ from lotwise._core.lanes.block cimport (
     HOLDING_COST, MOST_LANES, NETS_STOCK, SETUP_COST, TOTAL_COST, UNIT_COST, Block, Items,
     lanes_scratch_bytes,
 )
-from lotwise._core.lanes.blocks cimport items_in_a_run, row_of, solve_block, suits_lanes
+from lotwise._core.lanes.blocks cimport items_in_a_run, narrowest, row_of, solve_block, suits_lanes
 from lotwise._core.single.basic cimport (
     Basic, basic_scratch_bytes, envelope_starts, starts_in, stopped, window_starts,
 )
@@ -55,10 +55,17 @@ cdef struct Job:
     StopFlag* stop
 
 
-cpdef size_t scratch_bytes(Py_ssize_t periods, int method, int lanes, bint netted) noexcept nogil:
+cdef inline int _lanes_for(Py_ssize_t items, int method, int lanes) noexcept nogil:
+    return narrowest(items, lanes) if method == WINDOW and items > 1 else 1
+
+
+cpdef size_t scratch_bytes(
+    Py_ssize_t items, Py_ssize_t periods, int method, int lanes, bint netted
+) noexcept nogil:
     """What one thread needs, in whole cache lines."""
     cdef size_t size = basic_scratch_bytes(periods) + netted * 2 * periods * sizeof(double)
-    if method == WINDOW and suits_lanes(periods, lanes):
+    lanes = _lanes_for(items, method, lanes)
+    if suits_lanes(periods, lanes):
         size = max(size, lanes_scratch_bytes(periods, lanes))
     return size // 64 * 64 + 128
 
@@ -85,9 +92,9 @@ def solve_batch(
     items.stock = <double*> output(stock, cells * sizeof(double))
     items.costs = <double*> output(costs, (HOLDING_COST + 1) * items.count * sizeof(double))
     job.model = 0 if initial_stock is None else NETS_STOCK
-    job.method, job.lanes = method, lanes if method == WINDOW else 1
+    job.method, job.lanes = method, _lanes_for(items.count, method, lanes)
     job.stop = <StopFlag*> output(stop, sizeof(int))
-    job.share = scratch_bytes(items.periods, method, lanes, job.model == NETS_STOCK)
+    job.share = scratch_bytes(items.count, items.periods, method, lanes, job.model == NETS_STOCK)
     job.scratch = <char*> output(scratch, threads * job.share)
     cdef int ran
     if cells == 0:

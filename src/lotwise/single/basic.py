@@ -41,7 +41,7 @@ class BasicKernel:
         self._threads = threads
         self._most_threads = min(items, work // _WORK_FOR_A_THREAD)
         self._long = work > _LONG_WORK
-        self._thread_bytes = scratch_bytes(periods, self._method, self._lanes, netted)
+        self._thread_bytes = scratch_bytes(items, periods, self._method, self._lanes, netted)
         self._spare: list[NDArray[np.uint8]] = []  # calls from several Python threads each take their own
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:

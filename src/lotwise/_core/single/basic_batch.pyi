@@ -9,7 +9,7 @@ OPENMP: bool
 LARGEST_VALUE: float
 METHODS: dict[str, int]
 
-def scratch_bytes(periods: int, method: int, lanes: int, netted: bool) -> int: ...
+def scratch_bytes(items: int, periods: int, method: int, lanes: int, netted: bool) -> int: ...
 def solve_batch(
     demand: Floats,
     setup: Floats,
