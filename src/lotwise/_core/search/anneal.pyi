@@ -1,7 +1,5 @@
 from lotwise._types import Flags, Floats, Ints
 
-def lead_offsets(network: object, value: Floats) -> Ints: ...
-
 class Annealer:
     def __init__(
         self,

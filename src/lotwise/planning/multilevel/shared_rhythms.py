@@ -6,8 +6,8 @@ together. A search that moves a few setups at a time cannot get there, so it als
 
 import numpy as np
 
-from lotwise._core.search.anneal import lead_offsets
-from lotwise._types import Flags, Floats
+from lotwise._core.search.rhythm_offsets import rhythm_offsets
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.search import Search
 
 
@@ -25,8 +25,7 @@ class Rhythms:
         def part_mean(values: Floats) -> Floats:
             return (parts.total(weight * values) / np.maximum(parts.total(weight), 1e-300))[parts.of_item]
 
-        # An item's rhythm runs ahead of its parents' by their lead times.
-        offset = lead_offsets(search.network, plant.holding_cost.mean(axis=1))
+        offset = _offsets(search, self._first)
         self._start = np.round(part_mean(self._first - offset)) + offset
         self._span = np.maximum(np.round(part_mean(end - offset)) + offset - self._start, 1)
         self._usual_orders = part_mean(self._orders)
@@ -45,3 +44,16 @@ class Rhythms:
         orders &= self._periods > self._first[:, None]
         orders[np.arange(len(orders)), self._first] = True
         return orders
+
+
+def _offsets(search: Search, first: Ints) -> Floats:
+    """An item's rhythm runs ahead of its parents' by their lead times, as far as all of them allow."""
+    plant, bom = search.plant, search.plant.bom
+    lead = np.minimum(plant.lead_time[bom.parent], len(plant.periods)).astype(float)
+    if not lead.any():
+        return np.zeros(len(first))
+    usage, holding = search.limits.least.mean(axis=1), plant.holding_cost.mean(axis=1)
+    waiting_cost = holding[bom.component] * bom.quantity * usage[bom.parent]
+    waiting_cost += 1e-9 * waiting_cost.mean() + 1e-30
+    pull = 0.05 * holding * usage * (search.network.level == 0)  # only the first lot feels it
+    return rhythm_offsets(bom.parent, bom.component, lead, waiting_cost, first.astype(float), pull)
