@@ -100,11 +100,11 @@ def test_clearing_backlog_before_a_receipt_leaves_no_surplus():
     assert orders(plant)["A"] == [0, 5, 0, 0]
 
 
-def test_a_surplus_that_the_minimum_lot_forces_may_clear_backlog_but_proves_nothing():
+def test_a_surplus_that_the_minimum_lot_forces_may_clear_backlog():
     items = {"A": {"backlog_cost": 3.1, "min_lot": 8, "setup_cost": 0, "holding_cost": 3}}
     plant = small_plant({"A": [7, 7.7, 3, 0, 7.1]}, items, receipts=[("A", 5, 14.25)], defaults=BIG_LOTS)
     assert orders(plant)["A"] == [8, 8, 0, 0, 0]
-    assert lw.plan(plant, "sequential").lower_bound is None
+    assert lw.plan(plant, "sequential").status == "optimal"
 
 
 def test_a_need_that_overflows_names_the_first_item():

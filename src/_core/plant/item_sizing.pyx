@@ -2,15 +2,15 @@
 
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memcpy
 
 from lotwise._core.plant.network cimport Network, row
 from lotwise._core.single.basic cimport basic_scratch_bytes
 from lotwise._core.single.dispatch cimport solve_item
-from lotwise._core.single.item cimport SOLVED, Costs, Item, Outcome, Series, at, is_always
+from lotwise._core.single.item cimport SOLVED, TOO_LARGE, Costs, Item, Outcome, Series, at, is_always
 from lotwise._core.single.item_costs cimport price_item
 from lotwise._core.single.lot_terms cimport allowed_above, breaks_reached, least_for_breaks, take_lot_terms
 from lotwise._core.single.netting cimport find_lowest_levels
-from lotwise._core.single.quantities cimport least_lot, round_up
 from lotwise._core.single.rules cimport apply_rule_item
 from lotwise._core.single.workspace cimport workspace_free, workspace_init
 
@@ -86,33 +86,65 @@ cdef Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item, Desk*
     cdef Outcome outcome = solve_item(item, &desk.work, production)
     if outcome == SOLVED and item.surplus and item.receipts:
         if not is_always(item.backlog, item.periods, INFINITY):
-            return _end_at_need(item[0], desk, production)
+            return _end_at_need(item, desk, production)
     return outcome
 
 
-cdef inline Outcome _end_at_need(Item item, Desk* desk, double* production) noexcept nogil:
+cdef Outcome _end_at_need(const Item* item, Desk* desk, double* production) noexcept nogil:
     """Clearing a backlog ahead of the receipt that covers it can leave a surplus that no lot limit forces.
 
-    Such a plan is solved again within a whole number of lots, and failing that within the least total.
+    A valid plan makes the least total, or its last order is a least lot and all before it falls short of the
+    need. So such a plan is solved again for that total, and for each period that the last lot could be in.
     """
-    cdef double lot = least_lot(&item)
-    find_lowest_levels(&item, &desk.work, True)
-    cdef double need = desk.work.lowest[item.periods - 1], slack = desk.work.slack[item.periods - 1]
-    cdef double least_total = allowed_above(&item, need, slack) if need else 0
-    cdef double total, made, last
-    cdef Outcome outcome = SOLVED
-    cdef Py_ssize_t t, attempt
-    for attempt in range(2):
-        total = least_total if attempt else max(round_up(need, lot, slack), least_total)
-        made = last = 0
-        for t in range(item.periods):
-            made += production[t]
-            last = production[t] if production[t] else last
-        if outcome != SOLVED or made <= least_total + slack or _is_forced(&item, last, made - need, slack):
-            break
-        item.surplus = total - need
-        outcome = solve_item(&item, &desk.work, production)
+    cdef Py_ssize_t t, reached, periods = item.periods
+    find_lowest_levels(item, &desk.work, True)
+    cdef double need = desk.work.lowest[periods - 1], slack = desk.work.slack[periods - 1]
+    cdef double least_total = allowed_above(item, need, slack) if need else 0, made = 0, last = 0
+    for t in range(periods):
+        made += production[t]
+        last = production[t] if production[t] else last
+    if made <= least_total + slack or _is_forced(item, last, made - need, slack):
+        return SOLVED
+
+    cdef Item exact = item[0]
+    exact.surplus = least_total - need
+    cdef Outcome outcome = solve_item(&exact, &desk.work, production)
+    if not need or not (item.min_lot > item.lot_multiple or item.break_count):
+        return outcome
+    cdef double least = cost_of(item, production, desk) if outcome == SOLVED else INFINITY, cost
+    cdef double* plan = <double*>malloc(3 * periods * sizeof(double))
+    if plan == NULL:
+        return TOO_LARGE
+    for reached in range(item.break_count + 1):
+        last = least_for_breaks(item, reached)
+        for t in range(periods if last else 0):
+            if _end_with(item[0], t, last, need - 1e-7 * (need + last) - 4 * slack, desk, plan):
+                cost = cost_of(item, plan, desk)
+                if cost < least:
+                    least, outcome = cost, SOLVED
+                    memcpy(production, plan, periods * sizeof(double))
+    free(plan)
     return outcome
+
+
+cdef bint _end_with(Item item, Py_ssize_t period, double lot, double most, Desk* desk,
+                    double* plan) noexcept nogil:
+    """The best plan that makes at most `most`, and then a last lot in that period. `plan` has three rows."""
+    cdef double* demand = plan + item.periods
+    cdef double* setup = demand + item.periods
+    cdef Py_ssize_t t
+    if at(item.setup, period) == INFINITY:
+        return False
+    for t in range(item.periods):
+        demand[t], setup[t] = item.demand[t], at(item.setup, t) if t < period else INFINITY
+    demand[period] -= lot
+    item.demand, item.setup, item.receipts = demand, Series(setup, 1), item.receipts + lot
+    find_lowest_levels(&item, &desk.work, True)
+    item.surplus = max(most, 0) - desk.work.lowest[item.periods - 1]
+    if item.surplus < 0 or solve_item(&item, &desk.work, plan) != SOLVED:
+        return False
+    plan[period] = lot
+    return True
 
 
 cdef inline bint _is_forced(const Item* item, double last, double surplus, double slack) noexcept nogil:

@@ -22,7 +22,11 @@ from lotwise.planning.model.schedule import Schedule
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
 _MOST_NEEDED = 1e60  # so that products of quantities and costs cannot overflow
 _LUMPS = Feature.MIN_LOT | Feature.PRICE_BREAKS
-_EXACT = [(LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS) & ~one for one in (BACKLOG, _LUMPS, Feature.RECEIPTS)]
+_INTRICATE = Feature.PRICE_BREAKS | Feature.MAX_LOT | Feature.STARTUP_COST
+_EXACT = [
+    (LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS) & ~one
+    for one in (BACKLOG, _LUMPS, Feature.RECEIPTS, _INTRICATE)
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,8 @@ def plan_sequentially(plant: Plant, threads: int) -> Start:
 def sized_exactly(network: Network) -> Flags:
     """The items whose sequential plan is sure to be the cheapest for their requirement.
 
-    That leaves out rules, and backlog with receipts and a minimum lot or price breaks: see item_sizing.pyx.
+    That leaves out rules, and backlog with receipts where there are price breaks, or a minimum lot with
+    a maximum one or a start-up cost: see item_sizing.pyx.
     """
     return within(network.features, *_EXACT)
 
