@@ -214,10 +214,11 @@ cdef class Ascent:
     cdef void _measure_stocks(self, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
         cdef Py_ssize_t i
         cdef double orders
+        cdef bint is_first
         for i in self.items[first:end]:
-            orders = self.sums[i].value
-            self.sums[i] = measure_stock(&self.net, self.links, i, self.flow, self.most_stock[i],
-                                         self.course[self.part_of_item[i]].rounds == 0, self.desks[seat].gross)
+            orders, is_first = self.sums[i].value, self.course[self.part_of_item[i]].rounds == 0
+            self.sums[i] = measure_stock(&self.net, self.links, i, self.flow, self.most_stock[i], is_first,
+                                         self.desks[seat].gross)
             self.sums[i].value += orders
 
     cdef void _total(self, const int64_t[::1] items, const unsigned char[::1] active) noexcept nogil:

@@ -1,7 +1,8 @@
 """Improves a multi-level plan by moves that shift, add or drop a setup together with its neighbours'.
 
 A move pretends that a cluster of linked setups has changed, lets the items above respond to the prices that
-makes, and the items below to the requirement. Each response is an exact single-item solve.
+makes, and the items below to the requirement. Each response is an exact single-item solve. Other moves
+change a quantity, to use up leftover stock: leftovers.pxd.
 """
 
 from cython.parallel cimport prange, threadid
@@ -15,28 +16,14 @@ from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
 from lotwise._core.plant.network cimport (
     Network, flags, floats, has_lines, ints, open_network, release_period, table,
 )
+from lotwise._core.search.leftovers cimport fit_parent, leaves_stock
 from lotwise._core.search.plan_changes cimport Mark, Plan, Trial, enqueue, finish, settle, touch, unprice
 
 import numpy as np
 
 
-def lead_offsets(network, const double[::1] value):
-    """Each item's lead times added up along the chain of its most valuable components."""
-    cdef Network net
-    open_network(&net, network)
-    offsets = np.zeros(net.items, np.int64)
-    cdef int64_t[::1] offset = offsets
-    cdef Py_ssize_t position, i, line, component
-    cdef double highest
-    with nogil:
-        for position in range(net.items - 1, -1, -1):
-            i, highest = net.order[position], -1
-            for line in range(net.components.first[i], net.components.first[i + 1]):
-                component = net.components.other[line]
-                if net.components.quantity[line] * value[component] > highest:
-                    highest = net.components.quantity[line] * value[component]
-                    offset[i] = offset[component] + min(net.lead_time[i], net.periods)
-    return offsets
+cdef enum:
+    RETRIES = 12
 
 
 cdef class Annealer:
@@ -96,15 +83,21 @@ cdef class Annealer:
                 self._anneal(self.trials + threadid(), parts[k], work[k], temperature)
 
     cdef void _anneal(self, Trial* trial, Py_ssize_t part, double work, double temperature) noexcept nogil:
-        cdef double threshold
-        cdef Py_ssize_t i
+        cdef double threshold, kind = 0
+        cdef Py_ssize_t i = 0, fits_left = 0
         cdef bint keep
         trial.work, trial.random = 0, self.random[part]
-        while trial.work < work:
-            trial.work += 10
-            i = self._pick(trial, part)
+        while trial.work < work or fits_left:
+            trial.work, trial.pinned = trial.work + 10, -1
+            if not fits_left:
+                i = self._pick(trial, part)
+                if leaves_stock(&trial.plan.net, i) and uniform(&trial.random) < 0.15:
+                    fits_left, kind = 1, uniform(&trial.random)
             threshold = -self.heat[i] * (temperature * log(1 - uniform(&trial.random)) + 1e-9)
-            keep = _move(trial, i) and settle(trial) and trial.change < threshold
+            keep = fit_parent(trial, i, kind) if fits_left else _move(trial, i)
+            keep = keep and settle(trial) and trial.change < threshold
+            if fits_left:  # what pays in one period is likely to in others
+                fits_left = RETRIES if keep and trial.change < -1e-6 * self.heat[i] else fits_left - 1
             finish(trial, keep)
         self.random[part] = trial.random
 

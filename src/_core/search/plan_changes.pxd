@@ -45,6 +45,9 @@ cdef struct Trial:
     Buffer journal  # for each touched item, its rows of flow and gross
     Py_ssize_t margin  # lots re-planned on each side of a change
     bint daring  # whether to go above the safe ceilings, and leave it to the components to object
+    Py_ssize_t pinned  # an item whose cumulative production in one period is given, or -1
+    Py_ssize_t pin_period
+    double pin_level
     double change  # in cost
     double work
     uint64_t random

@@ -3,7 +3,7 @@
 Only items whose requirement or prices change are visited, and each only over the lots near the change.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
@@ -148,7 +148,7 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
     cdef Py_ssize_t start = 0, stop = net.periods
     if not touch(trial, i):
         return False
-    if plan.marks[i].divisible:
+    if plan.marks[i].divisible and i != trial.pinned:
         _find_cuts(trial, i, &start, &stop)
 
     cdef Item own = describe(net, i, plan.gross + i * net.periods, desk), item = own
@@ -156,6 +156,8 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
         price_components(trial, i)
         charge_components(net, i, plan.prices, &item, desk)
     _keep_ceiling(trial, i, &item, start)
+    if i == trial.pinned:
+        _pin(trial, &item, production)
     _narrow(&item, start, stop)
     trial.work += (stop - start) * plan.slowness[i] + 2 * _row_work(net, i)
     if size_lots(net, i, &item, desk, desk.plan) != SOLVED:
@@ -167,6 +169,32 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
     _narrow(&own, start, stop)
     trial.change -= cost_of(&own, production + start, desk)
     return pass_down(trial, i, start, stop)
+
+
+cdef inline void _pin(Trial* trial, Item* item, const double* production) noexcept nogil:
+    """Restates the pin as limits on stock, and holds the plan as it is from a few orders away on each side.
+
+    Where the item may be in backlog, only the maximum holds.
+    """
+    cdef Desk* desk = trial.desk
+    cdef double idle = item.initial_stock, made = 0, stock
+    cdef Py_ssize_t t, lots = trial.margin, start = trial.pin_period, stop = start + 1
+    while start > 0 and lots > (production[start] > 0):
+        lots -= production[start] > 0
+        start -= 1
+    lots = trial.margin
+    while stop < item.periods and lots >= (production[stop] > 0):
+        lots -= production[stop] > 0
+        stop += 1
+    for t in range(item.periods):
+        desk.room[t], desk.gross[t] = at(item.max_stock, t), at(item.min_stock, t)
+        idle, made = idle - item.demand[t], made + production[t]
+        if t == trial.pin_period or t < start or stop <= t + 1 < item.periods:
+            stock = idle + (trial.pin_level if t == trial.pin_period else made)
+            desk.room[t] = min(desk.room[t], stock)
+            desk.gross[t] = max(desk.gross[t], stock) if at(item.backlog, t) == INFINITY else desk.gross[t]
+    item.max_stock, item.min_stock = Series(desk.room, 1), Series(desk.gross, 1)
+    trial.work += 10 * item.periods
 
 
 cdef inline void _find_cuts(const Trial* trial, Py_ssize_t i, Py_ssize_t* start,
