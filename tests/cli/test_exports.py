@@ -35,7 +35,8 @@ def test_the_draft_marks_what_is_open_and_its_suggestions_settle_it(lotwise, tmp
     write(tmp_path, draft)
     (tmp_path / "Open sales orders 2027-03-01.csv").rename(tmp_path / "Open sales orders 2027-03-08.csv")
     assert lotwise("check", ".", "--json").json["total_demand"] == 15
-    assert lotwise("plan", ".").code == 0
+    run = lotwise("plan", ".")
+    assert run.code == 0, run.err
 
 
 def test_init_replaces_nothing(lotwise, tmp_path):

@@ -30,6 +30,7 @@ def components(folder, bom, demand=ONE_A, **others):
         "parent,level,component,qty| CART,1,WHEEL,4| CART,2,BEARING,8",
         "Item,Part Number,BOM Structure,QTY| 1,CART,Normal,1| 1.1,KIT,Phantom,2| 1.1.1,WHEEL,Normal,2"
         "| 1.1.1.1,BEARING,Purchased,2| 1.2,JIG,Reference,1",
+        "bom_id,product_id,product_qty| CART,WHEEL,4| WHEEL,BEARING,2",
         "Pos,Part,Qty| 1,CART,1| 1.1,WHEEL,4| 1.1.1,BEARING,2",
         "Top assembly,Level,Component,Qty| CART,1,WHEEL,4| CART,2,BEARING,2",
         "level,parent,component,quantity| 1,CART,FRONT,1| 2,FRONT,WHEEL,2| 3,WHEEL,BEARING,2"

@@ -70,6 +70,7 @@ def test_one_supplier_gives_an_items_terms(tmp_path):
     assert (plant.items, plant.lead_time.tolist()) == (("A", "B"), [2, 3])
     assert plant.facts.items.supplier.to_list() == ["Quick", "Only"]
     assert plant.unit_cost[:, 0].tolist() == [3, 5]
+    assert [100, 2] in plant.price_breaks[0].tolist()
 
 
 def test_suppliers_that_nothing_ranks(tmp_path):

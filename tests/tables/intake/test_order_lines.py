@@ -112,6 +112,22 @@ def test_types_of_row_that_are_not_clear(demand, tmp_path):
     assert "not known as a type of row" in refused(write(tmp_path, demand=demand))
 
 
+def test_an_items_rows_add_up_only_for_a_known_reason(tmp_path):
+    assert ordered(write(tmp_path, demand="item,Customer,Rep,1| A,Ann,X,5| A,Bob,Y,4")) == {"A": 9}
+    assert "looks like a key figure" in refused(write(tmp_path, demand="item,Zeile,1| A,Absatz,5| A,Lager,4"))
+
+
+def test_a_plain_date_beside_another(tmp_path):
+    write(tmp_path, demand="item,Date,Wanted,qty| A,2027-03-01,2027-03-15,4")
+    assert "the day that a line is due" in take_advice(tmp_path, bucket="day")
+    assert str(read(tmp_path, bucket="day").periods[0]) == "2027-03-15"
+
+
+def test_a_printed_list_with_two_rows_of_headings(tmp_path):
+    lines = "|Material|Termin|Menge|\n|MATNR|EDATU|KWMENG|\n|-----------|\n|A|1|10|\n-------------"
+    assert ordered(write(tmp_path, demand=lines)) == {"A": 10}
+
+
 def test_a_type_that_tells_no_rows_apart_is_harmless(tmp_path):
     assert ordered(write(tmp_path, demand="item,type,1| A,Bike,5| B,Trike,6")) == {"A": 5, "B": 6}
 

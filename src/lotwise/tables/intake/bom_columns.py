@@ -20,6 +20,9 @@ def name_columns(extract: Extract) -> None:
         columns.pop("position", None)
     if "component" not in extract and ("level" in extract or "operation" in extract):
         extract.move("parent", "component")
+    elif "component" not in extract and "list_id" in extract and "parent" in extract:
+        extract.move("parent", "component")  # the product of a line, below the list that it is on
+        extract.move("list_id", "parent")
     elif "parent" in extract and "operation" in extract and columns["parent"] not in extract.header.borrowed:
         del columns["operation"]
     for column in () if "operation" in extract else OF_OPERATIONS:

@@ -54,7 +54,8 @@ def _by_type(extract: Extract) -> list[tuple[str, Flags]]:
     for position in extract.header.groups.get("type", ()):
         labels = extract.labels(position)
         said = np.array([meaning_of(word, known) for word in labels.distinct], object)
-        extract.leave_out(labels.spread(said == "no_item", False), "not for an item")
+        if count := extract.leave_out(labels.spread(said == "no_item", False), "not for an item"):
+            extract.reading.warn(f"{extract.cells.where}: lines left out: {count:,} not for an item")
         if (rows := labels.spread(said == "phantom", False) & extract.wanted).any():
             # A type that stands before a parent's lines, and is the same on all, is the parent's.
             is_before = position < extract.header.columns["component"] and "level" not in extract

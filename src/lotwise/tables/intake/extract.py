@@ -166,9 +166,9 @@ class Extract:
             for key in keys
         )
 
-    def splits(self, position: int, *keys: str) -> bool:
+    def splits(self, position: int, *keys: str | int) -> bool:
         """Whether rows that agree in those of these columns that are there differ in another."""
-        columns = [self.labels(name).codes for name in keys if name in self]
+        columns = [self.labels(key).codes for key in keys if isinstance(key, int) or key in self]
         rows = pl.DataFrame([np.zeros(self.cells.height), *columns, self.labels(position).codes]).filter(
             self.wanted & self.is_filled
         )

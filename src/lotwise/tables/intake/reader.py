@@ -10,7 +10,7 @@ from lotwise.tables.intake.master_data import read_master_data
 from lotwise.tables.intake.order_lines import check_one_row, read_order_lines
 from lotwise.tables.intake.row_types import find_type_column
 from lotwise.tables.intake.statuses import leave_out_by_status
-from lotwise.tables.intake.tailoring import rewrite_cells, select_rows
+from lotwise.tables.intake.tailoring import leave_out_rules, rewrite_cells, select_rows
 from lotwise.tables.intake.vague import settle_vague_headings
 from lotwise.tables.intake.versions import valid_lines
 from lotwise.tables.intake.vocabulary import ORDER_TABLES
@@ -40,6 +40,7 @@ def read_parts(extract: Extract) -> list[Part]:
         find_type_column(extract)
     if name in ("bom", *ORDER_TABLES):
         heads = carry_down(extract)
+    leave_out_rules(extract)
     select_rows(extract)
     rewrite_cells(extract)
     leave_out_by_status(extract)

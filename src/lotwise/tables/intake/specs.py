@@ -140,7 +140,7 @@ OF_OPERATIONS = (Column("make_lead_time", measure="duration"), *_LOTS)
 BOM = _spec(
     "bom",
     Column("parent", "text", required=True, stand_ins=("component", "level", "position", "operation")),
-    Column("component", "text", required=True, stand_ins=("level", "position", "operation")),
+    Column("component", "text", required=True, stand_ins=("level", "position", "operation", "list_id")),
     replace(_QUANTITY, stand_ins=("component_quantity",)),
     Column("scrap", "fraction"),
     Column("component_quantity", measure="quantity"),

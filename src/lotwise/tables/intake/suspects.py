@@ -7,7 +7,9 @@ import polars as pl
 
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import ORDER_TABLES, data, meanings
+from lotwise.tables.reading.cells import as_text
 from lotwise.tables.reading.labels import factorize
+from lotwise.tables.reading.period_labels import parse_label
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.spec import words_of
 from lotwise.tables.reading.units import are_counted, are_measured
@@ -73,6 +75,10 @@ def _is_beside(extract: Extract, pattern: str) -> bool:
 def _matters(extract: Extract, position: int, only: str, neutral: set[str]) -> bool:
     if only in ("statuses", "units"):
         return _looks_like(extract, position, only)
+    if only == "figures":
+        return _parts_an_items_rows(extract, position)
+    if only == "dates":
+        return _rivals_the_date(extract, position)
     found = extract.found(position)
     match only:
         case "several":
@@ -85,6 +91,32 @@ def _matters(extract: Extract, position: int, only: str, neutral: set[str]) -> b
         case "numbers":
             found = [cell for cell in found if _NUMBER.fullmatch(cell)]
     return any(cell.lower() not in neutral and not _ZERO.fullmatch(cell) for cell in found)
+
+
+def _parts_an_items_rows(extract: Extract, position: int) -> bool:
+    """In a wide table, where no column such as the customer explains why an item has several."""
+    header = extract.header
+    if not header.periods or "item" not in extract or extract.cells.columns[position].dtype != pl.String:
+        return False
+    items = extract.labels("item").keep(extract.wanted & extract.is_filled)
+    if len(items.distinct) == len(items.codes) or not 1 < len(extract.found(position)) <= _FEW:
+        return False
+    pattern = rf"\b(?:{data('suspects')['additive']})"
+    reasons = [at for at in header.ignored if re.search(pattern, " ".join(words_of(header.headings[at])))]
+    is_text = not all(_NUMBER.fullmatch(cell) for cell in extract.found(position))
+    return is_text and extract.splits(position, *_KEYS, "order", *reasons, *header.groups.get("type", ()))
+
+
+def _rivals_the_date(extract: Extract, position: int) -> bool:
+    """A plain date may be the day that an order was placed."""
+    if (
+        "period" not in extract
+        or "period" in extract.spec.chosen
+        or extract.word("period") not in ("date", "datum")
+    ):
+        return False
+    labels = [parse_label(cell) for cell in as_text(extract.cells.columns[position].drop_nulls().head(_FEW))]
+    return bool(labels) and all(label and label.kind in ("date", "dotted", "unordered") for label in labels)
 
 
 def _looks_like(extract: Extract, position: int, kind: str) -> bool:
@@ -121,7 +153,8 @@ def _refuse(extract: Extract, position: int, suspect: dict[str, Any]) -> None:
         ]
         extract.source.also = {"items": {"columns": columns, "ignore": others, "repeats": "once"}}
         return
-    name = next((name for name in suspect.get("columns", ()) if name in extract.spec), None)
+    names = (*suspect.get("rivals", ()), *suspect.get("columns", ()))
+    name = next((name for name in names if name in extract.spec), None)
     if name:
         extract.source.suggest({"columns": {name: heading}}, "if that is what it is", {"ignore": [heading]})
         return

@@ -11,6 +11,15 @@ from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading.session import listed, nearest, quoted
 from lotwise.tables.reading.spec import full_word
 
+_RULE = r"^\s*[-=_]{5,}\s*$"
+
+
+def leave_out_rules(extract: Extract) -> None:
+    """A printed list has lines of dashes, of which one is below its headings."""
+    for column in extract.cells.columns[:2]:
+        if column.dtype == pl.String and column.head(1).str.contains(_RULE).any():
+            extract.leave_out(column.str.contains(_RULE).fill_null(False).to_numpy(), "of dashes")
+
 
 def select_rows(extract: Extract) -> None:
     """`where` and `unless`, which speak of the cells as they are written."""

@@ -92,7 +92,12 @@ def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
         if filled:
             header = match_header(number, headings, spec, below_titles)
             # Below a row of headings, the dates and numbers beside an item called "product" are data.
-            if best is None or (header.fit > best.fit and not (header.periods and filled <= widest)):
+            is_better = best is None or (header.fit > best.fit and not (header.periods and filled <= widest))
+            # Labels may stand above the fields' names.
+            is_second = (
+                best and best.row == number - 1 and len(best.columns) > 1 and header.columns == best.columns
+            )
+            if is_better or (is_second and not header.periods and header.fits):
                 best = header
             if len(required & header.columns.keys()) > 1:
                 widest = max(widest, filled)
