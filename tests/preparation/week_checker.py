@@ -154,6 +154,7 @@ def _check_dates(diary, order, is_excused):
     release, due = order["release"], order["due"]
     assert isinstance(release, date) and release <= due, order
     assert diary.works(release, site) and diary.works(due, site), f"{order} falls on a day off"
+    assert diary.works(release, row.get("from_site", site)), f"{order} leaves on the sender's day off"
     assert row["unit"] != "pcs" or order["quantity"] == round(order["quantity"]), order
     days = [release + DAY * k for k in range((due - release).days)]
     if order["item"] in ("TOP", "SUB") and not row.get("from_site"):

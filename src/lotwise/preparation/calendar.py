@@ -90,6 +90,14 @@ class Calendar:
         """On or after each day."""
         return self.working_day(site, self.worked_before(site, days))
 
+    def next_common_day(self, site: Ints, other: Ints, days: Ints) -> Ints:
+        """The first day, on or after each, on which both sites work."""
+        while not np.array_equal(
+            days, later := self.next_working_day(site, self.next_working_day(other, days))
+        ):
+            days = later
+        return days
+
     def last_working_day(self, site: Ints | int, days: ArrayLike) -> Ints:
         """On or before each day, but never before the start."""
         return self.working_day(site, self.worked_before(site, np.asarray(days) + 1) - 1)

@@ -13,7 +13,7 @@ from lotwise.preparation.facts import Items
 
 @dataclass(frozen=True, eq=False)
 class OrderDates:
-    """Both days are working days of the item's site, from the start on."""
+    """Both days are working days of the item's site, and a transfer's release is one of its sender's too."""
 
     release: Ints
     due: Ints
@@ -33,12 +33,15 @@ def date_orders(plant: Plant, calendar: Calendar, items: Items, item: Ints, peri
     due = np.maximum(period - items.safety_time[item], np.minimum(period, lead_time))
     release, late = np.maximum(due - lead_time, 0), np.maximum(lead_time - due, 0)
 
-    site, is_tied = (
-        items.site[item],
-        tied_items(len(plant.items), plant.bom, plant.routing, plant.families)[item],
-    )
+    site = items.site[item]
+    is_tied = tied_items(len(plant.items), plant.bom, plant.routing, plant.families)[item]
     openings = calendar.openings(int(due.max(initial=0)) + 1)
     release_day, due_day = openings[site, release], openings[site, due]
+    if calendar.sites > 1:
+        sent = np.flatnonzero(items.sender[item] >= 0)
+        ends = site[sent], items.site[items.sender[item[sent]]]
+        release_day[sent] = calendar.next_common_day(*ends, release_day[sent])
+        due_day[sent] = np.maximum(due_day[sent], release_day[sent])
     last_days = calendar.last_days(np.arange(openings.shape[1]))
     is_shut = release_day > last_days[release]
     fits = (due_day <= last_days[due]) & ~(is_shut & is_tied)

@@ -31,7 +31,8 @@ def with_costs_when_due(plant: Plant, calendar: Calendar, items: Items) -> Plant
     if not (calendar.has_days_off or items.safety_time.any()):
         return plant
     timing = (
-        *(items.site, plant.lead_time, items.safety_time, items.counts_workdays),
+        *(items.site, np.where(items.sender < 0, -1, items.site[items.sender])),
+        *(plant.lead_time, items.safety_time, items.counts_workdays),
         *(
             np.nan_to_num(items.lead_days, nan=-1),
             tied_items(len(plant.items), plant.bom, plant.routing, plant.families),
