@@ -53,7 +53,7 @@ def spare_stock(schedule: Schedule) -> Floats:
 
 
 def outlays(plant: Plant) -> Floats:
-    """By item: the unit costs that have gone into one unit and its components, at their lowest list prices."""
+    """By item: the unit costs that have gone into one unit and its components, at the lowest list prices."""
     unstated, level = np.full(len(plant.items), np.nan), low_level_codes(plant.items, plant.bom)
     return rolled_up(unstated, plant.unit_cost.min(axis=1), plant.bom, level)
 

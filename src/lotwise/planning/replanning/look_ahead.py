@@ -94,7 +94,7 @@ def _setup_costs(plant: Plant, cycles: Cycles, expected: Outlook, count: int) ->
 
 
 def _unit_cost(plant: Plant) -> Floats:
-    """The usual one, or less where a unit could be bought earlier and held for less: a guess is no bargain."""
+    """The usual one, or that of a unit bought earlier and held if less: no bargain is bought on a guess."""
     if plant.unit_cost.shape[1] == 1:
         return plant.unit_cost
     held = np.broadcast_to(plant.holding_cost, plant.demand.shape)[:, ::-1].cumsum(axis=1)[:, ::-1]

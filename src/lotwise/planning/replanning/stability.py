@@ -11,6 +11,9 @@ from lotwise.planning.replanning.changes import differ
 from lotwise.planning.replanning.cycles import usual_setup_cost
 from lotwise.planning.replanning.fence import inside_fence
 
+# Of a setup, once the horizon has moved on. Were an order free to keep, they would pile up over the weeks.
+_DROPPING = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Stability:
@@ -47,10 +50,12 @@ def stability_of(plant: Plant, previous: Previous) -> Stability:
     is_free = ~inside_fence(plant)[:, : previous.periods] & ~plant.phantom[:, None]
     is_ordered = previous.orders > 0
     to_come = np.cumsum(is_ordered[:, ::-1], axis=1)[:, ::-1]
-    is_settled = (to_come > 1) | (previous.periods == len(plant.periods))
+    has_moved_on = previous.periods < len(plant.periods)
+    is_settled = (to_come > 1) | (not has_moved_on)
     if plant.change_cost is not None:
         costs = plant.change_cost * is_free
         return Stability(previous.orders * is_free, costs * 1.0, costs * 0.0, is_settled)
     # An order after an item's last one is no change of mind, where it serves periods that are new.
-    costs = usual_setup_cost(plant)[:, None] * (is_free & (is_settled | (to_come > 0)))
-    return Stability(previous.orders * is_free, costs, costs * (is_ordered & is_settled), is_settled)
+    setups = usual_setup_cost(plant)[:, None] * (is_free & (is_settled | (to_come > 0)))
+    costs = setups * np.where(is_ordered & has_moved_on, _DROPPING, 1)
+    return Stability(previous.orders * is_free, costs, setups * (is_ordered & is_settled), is_settled)
