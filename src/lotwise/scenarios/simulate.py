@@ -75,7 +75,11 @@ def simulate(
         raise InputError(f"{option('periods')} is {periods}, but there is demand for only {actual.shape[1]}")
     actual = np.ascontiguousarray(actual[:, :periods])
 
-    plant = replace(plant, facts=None)
+    if plant.waiting is not None:
+        warnings.append(
+            f"{option('past_due')} is left out: a replay counts late orders and overloads instead"
+        )
+    plant = replace(plant, facts=None, waiting=None)
     own = replace(plant, look_ahead="auto" if plant.look_ahead is None else plant.look_ahead)
     tasks = {
         OPTIMIZE: partial(replay, own, actual, view, run, remembers=True),

@@ -25,6 +25,7 @@ from lotwise.planning.replanning.warm_start import improve_on
 from lotwise.planning.run import SEARCHING, Run
 
 _ON_THE_PLAN = 0.85  # of a time limit; the rest is for the bound
+_OF_THE_RUN = ("method", "objective", "look_ahead", "prices", "stopped_by", "history")
 
 
 def is_replanned(plant: Plant) -> bool:
@@ -69,7 +70,7 @@ def _steered(plant: Plant, demand: Floats, run: Run, is_ahead: bool) -> Schedule
     assumed = len(steered.periods) - len(plant.periods)
     if steered is plant and plant.previous is None:
         return None
-    stability = plant.previous and stability_of(plant, plant.previous)
+    stability = stability_of(plant, plant.previous) if plant.previous else None
     if stability:
         steered = stability.steering(steered)
     network = arrange(plant)
@@ -90,7 +91,7 @@ def _steered(plant: Plant, demand: Floats, run: Run, is_ahead: bool) -> Schedule
     schedule = as_given(flow)
     return replace(
         schedule,
-        change_cost=stability and stability.cost_of_changes(schedule.production),
+        change_cost=stability.cost_of_changes(schedule.production) if stability else None,
         method=run.method,
         objective=run.objective,
         look_ahead=assumed,
@@ -111,7 +112,8 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
     search = run.begin(leaving(on_safety_stock(plant), spare))
     expiring = expiring_stock(schedule)
     search.network = replace(search.network, expiring=np.maximum(search.network.expiring, expiring))
-    search.offer(schedule.flow)
+    conformed = search.conform(schedule.flow)
+    search.consider(conformed)
     search.effort = 0
     found = run.complete(search)
 
@@ -122,16 +124,15 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
         other = priced(arrange(plant), found.flow, run.threads)
         is_within = (other.stock <= plant.max_stock).all() and not expires_more(other, expiring).any()
         if other.cost < schedule.cost * (1 - 1e-9) and is_within:
-            kept = {name: getattr(schedule, name) for name in _KEPT}
-            schedule = replace(other, **kept)
+            schedule = replace(other, **{name: getattr(schedule, name) for name in _OF_THE_RUN})
 
     status, bound = schedule.status, None
     if status == "overloaded" and found.status == "infeasible" and not schedule.look_ahead:
         status = "infeasible"
     elif status == "feasible" and search.claims.bound is not None:
         claims, proved = Claims(schedule.cost), search.claims.bound + held
-        # Orders that stand may break a limit that has changed since, and so cost less than any valid plan.
-        if claims.allows(proved, schedule) or not has_fence(plant):
+        # Orders that stand, or a maximum that gave way further, can make a plan cheaper than any bounded one.
+        if claims.allows(proved, schedule) or (conformed is not None and not has_fence(plant)):
             claims.raise_bound(proved, schedule)
         bound = claims.bound
         if claims.proves(schedule) and schedule.objective == "cost":
@@ -145,6 +146,3 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
         sequential_cost=schedule.cost if schedule.method == "sequential" else simple.cost + held,
         stopped_by=None if status == "optimal" else schedule.stopped_by or found.stopped_by,
     )
-
-
-_KEPT = ("method", "objective", "look_ahead", "prices", "stopped_by", "history")

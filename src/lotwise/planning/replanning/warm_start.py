@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._core.plant import ceilings, mrp
-from lotwise._types import Floats
+from lotwise._types import Flags, Floats
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.given_orders import as_open_orders
 from lotwise.planning.replanning.stability import Stability
@@ -25,15 +25,15 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
         *first, cost = search.rank(plan)
         return *first, cost + stability.cost_of_resizing(plan.production)
 
-    def padded(values: Floats) -> Floats:
-        return np.pad(values, ((0, 0), (0, len(search.plant.periods) - values.shape[1])))
+    def padded(values: Floats | Flags) -> Floats:
+        return np.pad(values.astype(float), ((0, 0), (0, len(search.plant.periods) - values.shape[1])))
 
     settled = padded(stability.orders * stability.is_settled) * np.isfinite(search.plant.setup_cost)
     rest = _plan_the_rest(settled, padded(stability.resize_cost), search, run)
 
     # Where more is needed, the lot that covers it grows, or else the rest's orders join. Where less is
     # needed, the last lot shrinks, or else each does.
-    later = rest.flow * (1 - padded(stability.is_settled * 1.0))
+    later = np.where(padded(stability.is_settled), 0.0, rest.flow)
     proposals = settled + later, settled + rest.flow, _TOKEN * (settled + later)
     mended = [plan for plan in (_mended(search, each) for each in proposals) if plan is not None]
     for plan in mended:

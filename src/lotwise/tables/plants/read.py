@@ -86,6 +86,8 @@ def plant_from_tables(
     - `workdays`, such as "mon-fri", and `whole_units`, for every item without a measured unit;
     - `consume_back`, `consume_forward` and `demand_fence`: how sales orders replace the forecast, in periods;
     - `reschedule`: by how many periods an open order is brought forward before anything is ordered anew;
+    - `look_ahead`: "auto", or the periods after the horizon that the last lots are sized for;
+    - `previous`: a Schedule or an earlier output, kept unless adding or dropping an order pays `change_cost`;
     - `past_due`: "delay" makes demand wait for parts and machines, where "report" flags what is late;
     - defaults for the blanks of the items table: `setup_cost`, `holding_cost`, `holding_rate`, `unit_cost`,
       `backlog_cost`, `startup_cost`, `initial_stock`, `min_stock`, `max_stock`, `min_lot`, `max_lot`,
