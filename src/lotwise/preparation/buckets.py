@@ -13,7 +13,6 @@ Length = Literal["day", "week", "month"]
 Spelling = Literal["number", "date", "last_date", "week", "month", "month_name"]
 
 A_MONDAY = 11_323  # 2001-01-01, where periods without dates are taken to begin
-DAYS = {"day": 1.0, "week": 7.0, "month": 365 / 12}
 IN_A_YEAR = {"day": 365, "week": 52, "month": 12}
 
 _FORMATS = {"week": "%G-W%V", "month": "%Y-%m", "month_name": "%b"}

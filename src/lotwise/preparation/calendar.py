@@ -51,10 +51,6 @@ class Calendar:
         """The names of any periods from 0, also past the horizon."""
         return self.buckets.names(self.bucket_of(periods))
 
-    def names_on(self, days: Ints) -> pl.Series:
-        """The name of the bucket that holds each day, also before the start."""
-        return self.buckets.names(self.buckets.containing(days))
-
     def bucket_of(self, periods: ArrayLike) -> Ints:
         periods = np.asarray(periods, np.int64)
         known = np.minimum(periods, len(self._kept) - 1)
@@ -104,7 +100,7 @@ class Calendar:
 
     def openings(self, periods: int) -> Ints:
         """(sites, periods): the first working day in each period, or after it."""
-        return self.next_working_day(self._every_site, self.first_days(np.arange(periods)))
+        return self.next_working_day(self.every_site, self.first_days(np.arange(periods)))
 
     def need_periods(self, site: Ints | int, days: ArrayLike) -> Ints:
         """When a site must have what is needed on each day: in its last working period by then."""
@@ -119,7 +115,8 @@ class Calendar:
         return self.period_until(self.next_working_day(site, beginnings))
 
     @property
-    def _every_site(self) -> Ints:
+    def every_site(self) -> Ints:
+        """A column, which gives the methods above a row for each site."""
         return np.arange(self.sites)[:, None]
 
     @cached_property

@@ -31,7 +31,7 @@ def list_sales_orders(ledger: Ledger) -> SalesOrders:
         flows.append(ledger.demand)
     none = np.empty(0, np.int64)
     names, items, quantities, days, periods = [no_text(0)], [none], [np.empty(0)], [none], [none]
-    sites = np.arange(ledger.calendar.sites)[:, None]
+    sites = ledger.calendar.every_site
     for flow in flows:
         row, date, quantity = flow.by_line()
         names.append(flow.names(row))
@@ -55,7 +55,7 @@ def _by_period(flow: Flow, calendar: Calendar, site: Ints) -> Floats:
     grid = flow.totals(np.minimum(calendar.period_until(flow.days), count - 1), (len(site), count))
     if calendar.sites > 1:
         periods = np.arange(count)
-        needed = calendar.need_periods(np.arange(calendar.sites)[:, None], calendar.first_days(periods))
+        needed = calendar.need_periods(calendar.every_site, calendar.first_days(periods))
         for shut, period in np.argwhere(needed != periods).tolist():
             rows = site == shut
             grid[rows, needed[shut, period]] += grid[rows, period]

@@ -103,7 +103,7 @@ class _Pieces:
     def spread(self, by_span: Floats, site: Ints) -> Floats:
         """(items, periods). A span with no working day left is needed by the last one before it."""
         calendar = self._calendar
-        sites = np.arange(calendar.sites)[:, None]
+        sites = calendar.every_site
         days = calendar.worked_before(sites, self._stop) - calendar.worked_before(sites, self._first)
         firsts = np.flatnonzero(np.diff(self.span, prepend=-1))
         days[:, firsts] += np.add.reduceat(days, firsts, axis=1) == 0

@@ -18,7 +18,7 @@ def list_open_orders(ledger: Ledger, plant: Plant) -> tuple[OpenOrders, Floats |
     calendar, receipts, site = ledger.calendar, ledger.receipts, ledger.items.site
     row, date, quantity = receipts.by_line()
     item, names = receipts.item[row], receipts.names(row)
-    due = calendar.supply_periods(np.arange(calendar.sites)[:, None], receipts.days)[site[item], date]
+    due = calendar.supply_periods(calendar.every_site, receipts.days)[site[item], date]
     sent_back = None
     if (quantity < 0).any():
         quantity = _corrected(_corrected(quantity, item, due, names), item, due)
