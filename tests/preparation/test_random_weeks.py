@@ -65,3 +65,14 @@ def test_nothing_is_ordered_anew_while_an_open_order_is_within_reach(seed):
         if due < stated:
             spare = schedule.stock[item, due] - schedule.production[item, due] - plant.min_stock[item, 0]
             assert spare < plant.receipts[item, due] - 1e-9 * quantity, "it was moved for nothing"
+
+
+@pytest.mark.parametrize("seed", range(80, 84))
+def test_the_bound_holds_against_the_exact_plan(seed):
+    week = random_week(seed)
+    items = [row | {"rule": "optimize"} for row in week.tables["items"]]
+    week = replace(week, tables=week.tables | {"items": items}, options=week.options | {"bucket": "week"})
+    exact, searched = (lw.plan(week.plant(), method, time_limit=0.4) for method in ("mip", "optimize"))
+    check(exact)
+    check_week(week, exact)
+    assert exact.overload.any() or (searched.lower_bound or 0) <= exact.cost * (1 + 1e-7)
