@@ -11,25 +11,25 @@ FAMILY = 50  # a parent draws its components from this many neighbours on the le
 WEEKLY_INTEREST = 0.25 / 52
 
 
-def generated_tables(items, periods=52, seed=0):
+def generated_tables(items, periods=52, seed=0, levels=LEVELS):
     """Arguments for `plant_from_tables`. The levels are equally wide, and only the top one has demand.
 
     Neighbouring families overlap, so the plant is one connected whole. Demand is seasonal and a fifth of
     it is zero; it starts after the longest cumulative lead time, so nothing need be past due.
     """
     rng = np.random.default_rng(seed)
-    width = items // LEVELS
-    codes = pl.Series("item", [f"P{i:06d}" for i in range(LEVELS * width)])
-    component, quantity = _bill_of_materials(rng, width)
+    width = items // levels
+    codes = pl.Series("item", [f"P{i:06d}" for i in range(levels * width)])
+    component, quantity = _bill_of_materials(rng, width, levels)
     demand = _demand(rng, width, periods)
 
-    usage = np.zeros((LEVELS, width))
+    usage = np.zeros((levels, width))
     usage[0] = demand.mean(axis=1)
-    for level in range(LEVELS - 1):
+    for level in range(levels - 1):
         np.add.at(usage[level + 1], component[level], quantity[level] * usage[level, :, None])
 
-    value = rng.lognormal(0.0, 0.6, (LEVELS, width))
-    for level in reversed(range(LEVELS - 1)):
+    value = rng.lognormal(0.0, 0.6, (levels, width))
+    for level in reversed(range(levels - 1)):
         material = (quantity[level] * value[level + 1, component[level]]).sum(axis=1)
         value[level] = material * rng.uniform(1.1, 1.5, width)
     holding_cost = value * WEEKLY_INTEREST
@@ -37,7 +37,7 @@ def generated_tables(items, periods=52, seed=0):
     # Setup costs that make the economic order quantity last from one to six periods.
     setup_cost = 0.5 * holding_cost * usage * rng.uniform(1, 6, usage.shape) ** 2
     stocked = rng.random(usage.shape) < 0.3
-    lines = np.arange((LEVELS - 1) * width).repeat(COMPONENTS)
+    lines = np.arange((levels - 1) * width).repeat(COMPONENTS)
     return {
         "demand": pl.DataFrame(
             {"item": codes[:width]} | {str(t + 1): demand[:, t] for t in range(periods)},
@@ -100,9 +100,9 @@ def seasonal_line_tables(items, periods=52, seed=0):
     }
 
 
-def _bill_of_materials(rng, width):
-    """Components as positions on the next level, and their quantities: (LEVELS - 1, width, COMPONENTS)."""
-    shape = (LEVELS - 1, width, COMPONENTS)
+def _bill_of_materials(rng, width, levels):
+    """Components as positions on the next level, and their quantities: (levels - 1, width, COMPONENTS)."""
+    shape = (levels - 1, width, COMPONENTS)
     steps = rng.integers(1, max(min(FAMILY, width) // COMPONENTS, 1) + 1, shape)
     steps[..., 0] = 0  # so that every item below the top has a parent
     component = (np.arange(width)[:, None] + steps.cumsum(axis=2)) % width

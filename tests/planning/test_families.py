@@ -3,6 +3,7 @@
 import pytest
 
 import lotwise as lw
+from bench.family_plants import supplier_tables
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
@@ -78,3 +79,10 @@ def test_the_mip_is_exact_and_the_search_claims_nothing_false(seed):
         found = planned(plant, time_limit=seconds)
         assert found.status != "infeasible" or best.overload
         assert (found.lower_bound or 0) <= best.cost + 1e-4
+
+
+def test_a_suppliers_items_order_together():
+    plant = lw.plant_from_tables(**supplier_tables(60, 3, periods=26))
+    schedule = lw.plan(plant)
+    check(schedule)
+    assert schedule.gap < 0.01 and schedule.cost < 0.8 * schedule.sequential_cost

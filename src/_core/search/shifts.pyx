@@ -18,19 +18,19 @@ from lotwise._core.plant.item_sizing cimport (
     Desk, close_desks, cost_of, describe, has_lots, limit, open_desks, size_lots,
 )
 from lotwise._core.plant.network cimport (
-    Links, Network, add_at_due, explode, flags, floats, has_lines, open_network, release_period, row, slot_of,
+    Links, Network, add_at_due, explode, flags, floats, open_network, release_period, row, slot_of,
     table,
 )
 from lotwise._core.plant.proposals cimport follow_proposal
+from lotwise._core.search.order_shifts cimport Shift, propose_shift
 from lotwise._core.search.plan_changes cimport (
     Mark, Plan, Trial, dequeue, enqueue, finish, pass_down, price_components, saved_flow, touch,
 )
 from lotwise._core.search.time_charges cimport (
-    TimeCharges, charge, excess, family_charge, find_load, finish_load, going_rate, open_charges, released,
+    TimeCharges, charge, family_charge, find_load, finish_load, going_rate, open_charges, released,
     review, trial_charge, try_orders,
 )
 from lotwise._core.single.item cimport SOLVED, Item, at
-from lotwise._core.single.quantities cimport round_down, round_up
 
 import numpy as np
 
@@ -40,13 +40,14 @@ cdef int64_t ALLOWANCE = 500
 
 
 cdef class ShiftSearch:
-    """`best` is the best flow so far, by overload and then cost."""
+    """`flow` is the plan in hand, and `best` the best so far, by overload and then cost."""
 
-    cdef readonly object best
+    cdef readonly object flow, best
     cdef readonly double least_overload, least_cost
     cdef public double temperature  # as a share of what one of an item's lots costs
     cdef public double trust  # that of the charges
     cdef public double relief  # how fast surcharges sink
+    cdef public double urgency  # how fast the least surcharge rises while anything is overloaded
     cdef readonly int64_t work
 
     cdef Network net
@@ -54,8 +55,10 @@ cdef class ShiftSearch:
     cdef Trial trial
     cdef TimeCharges charges
     cdef list held
+    cdef object orders, capacity
     cdef int64_t[::1] movable, debt
     cdef Py_ssize_t visited
+    cdef double most_floor
     cdef int64_t review_every, next_review
     cdef double[:, ::1] best_flow
     cdef double[::1] cost, trial_cost  # by item
@@ -69,6 +72,7 @@ cdef class ShiftSearch:
         cdef Py_ssize_t k, items = self.net.items
         rows, orders = np.zeros((6, *flow.shape)), flow > 0
         rows[0] = flow
+        self.flow, self.orders = rows[0], orders
         self.held = [network, prices, rows, orders]
         self.plan.flow, self.plan.gross, self.plan.orders = floats(rows[0]), floats(rows[1]), flags(orders)
         self.plan.prices = ComponentPrices(floats(rows[2]), floats(rows[3]))
@@ -86,7 +90,7 @@ cdef class ShiftSearch:
         self.debt = np.zeros(items, np.int64)
         self.cost, self.trial_cost = np.zeros((2, items))
         self.guide = np.zeros(prices.size)
-        self.family = -1
+        self.family, self.most_floor = -1, 1e3 * time_worth
         open_charges(
             &self.charges, self.held, &self.net, open_families(network), floats(prices), 0.1 * time_worth
         )
@@ -101,6 +105,15 @@ cdef class ShiftSearch:
     def __dealloc__(self):
         free(self.trial.journal.data)
         close_desks(self.trial.desk, 1)
+
+    def restart(self, flow, capacity, movable):
+        """Goes on from another plan, with moves that start at those items only. Surcharges are kept."""
+        self.flow[:], self.orders[:], self.capacity = flow, flow > 0, capacity
+        self.net.capacity, self.movable = floats(capacity), movable.copy()
+        self.least_overload = self.least_cost = INFINITY
+        with nogil:
+            self._start_sweep()
+            self._review()
 
     def run(self, int64_t work):
         """Visits items for that much work. There must be one without a rule."""
@@ -123,12 +136,15 @@ cdef class ShiftSearch:
         """Tries a few moves on an item, and returns the work that took."""
         cdef int64_t before = self.work
         cdef size_t row_bytes = self.net.periods * sizeof(double)
+        cdef Shift shift = Shift(
+            &self.net, &self.charges, &self.trial.random, i, self._flow(i), self._gross(i)
+        )
         cdef int _
         self.trial.work = 0
         if self._propose_response(i) and memcmp(self.trial.desk.gross, self._flow(i), row_bytes):
             self._try(i)
         for _ in range(3):
-            if self._propose_shift(i):
+            if propose_shift(&shift, self.trial.desk.gross):
                 self._try(i)
         if self.charges.families.of_item[i] >= 0:
             self._move_family(self.charges.families.of_item[i])
@@ -178,6 +194,8 @@ cdef class ShiftSearch:
         for i in range(self.net.items):
             cost += self.cost[i]
         cdef double overload = review(&self.charges, self.relief, &cost)
+        if overload and self.charges.least_surcharge < self.most_floor:
+            self.charges.least_surcharge *= 1 + self.urgency
         if overload < self.least_overload * (1 - 1e-9) or (
             overload <= self.least_overload * (1 + 1e-9) and cost < self.least_cost
         ):
@@ -262,84 +280,6 @@ cdef class ShiftSearch:
                 enqueue(&self.trial, i, 0, periods)
         self._settle(keep, self.charges.families.cost[f])
         self.family = -1
-
-    cdef bint _propose_shift(self, Py_ssize_t i) noexcept nogil:
-        """Moves an order to another period: all of it, or as much as stock or a resource suggests."""
-        cdef const Network* net = &self.net
-        cdef uint64_t* random = &self.trial.random
-        cdef const double* flow = self._flow(i)
-        cdef double* proposal = self.trial.desk.gross
-        cdef Py_ssize_t source = self._pick_order(i), first = net.routes.first[i]
-        cdef Py_ssize_t line = first + below(random, net.routes.first[i + 1] - first)
-        cdef bint timed = has_lines(net.routes, i) and net.routes.quantity[line] > 0
-        if source < 0:
-            return False
-        cdef double too_much = -self._room(i, line, source) if timed else 0
-        cdef bint to_room = too_much > 0 and below(random, 3) == 0
-        cdef Py_ssize_t target = self._pick_target(i, line, source, to_room)
-        if not 0 <= target < net.periods:
-            return False
-
-        cdef double amount = flow[source], choice = uniform(random), spare
-        cdef bint waits = at(row(net.backlog, i), min(source, target)) < INFINITY
-        if choice < 0.8 and (target > source or waits):
-            spare = self._spare_stock(i, max(source, target) - 1) * (1 if target > source else -1)
-            if spare > 1e-9 * amount:
-                amount = min(amount, spare)
-            elif not waits:
-                return False
-        if too_much > 0 and choice < 0.35:
-            amount = min(amount, round_up(too_much, net.lot_multiple[i], 0))
-        if to_room or timed and choice < 0.5 and (too_much <= 0 or choice >= 0.35):
-            spare = self._room(i, line, target)
-            if 0 < spare < amount:
-                amount = round_down(spare, net.lot_multiple[i], 0)
-        memcpy(proposal, flow, net.periods * sizeof(double))
-        proposal[source] -= amount
-        proposal[target] += amount
-        return amount > 1e-9 * flow[source]
-
-    cdef Py_ssize_t _pick_target(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t source,
-                                 bint to_room) noexcept nogil:
-        """An earlier period with room, however far; or else the next order, or a period nearby."""
-        cdef uint64_t* random = &self.trial.random
-        cdef Py_ssize_t step = -1 if to_room else 2 * below(random, 2) - 1, t = source + step
-        cdef double wanted = self._flow(i)[source] * uniform(random) ** 2
-        cdef bint to_order = below(random, 2)
-        while 0 <= t < self.net.periods:
-            if to_room:
-                if self._room(i, line, t) > wanted:
-                    break
-            elif self._flow(i)[t] > 0 if to_order else below(random, 4) > 0:
-                break
-            t += step
-        return t
-
-    cdef inline double _room(self, Py_ssize_t i, Py_ssize_t line, Py_ssize_t t) noexcept nogil:
-        """How many more units the order due in t could have on the line's resource."""
-        cdef double time = -excess(&self.charges, slot_of(&self.net, i, line, t))
-        return (time - self.net.setup_time[line] * (self._flow(i)[t] == 0)) / self.net.routes.quantity[line]
-
-    cdef Py_ssize_t _pick_order(self, Py_ssize_t i) noexcept nogil:
-        """The period of a random order, or -1. Often it is one released in or just after an overload."""
-        cdef uint64_t* random = &self.trial.random
-        cdef Py_ssize_t periods = self.net.periods, t = below(random, periods)
-        if self.charges.overloads and below(random, 2):
-            t = self.charges.overloaded[below(random, self.charges.overloads)] % periods
-            t += self.net.lead_time[i]
-            while has_lines(self.net.components, i) and below(random, 3) == 0:
-                t += 1
-        t = min(t, periods - 1)
-        while t >= 0 and self._flow(i)[t] == 0:
-            t -= 1
-        return t
-
-    cdef double _spare_stock(self, Py_ssize_t i, Py_ssize_t period) noexcept nogil:
-        cdef double stock = self.net.initial_stock[i] - at(row(self.net.min_stock, i), period)
-        cdef Py_ssize_t t
-        for t in range(period + 1):
-            stock += self._flow(i)[t] + self.net.receipts[i * self.net.periods + t] - self._gross(i)[t]
-        return stock
 
     cdef bint _try(self, Py_ssize_t i) noexcept nogil:
         """Gives item i the orders proposed in desk.gross, and lets its components follow."""

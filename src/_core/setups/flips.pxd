@@ -84,8 +84,25 @@ cdef inline void draw_move(Move* move, Py_ssize_t i, double temperature) noexcep
     _spread(move, i, 0)
     if move.flips and has_lines(move.program.net.routes, i) and choose(move.choices + RIVAL, &move.random):
         _involve_rival(move, i)
-    for t in range(move.flips if move.program.families.count else 0):
-        _bring_riders(move, move.flip[t])
+    _complete(move)
+
+
+cdef inline void repeat_move(Move* move, const int64_t* changes, Py_ssize_t count) noexcept nogil:
+    """Each change is a cell to set up, or the complement of one to drop."""
+    cdef Py_ssize_t k, cell
+    move.flips = 0
+    move.number += 1
+    for k in range(count):
+        cell = max(changes[k], ~changes[k])
+        if move.program.set_up[cell] != (changes[k] >= 0):
+            _flip(move, cell)
+    _complete(move)
+
+
+cdef inline void _complete(Move* move) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(move.flips if move.program.families.count else 0):
+        _bring_riders(move, move.flip[k])
 
 
 cdef inline double _chance(Move* move, int direction) noexcept nogil:

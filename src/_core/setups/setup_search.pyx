@@ -16,7 +16,7 @@ from lotwise._core.plant.families cimport open_families
 from lotwise._core.plant.network cimport (
     Links, Network, flags, floats, ints, open_network, release_period, row, slot_of,
 )
-from lotwise._core.setups.flips cimport Move, credit_move, draw_move, flip_back, open_move
+from lotwise._core.setups.flips cimport Move, credit_move, draw_move, flip_back, open_move, repeat_move
 from lotwise._core.setups.quantity_lp cimport (
     QuantityLp, add_needed_setups, least_change, open_program, pays_family, setup_bill, solve_afresh,
 )
@@ -51,7 +51,10 @@ cdef class SetupSearch:
     cdef double setup_cost  # of the pattern in hand
     cdef const int64_t[::1] movable
     cdef bint starts_up
-    cdef int64_t choices, reviewed_move, reviewed_work
+    cdef readonly int64_t choices  # the setups that may change
+    cdef int64_t reviewed_move, reviewed_work
+    cdef int64_t[::1] gains  # the moves that gained since `follow`: each one's length, then its changes
+    cdef Py_ssize_t logged
     cdef list held
 
     # The slots whose setup time a move changes, and by how much.
@@ -68,6 +71,7 @@ cdef class SetupSearch:
         strict = np.where(np.isinf(plant.overtime_cost), prohibitive, plant.overtime_cost)
         least_penalty = np.minimum(subplant.prices + surcharge, strict)
         penalty, added_time = least_penalty.copy(), np.zeros_like(strict)
+        self.gains = np.zeros(4096, np.int64)
         self.choices, self.review_every = np.count_nonzero(~subplant.locked), OVERRUN
         self.setups, self.best = subplant.setups.copy(), subplant.setups.copy()
         self.best_orders = np.zeros(subplant.setups.shape)
@@ -94,6 +98,10 @@ cdef class SetupSearch:
         return self.program.lp.basis.work
 
     @property
+    def moves(self):
+        return self.move.number
+
+    @property
     def standing(self):
         """What the pattern in hand costs, penalties included."""
         return self.setup_cost + self.program.lp.objective if self.program.lp.is_sound else INFINITY
@@ -109,7 +117,18 @@ cdef class SetupSearch:
             memcpy(self.program.released, leader.program.released,
                    self.program.families.count * net.periods * sizeof(int64_t))
             memcpy(self.penalty, leader.penalty, net.resources * net.periods * sizeof(double))
-            self.setup_cost = leader.setup_cost
+            self.setup_cost, self.logged = leader.setup_cost, 0
+
+    def learn(self, SetupSearch other):
+        """Tries the moves that have gained in another search since it followed this one."""
+        cdef Py_ssize_t k = 0
+        self._allow(OVERRUN)
+        with nogil:
+            while k < other.logged and self.program.lp.is_sound:
+                repeat_move(&self.move, &other.gains[k + 1], other.gains[k])
+                self._judge(0)
+                k += 1 + other.gains[k]
+        self.logged = 0
 
     def best_flow(self, int64_t work):
         """The best pattern's quantities, found afresh if that much work is enough. `resume` must follow."""
@@ -186,15 +205,26 @@ cdef class SetupSearch:
 
     cdef double _step(self, double temperature) noexcept nogil:
         """Tries one move, and returns the change in cost."""
-        cdef Move* move = &self.move
-        cdef Simplex* lp = &self.program.lp
-        cdef Py_ssize_t k, i
-        cdef double added, allowed, cutoff, heat = 0
-        lp.basis.work += 40
+        self.program.lp.basis.work += 40
         if self.movable.shape[0] == 0:
             return 0
-        i = self.movable[below(&move.random, self.movable.shape[0])]
-        draw_move(move, i, temperature * self.heat[i])
+        cdef Py_ssize_t k, cell, i = self.movable[below(&self.move.random, self.movable.shape[0])]
+        draw_move(&self.move, i, temperature * self.heat[i])
+        cdef double change = self._judge(temperature)
+        if change < -1e-7 and self.logged + self.move.flips < self.gains.shape[0]:
+            self.gains[self.logged] = self.move.flips
+            for k in range(self.move.flips):
+                cell = self.move.flip[k]
+                self.gains[self.logged + 1 + k] = cell if self.program.set_up[cell] else ~cell
+            self.logged += 1 + self.move.flips
+        return change
+
+    cdef double _judge(self, double temperature) noexcept nogil:
+        """Keeps the move in hand and returns the change in cost, or takes it back."""
+        cdef Move* move = &self.move
+        cdef Simplex* lp = &self.program.lp
+        cdef Py_ssize_t k
+        cdef double added, allowed, cutoff, heat = 0
         if move.flips == 0:
             return 0
         self._list_setup_times()

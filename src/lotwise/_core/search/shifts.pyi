@@ -1,12 +1,14 @@
-from lotwise._types import Floats
+from lotwise._types import Floats, Ints
 
 class ShiftSearch:
+    flow: Floats
     best: Floats
     least_overload: float
     least_cost: float
     temperature: float
     trust: float
     relief: float
+    urgency: float
     work: int
     def __init__(
         self,
@@ -17,4 +19,5 @@ class ShiftSearch:
         review_every: int,
         seed: int,
     ) -> None: ...
+    def restart(self, flow: Floats, capacity: Floats, movable: Ints) -> None: ...
     def run(self, work: int) -> None: ...

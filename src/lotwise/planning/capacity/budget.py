@@ -29,7 +29,7 @@ class Stint:
     """An effort under way."""
 
     def __init__(self, search: Search, effort: Budget) -> None:
-        self._search, self._effort = search, effort
+        self._search, self.effort = search, effort
         self._began = search.elapsed
         self._reserved = self._progress = 0.0
         self.step = int(min(effort.expected_work / 100 + 1, _LONGEST_STEP))
@@ -41,9 +41,9 @@ class Stint:
     def progress(self, work: float) -> float:
         """The share that is spent after that much work; 1 or more when it is time to stop."""
         spent = self._search.elapsed - self._began
-        left = min(self._effort.seconds - spent, seconds_left(self._search)) - self._reserved
+        left = min(self.effort.seconds - spent, seconds_left(self._search)) - self._reserved
         over = left <= 0 or self._search.proved
-        self._progress = progress = 1.0 if over else max(work / self._effort.work, spent / (spent + left))
+        self._progress = progress = 1.0 if over else max(work / self.effort.work, spent / (spent + left))
         return progress
 
     def stages(self, count: int) -> Iterator[float]:
@@ -54,3 +54,7 @@ class Stint:
 def seconds_left(search: Search) -> float:
     remaining = search.remaining
     return math.inf if remaining is None else remaining
+
+
+def after_share(search: Search, share: float) -> float:
+    return search.elapsed + share * seconds_left(search)

@@ -32,6 +32,7 @@ class Subplant:
 
     free: Ints  # positions in the whole plant
     quantity_unit: Floats  # (free, 1)
+    money: float  # the unit of cost
     network: Network
     users: Links  # of each resource
     prices: Floats
@@ -99,6 +100,7 @@ def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Float
     return Subplant(
         free=free,
         quantity_unit=unit[: len(free)],
+        money=money,
         network=replace(arrange(plant), ceiling=np.where(is_free, network.ceiling[items] / unit, np.inf)),
         users=links_by_owner(len(resources), routing.resource, routing.item, routing.unit_time),
         prices=prices[resources] * hour / money,

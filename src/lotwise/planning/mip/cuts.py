@@ -7,12 +7,15 @@ first order in s..t must come from stock:
     E[s-1] + sum over u in s..t of d[u..t] * ordered[u]  >=  d[s..t]
 
 An item that may be in backlog uses its real stock and demand, and adds what it owes in s..t to the left.
+Its components do the same with the demand that they would have if nothing waited, and owe their part of it.
 """
 
 import numpy as np
 
-from lotwise._types import Floats, Ints
+from lotwise._highs import ABSENT
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.mip.formulation import Formulation
+from lotwise.planning.model.timing import last_due_periods
 
 _MOST_ENTRIES = 2_000_000  # beyond this the relaxation takes longer than its bound is worth
 
@@ -20,24 +23,58 @@ _MOST_ENTRIES = 2_000_000  # beyond this the relaxation takes longer than its bo
 def tighten(form: Formulation, known_flow: Floats) -> None:
     """Adds the rows for every s..t up to a little longer than the item's longest lot in a known plan."""
     scaled, program = form.scaled, form.program
-    items = np.flatnonzero(form.has_setup & ~scaled.settled)
-    periods = scaled.shape[1]
-    waits = scaled.may_wait[items].any(axis=1, keepdims=True)
-    own = np.maximum.accumulate(np.maximum(scaled.own_need[items], 0.0), axis=1)
-    level = np.pad(np.where(waits, own, scaled.lower[items]), ((0, 0), (1, 0)))  # before each period
-    demand = np.diff(level, axis=1)
-
-    echelon = program.columns(~waits, upper=np.maximum(scaled.upper - scaled.lower, 0.0)[items])
-    balance = program.rows(~waits, lower=demand, upper=demand)
-    program.add(balance, form.flow[items])
-    program.add(balance, echelon, -1)
-    program.add(balance[:, 1:], echelon[:, :-1])
-    stock = np.where(waits, form.held[items], echelon)
-
-    reach = _longest_lot(known_flow[items]) + 2
-    ordered, owed = form.allowed[items], form.owed[items]
+    chosen, reach = form.has_setup & ~scaled.settled, _longest_lot(known_flow) + 2
     budget = program.entry_count + _MOST_ENTRIES
-    for span in range(1, min(reach.max(initial=0), periods) + 1):
+    waits = scaled.may_wait.any(axis=1, keepdims=True)
+    own = np.maximum.accumulate(np.maximum(scaled.own_need, 0.0), axis=1)
+    room = np.maximum(scaled.upper - scaled.lower, 0.0)
+    echelon = _echelon_stock(form, chosen & ~waits[:, 0], scaled.lower, room)
+    level, stock = np.where(waits, own, scaled.lower), np.where(waits, form.held, echelon)
+    _cover(form, reach * chosen, level, stock, form.owed, budget)
+
+    delayed, level, owed = _pass_backlog_down(form)
+    if (chosen := chosen & delayed).any():
+        _cover(form, reach * chosen, level, _echelon_stock(form, chosen, level, np.inf, owed), owed, budget)
+    _limit_by_room(form)
+
+
+def _echelon_stock(
+    form: Formulation, items: Flags, level: Floats, most: Floats | float, owed: Ints | None = None
+) -> Ints:
+    """Cumulative production, and what is owed, above `level`."""
+    program, demand = form.program, np.diff(level, axis=1, prepend=0)
+    stock = program.columns(items[:, None], lower=np.zeros_like(level), upper=most)
+    balance = program.rows(items[:, None], lower=demand, upper=demand)
+    program.add(balance, form.flow)
+    for columns, sign in ((stock, -1),) if owed is None else ((stock, -1), (owed, 1)):
+        program.add(balance, columns, sign)
+        program.add(balance[:, 1:], columns[:, :-1], -sign)
+    return stock
+
+
+def _pass_backlog_down(form: Formulation) -> tuple[Flags, Floats, Ints]:
+    """The components of what may wait; what they must have made if nothing does; and what they then owe."""
+    scaled, program, bom = form.scaled, form.program, form.scaled.plant.bom
+    waits = scaled.may_wait.any(axis=1)
+    delayed, level = np.zeros_like(waits), scaled.lower
+    for _ in range(scaled.depth + 1 if waits[bom.parent].any() else 0):
+        delayed[bom.component[(waits | delayed)[bom.parent]]] = True
+        need = scaled.own_need + scaled.taken(level)
+        rising = np.minimum.accumulate(need[:, ::-1], axis=1)[:, ::-1].clip(0)
+        level = np.where((waits | delayed)[:, None], rising, scaled.lower)
+    where = scaled.by_period(delayed[:, None])
+    owed = np.where(where, program.columns(where), form.owed)
+    total = program.rows(where, lower=0, upper=0)
+    program.add(total, owed, -1)
+    due = last_due_periods(scaled.plant.lead_time[bom.parent], scaled.shape[1])
+    program.add(total[bom.component], owed[bom.parent[:, None], due], bom.quantity[:, None])
+    return delayed, level, owed
+
+
+def _cover(form: Formulation, reach: Ints, level: Floats, stock: Ints, owed: Ints, budget: int) -> None:
+    program, level = form.program, np.pad(level, ((0, 0), (1, 0)))  # before each period
+    demand = np.diff(level, axis=1)
+    for span in range(1, min(reach.max(initial=0), demand.shape[1]) + 1):
         # A row whose last period has no demand is implied by a shorter one.
         item, first = np.nonzero((demand[:, span - 1 :] > 0) & (reach[:, None] >= span))
         if program.entry_count + len(item) * (span + 1) > budget:
@@ -46,8 +83,34 @@ def tighten(form: Formulation, known_flow: Floats) -> None:
         to_come = level[item, first + span, None] - level[cells]
         rows = program.rows(True, lower=to_come[:, 0])
         program.add(rows, stock[item, first - 1], first > 0)
-        program.add(rows[:, None], ordered[cells], to_come)
+        program.add(rows[:, None], form.allowed[cells], to_come)
         program.add(rows[:, None], owed[cells])
+
+
+def _limit_by_room(form: Formulation) -> None:
+    """With its setup, an order or a whole family takes no more than the capacity and the excess bought."""
+    scaled, program, plant = form.scaled, form.program, form.scaled.plant
+    routing, families = plant.routing, plant.families.effective()
+    slots = routing.resource[:, None], scaled.release[routing.item]
+    room, allowed = plant.capacity[slots] - routing.setup_time[:, None], form.allowed[routing.item]
+    binds = (allowed != ABSENT) & (routing.unit_time[:, None] * form.largest[routing.item] > 1.001 * room)
+    rows = program.rows(binds, upper=0)
+    program.add(rows, form.flow[routing.item], routing.unit_time[:, None])
+    program.add(rows, allowed, -room)
+    program.add(rows, form.excess[slots], -1)
+
+    room = plant.capacity[families.resource] - families.setup_time[:, None]
+    rows = program.rows(np.isfinite(room), upper=0)
+    program.add(rows, form.shared[families.line_family], -room)
+    program.add(rows, form.excess[families.resource], -1)
+    family = np.full(len(plant.items), -1)
+    family[families.member] = families.family
+    step, line = np.nonzero(
+        (family[routing.item, None] == families.line_family)
+        & (routing.resource[:, None] == families.resource)
+    )
+    item = routing.item[step]
+    program.add(rows[line[:, None], scaled.release[item]], form.flow[item], routing.unit_time[step, None])
 
 
 def _longest_lot(flow: Floats) -> Ints:

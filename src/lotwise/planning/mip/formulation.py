@@ -116,9 +116,10 @@ class Formulation:
         program.add(
             self.load[families.resource], self.shared[families.line_family], families.setup_time[:, None]
         )
-        program.add(self.load, program.columns(limited & ~hard, cost=plant.overtime_cost), -1)
+        overtime = program.columns(limited & ~hard, cost=plant.overtime_cost)
         self.overload = program.columns(limited & hard & (overload > 0))
-        program.add(self.load, self.overload, -1)
+        self.excess = np.where(hard, self.overload, overtime)
+        program.add(self.load, self.excess, -1)
         program.add(program.rows(0 < overload < np.inf, upper=overload), self.overload)
 
     def switch(

@@ -87,6 +87,10 @@ class PlantModel:
         solver.set_limits(ordered, possible * (allowed & ~np.asarray(free)), possible * (allowed | free))
         solver.set_integer(ordered, free)
 
+    def relax(self) -> None:
+        """Makes the program linear. Its answers are then bounds, and not plans."""
+        self.solver.set_integer(np.arange(len(self.solver.cost)), False)
+
     def finish_by(self, periods: int) -> None:
         """Allows orders to fall due only in the first `periods` periods. Settled items must comply."""
         solver, flow = self.solver, self._form.flow

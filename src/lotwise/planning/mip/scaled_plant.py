@@ -26,7 +26,7 @@ class ScaledPlant:
         network, sequential = search.network, search.start.schedule
         plant = replace(search.plant, setup_cost=network.setup_cost, max_stock=network.max_stock)
         lower, upper = search.limits.cumulative()
-        self.shape = plant.demand.shape
+        self.shape, self.depth = plant.demand.shape, int(network.level.max())
         self.unit = unit = _unit(upper[:, -1:], 2.0**0, 2.0**20)
         self.hour = float(_unit(sequential.load.max(initial=0), 2.0**4, 2.0**20))
         self.money = float(_unit(sequential.cost / plant.demand.size, 2.0**2, 2.0**16))
@@ -47,8 +47,8 @@ class ScaledPlant:
         self.may_wait[:, -1] = False
         self.floor = np.where(self.may_wait, 0.0, plant.min_stock)
         self.own_need = own_need(plant, self.floor)
-        self.least_need = self.own_need + self._taken(self.lower)
-        self.most_need = self.own_need + self._taken(self.upper)
+        self.least_need = self.own_need + self.taken(self.lower)
+        self.most_need = self.own_need + self.taken(self.upper)
 
         self.smallest_lot = smallest_lots(plant)[:, None]
         self.has_minimum = self.smallest_lot[:, 0] > plant.lot_multiple  # (items,)
@@ -56,7 +56,7 @@ class ScaledPlant:
     def by_period(self, values: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(values, self.shape)
 
-    def _taken(self, made: Floats) -> Floats:
+    def taken(self, made: Floats) -> Floats:
         """What parents have taken by each period, given their cumulative production."""
         bom, periods = self.plant.bom, self.shape[1]
         due = last_due_periods(self.plant.lead_time[bom.parent], periods)

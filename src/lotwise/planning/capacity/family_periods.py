@@ -10,7 +10,7 @@ from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.timing import release_periods
 
 
-def rounded_calendars(plant: Plant, shares: Floats, orders: Floats, phase: float) -> Flags:
+def rounded_periods(plant: Plant, shares: Floats, orders: Floats, phase: float) -> Flags:
     """(families, periods). The members' shares and average orders say how far a family is set up in each.
 
     It gets a setup whenever those add up to one more, so whole ones stay where they are.
@@ -22,13 +22,13 @@ def rounded_calendars(plant: Plant, shares: Floats, orders: Floats, phase: float
     return np.diff(np.floor(used.cumsum(axis=1) + phase), axis=1, prepend=0) > 0
 
 
-def without_families(plant: Plant, calendars: Flags, prices: Floats) -> Plant:
-    """Off its family's calendar, each order pays for the whole setup, with its time at those prices."""
+def without_families(plant: Plant, periods_open: Flags, prices: Floats) -> Plant:
+    """Outside its family's periods, each order pays for the whole setup, with its time at those prices."""
     families = plant.families
     fee = np.repeat(families.setup_cost[:, None], len(plant.periods), axis=1)
     np.add.at(fee, families.line_family, families.setup_time[:, None] * prices[families.resource])
     release = release_periods(plant.lead_time[families.member], len(plant.periods))
     setup_cost = plant.setup_cost + np.zeros_like(plant.demand)
     charged = plant.rule[families.member, None] == RULES.index("optimize")
-    setup_cost[families.member] += (fee * ~calendars)[families.family[:, None], release] * charged
+    setup_cost[families.member] += (fee * ~periods_open)[families.family[:, None], release] * charged
     return replace(plant, setup_cost=setup_cost, families=Families())

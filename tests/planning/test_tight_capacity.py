@@ -1,0 +1,71 @@
+"""Several levels on tight machines: the bound that sees them, and searches that run side by side."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import lotwise as lw
+from bench.family_plants import tight_plant_tables
+from lotwise.planning.capacity.regions import find_regions
+from lotwise.planning.mip.root_bound import RootBound
+from lotwise.planning.optimize import optimize
+from lotwise.planning.search import Search
+from tests.planning.checker import check
+from tests.planning.optimum import optimum
+from tests.planning.random_plants import MODELLED, random_plant
+from tests.planning.test_capacity import public_plant
+
+
+def briefly(plant, effort, **options):
+    search = Search(plant, **options)
+    search.effort = effort
+    optimize(search)
+    schedule = search.result("optimize", "cost")
+    check(schedule)
+    return schedule
+
+
+def test_the_models_bound_is_true_also_when_cut_short():
+    ratios = []
+    for seed in range(30):
+        plant = random_plant(seed, MODELLED - {"lot_for_lot", "min_lot", "startup"} | {"families"})
+        if (best := optimum(plant)).overload:
+            continue
+        for seconds in (0.002, 5, None):
+            search = Search(plant, threads=2)
+            root = RootBound(search, seconds)
+            root.wait()
+            root.collect()
+            assert (search.claims.bound or 0) <= best.cost + 1e-4, f"seed {seed}"
+        ratios.append((search.claims.bound + 1e-3) / (best.cost + 1e-3))
+    assert np.median(ratios) > 0.95
+
+
+def test_the_bound_sees_what_the_first_periods_force():
+    case, plant = public_plant("stadtler.jsonl", "A+G502532")
+    assert 0.9 * case["lower_bound"] < briefly(plant, 0.1).lower_bound < case["best_known"]
+
+
+def test_dear_overtime_is_not_a_trap():
+    assert briefly(public_plant("stadtler.jsonl", "CG501142")[1], 0.15).breakdown["overtime"] < 1e-3
+
+
+@pytest.mark.parametrize(("items", "effort"), [(40, 0.05), (400, 0.1)])
+def test_a_tight_plant_fits_with_one_plan_on_any_number_of_threads(items, effort):
+    plant = lw.plant_from_tables(**tight_plant_tables(items, resources=4, load=0.75))
+    first, second = (briefly(plant, effort, threads=threads) for threads in (1, 3))
+    assert first.status == "feasible" and first.cost < 1.2 * first.sequential_cost
+    assert np.array_equal(first.flow, second.flow)
+
+
+def test_a_plant_is_divided_only_where_few_items_are_shared():
+    tables = tight_plant_tables(2000)
+    assert [
+        len(region) > 900 for region in find_regions(Search(lw.plant_from_tables(**tables)).network, 2)
+    ] == [True] * 2
+    tables["bom"] = (
+        tables["bom"]
+        .with_columns(tables["bom"]["component"].shuffle(1))
+        .filter(pl.col("parent") < pl.col("component"))
+    )
+    assert len(find_regions(Search(lw.plant_from_tables(**tables)).network, 2)) == 1
