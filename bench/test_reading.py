@@ -25,3 +25,50 @@ def test_reading_a_large_plant(layout, tmp_path, figure):
         lambda: lw.read_plant(tmp_path), lambda: [pl.read_csv(file) for file in tmp_path.iterdir()]
     )
     figure(f"read_plant, {ITEMS:,} items x 52, {layout} demand", f"{ours:.2f} s; polars alone {polars:.2f} s")
+
+
+def write_exports(folder):
+    """The generated plant as an ERP gives it: other headings, units, statuses, and items in three files."""
+    tables = generated_tables(ITEMS, periods=10)
+    items, bom = tables["items"], tables["bom"]
+    lines = (
+        tables["demand"]
+        .unpivot(index="item", variable_name="week", value_name="open")
+        .with_row_index("order")
+    )
+    exports = {
+        "materials": items.select(
+            Material="item", Description=pl.format("Part {}", "item"), UoM=pl.lit("kg")
+        ),
+        "planning_parameters": items.select(
+            Material="item",
+            setup_cost="setup_cost",
+            holding_cost="holding_cost",
+            PLIFZ=pl.col("lead_time") * 7,
+        ),
+        "inventory": pl.concat(
+            items.select(Material="item", Warehouse=pl.lit(name), Unrestricted=pl.col("initial_stock") / 2)
+            for name in ("Main", "Annex")
+        ),
+        "bom": bom.select("parent", "component", Version=1, Qty=pl.col("quantity") * 1000, Unit=pl.lit("g")),
+        "sales_orders": lines.select(
+            "order",
+            "item",
+            Due=pl.format("2027-W{}", "week"),
+            Quantity=pl.col("open") + 1,
+            Delivered=1,
+            Status=pl.when(pl.col("order") % 10 > 0).then(pl.lit("Open")).otherwise(pl.lit("Closed")),
+        ),
+    }
+    for name, table in exports.items():
+        table.write_csv(folder / f"{name}.csv")
+    return lines.filter(pl.col("order") % 10 > 0)["open"].sum()
+
+
+def test_reading_large_exports(tmp_path, figure):
+    total = write_exports(tmp_path)
+    assert lw.read_plant(tmp_path).demand.sum() == total
+    ours, polars = best_seconds(
+        lambda: lw.read_plant(tmp_path), lambda: [pl.read_csv(file) for file in tmp_path.iterdir()]
+    )
+    figure(f"read_plant, {ITEMS:,} items as an ERP's exports", f"{ours:.2f} s; polars alone {polars:.2f} s")

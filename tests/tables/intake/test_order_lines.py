@@ -204,4 +204,4 @@ def test_frames_are_read_alike_but_have_no_settings():
     lines = {"item": ["A", "A"], "period": [1, 1], "quantity": [5, 7], "status": ["open", "closed"]}
     assert build(lines).demand.item() == 5
     message = refusal(lw.plant_from_tables, demand=lines | {"status": ["open", "?!"]})
-    assert "not known as a status" in message and "toml" not in message
+    assert "not known as a status" in message and message.endswith("changes nothing: 'status'")

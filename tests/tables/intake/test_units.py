@@ -36,8 +36,50 @@ def test_stock_without_a_unit_is_in_that_of_the_lines(tmp_path):
     assert "'60' has no unit, and is taken to be in 'g'" in read(tmp_path).warnings[0]
 
 
-def test_thousands(tmp_path):
-    assert ordered(write(tmp_path, demand="item,period,Qty (000s)| A,1,2", items=FLOUR)) == {"A": 2000}
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Quantity (000s)",
+        "Qty '000",
+        "Qty x1000",
+        "Qty (x 1000)",
+        "Demand in thousands",
+        "qty_k",
+        "Menge [TSD]",
+    ],
+)
+def test_thousands(heading, tmp_path):
+    assert ordered(write(tmp_path, demand=f"item,period,{heading}| A,1,1.5")) == {"A": 1500}
+
+
+def test_other_scales(tmp_path):
+    items = (
+        "item,unit,Setup cost (kEUR),Unit cost (per 100),Holding cost per 1000,Stock (Mio g)| A,kg,2,50,5,3"
+    )
+    plant = read(write(tmp_path, demand="item,period,Qty (000s),unit| A,1,2,t", items=items))
+    found = [
+        getattr(plant, name).item()
+        for name in ("setup_cost", "unit_cost", "holding_cost", "initial_stock", "demand")
+    ]
+    assert found == pytest.approx([2000, 0.5, 0.005, 3000, 2e6])
+
+
+@pytest.mark.parametrize("remark", ["lakhs", "x12", "10^3"])
+def test_a_remark_on_a_quantity_that_is_not_understood(remark, tmp_path):
+    assert "no unit that is known" in take_advice(
+        write(tmp_path, demand=f"item,period,Qty ({remark})| A,1,2")
+    )
+    assert ordered(tmp_path) == {"A": 2}
+
+
+def test_setup_hours_are_no_setup_cost(tmp_path):
+    assert read(write(tmp_path, demand=ONE_A, items="item,Setup hours| A,2")).setup_cost.item() == 0
+
+
+def test_cases_are_not_pieces(tmp_path):
+    assert "does not convert" in refused(
+        write(tmp_path, demand="item,period,Qty (cases)| A,1,2", items=FLOUR)
+    )
 
 
 def test_a_wide_table_has_a_unit_a_row(tmp_path):

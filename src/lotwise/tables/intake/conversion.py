@@ -162,7 +162,7 @@ def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:
         )
         return f"is in {quoted(unit)}, which does not convert to {quoted(target)}, the unit of {quoted(item)}"
 
-    table.reject(is_stuck, column, reason)
+    table.reject(is_stuck, column if column in table else key, reason)
     factor = np.nan_to_num(factor, nan=1)
     if (factor != 1).any():
         table.scale(column, 1 / factor if column == "unit_cost" else factor)

@@ -11,7 +11,7 @@ from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.files import Finder
 from lotwise.tables.intake.opening import open_cells
 from lotwise.tables.intake.reader import Part, read_parts
-from lotwise.tables.intake.remedies import advice, option_remedies
+from lotwise.tables.intake.remedies import advice, advice_for_frames, option_remedies
 from lotwise.tables.intake.settings_file import SettingsFile, read_settings
 from lotwise.tables.intake.source import Remedy, Source
 from lotwise.tables.intake.specs import NEEDS, SPECS
@@ -107,9 +107,9 @@ def load_path(path: Path, options: Mapping[str, Any]) -> Intake:
 def load_frames(sources: Mapping[str, Any], options: Mapping[str, Any]) -> Intake:
     """Reads a dict of columns, a frame or a file for each table name. None stands for no table."""
     intake = Intake(dict(options), _reading(options))
-    intake.read(
-        [Source(name, content=table) for name, table in sources.items() if not _is_absent(table)], Shelf()
-    )
+    given = [Source(name, content=table) for name, table in sources.items() if not _is_absent(table)]
+    intake.reading.advice = lambda errors: advice_for_frames(given)
+    intake.read(given, Shelf())
     return intake
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from lotwise.tables.intake.settings_file import SettingsFile
 from lotwise.tables.intake.source import Remedy, Source
+from lotwise.tables.reading.session import listed
 
 # For each option that a refusal may ask for, a value to show and the others that there are.
 _OPTIONS = {
@@ -61,6 +62,18 @@ def advice(general: list[Remedy], sources: list[Source], settings: SettingsFile)
         if lines
         else []
     )
+
+
+def advice_for_frames(sources: list[Source]) -> list[str]:
+    """Tables in memory have no settings file."""
+    offers = (
+        offer or {}
+        for source in sources
+        for remedy in source.remedies
+        for offer in (remedy.settings, remedy.instead)
+    )
+    headings = list(dict.fromkeys(heading for offer in offers for heading in offer.get("ignore", ())))
+    return [f"note: leave out what changes nothing: {listed(headings, len(headings))}"] if headings else []
 
 
 def remedy_lines(present: Mapping[str, Any], remedies: list[Remedy]) -> list[str]:

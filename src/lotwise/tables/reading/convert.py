@@ -45,7 +45,7 @@ def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = N
     units = {
         column.name: take_units(cells, spec, column, wanted, reading)
         for column in (*columns, *([spec[spec.spread]] if spec.spread and header.periods else []))
-        if column.measure
+        if column.measure or column.kind == "number"
     }
 
     worded = {

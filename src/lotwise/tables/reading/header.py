@@ -9,7 +9,7 @@ from operator import itemgetter
 from lotwise.tables.reading.period_labels import parse_label
 from lotwise.tables.reading.session import listed, quoted
 from lotwise.tables.reading.spec import Spec, full_word, plain_word
-from lotwise.tables.reading.units import without_units
+from lotwise.tables.reading.units import stated_in_heading, without_units
 
 HEADER_SEARCH_ROWS = 50
 _ROWS_OF_HEADINGS = 3
@@ -179,10 +179,11 @@ def _claims(heading: str, spec: Spec) -> list[tuple[int, int]]:
             for rank, number in claims
         ]
     for word in without_units(heading):
+        is_scaled = word in spec.claims and stated_in_heading(heading, None).scale != 1
         if claims := [
             (rank + _WITH_UNIT, number)
             for rank, number in spec.claims.get(word, ())
-            if spec.columns[number].measure or spec.columns[number].kind == "fraction"
+            if spec.columns[number].measure or spec.columns[number].kind == "fraction" or is_scaled
         ]:
             return claims
     return []

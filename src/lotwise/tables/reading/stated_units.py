@@ -20,7 +20,7 @@ _CLOCK = (
     r"(?<h>[0-9]+):(?<m>[0-9]{2}):(?<s>[0-9]{2}(?:\.[0-9]+)?)\s*$"
 )
 
-_PLAIN = {"quantity": OWN_UNIT, "work": "hours", "capacity": "hours per period"}  # for the required columns
+_PLAIN = {"quantity": OWN_UNIT, "work": "hours", "capacity": "hours per period"}
 _IN_A_YEAR = {"day": 365, "calendar_day": 365, "working_day": 260, "week": 52, "month": 12}
 
 
@@ -34,10 +34,13 @@ class Units(NamedTuple):
 
 def take_units(cells: Cells, spec: Spec, column: Column, keep: Flags, reading: Reading) -> Units:
     """Leaves bare numbers in the column's cells."""
-    assert column.measure
     position = cells.header.columns.get(column.name)
+    if column.measure is None:
+        scale = stated_in_heading(cells.header.headings[cells.header.columns[column.name]], None).scale
+        return Units(None, None, None if scale == 1 else np.full(cells.height, scale))
     general = _general(cells, spec, column, position, reading)
     statements, codes = [general], None
+    heading_scale = general.scale if column.measure == "quantity" else 1
     unit_column = next((name for name in column.unit_columns if name in cells.header.columns), None)
     layers = []
     if unit_column and column.name not in spec.units:
@@ -57,6 +60,8 @@ def take_units(cells: Cells, spec: Spec, column: Column, keep: Flags, reading: R
         codes = np.where(labels.codes >= 0, labels.codes + len(statements), 0 if codes is None else codes)
         # Hours in a cell below "Capacity per day" are still per day.
         span = general.span if column.measure == "capacity" else None
+        # So are numbers below "Qty (000s)" thousands, whatever their unit.
+        said = [stated and stated._replace(scale=stated.scale * heading_scale) for stated in said]
         statements += [stated._replace(span=stated.span or span) if stated else general for stated in said]
 
     if column.kind == "fraction":
@@ -98,7 +103,9 @@ def _general(cells: Cells, spec: Spec, column: Column, position: int | None, rea
     stated = stated_in_heading(heading, column.measure)
     if text := _unit_text(cells, spec, column, position):
         said = stated_in_cell(text, column.measure) or Stated()
-        stated = said._replace(span=said.span or stated.span) if column.measure == "capacity" else said
+        if column.measure == "capacity":
+            said = said._replace(span=said.span or stated.span)
+        stated = said._replace(scale=stated.scale) if column.measure == "quantity" else said
     fault = stated.fault
     if column.measure == "quantity":
         # Weekly demand is a quantity all the same, but stock in weeks is not.
@@ -110,12 +117,11 @@ def _general(cells: Cells, spec: Spec, column: Column, position: int | None, rea
             f"{cells.where}, column {cells.heading(position)}: the heading makes {column.name} {fault}; "
             f"convert the values and call the column {column.name}"
         )
-        cells.suggest(
-            {"ignore": [cells.header.name(position)]}
-            if not column.required
-            else {"units": {column.name: _PLAIN[column.measure]}},
-            "if the plan can do without it" if not column.required else "if that is what it holds",
-        )
+        plain = {"units": {column.name: _PLAIN.get(column.measure, "periods")}}
+        if column.required or (column.measure == "quantity" and stated.fault and not is_percentage(heading)):
+            cells.suggest(plain, "if that is what it holds")
+        else:
+            cells.suggest({"ignore": [cells.header.name(position)]}, "if the plan can do without it")
     return stated._replace(fault=None)
 
 

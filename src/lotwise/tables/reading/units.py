@@ -47,7 +47,13 @@ _UNITS = {
 }
 _SPANS = {name: span for span, names in _DATA["calendar"].items() for name in names.split()}
 _WORDS = {kind: frozenset(names.split()) for kind, names in _DATA["words"].items()}
-_OF_UNITS = frozenset(_UNITS).union(_SPANS, *_WORDS.values())
+_OF_UNITS = frozenset(_UNITS).union(
+    _SPANS, *(_WORDS[kind] for kind in _WORDS.keys() - {"remark", "packaging"})
+)
+_SCALES = [
+    (float(scale), re.compile(rf"(?i)(?<!per )(?<!/)(?<=[\s_(\[])(?:in[ _]|[x×*] ?)?(?:{names})(?![^\W_])"))
+    for scale, names in _DATA["scales"].items()
+]
 _HOURS_A_DAY = 24
 
 
@@ -90,7 +96,10 @@ def is_percentage(text: str) -> bool:
 
 def without_units(heading: str) -> Iterator[str]:
     """A heading's word, less ever more of the words for units at its end, and then one at its start."""
-    words = words_of(re.sub(r"(?<=.)[(\[].*", "", heading))
+    bare = _without_scale(heading)[0]
+    words = words_of(re.sub(r"(?<=.)[(\[].*", "", bare))
+    if bare != heading:
+        yield "".join(words)
     while len(words) > 1 and (words[-1] in _OF_UNITS or _batch(words[-2:]) > 1):
         words.pop()
         yield "".join(words)
@@ -98,28 +107,47 @@ def without_units(heading: str) -> Iterator[str]:
         yield "".join(words[1:])
 
 
-def stated_in_heading(heading: str, measure: Measure) -> Stated:
+def _without_scale(heading: str) -> tuple[str, float]:
+    """
+    >>> _without_scale("Qty (in 000s kg)")
+    ('Qty ( kg)', 1000.0)
+    """
+    for scale, pattern in _SCALES:
+        if found := pattern.search(heading):
+            return heading[: found.start()] + heading[found.end() :], scale
+    return heading, 1.0
+
+
+def stated_in_heading(heading: str, measure: Measure | None) -> Stated:
     """Short words, like the m and min of "min stock", are units only at a heading's end or in brackets."""
+    heading, scale = _without_scale(heading)
     heading = re.sub(r"(?i)(time|cost|unit|stock)(per)?(day|week|month|year)", r"\1 \2 \3", heading)
     name, *remarks = re.split(r"(?<=.)[(\[]", heading)
     words, remark = words_of(name), words_of(" ".join(remarks))
     end = len(words)
     while end > 1 and (words[end - 1] in _OF_UNITS or _batch(words[end - 2 : end]) > 1):
         end -= 1
-    long_ones = [word for word in words[:end] if len(word) > 3 or word == "day"]
-    if measure != "quantity":
-        return _read([*long_ones, *words[end:], *remark], measure)
-    said = [*long_ones, *words[end:], *remark]
-    span = next((_SPANS[word] for word in said if word in _SPANS and len(word) > 2), None)
-    if is_percentage(heading):
+    said = [*(word for word in words[:end] if len(word) > 3 or word == "day"), *words[end:], *remark]
+    if measure is None:
+        return Stated(scale=scale / _batch(said))
+    stated = _of_quantity(words[end:], remark, said) if measure == "quantity" else _read(said, measure)
+    return stated._replace(scale=stated.scale * scale)
+
+
+def _of_quantity(ending: list[str], remark: list[str], said: list[str]) -> Stated:
+    if not _WORDS["percent"].isdisjoint(said):
         return Stated(fault="a percentage, where a quantity is needed")
+    span = next((_SPANS[word] for word in said if word in _SPANS and len(word) > 2), None)
+    if span or not _WORDS["per"].isdisjoint(said):
+        return Stated(None, span, 1 if span else 1 / _batch(said))
     # The "in" of "qty in" is no inch, and "units" says nothing.
-    names = [*(word for word in words[end:] if len(word) > 1 and word not in ("in", "no")), *remark[-1:]]
-    if re.search(r"(?i)[(\[](in |x ?)?('?000s?|1[,.]?000s?|thousands?|tsd\.?)[)\]]", heading):
-        return Stated("thousand")
-    is_rate = not _WORDS["per"].isdisjoint(said)
-    unit = next((name for name in names if name in _UNITS and not name.startswith("unit")), None)
-    return Stated(None if is_rate else unit, span, 1 if span else 1 / _batch(said))
+    names = [*(word for word in ending if len(word) > 1 and word not in ("in", "no")), *remark[-1:]]
+    units = (name for name in names if name in _UNITS or name in _WORDS["packaging"])
+    unit = next((name for name in units if not name.startswith("unit")), None)
+    is_dated = any(re.fullmatch(r"(19|20)\d\d", word) for word in remark)
+    if remark and not (unit or is_dated or remark[-1] in _UNITS or not _WORDS["remark"].isdisjoint(remark)):
+        return Stated(fault=f"a number of {' '.join(remark)!r}, which is no unit that is known")
+    return Stated(unit)
 
 
 def stated_in_cell(text: str, measure: Measure, is_suffix: bool = False) -> Stated | None:
@@ -141,7 +169,7 @@ def _read(words: list[str], measure: Measure) -> Stated:
     is_percent = not _WORDS["percent"].isdisjoint(words)
     if measure == "rate":
         fault = "by the hour, where a day, week, month or year is needed" if clock or per_clock else None
-        return Stated(span=_span(words, len(words) > 1), fault=fault)
+        return Stated(span=_span(words, len(words) > 1), scale=1 / _batch(words), fault=fault)
     if is_percent:
         return Stated(fault="a percentage, where a time is needed")
     if measure == "duration":
