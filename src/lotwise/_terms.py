@@ -1,6 +1,7 @@
 """The one table of an item's costs and limits, by the name that `solve` and a Plant both give them.
 
-Their defaults in a Plant, one item's view of a batch and the change of units all follow from it.
+Their blanks in a table, their defaults in a Plant, one item's view of a batch and the change of units all
+follow from it.
 """
 
 from math import inf

@@ -145,9 +145,9 @@ class SourcingModel:
         """
         plant, items = search.plant, self.items
         setup, most = search.network.setup_cost[items], plant.max_lot[items, None]
-        unit = np.minimum(
-            plant.unit_cost[items], plant.price_breaks[items, :, 1].min(axis=1, initial=np.inf)[:, None]
-        )
+        least, price = plant.price_breaks[items].transpose(2, 0, 1)
+        best_price = price.min(axis=1, initial=np.inf, where=least < np.inf, keepdims=True)
+        unit = np.minimum(plant.unit_cost[items], best_price)
         if np.isinf(most).all():
             return setup, unit
         usual, charged = (

@@ -47,7 +47,8 @@ def discounts(schedule: Schedule) -> tuple[float, float]:
     items = np.flatnonzero(np.isfinite(plant.price_breaks[..., 0]).any(axis=1))
     made, list_price = schedule.production[items], plant.unit_cost[items]
     paid = unit_prices(made, list_price, plant.price_breaks[items])
-    return float(((list_price - paid) * made).sum()), float((list_price * made).sum())
+    listed = float((list_price * made).sum())
+    return listed - float((paid * made).sum()), listed
 
 
 def refuse_countless_orders(plant: Plant, flow: Floats) -> None:

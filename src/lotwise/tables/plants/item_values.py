@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lotwise._terms import TERMS
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import RULES, Bom
 from lotwise.planning.model.values import rolled_up
@@ -19,28 +20,20 @@ from lotwise.tables.reading.units import are_counted, are_measured
 
 _LOT_FOR_LOT, _PERIODIC = RULES.index("lot_for_lot"), RULES.index("periodic")
 _VARYING = [column.name for column in VARYING]
-_UNLIMITED_IF_BLANK = (
-    "backlog_cost",
-    "max_stock",
-    "max_lot",
-    "shelf_life",
-    "priority",
-)  # any other blank is 0
+_BLANKS = {name: term.absent for name, term in TERMS.items()} | {"priority": np.inf}  # any other is 0
 _RATES = ("holding_cost", "backlog_cost")
 _QUANTITIES = ("min_lot", "lot_multiple", "priority")
+_KEPT_BY_A_PHANTOM = ("holding_cost", "unit_cost", "max_stock", "initial_stock")
 _OF_A_PHANTOM = {
     "rule": _LOT_FOR_LOT,
     "cover": 0,
     "lead_time": 0,
     "safety_time": 0,
-    "setup_cost": 0,
-    "startup_cost": 0,
-    "backlog_cost": np.inf,
-    "min_stock": 0,
-    "min_lot": 0,
-    "lot_multiple": 0,
-    "max_lot": np.inf,
-    "shelf_life": np.inf,
+    **{
+        name: term.absent
+        for name, term in TERMS.items()
+        if term.by != "break" and name not in _KEPT_BY_A_PHANTOM
+    },
 }
 
 
@@ -118,7 +111,7 @@ class ItemValues:
         self._hold_by_value(lacks_holding)
         self._require_costs()
         for name, grid in values.items():
-            grid[np.isnan(grid)] = np.inf if name in _UNLIMITED_IF_BLANK else 0
+            grid[np.isnan(grid)] = _BLANKS.get(name, 0)
             grid += 0.0  # for -0.0
         self._make_whole(whole_units)
         self._check_limits()
