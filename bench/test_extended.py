@@ -61,9 +61,12 @@ def test_against_the_older_algorithms(variant, method, periods, figure):
     ("limit", "sample"), [("min_lot", 6), ("min_lot with a multiple", 1), ("max_stock", 6)]
 )
 def test_against_highs(limit, sample, figure):
+    race_highs(limit, problem(10_000, 52) | LIMITS[limit], sample, figure)
+
+
+def race_highs(limit, case, sample, figure):
     """HiGHS solves only the first `sample` items."""
-    items = 10_000
-    case = problem(items, 52) | LIMITS[limit]
+    items = len(case["demand"])
     few = case | {"demand": case["demand"][:sample]}
     costs = []
     (own,) = best_seconds(solving(case), rounds=3)

@@ -50,7 +50,7 @@ def _try_rhythm(search: Search, factors: Floats, factor: float) -> Floats:
             break
         tried = np.where(changed, factor, factors)
         trial = _resized(search, tried)
-        gains, loses = _compared(search, trial)
+        gains, loses = _compared(search, trial, ordered_only=True)
         useful = changed & _above(bom, gains) & ~_above(bom, loses)
         if np.array_equal(useful, changed):
             return tried if _restart(search, trial) else factors
@@ -89,15 +89,20 @@ def _resized(search: Search, factors: Floats) -> Schedule:
     return price_plan(network, flow, gross, search.threads)
 
 
-def _compared(search: Search, trial: Schedule) -> tuple[Flags, Flags]:
-    """The items of which fewer lots expire than in the start; and those with more, or too much stock."""
+def _compared(search: Search, trial: Schedule, *, ordered_only: bool = False) -> tuple[Flags, Flags]:
+    """The items of which fewer lots expire than in the start; and those with more, or too much stock.
+
+    With `ordered_only`, using up opening stock or an open order is no gain.
+    """
 
     def counts(schedule: Schedule) -> Ints:
-        return np.bincount(expiring_lots(schedule)[0], minlength=len(schedule.items))
+        item, period, _ = expiring_lots(schedule)
+        ordered = item[schedule.flow[item, period] > 0]
+        return np.array([np.bincount(lots, minlength=len(schedule.items)) for lots in (item, ordered)])
 
-    more = counts(trial) - counts(search.start.schedule)
+    more, more_ordered = counts(trial) - counts(search.start.schedule)
     is_too_full = np.any(trial.stock > search.network.max_stock * (1 + 1e-9) + 1e-9, axis=1)
-    return more < 0, (more > 0) | is_too_full
+    return (more < 0) & ((more_ordered < 0) | (not ordered_only)), (more > 0) | is_too_full
 
 
 def _restart(search: Search, trial: Schedule) -> bool:
