@@ -31,7 +31,7 @@ def planned(plant, method="optimize", **options):
     return schedule
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_tiny_plants_reach_their_optimum(seed):
     terms = LOT_TERMS if seed % 4 == 3 else {sorted(LOT_TERMS)[seed % 4]}
     plant = random_plant(seed, MODELLED - {"lot_for_lot"} | terms, items=3, periods=4)

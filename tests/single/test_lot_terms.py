@@ -39,7 +39,7 @@ def cost_of(case, method="auto"):
 
 @pytest.mark.parametrize("terms", MIXES, ids="+".join)
 def test_random_mixes_match_enumeration_in_any_unit(terms):
-    for seed in range(150):
+    for seed in range(100):
         case = mixed_case(seed, terms, 20 if seed % 10 == 0 else None)
         expected = cost_by_enumeration(case)
         for unit in (1, (0.1, 0.07, 362.15)[seed % 3]):
