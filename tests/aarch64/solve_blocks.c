@@ -35,7 +35,7 @@ int main(int argc, char **argv)
     items.production = output, items.stock = output + cells, items.costs = left + items.count;
     items.setups = calloc(cells, 1);
 
-    void *scratch = malloc(lanes_scratch_bytes(items.periods, 2) + min_lot_scratch_bytes(items.periods));
+    void *scratch = malloc(lanes_scratch_bytes(items.periods, 2) + queue_scratch_bytes(items.periods, 2));
     for (ptrdiff_t i = 0; i < items.count; i += 2) {
         Block block = {atoi(argv[1]), i + 1 < items.count ? 2 : 1, {i, i + 1}};
         Left result = lanes_kernel(2)(&items, &block, 0, block.count, scratch);

@@ -56,13 +56,19 @@ typedef struct {
    not depend on the others', but they can make the kernel give it up. */
 typedef Left (*LanesKernel)(const Items *items, const Block *block, int first, int count, void *scratch);
 
-enum { COLUMNS = 14, RINGS = 6 };
+enum { COLUMNS = 14, RINGS = 6, QUEUED_A_PERIOD = 4 };
 
-/* For any model but those that check a minimum lot, which need `min_lot_scratch_bytes` more. */
+/* For any model but those that check a minimum lot, which need `queue_scratch_bytes` more. */
 static inline size_t lanes_scratch_bytes(ptrdiff_t periods, int lanes)
 {
     size_t vectors = COLUMNS * (periods + STRIDE) + RINGS * RING + 1;
     return vectors * lanes * sizeof(double) + 64;
+}
+
+static inline size_t queue_scratch_bytes(ptrdiff_t periods, int lanes)
+{
+    size_t shared = (5 * QUEUED_A_PERIOD + 4) * (periods + 1) * lanes * sizeof(double);
+    return shared > min_lot_scratch_bytes(periods) ? shared : min_lot_scratch_bytes(periods);
 }
 
 #endif

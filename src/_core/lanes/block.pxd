@@ -34,5 +34,5 @@ cdef extern from "lanes/block.h" nogil:
     ctypedef struct Left:
         unsigned given_up, over_limit, queued
     ctypedef Left (*LanesKernel)(const Items*, const Block*, int, int, void*) noexcept nogil
-    size_t min_lot_scratch_bytes(Py_ssize_t periods)
+    size_t queue_scratch_bytes(Py_ssize_t periods, int lanes)
     size_t lanes_scratch_bytes(Py_ssize_t periods, int lanes)

@@ -1,7 +1,7 @@
 # Solving blocks of items in the lanes.
 
 from lotwise._core.lanes.block cimport (
-    MODELS, MOST_LANES, Block, Items, Left, Strided, lanes_scratch_bytes, min_lot_scratch_bytes,
+    MODELS, MOST_LANES, Block, Items, Left, Strided, lanes_scratch_bytes, queue_scratch_bytes,
 )
 from lotwise._core.single.basic cimport basic_scratch_bytes
 from lotwise._core.single.item cimport Series
@@ -31,7 +31,7 @@ cdef inline int narrowest(Py_ssize_t count, int lanes) noexcept nogil:
 
 cdef inline size_t block_scratch_bytes(Py_ssize_t periods, int lanes=MOST_LANES) noexcept nogil:
     if suits_lanes(periods, lanes):
-        return lanes_scratch_bytes(periods, lanes) + min_lot_scratch_bytes(periods)
+        return lanes_scratch_bytes(periods, lanes) + queue_scratch_bytes(periods, lanes)
     return basic_scratch_bytes(periods)
 
 

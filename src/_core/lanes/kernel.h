@@ -7,8 +7,10 @@
 #include "window.h"
 
 #include "backlog.h"
-#include "limits.h"
 #include "max_stock.h"
+#include "min_lot.h"
+
+#include "limits.h"
 #include "plans.h"
 
 /* Reads the stocks and any multiple, and nets demand of them. Returns the lanes with ordinary values. */

@@ -14,40 +14,51 @@ APART Mask NAMED(break_limits)(Columns *in, Vector min_lot, const Column *maximu
     return broken;
 }
 
+INLINE Mask NAMED(mask_of)(unsigned lanes)
+{
+    Vector chosen = splat(0);
+    for (int lane = 0; lane < LANES; lane++)
+        chosen[lane] = lanes >> lane & 1;
+    return below(splat(0), chosen);
+}
+
 INLINE Row NAMED(lane_of)(const Column *column, int lane)
 {
     return (Row){(double *)column->value + lane, column->step * LANES};
 }
 
-/* Plans `lanes` again, one at a time, where they have an order below `lot`. `need` is their net demand,
+/* Plans `lanes` again where they have an order below `lot`. `need` is their net demand,
    and `flow` bounds every quantity. Returns the lanes that now have a new plan. */
 APART unsigned NAMED(keep_min_lot)(Columns *in, Vector *need, Vector lot, Vector flow, unsigned lanes)
 {
     const Vector slack = RESIDUE * (flow + lot);
     const Column demand = {.value = need, .step = 1};
-    Vector replanned = splat(0), held = splat(0), *stock = (Vector *)in->start;
+    Vector held = splat(0), *stock = (Vector *)in->start;
     Mask is_small = below(held, held);
     for (ptrdiff_t t = 0; t < in->periods; t++)
         is_small |= below(splat(0), in->demand[t]) & below(in->demand[t], lot * (1 - RESIDUE));
     if (!(lanes &= lanes_of(is_small)))
         return 0;
+    unsigned planned = 0;
+    if (!in->setup.step && in->count > 1)
+        planned = NAMED(plan_steps)(in, need, lot, slack, NAMED(mask_of)(lanes));
     for (int lane = 0; lane < LANES; lane++)
-        if (lanes >> lane & 1) {
+        if ((lanes & ~planned) >> lane & 1) {
             MinLotItem item = {
                 in->periods, NAMED(lane_of)(&demand, lane), NAMED(lane_of)(&in->setup, lane),
                 NAMED(lane_of)(&in->unit, lane), NAMED(lane_of)(&in->holding, lane), lot[lane], slack[lane],
             };
-            replanned[lane] = plan_min_lots(&item, in->unused, (double *)in->demand + lane, LANES);
+            planned |= plan_min_lots(&item, in->unused, (double *)in->demand + lane, LANES) << lane;
         }
     for (int lane = in->count, last = lane - 1; lane < LANES; lane++) { /* spare lanes are written out too */
-        replanned[lane] = replanned[last];
+        planned |= (planned >> last & 1) << lane;
         for (ptrdiff_t t = 0; t < in->periods; t++)
             in->demand[t][lane] = in->demand[t][last];
     }
-    const Mask is_new = below(splat(0), replanned);
+    const Mask is_new = NAMED(mask_of)(planned);
     for (ptrdiff_t t = 0; t < in->periods; t++) {
         held += in->demand[t] - need[t];
         stock[t] = pick(is_new, only(below(slack, held), held) + AT(in->floor, t), stock[t]);
     }
-    return lanes_of(is_new) & lanes;
+    return planned & lanes;
 }

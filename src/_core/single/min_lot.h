@@ -83,13 +83,13 @@ static inline int add_offer(Offer *offers, int count, Offer offer, double lot)
     return kept + !is_beaten;
 }
 
-/* Queues the steps from a level, if `is_due`. */
-static inline void follow(Queue *queue, Offer *offers, int count, double level, double cost, double lot,
+/* Queues the steps from one level to another, if `is_due`. */
+static inline void follow(Queue *queue, Offer *offers, int count, double level, double cost, double to,
                           int32_t follows, int is_due)
 {
     for (Offer *offer = offers; offer < offers + count; offer++) {
         double base = cost - offer->price * level + only_if(!is_due, INFINITY);
-        *queue->end = (Step){level + lot, base + offer->setup, offer->price, offer->period, follows};
+        *queue->end = (Step){to, base + offer->setup, offer->price, offer->period, follows};
         queue->end += base < offer->record;
         offer->record = base < offer->record ? base : offer->record;
     }
@@ -98,12 +98,13 @@ static inline void follow(Queue *queue, Offer *offers, int count, double level, 
 /* Takes the first step off the queue if demand has passed it. One that has not waited is not followed, since
    the two would merge. */
 static inline void pass_step(Queue *queue, const Step *steps, const Step *waited, Offer *offers, int count,
-                             double short_of, double lot)
+                             double before, double short_of, double lot)
 {
     const Step *step = queue->front;
     const int is_passed = (step < queue->end) & (step->level < short_of);
     queue->front += is_passed;
-    follow(queue, offers, count, step->level, step->base + step->price * step->level, lot, step - steps,
+    const double to = (step->level > before ? step->level : before) + lot; /* in order despite residue */
+    follow(queue, offers, count, step->level, step->base + step->price * step->level, to, step - steps,
            is_passed & (step < waited));
 }
 
@@ -128,7 +129,7 @@ static inline ptrdiff_t link_steps(const MinLotItem *item, const double *price, 
     int offered = one_offer;
     double best = 0;
     for (ptrdiff_t n = 1, t = 0; n <= count; n++) {
-        const double reached = needs[n].level, short_of = reached - item->slack;
+        const double before = needs[n - 1].level, reached = needs[n].level, short_of = reached - item->slack;
         if (one_offer)
             only_offer = (Offer){item->setup.first[0], price[needs[n].step], 0, needs[n].step};
         for (; !one_offer && t <= needs[n].period && offered < MOST_OFFERS; t++)
@@ -139,10 +140,10 @@ static inline ptrdiff_t link_steps(const MinLotItem *item, const double *price, 
         if (offered == MOST_OFFERS || (waited - queue.front + 1) * offered >= full - waited
             || queue.front - queue.lead > MOST_STRETCHES)
             return -1;
-        follow(&queue, offers, offered, needs[n - 1].level, best, lot, ~(n - 1), 1);
-        pass_step(&queue, steps, waited, offers, offered, short_of, lot);
+        follow(&queue, offers, offered, before, best, before + lot, ~(n - 1), 1);
+        pass_step(&queue, steps, waited, offers, offered, before, short_of, lot);
         do
-            pass_step(&queue, steps, waited, offers, offered, short_of, lot);
+            pass_step(&queue, steps, waited, offers, offered, before, short_of, lot);
         while ((queue.front < queue.end) & (queue.front->level < short_of));
 
         ptrdiff_t winner = 0;
@@ -150,8 +151,7 @@ static inline ptrdiff_t link_steps(const MinLotItem *item, const double *price, 
         weigh(&queue, queue.lead, reached, &best, &winner);
         weigh(&queue, queue.lead + 1, reached, &best, &winner);
         weigh(&queue, queue.lead + 2, reached, &best, &winner);
-        weigh(&queue, queue.lead + 3, reached, &best, &winner);
-        for (const Step *step = queue.lead + 4; step < queue.front; step++)
+        for (const Step *step = queue.lead + 3; step < queue.front; step++)
             weigh(&queue, step, reached, &best, &winner);
         const Step *won = queue.lead + either(best < INFINITY, winner, 0);
         needs[n].step = won - steps;
