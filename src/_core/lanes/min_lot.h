@@ -81,7 +81,8 @@ APART unsigned NAMED(plan_steps)(Columns *in, const Vector *need, Vector lot, Ve
         Label label = label_of(front - steps);
         for (const NAMED(Steps) *step = front; step < ripe; step++, label += 1) {
             Vector base = step->base + step->price * step->level - price * step->level;
-            Mask is_due = at_most(was_short, step->level) & below(step->level, short_of) & below(base, record);
+            Mask is_passed = at_most(was_short, step->level) & below(step->level, short_of);
+            Mask is_due = is_passed & below(base, record);
             if (lanes_of(is_due & taken)) {
                 end = NAMED(queue)(end, taken, next, greater(from, before) + lot, record + setup);
                 taken = below(zero, zero);
@@ -121,6 +122,7 @@ APART unsigned NAMED(plan_steps)(Columns *in, const Vector *need, Vector lot, Ve
         in->demand[t] = unless(active, in->demand[t]);
     for (int lane = 0; lane < LANES; lane++)
         if (lanes_of(active) >> lane & 1)
-            NAMED(trace_steps)(in, lane, periods, steps, won[2 * lane], reached[lane], lot[lane], slack[lane]);
+            NAMED(trace_steps)(in, lane, periods, steps, won[2 * lane], reached[lane], lot[lane],
+                               slack[lane]);
     return lanes_of(active);
 }
