@@ -5,12 +5,16 @@ import math
 import numpy as np
 import pytest
 
+import lotwise as lw
+from bench.plants import generated_tables
+from lotwise._core.lanes.blocks import LANES
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.bound.sourcing import Sourcing
+from lotwise.planning.bound.sourcing import Sourcing, open_sourcing
 from lotwise.planning.bound.sourcing_model import SourcingModel
 from lotwise.planning.search import Search
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import CAPACITY, LOT_TERMS, MODELLED, random_plant
+from tests.small_plants import small_plant
 
 SUPPORTED = MODELLED - {"backlog"}
 STOCKED = {"bom", "setup_cost", "stock", "receipts", "min_stock", "lead_time", "varying", "fractions"}
@@ -57,3 +61,31 @@ def test_the_bound_is_true_wherever_it_is_cut_short(mix):
             assert highest <= best.cost + 1e-5 * (1 + best.cost), f"seed {seed}"
             met.append(highest >= 0.99 * best.cost)
     assert np.mean(met) > 0.1
+
+
+def test_a_component_cannot_average_over_its_parents():
+    tables = generated_tables(36, 16, levels=3)
+    tables["items"] = tables["items"].drop("initial_stock", "lead_time")
+    plant = lw.plant_from_tables(**tables)
+    schedule, prices_alone = lw.plan(plant), Relaxation(Search(plant))
+    prices_alone.climb(400, math.inf)
+    assert schedule.gap < 0.005 < 0.02 < schedule.cost / prices_alone.bound - 1
+
+
+def test_the_bound_is_the_same_on_any_threads_and_instruction_set(monkeypatch):
+    plant, bounds = lw.plant_from_tables(**generated_tables(150, 20)), set()
+    for threads, name in enumerate([*LANES, "portable"], 1):
+        monkeypatch.setenv("LOTWISE_SIMD", name)
+        search = Search(plant, threads=threads)
+        sourcing = open_sourcing(Relaxation(search), search.best.flow, 1, math.inf)
+        sourcing.climb(60, math.inf)
+        bounds.add(sourcing.bound)
+    assert len(bounds) == 1 and bounds.pop() > 0
+
+
+def test_a_part_with_a_feature_that_is_not_declared_gets_no_program():
+    items, costs = {"A": {"backlog_cost": 3}}, {"setup_cost": 9, "holding_cost": 1}
+    bom = [("A", "C", 1), ("B", "D", 1)]
+    search = Search(small_plant({"A": [5, 5], "B": [5, 5]}, items, bom, defaults=costs))
+    sourcing = open_sourcing(Relaxation(search), search.best.flow, 1, math.inf)
+    assert {search.plant.items[item] for item in sourcing.model.items} == {"B", "D"}

@@ -49,6 +49,7 @@ static inline size_t sourcing_scratch_rows(size_t depth) { return 2 * depth + 10
 #define NAMED(name) name##_portable
 #define TARGET
 #define FLOATS 4
+#define FETCH(address) __builtin_prefetch(address, 1, 2)
 typedef float Floats_portable __attribute__((vector_size(16), aligned(4), may_alias));
 typedef int32_t Flags_portable __attribute__((vector_size(16)));
 #define POSITIONS ((Floats_portable){0, 1, 2, 3})
@@ -69,6 +70,7 @@ static inline Floats_portable chosen_floats(Flags_portable flags, Floats_portabl
 #define NAMED(name) name##_portable
 #define TARGET
 #define FLOATS 1
+#define FETCH(address) (void)0
 typedef float Floats_portable;
 #define POSITIONS 0.0f
 #define kept_if(flag, value) ((flag) ? (value) : 0.0f)
@@ -92,6 +94,7 @@ typedef int32_t Flags_avx2 __attribute__((vector_size(32)));
 #define phases_avx2 phases_portable
 #endif
 #undef kept_if
+#undef FETCH
 
 /* The three phases of a step, for a processor whose vectors hold that many doubles. */
 static inline const Phase *sourcing_phases(int lanes) { return lanes >= 4 ? phases_avx2 : phases_portable; }

@@ -14,6 +14,7 @@ import numpy as np
 
 
 cdef float RELAXATION = 1.8
+cdef Py_ssize_t PLAIN_EVERY = 128  # steps; else a value on its way to 0 turns subnormal, which is slow
 cdef Py_ssize_t RUN = 1 << 16  # the fewest numbers that a thread takes at a time
 
 
@@ -28,7 +29,7 @@ cdef class Iteration:
     cdef Sweep sweep
     cdef Shared shared
     cdef const Phase* phases
-    cdef Py_ssize_t chunk
+    cdef Py_ssize_t chunk, taken
     cdef int threads
     cdef object arrays
 
@@ -43,9 +44,12 @@ cdef class Iteration:
         """The `last` step of a series is not over-relaxed, and so leaves every value within its limits."""
         cdef Program* program = self.sweep.program
         cdef Py_ssize_t step, phase, chunk
+        cdef bint plain
         with nogil:
             for step in range(steps):
-                program.relaxation = 1 if last and step == steps - 1 else RELAXATION
+                self.taken += 1
+                plain = (last and step == steps - 1) or self.taken % PLAIN_EVERY == 0
+                program.relaxation = 1 if plain else RELAXATION
                 charge_items(program, &self.shared)
                 for phase in range(3):
                     self.sweep.phase = self.phases[phase]

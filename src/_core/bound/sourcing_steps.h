@@ -17,6 +17,8 @@
 #define POSITIVE(value) greater(value, ALL(0))
 #define SHARE(value) smaller(POSITIVE(value), ALL(1))
 #define MOVE(row, end) AT(row) = relaxation * (end) + (1 - relaxation) * AT(row)
+/* The items' rows follow one another, so a large program's are fetched about an item before they move. */
+#define MOVE_ON(row, end) (FETCH((row) + s + 6000), MOVE(row, end))
 #define OPEN_ITEM                                                                                            \
     const ptrdiff_t width = program->width, periods = program->periods;                                      \
     const Source *item = program->items + i;                                                                 \
@@ -75,7 +77,8 @@ TARGET static inline void NAMED(price_ahead)(const Program *program, ptrdiff_t i
 }
 
 /* The item's own shares. `next` gets the rows of where they are heading, from depth 0. */
-TARGET static inline void NAMED(step_orders)(const Program *program, ptrdiff_t i, const float *price, float *next)
+TARGET static inline void NAMED(step_orders)(const Program *program, ptrdiff_t i, const float *price,
+                                             float *next)
 {
     OPEN_ITEM;
     const ptrdiff_t depth = item->depth, group = depth * width, lines = item[1].first_line - item->first_line;
@@ -103,7 +106,7 @@ TARGET static inline void NAMED(step_orders)(const Program *program, ptrdiff_t i
             Floats onward = 2 * end - AT(share);
             AT(ROW(next, w)) = onward;
             AT(ahead) += AT(need + w) * onward;
-            MOVE(share, end);
+            MOVE_ON(share, end);
         }
     }
 }
@@ -141,7 +144,7 @@ TARGET static inline void NAMED(step_line)(const Program *program, ptrdiff_t i, 
             if (w < depth)
                 slope += AT(ROW(claims, w));
             Floats end = POSITIVE(smaller(old - waiting_step * slope, AT(most) + from_stock));
-            MOVE(wait, end);
+            MOVE_ON(wait, end);
             AT(waiting) += AT(need + w) * (2 * end - old);
             AT(ROW(sourced, w)) = AT(ROW(next, w)) + (2 * end - old);
         }
@@ -150,7 +153,7 @@ TARGET static inline void NAMED(step_line)(const Program *program, ptrdiff_t i, 
         float *claim = ROW(claims, w);
         ALONG {
             Floats uncovered = AT(ROW(sourced, w)) - AT(ROW(sourced, w + 1) - 1) - AT(cover);
-            Floats end = POSITIVE(AT(claim) + claim_step * uncovered), moved = MOVE(claim, end);
+            Floats end = POSITIVE(AT(claim) + claim_step * uncovered), moved = MOVE_ON(claim, end);
             AT(total) += AT(weight + w) * moved;
         }
     }
@@ -186,9 +189,9 @@ TARGET static void NAMED(step_shares)(const Program *program, ptrdiff_t i, float
         ALONG {
             Floats ordered = AT(ROW(next, w)) - AT(ROW(next, w + 1) - 1);
             Floats end = POSITIVE(AT(claim) + step * (ordered - AT(ROW(passed, NEXT_SETUP))));
-            Floats moved = MOVE(claim, end);
+            Floats moved = MOVE_ON(claim, end);
             AT(total) += AT(ROW(given, WEIGHT) + w) * moved;
-            MOVE(in_order, POSITIVE(AT(in_order) - step * ordered));
+            MOVE_ON(in_order, POSITIVE(AT(in_order) - step * ordered));
         }
     }
     for (int64_t line = item->first_line; line < item[1].first_line; line++)
@@ -245,6 +248,7 @@ static const Phase NAMED(phases)[] = {NAMED(step_setups), NAMED(step_shares), NA
 #undef POSITIVE
 #undef SHARE
 #undef MOVE
+#undef MOVE_ON
 #undef OPEN_ITEM
 #undef NAMED
 #undef TARGET

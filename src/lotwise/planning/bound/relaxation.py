@@ -144,8 +144,8 @@ def _weights(search: Search) -> tuple[Floats, Floats, Floats]:
     money = np.where(money > 0, money, start.item_costs / len(plant.periods))
     money = np.where(money > 0, money, money.mean() or 1.0)
     time = routing.unit_time * usage[routing.item] + routing.setup_time / 2
-    load_moved = np.bincount(routing.resource, time**2 / money[routing.item], minlength=len(plant.resources))
-    families, load_moved = search.network.families, load_moved.astype(float)
+    families, moved = search.network.families, time**2 / money[routing.item]
+    load_moved = np.bincount(routing.resource, moved, len(plant.resources)).astype(np.float64)
     family_money = np.bincount(families.family, money[families.member], len(families)).astype(np.float64)
     np.add.at(
         load_moved,

@@ -1,5 +1,7 @@
 """Solves the sourcing program, for a bound and for setups that good plans can be built from."""
 
+import math
+
 import numpy as np
 
 from lotwise._core.bound.sourcing import Iteration
@@ -12,14 +14,18 @@ from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.bound.sourcing_model import SUPPORTED, SourcingModel
 from lotwise.planning.bound.sourcing_shared import SharedRows
 from lotwise.planning.bound.sourcing_sizes import PriceSizes, choose_depths
+from lotwise.planning.search import Search
 
-# Effort, in numbers moved by a step. About 60 take as long as one item-period in a kernel.
-USUAL_EFFORT = 6e9
-FEWEST_STEPS, USUAL_STEPS = 40, 1500
-_MOST_NUMBERS = 5e8  # in the program's state, which then takes 2 GB
+# Effort, in numbers moved by a step. About 50 take as long as one item-period in a kernel.
+_USUAL_EFFORT = 5e9
+_PER_SECOND = 1.2e9  # on one thread, where they do not fit a cache
+_USUAL_NUMBERS = 80  # for each item-period
+_MOST_NUMBERS = 4.5e8  # in the program's state, which then takes 1.8 GB
 _BETWEEN_CHECKS = 5e7  # of the clock
 _COPIED = 5e7  # up to this size, a dive leaves the state as it found it
-_FIRST_PROOF = 50  # steps
+
+_FEWEST_STEPS, _MOST_STEPS = 60, 1500  # with fewer, the Lagrangian bound is as high
+_FIRST_PROOF = 100  # steps
 _STAGE = 10  # steps between tilts
 
 
@@ -30,7 +36,7 @@ class Sourcing:
         self.layout = Layout(model, PriceSizes(model, self.shared, flow), depth)
         self._iteration = Iteration(self.layout, self.shared, vector_lanes(), self.search.threads)
         self.size = self.layout.state.size
-        self.steps, self.bound = 0, -np.inf
+        self.usual_steps, self.steps, self.bound = _MOST_STEPS, 0, -math.inf
         self.stalled = False  # whether more steps would close little more of the gap
         self.seconds_a_step = 0.0
         self.spent = False  # whether a dive has taken the state away from the bound
@@ -88,30 +94,49 @@ class Sourcing:
         self.bound = float(np.where(covered, bounds, self.relaxation.part_bounds).sum())
 
 
-def suitable_parts(relaxation: Relaxation) -> Flags:
+def tighten(relaxation: Relaxation, share: float, until: float) -> None:
+    """Raises the bound on the search's best plan, in that share of the usual effort, or else by `until`."""
+    if sourcing := open_sourcing(relaxation, relaxation.search.best.flow, share, until):
+        sourcing.climb(sourcing.usual_steps, until)
+
+
+def covers_all(relaxation: Relaxation, share: float, until: float) -> bool:
+    """Whether every part in doubt is likely to get the program."""
+    suits = _suitable_parts(relaxation)
+    size = _USUAL_NUMBERS * _cells(relaxation, suits)
+    return bool((suits == relaxation.active).all()) and size <= _most_numbers(relaxation.search, share, until)
+
+
+def open_sourcing(relaxation: Relaxation, flow: Floats, share: float, until: float) -> Sourcing | None:
+    """For the suitable parts, if there are any and the effort or the time allows enough steps.
+
+    `flow` is a good plan, which shows how far ahead items order.
+    """
+    search, suits = relaxation.search, _suitable_parts(relaxation)
+    most_numbers = _most_numbers(search, share, until)
+    if search.proved or not 0 < _USUAL_NUMBERS / 2 * _cells(relaxation, suits) <= most_numbers:
+        return None
+    model = SourcingModel(search, suits[search.parts.of_item])
+    depth = choose_depths(model, flow, most_numbers)
+    if depth is None:
+        return None
+    sourcing = Sourcing(relaxation, model, depth, flow)
+    if until == math.inf:
+        sourcing.usual_steps = min(int(share * _USUAL_EFFORT / sourcing.size), sourcing.usual_steps)
+    return sourcing
+
+
+def _suitable_parts(relaxation: Relaxation) -> Flags:
     """Those in doubt that have a bill of materials, and only features that the program supports."""
     network, parts = relaxation.search.network, relaxation.search.parts
     suits = relaxation.active & (parts.total(network.level > 0) > 0)
     return suits & (parts.total(~within(network.features, SUPPORTED)) == 0)
 
 
-def tighten(relaxation: Relaxation, effort: float, until: float) -> None:
-    """Raises the bound on the search's best plan, in that share of the usual effort."""
-    search = relaxation.search
-    if sourcing := open_sourcing(relaxation, search.best.flow, effort / 10):
-        sourcing.climb(min(effort * USUAL_EFFORT // sourcing.size, USUAL_STEPS), until)
+def _cells(relaxation: Relaxation, parts: Flags) -> int:
+    return int(relaxation.search.parts.sizes[parts].sum()) * len(relaxation.search.plant.periods)
 
 
-def open_sourcing(relaxation: Relaxation, flow: Floats, room: float) -> Sourcing | None:
-    """For the suitable parts, if there are any and they fit in that share of the largest program.
-
-    `flow` is a good plan, which shows how far ahead items order.
-    """
-    search, suits = relaxation.search, suitable_parts(relaxation)
-    most_numbers = min(room, 1) * _MOST_NUMBERS
-    fewest = 20 * search.parts.sizes[suits].sum() * len(search.plant.periods)
-    if search.proved or search.expired or not 0 < fewest <= most_numbers:
-        return None
-    model = SourcingModel(search, suits[search.parts.of_item])
-    depth = choose_depths(model, flow, most_numbers)
-    return None if depth is None else Sourcing(relaxation, model, depth, flow)
+def _most_numbers(search: Search, share: float, until: float) -> float:
+    timed = (until - search.elapsed) * search.threads * _PER_SECOND / 3
+    return min((share * _USUAL_EFFORT if until == math.inf else timed) / _FEWEST_STEPS, _MOST_NUMBERS)

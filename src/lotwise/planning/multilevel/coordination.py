@@ -12,7 +12,7 @@ from itertools import chain, count, islice
 import numpy as np
 
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.bound.sourcing import suitable_parts, tighten
+from lotwise.planning.bound.sourcing import covers_all, tighten
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.multilevel.annealing import anneal
@@ -52,9 +52,10 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     # On a large plant this first pass serves only to have a saving early, in case time runs out.
     starts = [drafts.polish(drafts.cheapest, int(search.time_limit is not None) if large else _PASSES)]
     rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
-    rounds = int(np.clip(rounds, 22, 400 * search.effort**0.5))
-    on_prices = 0.15 if (suitable_parts(relaxation) == relaxation.active).all() else 0.4  # of the time
-    relaxation.climb(rounds, until=search.elapsed + on_prices * (until - search.elapsed))
+    # The sourcing program overtakes these prices, where it can be had.
+    fewest, time_share = (22, 0.1) if covers_all(relaxation, share, until) else (max(66 * share, 22), 0.4)
+    rounds = int(np.clip(rounds, fewest, 400 * search.effort**0.5))
+    relaxation.climb(rounds, until=search.elapsed + time_share * (until - search.elapsed))
     if search.plant.rule.all():  # there is nothing to choose
         tighten(relaxation, share, until)
         return drafts.cheapest
@@ -65,12 +66,12 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
         if search.elapsed >= until:
             break
         starts = [] if large else _best_distinct([*starts, drafts.polish(start, _PASSES)], 4)
-    dives = Dives(drafts, relaxation, share, until)
     if large:
-        drafts.polish(dives.next_plan(rng) or drafts.cheapest, 3)
+        drafts.polish(drafts.cheapest, 3)
         if search.time_limit is None:
             return drafts.cheapest
         at_once = 0
+    dives = Dives(drafts, relaxation, share, until)
 
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
     effort = share * _ON_ANNEALING

@@ -1,0 +1,73 @@
+"""How near the best plans are proved to be, where components are shared."""
+
+import resource
+
+import numpy as np
+import pytest
+
+import lotwise as lw
+from bench.plants import generated_tables
+from bench.test_multilevel import outcome, planned, public_plant
+from bench.timing import FULL
+from tests.public_data import public_cases
+
+long = pytest.mark.skipif(not FULL, reason="takes minutes; run make bench-full")
+
+
+def generated(items, periods, levels, *, bare):
+    """A `bare` plant has no stock and no lead times."""
+    tables = generated_tables(items, periods, levels=levels)
+    if bare:
+        tables["items"] = tables["items"].drop("initial_stock", "lead_time")
+    return lw.plant_from_tables(**tables)
+
+
+def report(figure, name, schedule, target):
+    figure(name, outcome(schedule), target=f"gap {target:.1%}", met=schedule.gap <= target)
+
+
+@pytest.mark.parametrize(
+    ("items", "periods", "levels", "bare", "seconds", "target"),
+    [
+        (120, 16, 3, True, 5, 0.005),
+        (120, 16, 3, False, 5, 0.005),
+        (2000, 52, 5, True, 20, 0.015),
+        pytest.param(2000, 52, 5, False, 20, 0.015, marks=long),
+        pytest.param(100_000, 52, 5, False, 120, 0.05, marks=long),
+    ],
+)
+def test_generated(benchmark, figure, items, periods, levels, bare, seconds, target):
+    schedule = planned(benchmark, generated(items, periods, levels, bare=bare), time_limit=seconds)
+    name = f"{items:,} x {periods}, {'no' if bare else 'with'} stock and lead times, {seconds} s"
+    report(figure, name, schedule, target)
+    if items == 100_000:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        figure("its peak memory, with the checker's", f"{peak:.1f} GB", target="4 GB", met=peak <= 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds", "target"),
+    [("willems-05", 5, 0.003), ("willems-09", 5, 0.003), ("willems-17", 5, 0.003), ("willems-38", 20, 0.01)],
+)
+def test_real_chains(benchmark, figure, name, seconds, target):
+    schedule = planned(benchmark, public_plant(name), time_limit=seconds)
+    report(figure, f"{name}, {seconds} s", schedule, target)
+
+
+def test_dellaert_jeunet_large(benchmark, figure):
+    cases = public_cases("dellaert_jeunet_large.jsonl")
+    cases = cases if FULL else cases[13::26]
+    plants = [lw.plant_from_tables(**case["tables"]) for case in cases]
+    schedules = benchmark.pedantic(lambda: [lw.plan(plant, time_limit=8) for plant in plants], rounds=1)
+    # The published values are rounded to whole numbers.
+    above = np.array(
+        [(s.cost - 0.5) / case["best_known"] - 1 for s, case in zip(schedules, cases, strict=True)]
+    )
+    gap = np.mean([schedule.gap for schedule in schedules if len(schedule.items) == 500])
+    figure(
+        f"Dellaert-Jeunet, {len(cases)} larger cases, 8 s",
+        f"{above.min():+.2%} to {above.max():+.2%} on the best known, {(above > 0).sum()} above it; "
+        f"gap {gap:.2%} on average at 500 items",
+        target="none above; gap 1%",
+        met=above.max() <= 0 and gap <= 0.01,
+    )
