@@ -28,6 +28,7 @@ def test_a_family_pays_once_in_each_period_of_release():
     check(schedule)
     assert (schedule.breakdown["family_setup"], schedule.breakdown["setup"]) == (60, 3)
     assert schedule.load.tolist() == [[0, 7, 0, 7]]
+    assert lw.to_tables(schedule)["family_setups"].rows() == [("F", 2, 2, 30, 2), ("F", 4, 1, 30, 2)]
 
 
 def test_a_family_column_without_the_table_changes_nothing():

@@ -6,6 +6,7 @@ import pytest
 
 import lotwise as lw
 from bench.family_plants import tight_plant_tables
+from bench.plants import seasonal_line_tables
 from lotwise.planning.capacity.regions import find_regions
 from lotwise.planning.mip.root_bound import RootBound
 from lotwise.planning.optimize import optimize
@@ -69,3 +70,10 @@ def test_a_plant_is_divided_only_where_few_items_are_shared():
         .filter(pl.col("parent") < pl.col("component"))
     )
     assert len(find_regions(Search(lw.plant_from_tables(**tables)).network, 2)) == 1
+
+
+def test_whole_units_cost_little_more_where_unit_times_are_not_whole():
+    tables = seasonal_line_tables(8, periods=16)
+    free, whole = (briefly(lw.plant_from_tables(**tables, whole_units=each), 1) for each in (False, True))
+    assert whole.status == "feasible" and not (whole.flow % 1).any()
+    assert whole.cost < 1.01 * free.cost

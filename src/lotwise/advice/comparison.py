@@ -34,9 +34,11 @@ def figures(schedule: Schedule) -> dict[str, Any]:
 
 def comparison(title: str, rows: Mapping[str, Mapping[str, Any]]) -> pl.DataFrame:
     """The rows, named in a column `title`. `change` is each cost's excess over the first, as a fraction."""
+    has_families = any("family_setup" in row for row in rows.values())
+    columns = COLUMNS | ({"family_setup": pl.Float64} if has_families else {})
     table = pl.DataFrame(
-        [[name, *map(row.get, COLUMNS)] for name, row in rows.items()],
-        schema={title: pl.String, **COLUMNS},
+        [[name, *map(row.get, columns)] for name, row in rows.items()],
+        schema={title: pl.String, **columns},
         orient="row",
     )
     first = pl.col("cost").first()

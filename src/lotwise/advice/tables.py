@@ -11,6 +11,7 @@ from lotwise._errors import InputError
 from lotwise._types import Ints
 from lotwise.advice.changes import changes, has_previous
 from lotwise.advice.exceptions import exceptions
+from lotwise.advice.family_setups import family_setups, has_families
 from lotwise.advice.labels import Labels
 from lotwise.advice.load import load
 from lotwise.advice.open_orders import open_orders
@@ -57,6 +58,7 @@ TABLES: dict[str, Long | Short] = {
     "exceptions": Short(exceptions),
     "promises": Extra(promises, has_promises, "Promises", filters=("cause",)),
     "changes": Extra(changes, has_previous, "Changes", filters=("change", "cause", "site")),
+    "family_setups": Extra(family_setups, has_families, "Family setups", filters=("family",)),
 }
 
 

@@ -12,12 +12,14 @@ from lotwise.planning.capacity.shifting import shift
 from lotwise.planning.capacity.subplant import cut_subplant, linear_items
 from lotwise.planning.capacity.team import Team
 from lotwise.planning.capacity.workers import Workers
-from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.pricing import price_plan
+from lotwise.planning.model.schedule import Schedule, excess_load
 from lotwise.planning.search import Search
 
 _STAGES = 10  # at most; each ends with an offer
 _BETWEEN_OFFERS = 1000  # the least work, for each item-period of the whole plant
 _LEG, _MOST_LEGS = 2e7, 30  # work between meetings of a team, and their number in a stage
+_ROUNDINGS = 12  # at the end, each with more time kept free where the one before overran
 _ON_ROUNDING = 0.15  # of the effort, for shifts, if whole lots differ from the linear program's
 
 
@@ -49,26 +51,32 @@ class _Annealing:
     teams: list[Team]
     stint: Stint
     workers: Workers
-    rounded: Schedule | None = None  # the last plan, once rounding has changed one
+    rounded: Schedule | None = None  # the last plan, that rounding has changed
 
     def run(self) -> None:
         """Offers the search the best plans on the way."""
         work = self.stint.effort.expected_work
         stages = int(np.clip(work / (_BETWEEN_OFFERS * self.search.plant.demand.size), 1, _STAGES))
         legs = int(np.clip(work / stages / _LEG, 1, _MOST_LEGS)) if len(self.teams) == 1 else 1
+        is_short = False
         for stage, ends in enumerate(np.arange(1, stages * legs + 1).reshape(stages, legs) / (stages * legs)):
             is_over = False
             try:
-                if stage % 2 == 0:
+                if stage % 2 == 0 or is_short:
                     self.workers.run([team.mend for team in self.teams])
                 self.teams = [team for team in self.teams if team.is_solved]
                 if stage == 0:
                     self.stint.reserve(0.7)
                 is_over = not self.teams or any(self._run_until(float(end)) for end in ends)
             finally:  # also on Ctrl-C
-                self._offer(afresh=is_over)
+                is_short = self._offer(afresh=is_over)
             if is_over:
+                break
+        for _ in range(_ROUNDINGS):
+            if not is_short or self.search.expired:
                 return
+            self.workers.run([team.mend for team in self.teams])
+            is_short = self._offer(afresh=False)
 
     def _run_until(self, until: float) -> bool:
         """Whether the effort is then spent."""
@@ -76,18 +84,23 @@ class _Annealing:
         self.workers.run([leg for team in self.teams for leg in team.legs(size, until)])
         return until == 1 or self.stint.progress(0) >= 1
 
-    def _offer(self, afresh: bool) -> None:
-        search, schedule = self.search, None
+    def _offer(self, afresh: bool) -> bool:
+        """True if rounding to whole lots has caused an excess. The teams then keep time free for that."""
+        search, schedule, is_short = self.search, None, False
         for team in self.teams:
             flow = team.best_flow((schedule or search.best).flow, afresh)
             if flow is None or (schedule := search.conform(flow)) is None:
                 continue
             search.consider(schedule)
             lots = search.plant.lot_multiple > 0
-            if self.rounded is None and not np.allclose(schedule.flow[lots], flow[lots]):
-                self.stint.effort *= 1 - _ON_ROUNDING
+            if not np.allclose(schedule.flow[lots], flow[lots]):
+                self.stint.effort *= 1 if self.rounded else 1 - _ON_ROUNDING
                 self.rounded = schedule
-            self.rounded = self.rounded and schedule
+                added = schedule.load - price_plan(search.network, flow, schedule.gross, 1).load
+                if (hours := np.minimum(excess_load(search.plant, schedule.load), added).clip(0)).any():
+                    team.keep_free(hours)
+                    is_short = True
+        return is_short
 
 
 def _with_shared_slack(search: Search, frees: list[Ints]) -> Schedule:

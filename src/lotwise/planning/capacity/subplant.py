@@ -32,7 +32,9 @@ class Subplant:
 
     free: Ints  # positions in the whole plant
     quantity_unit: Floats  # (free, 1)
-    money: float  # the unit of cost
+    resources: Ints  # positions in the whole plant
+    hour: float  # the unit of time
+    money: float  # and of cost
     network: Network
     users: Links  # of each resource
     prices: Floats
@@ -100,6 +102,8 @@ def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Float
     return Subplant(
         free=free,
         quantity_unit=unit[: len(free)],
+        resources=resources,
+        hour=hour,
         money=money,
         network=replace(arrange(plant), ceiling=np.where(is_free, network.ceiling[items] / unit, np.inf)),
         users=links_by_owner(len(resources), routing.resource, routing.item, routing.unit_time),

@@ -65,15 +65,24 @@ class Team:
 
     def best_flow(self, around: Floats, afresh: bool) -> Floats | None:
         """The whole plant's. Once the quantities have been found afresh, the team cannot go on."""
-        best = min(self._walks, key=lambda walk: (round(walk.least_overload, 8), walk.least_cost))
+        best = self._best()
         if np.isinf(best.least_cost):
             return None
         return self._subplant.merge(around, best.best_flow(self._patience() * afresh))
+
+    def keep_free(self, hours: Floats) -> None:
+        """Starts again from the best setups, with those (resources, periods) hours less. `mend` must follow."""
+        self._subplant.network.plant.capacity[:] -= hours[self._subplant.resources] / self._subplant.hour
+        best, self._walks = self._best(), [self._new_walk()]
+        self._walks[0].setups[:] = best.best
 
     def _new_walk(self) -> SetupSearch:
         walk = SetupSearch(self._subplant, _surcharge(self._subplant), int(self._rng.integers(2**63)))
         walk.review_every = int(self._stint.effort.expected_work / _REVIEWS)
         return walk
+
+    def _best(self) -> SetupSearch:
+        return min(self._walks, key=lambda walk: (round(walk.least_overload, 8), walk.least_cost))
 
     def _meet(self) -> SetupSearch:
         self._walks.sort(key=lambda walk: walk.standing)

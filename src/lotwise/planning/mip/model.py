@@ -67,7 +67,7 @@ class PlantModel:
         if form.program.entry_count > _INTERIOR_FROM:
             options = {"mip_lp_solver": "ipm"} | options
         self.solver = LoadedProgram(form.program, random_seed=search.seed % 2**31, **_TOLERANCES | options)
-        self._goal_unit = scaled.money
+        self.size, self._goal_unit = form.program.entry_count, scaled.money
 
     def minimise(self, goal: Goal) -> None:
         """The goal is cost at first. Expiry counts the items that outlast their shelf life."""

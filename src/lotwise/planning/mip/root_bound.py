@@ -6,6 +6,7 @@ from threading import Event, Thread
 from lotwise.planning.mip.model import Answer, PlantModel
 from lotwise.planning.search import Search
 
+_MOST_AWAITED = 100_000  # entries, of a relaxation that the search would have to wait for
 # The search finds the plans. All the time here goes to the bound.
 _OPTIONS = {
     "mip_max_nodes": 2000,
@@ -31,6 +32,8 @@ class RootBound:
         relaxed.relax()
         whole = PlantModel(search, **_OPTIONS) if seconds is not None and search.threads > 1 else None
         self._thread = Thread(target=self._solve, args=(relaxed, whole), name="root bound")
+        if whole is None and relaxed.size > _MOST_AWAITED:
+            return
         if search.threads > 1:
             self._thread.start()
         else:

@@ -1,0 +1,32 @@
+"""When each family is set up, or delivered."""
+
+import numpy as np
+import polars as pl
+
+from lotwise.advice.labels import Labels
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.timing import release_periods
+from lotwise.tables.output.columns import tidy
+
+
+def has_families(schedule: Schedule) -> bool:
+    return len(schedule.plant.families) > 0
+
+
+def family_setups(schedule: Schedule) -> pl.DataFrame:
+    """A row for each family and period of release, with the number of items that share the setup."""
+    plant, families = schedule.plant, schedule.plant.families
+    member, due = np.nonzero(schedule.production[families.member])
+    release = release_periods(plant.lead_time[families.member], len(plant.periods))[member, due]
+    member, release = np.unique([member, release], axis=1)
+    (period, family), items = np.unique([release, families.family[member]], axis=1, return_counts=True)
+    hours = np.bincount(families.line_family, families.setup_time, len(families)).astype(float)
+    return pl.DataFrame(
+        {
+            "family": pl.Series(families.names, dtype=pl.String).gather(family),
+            "period": Labels(plant).periods.gather(period),
+            "items": items,
+            "setup_cost": tidy(families.setup_cost[family]),
+            "setup_time": tidy(hours[family]),
+        }
+    )
