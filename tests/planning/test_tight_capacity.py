@@ -73,7 +73,8 @@ def test_a_plant_is_divided_only_where_few_items_are_shared():
 
 
 def test_whole_units_cost_little_more_where_unit_times_are_not_whole():
-    tables = seasonal_line_tables(8, periods=16)
-    free, whole = (briefly(lw.plant_from_tables(**tables, whole_units=each), 1) for each in (False, True))
+    tables = seasonal_line_tables(12, periods=16)
+    tables["capacity"]["capacity"][0] *= 1.1
+    free, whole = (briefly(lw.plant_from_tables(**tables, whole_units=each), 0.3) for each in (False, True))
     assert whole.status == "feasible" and not (whole.flow % 1).any()
     assert whole.cost < 1.01 * free.cost

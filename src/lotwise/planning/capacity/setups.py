@@ -98,7 +98,7 @@ class _Annealing:
                 self.rounded = schedule
                 added = schedule.load - price_plan(search.network, flow, schedule.gross, 1).load
                 if (hours := np.minimum(excess_load(search.plant, schedule.load), added).clip(0)).any():
-                    team.keep_free(hours)
+                    team.keep_free(1.5 * hours)  # the next rounding may overrun by a little more
                     is_short = True
         return is_short
 

@@ -1,0 +1,92 @@
+"""Several levels on tight machines, and families, against the best known plans. Every core is used.
+
+`make bench` runs a few cases in 90 s. `make bench-full` runs every case, in 17 minutes.
+"""
+
+import numpy as np
+
+import lotwise as lw
+from bench.family_plants import supplier_tables, tight_plant_tables
+from bench.test_capacity import cases, cost_if_it_fits
+from bench.timing import FULL
+from tests.planning.checker import check
+
+
+def planned(plant, seconds):
+    schedule = lw.plan(plant, time_limit=seconds)
+    check(schedule)
+    return schedule
+
+
+def seconds_to_fit(schedule):
+    return next((step.seconds for step in schedule.history if not step.overload), np.inf)
+
+
+def against_best_known(figure, file, quick, seconds):
+    """Each case's schedule and its excess over the best known cost."""
+    found = {}
+    for case, plant in cases(file, quick):
+        schedule = planned(plant, seconds)
+        excess = cost_if_it_fits(schedule) / case["best_known"] - 1
+        figure(f"  {case['name']}", f"{schedule.cost:,.0f}, {excess:+.2%}, gap {schedule.gap or np.nan:.1%}")
+        found[case["name"]] = schedule, excess
+    return found
+
+
+def test_multilsb(figure):
+    slowest = max(seconds_to_fit(planned(plant, 0.05)) for _, plant in cases("multilsb.jsonl"))
+    figure("MULTILSB, every case fits", f"within {slowest:.3f} s", target="1 s", met=slowest <= 1)
+    seconds = 30 if FULL else 10
+    schedules, excess = zip(
+        *against_best_known(figure, "multilsb.jsonl", ("set1-01", "set4-15"), seconds).values(), strict=True
+    )
+    what, mean = f"MULTILSB, {len(excess)} cases, {seconds} s each", np.mean(excess)
+    figure(
+        what, f"{mean:+.2%} on average, {max(excess):+.2%} at worst", target="+2% at 30 s", met=mean <= 0.02
+    )
+    bounded = sum(bool(schedule.lower_bound) for schedule in schedules)
+    figure(f"{what}, positive bounds", bounded, target="all", met=bounded == len(schedules))
+
+
+def test_stadtler(figure):
+    found = against_best_known(figure, "stadtler.jsonl", ("B+G512142", "CG501142", "A+G502532"), 10)
+    what, excess = (
+        f"Stadtler, {len(found)} cases, 10 s each",
+        {name: each for name, (_, each) in found.items()},
+    )
+    mean = np.mean(list(excess.values()))
+    figure(what, f"{mean:+.2%} on average", target="< 0", met=mean < 0)
+    proved = excess.pop("B+G512142")
+    figure(f"{what}, B+G512142", f"{proved:+.2%}", target="+1%", met=proved <= 0.01)
+    worst = max(excess.values())
+    figure(f"{what}, the others", f"{worst:+.2%} at worst", target="+0.5%", met=worst <= 0.005)
+    gap = np.mean([schedule.gap for name, (schedule, _) in found.items() if name != "DG012142"])
+    figure(f"{what}, mean gap without DG012142", f"{gap:.1%}", target="20% on all", met=gap <= 0.2)
+
+
+def test_small_optima(figure):
+    excess = {
+        case["name"]: cost_if_it_fits(planned(plant, 1)) / case["optimum"] - 1
+        for case, plant in cases("small_optima.jsonl")[:: 1 if FULL else 7]
+    }
+    missed = {name: f"{each:+.2%}" for name, each in excess.items() if each > 1e-6}
+    met = len(missed) <= 0.05 * len(excess) and max(excess.values()) <= 0.005
+    measured = f"{len(excess) - len(missed)} of {len(excess)}; missed {missed}"
+    figure("Small optima found in 1 s", measured, target="95%, none above +0.5%", met=met)
+
+
+def test_generated_tight_plant(figure):
+    plant = lw.plant_from_tables(**tight_plant_tables())
+    for seconds in (10, 60) if FULL else (10,):
+        schedule = planned(plant, seconds)
+        fit = seconds_to_fit(schedule)
+        measured = f"fits in {fit:.1f} s; {schedule.cost:,.0f}, gap {schedule.gap or np.nan:.1%}"
+        figure(f"2,000 items x 52 on 20 machines, {seconds} s", measured, target="fits in 5 s", met=fit <= 5)
+
+
+def test_suppliers(figure):
+    schedule = planned(lw.plant_from_tables(**supplier_tables(2000, 40)), 3)
+    saving = 1 - schedule.cost / schedule.sequential_cost
+    figure(
+        "2,000 items x 52 from 40 suppliers, 3 s", f"{saving:.1%} below item by item, gap {schedule.gap:.2%}"
+    )
