@@ -39,6 +39,15 @@ def test_the_draft_marks_what_is_open_and_its_suggestions_settle_it(lotwise, tmp
     assert run.code == 0, run.err
 
 
+def test_one_line_sets_aside_what_init_cannot_read(lotwise, tmp_path):
+    write(tmp_path, demand="item,1| A,1", resources="name,maximum,place| saw,2,factory")
+    lotwise("init", ".")
+    draft = (tmp_path / "lotwise.toml").read_text()
+    assert "'name', 'maximum', 'place'" in draft.replace("\n#  ", "")
+    write(tmp_path, draft.replace("\n# ignore =", "\nignore ="))
+    assert lotwise("check", ".", "--rule", "lot_for_lot").code == 0
+
+
 def test_init_replaces_nothing(lotwise, tmp_path):
     write(tmp_path, "# mine", **FILES)
     run = lotwise("init", ".")

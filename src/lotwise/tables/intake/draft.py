@@ -131,8 +131,10 @@ class Draft:
         )
         for error in self._errors[:_MOST_ERRORS]:
             top += _comment(f"{MARK}: {self._short(error)}")
-        if self._remedies:
-            top += ["", f"# {MARK}: the files do not say", *_commented(remedy_lines({}, self._remedies))]
+        hopeless = [place.label for place, entry in self._entries.items() if entry.is_hopeless]
+        spare = [Remedy({"ignore": hopeless}, "if the plan can do without them; else mend their entries")]
+        if remedies := self._remedies + spare * bool(hopeless):
+            top += ["", f"# {MARK}: the files do not say", *_commented(remedy_lines({}, remedies))]
         blocks = [top, *map(self._block, self._entries.values())]
         if self._passed_over:
             blocks.append(_comment(f"Not read, as they look like no table: {', '.join(self._passed_over)}"))

@@ -52,7 +52,9 @@ class Finder:
         entries = self._settings.entries
         for table, entry in entries:
             if entry.keys() & {"file", "sheet"}:
-                self._add(table, named_place(entry, table, self._settings, self.shelf, self._own), entry)
+                place = named_place(entry, table, self._settings, self.shelf, self._own)
+                if not place.is_ignored(self._settings):
+                    self._add(table, place, entry)
         told, others = list(self.sources), []
         if os.path.isdir(self._path):
             others = self._in_folder(told)
@@ -202,12 +204,9 @@ class Finder:
         return True
 
     def _refuse_double(self, table: str, first: Place, second: Place) -> None:
-        self._reading.error(
-            f"{self._path}: {listed([first.label, second.label], 2)} could each be the {table} table"
-        )
-        self.remedies.append(
-            Remedy({"ignore": [second.label]}, f"or give each a [[{table}]] entry, to take both")
-        )
+        names = [place.label if first.path == second.path else place.file for place in (first, second)]
+        self._reading.error(f"{self._path}: {listed(names, 2)} could each be the {table} table")
+        self.remedies.append(Remedy({"ignore": names[1:]}, "or give each an entry, to take both"))
 
     def _judge(self, strangers: list[Place]) -> None:
         words = {name.word for place in self._used() if (name := table_named(place.name))}

@@ -27,7 +27,7 @@ def examine_columns(extract: Extract) -> None:
     harmless = []
     for position in header.ignored:
         if position not in settled:
-            suspect = None if position in header.outranked else _suspect(extract, position)
+            suspect = _suspect(extract, position)
             if suspect:
                 _refuse(extract, position, suspect)
             else:
@@ -41,7 +41,7 @@ def examine_columns(extract: Extract) -> None:
 def _suspect(extract: Extract, position: int) -> dict[str, Any] | None:
     rules, table = data("suspects"), extract.spec.name
     heading = " ".join(words_of(extract.header.headings[position][:200]))
-    is_harmless = re.search(rf"\b(?:{rules['harmless']})\b", heading)
+    is_harmless = position in extract.header.outranked or re.search(rf"\b(?:{rules['harmless']})\b", heading)
     for suspect in rules["suspects"]:
         tables, only = suspect["tables"].split(), suspect.get("only", "")
         if (

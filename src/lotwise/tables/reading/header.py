@@ -93,6 +93,8 @@ def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
             header = match_header(number, headings, spec, below_titles)
             # Below a row of headings, the dates and numbers beside an item called "product" are data.
             is_better = best is None or (header.fit > best.fit and not (header.periods and filled <= widest))
+            if best and not header.fits and counts[best.row] >= filled:
+                is_better &= len(header.missing) < len(best.missing)
             # Labels may stand above the fields' names.
             is_second = (
                 best and best.row == number - 1 and len(best.columns) > 1 and header.columns == best.columns
