@@ -31,11 +31,13 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
     settled = padded(stability.orders * stability.is_settled) * np.isfinite(search.plant.setup_cost)
     rest = _plan_the_rest(settled, padded(stability.resize_cost), search, run)
 
-    # Where more is needed, the lot that covers it grows, or else the rest's orders join. Where less is
-    # needed, the last lot shrinks, or else each does.
+    # Where more is needed, the lot that covers it grows, or if that does not fit the rest's orders join.
+    # Where less is needed, the last lot shrinks, or else each does.
     later = np.where(padded(stability.is_settled), 0.0, rest.flow)
-    proposals = settled + later, settled + rest.flow, _TOKEN * (settled + later)
-    mended = [plan for plan in (_mended(search, each) for each in proposals) if plan is not None]
+    grown = _mended(search, settled + later)
+    if grown is None or grown.status == "overloaded":
+        grown = _mended(search, settled + rest.flow)
+    mended = [plan for plan in (grown, _mended(search, _TOKEN * (settled + later))) if plan is not None]
     for plan in mended:
         search.consider(plan)
 
