@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.bound.sourcing import tighten
+from lotwise.planning.bound.sourcing import raise_by_sourcing
 from lotwise.planning.optimize import bound_lone_items
 from lotwise.planning.search import Search
 
@@ -21,4 +21,4 @@ def bound_alone(search: Search) -> None:
         np.clip(_EFFORT / (relaxation.round_effort + 1), 22, 1000 if search.plant.resources else 300)
     )
     relaxation.climb(rounds, until=search.time_limit or math.inf)
-    tighten(relaxation, 0.05, until=search.time_limit or math.inf)
+    raise_by_sourcing(relaxation, 0.05, until=search.time_limit or math.inf)

@@ -17,7 +17,7 @@ from lotwise.planning.bound.sourcing_sizes import PriceSizes, choose_depths
 from lotwise.planning.search import Search
 
 # Effort, in numbers moved by a step. About 50 take as long as one item-period in a kernel.
-_USUAL_EFFORT = 5e9
+_USUAL_EFFORT = 4e9
 _PER_SECOND = 1.2e9  # on one thread, where they do not fit a cache
 _USUAL_NUMBERS = 80  # for each item-period
 _MOST_NUMBERS = 4.5e8  # in the program's state, which then takes 1.8 GB
@@ -94,7 +94,7 @@ class Sourcing:
         self.bound = float(np.where(covered, bounds, self.relaxation.part_bounds).sum())
 
 
-def tighten(relaxation: Relaxation, share: float, until: float) -> None:
+def raise_by_sourcing(relaxation: Relaxation, share: float, until: float) -> None:
     """Raises the bound on the search's best plan, in that share of the usual effort, or else by `until`."""
     if sourcing := open_sourcing(relaxation, relaxation.search.best.flow, share, until):
         sourcing.climb(sourcing.usual_steps, until)

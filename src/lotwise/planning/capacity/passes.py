@@ -6,7 +6,7 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.bound.sourcing import tighten
+from lotwise.planning.bound.sourcing import raise_by_sourcing
 from lotwise.planning.capacity.budget import WORK_PER_SECOND, Budget, after_share, seconds_left
 from lotwise.planning.capacity.family_periods import rounded_periods, without_families
 from lotwise.planning.capacity.neighbourhoods import is_one_subplant
@@ -51,7 +51,7 @@ class Passes:
         if search.best.status == "feasible":  # there is now a true cost to aim at
             self.relaxation.climb(self.rounds // 4, until=after_share(search, 0.05))
             if not is_one_subplant(search.plant):
-                tighten(self.relaxation, 0.2 * search.effort, until=after_share(search, 0.1))
+                raise_by_sourcing(self.relaxation, 0.2 * search.effort, until=after_share(search, 0.1))
         with tight_bound(search) as self.workers:
             self._persevere()
 

@@ -12,7 +12,7 @@ from itertools import chain, count, islice
 import numpy as np
 
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.bound.sourcing import covers_all, tighten
+from lotwise.planning.bound.sourcing import covers_all, raise_by_sourcing
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.multilevel.annealing import anneal
@@ -57,7 +57,7 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     rounds = int(np.clip(rounds, fewest, 400 * search.effort**0.5))
     relaxation.climb(rounds, until=search.elapsed + time_share * (until - search.elapsed))
     if search.plant.rule.all():  # there is nothing to choose
-        tighten(relaxation, share, until)
+        raise_by_sourcing(relaxation, share, until)
         return drafts.cheapest
     source = _starts(drafts, relaxation, rng)
     one_pass = slowness(search.network.features, len(search.plant.periods)).sum() * len(search.plant.periods)
