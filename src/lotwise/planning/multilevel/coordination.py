@@ -1,8 +1,8 @@
 """Lot sizes chosen across the levels of a bill of materials.
 
-Several starts are built: from the sequential plan, from the Lagrangian prices, and from rhythms that
-a whole part shares. Each is polished by best responses, and the best few are annealed. Small plants get
-several such rounds, since they are cheap there and a round can settle on a rhythm that is second best.
+Several starts are built: from the sequential plan, from the Lagrangian prices, from rhythms that a whole
+part shares, and from the sourcing program. Each is polished by best responses, and the best few are annealed.
+Small plants get several such rounds, since they are cheap there and a round can settle on a second best.
 """
 
 import math
