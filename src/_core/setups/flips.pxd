@@ -55,7 +55,7 @@ cdef struct Move:
 
 cdef inline int open_move(Move* move, list held, QuantityLp* program) except -1:
     move.program = program
-    open_choice(move.choices + START, 0.34, 0.51, 0.15)  # one flip, a trade, or a few lots drawn again
+    open_choice(move.choices + START, 0.34, 0.51, 0.15)  # one flip, a trade, or a few lots anew
     open_choice(move.choices + DOWNWARD, 0.2, 0.45, 0.35)  # to none, some or all
     open_choice(move.choices + UPWARD, 0.5, 0.4, 0.1)
     open_choice(move.choices + SIDEWAYS, 0.6, 0.15, 0.25)
@@ -77,10 +77,12 @@ cdef inline void draw_move(Move* move, Py_ssize_t i, double temperature) noexcep
     move.upward = _chance(move, UPWARD)
     move.sideways = _chance(move, SIDEWAYS) if move.program.families.count else 0
     cdef int start = choose(move.choices + START, &move.random)
-    if start == 2 and not move.program.rides[i]:
-        _redraw(move, i, t, temperature)
+    if start < 2:
+        _nudge(move, i, t, start)
+    elif move.program.rides[i] or uniform(&move.random) < 0.2:
+        _slide(move, i, t)
     else:
-        _nudge(move, i, t, start > 0)
+        _redraw(move, i, t, temperature)
     _spread(move, i, 0)
     if move.flips and has_lines(move.program.net.routes, i) and choose(move.choices + RIVAL, &move.random):
         _involve_rival(move, i)
@@ -140,6 +142,21 @@ cdef inline void _nudge(Move* move, Py_ssize_t i, Py_ssize_t t, bint trades) noe
             move.edit[1], move.edits = other, 2
             return
         other.period += step
+
+
+cdef inline void _slide(Move* move, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+    """Moves the next few setups from period t on by one period, which puts a rhythm into another phase."""
+    cdef Py_ssize_t now, source, step = 2 * below(&move.random, 2) - 1
+    cdef Py_ssize_t lots = 2 + below(&move.random, 4)
+    cdef Py_ssize_t stop = min(_setup_beyond(move, i, t, 1, lots), move.program.net.periods)
+    cdef bint wanted
+    move.edits = 0
+    for now in range(t, min(stop, t + MOST_FLIPS)):
+        source = now - step
+        wanted = t <= source < stop and _is_set_up(move, i, source)
+        if wanted != _is_set_up(move, i, now):
+            move.edit[move.edits] = Edit(now, wanted)
+            move.edits += 1
 
 
 cdef inline void _redraw(Move* move, Py_ssize_t i, Py_ssize_t t, double temperature) noexcept nogil:
