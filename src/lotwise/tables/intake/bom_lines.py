@@ -134,7 +134,7 @@ def _without_repeats(table: Table, extract: Extract, is_exploded: bool) -> Table
     """Equal lines add up, unless they are so because the list repeats a sub-assembly wherever it is used."""
     choice = extract.source.said.get("repeats")
     pairs = table.labels("parent").codes.astype(np.int64) << 32 | table.labels("component").codes
-    if choice == "add" or (is_exploded and not choice) or np.diff(np.sort(pairs)).all():
+    if choice == "add" or (is_exploded and not choice) or np.diff(np.sort(pairs, kind="stable")).all():
         return table
     lines = _frame(table, "parent", "component", "site", "version", "valid_from", "valid_to")
     is_repeat = (

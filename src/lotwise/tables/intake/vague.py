@@ -86,10 +86,7 @@ def supply_of(text: str) -> str | None:
     """Make, buy or either, for a cell that may list several routes."""
     known = meanings("cells", "make_or_buy")
     found = {meaning_of(part, known) for part in text.split(",")} - {None}
-    return (
-        meaning_of(text, known) or (found - {"either"}).pop()
-        if len(found - {"either"}) == 1
-        else "either"
-        if found
-        else None
-    )
+    definite = found - {"either"}
+    if len(definite) == 1:
+        return definite.pop()
+    return "either" if found else None

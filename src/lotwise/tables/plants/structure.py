@@ -66,6 +66,7 @@ def read_routing(table: Table | None, catalogue: Catalogue, resources: Resources
 
 def summed_by_pair(first: Ints, second: Ints, second_count: int, *values: Floats) -> list[np.ndarray]:
     """The distinct (first, second) pairs in order, and the sum of each kind of value for each pair."""
-    pairs, line = np.unique(first * second_count + second, return_inverse=True)
+    # Asking for the first places too makes the sort stable, which is far quicker on lines that come grouped.
+    pairs, _, line = np.unique(first * second_count + second, return_index=True, return_inverse=True)
     sums = [np.bincount(line, each, len(pairs)).astype(float, copy=False) for each in values]
     return [*np.divmod(pairs, max(second_count, 1)), *sums]
