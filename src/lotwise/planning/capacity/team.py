@@ -71,7 +71,7 @@ class Team:
         return self._subplant.merge(around, best.best_flow(self._patience() * afresh))
 
     def keep_free(self, hours: Floats) -> None:
-        """Starts again from the best setups, with those (resources, periods) hours less. `mend` must follow."""
+        """Restarts from the best setups, with those (resources, periods) hours less. `mend` must follow."""
         self._subplant.network.plant.capacity[:] -= hours[self._subplant.resources] / self._subplant.hour
         best, self._walks = self._best(), [self._new_walk()]
         self._walks[0].setups[:] = best.best

@@ -25,7 +25,7 @@ def tighten(form: Formulation, known_flow: Floats) -> None:
     scaled, program = form.scaled, form.program
     chosen, reach = form.has_setup & ~scaled.settled, _longest_lot(known_flow) + 2
     budget = program.entry_count + _MOST_ENTRIES
-    waits = scaled.may_wait.any(axis=1, keepdims=True)
+    waits = np.asarray(scaled.may_wait.any(axis=1, keepdims=True))
     own = np.maximum.accumulate(np.maximum(scaled.own_need, 0.0), axis=1)
     room = np.maximum(scaled.upper - scaled.lower, 0.0)
     echelon = _echelon_stock(form, chosen & ~waits[:, 0], scaled.lower, room)
@@ -55,7 +55,7 @@ def _echelon_stock(
 def _pass_backlog_down(form: Formulation) -> tuple[Flags, Floats, Ints]:
     """The components of what may wait; what they must have made if nothing does; and what they then owe."""
     scaled, program, bom = form.scaled, form.program, form.scaled.plant.bom
-    waits = scaled.may_wait.any(axis=1)
+    waits = np.asarray(scaled.may_wait.any(axis=1))
     delayed, level = np.zeros_like(waits), scaled.lower
     for _ in range(scaled.depth + 1 if waits[bom.parent].any() else 0):
         delayed[bom.component[(waits | delayed)[bom.parent]]] = True

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from threading import Event, Thread
+from typing import Any
 
 from lotwise.planning.mip.model import Answer, PlantModel
 from lotwise.planning.search import Search
 
 _MOST_AWAITED = 100_000  # entries, of a relaxation that the search would have to wait for
 # The search finds the plans. All the time here goes to the bound.
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "mip_max_nodes": 2000,
     "mip_allow_restart": False,
     "mip_heuristic_effort": 0.0,
