@@ -56,7 +56,7 @@ def test_the_bound_is_true_wherever_it_is_cut_short(mix):
     met = []
     for seed in range(12):
         plant = random_plant(seed, MIXES[mix])
-        if not (best := optimum(plant)).overload:
+        if not (best := optimum(plant, expiring=1e6)).overload:
             highest = max(bounds_on_the_way(plant, np.random.default_rng(seed)))
             assert highest <= best.cost + 1e-5 * (1 + best.cost), f"seed {seed}"
             met.append(highest >= 0.99 * best.cost)
