@@ -1,5 +1,6 @@
 """The sourcing program's bound is true at any prices and depths, and tight where components are shared."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,10 +9,14 @@ import pytest
 import lotwise as lw
 from bench.plants import generated_tables
 from lotwise._core.lanes.blocks import LANES
+from lotwise.planning import search as search_module
+from lotwise.planning.bound import sourcing as sourcing_module
 from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.bound.sourcing import Sourcing, open_sourcing
 from lotwise.planning.bound.sourcing_model import SourcingModel
+from lotwise.planning.multilevel import coordination
 from lotwise.planning.search import Search
+from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import CAPACITY, LOT_TERMS, MODELLED, random_plant
 from tests.small_plants import small_plant
@@ -89,3 +94,13 @@ def test_a_part_with_a_feature_that_is_not_declared_gets_no_program():
     search = Search(small_plant({"A": [5, 5], "B": [5, 5]}, items, bom, defaults=costs))
     sourcing = open_sourcing(Relaxation(search), search.best.flow, 1, math.inf)
     assert {search.plant.items[item] for item in sourcing.model.items} == {"B", "D"}
+
+
+def test_a_large_plant_gets_the_program_under_a_time_limit(monkeypatch):
+    monkeypatch.setattr(coordination, "_LARGE", 0)
+    monkeypatch.setattr(sourcing_module, "_COPIED", 0)
+    monkeypatch.setattr(search_module, "perf_counter", itertools.count(0, 1e-3).__next__)
+    plant = lw.plant_from_tables(**generated_tables(25, 20))
+    usual, timed = lw.plan(plant), lw.plan(plant, time_limit=0.4)
+    check(timed)
+    assert usual.lower_bound < timed.lower_bound < timed.cost
