@@ -17,8 +17,10 @@ from bench.timing import best_seconds
 from lotwise._core.lanes.blocks import LANES
 from lotwise._core.plant import mrp
 from lotwise._core.plant.component_prices import prices_and_fees
+from lotwise.planning.bound import relaxation
 from lotwise.planning.model.network import Network
 from lotwise.planning.mrp.sequential import plan_sequentially
+from lotwise.planning.search import Search
 
 # The arguments, and the most times the basic batch's time that they should take.
 VARIANTS = {
@@ -82,6 +84,16 @@ def test_a_plants_passes(figure, monkeypatch, plant, units):
         ours, scalar = best_seconds(partial(sizing, 1), partial(item_by_item, sizing), rounds=3)
         measured = f"{ours * 1e3:.0f} ms, {scalar / ours:.1f}x item by item"
         figure(f"{name}, 100,000 items, {units}", measured, target="3x", met=scalar >= 3 * ours)
+
+
+def test_a_lagrangian_round(figure, monkeypatch, plant):
+    search = Search(plant, threads=1)
+    in_lanes = relaxation.Relaxation(search)
+    monkeypatch.setattr(relaxation, "vector_lanes", lambda: 1)
+    item_by_item = relaxation.Relaxation(search)
+    ours, scalar = best_seconds(partial(in_lanes.step, 1), partial(item_by_item.step, 1))
+    measured = f"{ours * 1e3:.0f} ms, {scalar / ours:.1f}x item by item"
+    figure("a Lagrangian round, 100,000 items", measured, target="3x", met=scalar >= 3 * ours)
 
 
 @pytest.fixture

@@ -22,9 +22,9 @@ from lotwise._core.lanes.blocks cimport block_scratch_bytes, fills, items_in_a_r
 from lotwise._core.plant.families cimport open_families
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
 from lotwise._core.plant.network cimport (
-    Network, add_at_due, add_load, flags, floats, has_lines, ints, open_network, row,
+    Network, add_at_due, add_load, add_scaled, copy_row, flags, floats, has_lines, ints, open_network,
 )
-from lotwise._core.single.item cimport Series, at
+from lotwise._core.single.item cimport Series
 
 import numpy as np
 
@@ -197,11 +197,11 @@ cdef class Ascent:
 
     cdef void _charge(self, Py_ssize_t i, double* unit, double* setup) noexcept nogil:
         cdef const Network* net = &self.net
-        cdef Py_ssize_t t, line, periods = net.periods
-        cdef Series own_setup = row(net.setup, i), own_unit = row(net.unit, i)
-        cdef const double* prices = self.worth + i * periods
-        for t in range(periods):
-            unit[t], setup[t] = at(own_unit, t) + prices[t], at(own_setup, t)
+        cdef Py_ssize_t line, periods = net.periods
+        cdef const double* prices
+        copy_row(net.setup, i, periods, setup)
+        copy_row(net.unit, i, periods, unit)
+        add_scaled(unit, 1, self.worth + i * periods, periods)
         for line in range(net.components.first[i], net.components.first[i + 1]):
             prices = self.worth + net.components.other[line] * periods
             add_at_due(net, i, -net.components.quantity[line], prices, unit)

@@ -6,6 +6,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
+from lotwise._core.bound.row_sums cimport sum_orders
 from lotwise._core.bound.subproblem cimport Range
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.lanes.block cimport Block, Items, Strided
@@ -114,6 +115,8 @@ cdef inline double _order_costs(const double* production, Series setup, Series u
                                 Py_ssize_t periods) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t t
+    if not (setup.step or unit.step):
+        return sum_orders(periods, production, setup.first[0], unit.first[0])
     for t in range(periods):
         total += only_if(production[t] > 0, at(setup, t)) + at(unit, t) * production[t]
     return total

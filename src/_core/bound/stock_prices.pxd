@@ -4,6 +4,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
+from lotwise._core.bound.row_sums cimport step_prices, sum_shortages
 from lotwise._core.bound.sums cimport Rows, Sums, count_row
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.plant.network cimport Network, explode, has_lines, row
@@ -24,13 +25,16 @@ cdef inline void price_stock(const Network* net, Rows rows, Py_ssize_t i, double
             worth[t] = onward = onward + at(holding, t)
         return
     step *= rows.weight[i]
+    if most == INFINITY and not lowest.step:
+        step_prices(periods, best, average, step, lowest.first[0], trial)
+    else:
+        for t in range(periods):
+            price = best[t] + step * (at(lowest, t) - average[t])
+            trial[t] = only_if(price > 0, price)
+            if most < INFINITY:
+                trial[t] += min(best[t] + step * (most - average[t]), 0)
     for t in range(periods - 1, -1, -1):
-        price = best[t] + step * (at(lowest, t) - average[t])
-        price = only_if(price > 0, price)
-        if most < INFINITY:
-            price += min(best[t] + step * (most - average[t]), 0)
-        trial[t] = price
-        worth[t] = onward = onward + (at(holding, t) - price)
+        worth[t] = onward = onward + (at(holding, t) - trial[t])
 
 
 cdef inline Sums measure_stock(const Network* net, Rows rows, Py_ssize_t i, const double* flow, double most,
@@ -50,18 +54,17 @@ cdef inline Sums measure_stock(const Network* net, Rows rows, Py_ssize_t i, cons
         stock += made[t] + receipts[t] - change[t]
         held += at(holding, t) * stock
         latest[t] = stock
-    if most < INFINITY and has_lines(net.parents, i):
+    if not has_lines(net.parents, i):
+        return Sums(held, 0, 0, 0)
+    if most == INFINITY and not lowest.step:
+        sum_shortages(periods, trial, latest, average, lowest.first[0], <double*>&sums)
+    else:
         for t in range(periods):
             price, usual = trial[t], average[t]
             limit = min(max(usual, at(lowest, t)), most)
             limit = at(lowest, t) if price > 0 else most if price < 0 else limit
             sums.value += price * (limit - latest[t])
             count_row(&sums, (price != 0) | (limit != usual), limit - latest[t], limit - usual)
-    elif has_lines(net.parents, i):
-        for t in range(periods):
-            price, usual, limit = trial[t], average[t], at(lowest, t)
-            sums.value += price * (limit - latest[t])
-            count_row(&sums, (price > 0) | (usual < limit), limit - latest[t], limit - usual)
     sums.value += held
     return sums
 

@@ -7,33 +7,22 @@ That is exact without stock, lots and rules; with them it is an estimate, and pl
 """
 
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
 
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.plant.item_sizing cimport Desk, has_lots
-from lotwise._core.plant.network cimport Network, add_at_due, floats, open_network, row
+from lotwise._core.plant.network cimport Network, add_at_due, copy_row, floats, open_network, row
 from lotwise._core.single.item cimport Item, Series, at
 from lotwise._core.single.rules cimport LOT_FOR_LOT
 
 import numpy as np
 
 
-cdef inline void _spread(Series values, Py_ssize_t periods, double* to) noexcept nogil:
-    cdef double value = values.first[0]
-    cdef Py_ssize_t t
-    if values.step:
-        memcpy(to, values.first, periods * sizeof(double))
-    else:
-        for t in range(periods):
-            to[t] = value
-
-
 cdef inline void _order_prices(const Network* net, Py_ssize_t i, ComponentPrices prices, double* unit,
                                double* setup) noexcept nogil:
     """The cost of a unit and of an order in each period, components included."""
     cdef Py_ssize_t line, first
-    _spread(row(net.unit, i), net.periods, unit)
-    _spread(row(net.setup, i), net.periods, setup)
+    copy_row(net.unit, i, net.periods, unit)
+    copy_row(net.setup, i, net.periods, setup)
     for line in range(net.components.first[i], net.components.first[i + 1]):
         first = net.components.other[line] * net.periods
         add_at_due(net, i, net.components.quantity[line], prices.price + first, unit)

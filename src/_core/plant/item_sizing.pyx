@@ -49,10 +49,11 @@ cdef Item describe(const Network* net, Py_ssize_t i, const double* gross, Desk* 
     cdef const double* receipts = net.receipts + i * net.periods
     cdef Item item
     cdef Py_ssize_t t
-    item.receipts, item.is_derived = 0, True
+    cdef double received = 0  # not the item's field, which every store to the demand might overwrite
     for t in range(net.periods):
         desk.demand[t] = gross[t] - receipts[t]
-        item.receipts += receipts[t]
+        received += receipts[t]
+    item.receipts, item.is_derived = received, True
     item.periods, item.demand = net.periods, desk.demand
     item.setup, item.unit, item.holding = row(net.setup, i), row(net.unit, i), row(net.holding, i)
     item.startup, item.backlog = row(net.startup, i), row(net.backlog, i)

@@ -1,6 +1,7 @@
 # A plant as C arrays: the view of planning/model/network.py that every planning kernel takes.
 
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from lotwise._core.single.item cimport Series, at
 from lotwise._core.single.lot_terms cimport LotTerms, order_count
@@ -68,6 +69,18 @@ cdef void add_load(const Network* net, Py_ssize_t i, double sign, const double* 
 
 cdef inline Series row(Table values, Py_ssize_t i) noexcept nogil:
     return Series(values.first + i * values.width, values.step)
+
+
+cdef inline void copy_row(Table values, Py_ssize_t i, Py_ssize_t periods, double* to) noexcept nogil:
+    """Writes out the item's value for each period."""
+    cdef const double* first = row(values, i).first
+    cdef double value = first[0]
+    cdef Py_ssize_t t
+    if values.step:
+        memcpy(to, first, periods * sizeof(double))
+    else:
+        for t in range(periods):
+            to[t] = value
 
 
 cdef inline bint has_lines(Links links, Py_ssize_t i) noexcept nogil:
