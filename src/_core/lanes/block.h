@@ -47,9 +47,9 @@ typedef struct {
 
 /* A bit for each item of a block that has no plan yet. */
 typedef struct {
-    unsigned given_up;   /* for an unusual value, no plan, or a window wider than WIDEST */
-    unsigned over_limit; /* for what CHECKS_LIMITS finds */
-    unsigned queued;     /* not left, but planned by single/min_lot.h */
+    unsigned given_up : MOST_LANES;   /* for an unusual value, no plan, or a window wider than WIDEST */
+    unsigned over_limit : MOST_LANES; /* for what CHECKS_LIMITS finds */
+    unsigned queued : MOST_LANES;     /* not left, but planned by the queue of min_lot.h */
 } Left;
 
 /* Solves `count` items of a block from its `first` on, in STRIDE to STRETCH periods. An item's result does

@@ -3,8 +3,8 @@
 from libc.math cimport INFINITY
 
 from lotwise._core.lanes.block cimport (
-    BACKLOGS, CHECKS_LIMITS, IN_MULTIPLES, KEEPS_MAX_STOCK, MOST_LANES, NETS_STOCK, STARTS_UP, Block, Items,
-    LanesKernel, Left, Strided,
+    BACKLOGS, CHECKS_LIMITS, IN_MULTIPLES, KEEPS_MAX_STOCK, NETS_STOCK, STARTS_UP, Block, Items, LanesKernel,
+    Left, Strided,
 )
 from lotwise._core.single.basic cimport solve_basic
 from lotwise._core.single.item cimport SOLVED, Series, is_always
@@ -24,31 +24,28 @@ cdef Left solve_block(const Items* items, const Block* block, int lanes, void* s
 
     Which items are left depends on each alone, since those given up beside others get a second try.
     """
-    cdef Left left = Left(0, 0, 0), part, alone
+    cdef unsigned given_up = 0, over_limit = 0, queued = 0, used  # a Left built up in memory would stall
+    cdef Left part
     cdef int k, count, first = 0
     if not suits_lanes(items.periods, lanes):
         return Left((1U << block.count) - 1, 0, 0)
     while first < block.count:
         count = min(lanes, block.count - first)
-        part = _solve(items, block, first, count, scratch)
-        for k in range(count if part.given_up and count > 1 else 0):
-            if part.given_up >> k & 1:
-                alone = _solve(items, block, first + k, 1, scratch)
-                part.given_up ^= (1 - alone.given_up) << k
-                part.over_limit |= alone.over_limit << k
-                part.queued |= alone.queued << k
-        left.given_up |= part.given_up << first
-        left.over_limit |= part.over_limit << first
-        left.queued |= part.queued << first
+        part = lanes_kernel(narrowest(count, lanes))(items, block, first, count, scratch)
+        used = (1U << count) - 1
+        given_up |= (part.given_up & used) << first
+        over_limit |= (part.over_limit & used) << first
+        queued |= <unsigned> part.queued << first
         first += count
-    return left
-
-
-cdef inline Left _solve(const Items* items, const Block* block, int first, int count,
-                        void* scratch) noexcept nogil:
-    cdef Left left = lanes_kernel(narrowest(count, MOST_LANES))(items, block, first, count, scratch)
-    cdef unsigned used = (1U << count) - 1
-    return Left(left.given_up & used, left.over_limit & used, left.queued)
+    if not given_up | over_limit | queued:
+        return Left(0, 0, 0)
+    for k in range(block.count if block.count > 1 else 0):
+        if given_up >> k & 1:
+            part = lanes_kernel(2)(items, block, k, 1, scratch)
+            given_up ^= (~part.given_up & 1U) << k
+            over_limit |= (part.over_limit & 1U) << k
+            queued |= <unsigned> part.queued << k
+    return Left(given_up, over_limit, queued)
 
 
 cdef unsigned solve_basic_block(const Items* items, const Block* block, int lanes,

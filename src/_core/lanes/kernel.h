@@ -122,7 +122,6 @@ APART Left NAMED(solve)(const Items *items, const Block *block, int first, int c
 {
     Columns in;
     Column demand;
-    Left left = {ALL_LANES, 0, 0};
     ptrdiff_t item[LANES], lane[LANES];
     in.items = items, in.periods = items->periods, in.item = block->item + first, in.lane = IN_ORDER + first;
     in.unused = (Vector *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
@@ -137,19 +136,19 @@ APART Left NAMED(solve)(const Items *items, const Block *block, int first, int c
     }
 
     if (lanes_of(NAMED(read_basics)(&in, &demand)) != ALL_LANES)
+        return (Left){ALL_LANES, 0, 0};
+    if (block->model) {
+        const Left left = NAMED(plan_extended)(&in, block->model, demand.sum);
+        if (~(left.given_up | left.over_limit) & ((1u << count) - 1))
+            NAMED(write_plans)(&in, block->model);
         return left;
-    if (block->model)
-        left = NAMED(plan_extended)(&in, block->model, demand.sum);
-    else if ((left.given_up = NAMED(find_starts)(&in)) != ALL_LANES)
-        NAMED(trace)(&in, items->costs != NULL);
-    if (((left.given_up | left.over_limit) & ((1u << count) - 1)) == (1u << count) - 1)
-        return left;
-    NAMED(write)(&in, items->production, in.demand);
-    if (items->costs) {
-        NAMED(write)(&in, items->stock, (Vector *)in.start);
-        NAMED(write_costs)(&in, block->model);
     }
-    return left;
+    const unsigned given_up = NAMED(find_starts)(&in);
+    if (given_up != ALL_LANES) {
+        NAMED(trace)(&in, items->costs != NULL);
+        NAMED(write_plans)(&in, 0);
+    }
+    return given_up ? (Left){given_up, 0, 0} : (Left){0, 0, 0};
 }
 
 #undef LANES

@@ -89,9 +89,13 @@ INLINE void NAMED(write_cost)(const Columns *in, int kind, Vector cost)
             to[in->item[lane]] = cost[lane];
 }
 
-INLINE void NAMED(write_costs)(const Columns *in, int model)
+INLINE void NAMED(write_plans)(const Columns *in, int model)
 {
     Vector total = splat(0);
+    NAMED(write)(in, in->items->production, in->demand);
+    if (!in->items->costs)
+        return;
+    NAMED(write)(in, in->items->stock, (Vector *)in->start);
     UNROLLED for (int kind = SETUP_COST; kind <= BACKLOG_COST; kind++)
         if (kind <= HOLDING_COST || model & (kind == STARTUP_COST ? STARTS_UP : BACKLOGS)) {
             NAMED(write_cost)(in, kind, in->costs[kind]);

@@ -99,14 +99,15 @@ INLINE void NAMED(narrow)(NAMED(Window) *window, Label lead, Vector lead_rate, p
     Label label = label_of(window->oldest);
     for (; window->given_up != ALL_LANES; window->oldest++, label += 1) {
         ptrdiff_t slot = SLOT(window->oldest);
-        Mask beaten = earlier(label, lead);
+        unsigned beaten = lanes_of(earlier(label, lead));
         if (!steady)
-            beaten &= at_most(lead_rate, window->rate[slot]) | at_most(splat(INFINITY), window->cost[slot]);
-        if ((lanes_of(beaten) | window->given_up) == ALL_LANES)
+            beaten &= lanes_of(at_most(lead_rate, window->rate[slot]))
+                    | lanes_of(at_most(splat(INFINITY), window->cost[slot]));
+        if ((beaten | window->given_up) == ALL_LANES)
             continue;
         if (now - window->oldest <= WIDEST)
             return;
-        window->given_up |= ALL_LANES & ~lanes_of(beaten);
+        window->given_up |= ALL_LANES & ~beaten;
     }
 }
 
@@ -119,7 +120,7 @@ INLINE unsigned NAMED(link_lots)(Columns *in, const Column *startup, int steady)
     const NAMED(Ahead) ahead = NAMED(look_ahead)(in);
     Vector *cost = in->unused, *rate = cost + RING, *idle = rate + RING;
     Vector best = zero, cold = infinity; /* the least cost of a start-up, and of staying set up since */
-    Mask begun = below(zero, zero);
+    Mask unbegun = at_most(zero, zero);
     Label *start = in->start;
     NAMED(Window) window = {cost, rate, 0, 0};
     rate[0] = in->unit.value[0];
@@ -154,10 +155,14 @@ INLINE unsigned NAMED(link_lots)(Columns *in, const Column *startup, int steady)
                 rate[slot] = AT(in->unit, t);
             NAMED(carry)(&stride, k, label, &cost[slot], &rate[steady ? 0 : slot], steady, warm, &idle[slot],
                          setup, 1);
-            Mask needed = below(zero, stride.demand[k]);
-            begun |= needed; /* from then on, a period without demand leaves the least cost as it was */
-            best = only(begun, stride.lots.least[k]);
-            start[t] = later((Mask)~(startup ? begun : needed), label, stride.lots.winner[k]);
+            /* Once there has been demand, a period without any leaves the least cost as it was. */
+            Mask is_idle = at_most(stride.demand[k], zero);
+            unbegun &= is_idle;
+            if (startup)
+                is_idle = unbegun; /* an empty order may keep the machine set up */
+            Vector least = stride.lots.least[k];
+            best = LANES == 8 ? pick(is_idle, best, least) : unless(unbegun, least); /* the quicker spelling */
+            start[t] = later(is_idle, label, stride.lots.winner[k]);
         }
         now += STRIDE;
         if (now >= in->periods)
