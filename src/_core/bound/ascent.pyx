@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from lotwise._core.bound.basic_subproblems cimport Bench, solve_bench
-from lotwise._core.bound.family_shares cimport Shares, charge_share, measure_shares, step_shares
+from lotwise._core.bound.family_shares cimport FAMILY_ROWS, Shares, charge_share, measure_shares, step_shares
 from lotwise._core.bound.stock_prices cimport measure_stock, price_stock, remember
 from lotwise._core.bound.subproblem cimport Range, open_range, solve_subproblem
 from lotwise._core.bound.sums cimport Rows, Sums, count_row
@@ -83,7 +83,7 @@ cdef class Ascent:
         own = [
             np.zeros(self.parts * sizeof(Course) // sizeof(double)),
             np.zeros((self.net.items + self.parts) * sizeof(Sums) // sizeof(double)),
-            np.zeros((len(parts.of_family), self.net.periods)),
+            np.zeros((len(parts.of_family), FAMILY_ROWS, self.net.periods)),
         ]
         self.members, self.part_of_family = _rows(members), ints(parts.of_family)
         self.shares = Shares(

@@ -4,10 +4,16 @@
 # move toward the members that order most often, by a projected step on what each is charged.
 
 from libc.math cimport INFINITY
+from libc.string cimport memset
 
 from lotwise._core.bound.sums cimport Sums
-from lotwise._core.plant.families cimport Families, add_setup_time, first_due, priced_setup, stop_due
-from lotwise._core.plant.network cimport Network, release_period
+from lotwise._core.common.branchless cimport only_if
+from lotwise._core.plant.families cimport Families, add_setup_time, priced_setup
+from lotwise._core.plant.network cimport Links, Network, add_at_release, release_period
+
+
+cdef enum:
+    FAMILY_ROWS = 5  # the whole setup at the trial prices, and then scratch
 
 
 cdef struct Shares:
@@ -18,85 +24,105 @@ cdef struct Shares:
     double* latest  # 1 for an order
     const double* average
     const double* weight  # (items,); 0 for an item that takes no share
-    double* charge  # (families, periods): the whole setup at the trial prices
+    double* rows  # (families, FAMILY_ROWS, periods), by release
 
 
 cdef inline void step_shares(Shares* shares, const Network* net, Py_ssize_t f, double step,
                              const double* prices) noexcept nogil:
-    """Michelot's projection: the level rises until the charges that stay above it add up to the whole."""
-    cdef Py_ssize_t period, k, i, cell, count, before
-    cdef double whole, level, total, weights, wanted
-    cdef const Families* families = &shares.families
-    for period in range(net.periods):
-        whole = shares.charge[f * net.periods + period] = priced_setup(families, net, f, period, prices)
-        level, before = -INFINITY, -1
-        while True:
-            total, weights, count = 0, 0, 0
-            for k in range(families.members.first[f], families.members.first[f + 1]):
-                i = families.members.other[k]
-                for cell in range(i * net.periods + first_due(net, i, period),
-                                  i * net.periods + stop_due(net, i, period) if shares.weight[i] else 0):
-                    wanted = whole * shares.best[cell] / shares.weight[i] + step * shares.average[cell]
-                    shares.trial[cell] = wanted
-                    if wanted >= level:
-                        total, weights = total + wanted * shares.weight[i], weights + shares.weight[i]
-                        count += 1
-            if count == before or count == 0:
-                break
-            level, before = max(level, (total - max(whole, 1e-6 * weights)) / weights), count
-        _normalise(shares, net, f, period, level)
+    """Michelot's projection: a level rises until the charges that stay above it add up to the whole."""
+    cdef Py_ssize_t periods = net.periods, k, i, t, cell, _
+    cdef Links members = shares.families.members
+    cdef double* whole = shares.rows + f * FAMILY_ROWS * periods
+    cdef double* level = whole + periods
+    cdef double* total = level + periods
+    cdef double inverse
+    for t in range(periods):
+        whole[t], level[t] = priced_setup(&shares.families, net, f, t, prices), -INFINITY
+    for k in range(members.first[f], members.first[f + 1]):
+        i = members.other[k]
+        inverse = 1 / shares.weight[i] if shares.weight[i] else 0
+        for t in range(periods):
+            cell = i * periods + t
+            shares.trial[cell] = whole[release_period(net, i, t)] * shares.best[cell] * inverse
+            shares.trial[cell] += step * shares.average[cell]
+    for _ in range(3):  # the shares are scaled to 1 anyway, so the last few need not be weeded out
+        _raise_levels(shares, net, f, whole)
+
+    memset(total, 0, periods * sizeof(double))
+    for k in range(members.first[f], members.first[f + 1]):
+        i = members.other[k]
+        for t in range(periods):
+            cell = i * periods + t
+            shares.trial[cell] = max(shares.trial[cell] - level[release_period(net, i, t)], 0.0)
+            shares.trial[cell] *= shares.weight[i]
+        add_at_release(net, i, 1, shares.trial + i * periods, total)
+    for t in range(periods):
+        total[t] = 1 / total[t] if total[t] > 1e-300 else 0
+    for k in range(members.first[f], members.first[f + 1]):
+        i = members.other[k]
+        for t in range(periods):
+            shares.trial[i * periods + t] *= total[release_period(net, i, t)]
 
 
-cdef inline void _normalise(Shares* shares, const Network* net, Py_ssize_t f, Py_ssize_t period,
-                            double level) noexcept nogil:
-    cdef Py_ssize_t turn, k, i, cell
-    cdef double total = 0
-    for turn in range(2):
-        for k in range(shares.families.members.first[f], shares.families.members.first[f + 1]):
-            i = shares.families.members.other[k]
-            for cell in range(i * net.periods + first_due(net, i, period),
-                              i * net.periods + stop_due(net, i, period) if shares.weight[i] else 0):
-                if turn == 0:
-                    shares.trial[cell] = max(shares.trial[cell] - level, 0.0) * shares.weight[i]
-                    total += shares.trial[cell]
-                elif total > 0:
-                    shares.trial[cell] /= total
+cdef inline void _raise_levels(const Shares* shares, const Network* net, Py_ssize_t f,
+                               double* whole) noexcept nogil:
+    cdef Py_ssize_t periods = net.periods, k, i, t, period
+    cdef double* level = whole + periods
+    cdef double* total = level + periods
+    cdef double* weights = total + periods
+    cdef double wanted, weight
+    memset(total, 0, 2 * periods * sizeof(double))
+    for k in range(shares.families.members.first[f], shares.families.members.first[f + 1]):
+        i = shares.families.members.other[k]
+        for t in range(periods):
+            period, wanted = release_period(net, i, t), shares.trial[i * periods + t]
+            weight = only_if(wanted >= level[period], shares.weight[i])
+            total[period] += weight * wanted
+            weights[period] += weight
+    for t in range(periods):
+        level[t] = (total[t] - max(whole[t], 1e-6 * weights[t])) / weights[t] if weights[t] else INFINITY
 
 
 cdef inline void charge_share(const Shares* shares, const Network* net, Py_ssize_t i,
                               double* setup) noexcept nogil:
     cdef Py_ssize_t t, f = shares.families.of_item[i]
-    cdef double whole
-    for t in range(net.periods if f >= 0 else 0):
-        whole = shares.charge[f * net.periods + release_period(net, i, t)]
-        setup[t] += shares.trial[i * net.periods + t] * whole
+    if f < 0:
+        return
+    cdef const double* whole = shares.rows + f * FAMILY_ROWS * net.periods
+    for t in range(net.periods):
+        setup[t] += shares.trial[i * net.periods + t] * whole[release_period(net, i, t)]
 
 
 cdef inline Sums measure_shares(Shares* shares, const Network* net, Py_ssize_t f, const double* flow,
                                 bint first, double* load) noexcept nogil:
     """Adds the shares of setup time that the orders in `flow` take to `load`."""
-    cdef Sums sums = Sums(0, 0, 0, 0), own
-    cdef Py_ssize_t period, k, i, cell
-    cdef double paid, weights, latest, average, ordered, usual, weight
-    for period in range(net.periods):
-        own, paid, weights, latest, average = Sums(0, 0, 0, 0), 0, 0, 0, 0
-        for k in range(shares.families.members.first[f], shares.families.members.first[f + 1]):
-            i = shares.families.members.other[k]
-            for cell in range(i * net.periods + first_due(net, i, period),
-                              i * net.periods + stop_due(net, i, period)):
-                ordered = shares.latest[cell] = flow[cell] > 0
-                usual = ordered if first else shares.average[cell]
-                weight = shares.weight[i] * (shares.trial[cell] > 0)
-                paid += shares.trial[cell] * ordered
-                weights += weight
-                latest, average = latest + weight * ordered, average + weight * usual
-                own.latest_latest += weight * ordered
-                own.latest_average += weight * ordered * usual
-                own.average_average += weight * usual * usual
-        sums.value += paid * shares.families.cost[f]
-        add_setup_time(&shares.families, net, f, period, paid, load)
-        if weights and shares.charge[f * net.periods + period]:  # only differences among members count
-            sums.latest_latest += own.latest_latest - latest * latest / weights
-            sums.latest_average += own.latest_average - latest * average / weights
-            sums.average_average += own.average_average - average * average / weights
+    cdef Py_ssize_t periods = net.periods, k, i, t, cell, period
+    cdef Sums sums = Sums(0, 0, 0, 0)
+    cdef double* whole = shares.rows + f * FAMILY_ROWS * periods
+    cdef double* paid = whole + periods
+    cdef double* weights = paid + periods
+    cdef double* latest = weights + periods
+    cdef double* average = latest + periods
+    cdef double ordered, usual, weight
+    memset(paid, 0, 4 * periods * sizeof(double))
+    for k in range(shares.families.members.first[f], shares.families.members.first[f + 1]):
+        i = shares.families.members.other[k]
+        for t in range(periods):
+            cell, period = i * periods + t, release_period(net, i, t)
+            ordered = shares.latest[cell] = only_if(flow[cell] > 0, 1)
+            usual = ordered if first else shares.average[cell]
+            weight = only_if((shares.trial[cell] > 0) & (whole[period] > 0), shares.weight[i])
+            paid[period] += shares.trial[cell] * ordered
+            weights[period] += weight
+            latest[period] += weight * ordered
+            average[period] += weight * usual
+            sums.latest_average += weight * ordered * usual
+            sums.average_average += weight * usual * usual
+    for t in range(periods):
+        sums.value += paid[t] * shares.families.cost[f]
+        add_setup_time(&shares.families, net, f, t, paid[t], load)
+        if weights[t]:  # only differences among members count
+            sums.latest_latest += latest[t] - latest[t] * latest[t] / weights[t]
+            sums.latest_average -= latest[t] * average[t] / weights[t]
+            sums.average_average -= average[t] * average[t] / weights[t]
     return sums
