@@ -15,12 +15,13 @@ from tests.small_plants import press, small_plant
 # What every algorithm serves, and what none of them reads.
 COMMON = {"demand", "holding_cost", "unit_cost", "bom", "capacity", "overtime_cost", "cover", "priority"}
 LABELS = {"items", "descriptions", "periods", "bucket", "resources", "warnings", "sources", "facts"}
-NETTED = {"committed_need", "committed_load", "waiting"}  # before any algorithm sees the plant
+# What is restated in other fields before any algorithm sees the plant.
+RESTATED = {"committed_need", "committed_load", "waiting", "look_ahead", "previous", "change_cost", "fence"}
 
 
 def test_every_field_of_a_plant_is_registered():
     registered = {attribute for attribute, _ in OF_A_PLANT.values()}
-    assert {field.name for field in fields(lw.Plant)} - COMMON - LABELS - NETTED == registered
+    assert {field.name for field in fields(lw.Plant)} - COMMON - LABELS - RESTATED == registered
     assert set(OF_A_PLANT) == set(Feature)
 
 

@@ -25,6 +25,7 @@ def axes(ax: "Axes | None") -> "Axes":
 
 def matplotlib_module(name: str) -> Any:
     try:
+        import_module("matplotlib")
         return import_module(f"matplotlib.{name}")
     except ImportError:
         raise ImportError(
