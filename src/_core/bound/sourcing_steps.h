@@ -165,7 +165,8 @@ TARGET static void NAMED(step_shares)(const Program *program, ptrdiff_t i, float
     OPEN_ITEM;
     const ptrdiff_t depth = item->depth;
     const float *last_need = ROW(given, NEED) + depth, step = item->claim_step, relaxation = program->relaxation;
-    float *price = scratch, *next_extra = ROW(scratch, 1), *next = ROW(scratch, 2), *total = ROW(passed, OWN_CLAIM);
+    float *price = scratch, *next_extra = ROW(scratch, 1), *next = ROW(scratch, 2);
+    float *total = ROW(passed, OWN_CLAIM);
     float *extra = ROW(state, EXTRA), *extra_price = ROW(state, EXTRA_PRICE), *ahead = ROW(passed, NEXT_AHEAD);
     NAMED(price_ahead)(program, i, price);
     ALONG AT(ahead) = AT(total) = ALL(0);
