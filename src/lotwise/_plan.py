@@ -34,7 +34,8 @@ def plan(
 
     `method` is one of:
 
-    - "optimize": all levels and capacity together, with a lower bound. Never worse than "sequential".
+    - "optimize": all levels and capacity together, with a lower bound. It costs more than "sequential"
+      only to fit the capacity or to keep stock fresh.
     - "sequential": each item exactly, level by level, as MRP does. Capacity is only reported.
     - "priority": products fill capacity backwards, one after another (Vázsonyi).
     - "mip": a mixed-integer program on HiGHS.

@@ -82,7 +82,8 @@ def test_the_first_screen_answers_a_planners_questions(show):
     orders = lw.to_tables(schedule)["orders"].filter(release=schedule.periods[0])
     assert sorted(row[0] for row in rows(page, "#releases")) == sorted(orders["item"])
     for part in ("#cost", ".saving", "#gap", "#releases", "#exceptions"):
-        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+        for tile in (page.locator(part).first, page.locator(part).last):
+            expect(tile).to_be_in_viewport(ratio=1)
     assert page.locator("figure svg").count() == len(schedule.plant.resources)
 
 

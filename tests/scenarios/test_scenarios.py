@@ -15,6 +15,7 @@ import lotwise as lw
 from lotwise import scenarios
 from lotwise.cli import main
 from lotwise.planning.model.what_if import scaled
+from lotwise.scenarios import executors
 from lotwise.scenarios.executors import dask_executor, on_local_cores
 from tests.small_plants import press, small_plant
 
@@ -61,8 +62,8 @@ def test_local_processes_give_the_same_results(plant, in_threads):
 def test_there_is_a_process_for_each_core_whatever_openmp_is_told(monkeypatch):
     asked = []
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    monkeypatch.setattr(scenarios, "usable_cores", lambda: 6)
-    monkeypatch.setattr(scenarios, "on_local_cores", lambda _, jobs: asked.append(jobs) or (x for x in ()))
+    monkeypatch.setattr(executors, "usable_cores", lambda: 6)
+    monkeypatch.setattr(executors, "on_local_cores", lambda _, jobs: asked.append(jobs) or (x for x in ()))
     scenarios.run_scenarios({}, {}, executor=None, jobs=None)
     assert asked == [6]
 
