@@ -43,7 +43,7 @@ class BuildKernels(build_ext):
         msvc = self.compiler.compiler_type == "msvc"
         openmp = ["/openmp"] if msvc else ["-fopenmp"]
         if os.environ.get("LOTWISE_OPENMP") == "0" or not self.compiles_with(openmp):
-            print("lotwise: building without OpenMP; batches will use one thread", file=sys.stderr)
+            print("lotwise: building without OpenMP; some kernels will use one thread", file=sys.stderr)
             openmp = []
         for extension in self.extensions:
             flags = UNIX_FLAGS[MODE] + OWN_FLAGS.get(extension.name, [])

@@ -32,7 +32,9 @@ def test_costs_are_those_of_enumeration(features):
             assert solution.cost[item] == cost_by_enumeration(case), case
 
 
-@pytest.mark.parametrize("features", [("min_lot",), ("min_lot", "lot_multiple"), ("max_stock",)], ids="+".join)
+@pytest.mark.parametrize(
+    "features", [("min_lot",), ("min_lot", "lot_multiple"), ("max_stock",)], ids="+".join
+)
 def test_limits_over_many_lots_cost_what_enumeration_finds(features):
     for seed in [1, 4, 7, 10, 13, 16, 19, 22]:
         batch = featured_batch(seed, 9, 45, features)

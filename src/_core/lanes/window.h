@@ -161,7 +161,7 @@ INLINE unsigned NAMED(link_lots)(Columns *in, const Column *startup, int steady)
             if (startup)
                 is_idle = unbegun; /* an empty order may keep the machine set up */
             Vector least = stride.lots.least[k];
-            best = LANES == 8 ? pick(is_idle, best, least) : unless(unbegun, least); /* the quicker spelling */
+            best = LANES == 8 ? pick(is_idle, best, least) : unless(unbegun, least); /* each is quicker */
             start[t] = later(is_idle, label, stride.lots.winner[k]);
         }
         now += STRIDE;
