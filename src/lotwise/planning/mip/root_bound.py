@@ -61,7 +61,10 @@ class RootBound:
         self._stop.set()
 
     def _solve(self, relaxed: PlantModel, whole: PlantModel | None) -> None:
-        answer = relaxed.solve(self._seconds(), watch=lambda _: self._stop.is_set())
+        seconds = self._seconds()
+        if whole is not None and seconds:  # a relaxation that is cut short yields nothing
+            seconds *= 2.5
+        answer = relaxed.solve(seconds, watch=lambda _: self._stop.is_set())
         self._answers.append(replace(answer, flow=None))
         if whole is not None and answer.status == "optimal" and self._seconds() and not self._stop.is_set():
             start = self._search.best.flow if self._search.best.status == "feasible" else None
