@@ -176,7 +176,8 @@ cdef void _help(void* wake) noexcept nogil:
 cdef void _work(Job* job, int seat, double until) noexcept nogil:
     """Takes runs until then, or until none is left. The mutex is held, except while a run is being done."""
     cdef Py_ssize_t first, end
-    cdef double began = seconds(True)
+    cdef bint is_shared = until == INFINITY  # alone, it spares the system call, at which it may be paused
+    cdef double began = seconds(is_shared)
     cdef int result
     while job.taken < job.count and seconds(False) < until:
         first = job.taken
@@ -186,7 +187,7 @@ cdef void _work(Job* job, int seat, double until) noexcept nogil:
         result = job.task(job.context, first, end, seat)
         PyThread_acquire_lock(mutex, WAIT_LOCK)
         job.results |= result
-    job.worked += seconds(True) - began
+    job.worked += seconds(is_shared) - began
 
 
 cdef PyThread_type_lock _held_lock() noexcept nogil:

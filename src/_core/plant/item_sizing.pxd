@@ -8,7 +8,6 @@ from lotwise._core.single.workspace cimport Workspace
 
 cdef enum:
     ROWS = 8
-    THREADED_FROM = 16384  # item-periods; below this, waking threads costs more than it saves
 
 
 cdef struct Desk:
