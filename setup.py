@@ -26,6 +26,8 @@ MODE = os.environ.get("LOTWISE_BUILD", "release")
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined", "-fno-wrapv", "-g"]
 # No fused multiply-add: every instruction set must round alike, or ties would break differently.
 COMMON = ["-ffp-contract=off", "-fno-math-errno", "-fopenmp-simd"]
+# What runs once, on import, need not be optimised.
+COMMON += ['-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("O0")))'] * (sys.platform == "linux")
 UNIX_FLAGS = {
     "release": [*COMMON, "-O3", "-g0"],
     "checked": [*COMMON, "-O1", "-g0"],
@@ -113,6 +115,7 @@ def translated_kernels():
             "wraparound": False,
             "cdivision": True,
             "binding": False,
+            "emit_code_comments": False,
             "auto_pickle": False,
         },
     )
