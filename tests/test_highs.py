@@ -40,13 +40,12 @@ def test_a_linear_program_has_values_and_duals():
 
 
 def test_a_changed_program_is_solved_again():
-    solver, bought, row = cover(integer=True)
+    solver, bought, _ = cover(integer=True)
     assert solver.solve().objective == 10
     solver.set_integer(bought, False)
     solver.set_limits(bought, 0, 9)
     solver.set_costs(bought, [2, 0, 4])
-    solver.set_row_limits(row, 2.5, np.inf)
-    assert solver.solve().objective == 5
+    assert solver.solve().objective == 7
 
 
 @pytest.mark.parametrize("integer", [False, True])

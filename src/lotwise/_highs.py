@@ -140,9 +140,6 @@ class LoadedProgram:
     def set_limits(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         _checked(self._idle().changeColsBounds(*_present(columns, lower, upper)))
 
-    def set_row_limits(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        _checked(self._idle().changeRowsBounds(*_present(rows, lower, upper)))
-
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None:
         _checked(self._idle().changeColsCost(*_present(columns, cost)))
 

@@ -11,8 +11,6 @@ import pytest
 
 import lotwise as lw
 from lotwise.planning.mip import scope
-from lotwise.planning.mip.model import PlantModel
-from lotwise.planning.search import Search
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import LINEAR, MODELLED, random_plant
@@ -220,15 +218,3 @@ main()
 """
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
     assert (ended.returncode, ended.stdout) == (0, f"lotwise {lw.__version__}\n")
-
-
-def test_a_model_is_solved_again_with_other_orders_fixed():
-    search = Search(line([[5, 5, 5]], 12, setup_cost=[8]))
-    model = PlantModel(search, tight=False)
-    model.fix_orders(np.array([True, False, True]))
-    assert model.solve().flow.tolist() == [[10, 0, 5]]
-    model.fix_orders(np.array([True, False, False]))
-    assert model.solve().status == "infeasible"
-    model.fix_orders(np.array([True, True, True]), free=np.array([False, False, True]))
-    answer = model.solve()
-    assert (answer.value, answer.flow.tolist()) == (21, [[5, 10, 0]])

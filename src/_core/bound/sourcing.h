@@ -38,9 +38,9 @@ typedef struct {
     const int64_t *uses; /* the lines, by component */
     float *given, *state, *passed, *passed_down;
     float relaxation; /* how far a step goes toward its end, or beyond: from 1 to below 2 */
-} Program;
+} Sources;
 
-typedef void (*Phase)(const Program *program, ptrdiff_t item, float *scratch);
+typedef void (*Phase)(const Sources *program, ptrdiff_t item, float *scratch);
 
 static inline size_t sourcing_scratch_rows(size_t depth) { return 2 * depth + 10; }
 

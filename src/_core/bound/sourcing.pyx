@@ -4,7 +4,7 @@ Each phase writes an item's own rows and reads what the phase before left, so th
 """
 
 from lotwise._core.bound.sourcing_arrays cimport (
-    SETUP, SETUP_COST, Phase, Program, given_row, sourcing_phases, sourcing_scratch_rows, state_row,
+    SETUP, SETUP_COST, Phase, Sources, given_row, sourcing_phases, sourcing_scratch_rows, state_row,
 )
 from lotwise._core.bound.sourcing_layout cimport Layout
 from lotwise._core.bound.sourcing_shared cimport Shared, charge_items, open_shared, step_shared_prices
@@ -19,7 +19,7 @@ cdef Py_ssize_t RUN = 1 << 16  # the fewest numbers that a thread takes at a tim
 
 
 cdef struct Sweep:
-    Program* program
+    Sources* program
     Phase phase
     float* scratch
     Py_ssize_t scratch_size  # for each thread
@@ -42,7 +42,7 @@ cdef class Iteration:
 
     def run(self, Py_ssize_t steps, bint last):
         """The `last` step of a series is not over-relaxed, and so leaves every value within its limits."""
-        cdef Program* program = self.sweep.program
+        cdef Sources* program = self.sweep.program
         cdef Py_ssize_t step, phase, chunk
         cdef bint plain
         with nogil:
@@ -59,7 +59,7 @@ cdef class Iteration:
 
     def setups(self):
         """(items, periods), from 0 to 1."""
-        cdef const Program* program = self.sweep.program
+        cdef const Sources* program = self.sweep.program
         cdef float[:, ::1] setups = np.empty((program.count, program.periods), np.float32)
         cdef Py_ssize_t i, t
         for i in range(program.count):
@@ -72,7 +72,7 @@ cdef class Iteration:
 
         `by_period` is a factor on top. A `strength` of 0 and factors of 1 restore the costs.
         """
-        cdef const Program* program = self.sweep.program
+        cdef const Sources* program = self.sweep.program
         cdef const float* setup
         cdef double total, squares, usual, factor
         cdef Py_ssize_t i, s

@@ -20,7 +20,7 @@ cdef extern from "bound/sourcing.h" nogil:
         int64_t parent, component, stocked
         float quantity, claim_step, waiting_step
 
-    ctypedef struct Program:
+    ctypedef struct Sources:
         Py_ssize_t count, periods, width
         Source* items
         Line* lines
@@ -31,28 +31,28 @@ cdef extern from "bound/sourcing.h" nogil:
         float* passed_down
         float relaxation
 
-    ctypedef void (*Phase)(const Program* program, Py_ssize_t item, float* scratch) noexcept nogil
+    ctypedef void (*Phase)(const Sources* program, Py_ssize_t item, float* scratch) noexcept nogil
     const Phase* sourcing_phases(int lanes)
     size_t sourcing_scratch_rows(size_t depth)
 
 
-cdef inline float* given_row(const Program* program, Py_ssize_t i, Py_ssize_t row) noexcept nogil:
+cdef inline float* given_row(const Sources* program, Py_ssize_t i, Py_ssize_t row) noexcept nogil:
     return program.given + (i * GIVEN_ROWS + row) * program.width
 
 
-cdef inline float* passed_row(const Program* program, Py_ssize_t i, Py_ssize_t row) noexcept nogil:
+cdef inline float* passed_row(const Sources* program, Py_ssize_t i, Py_ssize_t row) noexcept nogil:
     return program.passed + (i * PASSED_ROWS + row) * program.width
 
 
-cdef inline float* state_row(const Program* program, Py_ssize_t i, Py_ssize_t row) noexcept nogil:
+cdef inline float* state_row(const Sources* program, Py_ssize_t i, Py_ssize_t row) noexcept nogil:
     return program.state + (program.items[i].first_row + row) * program.width
 
 
-cdef inline float* group_row(const Program* program, Py_ssize_t i, Py_ssize_t group,
+cdef inline float* group_row(const Sources* program, Py_ssize_t i, Py_ssize_t group,
                              Py_ssize_t w) noexcept nogil:
     return state_row(program, i, STATE_ROWS + group * program.items[i].depth + w)
 
 
-cdef inline Py_ssize_t claims_of(const Program* program, Py_ssize_t line) noexcept nogil:
+cdef inline Py_ssize_t claims_of(const Sources* program, Py_ssize_t line) noexcept nogil:
     """The group that holds a line's claims, among its parent's."""
     return OWN_GROUPS + 2 * (line - program.items[program.lines[line].parent].first_line) + 1

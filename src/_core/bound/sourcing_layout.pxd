@@ -1,8 +1,8 @@
-from lotwise._core.bound.sourcing_arrays cimport Program
+from lotwise._core.bound.sourcing_arrays cimport Sources
 
 
 cdef class Layout:
-    cdef Program program
+    cdef Sources program
     cdef readonly Py_ssize_t deepest
     cdef readonly object state
     cdef list held

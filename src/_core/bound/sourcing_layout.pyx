@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 
 from lotwise._core.bound.sourcing_arrays cimport (
     AHEAD_COST, GIVEN_ROWS, LINE_ROWS, LOT_STEP, MOST_EXTRA, NEED, OWN_GROUPS, PASSED_ROWS, RATIO, REACH,
-    ROOM, SETUP_COST, SETUP_STEP, SPARE, STATE_ROWS, STOCK_STEP, SUPPLIED, WEIGHT, Line, Program, Source,
+    ROOM, SETUP_COST, SETUP_STEP, SPARE, STATE_ROWS, STOCK_STEP, SUPPLIED, WEIGHT, Line, Sources, Source,
     given_row,
 )
 from lotwise._core.common.memory cimport zeros
@@ -61,7 +61,7 @@ cdef class Layout:
     """`state` holds every value that the steps move, and starts at 0."""
 
     def __init__(self, model, sizes, const int64_t[::1] depth):
-        cdef Program* program = &self.program
+        cdef Sources* program = &self.program
         cdef Py_ssize_t i, k, count = len(depth), lines = len(model.parent)
         cdef const int64_t[::1] first_row = np.cumsum(np.r_[0, _state_rows(model, np.asarray(depth))])
         cdef const int64_t[::1] first_line = model.first_line, first_use = model.first_use, lead = model.lead
@@ -107,7 +107,7 @@ cdef class Layout:
         return &block[skipped]
 
 
-cdef void _copy_rows(Program* program, const Model* model, Py_ssize_t i) noexcept nogil:
+cdef void _copy_rows(Sources* program, const Model* model, Py_ssize_t i) noexcept nogil:
     cdef Source* item = program.items + i
     cdef Py_ssize_t s, last = program.periods, first = i * (last + 1)
     cdef const double* need = model.need + first
@@ -135,7 +135,7 @@ cdef void _copy_rows(Program* program, const Model* model, Py_ssize_t i) noexcep
     item.least_lot = <float>model.least_lot[i]
 
 
-cdef void _set_own_steps(Program* program, const Sizes* size, Py_ssize_t i) noexcept nogil:
+cdef void _set_own_steps(Sources* program, const Sizes* size, Py_ssize_t i) noexcept nogil:
     cdef Source* item = program.items + i
     cdef Line* line
     cdef double on_ahead = size.stock[i] * (item.first_use < item[1].first_use) + size.ahead_charge[i]
@@ -155,7 +155,7 @@ cdef void _set_own_steps(Program* program, const Sizes* size, Py_ssize_t i) noex
     item.is_charged = size.ahead_charge[i] > 0 or size.setup_charge[i] > 0
 
 
-cdef void _set_period_steps(Program* program, const Sizes* size, Py_ssize_t i, double* claimed,
+cdef void _set_period_steps(Sources* program, const Sizes* size, Py_ssize_t i, double* claimed,
                             double* moving) noexcept nogil:
     cdef const Source* item = program.items + i
     cdef const Line* line
@@ -178,7 +178,7 @@ cdef void _set_period_steps(Program* program, const Sizes* size, Py_ssize_t i, d
         given_row(program, i, STOCK_STEP)[s] = <float>(size.stock[i] / moving[s])
 
 
-cdef void _add_within_depth(const Program* program, Py_ssize_t i, Py_ssize_t lead, double claim,
+cdef void _add_within_depth(const Sources* program, Py_ssize_t i, Py_ssize_t lead, double claim,
                             double quantity, double* claimed, double* moving) noexcept nogil:
     """Adds, by release period, the needs that an order of item i can be for."""
     cdef const float* weight = given_row(program, i, WEIGHT)

@@ -9,7 +9,7 @@ given its cheapest choice here, in double precision, and so the sum is below the
 from libc.math cimport INFINITY
 
 from lotwise._core.bound.sourcing_arrays cimport (
-    CLAIMS, FRESH_PRICE, LOT_PRICE, MOST_EXTRA, REACH, ROOM_PRICE, STOCK_PRICE, SUPPLIED, WEIGHT, Program,
+    CLAIMS, FRESH_PRICE, LOT_PRICE, MOST_EXTRA, REACH, ROOM_PRICE, STOCK_PRICE, SUPPLIED, WEIGHT, Sources,
     claims_of, given_row, group_row, state_row,
 )
 from lotwise._core.bound.sourcing_layout cimport Layout
@@ -23,7 +23,7 @@ cdef double NEVER = 1e200  # the cost of a choice that no plan makes
 
 
 cdef struct Proof:
-    const Program* program
+    const Sources* program
     Py_ssize_t width  # of the arrays below: the periods, and one before them
     const double* need
     const double* ahead_cost
@@ -104,7 +104,7 @@ cdef void _add_claims(const Proof* proof, Py_ssize_t i, Py_ssize_t group, Py_ssi
 
 cdef void _settle_setups(const Proof* proof, Py_ssize_t i, double* scratch) noexcept nogil:
     """Scales the claims on each setup to add up to its cost, so that taking it neither gains nor loses."""
-    cdef const Program* program = proof.program
+    cdef const Sources* program = proof.program
     cdef const float* supplied = given_row(program, i, SUPPLIED)
     cdef double* own = scratch
     cdef double* used = scratch + proof.width
@@ -133,7 +133,7 @@ cdef void _settle_setups(const Proof* proof, Py_ssize_t i, double* scratch) noex
 
 
 cdef void _price_ahead(const Proof* proof, Py_ssize_t i, double* price) noexcept nogil:
-    cdef const Program* program = proof.program
+    cdef const Sources* program = proof.program
     cdef Py_ssize_t s, line, other, last = proof.width - 1, lead = program.items[i].lead
     for s in range(proof.width):
         price[s] = proof.ahead_cost[i * proof.width + s] + _room_price(proof, i, s)
@@ -149,7 +149,7 @@ cdef void _price_ahead(const Proof* proof, Py_ssize_t i, double* price) noexcept
 
 cdef void _source_needs(const Proof* proof, Py_ssize_t i, double* scratch) noexcept nogil:
     """cost[w, t] becomes that of ordering the need of period t in t - w; the last row is for all earlier."""
-    cdef const Program* program = proof.program
+    cdef const Sources* program = proof.program
     cdef Py_ssize_t width = proof.width, depth = program.items[i].depth, s, t, w, line
     cdef const double* need = proof.need + i * width
     cdef const double* scale = proof.scale + i * width
@@ -194,7 +194,7 @@ cdef inline double _claim(float weight, float claim, double scale) noexcept nogi
 cdef void _add_line(const Proof* proof, Py_ssize_t i, Py_ssize_t line, double* scratch,
                     double* cost) noexcept nogil:
     """Adds to each order the cheapest way to have the component by then: from a setup, or from stock."""
-    cdef const Program* program = proof.program
+    cdef const Sources* program = proof.program
     cdef Py_ssize_t other = program.lines[line].component, lead = program.items[i].lead
     cdef Py_ssize_t width = proof.width, depth = program.items[i].depth, s, t, w
     cdef const double* need = proof.need + i * width

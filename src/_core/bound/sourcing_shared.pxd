@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from lotwise._core.bound.sourcing_arrays cimport (
-    AHEAD_CHARGE, NEED, NEXT_AHEAD, NEXT_SETUP, SETUP_CHARGE, Program, given_row, passed_row,
+    AHEAD_CHARGE, NEED, NEXT_AHEAD, NEXT_SETUP, SETUP_CHARGE, Sources, given_row, passed_row,
 )
 from lotwise._core.plant.network cimport floats, ints
 
@@ -51,11 +51,11 @@ cdef inline Shared open_shared(rows) except *:
     )
 
 
-cdef inline void _move(const Program* program, double* value, double end) noexcept nogil:
+cdef inline void _move(const Sources* program, double* value, double end) noexcept nogil:
     value[0] += program.relaxation * (end - value[0])
 
 
-cdef inline void charge_items(const Program* program, const Shared* shared) noexcept nogil:
+cdef inline void charge_items(const Sources* program, const Shared* shared) noexcept nogil:
     """Restates the prices as charges on each item's setups and on its being ahead, and moves the families."""
     cdef Py_ssize_t k, i, t, lead, periods = program.periods
     cdef double* gain = shared.next_family_setup
@@ -95,7 +95,7 @@ cdef inline void charge_items(const Program* program, const Shared* shared) noex
         _move(program, shared.family_setup + k, end)
 
 
-cdef inline void step_shared_prices(const Program* program, const Shared* shared) noexcept nogil:
+cdef inline void step_shared_prices(const Sources* program, const Shared* shared) noexcept nogil:
     """A price rises where a resource is overloaded, or a member is set up without its family."""
     cdef Py_ssize_t k, i, t, lead, periods = program.periods
     cdef const float* need

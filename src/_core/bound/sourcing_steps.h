@@ -26,7 +26,7 @@
     float *state = ROW(program->state, item->first_row), *passed = ROW(program->passed, i * PASSED_ROWS)
 
 /* A setup grows where the claims on it exceed its cost. */
-TARGET static void NAMED(step_setups)(const Program *program, ptrdiff_t i, float *gain)
+TARGET static void NAMED(step_setups)(const Sources *program, ptrdiff_t i, float *gain)
 {
     OPEN_ITEM;
     const float lot = item->least_lot, relaxation = program->relaxation;
@@ -52,7 +52,7 @@ TARGET static void NAMED(step_setups)(const Program *program, ptrdiff_t i, float
 }
 
 /* What a unit that is ahead of need costs in each period, at the prices of the item and its components. */
-TARGET static inline void NAMED(price_ahead)(const Program *program, ptrdiff_t i, float *price)
+TARGET static inline void NAMED(price_ahead)(const Sources *program, ptrdiff_t i, float *price)
 {
     OPEN_ITEM;
     const ptrdiff_t lead = item->lead;
@@ -77,7 +77,7 @@ TARGET static inline void NAMED(price_ahead)(const Program *program, ptrdiff_t i
 }
 
 /* The item's own shares. `next` gets the rows of where they are heading, from depth 0. */
-TARGET static inline void NAMED(step_orders)(const Program *program, ptrdiff_t i, const float *price,
+TARGET static inline void NAMED(step_orders)(const Sources *program, ptrdiff_t i, const float *price,
                                              float *next)
 {
     OPEN_ITEM;
@@ -112,7 +112,7 @@ TARGET static inline void NAMED(step_orders)(const Program *program, ptrdiff_t i
 }
 
 /* The shares that wait on one line, and their claims on the component's setups. */
-TARGET static inline void NAMED(step_line)(const Program *program, ptrdiff_t i, int64_t number, const float *next,
+TARGET static inline void NAMED(step_line)(const Sources *program, ptrdiff_t i, int64_t number, const float *next,
                                            float *scratch)
 {
     OPEN_ITEM;
@@ -160,7 +160,7 @@ TARGET static inline void NAMED(step_line)(const Program *program, ptrdiff_t i, 
 }
 
 /* All of an item's shares, and their claims on its own setups and its components'. */
-TARGET static void NAMED(step_shares)(const Program *program, ptrdiff_t i, float *scratch)
+TARGET static void NAMED(step_shares)(const Sources *program, ptrdiff_t i, float *scratch)
 {
     OPEN_ITEM;
     const ptrdiff_t depth = item->depth;
@@ -200,7 +200,7 @@ TARGET static void NAMED(step_shares)(const Program *program, ptrdiff_t i, float
 }
 
 /* The prices of the item's stock limits and of its least lot rise where these are broken. */
-TARGET static void NAMED(step_prices)(const Program *program, ptrdiff_t i, float *scratch)
+TARGET static void NAMED(step_prices)(const Sources *program, ptrdiff_t i, float *scratch)
 {
     OPEN_ITEM;
     const float *ahead = ROW(passed, NEXT_AHEAD), *setup = ROW(passed, NEXT_SETUP), *spare = ROW(given, SPARE);

@@ -10,7 +10,7 @@ import typer
 
 import lotwise
 from lotwise._types import Floats
-from lotwise.cli.options import AsJson, Calendar, Spelling
+from lotwise.cli.options import AsJson, Periods, Spelling
 from lotwise.cli.progress import activity
 from lotwise.cli.streams import show_json, warn
 from lotwise.lines.printing import text_table
@@ -48,7 +48,7 @@ class Output:
         console().print(headline, "", table, "", ending, sep="\n", soft_wrap=True)
 
 
-def serial(path: TablePath, *, output: Output, calendar: Calendar) -> None:
+def serial(path: TablePath, *, output: Output, calendar: Periods) -> None:
     """Size the lots of stages in a line, exactly.
 
     Columns: stage, period, demand, setup_cost, holding_cost, and optionally unit_cost and backlog_cost.
@@ -69,7 +69,7 @@ def deliveries(
     *,
     total: Annotated[float, typer.Option(metavar="X", help="The quantity to deliver over all periods.")],
     output: Output,
-    calendar: Calendar,
+    calendar: Periods,
 ) -> None:
     """Make a total on stages in a line, and deliver it within each period's limits.
 

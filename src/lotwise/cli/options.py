@@ -49,7 +49,7 @@ class Spelling:
 
 
 @dataclass(frozen=True)
-class Calendar(Spelling):
+class Periods(Spelling):
     """How a table with periods is read."""
 
     bucket: Annotated[str | None, _reading("The length of a period: day, week or month.", "LENGTH")] = None
@@ -58,7 +58,7 @@ class Calendar(Spelling):
 
 
 @dataclass(frozen=True)
-class Reading(Calendar):
+class Reading(Periods):
     """The keywords of `read_plant`."""
 
     settings: Annotated[Path | None, _reading("In place of the folder's lotwise.toml.", "FILE")] = None

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lotwise._highs import ABSENT, LoadedProgram, Result, pick
-from lotwise._types import Flags, Floats
+from lotwise._types import Floats
 from lotwise.planning.mip.cuts import tighten
 from lotwise.planning.mip.formulation import Formulation
 from lotwise.planning.mip.lot_terms import grant_price_breaks, keep_fresh, split_orders
@@ -39,11 +39,7 @@ class PlantModel:
     Rules other than lot-for-lot are kept only where the item's requirement cannot change. Where a limit can
     make lot-for-lot enlarge a minimum lot, the model allows any size; `plain_rules` allows only the least
     instead, and then the model may lack some plans and prove nothing. `tight` adds the rows that give a
-    strong bound; leave them out where all setups will be fixed. `options` are HiGHS's.
-
-        model = PlantModel(search, tight=False)
-        model.fix_orders(search.best.flow > 0)          # a linear program, re-solved from its last basis
-        search.offer(model.solve(search.remaining).flow)
+    strong bound. `options` are HiGHS's.
     """
 
     def __init__(
@@ -79,13 +75,6 @@ class PlantModel:
             solver.set_limits(self._may_expire, 0.0, 1.0)
             solver.set_integer(self._may_expire, True)
         self._goal_unit = self.scaled.money if is_cost else self.scaled.hour
-
-    def fix_orders(self, allowed: Flags, free: Flags | bool = False) -> None:
-        """Outside `free`, sets up exactly where `allowed`. Both broadcast to (items, periods)."""
-        solver, ordered = self.solver, self._form.ordered
-        possible = pick(solver.upper, ordered)
-        solver.set_limits(ordered, possible * (allowed & ~np.asarray(free)), possible * (allowed | free))
-        solver.set_integer(ordered, free)
 
     def relax(self) -> None:
         """Makes the program linear. Its answers are then bounds, and not plans."""
