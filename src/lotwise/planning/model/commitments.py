@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Progress, Schedule, excess_load
 
@@ -13,10 +14,15 @@ def netted(plant: Plant) -> Plant:
     if plant.committed_need is not None:
         plant = replace(plant, demand=plant.demand + plant.committed_need, committed_need=None)
     if plant.committed_load is not None:
-        capacity = np.maximum(plant.capacity - plant.committed_load, 0)
-        capacity[capacity <= 1e-12 * plant.committed_load] = 0
-        plant = replace(plant, capacity=capacity, committed_load=None)
+        plant = replace(plant, capacity=capacity_left(plant, plant.committed_load), committed_load=None)
     return plant
+
+
+def capacity_left(plant: Plant, load: Floats) -> Floats:
+    """The capacity that `load` leaves, where a residue of rounding counts as none."""
+    left: Floats = np.maximum(plant.capacity - load, 0)
+    left[left <= 1e-12 * load] = 0
+    return left
 
 
 def restored(schedule: Schedule, plant: Plant) -> Schedule:

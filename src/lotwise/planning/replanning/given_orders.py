@@ -6,6 +6,7 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise._types import Floats
+from lotwise.planning.model.commitments import capacity_left
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.pricing import price_plan
@@ -28,6 +29,5 @@ def payable(setup_cost: Floats, flow: Floats) -> Floats:
 def as_open_orders(network: Network, flow: Floats, threads: int) -> Plant:
     """The plant in which those orders are receipts, a need for components and less capacity."""
     plant, taken = network.plant, priced(network, flow, threads)
-    capacity = np.maximum(plant.capacity - taken.load, 0)
-    capacity[capacity <= 1e-12 * taken.load] = 0
+    capacity = capacity_left(plant, taken.load)
     return replace(plant, demand=taken.gross, receipts=plant.receipts + flow, capacity=capacity)
