@@ -14,6 +14,10 @@ from lotwise._core.setups.sparse cimport Entry
 from lotwise._core.single.item cimport at
 
 
+cdef enum:
+    TIME_SCALE = 16  # of the rows of capacity, which makes their prices' steps look short to the dual simplex
+
+
 cdef struct QuantityLp:
     Network net
     Simplex lp
@@ -62,11 +66,11 @@ cdef inline int open_program(QuantityLp* program, list held, bint backlogs) exce
 cdef inline Entry* _state_constraints(const QuantityLp* program, Entry* entry) noexcept nogil:
     """Each row is numbered as the variable that is basic in it at first. Returns the end of the entries."""
     cdef const Network* net = &program.net
-    cdef Py_ssize_t i, t, k, cell, order, part
+    cdef Py_ssize_t i, t, k, cell, order, part, slot
     for k in range(program.order):
-        entry = _put(entry, k, k, 1)
+        entry = _put(entry, k, k, TIME_SCALE if program.idle <= k < program.headroom else 1)
     for k in range(net.resources * net.periods):
-        entry = _put(entry, program.idle + k, program.excess + k, -1)
+        entry = _put(entry, program.idle + k, program.excess + k, -TIME_SCALE)
     for cell in range(net.items * net.periods):
         i, t, order = cell // net.periods, cell % net.periods, program.order + cell
         if t + 1 < net.periods:
@@ -83,7 +87,8 @@ cdef inline Entry* _state_constraints(const QuantityLp* program, Entry* entry) n
             part = net.components.other[k] * net.periods + release_period(net, i, t)
             entry = _put(entry, part, order, net.components.quantity[k])
         for k in range(net.routes.first[i], net.routes.first[i + 1]):
-            entry = _put(entry, program.idle + slot_of(net, i, k, t), order, net.routes.quantity[k])
+            slot = program.idle + slot_of(net, i, k, t)
+            entry = _put(entry, slot, order, TIME_SCALE * net.routes.quantity[k])
     return entry
 
 
@@ -100,7 +105,7 @@ cdef inline bint solve_afresh(QuantityLp* program, const double* excess_cost) no
     reset(lp)
     for slot in range(net.resources * net.periods):
         if net.capacity[slot] < INFINITY:
-            lp.right_side[program.idle + slot] = net.capacity[slot]
+            lp.right_side[program.idle + slot] = TIME_SCALE * net.capacity[slot]
         else:
             lp.lower[program.idle + slot] = -INFINITY
         lp.upper[program.idle + slot] = lp.upper[program.excess + slot] = INFINITY

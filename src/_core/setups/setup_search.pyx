@@ -1,35 +1,36 @@
 """Anneals the setups of a subplant, pricing each pattern exactly by the linear program for its quantities.
 
-The threshold that a move must beat is drawn first. Most moves fail on a bound from the current duals, and
-most others within a few dual simplex pivots. Time above capacity is charged a penalty, which rises toward its
-true cost where an excess persists and sinks elsewhere. So the search can pass through plans that do not quite
-fit, or that would be ruined by dear overtime.
+The threshold that a move must beat is drawn first. Many moves fail on a bound from the current duals, a
+screen passes over the unpromising, and most others fail within a few dual simplex pivots.
+
+Time above capacity is charged a penalty, which rises toward its true cost where an excess persists and sinks
+elsewhere. So the search can pass through plans that do not quite fit, or would be ruined by dear overtime.
 """
 
-from libc.math cimport INFINITY, fabs, log, sqrt
+from libc.math cimport INFINITY, fabs, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.families cimport open_families
-from lotwise._core.plant.network cimport (
-    Links, Network, flags, floats, ints, open_network, release_period, row, slot_of,
-)
-from lotwise._core.setups.flips cimport Move, credit_move, draw_move, flip_back, open_move, repeat_move
+from lotwise._core.plant.network cimport Links, Network, flags, floats, ints, open_network
+from lotwise._core.setups.flips cimport Move, credit_move, draw_move, open_move, repeat_move
 from lotwise._core.setups.quantity_lp cimport (
     QuantityLp, add_needed_setups, least_change, open_program, pays_family, setup_bill, solve_afresh,
 )
+from lotwise._core.setups.screen cimport Screen, admits, open_screen, record
 from lotwise._core.setups.simplex cimport (
     Simplex, begin, commit, copy_simplex, dual, primal, reprice, set_bounds, undo,
 )
-from lotwise._core.single.item cimport at
+from lotwise._core.setups.tolls cimport Toll, levy, open_toll, take_back
 
 import numpy as np
 
 
 cdef double PROHIBITIVE = 1e5  # a penalty that outweighs any cost, in the subplant's units
 cdef double NO_OVERLOAD = 1e-9
+cdef double TIME_HEAT = 0.7  # the share of a setup time's usual worth that adds to a move's heat
+cdef double ON_FITTING = 0.15  # the most work for `_try_to_fit`, as a share
 cdef int64_t OVERRUN = 30_000_000  # work that the last move of a call may still take
 
 
@@ -41,27 +42,23 @@ cdef class SetupSearch:
     cdef public int64_t review_every  # the most work between changes of the penalties
     cdef QuantityLp program
     cdef Move move
+    cdef Toll toll
+    cdef Screen screen
     cdef unsigned char* best_setups
     cdef double[:, ::1] best_orders
     cdef const double* heat
     cdef const double* largest
     cdef double* penalty  # by slot
+    cdef double* usual_price  # of its time, lately
     cdef const double* least_penalty
     cdef const double* strict  # the overtime cost, or else a prohibitive one
     cdef double setup_cost  # of the pattern in hand
     cdef const int64_t[::1] movable
-    cdef bint starts_up
-    cdef readonly int64_t choices  # the setups that may change
-    cdef int64_t reviewed_move, reviewed_work
+    cdef int64_t choices  # the setups that may change
+    cdef int64_t reviewed_move, reviewed_work, fitting_work
     cdef int64_t[::1] gains  # the moves that gained since `follow`: each one's length, then its changes
     cdef Py_ssize_t logged
     cdef list held
-
-    # The slots whose setup time a move changes, and by how much.
-    cdef Py_ssize_t slots
-    cdef int64_t* slot
-    cdef double* added_time
-    cdef unsigned char* is_listed
 
     def __init__(self, subplant, double surcharge, uint64_t seed):
         """A penalty never sinks below the Lagrangian price plus `surcharge`."""
@@ -70,36 +67,32 @@ cdef class SetupSearch:
         prohibitive = PROHIBITIVE * max(waiting / 100, 1)
         strict = np.where(np.isinf(plant.overtime_cost), prohibitive, plant.overtime_cost)
         least_penalty = np.minimum(subplant.prices + surcharge, strict)
-        penalty, added_time = least_penalty.copy(), np.zeros_like(strict)
+        penalty, usual_price = least_penalty.copy(), np.zeros_like(strict)
         self.gains = np.zeros(4096, np.int64)
         self.choices, self.review_every = np.count_nonzero(~subplant.locked), OVERRUN
         self.setups, self.best = subplant.setups.copy(), subplant.setups.copy()
         self.best_orders = np.zeros(subplant.setups.shape)
-        self.held = [subplant, penalty, least_penalty, strict, added_time]
+        self.held = [subplant, penalty, least_penalty, strict, usual_price]
         open_network(&self.program.net, subplant.network)
         self.program.families = open_families(subplant.network)
         self.program.rides, self.program.held_open = flags(subplant.rides), flags(subplant.held_open)
         open_program(&self.program, self.held, np.isfinite(plant.backlog_cost).any())
         open_move(&self.move, self.held, &self.program)
+        open_toll(&self.toll, self.held, strict.size, plant.startup_cost.any())
+        open_screen(&self.screen, self.held)
         self.program.set_up, self.best_setups = flags(self.setups), flags(self.best)
         self.penalty, self.least_penalty = floats(penalty), floats(least_penalty)
-        self.strict, self.added_time = floats(strict), floats(added_time)
-        self.slot = <int64_t*>zeros(self.held, strict.size + 1, sizeof(int64_t))
-        self.is_listed = <unsigned char*>zeros(self.held, strict.size, 1)
+        self.strict, self.usual_price = floats(strict), floats(usual_price)
         self.largest = floats(subplant.largest)
         self.move.users = Links(ints(subplant.users.first), ints(subplant.users.other), NULL)
         self.move.locked, self.move.prices = flags(subplant.locked), floats(subplant.prices)
         self.move.random, self.heat = seed, floats(subplant.heat)
-        self.movable, self.starts_up = np.flatnonzero(~subplant.locked.all(axis=1)), plant.startup_cost.any()
+        self.movable = np.flatnonzero(~subplant.locked.all(axis=1))
         self.least_overload = self.least_cost = INFINITY
 
     @property
     def work(self):
         return self.program.lp.basis.work
-
-    @property
-    def moves(self):
-        return self.move.number
 
     @property
     def standing(self):
@@ -126,7 +119,7 @@ cdef class SetupSearch:
         with nogil:
             while k < other.logged and self.program.lp.is_sound:
                 repeat_move(&self.move, &other.gains[k + 1], other.gains[k])
-                self._judge(0)
+                self._judge(0, False)
                 k += 1 + other.gains[k]
         self.logged = 0
 
@@ -163,14 +156,14 @@ cdef class SetupSearch:
         """Tries moves for that much work. `relief` is how fast the penalties sink."""
         cdef int64_t* done = &self.program.lp.basis.work
         cdef int64_t before
-        cdef double change
+        cdef double gain
         self._allow(work + OVERRUN)
         work += done[0]
         with nogil:
             while done[0] < work and self.program.lp.is_sound:
                 before = done[0]
-                change = self._step(temperature)
-                credit_move(&self.move, sqrt(fabs(change)) * (fabs(change) > 1e-7), done[0] - before)
+                gain = self._step(temperature)
+                credit_move(&self.move, gain, done[0] - before)
                 if self._is_review_due():
                     self._review_penalties(relief)
                     self.reviewed_move, self.reviewed_work = self.move.number, done[0]
@@ -204,126 +197,98 @@ cdef class SetupSearch:
         return True
 
     cdef double _step(self, double temperature) noexcept nogil:
-        """Tries one move, and returns the change in cost."""
+        """Tries one move, and returns its gain as the screen counts it."""
         self.program.lp.basis.work += 40
         if self.movable.shape[0] == 0:
             return 0
-        cdef Py_ssize_t k, cell, i = self.movable[below(&self.move.random, self.movable.shape[0])]
+        cdef Py_ssize_t i = self.movable[below(&self.move.random, self.movable.shape[0])]
         draw_move(&self.move, i, temperature * self.heat[i])
-        cdef double change = self._judge(temperature)
-        if change < -1e-7 and self.logged + self.move.flips < self.gains.shape[0]:
+        return self._judge(temperature, True)
+
+    cdef double _judge(self, double temperature, bint screened) noexcept nogil:
+        """Keeps the move in hand or takes it back. Returns its gain, if it is one for the screen."""
+        cdef Move* move = &self.move
+        cdef Simplex* lp = &self.program.lp
+        cdef Py_ssize_t k
+        cdef double worth, taken = 0, change = 0
+        if move.flips == 0:
+            return 0
+        levy(&self.toll, move)
+        cdef double allowed = -temperature * self._heat() * log(1 - uniform(&move.random)) - self.toll.cost
+        cdef double least = least_change(&self.program, move.flip, move.flips)
+        for k in range(self.toll.slots):
+            worth = self.toll.time[self.toll.slot[k]] * lp.reduced[self.program.idle + self.toll.slot[k]]
+            least, taken = least + worth, taken + max(worth, 0.0)
+        if least > allowed or screened and not admits(&self.screen, move, least, allowed, taken):
+            take_back(&self.toll, move)
+            return 0
+        cdef int64_t before = lp.basis.work
+        begin(lp)
+        cdef bint kept = self._impose(lp.objective + allowed)
+        if kept:
+            change = self.toll.cost + lp.objective - lp.kept_objective
+            commit(lp)
+            self.setup_cost += self.toll.cost
+            self._keep_if_best()
+        else:
+            undo(lp)
+            take_back(&self.toll, move)
+        if not screened:
+            return 0
+        cdef double gain = record(&self.screen, kept, change, lp.basis.work - before)
+        if change < -1e-7:
+            self._log_gain()
+        if fabs(change) > 1e-7 and self.fitting_work < ON_FITTING * lp.basis.work:
+            self._try_to_fit()
+        return gain
+
+    cdef void _try_to_fit(self) noexcept nogil:
+        """Setups whose excess is only cheap, not needed, may be the best yet without it."""
+        cdef Simplex* lp = &self.program.lp
+        cdef double cutoff = self.least_cost - self.setup_cost
+        cdef int64_t before = lp.basis.work
+        cdef bint fits = False
+        if lp.objective >= cutoff or self.least_overload > NO_OVERLOAD:
+            return
+        begin(lp)
+        while self._forbid_cheap_excess():
+            fits = dual(lp, cutoff)
+            if not fits:
+                break
+        if fits:
+            self._keep_if_best()
+        undo(lp)
+        self.fitting_work += lp.basis.work - before
+
+    cdef bint _forbid_cheap_excess(self) noexcept nogil:
+        """False if there is none."""
+        cdef Simplex* lp = &self.program.lp
+        cdef Py_ssize_t slot
+        cdef bint found = False
+        for slot in range(self.program.net.resources * self.program.net.periods):
+            if lp.value[self.program.excess + slot] > NO_OVERLOAD and self.penalty[slot] < self.strict[slot]:
+                set_bounds(lp, self.program.excess + slot, 0, 0)
+                found = True
+        return found
+
+    cdef double _heat(self) noexcept nogil:
+        """What is at stake in the move's largest setup, in money and in time."""
+        cdef Py_ssize_t k
+        cdef double money = 0, time = 0
+        for k in range(self.move.flips):
+            money = max(money, self.heat[self.move.flip[k] // self.program.net.periods])
+        for k in range(self.toll.slots):
+            time = max(time, fabs(self.toll.time[self.toll.slot[k]]) * self.usual_price[self.toll.slot[k]])
+        return money + TIME_HEAT * time
+
+    cdef void _log_gain(self) noexcept nogil:
+        cdef Py_ssize_t k, cell
+        if self.logged + self.move.flips < self.gains.shape[0]:
             self.gains[self.logged] = self.move.flips
             for k in range(self.move.flips):
                 cell = self.move.flip[k]
                 self.gains[self.logged + 1 + k] = cell if self.program.set_up[cell] else ~cell
             self.logged += 1 + self.move.flips
-        return change
-
-    cdef double _judge(self, double temperature) noexcept nogil:
-        """Keeps the move in hand and returns the change in cost, or takes it back."""
-        cdef Move* move = &self.move
-        cdef Simplex* lp = &self.program.lp
-        cdef Py_ssize_t k
-        cdef double added, allowed, cutoff, heat = 0
-        if move.flips == 0:
-            return 0
-        self._list_setup_times()
-        added = self._added_setup_cost() + self._count_families(1)
-        for k in range(move.flips):
-            heat = max(heat, self.heat[move.flip[k] // self.program.net.periods])
-        allowed = -temperature * heat * log(1 - uniform(&move.random)) - added
-        if self._least_change() > allowed:
-            self._take_back()
-            return 0
-        cutoff = lp.objective + allowed
-        begin(lp)
-        if self._impose(cutoff):
-            commit(lp)
-            self.setup_cost += added
-            self._keep_if_best()
-            return added + lp.objective - lp.kept_objective
-        undo(lp)
-        self._take_back()
-        return 0
-
-    cdef void _take_back(self) noexcept nogil:
-        self._count_families(-1)
-        flip_back(&self.move)
-
-    cdef double _count_families(self, int sign) noexcept nogil:
-        """Counts the flips in, or out again. Lists the times of the families that this opens or closes."""
-        cdef QuantityLp* program = &self.program
-        cdef Links routes = program.families.routes
-        cdef Py_ssize_t k, cell, f, period, line, step, periods = program.net.periods
-        cdef double added = 0
-        for k in range(self.move.flips if program.families.count else 0):
-            cell = self.move.flip[k]
-            f = program.families.of_item[cell // periods]
-            if f < 0:
-                continue
-            period = release_period(&program.net, cell // periods, cell % periods)
-            step = sign if program.set_up[cell] else -sign
-            program.released[f * periods + period] += step
-            if program.released[f * periods + period] == (step > 0):
-                added += step * program.families.cost[f]
-                for line in range(routes.first[f], routes.first[f + 1]):
-                    self._list_time(routes.other[line] * periods + period, step * routes.quantity[line])
-        return added
-
-    cdef double _added_setup_cost(self) noexcept nogil:
-        cdef double added = 0
-        cdef Py_ssize_t k, cell
-        if self.starts_up:
-            added = self._bill_of_flipped_items()
-            flip_back(&self.move)
-            added -= self._bill_of_flipped_items()
-            flip_back(&self.move)
-            return added
-        for k in range(self.move.flips):
-            cell = self.move.flip[k]
-            added += _setup_cost(&self.program.net, cell) * (1 if self.program.set_up[cell] else -1)
-        return added
-
-    cdef double _bill_of_flipped_items(self) noexcept nogil:
-        cdef Py_ssize_t k, earlier, i, periods = self.program.net.periods
-        cdef double bill = 0
-        for k in range(self.move.flips):
-            i = self.move.flip[k] // periods
-            for earlier in range(k):
-                if self.move.flip[earlier] // periods == i:
-                    break
-            else:
-                bill += setup_bill(&self.program, i)
-                self.program.lp.basis.work += 3 * periods
-        return bill
-
-    cdef void _list_setup_times(self) noexcept nogil:
-        cdef const Network* net = &self.program.net
-        cdef Py_ssize_t k, cell, i, line
-        for k in range(self.slots):
-            self.added_time[self.slot[k]] = self.is_listed[self.slot[k]] = 0
-        self.slots = 0
-        for k in range(self.move.flips):
-            cell = self.move.flip[k]
-            i = cell // net.periods
-            for line in range(net.routes.first[i], net.routes.first[i + 1]):
-                if net.setup_time[line] > 0:
-                    self._list_time(slot_of(net, i, line, cell - i * net.periods),
-                                    net.setup_time[line] * (1 if self.program.set_up[cell] else -1))
-
-    cdef inline void _list_time(self, Py_ssize_t slot, double time) noexcept nogil:
-        self.slot[self.slots] = slot
-        self.slots += not self.is_listed[slot]
-        self.is_listed[slot] = True
-        self.added_time[slot] += time
-
-    cdef double _least_change(self) noexcept nogil:
-        cdef double change = least_change(&self.program, self.move.flip, self.move.flips)
-        cdef Py_ssize_t k
-        cdef const double* price = self.program.lp.reduced + self.program.idle
-        for k in range(self.slots):
-            change += self.added_time[self.slot[k]] * price[self.slot[k]]
-        return change
 
     cdef bint _impose(self, double cutoff) noexcept nogil:
         """Gives the program the move's bounds. False if its optimum passes `cutoff`.
@@ -336,12 +301,12 @@ cdef class SetupSearch:
             cell = self.move.flip[k]
             i = cell // self.program.net.periods
             if self.program.set_up[cell]:
-                set_bounds(lp, self.program.order + cell, self.program.net.min_lot[i], self.largest[i])
+                set_bounds(lp, self.program.order + cell, self.program.net.min_lot[i], self.largest[cell])
             else:
                 set_bounds(lp, self.program.order + cell, 0, 0)
-        for k in range(self.slots):
-            idle = self.program.idle + self.slot[k]
-            set_bounds(lp, idle, lp.lower[idle] + self.added_time[self.slot[k]], INFINITY)
+        for k in range(self.toll.slots):
+            idle = self.program.idle + self.toll.slot[k]
+            set_bounds(lp, idle, lp.lower[idle] + self.toll.time[self.toll.slot[k]], INFINITY)
         return dual(lp, cutoff)
 
     cdef void _review_penalties(self, double relief) noexcept nogil:
@@ -354,6 +319,7 @@ cdef class SetupSearch:
             else:
                 self.penalty[slot] = max(self.penalty[slot] * (1 - relief), self.least_penalty[slot])
             lp.cost[self.program.excess + slot] = self.penalty[slot]
+            self.usual_price[slot] += 0.03 * (lp.reduced[self.program.idle + slot] - self.usual_price[slot])
         reprice(lp)
         lp.is_sound = primal(lp)
         if lp.is_sound:
@@ -384,7 +350,3 @@ cdef class SetupSearch:
             self.least_overload, self.least_cost = overload, cost
             memcpy(self.best_setups, self.program.set_up, net.items * net.periods)
             self._copy_orders()
-
-
-cdef inline double _setup_cost(const Network* net, Py_ssize_t cell) noexcept nogil:
-    return at(row(net.setup, cell // net.periods), cell % net.periods)

@@ -6,8 +6,6 @@ class SetupSearch:
     least_overload: float
     least_cost: float
     work: int
-    moves: int
-    choices: int
     standing: float
     review_every: int
     def __init__(self, subplant: object, surcharge: float, seed: int) -> None: ...

@@ -42,7 +42,7 @@ class Subplant:
     locked: Flags  # closed periods, and setups that are kept since they cost neither money nor time
     rides: Flags  # (items,); a member of a family, with no setup of its own
     held_open: Flags  # (families, periods); where members outside pay for the setup
-    largest: Floats  # (items,); above any order
+    largest: Floats  # above any order worth having
     heat: Floats  # each item's unit of temperature
 
     def merge(self, flow: Floats, own_flow: Floats) -> Floats:
@@ -112,9 +112,20 @@ def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Float
         locked=~is_open | costless,
         rides=rides,
         held_open=held_open,
-        largest=2 * flow.sum(axis=1) / unit[:, 0] + plant.min_lot + 1,
+        largest=_largest_orders(plant, flow / unit),
         heat=heat,
     )
+
+
+def _largest_orders(plant: Plant, flow: Floats) -> Floats:
+    """A little more than fits a hard capacity. The lower these are, the sooner a new setup is priced."""
+    routing, timed = plant.routing, plant.routing.unit_time > 0
+    item = routing.item[timed]
+    slots = routing.resource[timed, None], release_periods(plant.lead_time[item], flow.shape[1])
+    hours = np.where(np.isinf(plant.overtime_cost), plant.capacity, np.inf)
+    largest = 2 * flow.sum(axis=1, keepdims=True) + np.ones_like(flow)
+    np.minimum.at(largest, item, 1.05 * np.maximum(hours[slots] / routing.unit_time[timed, None], flow[item]))
+    return largest + plant.min_lot[:, None]
 
 
 def _load(plant: Plant, flow: Floats, held_open: Flags) -> Floats:

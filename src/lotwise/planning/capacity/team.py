@@ -19,7 +19,10 @@ from lotwise.planning.search import Search
 _HOTTEST, _COOLEST = 0.06, 0.025  # in mean setup costs; the last tenth of the effort cools on to zero
 _WORK_TO_COOL = 5e5  # for each item-period; with less the walk runs cooler, and with more hotter
 _MOST_HEAT = 2.2
-_MOVES_TO_MELT = 300  # for each setup that may change; from here a wide gap makes it hotter still
+_RUGGED, _MOST_RUGGED = 0.48, 1.2  # the hottest under a wide gap, at that work and with any
+_WIDE_GAP = 0.18  # of what is at stake in the setups
+_RETURNS = 0.6, 0.75, 0.85, 0.95  # shares of the effort at which a walk goes back to the best setups
+_SETTLING = 0.1  # the share of the effort in which a walk may still be in the valley of its start
 _RELIEF = 0.02
 _REVIEWS = 400  # of the penalties, at least
 _REPAIRS = 3  # the setups that one adds take time, which may call for another
@@ -30,6 +33,7 @@ class Team:
         self._search, self._subplant, self._stint, self._rng = search, subplant, stint, rng
         self._walks = [self._new_walk()]  # the leader first
         self._done = 0.0  # the share of the effort
+        self._at_start = np.inf  # the least cost in the valley that the walks start from
 
     @property
     def is_solved(self) -> bool:
@@ -55,6 +59,10 @@ class Team:
 
     def legs(self, size: int, until: float) -> list[Callable[[Event], None]]:
         """What each of that many walks is to do until that share of the effort is spent."""
+        if self._done <= _SETTLING:
+            self._at_start = self._best().least_cost
+        elif any(self._done < point <= until for point in _RETURNS):
+            self._return_to_best()
         leader = self._meet()
         self._walks += [self._new_walk() for _ in range(len(self._walks), size)]
         for walk in self._walks[1:]:
@@ -90,6 +98,14 @@ class Team:
             self._walks[0].learn(other)
         return self._walks[0]
 
+    def _return_to_best(self) -> None:
+        """A hot walk may have left a better valley than it will find again. That of the start is known."""
+        best = self._best()
+        to_beat = min(self._at_start, *(walk.standing for walk in self._walks))
+        if best.least_overload <= 1e-9 and best.least_cost < to_beat:
+            self._walks[-1].setups[:] = best.best
+            self._walks[-1].resume(self._patience())
+
     def _temperatures(self) -> tuple[float, float]:
         """Where lots must pack, good plans lie far apart. The gap for each setup is a measure of that."""
         search, subplant = self._search, self._subplant
@@ -102,9 +118,9 @@ class Team:
             / max(orders.sum(), 1)
         )
         stakes = subplant.money * float(orders[subplant.free] @ subplant.heat[: len(subplant.free)])
-        moves = sum(walk.moves for walk in self._walks) / (self._done or 1) / (self._walks[0].choices + 1)
-        rugged = min(2 * gap / (stakes or 1), 1) * min(moves / _MOVES_TO_MELT, 1)
-        return max(_HOTTEST * heat, rugged), max(_COOLEST * heat, rugged / 8)
+        width = min(gap / (_WIDE_GAP * stakes or 1), 1)
+        rugged = width**2 * min(_RUGGED * min(ample, ample**0.25), _MOST_RUGGED)
+        return max(_HOTTEST * heat, rugged), max(_COOLEST * heat, rugged / 4)
 
     def _advance(
         self, walk: SetupSearch, done: float, until: float, hottest: float, coolest: float, stop: Event
@@ -130,4 +146,4 @@ def _surcharge(subplant: Subplant) -> float:
     plant = subplant.network.plant
     if (np.isfinite(plant.backlog_cost).any(axis=1) | (subplant.network.level > 0)).all():
         return np.inf
-    return min(0.7 + 5 * len(plant.bom.parent) / len(subplant.free), 10)
+    return min(0.4 + len(plant.bom.parent) / len(subplant.free), 10)
