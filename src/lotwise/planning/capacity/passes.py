@@ -81,9 +81,15 @@ class Passes:
         plant = without_resources(plant, prices.by_period)
         priced = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
         priced.effort = search.effort
-        share = 0.5 if not prices.by_period.any() else 0.03 if brief or _is_tight(search) else 0.3
-        start = search.conform(coordinate(priced, Relaxation(priced), share=share).flow) or search.best
-        return min(start, search.best, key=_cost_once_repaired)
+        relaxation = Relaxation(priced)
+        # More effort goes only into a plan that turns out to be near enough to fitting.
+        start, is_free = search.best, not prices.by_period.any()
+        for share in (0.5,) if is_free else (0.03,) if brief or _is_tight(search) else (0.03, 0.3):
+            found = search.conform(coordinate(priced, relaxation, share=share).flow)
+            if found is None or _cost_once_repaired(start) < _cost_once_repaired(found):
+                break
+            start = found
+        return start
 
     def _improve(self) -> None:
         search, seconds = self.search, seconds_left(self.search)

@@ -11,12 +11,14 @@ from lotwise.planning.capacity.budget import Budget, Stint
 from lotwise.planning.capacity.prices import Prices
 from lotwise.planning.capacity.regions import find_regions
 from lotwise.planning.capacity.residue import tidied
+from lotwise.planning.capacity.ruggedness import ruggedness
 from lotwise.planning.capacity.workers import Workers
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.search import Search
 
 _HOTTEST, _COOLING = 0.05, 0.05  # the first temperature, and the last as a share of it
 _SWEEPS_TO_COOL = 500  # heat pays only where there is work enough to cool down again
+_RUGGED = 3  # how much hotter still under a wide gap
 _RELIEF = 0.02
 _URGENCY = 0.12  # in the last quarter, so that an overload does not just wander from period to period
 _FIRMNESS = 20  # how much more a gentle walk charges for an overload from the start
@@ -51,7 +53,8 @@ def shift(
         for _ in regions
     ]
     stint.reserve(2 / len(walks))
-    hottest = _HOTTEST * min(len(walks) * work / sweep / _SWEEPS_TO_COOL, 1) * (_COOLING if gently else 1)
+    hottest = _HOTTEST * min(len(walks) * work / sweep / _SWEEPS_TO_COOL, 1)
+    hottest *= _COOLING if gently else 1 + _RUGGED * ruggedness(search)
 
     def advance(walk: ShiftSearch, until: float, stop: Event) -> None:
         while (progress := stint.progress(walk.work)) < until and not stop.is_set():

@@ -13,6 +13,7 @@ import numpy as np
 from lotwise._core.setups.setup_search import SetupSearch
 from lotwise._types import Floats
 from lotwise.planning.capacity.budget import Budget, Stint, seconds_left
+from lotwise.planning.capacity.ruggedness import ruggedness
 from lotwise.planning.capacity.subplant import Subplant
 from lotwise.planning.search import Search
 
@@ -20,7 +21,6 @@ _HOTTEST, _COOLEST = 0.06, 0.025  # in mean setup costs; the last tenth of the e
 _WORK_TO_COOL = 5e5  # for each item-period; with less the walk runs cooler, and with more hotter
 _MOST_HEAT = 2.2
 _RUGGED, _MOST_RUGGED = 0.48, 1.2  # the hottest under a wide gap, at that work and with any
-_WIDE_GAP = 0.18  # of what is at stake in the setups
 _RETURNS = 0.6, 0.75, 0.85, 0.95  # shares of the effort at which a walk goes back to the best setups
 _SETTLING = 0.1  # the share of the effort in which a walk may still be in the valley of its start
 _RELIEF = 0.02
@@ -107,19 +107,9 @@ class Team:
             self._walks[-1].resume(self._patience())
 
     def _temperatures(self) -> tuple[float, float]:
-        """Where lots must pack, good plans lie far apart. The gap for each setup is a measure of that."""
-        search, subplant = self._search, self._subplant
-        ample = self._stint.effort.expected_work / subplant.setups.size / _WORK_TO_COOL
+        ample = self._stint.effort.expected_work / self._subplant.setups.size / _WORK_TO_COOL
         heat = min(ample, ample**0.5, _MOST_HEAT)
-        orders = np.count_nonzero(search.best.flow, axis=1)
-        gap = (
-            (search.best.cost - (search.claims.bound or 0))
-            * orders[subplant.free].sum()
-            / max(orders.sum(), 1)
-        )
-        stakes = subplant.money * float(orders[subplant.free] @ subplant.heat[: len(subplant.free)])
-        width = min(gap / (_WIDE_GAP * stakes or 1), 1)
-        rugged = width**2 * min(_RUGGED * min(ample, ample**0.25), _MOST_RUGGED)
+        rugged = ruggedness(self._search) * min(_RUGGED * min(ample, ample**0.25), _MOST_RUGGED)
         return max(_HOTTEST * heat, rugged), max(_COOLEST * heat, rugged / 4)
 
     def _advance(
