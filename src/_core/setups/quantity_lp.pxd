@@ -15,7 +15,7 @@ from lotwise._core.single.item cimport at
 
 
 cdef enum:
-    TIME_SCALE = 16  # of the rows of capacity, which makes their prices' steps look short to the dual simplex
+    TIME_SCALE = 8  # of the rows of capacity, which makes their prices' steps look short to the dual simplex
 
 
 cdef struct QuantityLp:

@@ -81,7 +81,7 @@ cdef inline bint admits(Screen* screen, Move* move, double least, double allowed
     for k in range(TRAITS):
         screen.rate *= screen.tallies[k][screen.trait[k]].factor
     move.program.lp.basis.work += 60
-    cdef double odds = 2 * screen.rate * screen.work / screen.all.exposure if screen.work else 1
+    cdef double odds = 3 * screen.rate * screen.work / screen.all.exposure if screen.work else 1
     return uniform(&move.random) < odds * odds + 0.01
 
 
