@@ -56,16 +56,19 @@ def least_cost(network, setups):
     return highs.getObjectiveValue() + by_period(plant, plant.setup_cost)[setups].sum()
 
 
-@pytest.mark.parametrize("first_seed", range(0, 120, 30))
-def test_quantities_are_optimal_when_solved_afresh_and_after_many_trials(first_seed):
-    compared = 0
-    for seed in range(first_seed, first_seed + 30):
+def subplants(seeds):
+    for seed in seeds:
         plant = random_plant(seed, MODELLED - {"startup", "lot_multiple"}, items=6, periods=7)
         search = Search(replace(plant, overtime_cost=np.minimum(plant.overtime_cost, 6.0)))
         free = np.flatnonzero(linear_items(search.network) & search.best.flow.any(axis=1))
-        if not len(free):
-            continue
-        subplant = cut_subplant(search.network, search.best, free, np.zeros_like(plant.capacity))
+        if len(free):
+            yield seed, cut_subplant(search.network, search.best, free, np.zeros_like(plant.capacity))
+
+
+@pytest.mark.parametrize("first_seed", range(0, 120, 30))
+def test_quantities_are_optimal_when_solved_afresh_and_after_many_trials(first_seed):
+    compared = 0
+    for seed, subplant in subplants(range(first_seed, first_seed + 30)):
         walk = SetupSearch(subplant, np.inf, seed)
         assert walk.resume(10**8)
         for _ in range(2):
@@ -74,3 +77,19 @@ def test_quantities_are_optimal_when_solved_afresh_and_after_many_trials(first_s
             walk.anneal(200_000, 0.3, 0.02)
         compared += 1
     assert compared >= 20
+
+
+def test_a_walk_that_undercharges_for_an_excess_reports_true_costs():
+    """It tries its setups without the excess too, and has to come back from each such trial."""
+    undercharged = 0
+    for seed, subplant in subplants(range(60)):
+        walk = SetupSearch(subplant, 0.01, seed)
+        assert walk.resume(10**8)
+        walk.anneal(300_000, 0.3, 0.5)
+        orders = walk.best_flow(0)
+        assert orders[~walk.best].max(initial=0) < 1e-9
+        assert walk.least_cost > least_cost(subplant.network, walk.best) - 1e-6, f"seed {seed}"
+        standing = walk.standing
+        assert walk.resume(10**8) and walk.standing == pytest.approx(standing, rel=1e-6), f"seed {seed}"
+        undercharged += standing < least_cost(subplant.network, walk.setups) - 1e-6
+    assert undercharged >= 5

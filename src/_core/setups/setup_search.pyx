@@ -29,7 +29,7 @@ import numpy as np
 
 cdef double PROHIBITIVE = 1e5  # a penalty that outweighs any cost, in the subplant's units
 cdef double NO_OVERLOAD = 1e-9
-cdef double TIME_HEAT = 0.7  # the share of a setup time's usual worth that adds to a move's heat
+cdef double TIME_HEAT = 0.5  # the share of a setup time's usual worth that adds to a move's heat
 cdef double ON_FITTING = 0.15  # the most work for `_try_to_fit`, as a share
 cdef int64_t OVERRUN = 30_000_000  # work that the last move of a call may still take
 

@@ -12,6 +12,7 @@ from lotwise.planning.capacity.family_periods import rounded_periods, without_fa
 from lotwise.planning.capacity.neighbourhoods import is_one_subplant
 from lotwise.planning.capacity.prices import usable_prices, without_resources
 from lotwise.planning.capacity.proof import must_overload
+from lotwise.planning.capacity.ruggedness import ruggedness
 from lotwise.planning.capacity.setups import anneal_setups
 from lotwise.planning.capacity.shifting import shift, sweep_work
 from lotwise.planning.capacity.subplant import linear_items
@@ -93,8 +94,10 @@ class Passes:
 
     def _improve(self) -> None:
         search, seconds = self.search, seconds_left(self.search)
-        # A pass takes all the time that is left, unless a longer one would fit after it.
-        effort = Budget(math.inf if seconds < 3 * self.work / WORK_PER_SECOND else self.work, seconds)
+        # A pass takes all the time that is left, unless a longer one would fit after it. A hot one forgets
+        # where it started, so one long pass is then worth more than several.
+        is_last = seconds < (3 + 27 * ruggedness(search)) * self.work / WORK_PER_SECOND
+        effort = Budget(math.inf if is_last else self.work, seconds)
         if not self._suits_setups(effort):
             share = 0.3 if search.time_limit is None else 1
             self._shift(search.best, effort * share, gently=share < 1)

@@ -20,7 +20,7 @@ from lotwise.planning.search import Search
 _HOTTEST, _COOLEST = 0.06, 0.025  # in mean setup costs; the last tenth of the effort cools on to zero
 _WORK_TO_COOL = 5e5  # for each item-period; with less the walk runs cooler, and with more hotter
 _MOST_HEAT = 2.2
-_RUGGED, _MOST_RUGGED = 0.48, 1.2  # the hottest under a wide gap, at that work and with any
+_RUGGED, _MOST_RUGGED = 0.3, 0.9  # the hottest under a wide gap, at that work and with any
 _RETURNS = 0.6, 0.75, 0.85, 0.95  # shares of the effort at which a walk goes back to the best setups
 _SETTLING = 0.1  # the share of the effort in which a walk may still be in the valley of its start
 _RELIEF = 0.02
@@ -109,7 +109,7 @@ class Team:
     def _temperatures(self) -> tuple[float, float]:
         ample = self._stint.effort.expected_work / self._subplant.setups.size / _WORK_TO_COOL
         heat = min(ample, ample**0.5, _MOST_HEAT)
-        rugged = ruggedness(self._search) * min(_RUGGED * min(ample, ample**0.25), _MOST_RUGGED)
+        rugged = ruggedness(self._search) * min(_RUGGED * min(ample, ample**0.4), _MOST_RUGGED)
         return max(_HOTTEST * heat, rugged), max(_COOLEST * heat, rugged / 4)
 
     def _advance(
