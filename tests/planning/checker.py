@@ -33,7 +33,15 @@ def check(schedule):
     setup_cost, ceiling = order_limits(plant, lean)
     _require(plant, (flow == 0) | np.isfinite(setup_cost), "an order falls in a closed period")
     _check_lots(plant, flow, slack)
-    if not fenced(plant).any():  # orders that stand answer to the plan that made them
+    if fenced(plant).any():  # orders that stand answer to the plan that made them
+        closed = np.isinf(by_period(plant, plant.setup_cost))
+        _require(
+            plant,
+            ~closed | (flow == 0) | (flow.cumsum(axis=1) <= lean.cumsum(axis=1) + slack),
+            "more falls in a closed period than under lot-for-lot",
+        )
+        setup_cost = np.where(closed & (flow == 0), np.inf, setup_cost)
+    else:
         _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
         _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
         _check_max_stock(schedule, stock, slack)
@@ -203,11 +211,25 @@ def _check_need(plant, flow, gross, slack):
     for item in np.flatnonzero(np.isfinite(plant.price_breaks[..., 0]).any(axis=1)):
         reached = [least for least, _ in price_breaks(plant, item) if least <= last[item] + slack[item, 0]]
         smallest[item] = round_up(plant, item, max(reached, default=0))
+    is_kept = (
+        _keeps_its_last_order(plant, flow)
+        & (surplus < last)
+        & (surplus <= flow.sum(axis=1) / 11 + slack[:, 0])
+    )
+    surplus = np.where(is_kept, 0, surplus)
     _require(plant, surplus <= np.maximum(smallest * (1 - 1e-10), slack[:, 0]), "built beyond need")
     for item in np.flatnonzero(plant.max_lot < np.inf):
         smallest[item] = max(smallest[item], round_up(plant, item, last[item] - surplus[item]))
     forced = (surplus < plant.lot_multiple + slack[:, 0]) | (last <= smallest + slack[:, 0])
     _require(plant, forced, "the last order is larger than its need and lot limits ask")
+
+
+def _keeps_its_last_order(plant, flow):
+    """Such an item may make a tenth more than it needs, unless a change cost is given."""
+    if plant.previous is None or plant.change_cost is not None:
+        return np.zeros(len(flow), bool)
+    cells = np.arange(len(flow)), -1 - (flow[:, ::-1] > 0).argmax(axis=1)
+    return np.isclose(flow[cells], plant.previous.padded(flow.shape[1])[cells], rtol=1e-9, atol=0)
 
 
 def _check_lot_for_lot(plant, flow, gross, closed, slack):

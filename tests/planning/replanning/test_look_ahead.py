@@ -68,6 +68,13 @@ def test_components_follow_the_larger_last_lot_and_lot_for_lot_ones_keep_no_stoc
     assert schedule.production.tolist() == [[0, 40, 0, 0, 0, 40, 0], [80, 0, 0, 0, 80, 0, 0]]
 
 
+def test_what_a_parent_due_after_the_horizon_will_use_does_not_expire():
+    items = {"A": {"lead_time": 2, "initial_stock": 40, "rule": "lot_for_lot"}, "B": {"shelf_life": 2}}
+    plant = small_plant({"A": [10] * 4}, items, [("A", "B", 1)], [("B", 3, 20)], defaults=COSTS)
+    kinds = [lw.to_tables(ahead(plant, look_ahead=n))["exceptions"]["kind"].to_list() for n in (0, 4)]
+    assert ["expires" in each for each in kinds] == [True, False]
+
+
 def test_assumed_demand_makes_nothing_past_due():
     items = {"A": {"initial_stock": 30, "lead_time": 2}, "B": {"lead_time": 3}}
     schedule = ahead(small_plant({"A": [10] * 3}, items, bom=[("A", "B", 1)], defaults=COSTS))

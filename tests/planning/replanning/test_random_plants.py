@@ -8,7 +8,7 @@ import pytest
 import lotwise as lw
 from tests.planning.checker import check, fenced
 from tests.planning.optimum import optimum
-from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
+from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, MODELLED, random_plant
 
 SEEDS = range(6)
 
@@ -58,16 +58,17 @@ def test_orders_within_the_fence_stand_and_any_more_is_an_exception(seed):
     schedule = lw.plan(changed(plant, seed), previous=before, fence=2, look_ahead=seed % 2 * 3)
     check(schedule)
     inside = fenced(schedule.plant) & np.isfinite(plant.setup_cost)
-    more = (schedule.production - before.production * np.isfinite(plant.setup_cost)) * fenced(schedule.plant)
+    more = (schedule.production - before.production) * fenced(schedule.plant)
     assert (more * inside >= -1e-9).all()
     flagged = lw.to_tables(schedule)["exceptions"].filter(kind="inside_fence")
-    assert flagged["quantity"].sum() == pytest.approx(more.sum(), abs=1e-6)
+    assert flagged["quantity"].sum() == pytest.approx(np.maximum(more, 0).sum(), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_same_plant_planned_again_keeps_every_order(seed):
-    plant = random_plant(seed, MODELLED, periods=6)
-    before = lw.plan(plant, look_ahead=seed % 2 * 3)
-    again = lw.plan(before.plant, previous=before)
-    check(again)
-    assert lw.to_tables(again)["changes"].is_empty()
+@pytest.mark.parametrize("seed", [*range(0, 1000, 100), 521, 573, 706])
+def test_a_fence_puts_no_order_in_a_closed_period(seed):
+    features = (EVERYTHING | LOT_TERMS | {"families"}, MODELLED, EVERYTHING - CAPACITY)[seed % 3]
+    plant, options = random_plant(seed, features, periods=7), {"look_ahead": seed % 2 * 3}
+    before = lw.plan(plant, "sequential", **options)
+    check(
+        lw.plan(changed(plant, seed), "sequential", previous=before, fence=(1, 2, 3, 2)[seed % 5], **options)
+    )

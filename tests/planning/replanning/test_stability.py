@@ -73,6 +73,25 @@ def test_a_parent_keeps_clear_of_its_components_fence():
     assert schedule.production.tolist() == [[20, 0, 20, 0], [0, 0, 20, 0]]
 
 
+def test_an_order_gives_way_where_its_component_would_be_made_in_a_closed_period():
+    def plant(*closed):
+        costs = [{"item": "B", "period": period, "setup_cost": np.inf} for period in closed]
+        return small_plant(
+            {"A": [10, 10, 0]}, {"B": {"initial_stock": 10}}, [("A", "B", 1)], defaults=COSTS, costs=costs
+        )
+
+    before = lw.plan(plant(), "sequential")
+    assert before.production.tolist() == [[20, 0, 0], [10, 0, 0]]
+    assert replanned(plant(1), before, fence=1).production.tolist() == [[10, 10, 0], [0, 10, 0]]
+
+
+def test_demand_that_was_to_wait_does_not_break_the_fence():
+    items = {"A": {"backlog_cost": 0.1}, "B": {"lead_time": 1}}
+    before = lw.plan(small_plant({"A": [10, 10, 10, 60]}, items, [("A", "B", 1)], defaults=COSTS))
+    assert before.production.tolist() == [[0, 0, 0, 90], [0, 0, 0, 90]]
+    assert table(replanned(before.plant, before, fence=2), "changes", "item") == []
+
+
 def test_an_order_that_has_been_placed_does_not_stand_twice():
     def plant(*receipts):
         return small_plant({"A": [0, 60, 60]}, {"A": {"lead_time": 1}}, receipts=receipts, defaults=COSTS)

@@ -1,5 +1,7 @@
 """Stock that is not used within its shelf life."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -11,7 +13,12 @@ from lotwise.planning.model.schedule import Schedule
 
 def expires(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     """A row for what each period brings, dated by its last good period."""
-    plant, (item, period, quantity) = schedule.plant, expiring_lots(schedule)
+    plant, later = schedule.plant, schedule.later_need
+    if later is not None and (plant.shelf_life < np.inf).any():
+        schedule = replace(
+            schedule, gross=schedule.gross + later, stock=schedule.stock - later.cumsum(axis=1)
+        )
+    item, period, quantity = expiring_lots(schedule)
     opening = plant.initial_stock[item] * (period == 0)
     coming = plant.receipts[item, period] + schedule.flow[item, period]
     last = period + plant.shelf_life[item].astype(np.int64) - 1

@@ -1,6 +1,6 @@
 """An earlier plan, laid on the items and periods of the plant that is planned now."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,10 +27,24 @@ class Previous:
     gross: Floats | None = None  # these two explain changes; a workbook may have had no room for them
     supply: Floats | None = None  # opening stock, plus the receipts up to each period
     vanished: Vanished = field(default_factory=Vanished)
+    look_ahead: int = 0  # the periods after its horizon that its last lots were sized for
+    overtime: float = 0.0  # in all
 
     @property
     def periods(self) -> int:
         return self.orders.shape[1]
+
+    @property
+    def backlog(self) -> Floats:
+        """The demand that it left waiting at the close of each period, as far as that is known."""
+        if self.gross is None or self.supply is None:
+            return np.zeros_like(self.orders)
+        return np.maximum((self.gross - self.orders).cumsum(axis=1) - self.supply, 0)
+
+    def within(self, periods: int) -> "Previous":
+        """For a plant that has no more than so many periods."""
+        gross, supply = (each if each is None else each[:, :periods] for each in (self.gross, self.supply))
+        return replace(self, orders=self.orders[:, :periods], gross=gross, supply=supply)
 
     def padded(self, periods: int) -> Floats:
         """The orders over a whole horizon."""

@@ -64,8 +64,6 @@ def find_causes(schedule: Schedule, previous: Previous, changes: Changes) -> Int
         return None
     plant, view = schedule.plant, previous.periods
     gross, item = schedule.gross[:, :view], changes.item
-    supply = plant.initial_stock[:, None] + plant.receipts[:, :view].cumsum(axis=1)
-    scale = gross.sum(axis=1, keepdims=True) + supply[:, -1:]
     is_needed_anew = differ(gross, previous.gross)
 
     # A lot lasts until the item's next order that both plans have.
@@ -88,11 +86,19 @@ def find_causes(schedule: Schedule, previous: Previous, changes: Changes) -> Int
     is_own = ~is_component[item] | (~has_changed_parent & (plant.demand.sum(axis=1)[item] > 0))
     conditions = [
         needs_differ & is_own,
-        by_then(np.abs(supply - previous.supply) > _TOLERANCE * scale),
+        by_then(is_supplied_otherwise(schedule, previous.supply)),
         needs_differ & (has_changed_parent | ~is_last),
         is_last,
     ]
     return np.select(conditions, [DEMAND, SUPPLY, PARENT, HORIZON], COST)
+
+
+def is_supplied_otherwise(schedule: Schedule, expected: Floats) -> Flags:
+    """Where opening stock and the receipts up to a period are not what the previous plan `expected`."""
+    plant, view = schedule.plant, expected.shape[1]
+    supply = plant.initial_stock[:, None] + plant.receipts[:, :view].cumsum(axis=1)
+    scale = schedule.gross[:, :view].sum(axis=1, keepdims=True) + supply[:, -1:]
+    return np.abs(supply - expected) > _TOLERANCE * scale
 
 
 def differ(one: Floats, other: Floats) -> Flags:

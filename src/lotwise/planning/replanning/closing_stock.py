@@ -17,17 +17,21 @@ from lotwise.planning.replanning.given_orders import priced
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
 
 
-def within_horizon(network: Network, longer_flow: Floats, threads: int) -> Floats | None:
+def within_horizon(
+    network: Network, longer_flow: Floats, threads: int, spare: Floats | None = None
+) -> Floats | None:
     """The orders of a longer plan that fall due in the network's horizon; None if they break its limits.
 
     Parents due later take nothing here, so their components stay in stock. Lot-for-lot items do not order
     for that, and an item whose maximum or shelf life has no room for it orders only what is needed.
+    With `spare`, the last lots leave that much instead.
     """
     plant = network.plant
     proposal = np.ascontiguousarray(longer_flow[:, : len(plant.periods)])
     as_needed = plant.rule == _LOT_FOR_LOT
     room = network.max_stock[:, -1] - plant.min_stock[:, -1]
-    spare = np.minimum(spare_stock(priced(network, proposal, threads)), room) * ~as_needed
+    spare = spare_stock(priced(network, proposal, threads)) if spare is None else spare
+    spare = np.minimum(spare, room) * ~as_needed
     followed = replace(plant, rule=np.where(as_needed, plant.rule, 0))
     flow, gross = np.empty_like(proposal), np.empty_like(proposal)
     unlimited = np.full((len(flow), 1), np.inf)  # what expires in the longer plan too is only reported

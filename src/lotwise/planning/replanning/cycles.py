@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.periods import usual
 from lotwise.planning.model.plant import RULES, Plant
@@ -30,7 +30,7 @@ def natural_cycles(plant: Plant, rate: Floats) -> Cycles:
     A component that would be shares its costs out among them, and takes their cycle.
     """
     bom, items = plant.bom, len(plant.items)
-    levels = _lines_by_level(plant)
+    levels = lines_by_level(plant)
     usage, delay = rate.copy(), np.zeros(items)
     for lines in levels:
         parent, component = bom.parent[lines], bom.component[lines]
@@ -75,6 +75,15 @@ def usual_setup_cost(plant: Plant) -> Floats:
     return _per(plant.setup_cost.sum(axis=1, where=is_open), is_open.sum(axis=1))
 
 
+def reach_of_later_orders(plant: Plant, follows: Flags) -> Ints:
+    """By item that `follows` its need: how many of the last periods can serve orders due after them."""
+    bom, reach = plant.bom, np.zeros_like(plant.lead_time)
+    for lines in lines_by_level(plant):
+        parent, component = bom.parent[lines], bom.component[lines]
+        np.maximum.at(reach, component, (reach[parent] + plant.lead_time[parent]) * follows[component])
+    return reach
+
+
 def _other_setup_costs(plant: Plant) -> Floats:
     families, costs = plant.families, usual(plant.startup_cost)[:, 0].copy()
     sizes = np.bincount(families.family, minlength=len(families))
@@ -82,7 +91,7 @@ def _other_setup_costs(plant: Plant) -> Floats:
     return costs
 
 
-def _lines_by_level(plant: Plant) -> list[Ints]:
+def lines_by_level(plant: Plant) -> list[Ints]:
     """The lines of the bill of materials, grouped by their parents' level, from the top."""
     level = low_level_codes(plant.items, plant.bom)[plant.bom.parent]
     return np.split(np.argsort(level, kind="stable"), np.bincount(level).cumsum()[:-1])

@@ -22,20 +22,20 @@ def inside_fence(plant: Plant) -> Flags:
     return np.arange(len(plant.periods)) < np.where(fence > 0, fence + plant.lead_time, 0)[:, None]
 
 
-def standing_orders(plant: Plant) -> Floats:
-    """The previous orders within the fence, but for any in a period that has since been closed."""
+def _previous_orders(plant: Plant) -> Floats:
+    """Those within the fence."""
     if plant.previous is None:
         return np.zeros_like(plant.demand)
-    return plant.previous.padded(len(plant.periods)) * (inside_fence(plant) & np.isfinite(plant.setup_cost))
+    return plant.previous.padded(len(plant.periods)) * inside_fence(plant)
 
 
 def forced_orders(schedule: Schedule) -> tuple[Ints, Ints, Floats]:
-    """The item, period and quantity of what is released within the fence, beyond the orders that stand."""
+    """The item, period and quantity of what is released within the fence, beyond the previous orders."""
     if not has_fence(schedule.plant):
         return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
-    standing = standing_orders(schedule.plant)
-    more = (schedule.production - standing) * inside_fence(schedule.plant)
-    item, period = np.nonzero(more > 1e-9 * standing)
+    before = _previous_orders(schedule.plant)
+    more = (schedule.production - before) * inside_fence(schedule.plant)
+    item, period = np.nonzero(more > 1e-9 * before)
     return item, period, more[item, period]
 
 
@@ -46,13 +46,87 @@ def on_safety_stock(plant: Plant) -> Plant:
 
 
 def behind_fence(plant: Plant, threads: int) -> tuple[Plant, Floats]:
-    """What is left to plan, and the orders within the fence: those that stand, and any that must join."""
-    inside, firm = inside_fence(plant), standing_orders(plant)
+    """What is left to plan, and the orders within the fence: those that stand, and any that must join.
+
+    A closed period outranks the fence. It takes no more than the plant forces into it under lot-for-lot, so
+    where it would, the item is ordered as there, and if that does not do, so is all that it goes into.
+    """
+    inside, before = inside_fence(plant), _previous_orders(plant)
+    standing = before * np.isfinite(plant.setup_cost)
     if not inside.any():
-        return plant, firm
-    network = arrange(on_safety_stock(plant))
-    _, lean, _ = run_lot_for_lot(arrange(as_open_orders(network, firm, threads)), threads)
-    waits = np.isinf(plant.setup_cost) & np.isfinite(plant.backlog_cost)  # rather than enter a closed period
-    firm += lean * (inside & ~waits)
-    rest = as_open_orders(network, firm, threads)
-    return replace(rest, setup_cost=np.where(inside, np.inf, plant.setup_cost)), firm
+        return plant, standing
+    if not np.isinf(plant.setup_cost[:, 0]).any():
+        return _around(plant, standing, threads)
+
+    closed = np.logical_and.accumulate(np.isinf(plant.setup_cost), axis=1) & ~_waits(plant)
+    closed = np.broadcast_to(closed, inside.shape)
+    lean, as_lean = _lot_for_lot(plant, threads), np.zeros_like(inside)
+    standing += np.minimum(before, lean) * closed
+    while True:
+        rest, firm = _around(plant, np.where(as_lean & inside, lean * ~_waits(plant), standing), threads)
+        flow = firm + _lot_for_lot(rest, threads)
+        is_more = (lean == 0) | (flow.cumsum(axis=1) > lean.cumsum(axis=1) * (1 + 1e-9))
+        cells = closed & (closed & (flow > 0) & is_more).any(axis=1, keepdims=True)
+        if not (cells & ~as_lean).any():
+            cells = _with_users(plant, cells)
+        if not (cells & ~as_lean).any():
+            return rest, firm
+        as_lean |= cells
+
+
+def _around(plant: Plant, standing: Floats, threads: int) -> tuple[Plant, Floats]:
+    inside, network = inside_fence(plant), arrange(on_safety_stock(plant))
+    may_wait = bool(np.isfinite(plant.backlog_cost).any())
+    left = as_open_orders(network, standing, threads)
+    firm = standing + _lot_for_lot(_after_waiting(left) if may_wait else left, threads) * inside
+    rest = replace(
+        as_open_orders(network, firm, threads), setup_cost=np.where(inside, np.inf, plant.setup_cost)
+    )
+
+    # If that demand waits no longer after all, its components break the fence rather than a closed period.
+    is_open, periods = np.isfinite(plant.setup_cost), np.arange(len(plant.periods))
+    last_open = np.maximum.accumulate(np.where(is_open, periods, -1), axis=1)
+    while may_wait and not is_open.all():
+        is_shut = np.logical_and.accumulate(np.isinf(rest.setup_cost), axis=1) & ~is_open & (last_open >= 0)
+        item, period = np.nonzero(is_shut & (_lot_for_lot(rest, threads) > 0))
+        if not len(item):
+            break
+        cells = item, last_open[item, period]
+        rest.setup_cost[cells] = np.broadcast_to(plant.setup_cost, inside.shape)[cells]
+    return rest, firm
+
+
+def _after_waiting(plant: Plant) -> Plant:
+    """Demand does not go short where it may wait for an open period, or waits as in the previous plan."""
+    owed = np.zeros_like(plant.demand)
+    if plant.previous is not None:
+        owed[:, : plant.previous.periods] = plant.previous.backlog
+    short = (plant.demand - plant.receipts).cumsum(axis=1) - plant.initial_stock[:, None]
+    owed = np.where(_waits(plant), np.maximum(short, 0), owed)
+    owed *= np.isfinite(plant.backlog_cost) & (plant.rule == 0)[:, None]
+    owed[:, -1] = 0
+    later = np.diff(owed, axis=1, prepend=0)
+    return replace(
+        plant, receipts=plant.receipts + np.maximum(later, 0), demand=plant.demand + np.maximum(-later, 0)
+    )
+
+
+def _lot_for_lot(plant: Plant, threads: int) -> Floats:
+    return run_lot_for_lot(arrange(plant), threads)[1]
+
+
+def _waits(plant: Plant) -> Flags:
+    """The first periods, where they are closed and the item's demand can wait for an open one."""
+    too_early = np.logical_and.accumulate(np.isinf(plant.setup_cost), axis=1)
+    can_wait = (np.isfinite(plant.backlog_cost) | ~too_early).all(axis=1)
+    return too_early & (can_wait & ~too_early[:, -1] & (plant.rule == 0))[:, None]
+
+
+def _with_users(plant: Plant, cells: Flags) -> Flags:
+    """Those first periods of some items, and the periods of their users, at any level, that draw on them."""
+    bom, count = plant.bom, cells.sum(axis=1)
+    while True:
+        drawing = np.where(count[bom.component] > 0, count[bom.component] + plant.lead_time[bom.parent], 0)
+        if (drawing <= count[bom.parent]).all():
+            return np.arange(cells.shape[1]) < count[:, None]
+        np.maximum.at(count, bom.parent, drawing)

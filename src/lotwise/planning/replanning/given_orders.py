@@ -20,6 +20,14 @@ def priced(network: Network, flow: Floats, threads: int) -> Schedule:
     return price_plan(replace(network, setup_cost=payable(network.setup_cost, flow)), flow, gross, threads)
 
 
+def priced_orders(network: Network, orders: Floats, threads: int) -> Schedule:
+    """The same for orders that leave out what passes through phantoms."""
+    flow = orders.copy()
+    if network.plant.phantom.any():
+        mrp.size_levels(network, flow, np.empty_like(flow), threads, kept=~network.plant.phantom)
+    return priced(network, flow, threads)
+
+
 def payable(setup_cost: Floats, flow: Floats) -> Floats:
     """As in any plan, an order that is forced into a closed period pays no setup."""
     closed = np.isinf(setup_cost)

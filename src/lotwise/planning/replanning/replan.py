@@ -17,15 +17,17 @@ from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.planning.mrp.sequential import plan_sequentially
 from lotwise.planning.replanning.closing_stock import leaving, spare_stock, within_horizon
+from lotwise.planning.replanning.disturbance import disturbance_of
 from lotwise.planning.replanning.fence import behind_fence, has_fence, on_safety_stock
 from lotwise.planning.replanning.given_orders import priced
 from lotwise.planning.replanning.look_ahead import looking_ahead
 from lotwise.planning.replanning.stability import stability_of
+from lotwise.planning.replanning.unchanged import standing_flow
 from lotwise.planning.replanning.warm_start import improve_on
 from lotwise.planning.run import SEARCHING, Run
 
 _ON_THE_PLAN = 0.85  # of a time limit; the rest is for the bound
-_OF_THE_RUN = ("method", "objective", "look_ahead", "prices", "stopped_by", "history")
+_OF_THE_RUN = ("method", "objective", "look_ahead", "later_need", "prices", "stopped_by", "history")
 
 
 def is_replanned(plant: Plant) -> bool:
@@ -70,27 +72,36 @@ def _steered(plant: Plant, demand: Floats, run: Run, is_ahead: bool) -> Schedule
     assumed = len(steered.periods) - len(plant.periods)
     if steered is plant and plant.previous is None:
         return None
-    stability = stability_of(plant, plant.previous) if plant.previous else None
-    if stability:
-        steered = stability.steering(steered)
-    network = arrange(plant)
+    network, previous = arrange(plant), plant.previous
+    stability, guide, is_unchanged = None, None, False
+    if previous:
+        disturbance = disturbance_of(network, previous, run.threads)
+        is_unchanged = (previous.periods, previous.look_ahead) == (len(plant.periods), assumed)
+        is_unchanged &= not disturbance.in_needs.any()
+        stability = stability_of(plant, previous, disturbance.in_any_way)
+        guide = stability.looking_ahead(plant) if assumed else stability
+        steered = guide.steering(steered)
 
     def as_given(flow: Floats) -> Schedule:
         return priced(network, flow[:, : len(plant.periods)] + firm, run.threads)
 
     search = run.begin(steered, shown=lambda best: as_given(best.flow))
-    found = (
-        improve_on(stability, search, run) if stability and run.method in SEARCHING else run.complete(search)
-    )
+    found = improve_on(guide, search, run) if guide and run.method in SEARCHING else run.complete(search)
 
     flow: Floats | None = found.flow
     if assumed:
-        flow = within_horizon(plan_sequentially(fenced, run.threads).network, found.flow, run.threads)
+        own = plan_sequentially(fenced, run.threads).network
+        flow = within_horizon(own, found.flow, run.threads)
+        if stability and is_unchanged and run.method in SEARCHING:
+            standing = standing_flow(stability, own, search, found)
+            flow = flow if standing is None else standing
     if flow is None:
         return None
     schedule = as_given(flow)
+    later_need = np.maximum(found.gross[:, : len(plant.periods)] - schedule.gross, 0) if assumed else None
     return replace(
         schedule,
+        later_need=later_need,
         change_cost=stability.cost_of_changes(schedule.production) if stability else None,
         method=run.method,
         objective=run.objective,
@@ -131,8 +142,9 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
         status = "infeasible"
     elif status == "feasible" and search.claims.bound is not None:
         claims, proved = Claims(schedule.cost), search.claims.bound + held
-        # Orders that stand, or a maximum that gave way further, can make a plan cheaper than any bounded one.
-        if claims.allows(proved, schedule) or (conformed is not None and not has_fence(plant)):
+        # Previous orders, or a maximum that gave way further, can make a plan cheaper than any bounded one.
+        is_bounded = conformed is not None and not has_fence(plant) and plant.previous is None
+        if is_bounded or claims.allows(proved, schedule):
             claims.raise_bound(proved, schedule)
         bound = claims.bound
         if claims.proves(schedule) and schedule.objective == "cost":

@@ -62,7 +62,7 @@ def replay(plant: Plant, actual: Floats, view: int, run: Run, *, remembers: bool
     for now in range(actual.shape[1]):
         window = books.window(now, min(now + view, end))
         if previous is not None:
-            previous = Previous(previous.orders[:, : len(window.periods)])
+            previous = previous.within(len(window.periods))
         # No rule buys for the time after the table's end, so for a fair comparison no plan looks past it.
         ahead = min(periods_ahead(window), max(end - now - view, 0))
         schedule = planned(replace(window, look_ahead=ahead, previous=previous if remembers else None), run)
@@ -72,8 +72,14 @@ def replay(plant: Plant, actual: Floats, view: int, run: Run, *, remembers: bool
             books.changes += np.bincount(find_changes(schedule.production, previous).kind == RESIZED, None, 2)
         is_released = np.arange(len(window.periods)) <= plant.lead_time[:, None]
         books.enter(now, schedule, schedule.flow * is_released)
-        previous = Previous((schedule.production * ~is_released)[:, 1:])
+        previous = _for_the_next_period(schedule, schedule.production * ~is_released)
     return books.close()
+
+
+def _for_the_next_period(schedule: Schedule, unplaced: Floats) -> Previous:
+    orders, gross = unplaced[:, 1:], schedule.gross[:, 1:]
+    supply = schedule.stock[:, 1:] + (gross - orders).cumsum(axis=1)
+    return Previous(orders, gross, supply, overtime=float(schedule.overtime[:, 1:].sum()))
 
 
 def in_hindsight(plant: Plant, actual: Floats, run: Run) -> Replay:

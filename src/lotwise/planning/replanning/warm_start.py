@@ -5,54 +5,69 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._core.plant import ceilings, mrp
-from lotwise._types import Flags, Floats
+from lotwise._types import Floats
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.given_orders import as_open_orders
+from lotwise.planning.replanning.restoration import restored
 from lotwise.planning.replanning.stability import Stability
 from lotwise.planning.run import Run
 from lotwise.planning.search import Search
 
 _EFFORT = 0.08  # of a search from nothing
-_ON_THE_REST = 0.3  # of the time left
+_ON_THE_REST, _ON_THE_SEARCH = 0.3, 0.9  # of the time left
 _TOKEN = 1e-4  # of an order, which says when to order and leaves the quantity to the need
 _ROUNDING = 1e-9
 
 
 def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
-    """The search's plan, or the previous one mended where that is as good, counting what is resized."""
+    """The previous plan mended, or the search's where that is better by the price of what differs."""
 
     def rank(plan: Schedule) -> tuple[float, ...]:
         *first, cost = search.rank(plan)
-        return *first, cost + stability.cost_of_resizing(plan.production)
+        return *first, cost + stability.price_of_differences(plan.production)
 
-    def padded(values: Floats | Flags) -> Floats:
-        return np.pad(values.astype(float), ((0, 0), (0, len(search.plant.periods) - values.shape[1])))
-
-    settled = padded(stability.orders * stability.is_settled) * np.isfinite(search.plant.setup_cost)
-    rest = _plan_the_rest(settled, padded(stability.resize_cost), search, run)
-
-    # Where more is needed, the lot that covers it grows, or if that does not fit the rest's orders join.
-    # Where less is needed, the last lot shrinks, or else each does.
-    later = np.where(padded(stability.is_settled), 0.0, rest.flow)
-    grown = _mended(search, settled + later)
-    if grown is None or grown.status == "overloaded":
-        grown = _mended(search, settled + rest.flow)
-    mended = [plan for plan in (grown, _mended(search, _TOKEN * (settled + later))) if plan is not None]
+    stability = stability.over(search.plant)
+    mended, is_interrupted = _mend(stability, search, run)
     for plan in mended:
         search.consider(plan)
 
-    if rest.stopped_by == "interrupt":
-        found = search.result(run.method, run.objective, "interrupt")
-    else:
-        search.effort = _EFFORT
-        found = run.complete(search)
-    if found.status == "overloaded" and not found.stopped_by:
-        search.effort = 1
-        found = run.complete(search)
-    most = stability.cost_of_changes(found.production)  # no order is added just to spare resizing others
-    mended = [plan for plan in mended if stability.cost_of_changes(plan.production) <= most]
-    kept = min([*mended, replace(found, cost=found.cost * (1 + _ROUNDING))], key=rank)
+    with search.share_of_time(_ON_THE_SEARCH):
+        if is_interrupted:
+            found = search.result(run.method, run.objective, "interrupt")
+        else:
+            search.effort = _EFFORT
+            found = run.complete(search)
+        if found.status == "overloaded" and not found.stopped_by:
+            search.effort = 1
+            found = run.complete(search)
+
+    plans = [*mended, found]
+    if stability.price.any() and found.stopped_by != "interrupt":
+        for plan in (*mended[:1], found):
+            plans.append(restored(plan, stability, _safe_ceiling(search, plan.flow), search))
+    *first, least = min(map(rank, plans))
+    kept = next(plan for plan in plans if rank(plan) <= (*first, least * (1 + _ROUNDING)))
     return replace(found, flow=kept.flow)
+
+
+def _mend(stability: Stability, search: Search, run: Run) -> tuple[list[Schedule], bool]:
+    """Plans on the previous dates, and whether making them was interrupted.
+
+    Where more is needed, the lot that covers it grows, or if that does not fit the rest's orders join.
+    Where less is needed, the last lot shrinks in the first plan, and each lot in the second.
+    """
+    proposal = settled = stability.orders * stability.is_settled
+    rest = None
+    if not stability.is_settled.all():
+        rest = _plan_the_rest(settled, stability, search, run)
+        proposal = np.where(stability.is_settled, settled, rest.flow)
+    grown = _mended(search, proposal)
+    if grown is None or grown.status == "overloaded":
+        rest = rest or _plan_the_rest(settled, stability, search, run)
+        plans = [each for each in (grown, _mended(search, settled + rest.flow)) if each is not None]
+        grown = min(plans, key=lambda plan: search.rank(plan)[:-1], default=None)
+    plans = [plan for plan in (grown, _mended(search, _TOKEN * proposal)) if plan is not None]
+    return plans, rest is not None and rest.stopped_by == "interrupt"
 
 
 def _mended(search: Search, proposal: Floats) -> Schedule | None:
@@ -60,22 +75,35 @@ def _mended(search: Search, proposal: Floats) -> Schedule | None:
     network, own = search.network, search.start.own_ceiling
     if (plan := search.conform(proposal)) is not None or not own.size:
         return plan
-    flow, gross, lean, lean_gross = np.empty((4, *proposal.shape))
+    flow, gross = np.empty((2, *proposal.shape))
     mrp.follow(network, proposal, flow, gross, search.threads)
-    mrp.lot_for_lot(network, lean, lean_gross, search.threads)
-    safe, early = own.copy(), slice(own.shape[1])
-    ceilings.share_room(
-        network, safe, lean[:, early].cumsum(axis=1), lean_gross, flow[:, early].cumsum(axis=1)
-    )
-    mrp.size_levels(replace(network, ceiling=safe), flow, gross, search.threads, revise=True)
+    safe = replace(network, ceiling=_safe_ceiling(search, flow))
+    mrp.size_levels(safe, flow, gross, search.threads, revise=True)
     return search.conform(flow)
 
 
-def _plan_the_rest(settled: Floats, resize_cost: Floats, search: Search, run: Run) -> Schedule:
-    """What those orders leave uncovered. Adding to one of them resizes it, and takes no second setup."""
+def _safe_ceiling(search: Search, wish: Floats) -> Floats:
+    """What components can spare before their lead times are up goes first to those orders."""
+    network, safe = search.network, search.start.own_ceiling.copy()
+    if safe.size:
+        lean, gross = np.empty((2, *wish.shape))
+        mrp.lot_for_lot(network, lean, gross, search.threads)
+        early = slice(safe.shape[1])
+        ceilings.share_room(
+            network, safe, lean[:, early].cumsum(axis=1), gross, wish[:, early].cumsum(axis=1)
+        )
+    return safe
+
+
+def _plan_the_rest(settled: Floats, stability: Stability, search: Search, run: Run) -> Schedule:
+    """What those orders leave uncovered. Adding to one of them resizes it, and takes no second setup.
+
+    Periods that are held are closed, so parents make do with the components that are there.
+    """
     plant = as_open_orders(search.network, settled, search.threads)
     is_set_up = (settled > 0) & (plant.rule == 0)[:, None]
-    plant = replace(plant, setup_cost=np.where(is_set_up, resize_cost, plant.setup_cost))
+    setup_cost = np.select([stability.is_held, is_set_up], [np.inf, stability.price], plant.setup_cost)
+    plant = replace(plant, setup_cost=setup_cost)
     limit = search.remaining and _ON_THE_REST * search.remaining
     run = replace(run, method="optimize", objective="cost", time_limit=limit, progress=None)
     rest = run.begin(plant)

@@ -1,6 +1,7 @@
 """An output folder or workbook, read back. Columns that later releases added may be missing."""
 
 import json
+import math
 from collections.abc import Container
 from dataclasses import dataclass
 from functools import partial
@@ -25,6 +26,8 @@ class Written:
     last_period: str
     orders: pl.DataFrame
     records: pl.DataFrame | None
+    look_ahead: int
+    overtime: float
 
 
 def read_written(path: Path) -> Written:
@@ -40,14 +43,25 @@ def read_written(path: Path) -> Written:
         raise InputError(f"previous: the writing of {path} was cut short, so it may hold two different plans")
     if "orders" not in tables or not {"first_period", "last_period"} <= summary.keys():
         raise _no_plan(path)
-    return as_written(str(path), summary["first_period"], summary["last_period"], **tables)
+    return as_written(str(path), summary, **tables)
 
 
 def as_written(
-    where: str, first: object, last: object, orders: pl.DataFrame, records: pl.DataFrame | None = None
+    where: str, summary: dict[str, object], orders: pl.DataFrame, records: pl.DataFrame | None = None
 ) -> Written:
     known = None if records is None else _checked(records, "records", where)
-    return Written(where, str(first), str(last), _checked(orders, "orders", where), known)
+    first, last = str(summary["first_period"]), str(summary["last_period"])
+    ahead, overtime = int(_figure(summary, "look_ahead")), _figure(summary, "overtime")
+    return Written(where, first, last, _checked(orders, "orders", where), known, ahead, overtime)
+
+
+def _figure(summary: dict[str, object], key: str) -> float:
+    """0 where an earlier release did not write it."""
+    try:
+        value = float(str(summary.get(key)))
+    except ValueError:
+        return 0.0
+    return value if 0 <= value < math.inf else 0.0
 
 
 def plant_names(codes: pl.Series, sites: pl.Series | None) -> pl.Series:

@@ -44,7 +44,10 @@ def with_previous(plant: Plant, written: Written) -> Plant:
     item, due, quantity = item[own], due[own], quantity[own]
     period = _need_periods(plant, item, due, quantity, release[own] == first, records)
     in_view = period < view
-    previous = Previous(summed(shape, item[in_view], period[in_view], quantity[in_view]), vanished=vanished)
+    in_periods = summed(shape, item[in_view], period[in_view], quantity[in_view])
+    previous = Previous(
+        in_periods, vanished=vanished, look_ahead=written.look_ahead, overtime=written.overtime
+    )
     if records is not None:
         supply = records["stock"] + (records["gross"] - planned * ~is_placed).cumsum(axis=1)
         previous = replace(previous, gross=records["gross"], supply=supply)

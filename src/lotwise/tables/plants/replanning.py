@@ -76,4 +76,10 @@ def _written(previous: object) -> Written:
 
     labels, items = Labels(previous.plant), np.arange(len(previous.items))
     tables = (frame(table(previous, labels, items)) for table in (orders, records))
-    return as_written("the previous schedule", previous.periods[0], previous.periods[-1], *tables)
+    summary: dict[str, object] = {
+        "first_period": previous.periods[0],
+        "last_period": previous.periods[-1],
+        "look_ahead": previous.look_ahead,
+        "overtime": previous.overtime.sum(),
+    }
+    return as_written("the previous schedule", summary, *tables)

@@ -1,0 +1,42 @@
+"""The items to which something has happened since the previous plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotwise._types import Flags
+from lotwise.planning.model.network import Network
+from lotwise.planning.model.previous import Previous
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.replanning.changes import differ, is_supplied_otherwise
+from lotwise.planning.replanning.cycles import lines_by_level
+from lotwise.planning.replanning.given_orders import priced_orders
+
+
+@dataclass(frozen=True, eq=False)
+class Disturbance:
+    """By item, within the periods that both plans have."""
+
+    in_needs: Flags  # under the previous orders, its gross need or its supply is not what it was
+    in_any_way: Flags  # or those orders no longer fit a resource of its; or either holds for an item above it
+
+
+def disturbance_of(network: Network, previous: Previous, threads: int) -> Disturbance:
+    """Without the previous plan's records, every item counts."""
+    plant, bom = network.plant, network.plant.bom
+    if previous.gross is None or previous.supply is None:
+        return Disturbance(*np.ones((2, len(plant.items)), bool))
+    before = priced_orders(network, previous.padded(len(plant.periods)), threads)
+    is_needed_anew = differ(before.gross[:, : previous.periods], previous.gross)
+    is_supplied_anew = is_supplied_otherwise(before, previous.supply) & ~plant.phantom[:, None]
+    in_needs = np.count_nonzero(is_needed_anew | is_supplied_anew, axis=1) > 0
+    in_any_way = in_needs | _short_of_time(before, previous)
+    for lines in lines_by_level(plant):
+        in_any_way[bom.component[lines[in_any_way[bom.parent[lines]]]]] = True
+    return Disturbance(in_needs, in_any_way)
+
+
+def _short_of_time(before: Schedule, previous: Previous) -> Flags:
+    is_more = before.overtime.sum() > previous.overtime * (1 + 1e-6)
+    routing, is_exceeded = before.plant.routing, (before.overtime * is_more + before.overload).any(axis=1)
+    return np.bincount(routing.item, is_exceeded[routing.resource], len(before.items)) > 0
