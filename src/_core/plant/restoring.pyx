@@ -240,7 +240,10 @@ cdef class Restoration:
 
     cdef bint _list_orders(self, Py_ssize_t i, const Item* item, const double* proposal,
                            const double* followed) noexcept nogil:
-        """In the open periods in which either has one. Following has left the item's needs on the desk."""
+        """In the open periods in which either has one. Following has left the item's needs on the desk.
+
+        False if a limit breaks before the first of them.
+        """
         cdef const double* lowest = self.desk.work.lowest
         cdef const double* need = self.desk.work.need
         cdef Orders* orders = &self.orders
@@ -259,7 +262,7 @@ cdef class Restoration:
                 order.largest = max(most_that_fits(&self.booked, i, t, 2 * orders.total + kept), followed[t])
             made += followed[t]
             if order == NULL:
-                if lowest[t] > orders.noise:
+                if max(lowest[t], -need[t] - at(item.max_stock, t)) > orders.noise:
                     return False
                 continue
             # Demand that may wait does so no longer than in the proposal.
