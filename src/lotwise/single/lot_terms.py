@@ -1,4 +1,4 @@
-"""What a maximum lot, price breaks and a shelf life mean, on whole arrays; lot_terms.pxd has the same.
+"""Lot limits, price breaks and a shelf life on whole arrays, as in quantities.pxd and lot_terms.pxd.
 
 Arguments by item are columns, (items, 1), or scalars. Price breaks are (items, breaks, 2): quantities rise,
 prices fall, and a quantity of inf fills the places that an item does not use.
@@ -11,10 +11,16 @@ from lotwise._types import Floats
 _NOISE = 1e-9  # of a lot or a break: what a linear program may leave in a quantity
 
 
+def rounded_up(quantity: Floats, multiple: Floats, magnitude: Floats | float = 0.0) -> Floats:
+    """To whole multiples, where there is one. `magnitude` is that of the terms that `quantity` came from."""
+    step = np.where(multiple > 0, multiple, 1.0)
+    slack = np.minimum(1e-13 * np.maximum(quantity, magnitude), step / 2)
+    return np.where(multiple > 0, _times(np.ceil((quantity - slack) / step), step) + 0.0, quantity)
+
+
 def least_lot(min_lot: Floats, multiple: Floats) -> Floats:
     """The smallest order that the lot limits allow; 0 without any."""
-    step = np.where(multiple > 0, multiple, 1.0)
-    return np.where(multiple > 0, _times(np.maximum(np.ceil(min_lot / step * (1 - 1e-13)), 1), step), min_lot)
+    return np.maximum(rounded_up(min_lot, multiple), multiple)
 
 
 def greatest_lot(max_lot: Floats, multiple: Floats) -> Floats:

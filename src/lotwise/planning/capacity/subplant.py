@@ -9,12 +9,13 @@ from lotwise._features import LINEAR, LOT_LIMITS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.capacity.residue import tidied
 from lotwise.planning.model.families import Families
-from lotwise.planning.model.lots import own_need, rounded_up, smallest_lots
+from lotwise.planning.model.lots import own_need, smallest_lots
 from lotwise.planning.model.network import Links, Network, arrange, links_by_owner
 from lotwise.planning.model.plant import RULES, Bom, Plant, Routing
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.timing import release_periods
 from lotwise.planning.model.units import restated
+from lotwise.single.lot_terms import rounded_up
 
 _OPTIMIZE = RULES.index("optimize")
 _ALWAYS = LINEAR | SETUPS | Feature.FAMILY

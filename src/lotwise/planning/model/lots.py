@@ -1,21 +1,13 @@
-"""Lot limits on whole arrays; quantities.pxd has the same, with the same tolerance, for the kernels."""
-
-import numpy as np
+"""The least that a plant's items can order, and that they need."""
 
 from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
-
-
-def rounded_up(quantity: Floats, multiple: Floats, magnitude: Floats | float = 0.0) -> Floats:
-    """To whole multiples, where there is one. `magnitude` is that of the terms that `quantity` came from."""
-    step = np.where(multiple > 0, multiple, 1.0)
-    slack = np.minimum(1e-13 * np.maximum(quantity, magnitude), step / 2)
-    return np.where(multiple > 0, np.ceil((quantity - slack) / step) * step + 0.0, quantity)
+from lotwise.single.lot_terms import least_lot
 
 
 def smallest_lots(plant: Plant) -> Floats:
     """The least order that each item's limits allow; 0 without any."""
-    return np.maximum(rounded_up(plant.min_lot, plant.lot_multiple), plant.lot_multiple)
+    return least_lot(plant.min_lot, plant.lot_multiple)
 
 
 def own_need(plant: Plant, floor: Floats) -> Floats:
