@@ -6,20 +6,10 @@ import polars as pl
 from lotwise._types import Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
-from lotwise.advice.pegging.outside import (
-    DEMAND,
-    FORECAST,
-    NEGATIVE_STOCK,
-    OPEN_ORDER,
-    SALES_ORDER,
-    outside_needs,
-)
+from lotwise.advice.pegging.outside import DEMAND, SALES_ORDER, outside_needs, turn
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.waiting import NO_CAUSE
 from lotwise.tables.output.columns import tidy
-
-# The needs of one item and period are met in this order.
-_TURNS = {NEGATIVE_STOCK: 0, OPEN_ORDER: 1, SALES_ORDER: 2, DEMAND: 3, FORECAST: 4}
 
 
 def has_promises(schedule: Schedule) -> bool:
@@ -61,7 +51,7 @@ def served_needs(schedule: Schedule) -> pl.DataFrame:
         "source", "order", "day", item=outside.item, period=outside.period, quantity=outside.quantity
     )
     lines = pl.concat([listed, plain.with_columns(source=pl.lit(DEMAND, pl.UInt32))], how="diagonal")
-    lines = lines.sort("item", "period", pl.col("source").replace_strict(_TURNS), "day", maintain_order=True)
+    lines = lines.sort("item", "period", turn(), maintain_order=True)
     item, period = lines["item"].to_numpy(), lines["period"].to_numpy()
     through = lines.select(pl.col("quantity").cum_sum().over("item")).to_series().to_numpy()
 

@@ -44,12 +44,16 @@ def outside_needs(schedule: Schedule) -> Outside:
         plain, customers = _customers(plant, facts)
         parts += customers
     lines = pl.concat(parts, how="diagonal", rechunk=True)
-    is_sold = pl.col("source") == SALES_ORDER
-    day = pl.when(is_sold).then("day").when(source=FORECAST).then(_LAST_DAY).otherwise(-_LAST_DAY)
-    turns = lines.select(pl.arg_sort_by(pl.col("item") * 4 * _LAST_DAY + day, maintain_order=True))
+    turns = lines.select(pl.arg_sort_by(pl.col("item") * 4 * _LAST_DAY + turn(), maintain_order=True))
     rows = turns.to_series().to_numpy().astype(np.int64)
     item, period, quantity = (lines.drop_in_place(name).to_numpy() for name in ("item", "period", "quantity"))
     return Outside(plain, item, period, quantity, lines, rows, item[rows])
+
+
+def turn() -> pl.Expr:
+    """Sorts a period's lines: commitments as they are listed, sales orders by day, plain demand, forecast."""
+    late = pl.when(source=DEMAND).then(_LAST_DAY - 1).when(source=FORECAST).then(_LAST_DAY)
+    return late.when(source=SALES_ORDER).then("day").otherwise(-_LAST_DAY)
 
 
 def _customers(plant: Plant, facts: Facts) -> tuple[Floats, list[pl.DataFrame]]:
