@@ -19,6 +19,13 @@ def demand(forecast, orders, **options):
 FLAT = [(period, 100) for period in (1, 2, 3, 4)]
 
 
+def test_a_negative_forecast_beside_orders_counts_as_none_with_a_warning():
+    forecast = rows((1, 50), (1, -20), (2, 10), (2, -40))
+    plant = lw.plant_from_tables(forecast=forecast, sales_orders=rows((2, 5)), **COSTS)
+    assert plant.demand.tolist() == [[30, 5]]
+    assert plant.warnings[-1].endswith("counts as 0 beside the sales orders: -30 of 'A' in period 2")
+
+
 def test_orders_replace_the_forecast_of_their_period():
     assert demand(FLAT[:2], [(1, 60), (2, 130)]) == [100, 130]
 

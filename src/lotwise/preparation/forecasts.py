@@ -54,6 +54,16 @@ def left_of_forecast(
     return by_period
 
 
+def below_zero(forecast: Flow, calendar: Calendar, site: Ints) -> Floats | None:
+    """The negative totals of the spans that are not past, as (items, periods); None if there are none."""
+    if forecast.quantity.min(initial=0) >= 0:
+        return None
+    pieces = _Pieces(forecast, calendar)
+    totals = pieces.by_span(forecast, len(site))
+    totals[: pieces.current] = 0
+    return pieces.spread(np.where(totals < -1e-9, totals, 0), site) if (totals < -1e-9).any() else None
+
+
 def _net_corrections(ordered: Floats, span: Ints) -> None:
     """A negative total takes back other orders of its span, the latest first, and consumes nothing itself."""
     for own in np.unique(span[(ordered < 0).any(axis=1)]):

@@ -9,6 +9,7 @@ from lotwise.planning.model.plant import Plant
 from lotwise.preparation.days_off import held_over_days_off, with_costs_when_due
 from lotwise.preparation.demand import list_sales_orders, net_demand
 from lotwise.preparation.facts import Facts, Takings
+from lotwise.preparation.forecasts import below_zero
 from lotwise.preparation.ledger import Ledger
 from lotwise.preparation.open_orders import cannot_have_started, list_open_orders, with_open_orders
 from lotwise.preparation.options import Options
@@ -42,7 +43,13 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
         is_start_given=ledger.is_start_given,
         is_input_whole=ledger.is_input_whole,
     )
+    negative = (
+        below_zero(ledger.forecast, calendar, items.site) if ledger.forecast and ledger.sales_orders else None
+    )
     warnings = (
+        *_of_cells(
+            plant, negative, "the forecast adds up to less than 0, and counts as 0 beside the sales orders"
+        ),
         *_of_cells(plant, returns, "demand adds up to less than 0, and is taken for a return into stock"),
         *_of_cells(plant, sent_back, "receipts add up to less than 0, and are taken for a return from stock"),
         *_of_unstarted(plant, facts, cannot_have_started(plant, facts)),
