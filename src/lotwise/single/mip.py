@@ -11,11 +11,17 @@ from lotwise.single.one_item import OneItem
 from lotwise.single.price_tiers import add_price_tiers
 
 _TOLERANCE = 1e-9  # in the program's units, in which a typical quantity and a typical cost are near 1
+_LARGEST = 1e15  # HiGHS refuses a greater coefficient
 
 
 def plan_by_mip(item: OneItem) -> Floats:
     """An optimal production plan for an item in which `first_conflict` finds none."""
     unit = _typical(np.append(item.demand, [item.min_lot, item.min_stock.max()]))
+    if (last := item.price_breaks[:, 0].max(initial=0)) > _LARGEST * unit:
+        raise InputError(
+            f"price_breaks{place(item.index, None)} has a break at {last:g}, further above the demand than "
+            "HiGHS can resolve; check its quantity, or leave it out"
+        )
     program, made, orders = _program(item, unit)
     solver = LoadedProgram(
         program,

@@ -9,6 +9,7 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.single.lot_terms import fresh_stock, order_counts, unit_prices
 
 _MOST_FURTHER_ORDERS = 20_000_000  # each is a row of the output
+_REMOTE_BREAK = 1000  # maximum lots
 
 
 def expiring_stock(schedule: Schedule) -> Floats:
@@ -60,4 +61,16 @@ def refuse_countless_orders(plant: Plant, flow: Floats) -> None:
         raise InputError(
             f"the max_lot of {plant.max_lot[item]:g} splits item {plant.items[item]!r} into over "
             f"{further.max():,.0f} orders, where the limit is {_MOST_FURTHER_ORDERS:,}; check its unit"
+        )
+
+
+def refuse_remote_break(plant: Plant, item: int) -> None:
+    """For an item that could not be sized: its sizing tries every count of orders up to its last break."""
+    quantities = plant.price_breaks[item, :, 0]
+    last = quantities.max(where=quantities < np.inf, initial=0)
+    if last > _REMOTE_BREAK * (lot := plant.max_lot[item]):
+        raise InputError(
+            f"item {plant.items[item]!r} cannot be sized within the memory limit, since its price break at "
+            f"{last:g} takes {last / lot:.3g} orders of its max_lot of {lot:g}; check that min_quantity, "
+            "or leave the break out"
         )

@@ -13,7 +13,7 @@ from lotwise._core.plant import ceilings, mrp
 from lotwise._errors import InputError
 from lotwise._features import BACKLOG, LINEAR, LOT_LIMITS, LOT_TERMS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats
-from lotwise.planning.model.lot_terms import expiring_stock, refuse_countless_orders
+from lotwise.planning.model.lot_terms import expiring_stock, refuse_countless_orders, refuse_remote_break
 from lotwise.planning.model.network import Network, arrange
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.pricing import price_plan
@@ -118,6 +118,7 @@ def _refuse_overflow(network: Network, gross: Floats) -> None:
 
 def _refuse_unsolved(plant: Plant, unsolved: Flags) -> None:
     if unsolved.any():
+        refuse_remote_break(plant, int(unsolved.argmax()))
         raise InputError(
             f"item {plant.items[unsolved.argmax()]!r} cannot be sized exactly over {len(plant.periods):,} "
             "periods within the memory limit; give it a rule, or plan in longer periods"
