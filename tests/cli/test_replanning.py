@@ -22,6 +22,17 @@ def test_planning_over_the_previous_plan(lotwise, output):
     assert (sum(figures["changes"].values()), figures["change_cost"]) == (0, 0)
 
 
+def test_the_opening_says_when_changes_begin_and_what_kept_orders_leave_over(lotwise):
+    def opening(*quantities):
+        write_demand(*quantities)
+        return " ".join(lotwise("plan", "factory", *COSTS, "--previous", "plan").out.split())
+
+    write_demand(*[10] * 8)
+    lotwise("plan", "factory", *COSTS, "-o", "plan")
+    assert "1 resized. It is for period 5." in opening(*[10] * 7, 30) and "surplus" not in opening(*[10] * 8)
+    assert "leave a surplus of 1 item at the end" in opening(*[10] * 7, 8)
+
+
 def test_the_settings_file_takes_every_option(lotwise):
     write_demand(*[10] * 6)
     lotwise("plan", "factory", *COSTS, "-o", "factory/last")

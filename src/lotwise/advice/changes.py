@@ -9,7 +9,7 @@ from lotwise.advice.once import once
 from lotwise.advice.planned import dated
 from lotwise.planning.model.previous import Vanished
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.replanning.changes import CAUSES, KINDS, find_causes, find_changes
+from lotwise.planning.replanning.changes import CAUSES, KINDS, differ, find_causes, find_changes
 from lotwise.tables.output.columns import tidy
 
 
@@ -60,3 +60,11 @@ def change_counts(schedule: Schedule) -> dict[str, int] | None:
         return None
     counts = dict(changes(schedule)["change"].value_counts().iter_rows())
     return {kind: counts.get(kind, 0) for kind in KINDS}
+
+
+def first_change(schedule: Schedule) -> int:
+    """The first period in which an order differs, if any does."""
+    previous = schedule.plant.previous
+    assert previous is not None
+    differs = differ(schedule.production[:, : previous.periods], previous.orders).any(axis=0)
+    return int(np.append(np.flatnonzero(differs), previous.vanished.period).min())

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotwise.advice.changes import change_counts, changes
+from lotwise.advice.changes import change_counts, changes, first_change
 from lotwise.planning.model.plant import RULES
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.replanning.closing_stock import kept_beyond_need
 from lotwise.report.wording import counted, money
 
 _REASONS = {
@@ -32,13 +33,29 @@ def what_changed(schedule: Schedule) -> str:
         return ""
     found = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     if not found:
-        return "No order has changed since the previous plan."
+        return f"No order has changed since the previous plan.{_surplus(schedule)}"
     cost = (
         f" Their change cost is {money(schedule.change_cost)}, apart from the plan's."
         if schedule.change_cost
         else ""
     )
-    return f"{counted(sum(counts.values()), 'order')} changed since the previous plan: {found}.{cost}"
+    total = sum(counts.values())
+    when = (
+        f" {'It' if total == 1 else 'The earliest'} is for period {schedule.periods[first_change(schedule)]}."
+    )
+    return (
+        f"{counted(total, 'order')} changed since the previous plan: {found}.{when}{cost}{_surplus(schedule)}"
+    )
+
+
+def _surplus(schedule: Schedule) -> str:
+    count = np.count_nonzero(kept_beyond_need(schedule))
+    if not count:
+        return ""
+    return (
+        f" Orders that keep their previous quantities leave a surplus of {counted(int(count), 'item')} "
+        "at the end, too small to change them for."
+    )
 
 
 def reasons(schedule: Schedule) -> list[Reason]:

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._core.plant import mrp
-from lotwise._types import Floats
+from lotwise._types import Flags, Floats
 from lotwise.planning.model.lot_terms import expires_more
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.values import rolled_up
+from lotwise.planning.replanning.changes import differ
+from lotwise.planning.replanning.fence import inside_fence
 from lotwise.planning.replanning.given_orders import priced
+from lotwise.single.lot_terms import allowed_above
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
 
@@ -54,6 +57,20 @@ def spare_stock(schedule: Schedule) -> Floats:
     spare = schedule.stock[:, -1] - schedule.plant.min_stock[:, -1]
     made = schedule.production.sum(axis=1)
     return np.where((made > 0) & (spare > 1e-9 * made), spare, 0.0)
+
+
+def kept_beyond_need(schedule: Schedule) -> Flags:
+    """The items whose last order has its previous quantity, though need and lot terms ask for less."""
+    plant = schedule.plant
+    if plant.previous is None or plant.change_cost is not None or schedule.look_ahead:
+        return np.zeros(len(plant.items), bool)
+    cells = np.arange(len(plant.items)), -1 - (schedule.production[:, ::-1] > 0).argmax(axis=1)
+    last, before = schedule.production[cells], plant.previous.padded(len(plant.periods))[cells]
+    least = allowed_above(last - spare_stock(schedule), plant.min_lot, plant.lot_multiple, plant.max_lot)
+    is_free = (
+        (plant.rule == 0) & ~inside_fence(plant)[cells] & np.isinf(plant.price_breaks[..., 0]).all(axis=1)
+    )
+    return is_free & ~differ(last, before) & (least < last * (1 - 1e-6))
 
 
 def outlays(plant: Plant) -> Floats:
