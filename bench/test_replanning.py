@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 from time import process_time
 
 import numpy as np
@@ -12,6 +13,7 @@ from bench.timing import FULL
 from lotwise.advice.changes import changes
 from lotwise.planning.model.periods import extended
 from lotwise.planning.model.plant import RULES
+from lotwise.planning.search import Search
 from tests.public_data import public_path
 from tests.replans import a_period_later, settled_changes, single_items
 
@@ -80,22 +82,22 @@ def test_single_items(benchmark, figure):
             )
 
 
-@pytest.mark.parametrize("error", [0, 0.2])
+@pytest.mark.parametrize(("error", "seed"), [(0, 0), *((0.2, seed) for seed in range(3 if FULL else 1))])
 @pytest.mark.parametrize("name", ["willems-05", "willems-09"])
-def test_a_year_of_replans(benchmark, figure, name, error):
+def test_a_year_of_replans(benchmark, figure, name, error, seed):
     """The chain's 26 weeks of demand, and then the same weeks shuffled."""
     plant = lw.read_plant(public_path(f"plants/{name}"))
     demand = np.hstack([plant.demand, np.random.default_rng(0).permuted(plant.demand, axis=1)])
     plant = replace(extended(plant, range(27, 53)), demand=demand)
     with ThreadPoolExecutor(2) as executor:
-        options = {"view": 13, "error": error, "executor": executor}
+        options = {"view": 13, "error": error, "seed": seed, "executor": executor}
         found = benchmark.pedantic(lw.simulate, (plant,), options, rounds=1)
     own, rule = found.replays["optimize"], found.replays[found.best_rule]
     figure(
-        f"{name}, 52 re-plans with 13 in view, forecast error {error:.0%}",
+        f"{name}, 52 re-plans with 13 in view, forecast error {error:.0%} (draw {seed})",
         f"{found.saving:.1%} below {found.best_rule}, {own.cost / found.replays['hindsight'].cost - 1:.1%} "
         f"above hindsight; fill rate {own.fill_rate:.1%} and {own.changes} changes, against "
-        f"{rule.fill_rate:.1%} and {rule.changes}",
+        f"{rule.fill_rate:.1%} and {rule.changes}; resized {own.resized}, against {rule.resized}",
         **({} if error else {"target": "10% below", "met": found.saving >= 0.1}),
     )
 
@@ -113,6 +115,9 @@ def test_the_example(benchmark, figure, look_ahead):
         met=not count,
     )
 
+    count = len(changes(lw.plan(plant, previous=before)))
+    figure(f"example, look-ahead {look_ahead}, as it was", f"{count} changes", target="0", met=not count)
+
     counts = []
     for week in (week for week, day in enumerate(plant.periods) if day.month == 3):
         demand = plant.demand.copy()
@@ -127,10 +132,32 @@ def test_the_example(benchmark, figure, look_ahead):
     )
 
 
+def forced_changes(plant, previous):
+    """A count that no valid plan is below: each item's fewest, between the limits on its running total."""
+    limits = Search(plant).limits
+    made = previous.cumsum(axis=1)
+    lower, upper = limits.least.cumsum(axis=1) - made, np.full(made.shape, np.inf)
+    early = slice(limits.ceiling.shape[1])
+    upper[:, early] = limits.ceiling - made[:, early]
+    low, high, count = np.zeros(len(made)), np.zeros(len(made)), 0
+    for least, most in zip((lower - 1e-6 * (1 + made)).T, (upper + 1e-6 * (1 + made)).T, strict=True):
+        low, high = np.maximum(low, least), np.minimum(high, most)
+        is_forced = low > high
+        low, high = np.where(is_forced, least, low), np.where(is_forced, most, high)
+        count += int(is_forced.sum())
+    return count
+
+
+@cache
+def adventureworks(look_ahead):
+    return lw.plan(lw.read_plant(public_path("plants/adventureworks"), look_ahead=look_ahead), threads=1)
+
+
+@pytest.mark.parametrize("seed", range(5 if FULL else 2))
 @pytest.mark.parametrize("look_ahead", [0, "auto"] if FULL else [0])
-def test_adventureworks(benchmark, figure, look_ahead):
-    plant = lw.read_plant(public_path("plants/adventureworks"), look_ahead=look_ahead)
-    before, rng = lw.plan(plant, threads=1), np.random.default_rng(0)
+def test_adventureworks(benchmark, figure, look_ahead, seed):
+    before, rng = adventureworks(look_ahead), np.random.default_rng(seed)
+    plant = before.plant
     factors = np.where(rng.random(plant.demand.shape) < 0.02, rng.uniform(0.5, 1.5, plant.demand.shape), 1)
     plant = replace(plant, demand=np.rint(plant.demand * factors))
 
@@ -143,7 +170,7 @@ def test_adventureworks(benchmark, figure, look_ahead):
     theirs, ours = (changes(replace(each, plant=again.plant)) for each in (fresh, again))
     timing = [(table["change"] != "resized").sum() for table in (ours, theirs)]
     extra = again.cost / fresh.cost - 1
-    what = f"adventureworks, look-ahead {look_ahead}, 2% of the demand changed"
+    what = f"adventureworks, look-ahead {look_ahead}, 2% of the demand changed (draw {seed})"
     figure(
         f"{what}, orders added, dropped or moved",
         "{} against {}".format(*timing),
@@ -152,7 +179,7 @@ def test_adventureworks(benchmark, figure, look_ahead):
     )
     figure(
         f"{what}, with those resized",
-        f"{len(ours)} against {len(theirs)}",
+        f"{len(ours)} against {len(theirs)}; {forced_changes(plant, before.production)} orders must differ",
         target="a quarter",
         met=len(ours) <= len(theirs) / 4,
     )

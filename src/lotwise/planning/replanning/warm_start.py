@@ -42,9 +42,12 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
             found = run.complete(search)
 
     plans = [*mended, found]
-    if stability.price.any() and found.stopped_by != "interrupt":
-        for plan in (*mended[:1], found):
+    starts = (*mended[:1], found) if stability.price.any() and found.stopped_by != "interrupt" else ()
+    try:
+        for plan in starts:
             plans.append(restored(plan, stability, _safe_ceiling(search, plan.flow), search))
+    except KeyboardInterrupt:
+        found = replace(found, stopped_by="interrupt")
     *first, least = min(map(rank, plans))
     kept = next(plan for plan in plans if rank(plan) <= (*first, least * (1 + _ROUNDING)))
     return replace(found, flow=kept.flow)
