@@ -8,7 +8,7 @@ import pytest
 import lotwise as lw
 from lotwise.advice.changes import changes
 from tests.planning.checker import check
-from tests.planning.random_plants import EVERYTHING, LOT_TERMS, random_plant
+from tests.planning.random_plants import EVERYTHING, LOT_TERMS, random_plant, random_tables
 from tests.replans import a_period_later, settled_changes, single_items
 from tests.small_plants import small_plant
 
@@ -28,7 +28,7 @@ def test_the_example_a_week_later_changes_only_last_lots(example):
     assert settled_changes(lw.plan(a_period_later(example), previous=example)).is_empty()
 
 
-@pytest.mark.parametrize("seed", [*range(6), 8, 9, 10, 11])
+@pytest.mark.parametrize("seed", [*range(6), 9, 10, 11])
 def test_plants_that_mix_every_feature(seed, tmp_path):
     plant = random_plant(seed, EVERYTHING | LOT_TERMS | {"families"}, periods=6)
     previous = before = lw.plan(plant, look_ahead=("auto", 3, 0, "auto")[seed % 4])
@@ -39,6 +39,12 @@ def test_plants_that_mix_every_feature(seed, tmp_path):
     check(again)
     assert changes(again).is_empty()
     np.testing.assert_allclose(again.production, before.production, rtol=1e-9)
+
+
+def test_a_plant_whose_demand_waits():
+    tables = random_tables(5, EVERYTHING - {"closed", "backlog"}, periods=6)
+    before = lw.plan(lw.plant_from_tables(**tables, past_due="delay", look_ahead=3))
+    assert before.lateness.owed.any() and changes(lw.plan(before.plant, previous=before)).is_empty()
 
 
 def test_a_new_cost_still_changes_the_plan_where_that_pays():

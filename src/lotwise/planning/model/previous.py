@@ -1,6 +1,7 @@
 """An earlier plan, laid on the items and periods of the plant that is planned now."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Previous:
     def periods(self) -> int:
         return self.orders.shape[1]
 
-    @property
+    @cached_property
     def backlog(self) -> Floats:
         """The demand that it left waiting at the close of each period, as far as that is known."""
         if self.gross is None or self.supply is None:

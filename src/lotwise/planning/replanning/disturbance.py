@@ -27,7 +27,11 @@ def disturbance_of(network: Network, previous: Previous, threads: int) -> Distur
     if previous.gross is None or previous.supply is None:
         return Disturbance(*np.ones((2, len(plant.items)), bool))
     before = priced_orders(network, previous.padded(len(plant.periods)), threads)
-    is_needed_anew = differ(before.gross[:, : previous.periods], previous.gross)
+    gross = before.gross[:, : previous.periods]
+    is_needed_anew = differ(gross, previous.gross)
+    # Under past_due="delay" a plant's demand has been moved to when it is met, and the records' has not.
+    is_as_met = ~differ(gross.cumsum(axis=1) + previous.backlog, previous.gross.cumsum(axis=1)).any(axis=1)
+    is_needed_anew[is_as_met & previous.backlog.any(axis=1)] = False
     is_supplied_anew = is_supplied_otherwise(before, previous.supply) & ~plant.phantom[:, None]
     in_needs = np.count_nonzero(is_needed_anew | is_supplied_anew, axis=1) > 0
     in_any_way = in_needs | _short_of_time(before, previous)

@@ -50,7 +50,7 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
         found = replace(found, stopped_by="interrupt")
     *first, least = min(map(rank, plans))
     kept = next(plan for plan in plans if rank(plan) <= (*first, least * (1 + _ROUNDING)))
-    return replace(found, flow=kept.flow)
+    return replace(kept, prices=found.prices, stopped_by=found.stopped_by, history=found.history)
 
 
 def _mend(stability: Stability, search: Search, run: Run) -> tuple[list[Schedule], bool]:
