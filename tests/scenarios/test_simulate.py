@@ -93,3 +93,14 @@ def test_the_plot_has_a_bar_for_each_replay():
 def test_bad_options_are_named(options, message):
     with pytest.raises(lw.InputError, match=message):
         simulate(single_items([10] * 4, 80), **options)
+
+
+def test_the_net_cost_is_what_was_used_up_whatever_is_left_in_stock_or_under_way():
+    items = {"A": {"lead_time": 2, "initial_stock": 20}, "B": {"unit_cost": 5, "initial_stock": 900}}
+    plant = small_plant({"A": [10] * 8}, items, [("A", "B", 1)], defaults=COSTS)
+    for replay in simulate(plant, ["eoq", "lot_for_lot"], view=8, periods=2).replays.values():
+        assert replay.net_cost - replay.breakdown["holding"] - replay.breakdown["setup"] == pytest.approx(100)
+
+
+def test_an_error_that_looks_like_a_percentage_is_doubted():
+    assert "for 20%, give 0.2" in simulate(single_items([10] * 2, 80), error=20).warnings[0]

@@ -56,8 +56,8 @@ class Simulation:
         return pl.DataFrame(rows, schema=COLUMNS)
 
     def net_table(self) -> pl.DataFrame:
-        """The same, with the closing stock taken off `cost`."""
-        return self.to_table().with_columns(pl.col("cost") - pl.col("closing_stock"))
+        """The same, with what was used up as its `cost`."""
+        return self.to_table().with_columns(cost=pl.Series([each.net_cost for each in self.replays.values()]))
 
     def __repr__(self) -> str:
         own = self.replays[OPTIMIZE]

@@ -47,8 +47,8 @@ def replays_side_by_side(simulation: Simulation) -> RenderableType:
     if (saving := simulation.saving) is not None:
         side = "less" if saving >= 0 else "more"
         text += f" The optimiser costs {abs(saving):.1%} {side} than the best rule, {simulation.best_rule}"
-        is_net = any(replay.closing_stock for replay in simulation.replays.values())
-        text += ". Costs are net of the stock left over." if is_net else "."
+        is_net = any(replay.net_cost != replay.cost for replay in simulation.replays.values())
+        text += ". Costs count the stock used up, and not that left over." if is_net else "."
         if simulation.replays[str(simulation.best_rule)].overload > simulation.replays[OPTIMIZE].overload:
             text += " That rule overloads the plant, which its cost does not show."
     return paragraphs(Text(text), side_by_side(simulation.net_table().drop("orders", "past_due")))

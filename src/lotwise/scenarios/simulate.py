@@ -25,6 +25,7 @@ from lotwise.tables.plants.replanning import with_replanning
 from lotwise.tables.reading.session import option
 
 _USUAL_VIEW = 13
+_UNLIKELY_ERROR = 5  # more likely a percentage without its sign
 _OTHERS = ("sequential", *RULES[1:])
 
 
@@ -128,7 +129,9 @@ def _demand(plant: Plant, actuals: Any, error: object, seed: int) -> tuple[Float
         return read_actuals(actuals, plant)
     if not error:
         return plant.demand, []
-    variance = float(error) ** 2  # a gamma variate is never negative, so the mean stays the forecast
+    share = float(error)
+    doubts = [f"{option('error')} is {share:.0%} of the forecast; for {share:g}%, give {share / 100:g}"]
+    variance = share**2  # a gamma variate is never negative, so the mean stays the forecast
     drawn = plant.demand * np.random.default_rng(seed).gamma(1 / variance, variance, plant.demand.shape)
     is_whole = (plant.demand == np.rint(plant.demand)).all(axis=1, keepdims=True)
-    return np.where(is_whole, np.rint(drawn), drawn), []
+    return np.where(is_whole, np.rint(drawn), drawn), doubts * (share >= _UNLIKELY_ERROR)

@@ -29,7 +29,9 @@ class Replay:
     production: Floats
     stock: Floats  # negative where demand waits
     load: Floats  # (resources, periods)
-    closing_stock: float  # the unit costs in the stock at the end, less those of demand that still waits
+    # The unit costs in the stock and the orders under way at the end, less those of demand that still waits.
+    closing_stock: float
+    opening_stock: float  # those in the stock and the open orders at the start, which no replay pays for
     overload: float
     orders: int
     past_due: int  # orders that were placed with less than their lead time
@@ -43,7 +45,7 @@ class Replay:
     @property
     def net_cost(self) -> float:
         """What was used up. Replays end with different stock, so this is the cost to compare."""
-        return self.cost - self.closing_stock
+        return self.opening_stock + self.cost - self.closing_stock
 
     @property
     def fill_rate(self) -> float:
@@ -95,12 +97,18 @@ def in_hindsight(plant: Plant, actual: Floats, run: Run) -> Replay:
         stock=schedule.stock,
         load=schedule.load,
         closing_stock=float(schedule.stock[:, -1] @ outlays(known)),
+        opening_stock=_opening_stock(known),
         overload=float(schedule.overload.sum()),
         orders=int(is_ordered.sum()),
         past_due=int((is_ordered & (np.arange(actual.shape[1]) < plant.lead_time[:, None])).sum()),
         changes=0,
         resized=0,
     )
+
+
+def _opening_stock(plant: Plant) -> float:
+    taken = 0 if plant.committed_need is None else plant.committed_need.sum(axis=1)
+    return float((plant.initial_stock + plant.receipts.sum(axis=1) - taken) @ outlays(plant))
 
 
 class _Books:
@@ -157,6 +165,8 @@ class _Books:
         breakdown["setup"] += self.setups
         if "family_setup" in breakdown:
             breakdown["family_setup"] = self.family_setups
+        each, under_way = outlays(plant), self.flow[:, len(plant.periods) :].sum(axis=1)
+        in_parts = under_way @ (each - plant.unit_cost.min(axis=1))  # their own unit cost is not yet paid
         return Replay(
             periods=plant.periods,
             breakdown=breakdown,
@@ -164,7 +174,8 @@ class _Books:
             production=schedule.production,
             stock=self.stock,
             load=self.load,
-            closing_stock=float(self.stock[:, -1] @ outlays(plant)),
+            closing_stock=float(self.stock[:, -1] @ each + in_parts),
+            opening_stock=_opening_stock(plant),
             overload=float(excess[~is_priced].sum()),
             orders=self.orders,
             past_due=self.past_due,
