@@ -64,7 +64,7 @@ def test_orders_within_the_fence_stand_and_any_more_is_an_exception(seed):
     assert flagged["quantity"].sum() == pytest.approx(np.maximum(more, 0).sum(), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", [*range(0, 1000, 100), 521, 573, 706])
+@pytest.mark.parametrize("seed", [*range(0, 1000, 100), 521, 573, 706, 2112])
 def test_a_fence_puts_no_order_in_a_closed_period(seed):
     features = (EVERYTHING | LOT_TERMS | {"families"}, MODELLED, EVERYTHING - CAPACITY)[seed % 3]
     plant, options = random_plant(seed, features, periods=7), {"look_ahead": seed % 2 * 3}

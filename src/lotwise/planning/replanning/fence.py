@@ -124,9 +124,12 @@ def _waits(plant: Plant) -> Flags:
 
 def _with_users(plant: Plant, cells: Flags) -> Flags:
     """Those first periods of some items, and the periods of their users, at any level, that draw on them."""
-    bom, count = plant.bom, cells.sum(axis=1)
+    bom, count, periods = plant.bom, cells.sum(axis=1), np.arange(cells.shape[1])
+    is_open = np.isfinite(plant.setup_cost)
     while True:
-        drawing = np.where(count[bom.component] > 0, count[bom.component] + plant.lead_time[bom.parent], 0)
+        # An order also serves the closed periods that follow it.
+        served = np.where(is_open & (periods >= count[:, None]), periods, len(periods)).min(axis=1)
+        drawing = (served[bom.component] + plant.lead_time[bom.parent]) * (count[bom.component] > 0)
         if (drawing <= count[bom.parent]).all():
-            return np.arange(cells.shape[1]) < count[:, None]
+            return periods < count[:, None]
         np.maximum.at(count, bom.parent, drawing)
