@@ -25,7 +25,8 @@ from lotwise.planning.search import Search
 
 USUAL_WORK = 1.2e9  # for a pass; less on a small plant, and more on a large one
 _SETUPS_PAY_FROM = 1e5  # work for each item-period; with less, shifts alone do better
-_IDLE_PASSES = 7  # under a time limit, so many ever longer passes without a gain end the search early
+_AMPLE = 2.4e4  # work for each item-period squared; from here another pass does better than a longer one
+_IDLE = 250  # under a time limit, the search ends after so many times the last gaining pass's work in vain
 
 
 class Passes:
@@ -41,6 +42,7 @@ class Passes:
             self.shifts_share = 0.75
         sweep = sweep_work(search)
         usual = max(min(1e4 * search.plant.demand.size**2, USUAL_WORK), min(25 * sweep, 4e9))
+        self.ample = _AMPLE * search.plant.demand.size**2
         self.work = max(usual * search.effort, 5 * sweep)
 
     def run(self) -> None:
@@ -63,12 +65,12 @@ class Passes:
         if in_doubt(search):
             self._resolve_doubt()
 
-        idle = 0
-        while search.time_limit is not None and idle < _IDLE_PASSES and not (search.proved or search.expired):
+        patience = _IDLE * self.work
+        while search.time_limit is not None and patience > 0 and not (search.proved or search.expired):
             before = search.best
-            self.work *= 2
+            self.work = self._next_work()
             self._improve()
-            idle = idle + 1 if search.best is before else 0
+            patience = patience - self.work if search.best is before else _IDLE * self.work
 
     def _priced_plan(self, brief: bool) -> Schedule:
         """A cheap plan if time has its price but no limit, unless the best so far is a better start."""
@@ -95,8 +97,9 @@ class Passes:
     def _improve(self) -> None:
         search, seconds = self.search, seconds_left(self.search)
         # A pass takes all the time that is left, unless a longer one would fit after it. A hot one forgets
-        # where it started, so one long pass is then worth more than several.
-        is_last = seconds < (3 + 27 * ruggedness(search)) * self.work / WORK_PER_SECOND
+        # where it started, so short ones are then of no use before it.
+        longest = max(self.work + self._next_work(), ruggedness(search) * min(self.ample, 30 * self.work))
+        is_last = seconds < longest / WORK_PER_SECOND
         effort = Budget(math.inf if is_last else self.work, seconds)
         if not self._suits_setups(effort):
             share = 0.3 if search.time_limit is None else 1
@@ -110,6 +113,9 @@ class Passes:
         if share and before.status == "feasible" and search.best is not before:
             paid = (before.cost - between.cost) / share, (between.cost - search.best.cost) / (1 - share)
             self.shifts_share = float(np.clip((share + paid[0] / sum(paid)) / 2, 0.15, 0.9))
+
+    def _next_work(self) -> float:
+        return float(np.clip(self.ample, 1.1 * self.work, 2 * self.work))
 
     def _shift(self, start: Schedule, effort: Budget, gently: bool = False) -> None:
         shift(self.search, start, self.prices, effort, self.rng, self.workers, gently=gently)
