@@ -110,7 +110,7 @@ class Team:
         ample = self._stint.effort.expected_work / self._subplant.setups.size / _WORK_TO_COOL
         heat = min(ample, ample**0.5, _MOST_HEAT)
         rugged = ruggedness(self._search) * min(_RUGGED * min(ample, ample**0.4), _MOST_RUGGED)
-        return max(_HOTTEST * heat, rugged), max(_COOLEST * heat, rugged / 4)
+        return max(_HOTTEST * heat, rugged), max(_COOLEST * heat, rugged / 7)
 
     def _advance(
         self, walk: SetupSearch, done: float, until: float, hottest: float, coolest: float, stop: Event
