@@ -18,6 +18,7 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.multilevel.annealing import anneal
 from lotwise.planning.multilevel.dives import Dives
 from lotwise.planning.multilevel.drafts import Drafts
+from lotwise.planning.multilevel.retiming import retime
 from lotwise.planning.multilevel.serial_parts import solve_serial_parts
 from lotwise.planning.multilevel.shared_rhythms import Rhythms
 from lotwise.planning.search import Search
@@ -25,12 +26,16 @@ from lotwise.planning.search import Search
 # Effort, in item-periods passed through a kernel. Without a time limit nothing else ends the search.
 _ON_THE_BOUND = 5e7
 _ON_STARTS = 1e7
+_ON_RETIMING = 1.2e7
 _ON_ANNEALING = 2e8
+_ROUND_OVERHEAD = 5e3  # of a pass from Python
 _ANNEALING_PER_CELL = 600  # for each start; more gains less than another start does
 _LARGE = 2.5e6  # item-periods; from here annealing gains too little to run unless a time limit allows it
 _PASSES = 4
 _ROUNDS = 10
+_RETIMINGS = 40
 _IDLE_ROUNDS = 60  # under a time limit, so many rounds without a gain end the search early
+_PHASE = 0.2  # a first lot is best kept short: stock covers some of it, and it cannot be offset freely
 _PACES = ((1, False), (2, True), (1.2, False), (0.85, False), (1.5, False), (3, True), (2, False), (1, True))
 
 
@@ -48,35 +53,67 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
     if cells == 0 or search.proved or search.expired:
         return drafts.cheapest
 
-    large = cells > _LARGE
-    # On a large plant this first pass serves only to have a saving early, in case time runs out.
-    starts = [drafts.polish(drafts.cheapest, int(search.time_limit is not None) if large else _PASSES)]
+    if cells > _LARGE:
+        _search_large(drafts, relaxation, cells, share, until, rng)
+    else:
+        _search_in_rounds(drafts, relaxation, cells, share, until, rng)
+    return drafts.cheapest
+
+
+def _search_large(
+    drafts: Drafts, relaxation: Relaxation, cells: int, share: float, until: float, rng: np.random.Generator
+) -> None:
+    """A time limit adds to what is done without one, and so gives no dearer a plan if it leaves time for that."""
+    search = drafts.search
+    if until < 10 * search.elapsed:  # a saving early, since time is likely to run out
+        drafts.polish(drafts.cheapest, 1)
+    rounds = np.clip(share * _ON_THE_BOUND / relaxation.round_effort, max(66 * share, 22), 400)
+    relaxation.climb(int(rounds), until=_after(search, 0.4, until))
+    if not search.plant.rule.all():
+        for _ in islice(_starts(drafts, relaxation, rng), 3):
+            if search.elapsed >= until:
+                return
+        rounds = np.clip(share * _ON_RETIMING / _one_pass(search), 2, _RETIMINGS) // 2 * 2
+        drafts.polish(retime(drafts, drafts.polish(drafts.cheapest, 1), int(rounds), until, rng), 1)
+    if until == math.inf:
+        return
+    if not covers_all(relaxation, share, until):
+        relaxation.climb(int(400 * search.effort**0.5), until=_after(search, 0.3, until))
+    raise_by_sourcing(relaxation, share, _after(search, 0.7, until))
+    while not (search.proved or search.plant.rule.all() or search.elapsed >= until):
+        before = drafts.cheapest
+        drafts.polish(retime(drafts, before, _RETIMINGS, _after(search, 0.8, until), rng), 2)
+        anneal(drafts, [drafts.cheapest], relaxation.active, share * _ON_ANNEALING, until, rng)
+        if drafts.cheapest is before:
+            break
+
+
+def _search_in_rounds(
+    drafts: Drafts, relaxation: Relaxation, cells: int, share: float, until: float, rng: np.random.Generator
+) -> None:
+    search = drafts.search
+    starts = [drafts.polish(drafts.cheapest, _PASSES)]
     rounds = share * _ON_THE_BOUND / relaxation.round_effort if search.time_limit is None else math.inf
     # The sourcing program overtakes these prices, where it can be had.
     fewest, time_share = (22, 0.1) if covers_all(relaxation, share, until) else (max(66 * share, 22), 0.4)
     rounds = int(np.clip(rounds, fewest, 400 * search.effort**0.5))
-    relaxation.climb(rounds, until=search.elapsed + time_share * (until - search.elapsed))
+    relaxation.climb(rounds, until=_after(search, time_share, until))
     if search.plant.rule.all():  # there is nothing to choose
         raise_by_sourcing(relaxation, share, until)
-        return drafts.cheapest
+        return
     source = _starts(drafts, relaxation, rng)
-    one_pass = slowness(search.network.features, len(search.plant.periods)).sum() * len(search.plant.periods)
-    at_once = int(np.clip(share * _ON_STARTS / one_pass / (1 + _PASSES), 3, 10))
+    at_once = int(np.clip(share * _ON_STARTS / _one_pass(search) / (1 + _PASSES), 3, 10))
     for start in islice(source, at_once):
         if search.elapsed >= until:
             break
-        starts = [] if large else _best_distinct([*starts, drafts.polish(start, _PASSES)], 4)
-    if large:
-        drafts.polish(drafts.cheapest, 3)
-        if search.time_limit is None:
-            return drafts.cheapest
-        at_once = 0
+        starts = _best_distinct([*starts, drafts.polish(start, _PASSES)], 4)
     dives = Dives(drafts, relaxation, share, until)
 
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
     effort = share * _ON_ANNEALING
     work = min(_ANNEALING_PER_CELL * cells, effort / chains)
     planned = int(np.clip(effort / (work * chains), 1, max(_ROUNDS * search.effort, 1)))
+    retimings = int(min(work / 10 / (_one_pass(search) + _ROUND_OVERHEAD), _RETIMINGS))
     last_gain = 0
     for number in count(1):
         before = drafts.costs(drafts.cheapest).sum()
@@ -89,12 +126,21 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
             if search.elapsed >= until:
                 break
         starts = _best_distinct([drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains)
+        starts = [retime(drafts, start, retimings, _after(search, 0.5, until), rng) for start in starts]
         anneal(drafts, starts, relaxation.active, work, until, rng)
         starts.clear()
         last_gain = number if drafts.costs(drafts.cheapest).sum() < before * (1 - 1e-9) else last_gain
         if number >= (planned if search.time_limit is None else last_gain + _IDLE_ROUNDS):
             break
-    return drafts.cheapest
+
+
+def _after(search: Search, share: float, until: float) -> float:
+    return search.elapsed + share * (until - search.elapsed)
+
+
+def _one_pass(search: Search) -> float:
+    periods = len(search.plant.periods)
+    return float(slowness(search.network.features, periods).sum() * periods)
 
 
 def _starts(drafts: Drafts, relaxation: Relaxation, rng: np.random.Generator) -> Iterator[Schedule]:
@@ -102,7 +148,7 @@ def _starts(drafts: Drafts, relaxation: Relaxation, rng: np.random.Generator) ->
     rhythms = Rhythms(search, relaxation.flow)
     yield drafts.from_prices(relaxation.component_prices())
     for pace, nested in _PACES:
-        yield drafts.from_orders(rhythms.orders(pace, nested), gross)
+        yield drafts.from_orders(rhythms.orders(pace, nested, _PHASE), gross)
     while True:
         if relaxation.active.any():
             relaxation.step(3)
