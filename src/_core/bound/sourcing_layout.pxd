@@ -4,6 +4,6 @@ from lotwise._core.bound.sourcing_arrays cimport Sources
 cdef class Layout:
     cdef Sources program
     cdef readonly Py_ssize_t deepest
-    cdef readonly object state
+    cdef readonly object state, carried
     cdef list held
     cdef float* rows(self, Py_ssize_t count) except NULL

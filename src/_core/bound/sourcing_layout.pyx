@@ -58,7 +58,7 @@ cdef Py_ssize_t _width(model):
 
 
 cdef class Layout:
-    """`state` holds every value that the steps move, and starts at 0."""
+    """`state` holds every value that the steps move, and starts at 0. `carried` holds what follows from it."""
 
     def __init__(self, model, sizes, const int64_t[::1] depth):
         cdef Sources* program = &self.program
@@ -73,7 +73,8 @@ cdef class Layout:
         program.lines, program.uses = <Line*>zeros(self.held, lines, sizeof(Line)), ints(model.uses)
         program.given, program.passed = self.rows(count * GIVEN_ROWS), self.rows(count * PASSED_ROWS)
         program.passed_down, program.state = self.rows(lines * LINE_ROWS), self.rows(first_row[count])
-        self.state = self.held[len(self.held) - 1]
+        self.carried = self.held[len(self.held) - 3 :]
+        self.state = self.carried.pop()
 
         cdef Model given = Model(
             floats(model.need), floats(model.ahead_cost), floats(model.setup_cost), floats(model.spare),

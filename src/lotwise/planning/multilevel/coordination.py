@@ -116,7 +116,7 @@ def _search_in_rounds(
     retimings = int(min(work / 10 / (_one_pass(search) + _ROUND_OVERHEAD), _RETIMINGS))
     last_gain = 0
     for number in count(1):
-        before = drafts.costs(drafts.cheapest).sum()
+        before, doubt, began = drafts.costs(drafts.cheapest).sum(), _doubt(search), search.elapsed
         if search.proved or search.elapsed >= until or not relaxation.active.any():
             break
         dived = dives.next_plan(rng)
@@ -128,14 +128,20 @@ def _search_in_rounds(
         starts = _best_distinct([drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains)
         starts = [retime(drafts, start, retimings, _after(search, 0.5, until), rng) for start in starts]
         anneal(drafts, starts, relaxation.active, work, until, rng)
-        starts.clear()
-        last_gain = number if drafts.costs(drafts.cheapest).sum() < before * (1 - 1e-9) else last_gain
+        branched = dives.branch(max(planned - number, 0) + 1, (search.elapsed - began) / 2)
+        starts = [drafts.polish(branched, _PASSES)] if branched else []
+        if drafts.costs(drafts.cheapest).sum() < before * (1 - 1e-9) or _doubt(search) < 0.99 * doubt:
+            last_gain = number
         if number >= (planned if search.time_limit is None else last_gain + _IDLE_ROUNDS):
             break
 
 
 def _after(search: Search, share: float, until: float) -> float:
     return search.elapsed + share * (until - search.elapsed)
+
+
+def _doubt(search: Search) -> float:
+    return search.best.cost - (search.claims.bound or 0)
 
 
 def _one_pass(search: Search) -> float:

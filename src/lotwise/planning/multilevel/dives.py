@@ -1,16 +1,22 @@
-"""Plans from the sourcing program, whose setups are nearly whole."""
+"""Plans from the sourcing program, whose setups are nearly whole, and from the branches that raise its bound."""
 
 import math
+from contextlib import nullcontext
 
 import numpy as np
 
+from lotwise._types import Floats, Ints
+from lotwise.planning.bound.branching import NODE_STEPS, Branching
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.bound.sourcing import open_sourcing
+from lotwise.planning.bound.sourcing import USUAL_EFFORT, open_sourcing
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.multilevel.drafts import Drafts
 
-_SHORTEST, _USUAL, _LONGEST = 100, 200, 600  # steps; a shorter dive loses to the other starts
+_SHORTEST, _USUAL, _LONGEST = 100, 200, 400  # steps; a shorter dive loses to the other starts
 _TAKEN_FROM = 0.35  # a setup that is still in doubt is cheaper to offer the parents than to withhold
+_COPIED = 5e7  # numbers; a larger program is spent by its first dive
+_FEWEST_BRANCHES, _USUAL_BRANCHES = 4, 16  # with fewer the bound hardly moves
+_WORTH_BRANCHING = 1e-3  # the gap, without a time limit
 
 
 class Dives:
@@ -18,33 +24,63 @@ class Dives:
 
     def __init__(self, drafts: Drafts, relaxation: Relaxation, share: float, until: float) -> None:
         self.drafts, self.until, self.dived, self.steps = drafts, until, False, 0
+        self._branching: Branching | None = None
+        self._branches_left = 0.0
         self.sourcing = sourcing = open_sourcing(relaxation, drafts.cheapest.flow, share, until)
         if sourcing is None:
             return
         sourcing.climb(sourcing.usual_steps, self._after(0.5))
         if until < math.inf:
-            self.steps = int(min(0.4 * self._left() / (sourcing.seconds_a_step + 1e-12), _LONGEST))
+            self.steps = int(min(0.25 * self._left() / (sourcing.seconds_a_step + 1e-12), _LONGEST))
+            branches = 0.3 * self._left() / (2 * NODE_STEPS * sourcing.seconds_a_step + 1e-12)
         else:
             self.steps = min(sourcing.usual_steps // 2, _USUAL)
+            branches = min(
+                share * USUAL_EFFORT / 2 / (2 * NODE_STEPS * sourcing.size), share * _USUAL_BRANCHES
+            )
         if self.steps < _SHORTEST:
             self.sourcing = None
+        elif branches >= _FEWEST_BRANCHES and not len(drafts.search.plant.routing.item):
+            self._branches_left = branches if until == math.inf else math.inf
 
     def next_plan(self, rng: np.random.Generator) -> Schedule | None:
         """After the first, each is from shaken costs; under a time limit the bound also climbs in between."""
-        sourcing, drafts = self.sourcing, self.drafts
+        sourcing = self.sourcing
         if sourcing is None or not self._left():
             return None
-        if self.dived and self.until < math.inf:
-            sourcing.climb(self.steps, self._after(0.2))
-        if drafts.search.proved:
+        if self.dived and self.until < math.inf and self._branching is None:
+            sourcing.climb(max(self.steps, sourcing.steps // 4), self._after(0.2))
+        if self.drafts.search.proved:
             return None
-        setups = sourcing.dive(self.steps, self._after(0.7), rng if self.dived else None)
-        self.dived, self.steps = True, min(self.steps, _USUAL)
-        orders = drafts.cheapest.flow > 0
-        orders[sourcing.model.items] = setups > _TAKEN_FROM
-        if sourcing.spent:
+        with sourcing.aside() if sourcing.size <= _COPIED else nullcontext():
+            setups = sourcing.dive(self.steps, self._after(0.7), rng if self.dived else None)
+        self.dived, self.steps, items = True, min(self.steps, _USUAL), sourcing.model.items
+        if sourcing.size > _COPIED:
             self.sourcing = sourcing = None  # its memory is of more use to the search
-        return drafts.from_orders(orders, drafts.cheapest.gross)
+        return self._plan_with(items, setups)
+
+    def branch(self, rounds_left: int, seconds: float) -> Schedule | None:
+        """Branches for that long, or else with one round's part of the effort. Returns the best plan on the way."""
+        sourcing, search, best = self.sourcing, self.drafts.search, None
+        if sourcing is None or self._branches_left < 1:
+            return None
+        if self.until < math.inf:
+            count, until = math.inf, min(search.elapsed + seconds, self.until)
+        elif search.best.cost > (1 + _WORTH_BRANCHING) * (search.claims.bound or 0):
+            count, until = self._branches_left / rounds_left, math.inf
+        else:
+            return None
+        self._branching = branching = self._branching or Branching(sourcing)
+        while count > 0 and self._branches_left >= 1 and branching.open and search.elapsed < until:
+            count, self._branches_left = count - 1, self._branches_left - 1
+            plan = self._plan_with(sourcing.model.items, branching.branch(self.until))
+            best = plan if best is None or plan.cost < best.cost else best
+        return best
+
+    def _plan_with(self, items: Ints, setups: Floats) -> Schedule:
+        orders = self.drafts.cheapest.flow > 0
+        orders[items] = setups > _TAKEN_FROM
+        return self.drafts.from_orders(orders, self.drafts.cheapest.gross)
 
     def _left(self) -> float:
         return max(self.until - self.drafts.search.elapsed, 0.0)
