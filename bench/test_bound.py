@@ -32,7 +32,7 @@ def report(figure, name, schedule, target):
         (120, 16, 3, True, 5, 0.005),
         (120, 16, 3, False, 5, 0.005),
         (2000, 52, 5, True, 20, 0.015),
-        pytest.param(2000, 52, 5, False, 20, 0.015, marks=long),
+        (2000, 52, 5, False, 20, 0.015),
         pytest.param(100_000, 52, 5, False, 120, 0.05, marks=long),
     ],
 )
@@ -41,13 +41,16 @@ def test_generated(benchmark, figure, items, periods, levels, bare, seconds, tar
     name = f"{items:,} x {periods}, {'no' if bare else 'with'} stock and lead times, {seconds} s"
     report(figure, name, schedule, target)
     if items == 100_000:
+        usual = lw.plan(schedule.plant)
+        measured = f"{outcome(usual)}; the limit's plan costs {schedule.cost / usual.cost - 1:+.2%}"
+        figure("the same by default", measured, target="no cheaper", met=schedule.cost <= usual.cost)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         figure("its peak memory, with the checker's", f"{peak:.1f} GB", target="4 GB", met=peak <= 4)
 
 
 @pytest.mark.parametrize(
     ("name", "seconds", "target"),
-    [("willems-05", 5, 0.003), ("willems-09", 5, 0.003), ("willems-17", 5, 0.003), ("willems-38", 20, 0.01)],
+    [*((f"willems-{number:02}", 5, 0.003) for number in (5, 9, 17, 20)), ("willems-38", 20, 0.01)],
 )
 def test_real_chains(benchmark, figure, name, seconds, target):
     schedule = planned(benchmark, public_plant(name), time_limit=seconds)
@@ -59,15 +62,19 @@ def test_dellaert_jeunet_large(benchmark, figure):
     cases = cases if FULL else cases[13::26]
     plants = [lw.plant_from_tables(**case["tables"]) for case in cases]
     schedules = benchmark.pedantic(lambda: [lw.plan(plant, time_limit=8) for plant in plants], rounds=1)
-    # The published values are rounded to whole numbers.
-    above = np.array(
-        [(s.cost - 0.5) / case["best_known"] - 1 for s, case in zip(schedules, cases, strict=True)]
-    )
+    above, refuted = [], []
+    for case, schedule in zip(cases, schedules, strict=True):
+        check(schedule)
+        listed = case["best_known"] + 0.5  # the published values are rounded to whole numbers
+        if listed < schedule.lower_bound:
+            refuted.append(case["name"])
+        else:
+            above.append(schedule.cost / listed - 1)
     gap = np.mean([schedule.gap for schedule in schedules if len(schedule.items) == 500])
     figure(
         f"Dellaert-Jeunet, {len(cases)} larger cases, 8 s",
-        f"{above.min():+.2%} to {above.max():+.2%} on the best known, {(above > 0).sum()} above it; "
-        f"gap {gap:.2%} on average at 500 items",
+        f"{min(above):+.2%} to {max(above):+.2%} on the best known, {np.greater(above, 0).sum()} above it, "
+        f"apart from {refuted}, whose listed values no plan can reach; gap {gap:.2%} on average at 500 items",
         target="none above; gap 1%",
-        met=above.max() <= 0 and gap <= 0.01,
+        met=max(above) <= 0 and gap <= 0.01,
     )

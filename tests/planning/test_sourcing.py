@@ -10,7 +10,6 @@ import lotwise as lw
 from bench.plants import generated_tables
 from lotwise._core.lanes.blocks import LANES
 from lotwise.planning import search as search_module
-from lotwise.planning.bound import sourcing as sourcing_module
 from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.bound.sourcing import Sourcing, open_sourcing
 from lotwise.planning.bound.sourcing_model import SourcingModel
@@ -98,7 +97,6 @@ def test_a_part_with_a_feature_that_is_not_declared_gets_no_program():
 
 def test_a_large_plant_gets_the_program_under_a_time_limit(monkeypatch):
     monkeypatch.setattr(coordination, "_LARGE", 0)
-    monkeypatch.setattr(sourcing_module, "_COPIED", 0)
     monkeypatch.setattr(search_module, "perf_counter", itertools.count(0, 1e-3).__next__)
     plant = lw.plant_from_tables(**generated_tables(25, 20))
     usual, timed = lw.plan(plant), lw.plan(plant, time_limit=0.4)

@@ -58,7 +58,7 @@ cdef Py_ssize_t _width(model):
 
 
 cdef class Layout:
-    """`state` holds every value that the steps move, and starts at 0. `carried` holds what follows from it."""
+    """`state` holds every value that the steps move, and starts at 0. A step leaves the next `carried`."""
 
     def __init__(self, model, sizes, const int64_t[::1] depth):
         cdef Sources* program = &self.program

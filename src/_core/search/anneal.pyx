@@ -88,10 +88,10 @@ cdef class Annealer:
         cdef bint keep
         trial.work, trial.random = 0, self.random[part]
         while trial.work < work or fits_left:
-            trial.work, trial.pinned = trial.work + 10, -1
+            trial.work, trial.pinned, trial.holding_back = trial.work + 10, -1, 0
             if not fits_left:
                 i = self._pick(trial, part)
-                if leaves_stock(&trial.plan.net, i) and uniform(&trial.random) < 0.15:
+                if trial.plan.marks[i].leaves_stock and uniform(&trial.random) < 0.15:
                     fits_left, kind = 1, uniform(&trial.random)
             threshold = -self.heat[i] * (temperature * log(1 - uniform(&trial.random)) + 1e-9)
             keep = fit_parent(trial, i, kind) if fits_left else _move(trial, i)
@@ -117,7 +117,7 @@ cdef void _mark(Plan* plan, Py_ssize_t i, Py_ssize_t rank, bint divisible) noexc
     cdef const Network* net = &plan.net
     cdef Mark* mark = plan.marks + i
     cdef Py_ssize_t t
-    mark.rank, mark.divisible = rank, divisible
+    mark.rank, mark.divisible, mark.leaves_stock = rank, divisible, leaves_stock(net, i)
     for t in range(net.periods):
         mark.noise += 1e-12 * plan.gross[i * net.periods + t]
 

@@ -1,7 +1,8 @@
 # The move that splits a parent's lot so that a component's stock comes out even.
 #
-# Prices cannot see that: a best response makes whole periods' needs. So the parent's cumulative production in
-# one period is pinned where it takes all of the stock, with the component's last order as it is, or changed.
+# Prices cannot see that: a best response makes whole periods' needs. So the parent either makes do with the
+# stock that there is, or its cumulative production in one period is pinned where it takes all of the stock,
+# with the component's last order as it is, or changed.
 
 from libc.math cimport fabs
 
@@ -40,6 +41,11 @@ cdef inline bint fit_parent(Trial* trial, Py_ssize_t i, double kind) noexcept no
         period = min(period + net.lead_time[i], periods - 1)
         if not has_lines(net.parents, i) or not (net.rule[i] or uniform(&trial.random) < 0.3):
             break
+    trial.holding_back = min(max(2 * uniform(&trial.random) - 0.5, 0), 1)
+    if trial.holding_back and uniform(&trial.random) < 0.3:
+        trial.daring = True
+        enqueue(trial, i, 0, periods)
+        return True
     for t in range(periods):
         total += plan.flow[i * periods + t]
         made = total if t == period else made
@@ -47,7 +53,7 @@ cdef inline bint fit_parent(Trial* trial, Py_ssize_t i, double kind) noexcept no
     if net.rule[i] or trial.pin_level < 0 or fabs(trial.pin_level - made) <= plan.marks[i].noise:
         return False
     trial.pinned, trial.pin_period, trial.daring = i, period, True
-    trial.margin = 1 + below(&trial.random, 2)
+    trial.margin = below(&trial.random, 3)  # at 0, only that period's order and the next one change
     enqueue(trial, i, 0, periods)
     return True
 

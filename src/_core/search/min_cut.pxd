@@ -1,7 +1,7 @@
 # The cheapest set of nodes, where each has a cost and an arc costs its capacity if only its tail is taken.
 #
-# That is a minimum cut. Goldberg and Tarjan's method pushes each node's gain along the arcs to nodes that cost
-# something. Those that can then reach no unpaid cost are the set.
+# That is a minimum cut. Goldberg and Tarjan's method pushes each node's gain along the arcs to nodes that
+# cost something. Those that can then reach no unpaid cost are the set.
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -76,7 +76,7 @@ cdef inline void _measure_distances(Graph* graph) noexcept nogil:
 
 
 cdef inline Py_ssize_t _discharge(Graph* graph, Py_ssize_t node, Py_ssize_t* end) noexcept nogil:
-    """Passes all of the node's gain on, unless it proves to be of the set. Returns how often it moved away."""
+    """Passes all of the node's gain on, unless it proves to be of the set. Returns the relabellings."""
     cdef Py_ssize_t k, nearest, moves = 0
     cdef Arc* arc
     cdef double pushed

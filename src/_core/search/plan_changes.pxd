@@ -19,6 +19,7 @@ cdef struct Mark:
     bint queued
     bint priced  # its prices are up to date; then so are those of all its components
     bint divisible  # its plan can be cut at any order
+    bint leaves_stock  # it is a component that can hold stock which nothing has asked for
 
 
 cdef struct Plan:
@@ -48,6 +49,7 @@ cdef struct Trial:
     Py_ssize_t pinned  # an item whose cumulative production in one period is given, or -1
     Py_ssize_t pin_period
     double pin_level
+    double holding_back  # the chance that a response makes do with what a component that leaves stock has
     double change  # in cost
     double work
     uint64_t random

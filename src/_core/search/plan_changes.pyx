@@ -8,9 +8,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from lotwise._core.common.buffer cimport reserve
+from lotwise._core.common.random_numbers cimport uniform
 from lotwise._core.plant.component_prices cimport charge_components, find_prices
 from lotwise._core.plant.item_sizing cimport Desk, cost_of, describe, limit_by, size_lots
-from lotwise._core.plant.network cimport Network, has_lines, release_period, row
+from lotwise._core.plant.network cimport Network, add_at_due, copy_row, has_lines, release_period, row
 from lotwise._core.single.item cimport SOLVED, Item, Series, at
 
 
@@ -148,13 +149,17 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
     cdef Py_ssize_t start = 0, stop = net.periods
     if not touch(trial, i):
         return False
-    if plan.marks[i].divisible and i != trial.pinned:
+    cdef bint makes_do = trial.holding_back > 0 and i != trial.pinned
+    if plan.marks[i].divisible and i != trial.pinned and not makes_do:
         _find_cuts(trial, i, &start, &stop)
 
     cdef Item own = describe(net, i, plan.gross + i * net.periods, desk), item = own
     if has_lines(net.components, i) and not net.rule[i]:
         price_components(trial, i)
-        charge_components(net, i, plan.prices, &item, desk)
+        if makes_do:
+            _make_do(trial, i, &item)
+        else:
+            charge_components(net, i, plan.prices, &item, desk)
     _keep_ceiling(trial, i, &item, start)
     if i == trial.pinned:
         _pin(trial, &item, production)
@@ -169,6 +174,52 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
     _narrow(&own, start, stop)
     trial.change -= cost_of(&own, production + start, desk)
     return pass_down(trial, i, start, stop)
+
+
+cdef inline void _make_do(Trial* trial, Py_ssize_t i, Item* item) noexcept nogil:
+    """Charges the item for its components, of which some that leave stock keep their plans as they are.
+
+    Such a one's stock then caps the item's production, and whatever is taken from it is held no longer.
+    That is exact, and so the response splits lots wherever it pays to use the stock up.
+    """
+    cdef const Plan* plan = trial.plan
+    cdef const Network* net = &plan.net
+    cdef Desk* desk = trial.desk
+    cdef double* more = desk.gross
+    cdef double* by_release = desk.stock
+    cdef double quantity, running, lowest = 0
+    cdef Py_ssize_t t, line, other, first
+    copy_row(net.unit, i, net.periods, desk.unit)
+    copy_row(net.setup, i, net.periods, desk.setup)
+    for t in range(net.periods):
+        more[t] = INFINITY
+    for line in range(net.components.first[i], net.components.first[i + 1]):
+        other, quantity = net.components.other[line], net.components.quantity[line]
+        first = other * net.periods
+        if not (plan.marks[other].leaves_stock and uniform(&trial.random) < trial.holding_back):
+            add_at_due(net, i, quantity, plan.prices.price + first, desk.unit)
+            add_at_due(net, i, 1, plan.prices.fee + first, desk.setup)
+            continue
+        running = net.initial_stock[other]
+        for t in range(net.periods):
+            running += plan.flow[first + t] + net.receipts[first + t] - plan.gross[first + t]
+            by_release[t] = max(running - at(row(net.min_stock, other), t), 0) / quantity
+        for t in range(net.periods):
+            more[t] = min(more[t], by_release[release_period(net, i, t)])
+        running = 0
+        for t in range(net.periods - 1, -1, -1):
+            running -= at(row(net.holding, other), t)
+            by_release[t] = running
+        add_at_due(net, i, quantity, by_release, desk.unit)
+    running = 0
+    for t in range(net.periods):
+        running += plan.flow[i * net.periods + t]
+        more[t], lowest = more[t] + running, min(lowest, desk.unit[t])
+    for t in range(net.periods):  # a surplus must not pay
+        desk.unit[t] -= lowest
+    item.unit, item.setup = Series(desk.unit, 1), Series(desk.setup, 1)
+    limit_by(item, more, net.periods, desk)
+    trial.work += 10 * net.periods
 
 
 cdef inline void _pin(Trial* trial, Item* item, const double* production) noexcept nogil:

@@ -79,7 +79,7 @@ cdef inline void _link(Retiming* plan, int32_t tail, int32_t head, double cost, 
 
 
 cdef inline double _parting(const Retiming* plan, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
-    """What a unit costs beyond its echelon holding, if it must come from before item i's order of period t."""
+    """What a unit costs beyond its echelon holding, if it must come from before item i's order in t."""
     cdef const double* price = plan.price + i * plan.net.periods
     if t == 0:
         return INFINITY
@@ -148,13 +148,16 @@ cdef inline void _weigh_line(Retiming* plan, int32_t node, Py_ssize_t i, Py_ssiz
         )
     # Meeting the item's next order is a gain that no cut can express. It can stand in as a gain for one of
     # the two and a loss for the other, which overstates only the cost of their drifting apart.
-    if t + 1 < net.periods and plan.flow[cell + 1] > 0 and (plan.flow[cell] > 0 or uniform(&plan.random) < 0.5):
+    if t + 1 == net.periods or not plan.flow[cell + 1] > 0:
+        return
+    if plan.flow[cell] > 0 or uniform(&plan.random) < 0.5:
         cost = plan.way * quantity * max(plan.price[cell] + holding - plan.price[cell + 1], 0)
         plan.gain[node] += cost
         plan.gain[source + 1] -= cost
 
 
-cdef inline double _doubling(const Retiming* plan, Py_ssize_t i, Py_ssize_t t, double quantity) noexcept nogil:
+cdef inline double _doubling(const Retiming* plan, Py_ssize_t i, Py_ssize_t t,
+                             double quantity) noexcept nogil:
     """The cost of a second order beside item i's in period t. It parts from the components' in turn."""
     cdef const Network* net = &plan.net
     cdef Py_ssize_t line, other, release = release_period(net, i, t)

@@ -1,7 +1,7 @@
 """Branch and bound on the sourcing program, for plants small enough to solve it many times.
 
-The program can blend plans that each suit some of the lines. Every plan either has a setup or lacks it, so the
-lower of those two bounds holds for all, and each is higher for having less to blend.
+The program can blend plans that each suit some of the lines. Every plan either has a setup or lacks it, so
+the lower of those two bounds holds for all, and each is higher for having less to blend.
 """
 
 import heapq

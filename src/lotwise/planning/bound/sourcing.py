@@ -112,7 +112,7 @@ class Sourcing:
         self._iteration.tilt(setup_cost, 0, np.ones(self.model.periods))
 
     def _settle(self, steps: int, averaged: int, until: float) -> int:
-        """Ends at the mean of the last `averaged` steps, if a copy fits, and returns how many there was time for.
+        """Ends at the mean of the last `averaged` steps, if a copy fits. Returns how many it took.
 
         The iteration circles its goal, so the mean proves as much as about twice the steps would.
         """
@@ -139,7 +139,7 @@ class Sourcing:
         return done
 
     def _part_bounds(self, fixed: Fixed) -> Floats:
-        """Minus infinity where nothing is proved. A setup that is taken is paid for at once, and then free."""
+        """Minus infinity where nothing is proved. A setup that is taken is paid for, and then free."""
         model, parts = self.model, self.search.parts
         ahead_cost, setup_cost, bounds = self.shared.charged()
         setup_cost = setup_cost.copy() if fixed else setup_cost

@@ -34,6 +34,8 @@ def anneal(
 
     setup = search.network.setup_cost
     heat = (np.where(np.isfinite(setup), setup, 0) + search.plant.startup_cost).mean(axis=1)
+    waiting = np.einsum("it,it->i", *np.broadcast_arrays(search.plant.holding_cost, drafts.cheapest.stock))
+    heat = np.maximum(heat, 0.5 * waiting / len(search.plant.periods) * (search.network.level > 0))
     heat += 1e-3 * drafts.cheapest.item_costs / len(search.plant.periods)
     weight = np.sqrt(heat / np.maximum(parts.total(heat), 1e-300)[parts.of_item])
     odds = np.concatenate([[0], np.cumsum(weight[parts.members])])

@@ -63,7 +63,7 @@ def coordinate(search: Search, relaxation: Relaxation, *, share: float = 1) -> S
 def _search_large(
     drafts: Drafts, relaxation: Relaxation, cells: int, share: float, until: float, rng: np.random.Generator
 ) -> None:
-    """A time limit adds to what is done without one, and so gives no dearer a plan if it leaves time for that."""
+    """A time limit adds to what is done without one, so that an ample one gives no dearer a plan."""
     search = drafts.search
     if until < 10 * search.elapsed:  # a saving early, since time is likely to run out
         drafts.polish(drafts.cheapest, 1)
@@ -102,7 +102,7 @@ def _search_in_rounds(
         raise_by_sourcing(relaxation, share, until)
         return
     source = _starts(drafts, relaxation, rng)
-    at_once = int(np.clip(share * _ON_STARTS / _one_pass(search) / (1 + _PASSES), 3, 10))
+    at_once = int(np.clip(share * _ON_STARTS / _one_pass(search) / (1 + _PASSES), 3, 11))
     for start in islice(source, at_once):
         if search.elapsed >= until:
             break
@@ -155,6 +155,8 @@ def _starts(drafts: Drafts, relaxation: Relaxation, rng: np.random.Generator) ->
     yield drafts.from_prices(relaxation.component_prices())
     for pace, nested in _PACES:
         yield drafts.from_orders(rhythms.orders(pace, nested, _PHASE), gross)
+    for phase in (1.5 * _PHASE, 0):
+        yield drafts.from_orders(rhythms.orders(1, False, phase), gross)
     while True:
         if relaxation.active.any():
             relaxation.step(3)

@@ -1,4 +1,4 @@
-"""Plans from the sourcing program, whose setups are nearly whole, and from the branches that raise its bound."""
+"""Plans from the sourcing program, whose setups are nearly whole, and from its branches."""
 
 import math
 from contextlib import nullcontext
@@ -25,7 +25,7 @@ class Dives:
     def __init__(self, drafts: Drafts, relaxation: Relaxation, share: float, until: float) -> None:
         self.drafts, self.until, self.dived, self.steps = drafts, until, False, 0
         self._branching: Branching | None = None
-        self._branches_left = 0.0
+        self._branches_left, self._seconds_due, self._keenness = 0.0, 0.0, 1.0
         self.sourcing = sourcing = open_sourcing(relaxation, drafts.cheapest.flow, share, until)
         if sourcing is None:
             return
@@ -60,13 +60,15 @@ class Dives:
         return self._plan_with(items, setups)
 
     def branch(self, rounds_left: int, seconds: float) -> Schedule | None:
-        """Branches for that long, or else with one round's part of the effort. Returns the best plan on the way."""
+        """Branches for about that long, or with one round's effort, and returns the best plan on the way."""
         sourcing, search, best = self.sourcing, self.drafts.search, None
         if sourcing is None or self._branches_left < 1:
             return None
+        began, bound = search.elapsed, search.claims.bound or 0
         if self.until < math.inf:
-            count, until = math.inf, min(search.elapsed + seconds, self.until)
-        elif search.best.cost > (1 + _WORTH_BRANCHING) * (search.claims.bound or 0):
+            self._seconds_due += seconds * self._keenness
+            count, until = math.inf, min(began + self._seconds_due, self.until)
+        elif search.best.cost > (1 + _WORTH_BRANCHING) * bound:
             count, until = self._branches_left / rounds_left, math.inf
         else:
             return None
@@ -75,6 +77,10 @@ class Dives:
             count, self._branches_left = count - 1, self._branches_left - 1
             plan = self._plan_with(sourcing.model.items, branching.branch(self.until))
             best = plan if best is None or plan.cost < best.cost else best
+        if best is not None:
+            pays = (search.claims.bound or 0) - bound > 0.02 * (search.best.cost - bound)
+            self._keenness = min(self._keenness * (2 if pays else 0.6), 1)
+            self._seconds_due -= search.elapsed - began
         return best
 
     def _plan_with(self, items: Ints, setups: Floats) -> Schedule:

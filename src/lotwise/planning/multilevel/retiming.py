@@ -1,7 +1,7 @@
 """Moves many orders by a period at once: the set that a minimum cut finds best, later and earlier in turn.
 
-Where lead times keep shared components from suiting all their parents, the plan is a web of orders that supply
-one another just in time. Little can move alone, and a cluster that is grown by chance rarely pays.
+Where lead times keep shared components from suiting all their parents, the plan is a web of orders that
+supply one another just in time. Little can move alone, and a cluster that is grown by chance rarely pays.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.multilevel.drafts import Drafts
 
 _NOISE = 0.5  # of a period's holding cost, at the start
+_SECONDS_A_CELL = 3e-7  # of a round, which cannot be cut short
 
 
 def retime(drafts: Drafts, start: Schedule, rounds: int, until: float, rng: np.random.Generator) -> Schedule:
@@ -20,7 +21,8 @@ def retime(drafts: Drafts, start: Schedule, rounds: int, until: float, rng: np.r
     began, seeds = search.elapsed, rng.integers(2**63, size=rounds)
     for number, seed in enumerate(seeds):
         spent = search.elapsed - began
-        if search.proved or began + spent + spent / max(number, 1) >= until:
+        a_round = spent / number if number else _SECONDS_A_CELL * start.flow.size
+        if search.proved or began + spent + a_round >= until:
             break
         noise = _NOISE * max(1 - max(number / rounds, spent / (until - began)) / 0.9, 0)
         prices = prices_and_fees(search.network, draft.flow > 0, draft.gross)[0]
