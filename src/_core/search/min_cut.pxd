@@ -63,9 +63,9 @@ cdef inline void _measure_distances(Graph* graph) noexcept nogil:
     cdef Py_ssize_t node, k, done = 0, found = 0
     cdef const Arc* arc
     for node in range(graph.nodes):
-        graph.distance[node] = <int32_t>(0 if graph.gain[node] < 0 else graph.nodes)
+        graph.distance[node] = <int32_t>(graph.nodes if graph.gain[node] >= 0 else 0)  # NaN is not taken
         graph.queue[found] = <int32_t>node
-        found += graph.gain[node] < 0
+        found += graph.distance[node] == 0
     while done < found:
         node, done = graph.queue[done], done + 1
         for k in range(graph.first[node], graph.first[node + 1]):

@@ -118,7 +118,8 @@ class Sourcing:
         """
         apart = max(averaged // _SAMPLES, 3)
         samples = averaged // apart if 2 * self.size <= _MOST_NUMBERS else 0
-        done, total, taken = self._run(steps - apart * max(samples - 1, 0), until), [], 1
+        done, taken = self._run(steps - apart * max(samples - 1, 0), until), 1
+        total: Snapshot = []
         while taken < samples and self.search.elapsed < until:
             total = total or self.snapshot()
             done, taken = done + self._run(apart, until, plain_end=False), taken + 1
