@@ -19,12 +19,15 @@ _DIVISIBLE = STRUCTURE | Feature.SETUP_COST | Feature.SETUP_TIME | Feature.INITI
 
 def anneal(
     drafts: Drafts, starts: list[Schedule], active: Flags, work: float, until: float, rng: np.random.Generator
-) -> None:
-    """Gives each start that much work on the `active` parts, and stops by `until` on the search's clock."""
+) -> list[Schedule]:
+    """Gives each start that much work on the `active` parts, and stops by `until` on the search's clock.
+
+    Returns the valid plans that they end on.
+    """
     search, parts = drafts.search, drafts.search.parts
     which = np.flatnonzero(active)
     if not which.size:
-        return
+        return []
     steps = max(round(work / _STEP), _FEWEST_STEPS)
     share = parts.sizes[which] / parts.sizes[which].sum() * work / steps
     # Heat pays only where there is work enough to cool down again.
@@ -61,6 +64,7 @@ def anneal(
                 heats = [hottest * max(1 - done / 0.85, 0) ** 2] * len(starts)
                 list(each(lambda annealer, heat: annealer.run(which, share, heat), annealers, heats))
     finally:  # also on Ctrl-C
-        for flow in flows:
-            if (draft := search.conform(flow)) is not None:
-                drafts.absorb(draft)
+        ends = [draft for draft in map(search.conform, flows) if draft is not None]
+        for draft in ends:
+            drafts.absorb(draft)
+    return ends

@@ -35,6 +35,7 @@ _PASSES = 4
 _ROUNDS = 10
 _RETIMINGS = 40
 _IDLE_ROUNDS = 60  # under a time limit, so many rounds without a gain end the search early
+_SLIGHT = 3e-4  # a plan that is not the best goes into another round while it gains more than this share
 _PHASE = 0.2  # a first lot is best kept short: stock covers some of it, and it cannot be offset freely
 _PACES = ((1, False), (2, True), (1.2, False), (0.85, False), (1.5, False), (3, True), (2, False), (1, True))
 
@@ -127,9 +128,14 @@ def _search_in_rounds(
                 break
         starts = _best_distinct([drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains)
         starts = [retime(drafts, start, retimings, _after(search, 0.5, until), rng) for start in starts]
-        anneal(drafts, starts, relaxation.active, work, until, rng)
+        ends = anneal(drafts, starts, relaxation.active, work, until, rng)
+        rivals = [
+            end
+            for start, end in zip(starts[1:], ends[1:], strict=False)
+            if end.cost < start.cost * (1 - _SLIGHT)
+        ]
         branched = dives.branch(max(planned - number, 0) + 1, (search.elapsed - began) / 2)
-        starts = [drafts.polish(branched, _PASSES)] if branched else []
+        starts = [*rivals, drafts.polish(branched, _PASSES)] if branched else rivals
         if drafts.costs(drafts.cheapest).sum() < before * (1 - 1e-9) or _doubt(search) < 0.99 * doubt:
             last_gain = number
         if number >= (planned if search.time_limit is None else last_gain + _IDLE_ROUNDS):
