@@ -9,6 +9,7 @@ import lotwise as lw
 from bench.plants import generated_tables
 from bench.test_multilevel import outcome, planned, public_plant
 from bench.timing import FULL
+from tests.planning.checker import check
 from tests.public_data import public_cases
 
 long = pytest.mark.skipif(not FULL, reason="takes minutes; run make bench-full")
