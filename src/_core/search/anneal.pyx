@@ -84,6 +84,8 @@ cdef class Annealer:
 
     cdef void _anneal(self, Trial* trial, Py_ssize_t part, double work, double temperature) noexcept nogil:
         cdef double threshold, kind = 0
+        # On a small part the other moves are soon exhausted.
+        cdef double fitting = 0.6 if self.first[part + 1] - self.first[part] <= 10 else 0.15
         cdef Py_ssize_t i = 0, fits_left = 0
         cdef bint keep
         trial.work, trial.random = 0, self.random[part]
@@ -91,7 +93,7 @@ cdef class Annealer:
             trial.work, trial.pinned, trial.holding_back = trial.work + 10, -1, 0
             if not fits_left:
                 i = self._pick(trial, part)
-                if trial.plan.marks[i].leaves_stock and uniform(&trial.random) < 0.15:
+                if trial.plan.marks[i].leaves_stock and uniform(&trial.random) < fitting:
                     fits_left, kind = 1, uniform(&trial.random)
             threshold = -self.heat[i] * (temperature * log(1 - uniform(&trial.random)) + 1e-9)
             keep = fit_parent(trial, i, kind) if fits_left else _move(trial, i)

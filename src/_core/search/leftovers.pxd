@@ -32,7 +32,7 @@ cdef inline bint fit_parent(Trial* trial, Py_ssize_t i, double kind) noexcept no
     cdef const Plan* plan = trial.plan
     cdef const Network* net = &plan.net
     cdef Py_ssize_t t, line, periods = net.periods, period = below(&trial.random, periods)
-    if not has_lots(net, i):  # such stock is mostly at the start
+    if not has_lots(net, i) and uniform(&trial.random) < 0.5:  # such stock is mostly at the start
         period = below(&trial.random, period + 1)
     cdef double more = _leftover(trial.plan, i, period, kind), made = 0, total = 0
     while True:
