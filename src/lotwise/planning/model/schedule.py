@@ -55,9 +55,7 @@ class Schedule:
 
     look_ahead: int = 0  # the periods after the horizon that the last lots were sized for
     change_cost: float | None = None  # of the orders added to and dropped from a previous plan; not in `cost`
-    later_need: Floats | None = (
-        None  # what a look-ahead expects orders due after the horizon to take within it
-    )
+    later_need: Floats | None = None  # what a look-ahead's orders due after the horizon take within it
 
     lateness: Lateness | None = None  # under past_due="delay"; `stock` is then net of what is owed
 
