@@ -84,6 +84,13 @@ class Search:
     def expired(self) -> bool:
         return self.remaining == 0
 
+    def after(self, share: float, until: float | None = None) -> float:
+        """The clock's reading once that share has passed of the time to `until`, or else to the limit."""
+        if until is None:
+            until = np.inf if self.time_limit is None else self.time_limit
+        now = self.elapsed
+        return now + share * max(until - now, 0.0)
+
     @contextmanager
     def share_of_time(self, share: float, most_seconds: float = np.inf) -> Iterator[None]:
         """Within this, a time limit is cut to a share of what remains."""

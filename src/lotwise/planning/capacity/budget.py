@@ -54,7 +54,3 @@ class Stint:
 def seconds_left(search: Search) -> float:
     remaining = search.remaining
     return math.inf if remaining is None else remaining
-
-
-def after_share(search: Search, share: float) -> float:
-    return search.elapsed + share * seconds_left(search)

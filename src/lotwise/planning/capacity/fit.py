@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.capacity.budget import Budget, after_share, seconds_left
+from lotwise.planning.capacity.budget import Budget, seconds_left
 from lotwise.planning.capacity.neighbourhoods import is_one_subplant
 from lotwise.planning.capacity.passes import USUAL_WORK, Passes, in_doubt
 from lotwise.planning.capacity.postponement import firm_plant, postpone, waiting_items
@@ -24,7 +24,7 @@ def fit_capacity(search: Search, relaxation: Relaxation) -> None:
     if in_doubt(search) and outruns_capacity(search):
         search.prove_infeasible()
     else:
-        relaxation.climb(rounds, until=after_share(search, 0.25))
+        relaxation.climb(rounds, until=search.after(0.25))
     if not (search.proved or search.expired):
         Passes(search, relaxation, rounds).run()
     if search.infeasible:

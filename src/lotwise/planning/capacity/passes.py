@@ -7,7 +7,7 @@ import numpy as np
 from lotwise._core.plant import mrp
 from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.bound.sourcing import raise_by_sourcing
-from lotwise.planning.capacity.budget import WORK_PER_SECOND, Budget, after_share, seconds_left
+from lotwise.planning.capacity.budget import WORK_PER_SECOND, Budget, seconds_left
 from lotwise.planning.capacity.family_periods import rounded_periods, without_families
 from lotwise.planning.capacity.neighbourhoods import is_one_subplant
 from lotwise.planning.capacity.prices import usable_prices, without_resources
@@ -52,9 +52,9 @@ class Passes:
         search.consider(start)
         self._shift(start, self._effort() * (0.2 if brief else 0.7))
         if search.best.status == "feasible":  # there is now a true cost to aim at
-            self.relaxation.climb(self.rounds // 4, until=after_share(search, 0.05))
+            self.relaxation.climb(self.rounds // 4, until=search.after(0.05))
             if not is_one_subplant(search.plant):
-                raise_by_sourcing(self.relaxation, 0.2 * search.effort, until=after_share(search, 0.1))
+                raise_by_sourcing(self.relaxation, 0.2 * search.effort, until=search.after(0.1))
         with tight_bound(search) as self.workers:
             self._persevere()
 
@@ -137,7 +137,7 @@ class Passes:
         mrp.lot_for_lot(search.network, lean, gross, search.threads)
         search.offer(lean)
         search.offer(stepwise_plan(search).flow)
-        if in_doubt(search) and must_overload(search, self.rounds // 2, until=after_share(search, 0.3)):
+        if in_doubt(search) and must_overload(search, self.rounds // 2, until=search.after(0.3)):
             search.prove_infeasible()
         else:
             self._shift(nearest, self._effort() * 0.5, gently=True)

@@ -69,7 +69,7 @@ def _search_large(
     if until < 10 * search.elapsed:  # a saving early, since time is likely to run out
         drafts.polish(drafts.cheapest, 1)
     rounds = np.clip(share * _ON_THE_BOUND / relaxation.round_effort, max(66 * share, 22), 400)
-    relaxation.climb(int(rounds), until=_after(search, 0.4, until))
+    relaxation.climb(int(rounds), until=search.after(0.4, until))
     if not search.plant.rule.all():
         for _ in islice(_starts(drafts, relaxation, rng), 3):
             if search.elapsed >= until:
@@ -79,11 +79,11 @@ def _search_large(
     if until == math.inf:
         return
     if not covers_all(relaxation, share, until):
-        relaxation.climb(int(400 * search.effort**0.5), until=_after(search, 0.3, until))
-    raise_by_sourcing(relaxation, share, _after(search, 0.7, until))
+        relaxation.climb(int(400 * search.effort**0.5), until=search.after(0.3, until))
+    raise_by_sourcing(relaxation, share, search.after(0.7, until))
     while not (search.proved or search.plant.rule.all() or search.elapsed >= until):
         before = drafts.cheapest
-        drafts.polish(retime(drafts, before, _RETIMINGS, _after(search, 0.8, until), rng), 2)
+        drafts.polish(retime(drafts, before, _RETIMINGS, search.after(0.8, until), rng), 2)
         anneal(drafts, [drafts.cheapest], relaxation.active, share * _ON_ANNEALING, until, rng)
         if drafts.cheapest is before:
             break
@@ -98,7 +98,7 @@ def _search_in_rounds(
     # The sourcing program overtakes these prices, where it can be had.
     fewest, time_share = (22, 0.1) if covers_all(relaxation, share, until) else (max(66 * share, 22), 0.4)
     rounds = int(np.clip(rounds, fewest, 400 * search.effort**0.5))
-    relaxation.climb(rounds, until=_after(search, time_share, until))
+    relaxation.climb(rounds, until=search.after(time_share, until))
     if search.plant.rule.all():  # there is nothing to choose
         raise_by_sourcing(relaxation, share, until)
         return
@@ -127,7 +127,7 @@ def _search_in_rounds(
             if search.elapsed >= until:
                 break
         starts = _best_distinct([drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains)
-        starts = [retime(drafts, start, retimings, _after(search, 0.5, until), rng) for start in starts]
+        starts = [retime(drafts, start, retimings, search.after(0.5, until), rng) for start in starts]
         ends = anneal(drafts, starts, relaxation.active, work, until, rng)
         rivals = [
             end
@@ -140,10 +140,6 @@ def _search_in_rounds(
             last_gain = number
         if number >= (planned if search.time_limit is None else last_gain + _IDLE_ROUNDS):
             break
-
-
-def _after(search: Search, share: float, until: float) -> float:
-    return search.elapsed + share * (until - search.elapsed)
 
 
 def _doubt(search: Search) -> float:

@@ -29,7 +29,7 @@ class Dives:
         self.sourcing = sourcing = open_sourcing(relaxation, drafts.cheapest.flow, share, until)
         if sourcing is None:
             return
-        sourcing.climb(sourcing.usual_steps, self._after(0.5))
+        sourcing.climb(sourcing.usual_steps, self.drafts.search.after(0.5, self.until))
         if until < math.inf:
             self.steps = int(min(0.25 * self._left() / (sourcing.seconds_a_step + 1e-12), _LONGEST))
             branches = 0.3 * self._left() / (2 * NODE_STEPS * sourcing.seconds_a_step + 1e-12)
@@ -49,11 +49,13 @@ class Dives:
         if sourcing is None or not self._left():
             return None
         if self.dived and self.until < math.inf and self._branching is None:
-            sourcing.climb(max(self.steps, sourcing.steps // 4), self._after(0.2))
+            sourcing.climb(max(self.steps, sourcing.steps // 4), self.drafts.search.after(0.2, self.until))
         if self.drafts.search.proved:
             return None
         with sourcing.aside() if sourcing.size <= _COPIED else nullcontext():
-            setups = sourcing.dive(self.steps, self._after(0.7), rng if self.dived else None)
+            setups = sourcing.dive(
+                self.steps, self.drafts.search.after(0.7, self.until), rng if self.dived else None
+            )
         self.dived, self.steps, items = True, min(self.steps, _USUAL), sourcing.model.items
         if sourcing.size > _COPIED:
             self.sourcing = sourcing = None  # its memory is of more use to the search
@@ -90,6 +92,3 @@ class Dives:
 
     def _left(self) -> float:
         return max(self.until - self.drafts.search.elapsed, 0.0)
-
-    def _after(self, share: float) -> float:
-        return self.drafts.search.elapsed + share * self._left()

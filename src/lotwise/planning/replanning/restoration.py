@@ -13,7 +13,7 @@ _WORK = 5e7  # item-periods passed, after the one pass that every plant gets
 _AT_ONCE = 64  # items, between looks at the clock
 
 
-def restored(plan: Schedule, stability: Stability, safe: Floats, search: Search) -> Schedule:
+def with_orders_put_back(plan: Schedule, stability: Stability, safe: Floats, search: Search) -> Schedule:
     """It ranks no worse, counting the price of what differs. See restoring.pyx."""
     flow, gross = plan.flow.copy(), plan.gross.copy()
     restoration = Restoration(search.network, flow, gross, stability.orders, stability.price, safe)

@@ -8,7 +8,7 @@ from lotwise._core.plant import ceilings, mrp
 from lotwise._types import Floats
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.given_orders import as_open_orders
-from lotwise.planning.replanning.restoration import restored
+from lotwise.planning.replanning.restoration import with_orders_put_back
 from lotwise.planning.replanning.stability import Stability
 from lotwise.planning.run import Run
 from lotwise.planning.search import Search
@@ -45,7 +45,7 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
     starts = (*mended[:1], found) if stability.price.any() and found.stopped_by != "interrupt" else ()
     try:
         for plan in starts:
-            plans.append(restored(plan, stability, _safe_ceiling(search, plan.flow), search))
+            plans.append(with_orders_put_back(plan, stability, _safe_ceiling(search, plan.flow), search))
     except KeyboardInterrupt:
         found = replace(found, stopped_by="interrupt")
     *first, least = min(map(rank, plans))
