@@ -10,6 +10,8 @@ from lotwise._core.search.rhythm_offsets import rhythm_offsets
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.search import Search
 
+_SHORTEST_FIRST = 0.33  # of an interval; a first lot that would cover less takes the second with it
+
 
 class Rhythms:
     def __init__(self, search: Search, flow: Floats) -> None:
@@ -41,7 +43,7 @@ class Rhythms:
         rate = (count / self._span).astype(np.float32)[:, None]
         passed = (self._periods - self._start.astype(np.float32)[:, None]) * rate + np.float32(phase + 1e-3)
         orders = np.floor(passed) > np.floor(passed - rate)
-        orders &= self._periods > self._first[:, None]
+        orders &= self._periods > self._first[:, None] + _SHORTEST_FIRST / rate
         orders[np.arange(len(orders)), self._first] = True
         return orders
 
