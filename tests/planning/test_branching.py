@@ -65,7 +65,7 @@ def test_the_iteration_goes_on_as_if_nothing_was_done_aside():
     for dives in (0, 1):
         sourcing = whole_program(plant, lambda count: np.full(count, 8))
         sourcing.climb(20, math.inf)
-        with sourcing.aside():
+        with sourcing.steps.aside():
             sourcing.dive(20 * dives, math.inf)
         sourcing.climb(20, math.inf)
         bounds.add(sourcing.bound)

@@ -37,22 +37,29 @@ def whole_program(plant, depth):
     return Sourcing(Relaxation(search), model, depth(len(model.unit)), search.best.flow)
 
 
+def spoil(sourcing, rng):
+    """Proves what it can from prices that are shaken, and then from any."""
+    shaken = [values * rng.uniform(0.9, 1.1, values.shape) for values in sourcing.steps.snapshot()]
+    sourcing.steps.restore(shaken)
+    sourcing.prove()
+    for values in (
+        sourcing.steps.layout.state,
+        *(sourcing.steps.rings.moving if sourcing.steps.rings else ()),
+    ):
+        values[:] = rng.choice([-3, 5, np.nan, np.inf], values.size)
+    sourcing.prove()
+
+
 def bounds_on_the_way(plant, rng):
-    """After each of the first steps, at the end, and at prices that are shaken or spoiled."""
+    """The highest of the proofs after each of the first steps, at the end, and at spoiled prices."""
     periods = len(plant.periods)
     for depth in (lambda count: rng.integers(1, periods + 1, count), lambda count: np.full(count, periods)):
         sourcing = whole_program(plant, depth)
         for steps in (1, 1, 3, 10, 35, 150, 600):
             sourcing.climb(steps, math.inf)
-            yield sourcing.bound
-        state = sourcing.layout.state
-        for spoiled in (
-            state * rng.uniform(0.9, 1.1, state.size),
-            rng.choice([-3, 5, np.nan, np.inf], state.size),
-        ):
-            state[:] = spoiled
             sourcing.prove()
-            yield sourcing.bound
+        spoil(sourcing, rng)
+        yield sourcing.bound
 
 
 @pytest.mark.parametrize("mix", MIXES)
@@ -82,7 +89,8 @@ def test_the_bound_is_the_same_on_any_threads_and_instruction_set(monkeypatch):
         monkeypatch.setenv("LOTWISE_SIMD", name)
         search = Search(plant, threads=threads)
         sourcing = open_sourcing(Relaxation(search), search.best.flow, 1, math.inf)
-        sourcing.climb(60, math.inf)
+        sourcing.climb(180, math.inf)
+        assert sourcing.steps.rings is not None
         bounds.add(sourcing.bound)
     assert len(bounds) == 1 and bounds.pop() > 0
 

@@ -5,17 +5,17 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* An item's rows in `given`. NEED, WEIGHT and RATIO are each followed by a row of zeros. */
+/* An item's rows in `given`. NEED and WEIGHT are each followed by a row of zeros, which REACH has before it. */
 enum {
-    NEED = 0, WEIGHT = 2, RATIO = 4, REACH = 6, AHEAD_COST, SETUP_COST, SPARE, ROOM, MOST_EXTRA, SUPPLIED,
+    NEED = 0, WEIGHT = 2, REACH = 4, RATIO, AHEAD_COST, SETUP_COST, SPARE, ROOM, MOST_EXTRA, SUPPLIED,
     SETUP_STEP, STOCK_STEP, LOT_STEP, AHEAD_CHARGE, SETUP_CHARGE, GIVEN_ROWS
 };
 /* Its rows in `passed`, which one phase leaves for another. */
-enum { NEXT_SETUP, NEXT_COVER, NEXT_AHEAD, OWN_CLAIM, NET_PRICE, PASSED_ROWS };
+enum { NEXT_SETUP, NEXT_COVER, NEXT_AHEAD, OWN_CLAIM, NET_PRICE, WAITING_PRICE, PASSED_ROWS };
 /* A line's rows in `passed_down`, by the parent's periods. */
 enum { LINE_CLAIM, LINE_WAITING, LINE_ROWS };
 /* An item's first rows in `state`. Then come groups of `depth` rows: SHARES, CLAIMS and ORDER_PRICES, and
-   for each of its lines the waiting shares and their claims. */
+   for each of its lines the waiting shares and their claims. A group's rows go by the period of the need. */
 enum { SETUP, EXTRA, STOCK_PRICE, FRESH_PRICE, ROOM_PRICE, LOT_PRICE, EXTRA_PRICE, STATE_ROWS };
 enum { SHARES, CLAIMS, ORDER_PRICES, OWN_GROUPS };
 
@@ -31,24 +31,57 @@ typedef struct {
     float quantity, claim_step, waiting_step;
 } Line;
 
+enum { RINGS_AN_ITEM = 3, LONGEST_RING = 14 };
+/* A line's rows in `fees`, by the parent's periods. */
+enum { FEE, MISMATCH, FEE_ROWS };
+
+/* A walk along lines from an item in period t - span back to it in t, for each t from `first` to `last`. */
+typedef struct {
+    int32_t length, span, first, last; /* a length of 0 marks a free place */
+    float step;
+    int32_t line[LONGEST_RING];
+    int16_t shift[LONGEST_RING]; /* the period of the line's parent, less t */
+} Ring;
+
+typedef struct {
+    int32_t ring, shift;
+} Crossing;
+
+/* A line's rows in `matches` are the match, and then a group of claims on it. */
+typedef struct {
+    int64_t first_row, first_crossing; /* the next line's ends that range */
+    float claim_step, match_step;
+} Passage;
+
+typedef struct {
+    Ring *rings; /* NULL without any; else RINGS_AN_ITEM places for each item */
+    Passage *passages; /* by line */
+    Crossing *crossings;
+    float *prices, *ends; /* a row for each ring: its price, and what its item adds to its row */
+    float *matches, *fees;
+} Rings;
+
 typedef struct {
     ptrdiff_t count, periods, width; /* position 0 is before the first period; the width is a multiple of 8 */
     Source *items;
     Line *lines;
     const int64_t *uses; /* the lines, by component */
     float *given, *state, *passed, *passed_down;
+    Rings rings;
     float relaxation; /* how far a step goes toward its end, or beyond: from 1 to below 2 */
+    float primal, dual; /* factors on the steps of the shares and of the prices; their product is 1 */
 } Sources;
 
 typedef void (*Phase)(const Sources *program, ptrdiff_t item, float *scratch);
 
-static inline size_t sourcing_scratch_rows(size_t depth) { return 2 * depth + 10; }
+static inline size_t sourcing_scratch_rows(size_t depth) { return 4 * depth + 12; }
 
 #ifdef __GNUC__
 /* Any processor's vectors of 128 bits. A comparison gives a lane all its bits or none. */
 #define NAMED(name) name##_portable
 #define TARGET
 #define FLOATS 4
+#define INLINE static inline __attribute__((always_inline))
 #define FETCH(address) __builtin_prefetch(address, 1, 2)
 typedef float Floats_portable __attribute__((vector_size(16), aligned(4), may_alias));
 typedef int32_t Flags_portable __attribute__((vector_size(16)));
@@ -70,6 +103,7 @@ static inline Floats_portable chosen_floats(Flags_portable flags, Floats_portabl
 #define NAMED(name) name##_portable
 #define TARGET
 #define FLOATS 1
+#define INLINE static inline
 #define FETCH(address) (void)0
 typedef float Floats_portable;
 #define POSITIONS 0.0f
@@ -95,8 +129,11 @@ typedef int32_t Flags_avx2 __attribute__((vector_size(32)));
 #endif
 #undef kept_if
 #undef FETCH
+#undef INLINE
 
-/* The three phases of a step, for a processor whose vectors hold that many doubles. */
+enum { FEES_PHASE, SETUPS_PHASE, SHARES_PHASE, PRICES_PHASE, PHASES };
+
+/* The phases of a step, for a processor whose vectors hold that many doubles. */
 static inline const Phase *sourcing_phases(int lanes) { return lanes >= 4 ? phases_avx2 : phases_portable; }
 
 #endif

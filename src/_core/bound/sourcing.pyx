@@ -4,7 +4,8 @@ Each phase writes an item's own rows and reads what the phase before left, so th
 """
 
 from lotwise._core.bound.sourcing_arrays cimport (
-    SETUP, SETUP_COST, Phase, Sources, given_row, sourcing_phases, sourcing_scratch_rows, state_row,
+    FEES_PHASE, PHASES, SETUP, SETUP_COST, SETUPS_PHASE, SHARES_PHASE, Phase, Sources, given_row,
+    sourcing_phases, sourcing_scratch_rows, state_row,
 )
 from lotwise._core.bound.sourcing_layout cimport Layout
 from lotwise._core.bound.sourcing_shared cimport Shared, charge_items, open_shared, step_shared_prices
@@ -40,20 +41,21 @@ cdef class Iteration:
         self.chunk = layout.program.count * RUN // layout.state.size + 1
         self.arrays = layout, shared
 
-    def run(self, Py_ssize_t steps, bint last):
+    def run(self, Py_ssize_t steps, bint last, float heat):
         """The `last` step of a series is not over-relaxed, and so leaves every value within its limits."""
         cdef Sources* program = self.sweep.program
         cdef Py_ssize_t step, phase, chunk
         cdef bint plain
+        program.primal, program.dual = 1 / heat, heat
         with nogil:
             for step in range(steps):
                 self.taken += 1
                 plain = (last and step == steps - 1) or self.taken % PLAIN_EVERY == 0
                 program.relaxation = 1 if plain else RELAXATION
                 charge_items(program, &self.shared)
-                for phase in range(3):
+                for phase in range(FEES_PHASE if program.rings.rings else SETUPS_PHASE, PHASES):
                     self.sweep.phase = self.phases[phase]
-                    chunk = self.chunk * (1 if phase == 1 else 8)  # the shares are most of the work
+                    chunk = self.chunk * (1 if phase == SHARES_PHASE else 8)  # most of the work
                     share_out(_sweep, &self.sweep, program.count, chunk, self.threads)
                 step_shared_prices(program, &self.shared)
 

@@ -1,6 +1,6 @@
 # The sourcing program as C arrays; sourcing.h has the meanings.
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int16_t, int32_t, int64_t
 
 
 cdef extern from "bound/sourcing.h" nogil:
@@ -9,7 +9,9 @@ cdef extern from "bound/sourcing.h" nogil:
         SETUP_STEP, STOCK_STEP, LOT_STEP, AHEAD_CHARGE, SETUP_CHARGE, GIVEN_ROWS
         NEXT_SETUP, NEXT_AHEAD, PASSED_ROWS, LINE_ROWS
         SETUP, STOCK_PRICE, FRESH_PRICE, ROOM_PRICE, LOT_PRICE, STATE_ROWS
-        CLAIMS, OWN_GROUPS
+        SHARES, CLAIMS, OWN_GROUPS
+        RINGS_AN_ITEM, LONGEST_RING, FEE_ROWS
+        FEES_PHASE, SETUPS_PHASE, SHARES_PHASE, PHASES
 
     ctypedef struct Source:
         int64_t first_row, depth, lead, first_line, first_use
@@ -20,6 +22,28 @@ cdef extern from "bound/sourcing.h" nogil:
         int64_t parent, component, stocked
         float quantity, claim_step, waiting_step
 
+    ctypedef struct Ring:
+        int32_t length, span, first, last
+        float step
+        int32_t line[LONGEST_RING]
+        int16_t shift[LONGEST_RING]
+
+    ctypedef struct Crossing:
+        int32_t ring, shift
+
+    ctypedef struct Passage:
+        int64_t first_row, first_crossing
+        float claim_step, match_step
+
+    ctypedef struct Rings:
+        Ring* rings
+        Passage* passages
+        Crossing* crossings
+        float* prices
+        float* ends
+        float* matches
+        float* fees
+
     ctypedef struct Sources:
         Py_ssize_t count, periods, width
         Source* items
@@ -29,7 +53,8 @@ cdef extern from "bound/sourcing.h" nogil:
         float* state
         float* passed
         float* passed_down
-        float relaxation
+        Rings rings
+        float relaxation, primal, dual
 
     ctypedef void (*Phase)(const Sources* program, Py_ssize_t item, float* scratch) noexcept nogil
     const Phase* sourcing_phases(int lanes)
@@ -56,3 +81,13 @@ cdef inline float* group_row(const Sources* program, Py_ssize_t i, Py_ssize_t gr
 cdef inline Py_ssize_t claims_of(const Sources* program, Py_ssize_t line) noexcept nogil:
     """The group that holds a line's claims, among its parent's."""
     return OWN_GROUPS + 2 * (line - program.items[program.lines[line].parent].first_line) + 1
+
+
+cdef inline float* match_row(const Sources* program, Py_ssize_t line, Py_ssize_t row) noexcept nogil:
+    """Row 0 is the line's match, and its claims follow."""
+    return program.rings.matches + (program.rings.passages[line].first_row + row) * program.width
+
+
+cdef inline bint is_crossed(const Sources* program, Py_ssize_t line) noexcept nogil:
+    cdef const Passage* passages = program.rings.passages
+    return program.rings.rings != NULL and passages[line].first_crossing < passages[line + 1].first_crossing

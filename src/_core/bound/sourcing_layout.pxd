@@ -6,4 +6,5 @@ cdef class Layout:
     cdef readonly Py_ssize_t deepest
     cdef readonly object state, carried
     cdef list held
+    cdef set_steps(self, sizes)
     cdef float* rows(self, Py_ssize_t count) except NULL

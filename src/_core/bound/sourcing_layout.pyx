@@ -40,6 +40,8 @@ cdef struct Sizes:
     const double* stock
     const double* own_claim
     const double* line_claim
+    const double* line_fee
+    const double* cycle
     const double* ahead_charge
     const double* setup_charge
 
@@ -81,11 +83,6 @@ cdef class Layout:
             floats(model.room), floats(model.most), floats(model.reach), flags(model.supplied),
             floats(model.sliver), floats(model.least_lot),
         )
-        cdef Sizes size = Sizes(
-            floats(sizes.stock), floats(sizes.own_claim), floats(sizes.line_claim),
-            floats(sizes.ahead_charge), floats(sizes.setup_charge),
-        )
-        cdef double[:, ::1] scratch = np.empty((2, program.periods + 1))
         with nogil:
             for k in range(lines):
                 program.lines[k] = Line(parent[k], component[k], stocked[k], <float>quantity[k], 0, 0)
@@ -95,7 +92,18 @@ cdef class Layout:
             for i in range(count):
                 program.items[i].depth, program.items[i].lead = depth[i], lead[i]
                 _copy_rows(program, &given, i)
-            for i in range(count):
+        self.set_steps(sizes)
+
+    cdef set_steps(self, sizes):
+        cdef Sources* program = &self.program
+        cdef Sizes size = Sizes(
+            floats(sizes.stock), floats(sizes.own_claim), floats(sizes.line_claim), floats(sizes.line_fee),
+            floats(sizes.cycle), floats(sizes.ahead_charge), floats(sizes.setup_charge),
+        )
+        cdef double[:, ::1] scratch = np.empty((2, program.periods + 1))
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(program.count):
                 _set_own_steps(program, &size, i)
                 _set_period_steps(program, &size, i, &scratch[0, 0], &scratch[1, 0])
 
@@ -136,20 +144,25 @@ cdef void _copy_rows(Sources* program, const Model* model, Py_ssize_t i) noexcep
     item.least_lot = <float>model.least_lot[i]
 
 
+cdef inline double _fee(const Sources* program, const Sizes* size, Py_ssize_t line) noexcept nogil:
+    return size.line_fee[line] if program.rings.rings else 0
+
+
 cdef void _set_own_steps(Sources* program, const Sizes* size, Py_ssize_t i) noexcept nogil:
     cdef Source* item = program.items + i
     cdef Line* line
     cdef double on_ahead = size.stock[i] * (item.first_use < item[1].first_use) + size.ahead_charge[i]
-    cdef double claims = 0, below
+    cdef double claims = 0, below, on_match
     cdef Py_ssize_t k
     on_ahead += size.stock[i] * (item.has_room + 2 * (item.least_lot > 0))
     for k in range(item.first_line, item[1].first_line):
         line = program.lines + k
         below = line.quantity * size.stock[line.component]
         on_ahead += below * (1 + program.items[line.component].has_room)
-        claims += size.line_claim[k]
+        on_match = _fee(program, size, k) / size.cycle[i]
+        claims += size.line_claim[k] + on_match
         line.claim_step = <float>(size.line_claim[k] / 5)
-        line.waiting_step = <float>(1 / (2 * size.line_claim[k] + below))
+        line.waiting_step = <float>(1 / (2 * size.line_claim[k] + on_match + below))
     item.claim_step = <float>(size.own_claim[i] / 3)
     item.share_step = <float>(1 / (4 * size.own_claim[i] + 2 * claims + on_ahead))
     item.extra_step = <float>(1 / (2 * size.own_claim[i] + on_ahead))
@@ -160,8 +173,13 @@ cdef void _set_period_steps(Sources* program, const Sizes* size, Py_ssize_t i, d
                             double* moving) noexcept nogil:
     cdef const Source* item = program.items + i
     cdef const Line* line
-    cdef double lot = size.stock[i] * (item.least_lot > 0)
+    cdef float* setup_step = given_row(program, i, SETUP_STEP)
+    cdef double lot = size.stock[i] * (item.least_lot > 0), fees = 0
     cdef Py_ssize_t s, use, lead
+    for use in range(item.first_line, item[1].first_line):
+        fees += _fee(program, size, use)
+    for use in range(item.first_use, item[1].first_use):
+        fees += _fee(program, size, program.uses[use])
     for s in range(program.periods + 1):
         claimed[s], moving[s] = size.own_claim[i] + size.setup_charge[i] + lot * item.least_lot, 1
     _add_within_depth(program, i, 0, size.own_claim[i], 1, claimed, moving)
@@ -175,7 +193,7 @@ cdef void _set_period_steps(Sources* program, const Sizes* size, Py_ssize_t i, d
             program, line.parent, lead, size.line_claim[program.uses[use]], 2 * line.quantity, claimed, moving
         )
     for s in range(program.periods + 1):
-        given_row(program, i, SETUP_STEP)[s] /= <float>claimed[s]
+        setup_step[s] = <float>((setup_step[s] > 0) / (claimed[s] + fees / 2))
         given_row(program, i, STOCK_STEP)[s] = <float>(size.stock[i] / moving[s])
 
 

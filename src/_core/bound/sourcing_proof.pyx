@@ -9,8 +9,9 @@ given its cheapest choice here, in double precision, and so the sum is below the
 from libc.math cimport INFINITY
 
 from lotwise._core.bound.sourcing_arrays cimport (
-    CLAIMS, FRESH_PRICE, LOT_PRICE, MOST_EXTRA, REACH, ROOM_PRICE, STOCK_PRICE, SUPPLIED, WEIGHT, Sources,
-    claims_of, given_row, group_row, state_row,
+    CLAIMS, FRESH_PRICE, LOT_PRICE, MOST_EXTRA, REACH, RINGS_AN_ITEM, ROOM_PRICE, STOCK_PRICE, SUPPLIED,
+    WEIGHT, Crossing, Passage, Ring, Sources, claims_of, given_row, group_row, is_crossed, match_row,
+    state_row,
 )
 from lotwise._core.bound.sourcing_layout cimport Layout
 from lotwise._core.common.crew cimport share_out
@@ -41,7 +42,7 @@ cdef struct Proof:
 
 def prove(Layout layout, model, ahead_cost, setup_cost, int threads):
     """Each item's part of the bound, on top of what its least production costs without setups."""
-    cdef Py_ssize_t count = layout.program.count, size = (layout.deepest + 5) * (model.periods + 1)
+    cdef Py_ssize_t count = layout.program.count, size = (layout.deepest + 7) * (model.periods + 1)
     values, scale, scratch = np.zeros(count), np.empty_like(model.need), np.empty((threads, size))
     cdef Proof proof = Proof(
         &layout.program, model.periods + 1, floats(model.need), floats(ahead_cost), floats(setup_cost),
@@ -91,15 +92,53 @@ cdef inline double _lot_price(const Proof* proof, Py_ssize_t i, Py_ssize_t s) no
     return _row_price(proof, i, LOT_PRICE, s) if 0 < s < proof.width else 0
 
 
-cdef void _add_claims(const Proof* proof, Py_ssize_t i, Py_ssize_t group, Py_ssize_t lead,
+cdef void _add_ring_price(const Proof* proof, Py_ssize_t place, Py_ssize_t shift, double factor,
+                          double* total) noexcept nogil:
+    """A ring has a row only where all of it is within the horizon, and its item's need forces a setup."""
+    cdef const Sources* program = proof.program
+    cdef const Ring* ring = program.rings.rings + place
+    cdef const float* weight = given_row(program, place // RINGS_AN_ITEM, WEIGHT)
+    cdef const float* price = program.rings.prices + place * program.width
+    cdef Py_ssize_t t
+    for t in range(ring.first, ring.last + 1):
+        total[t + shift] += factor * _price(price[t]) * (weight[t] > 0)
+
+
+cdef void _add_fee(const Proof* proof, Py_ssize_t line, Py_ssize_t lead, double factor,
+                   double* total) noexcept nogil:
+    cdef const Sources* program = proof.program
+    cdef const Passage* passages = program.rings.passages
+    cdef const Crossing* crossing
+    cdef Py_ssize_t k
+    if is_crossed(program, line):
+        for k in range(passages[line].first_crossing, passages[line + 1].first_crossing):
+            crossing = program.rings.crossings + k
+            _add_ring_price(proof, crossing.ring, crossing.shift - lead, factor, total)
+
+
+cdef void _credit_setups(const Proof* proof, Py_ssize_t i, double* credit) noexcept nogil:
+    cdef const Sources* program = proof.program
+    cdef Py_ssize_t k, line
+    for line in range(program.items[i].first_line, program.items[i + 1].first_line):
+        _add_fee(proof, line, 0, 0.5, credit)
+    for k in range(program.items[i].first_use, program.items[i + 1].first_use):
+        line = program.uses[k]
+        _add_fee(proof, line, program.items[program.lines[line].parent].lead, 0.5, credit)
+    for k in range(i * RINGS_AN_ITEM, (i + 1) * RINGS_AN_ITEM):
+        if program.rings.rings[k].length:
+            _add_ring_price(proof, k, 0, 0.5, credit)
+            _add_ring_price(proof, k, -program.rings.rings[k].span, 0.5, credit)
+
+
+cdef void _add_claims(const Proof* proof, Py_ssize_t i, const float* claims, Py_ssize_t lead,
                       double* total) noexcept nogil:
     cdef const float* weight = given_row(proof.program, i, WEIGHT)
     cdef const float* claim
     cdef Py_ssize_t w, s
     for w in range(proof.program.items[i].depth):
-        claim = group_row(proof.program, i, group, w)
+        claim = claims + w * proof.program.width
         for s in range(lead + 1, proof.width - w):
-            total[s - lead] += <double>weight[s + w] * _price(claim[s])
+            total[s - lead] += <double>weight[s + w] * _price(claim[s + w])
 
 
 cdef void _settle_setups(const Proof* proof, Py_ssize_t i, double* scratch) noexcept nogil:
@@ -108,14 +147,19 @@ cdef void _settle_setups(const Proof* proof, Py_ssize_t i, double* scratch) noex
     cdef const float* supplied = given_row(program, i, SUPPLIED)
     cdef double* own = scratch
     cdef double* used = scratch + proof.width
+    cdef double* credit = scratch + 2 * proof.width
     cdef double cost, claimed, value = 0
+    cdef const float* claims
     cdef Py_ssize_t s, use, parent, cell
     for s in range(proof.width):
-        own[s] = used[s] = 0
-    _add_claims(proof, i, CLAIMS, 0, own)
+        own[s] = used[s] = credit[s] = 0
+    if program.rings.rings:
+        _credit_setups(proof, i, credit)
+    _add_claims(proof, i, group_row(program, i, CLAIMS, 0), 0, own)
     for use in range(program.items[i].first_use, program.items[i + 1].first_use):
         parent = program.lines[program.uses[use]].parent
-        _add_claims(proof, parent, claims_of(program, program.uses[use]), program.items[parent].lead, used)
+        claims = group_row(program, parent, claims_of(program, program.uses[use]), 0)
+        _add_claims(proof, parent, claims, program.items[parent].lead, used)
     for s in range(proof.width):
         cell = i * proof.width + s
         value -= (_row_price(proof, i, STOCK_PRICE, s) + _fresh_price(proof, i, s)) * proof.spare[cell]
@@ -126,7 +170,8 @@ cdef void _settle_setups(const Proof* proof, Py_ssize_t i, double* scratch) noex
             proof.scale[cell] = -1
             continue
         cost = proof.setup_cost[cell] + proof.least_lot[i] * _lot_price(proof, i, s)
-        cost += proof.spare[cell - 1] * _fresh_price(proof, i, s - 1)
+        cost += proof.spare[cell - 1] * _fresh_price(proof, i, s - 1) - credit[s]
+        value, cost = value + min(cost, 0), max(cost, 0)
         claimed = own[s] + (0 if supplied[s] else used[s])
         proof.scale[cell] = cost / claimed if claimed > 0 else 0
     proof.value[i] = value
@@ -159,7 +204,7 @@ cdef void _source_needs(const Proof* proof, Py_ssize_t i, double* scratch) noexc
     cdef const float* claim
     cdef double* price = scratch
     cdef double* held = scratch + width
-    cdef double* cost = scratch + 4 * width
+    cdef double* cost = scratch + 6 * width
     cdef double earlier = 0, least, value
     _price_ahead(proof, i, price)
     for t in range(width):
@@ -168,13 +213,17 @@ cdef void _source_needs(const Proof* proof, Py_ssize_t i, double* scratch) noexc
         claim = group_row(program, i, CLAIMS, w)
         for s in range(1, width - w):
             t = s + w
-            cost[w * width + t] = held[t] + _claim(weight[t], claim[s], scale[s])
+            cost[w * width + t] = held[t] + _claim(weight[t], claim[t], scale[s])
             held[t] += need[t] * price[s - 1] if reach[s - 1] > w else NEVER
     for s in range(1, width):
         if s + depth < width:
             cost[depth * width + s + depth] = held[s + depth] + need[s + depth] * earlier
         earlier = min(earlier + price[s], 0) if most_extra[s] > 0 else 0
     value = earlier * proof.surplus[i]
+    for s in range(i * RINGS_AN_ITEM, (i + 1) * RINGS_AN_ITEM if program.rings.rings else 0):
+        if program.rings.rings[s].length:
+            _add_ring_price(proof, s, 0, 1, cost)
+            _add_ring_price(proof, s, 0, 1, cost + program.rings.rings[s].span * width)
 
     for line in range(program.items[i].first_line, program.items[i + 1].first_line):
         _add_line(proof, i, line, scratch + width, cost)
@@ -204,16 +253,29 @@ cdef void _add_line(const Proof* proof, Py_ssize_t i, Py_ssize_t line, double* s
     cdef double* best = scratch
     cdef double* price = scratch + width
     cdef double* scale = scratch + 2 * width
+    cdef double* fee = scratch + 3 * width
+    cdef double* claimed = scratch + 4 * width
+    cdef const float* on_match
+    cdef double waited, drawn
     for s in range(width - lead):
         price[s + lead] = proof.quantity[line] * (
             _row_price(proof, other, STOCK_PRICE, s) + _fresh_price(proof, other, s)
         )
         scale[s + lead] = 0 if supplied[s] else proof.scale[other * width + s]
+    for s in range(width):
+        fee[s] = claimed[s] = 0
+    if is_crossed(program, line):  # the claims on a match are scaled to its fee, as a setup's are to its cost
+        _add_fee(proof, line, 0, 1, fee)
+        _add_claims(proof, i, match_row(program, line, 1), lead, claimed + lead)
+        for s in range(lead + 1, width):
+            fee[s] = fee[s] / claimed[s] if claimed[s] > 0 and not supplied[s - lead] else 0
     for t in range(width):
         best[t] = 0 if t - depth > lead or t <= program.lines[line].stocked else NEVER
     for w in range(depth - 1, -1, -1):
         claim = group_row(program, i, claims_of(program, line), w)
+        on_match = match_row(program, line, 1 + w) if is_crossed(program, line) else <float*>claim  # no fee
         for s in range(lead + 1, width - w):
             t = s + w
-            best[t] = min(best[t] + need[t] * price[s - 1], _claim(weight[t], claim[s], scale[s]))
-            cost[w * width + t] += best[t]
+            waited, drawn = best[t] + need[t] * price[s - 1], _claim(weight[t], claim[t], scale[s])
+            best[t] = min(waited, drawn)
+            cost[w * width + t] += min(waited, drawn + _claim(weight[t], on_match[t], fee[s]))

@@ -90,7 +90,8 @@ cdef inline void charge_items(const Sources* program, const Shared* shared) noex
             on_setup[t + 1] += <float>price[t]
             gain[shared.family[k] * periods + max(t - lead, 0)] += price[t]
     for k in range(shared.families * periods):
-        end = min(max(shared.family_setup[k] + shared.family_step[k // periods] * gain[k], 0), 1)
+        end = shared.family_setup[k] + program.primal * shared.family_step[k // periods] * gain[k]
+        end = min(max(end, 0), 1)
         shared.next_family_setup[k] = 2 * end - shared.family_setup[k]
         _move(program, shared.family_setup + k, end)
 
@@ -119,12 +120,13 @@ cdef inline void step_shared_prices(const Sources* program, const Shared* shared
             row[t] += shared.changeover_time[k] * together[t]
     for k in range(shared.resources * periods):
         if shared.capacity[k] < INFINITY:
-            end = shared.price[k] + shared.resource_step[k] * (shared.load[k] - shared.capacity[k])
+            end = shared.resource_step[k] * (shared.load[k] - shared.capacity[k])
+            end = shared.price[k] + program.dual * end
             _move(program, shared.price + k, min(max(end, 0), shared.overtime_cost[k]))
     for k in range(shared.members):
         i, row = shared.member[k], shared.member_price + k * periods
         setup, lead = passed_row(program, i, NEXT_SETUP), program.items[i].lead
         together = shared.next_family_setup + shared.family[k] * periods
         for t in range(periods):
-            end = row[t] + shared.member_step[k] * (setup[t + 1] - together[max(t - lead, 0)])
+            end = row[t] + program.dual * shared.member_step[k] * (setup[t + 1] - together[max(t - lead, 0)])
             _move(program, row + t, max(end, 0))

@@ -4,32 +4,49 @@
  * bound of whatever prices it leaves, so single precision is enough. Every loop runs along the periods and
  * none adds across them, so all instruction sets give the same bits.
  *
- * A row of shares at depth w holds, at position s, the share of the need of period s + w that is ordered by s.
- * The same need lies one position earlier in the next row. Reads run past the ends of rows, into values that
- * are masked or meet a zero, and so every array has a margin.
+ * A row of shares at depth w holds, at position t, the share of the need of period t that is ordered by t - w.
+ * So a need keeps its lane at every depth. Reads run past the ends of rows, into values that are masked or
+ * meet a zero, and so every array has a margin.
  */
 #define Floats NAMED(Floats)
 #define ALONG for (ptrdiff_t s = 0; s < width; s += FLOATS)
 #define AT(row) (*(Floats *)((row) + s))
 #define ROW(rows, row) ((rows) + (row) * width)
 #define ALL(value) ((float)(value) - POSITIONS * 0)
-#define WITHIN(first, last) ((POSITIONS + (float)s >= (float)(first)) & (POSITIONS + (float)s <= (float)(last)))
+#define HERE (POSITIONS + (float)s)
+#define WITHIN(first, last) ((HERE >= (float)(first)) & (HERE <= (float)(last)))
 #define POSITIVE(value) greater(value, ALL(0))
 #define SHARE(value) smaller(POSITIVE(value), ALL(1))
-#define MOVE(row, end) AT(row) = relaxation * (end) + (1 - relaxation) * AT(row)
+#define MOVE(row, end) AT(row) += relaxation * ((end) - AT(row))
+/* The same for a price that is to `rise`, relaxation included, but not to end below 0. It waits for less. */
+#define RAISED(price, rise) greater((price) + (rise), (1 - relaxation) * (price))
 /* The items' rows follow one another, so a large program's are fetched about an item before they move. */
-#define MOVE_ON(row, end) (FETCH((row) + s + 6000), MOVE(row, end))
+#define STORE(row, value) (FETCH((row) + s + AHEAD), AT(row) = (value))
+#define AHEAD 5000
+#define ONWARD(old, end) ((end) + ((end) - (old)))
 #define OPEN_ITEM                                                                                            \
     const ptrdiff_t width = program->width, periods = program->periods;                                      \
     const Source *item = program->items + i;                                                                 \
     const float *given = ROW(program->given, i * GIVEN_ROWS);                                                \
     float *state = ROW(program->state, item->first_row), *passed = ROW(program->passed, i * PASSED_ROWS)
 
+/* The sum over `count` rows, from depth w, of the needs' values that fall on the periods from s. */
+TARGET INLINE Floats NAMED(by_period)(const float *factor, const float *rows, ptrdiff_t w, ptrdiff_t count,
+                                      ptrdiff_t width, ptrdiff_t s)
+{
+    Floats total = ALL(0);
+    for (const ptrdiff_t end = w + count; w < end; w++, rows += width)
+        total += AT(factor + w) * AT(rows + w);
+    return total;
+}
+
+#include "sourcing_ring_steps.h"
+
 /* A setup grows where the claims on it exceed its cost. */
 TARGET static void NAMED(step_setups)(const Sources *program, ptrdiff_t i, float *gain)
 {
     OPEN_ITEM;
-    const float lot = item->least_lot, relaxation = program->relaxation;
+    const float lot = item->least_lot, relaxation = program->relaxation, primal = program->primal;
     float *setup = ROW(state, SETUP);
     ALONG AT(gain) = AT(ROW(passed, OWN_CLAIM)) - AT(ROW(given, SETUP_COST));
     if (item->is_charged)
@@ -38,13 +55,15 @@ TARGET static void NAMED(step_setups)(const Sources *program, ptrdiff_t i, float
         ALONG AT(gain) -= lot * AT(ROW(state, LOT_PRICE));
     if (item->has_spare)
         ALONG AT(gain) -= AT(ROW(given, SPARE) - 1) * AT(ROW(state, FRESH_PRICE) - 1);
+    if (program->rings.rings)
+        NAMED(credit_setups)(program, i, gain);
     for (int64_t use = item->first_use; use < item[1].first_use; use++) {
         const int64_t line = program->uses[use], lead = program->items[program->lines[line].parent].lead;
         const float *claim = ROW(program->passed_down, line * LINE_ROWS + LINE_CLAIM) + lead;
         ALONG AT(gain) += kept_if(WITHIN(0, periods - lead), AT(claim));
     }
     ALONG {
-        Floats end = SHARE(AT(setup) + AT(ROW(given, SETUP_STEP)) * AT(gain)), next = 2 * end - AT(setup);
+        Floats end = SHARE(AT(setup) + primal * AT(ROW(given, SETUP_STEP)) * AT(gain)), next = 2 * end - AT(setup);
         AT(ROW(passed, NEXT_SETUP)) = next;
         AT(ROW(passed, NEXT_COVER)) = next + AT(ROW(given, SUPPLIED));
         MOVE(setup, end);
@@ -76,87 +95,147 @@ TARGET static inline void NAMED(price_ahead)(const Sources *program, ptrdiff_t i
         price[periods] += at_the_end;
 }
 
-/* The item's own shares. `next` gets the rows of where they are heading, from depth 0. */
-TARGET static inline void NAMED(step_orders)(const Sources *program, ptrdiff_t i, const float *price,
-                                             float *next)
+/* What the lines and rings charge a need for being ordered at each depth. */
+TARGET static inline void NAMED(charge_orders)(const Sources *program, ptrdiff_t i, float *charges)
+{
+    const Source *item = program->items + i;
+    const ptrdiff_t width = program->width, group = item->depth * width;
+    const float *claims = ROW(program->state, item->first_row + STATE_ROWS) + (OWN_GROUPS + 1) * group;
+    for (ptrdiff_t s = 0; s < group; s += FLOATS)
+        AT(charges) = ALL(0);
+    for (int64_t line = item->first_line; line < item[1].first_line; line++, claims += 2 * group) {
+        const float *more = NAMED(match_claims)(program, line);
+        for (ptrdiff_t s = 0; s < group; s += FLOATS)
+            AT(charges) += AT(claims);
+        for (ptrdiff_t s = 0; more && s < group; s += FLOATS)
+            AT(charges) += AT(more);
+    }
+    if (program->rings.rings)
+        NAMED(charge_ends)(program, i, charges);
+}
+
+/* The item's own shares and their prices. Where the shares are heading goes to `next`, from depth 1, and what
+   is then ordered at each depth replaces the charges in `ordered`. */
+TARGET static inline void NAMED(step_orders)(const Sources *program, ptrdiff_t i, const float *price, float *next,
+                                             float *ordered)
 {
     OPEN_ITEM;
-    const ptrdiff_t depth = item->depth, group = depth * width, lines = item[1].first_line - item->first_line;
-    const float *need = ROW(given, NEED), *ratio = ROW(given, RATIO);
-    const float step = item->share_step, relaxation = program->relaxation;
-    float *own = ROW(state, STATE_ROWS), *ahead = ROW(passed, NEXT_AHEAD);
-    ALONG AT(next) = kept_if(WITHIN(1, periods), ALL(1));
-    for (ptrdiff_t w = 1; w <= depth; w++) {
-        float *share = ROW(own, w - 1);
-        const float *claim = ROW(own + CLAIMS * group, w), *in_order = ROW(own + ORDER_PRICES * group, w);
-        const float *theirs = ROW(own + (OWN_GROUPS + 1) * group, w);
-        const Floats deep = ALL(w);
-        ALONG {
-            Floats slope = AT(ratio + w) * AT(price) - AT(claim - width + 1) + AT(in_order - width + 1);
-            if (w < depth) {
-                slope += AT(claim) - AT(in_order);
-                for (ptrdiff_t k = 0; k < lines; k++)
-                    slope += AT(theirs + 2 * k * group) - AT(theirs + 2 * k * group - width + 1);
-            } else {
-                slope -= AT(ratio + w) * AT(ROW(state, EXTRA_PRICE));
-                for (ptrdiff_t k = 0; k < lines; k++)
-                    slope -= AT(theirs + 2 * k * group - width + 1);
-            }
-            Floats end = kept_if(AT(ROW(given, REACH)) >= deep, SHARE(AT(share) - step * slope));
-            Floats onward = 2 * end - AT(share);
-            AT(ROW(next, w)) = onward;
-            AT(ahead) += AT(need + w) * onward;
-            MOVE_ON(share, end);
+    const ptrdiff_t depth = item->depth, group = depth * width;
+    const float *reach = ROW(given, REACH), *setup = ROW(passed, NEXT_SETUP);
+    const Floats step = ALL(program->primal * item->share_step), relaxation = ALL(program->relaxation);
+    const Floats claim_step = relaxation * program->dual * item->claim_step;
+    float *shares = ROW(state, STATE_ROWS), *claims = shares + CLAIMS * group;
+    float *in_orders = shares + ORDER_PRICES * group;
+    ALONG {
+        const Floats ratio = AT(ROW(given, RATIO));
+        Floats deep = ALL(0), later = kept_if(WITHIN(1, periods), ALL(1));
+        Floats charge = AT(claims) - AT(in_orders) + AT(ordered);
+        for (ptrdiff_t w = 1, at = 0; w <= depth; w++, at += width) {
+            const Floats old = AT(shares + at), claim = AT(claims + at), in_order = AT(in_orders + at);
+            const Floats deeper = w < depth ? AT(claims + at + width) - AT(in_orders + at + width)
+                                                  + AT(ordered + at + width)
+                                            : -ratio * AT(ROW(state, EXTRA_PRICE) - w);
+            const Floats slope = ratio * AT(price - w) + (deeper - charge);
+            const Floats fall = kept_if(AT(reach - w) > deep, smaller(greater(step * slope, old - 1), old));
+            const Floats onward = old - fall - fall, now = later - onward;
+            STORE(shares + at, old - relaxation * fall);
+            STORE(claims + at, RAISED(claim, claim_step * (now - AT(setup - w + 1))));
+            STORE(in_orders + at, RAISED(in_order, -claim_step * now));
+            AT(next + at) = later = onward;
+            AT(ordered + at) = now;
+            charge = deeper, deep += 1;
         }
     }
 }
 
-/* The shares that wait on one line, and their claims on the component's setups. */
-TARGET static inline void NAMED(step_line)(const Sources *program, ptrdiff_t i, int64_t number, const float *next,
+/* The shares that wait on one line, and their claims on the component's setups and, if it has one, its match.
+   Only the needs before `end` are moved, from s. They may be `early`, and reach back to before any setup. */
+TARGET INLINE ptrdiff_t NAMED(step_waiting)(const Sources *program, ptrdiff_t i, int64_t number, const float *ordered,
+                                            float *next, const float *match, ptrdiff_t s, ptrdiff_t end, int early)
+{
+    const Source *item = program->items + i;
+    const Line *line = program->lines + number;
+    const ptrdiff_t width = program->width, depth = item->depth, lead = item->lead;
+    const float *ratio = ROW(program->given, i * GIVEN_ROWS + RATIO);
+    const float *theirs = ROW(program->passed, line->component * PASSED_ROWS) - lead;
+    const float *price = ROW(theirs, WAITING_PRICE), *cover = ROW(theirs, NEXT_COVER);
+    const Floats relaxation = ALL(program->relaxation), quantity = ALL(line->quantity);
+    const Floats step = ALL(program->primal * line->waiting_step), dual = relaxation * program->dual;
+    const Floats claim_step = dual * line->claim_step;
+    const Floats match_step = dual * (match ? program->rings.passages[number].claim_step : 0);
+    const ptrdiff_t group = OWN_GROUPS + 2 * (number - item->first_line);
+    float *waits = ROW(program->state, item->first_row + STATE_ROWS + group * depth), *claims = ROW(waits, depth);
+    float *match_claims = NAMED(match_claims)(program, number);
+    const float stocked = (float)line->stocked;
+    for (; s < end; s += FLOATS) {
+        const Floats rate = quantity * AT(ratio), from_stock = kept_if(HERE <= stocked, ALL(1));
+        Floats release = HERE - (float)lead, later = ALL(0); /* of an order at depth w - 1 */
+        for (ptrdiff_t w = 1, at = 0; w <= depth; w++, at += width, release -= 1) {
+            const Floats old = AT(waits + at), claim = AT(claims + at), now = AT(ordered + at);
+            Floats saved = claim;
+            if (match)
+                saved += AT(match_claims + at);
+            if (w < depth)
+                saved -= AT(claims + at + width);
+            Floats fall = smaller(step * (rate * AT(price - w) - saved), old);
+            if (early)
+                fall = kept_if(release + from_stock > 1, fall);
+            const Floats onward = old - fall - fall, at_once = now - onward;
+            Floats raised = RAISED(claim, claim_step * (at_once + (later - AT(cover - w + 1))));
+            if (early)
+                raised = kept_if(release > 0, raised);
+            STORE(waits + at, old - relaxation * fall);
+            STORE(claims + at, raised);
+            if (match) {
+                raised = RAISED(AT(match_claims + at), match_step * (at_once - AT(match - w + 1)));
+                if (early)
+                    raised = kept_if(release > 0, raised);
+                STORE(match_claims + at, raised);
+            }
+            AT(next + at) = later = onward;
+        }
+    }
+    return s;
+}
+
+/* Leaves for the component what waits in each period, and what is claimed of each setup. */
+TARGET static inline void NAMED(step_line)(const Sources *program, ptrdiff_t i, int64_t number, const float *ordered,
                                            float *scratch)
 {
-    OPEN_ITEM;
-    const Line *line = program->lines + number;
-    const ptrdiff_t depth = item->depth, lead = item->lead;
-    const float *need = ROW(given, NEED), *weight = ROW(given, WEIGHT), *ratio = ROW(given, RATIO);
-    const float *theirs = ROW(program->state, program->items[line->component].first_row) - lead;
-    const float *their_cover = ROW(program->passed, line->component * PASSED_ROWS + NEXT_COVER) - lead;
-    const float quantity = line->quantity, waiting_step = line->waiting_step, claim_step = line->claim_step;
-    const float relaxation = program->relaxation;
-    float *price = scratch, *most = ROW(scratch, 1), *cover = ROW(scratch, 2), *sourced = ROW(scratch, 4);
-    float *waits = ROW(state, STATE_ROWS + (OWN_GROUPS + 2 * (number - item->first_line)) * depth);
-    float *claims = ROW(waits, depth), *waiting = ROW(program->passed_down, number * LINE_ROWS + LINE_WAITING);
-    float *total = ROW(program->passed_down, number * LINE_ROWS + LINE_CLAIM);
-    (void)passed;
+    const Source *item = program->items + i;
+    const ptrdiff_t width = program->width, depth = item->depth;
+    const ptrdiff_t group = OWN_GROUPS + 2 * (number - item->first_line) + 1;
+    const float *given = ROW(program->given, i * GIVEN_ROWS);
+    const float *claims = ROW(program->state, item->first_row + STATE_ROWS + group * depth);
+    float *left = ROW(program->passed_down, number * LINE_ROWS), *match = scratch, *next = ROW(scratch, 1);
+    const ptrdiff_t early = item->lead + depth < width ? item->lead + depth + 1 : width;
+    if (NAMED(match_claims)(program, number)) {
+        NAMED(step_match)(program, i, number, match);
+        const ptrdiff_t s = NAMED(step_waiting)(program, i, number, ordered, next, match, 0, early, 1);
+        NAMED(step_waiting)(program, i, number, ordered, next, match, s, width, 0);
+    } else {
+        const ptrdiff_t s = NAMED(step_waiting)(program, i, number, ordered, next, NULL, 0, early, 1);
+        NAMED(step_waiting)(program, i, number, ordered, next, NULL, s, width, 0);
+    }
     ALONG {
-        Floats open = kept_if(WITHIN(lead + 1, periods), ALL(1));
-        AT(price) = quantity * (AT(ROW(theirs, STOCK_PRICE)) + AT(ROW(theirs, FRESH_PRICE)));
-        AT(most) = open + kept_if(WITHIN(lead, periods), ALL(1)) - 1;
-        AT(cover) = open * AT(their_cover) + 9 * (1 - open);
-        AT(waiting) = AT(total) = ALL(0);
-        AT(sourced) = AT(next);
+        AT(ROW(left, LINE_WAITING)) = NAMED(by_period)(ROW(given, NEED), next, 1, depth, width, s);
+        AT(ROW(left, LINE_CLAIM)) = NAMED(by_period)(ROW(given, WEIGHT), claims, 0, depth, width, s);
     }
-    for (ptrdiff_t w = 1; w <= depth; w++) {
-        const float *above = ROW(claims, w - 1) + 1, from_stock = lead + w <= line->stocked;
-        float *wait = ROW(waits, w - 1);
-        ALONG {
-            Floats slope = AT(ratio + w) * AT(price) - AT(above), old = AT(wait);
-            if (w < depth)
-                slope += AT(ROW(claims, w));
-            Floats end = POSITIVE(smaller(old - waiting_step * slope, AT(most) + from_stock));
-            MOVE_ON(wait, end);
-            AT(waiting) += AT(need + w) * (2 * end - old);
-            AT(ROW(sourced, w)) = AT(ROW(next, w)) + (2 * end - old);
-        }
-    }
-    for (ptrdiff_t w = 0; w < depth; w++) {
-        float *claim = ROW(claims, w);
-        ALONG {
-            Floats uncovered = AT(ROW(sourced, w)) - AT(ROW(sourced, w + 1) - 1) - AT(cover);
-            Floats end = POSITIVE(AT(claim) + claim_step * uncovered), moved = MOVE_ON(claim, end);
-            AT(total) += AT(weight + w) * moved;
-        }
-    }
+}
+
+/* Asks for what the shares of item i will read, beside its state. */
+static inline void NAMED(fetch_rows)(const Sources *program, ptrdiff_t i)
+{
+    if (i >= program->count)
+        return;
+    OPEN_ITEM;
+    (void)periods, (void)state;
+    for (ptrdiff_t s = 0; s < (AHEAD_COST + 1) * width; s += 16)
+        FETCH(given + s);
+    for (ptrdiff_t s = 0; s < PASSED_ROWS * width; s += 16)
+        FETCH(passed + s);
+    for (ptrdiff_t s = item->first_line * LINE_ROWS * width; s < item[1].first_line * LINE_ROWS * width; s += 16)
+        FETCH(program->passed_down + s);
 }
 
 /* All of an item's shares, and their claims on its own setups and its components'. */
@@ -164,39 +243,38 @@ TARGET static void NAMED(step_shares)(const Sources *program, ptrdiff_t i, float
 {
     OPEN_ITEM;
     const ptrdiff_t depth = item->depth;
-    const float *last_need = ROW(given, NEED) + depth, step = item->claim_step, relaxation = program->relaxation;
-    float *price = scratch, *next_extra = ROW(scratch, 1), *next = ROW(scratch, 2);
-    float *total = ROW(passed, OWN_CLAIM);
-    float *extra = ROW(state, EXTRA), *extra_price = ROW(state, EXTRA_PRICE), *ahead = ROW(passed, NEXT_AHEAD);
+    const float *last_need = ROW(given, NEED) + depth, relaxation = program->relaxation;
+    const float step = program->dual * item->claim_step, extra_step = program->primal * item->extra_step;
+    const float *claims = ROW(state, STATE_ROWS + CLAIMS * depth);
+    float *price = ROW(scratch, 1), *next_extra = ROW(scratch, 2), *ordered = ROW(scratch, 3);
+    float *next = ROW(ordered, depth), *ahead = ROW(passed, NEXT_AHEAD);
+    float *extra = ROW(state, EXTRA), *extra_price = ROW(state, EXTRA_PRICE);
+    NAMED(fetch_rows)(program, i + 2);
     NAMED(price_ahead)(program, i, price);
-    ALONG AT(ahead) = AT(total) = ALL(0);
+    NAMED(charge_orders)(program, i, ordered);
     if (item->has_extra)
         ALONG {
             Floats cost = AT(price) - AT(extra_price) + kept_if(WITHIN(0, periods - 1), AT(extra_price + 1));
-            Floats end = smaller(POSITIVE(AT(extra) - item->extra_step * cost), AT(ROW(given, MOST_EXTRA)));
-            AT(next_extra) = AT(ahead) = 2 * end - AT(extra);
+            Floats end = smaller(POSITIVE(AT(extra) - extra_step * cost), AT(ROW(given, MOST_EXTRA)));
+            AT(next_extra) = ONWARD(AT(extra), end);
             MOVE(extra, end);
         }
-    NAMED(step_orders)(program, i, price, next);
+    NAMED(step_orders)(program, i, price, next, ordered);
+    for (int64_t line = item->first_line; line < item[1].first_line; line++)
+        NAMED(step_line)(program, i, line, ordered, ROW(next, depth));
+    ALONG {
+        AT(ahead) = NAMED(by_period)(ROW(given, NEED), next, 1, depth, width, s);
+        AT(ROW(passed, OWN_CLAIM)) = NAMED(by_period)(ROW(given, WEIGHT), claims, 0, depth, width, s);
+    }
     if (item->has_extra) /* the extra falls only by what enters the deepest share */
         ALONG {
-            Floats lost = AT(next_extra - 1) - AT(next_extra) - AT(last_need) * AT(ROW(next, depth));
+            Floats lost = AT(next_extra - 1) - AT(next_extra) - AT(last_need) * AT(ROW(next, depth - 1) + depth);
             Floats end = POSITIVE(AT(extra_price) + step * lost / (2 + AT(last_need)));
             MOVE(extra_price, kept_if(WITHIN(1, periods), end));
+            AT(ahead) += AT(next_extra);
         }
-    for (ptrdiff_t w = 0; w < depth; w++) {
-        float *claim = ROW(state, STATE_ROWS + CLAIMS * depth + w);
-        float *in_order = ROW(state, STATE_ROWS + ORDER_PRICES * depth + w);
-        ALONG {
-            Floats ordered = AT(ROW(next, w)) - AT(ROW(next, w + 1) - 1);
-            Floats end = POSITIVE(AT(claim) + step * (ordered - AT(ROW(passed, NEXT_SETUP))));
-            Floats moved = MOVE_ON(claim, end);
-            AT(total) += AT(ROW(given, WEIGHT) + w) * moved;
-            MOVE_ON(in_order, POSITIVE(AT(in_order) - step * ordered));
-        }
-    }
-    for (int64_t line = item->first_line; line < item[1].first_line; line++)
-        NAMED(step_line)(program, i, line, next, ROW(next, depth + 1));
+    if (program->rings.rings)
+        NAMED(leave_ends)(program, i, ordered);
 }
 
 /* The prices of the item's stock limits and of its least lot rise where these are broken. */
@@ -204,10 +282,10 @@ TARGET static void NAMED(step_prices)(const Sources *program, ptrdiff_t i, float
 {
     OPEN_ITEM;
     const float *ahead = ROW(passed, NEXT_AHEAD), *setup = ROW(passed, NEXT_SETUP), *spare = ROW(given, SPARE);
-    const float *step = ROW(given, STOCK_STEP), lot = item->least_lot, relaxation = program->relaxation;
-    float *change = scratch, *waiting = ROW(scratch, 1), *price = ROW(state, STOCK_PRICE);
+    const float lot = item->least_lot, relaxation = program->relaxation, dual = program->dual;
+    float *change = scratch, *waiting = ROW(scratch, 1), *step = ROW(scratch, 2), *price = ROW(state, STOCK_PRICE);
     float *room = ROW(state, ROOM_PRICE), *fresh = ROW(state, FRESH_PRICE), *small = ROW(state, LOT_PRICE);
-    ALONG AT(change) = AT(ahead), AT(waiting) = ALL(0);
+    ALONG AT(change) = AT(ahead), AT(waiting) = ALL(0), AT(step) = dual * AT(ROW(given, STOCK_STEP));
     for (int64_t use = item->first_use; use < item[1].first_use; use++) {
         const Line *line = program->lines + program->uses[use];
         const ptrdiff_t lead = program->items[line->parent].lead;
@@ -231,25 +309,34 @@ TARGET static void NAMED(step_prices)(const Sources *program, ptrdiff_t i, float
             Floats end = POSITIVE(AT(fresh) + AT(step) * excess);
             MOVE(fresh, kept_if(WITHIN(0, periods - 1) & (AT(spare) > 0), end));
         }
+    ALONG AT(ROW(passed, WAITING_PRICE)) = AT(price) + AT(fresh);
+    if (program->rings.rings)
+        NAMED(step_rings)(program, i, scratch);
     if (lot > 0)
         ALONG {
             Floats lacking = lot * AT(setup) - AT(ROW(given, NEED)) - AT(ahead) + AT(ahead - 1);
-            MOVE(small, POSITIVE(AT(small) + AT(ROW(given, LOT_STEP)) * lacking));
+            MOVE(small, POSITIVE(AT(small) + dual * AT(ROW(given, LOT_STEP)) * lacking));
         }
 }
 
-static const Phase NAMED(phases)[] = {NAMED(step_setups), NAMED(step_shares), NAMED(step_prices)};
+static const Phase NAMED(phases)[] = {
+    NAMED(gather_fees), NAMED(step_setups), NAMED(step_shares), NAMED(step_prices)
+};
 
 #undef Floats
 #undef ALONG
 #undef AT
 #undef ROW
 #undef ALL
+#undef HERE
 #undef WITHIN
 #undef POSITIVE
 #undef SHARE
 #undef MOVE
-#undef MOVE_ON
+#undef RAISED
+#undef STORE
+#undef AHEAD
+#undef ONWARD
 #undef OPEN_ITEM
 #undef NAMED
 #undef TARGET

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lotwise._types import Floats
-from lotwise.planning.bound.sourcing import Fixed, Snapshot, Sourcing
+from lotwise.planning.bound.sourcing import Fixed, Sourcing
+from lotwise.planning.bound.sourcing_steps import Snapshot
 
 NODE_STEPS = 200
 _KEPT_NUMBERS = 5e7  # in the leaves' own states; any further leaf starts from its parent's
@@ -32,7 +33,7 @@ class Branching:
     def __init__(self, sourcing: Sourcing) -> None:
         self._sourcing, setup_cost = sourcing, sourcing.model.setup_cost[:, 1:]
         self._stakes = np.where(np.isfinite(setup_cost), setup_cost, 0)
-        self._leaves = [self._leaf(sourcing.relaxation.part_bounds.copy(), (), sourcing.snapshot())]
+        self._leaves = [self._leaf(sourcing.relaxation.part_bounds.copy(), (), sourcing.steps.snapshot())]
 
     @property
     def open(self) -> bool:
@@ -43,20 +44,20 @@ class Branching:
         sourcing, parent = self._sourcing, heapq.heappop(self._leaves)
         assert parent.doubt is not None
         children = []
-        with sourcing.aside():
+        with sourcing.steps.aside():
             for is_taken in (False, True):
                 fixed = (*parent.fixed, (*parent.doubt, is_taken))
-                sourcing.restore(parent.state)
+                sourcing.steps.restore(parent.state)
                 bounds = np.maximum(sourcing.bounds_with(fixed, NODE_STEPS, until), parent.part_bounds)
                 has_room = len(self._leaves) * sourcing.size < _KEPT_NUMBERS
-                leaf = self._leaf(bounds, fixed, sourcing.snapshot() if has_room else parent.state)
+                leaf = self._leaf(bounds, fixed, sourcing.steps.snapshot() if has_room else parent.state)
                 heapq.heappush(self._leaves, leaf)
-                children.append((leaf.bound, sourcing.setups()))
+                children.append((leaf.bound, sourcing.steps.setups()))
         sourcing.search.raise_bound(self._leaves[0].bound)
         return min(children, key=lambda child: child[0])[1]
 
     def _leaf(self, part_bounds: Floats, fixed: Fixed, state: Snapshot) -> _Leaf:
-        setups = self._sourcing.setups()
+        setups = self._sourcing.steps.setups()
         doubt = setups * (1 - setups)
         for item, position, _ in fixed:
             doubt[item, position - 1] = 0

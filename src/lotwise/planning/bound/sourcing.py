@@ -1,65 +1,65 @@
 """Solves the sourcing program, for a bound and for setups that good plans can be built from."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lotwise._core.bound.sourcing import Iteration
-from lotwise._core.bound.sourcing_layout import Layout
 from lotwise._core.bound.sourcing_proof import prove
 from lotwise._features import within
-from lotwise._simd import vector_lanes
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.bound.relaxation import Relaxation
 from lotwise.planning.bound.sourcing_model import SUPPORTED, SourcingModel
 from lotwise.planning.bound.sourcing_shared import SharedRows
-from lotwise.planning.bound.sourcing_sizes import PriceSizes, choose_depths
+from lotwise.planning.bound.sourcing_sizes import choose_depths
+from lotwise.planning.bound.sourcing_steps import Steps
 from lotwise.planning.search import Search
 
 # Effort, in numbers moved by a step. About 50 take as long as one item-period in a kernel.
 USUAL_EFFORT = 4e9
 _PER_SECOND = 1.2e9  # on one thread, where they do not fit a cache
 _USUAL_NUMBERS = 80  # for each item-period
-_MOST_NUMBERS = 4.5e8  # in the program's state, which then takes 1.8 GB
-_BETWEEN_CHECKS = 5e7  # of the clock
+_MOST_NUMBERS = 4.8e8  # in the program's state, which then takes 1.9 GB
 
 _FEWEST_STEPS, _MOST_STEPS = 60, 1500  # with fewer, the Lagrangian bound is as high
 _FIRST_PROOF = 100  # steps
+_A_PROOF = 6  # steps take as long
 _STAGE = 10  # steps between tilts
-_AVERAGED, _SAMPLES = 0.3, 12  # a proof takes the mean over this last share of the steps, at so many points
+_AVERAGED, _COOLED = 0.3, 0.28  # the last share of the steps
+_RING_STEPS = (40, 70)  # rings are sought after so many, and again after each proof
+_FEWEST_WITH_RINGS = 170  # steps; they make each a third slower
+_HOTTEST = 2.5
 
 Fixed = tuple[tuple[int, int, bool], ...]  # setups: the model's item, the position, and whether it is taken
-Snapshot = list[NDArray[np.floating]]
 
 
 class Sourcing:
     def __init__(self, relaxation: Relaxation, model: SourcingModel, depth: Ints, flow: Floats) -> None:
         self.relaxation, self.search, self.model = relaxation, relaxation.search, model
-        self.shared = shared = SharedRows(self.search, model, relaxation.resources.best, depth)
-        self.layout = layout = Layout(model, PriceSizes(model, shared, flow), depth)
-        self._iteration = Iteration(layout, shared, vector_lanes(), self.search.threads)
-        self._moving: Snapshot = [layout.state, *layout.carried]
-        self._moving += [shared.price, shared.member_price, shared.family_setup]
-        self.size = layout.state.size
-        self.usual_steps, self.steps, self.bound = _MOST_STEPS, 0, -math.inf
+        self.shared = SharedRows(self.search, model, relaxation.resources.best, depth)
+        self.steps = Steps(self.search, model, self.shared, depth, flow)
+        self.size = self.steps.layout.state.size
+        self.usual_steps, self.climbed, self.bound = _MOST_STEPS, 0, -math.inf
         self.stalled = False  # whether more steps would close little more of the gap
-        self.seconds_a_step = 0.0
+        self._settled = -math.inf  # the latest proof before any cooling
+        self._has_copy = 2 * self.size <= _MOST_NUMBERS
+        has_room = 3 * self.size <= _MOST_NUMBERS  # rings add up to a half, in the copy too
+        self._seeks_rings = has_room and bool(model.lead[model.parent].any())
 
     def climb(self, steps: float, until: float) -> None:
-        """Takes that many more steps, unless the bound stalls or the search's clock passes `until`."""
-        search, last = self.search, self.steps + steps
-        while self.steps < last and not (search.proved or self.stalled or search.elapsed >= until):
-            leg = max(self.steps // 2, _FIRST_PROOF)
-            left = min(last - self.steps, (until - search.elapsed) / (self.seconds_a_step + 1e-12) + 1)
-            leg = int(left) if left < 1.5 * leg else leg
-            self.steps += self._settle(leg, min(leg, int(_AVERAGED * (self.steps + leg))), until)
-            before, gap = self.bound, search.best.cost - self.relaxation.bound
-            self.prove()
-            behind = max(self.relaxation.bound - self.bound, 0)
-            self.stalled = self.steps > 500 and 0 <= self.bound - before < 0.003 * gap + 0.05 * behind
+        """Takes that many more steps, unless the bound stalls or the search's clock passes `until`.
+
+        The last of them cool. That is done in a copy, and a program too large for one is spent by it.
+        """
+        search, first = self.search, self.climbed
+        self._climb_hot(first + math.ceil((1 - _COOLED) * steps), search.after(1 - _COOLED, until))
+        cooling = int((self.climbed - first) * _COOLED / (1 - _COOLED))
+        until -= _A_PROOF * self.steps.seconds
+        if cooling and not search.proved and search.elapsed < until:
+            with self.steps.aside() if self._has_copy else nullcontext():
+                self.steps.cool(cooling, until, self._heat())
+                self.prove()
+            self.stalled |= not self._has_copy
 
     def dive(self, steps: int, until: float, rng: np.random.Generator | None = None) -> Floats:
         """The items' setups, made nearly whole by tilting the costs ever more toward the likelier ones.
@@ -72,72 +72,50 @@ class Sourcing:
         shake = rng.normal(0, rng.uniform(0, 0.04), periods) if rng else np.zeros(periods)
         for stage in range(1, stages + 1):
             factors = 1 + shake * max(1 - 2 * stage / stages, 0)
-            self._iteration.tilt(self.model.setup_cost, strength * stage / stages, factors)
-            self._run(steps // stages, until)
-        return self.setups()
+            self.steps.tilt(self.model.setup_cost, strength * stage / stages, factors)
+            self.steps.run(steps // stages, until)
+        return self.steps.setups()
 
     def bounds_with(self, fixed: Fixed, steps: int, until: float) -> Floats:
         """After that many steps, each part's bound on the plans that have or lack the `fixed` setups."""
         setup_cost = self.model.setup_cost.copy()
         for item, position, is_taken in fixed:
             setup_cost[item, position] = -1e30 if is_taken else np.inf
-        self._set_costs(setup_cost)
-        self._settle(steps, steps // 2, until)
+        self.steps.tilt(setup_cost)
+        self.steps.settle(steps, steps // 2, until)
         return np.maximum(self._part_bounds(fixed), self.relaxation.part_bounds)
 
-    def prove(self) -> None:
+    def prove(self) -> float:
+        """Raises the bound to what the present prices prove, and returns that."""
         bounds = self._part_bounds(())
         self.relaxation.raise_parts(np.maximum(bounds, 0))
-        self.bound = float(np.where(bounds > -np.inf, bounds, self.relaxation.part_bounds).sum())
+        proved = float(np.where(bounds > -np.inf, bounds, self.relaxation.part_bounds).sum())
+        self.bound = max(self.bound, proved)
+        return proved
 
-    def setups(self) -> Floats:
-        return self._iteration.setups()[: len(self.model.items)]
+    def _climb_hot(self, last: float, until: float) -> None:
+        search = self.search
+        while self.climbed < last and not (search.proved or self.stalled or search.elapsed >= until):
+            left = min(last - self.climbed, (until - search.elapsed) / (self.steps.seconds + 1e-12) + 1)
+            if self._seeks_rings and self.climbed >= _RING_STEPS[0]:
+                ample = self.climbed + left >= (1 - _COOLED) * _FEWEST_WITH_RINGS
+                self._seeks_rings = ample and self.steps.renew_rings()
+            early = [mark - self.climbed for mark in _RING_STEPS if 0 < mark - self.climbed < left]
+            if early:
+                self.climbed += self.steps.run(early[0], until, self._heat(), plain_end=False)
+                continue
+            leg = max(self.climbed // 2, _FIRST_PROOF if self.climbed >= _FIRST_PROOF else 50)
+            leg = int(left) if left < 1.5 * leg else leg
+            averaged = min(leg, int(_AVERAGED * (self.climbed + leg))) * self._has_copy
+            self.climbed += self.steps.settle(leg, averaged, until, self._heat())
+            before, gap = self._settled, search.best.cost - self.relaxation.bound
+            self._settled = self.prove()
+            behind = max(self.relaxation.bound - self.bound, 0)
+            self.stalled = self.climbed > 500 and 0 <= self._settled - before < 0.003 * gap + 0.05 * behind
 
-    def snapshot(self) -> Snapshot:
-        return [values.copy() for values in self._moving]
-
-    def restore(self, snapshot: Snapshot) -> None:
-        for values, saved in zip(self._moving, snapshot, strict=True):
-            values[:] = saved
-
-    @contextmanager
-    def aside(self) -> Iterator[None]:
-        """Afterwards the iteration is back where it was, at the true costs."""
-        snapshot = self.snapshot()
-        yield
-        self.restore(snapshot)
-        self._set_costs(self.model.setup_cost)
-
-    def _set_costs(self, setup_cost: Floats) -> None:
-        self._iteration.tilt(setup_cost, 0, np.ones(self.model.periods))
-
-    def _settle(self, steps: int, averaged: int, until: float) -> int:
-        """Ends at the mean of the last `averaged` steps, if a copy fits. Returns how many it took.
-
-        The iteration circles its goal, so the mean proves as much as about twice the steps would.
-        """
-        apart = max(averaged // _SAMPLES, 3)
-        samples = averaged // apart if 2 * self.size <= _MOST_NUMBERS else 0
-        done, taken = self._run(steps - apart * max(samples - 1, 0), until), 1
-        total: Snapshot = []
-        while taken < samples and self.search.elapsed < until:
-            total = total or self.snapshot()
-            done, taken = done + self._run(apart, until, plain_end=False), taken + 1
-            for values, added in zip(self._moving, total, strict=True):
-                added += values
-        for values, added in zip(self._moving, total, strict=False):
-            np.divide(added, taken, out=values)
-        return done
-
-    def _run(self, steps: int, until: float, *, plain_end: bool = True) -> int:
-        """Returns how many there was time for."""
-        at_once, done, began = int(_BETWEEN_CHECKS / self.size) + 1, 0, self.search.elapsed
-        while done < steps and self.search.elapsed < until:
-            count = min(at_once, steps - done)
-            done += count
-            self._iteration.run(count, plain_end and done == steps)
-            self.seconds_a_step = (self.search.elapsed - began) / done
-        return done
+    def _heat(self) -> float:
+        """Long steps carry the prices further, which outweighs their noise the more the longer the run."""
+        return min(max(math.sqrt(self.climbed / 25), 1), _HOTTEST)
 
     def _part_bounds(self, fixed: Fixed) -> Floats:
         """Minus infinity where nothing is proved. A setup that is taken is paid for, and then free."""
@@ -147,7 +125,7 @@ class Sourcing:
         for item, position, is_taken in fixed:
             bounds[parts.of_item[model.owner[item]]] += setup_cost[item, position] if is_taken else 0
             setup_cost[item, position] = 0 if is_taken else np.inf
-        values = prove(self.layout, model, ahead_cost, setup_cost, self.search.threads)
+        values = prove(self.steps.layout, model, ahead_cost, setup_cost, self.search.threads)
         values[: len(model.items)] += model.fixed_cost
         bounds += np.bincount(parts.of_item[model.owner], values, len(bounds))
         return np.where((parts.total(model.place >= 0) > 0) & np.isfinite(bounds), bounds, -np.inf)

@@ -80,7 +80,7 @@ def _search_large(
         return
     if not covers_all(relaxation, share, until):
         relaxation.climb(int(400 * search.effort**0.5), until=search.after(0.3, until))
-    raise_by_sourcing(relaxation, share, search.after(0.7, until))
+    raise_by_sourcing(relaxation, share, search.after(0.78, until))
     while not (search.proved or search.plant.rule.all() or search.elapsed >= until):
         before = drafts.cheapest
         drafts.polish(retime(drafts, before, _RETIMINGS, search.after(0.8, until), rng), 2)

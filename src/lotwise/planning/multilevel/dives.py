@@ -31,8 +31,8 @@ class Dives:
             return
         sourcing.climb(sourcing.usual_steps, self.drafts.search.after(0.5, self.until))
         if until < math.inf:
-            self.steps = int(min(0.25 * self._left() / (sourcing.seconds_a_step + 1e-12), _LONGEST))
-            branches = 0.3 * self._left() / (2 * NODE_STEPS * sourcing.seconds_a_step + 1e-12)
+            self.steps = int(min(0.25 * self._left() / (sourcing.steps.seconds + 1e-12), _LONGEST))
+            branches = 0.3 * self._left() / (2 * NODE_STEPS * sourcing.steps.seconds + 1e-12)
         else:
             self.steps = min(sourcing.usual_steps // 2, _USUAL)
             branches = min(
@@ -49,10 +49,10 @@ class Dives:
         if sourcing is None or not self._left():
             return None
         if self.dived and self.until < math.inf and self._branching is None:
-            sourcing.climb(max(self.steps, sourcing.steps // 4), self.drafts.search.after(0.2, self.until))
+            sourcing.climb(max(self.steps, sourcing.climbed // 4), self.drafts.search.after(0.2, self.until))
         if self.drafts.search.proved:
             return None
-        with sourcing.aside() if sourcing.size <= _COPIED else nullcontext():
+        with sourcing.steps.aside() if sourcing.size <= _COPIED else nullcontext():
             setups = sourcing.dive(
                 self.steps, self.drafts.search.after(0.7, self.until), rng if self.dived else None
             )

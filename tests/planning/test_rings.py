@@ -1,0 +1,90 @@
+"""The rows on rings of lead times cut off no plan, and raise the bound where lead times do not cancel."""
+
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+
+import lotwise as lw
+from bench.plants import generated_tables
+from lotwise.planning.bound import sourcing as sourcing_module
+from tests.planning.checker import check
+from tests.planning.optimum import optimum
+from tests.planning.test_sourcing import spoil, whole_program
+
+
+def ringed_plant(seed, items, periods):
+    """Lead times of 0 to 2 on shared components, with receipts, lots, closed periods or past-due orders."""
+    rng, tables = np.random.default_rng(seed), generated_tables(items, periods, seed, levels=3)
+    codes, count = tables["items"]["item"], len(tables["items"])
+    usual = tables["items"]["setup_cost"] / tables["items"]["holding_cost"] / 8
+
+    def some_cells(**values):
+        rows = rng.choice(count, 3, replace=False)
+        cells = {"item": codes.gather(rows), "period": rng.integers(1, periods + 1, 3)}
+        return pl.DataFrame(cells | {name: np.asarray(value)[rows] for name, value in values.items()})
+
+    tables["items"] = tables["items"].with_columns(
+        lead_time=rng.integers(0, 2 + seed % 2, count),
+        min_lot=usual * (rng.random(count) < (0.3 if seed % 3 == 0 else 0)),
+    )
+    if seed % 4 >= 2:
+        tables["receipts"] = some_cells(quantity=usual * rng.uniform(0.1, 1.5, count))
+    if seed % 5 >= 3:
+        tables["costs"] = some_cells(setup_cost=np.full(count, np.inf))
+    if seed % 7 >= 4:
+        tables["demand"] = tables["demand"].with_columns(pl.nth(1, 2).fill_null(0) + 7.5)
+    return lw.plant_from_tables(**tables)
+
+
+def ringed_program(plant, steps):
+    periods = len(plant.periods)
+    sourcing = whole_program(plant, lambda count: np.full(count, periods // 2))
+    sourcing.climb(steps, math.inf)
+    return sourcing
+
+
+def is_priced(sourcing):
+    return (rings := sourcing.steps.rings) is not None and rings.moving[0].max() > 0
+
+
+def test_the_bound_is_true_at_any_ring_prices():
+    priced = 0
+    for seed in range(14):
+        plant, rng = ringed_plant(seed, 12, 9), np.random.default_rng(seed)
+        sourcing = ringed_program(plant, 600)
+        if is_priced(sourcing):
+            best, priced = optimum(plant), priced + 1
+            spoil(sourcing, rng)
+            assert sourcing.bound <= best.cost * (1 + 1e-5), f"seed {seed}"
+    assert priced >= 6
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_plan_is_cut_off(seed):
+    """With all of a plan's setups fixed, a row that the plan broke would lift the bound above its cost."""
+    plant = ringed_plant(seed, 24, 18)
+    sourcing = ringed_program(plant, 300)
+    assert is_priced(sourcing)
+    is_open = np.isfinite(sourcing.model.setup_cost[: len(plant.items), 1:])
+    for schedule in (sourcing.search.best, lw.plan(plant)):
+        check(schedule)
+        fixed = tuple((i, t + 1, schedule.flow[i, t] > 1e-7) for i, t in np.argwhere(is_open))
+        bound = sourcing.bounds_with(fixed, 600, math.inf).sum()
+        assert 0.97 * schedule.cost < bound <= schedule.cost * (1 + 1e-5)
+
+
+def test_rings_raise_the_bound(monkeypatch):
+    plant = lw.plant_from_tables(**generated_tables(100, 52))
+    with_rings = ringed_program(plant, 600)
+    monkeypatch.setattr(sourcing_module, "_FEWEST_WITH_RINGS", math.inf)
+    without = ringed_program(plant, 600)
+    assert without.steps.rings is None
+    assert with_rings.bound > 1.004 * without.bound
+
+
+def test_lead_times_that_cancel_make_no_ring():
+    tables = generated_tables(60, 20)
+    tables["items"] = tables["items"].with_columns(lead_time=1)
+    assert ringed_program(lw.plant_from_tables(**tables), 300).steps.rings is None
