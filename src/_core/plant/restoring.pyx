@@ -10,6 +10,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcmp, memcpy
 
 from lotwise._core.common.memory cimport zeros
+from lotwise._core.common.ranked_queue cimport pop, push
 from lotwise._core.plant.bookings cimport Bookings, book_all, most_that_fits, open_bookings
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, cost_of, describe, open_desks
 from lotwise._core.plant.kept_quantities cimport Order, Orders, differs, keep_quantities
@@ -317,28 +318,13 @@ cdef class Restoration:
                 score.overload += excess
 
     cdef void _push(self, Py_ssize_t i) noexcept nogil:
-        """The queue is a binary heap of positions in the order of levels."""
-        cdef Py_ssize_t hole = self.queued
-        if self.is_queued[i]:
-            return
-        self.is_queued[i] = True
-        self.queued += 1
-        while hole and self.queue[(hole - 1) // 2] > self.position[i]:
-            self.queue[hole] = self.queue[(hole - 1) // 2]
-            hole = (hole - 1) // 2
-        self.queue[hole] = self.position[i]
+        if not self.is_queued[i]:
+            self.is_queued[i] = True
+            push(&self.queue[0], &self.queued, self.position[i], i)
 
     cdef Py_ssize_t _pop(self) noexcept nogil:
-        cdef Py_ssize_t i = self.net.order[self.queue[0]], hole = 0, child = 1
+        cdef Py_ssize_t i = pop(&self.queue[0], &self.queued)
         self.is_queued[i] = False
-        self.queued -= 1
-        while child < self.queued:
-            child += child + 1 < self.queued and self.queue[child + 1] < self.queue[child]
-            if self.queue[child] > self.queue[self.queued]:
-                break
-            self.queue[hole] = self.queue[child]
-            hole, child = child, 2 * child + 1
-        self.queue[hole] = self.queue[self.queued]
         return i
 
 

@@ -4,11 +4,11 @@ Only items whose requirement or prices change are visited, and each only over th
 """
 
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from lotwise._core.common.buffer cimport reserve
 from lotwise._core.common.random_numbers cimport uniform
+from lotwise._core.common.ranked_queue cimport item_of, pop, push
 from lotwise._core.plant.component_prices cimport charge_components, find_prices
 from lotwise._core.plant.item_sizing cimport Desk, cost_of, describe, limit_by, size_lots
 from lotwise._core.plant.network cimport Network, add_at_due, copy_row, has_lines, release_period, row
@@ -36,7 +36,7 @@ cdef void finish(Trial* trial, bint keep) noexcept nogil:
     cdef Plan* plan = trial.plan
     cdef Py_ssize_t k, i, periods = plan.net.periods
     for k in range(trial.queued):
-        plan.marks[trial.heap[k]].queued = False
+        plan.marks[item_of(trial.heap[k])].queued = False
     for k in range(trial.saved):
         i = trial.touched[k]
         if not keep:
@@ -105,31 +105,16 @@ cdef inline double _row_work(const Network* net, Py_ssize_t i) noexcept nogil:
 cdef void enqueue(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """Has the item planned again around those periods."""
     cdef Mark* marks = trial.plan.marks
-    cdef Py_ssize_t slot = trial.queued
     if marks[i].queued:
         marks[i].start, marks[i].stop = min(marks[i].start, start), max(marks[i].stop, stop)
         return
     marks[i].queued, marks[i].start, marks[i].stop = True, start, stop
-    trial.queued += 1
-    while slot and marks[trial.heap[(slot - 1) // 2]].rank > marks[i].rank:
-        trial.heap[slot] = trial.heap[(slot - 1) // 2]
-        slot = (slot - 1) // 2
-    trial.heap[slot] = i
+    push(trial.heap, &trial.queued, marks[i].rank, i)
 
 
 cdef Py_ssize_t dequeue(Trial* trial) noexcept nogil:
-    cdef Mark* marks = trial.plan.marks
-    cdef int64_t* heap = trial.heap
-    cdef Py_ssize_t first = heap[0], slot = 0, child = 1
-    trial.queued -= 1
-    while child < trial.queued:
-        child += child + 1 < trial.queued and marks[heap[child + 1]].rank < marks[heap[child]].rank
-        if marks[heap[child]].rank > marks[heap[trial.queued]].rank:
-            break
-        heap[slot] = heap[child]
-        slot, child = child, 2 * child + 1
-    heap[slot] = heap[trial.queued]
-    marks[first].queued = False
+    cdef Py_ssize_t first = pop(trial.heap, &trial.queued)
+    trial.plan.marks[first].queued = False
     return first
 
 
