@@ -34,9 +34,13 @@ cdef struct Orders:
     double noise
 
 
+cdef inline double tolerance(double quantity) noexcept nogil:
+    """An order that changes by no more than this is the same order, also in the table of changes."""
+    return 1e-6 * quantity
+
+
 cdef inline bint differs(double one, double other) noexcept nogil:
-    """With the tolerance of the table of changes."""
-    return fabs(one - other) > 1e-6 * max(one, other)
+    return fabs(one - other) > tolerance(max(one, other))
 
 
 cdef inline bint keep_quantities(const Item* item, Orders* orders, double weight,

@@ -13,7 +13,7 @@ from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.ranked_queue cimport pop, push
 from lotwise._core.plant.bookings cimport Bookings, book_all, most_that_fits, open_bookings
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, cost_of, describe, open_desks
-from lotwise._core.plant.kept_quantities cimport Order, Orders, differs, keep_quantities
+from lotwise._core.plant.kept_quantities cimport Order, Orders, differs, keep_quantities, tolerance
 from lotwise._core.plant.network cimport Links, Network, explode, has_lines, open_network, row
 from lotwise._core.plant.proposals cimport follow_proposal
 from lotwise._core.single.item cimport Item, at
@@ -21,6 +21,8 @@ from lotwise._core.single.lot_terms cimport allowed_above
 from lotwise._core.single.quantities cimport residue
 
 import numpy as np
+
+TOLERANCE = tolerance(1)
 
 
 cdef enum:

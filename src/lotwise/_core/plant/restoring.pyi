@@ -1,5 +1,7 @@
 from lotwise._types import Floats, Ints
 
+TOLERANCE: float
+
 class Restoration:
     work: float
     def __init__(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lotwise._core.plant.restoring import TOLERANCE
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.previous import Previous
 from lotwise.planning.model.schedule import Schedule
@@ -12,8 +13,6 @@ KINDS = ("added", "dropped", "moved", "resized")
 ADDED, DROPPED, MOVED, RESIZED = range(4)
 CAUSES = ("demand", "supply", "parent", "horizon", "cost")
 DEMAND, SUPPLY, PARENT, HORIZON, COST = range(5)
-
-_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +97,8 @@ def is_supplied_otherwise(schedule: Schedule, expected: Floats) -> Flags:
     plant, view = schedule.plant, expected.shape[1]
     supply = plant.initial_stock[:, None] + plant.receipts[:, :view].cumsum(axis=1)
     scale = schedule.gross[:, :view].sum(axis=1, keepdims=True) + supply[:, -1:]
-    return np.abs(supply - expected) > _TOLERANCE * scale
+    return np.abs(supply - expected) > TOLERANCE * scale
 
 
 def differ(one: Floats, other: Floats) -> Flags:
-    return np.abs(one - other) > _TOLERANCE * np.maximum(one, other)
+    return np.abs(one - other) > TOLERANCE * np.maximum(one, other)
