@@ -9,6 +9,7 @@ from lotwise._features import LINEAR, LOT_LIMITS, SETUPS, Feature, within
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.capacity.residue import tidied
 from lotwise.planning.model.families import Families
+from lotwise.planning.model.fitting_orders import fitting_orders
 from lotwise.planning.model.lots import own_need, smallest_lots
 from lotwise.planning.model.network import Links, Network, arrange, links_by_owner
 from lotwise.planning.model.plant import RULES, Bom, Plant, Routing
@@ -120,13 +121,8 @@ def cut_subplant(network: Network, schedule: Schedule, free: Ints, prices: Float
 
 def _largest_orders(plant: Plant, flow: Floats) -> Floats:
     """A little more than fits a hard capacity. The lower these are, the sooner a new setup is priced."""
-    routing, timed = plant.routing, plant.routing.unit_time > 0
-    item = routing.item[timed]
-    slots = routing.resource[timed, None], release_periods(plant.lead_time[item], flow.shape[1])
-    hours = np.where(np.isinf(plant.overtime_cost), plant.capacity, np.inf)
-    largest = 2 * flow.sum(axis=1, keepdims=True) + np.ones_like(flow)
-    np.minimum.at(largest, item, 1.05 * np.maximum(hours[slots] / routing.unit_time[timed, None], flow[item]))
-    return largest + plant.min_lot[:, None]
+    fitting = 1.05 * np.maximum(fitting_orders(plant, after_setup=False), flow)
+    return np.minimum(2 * flow.sum(axis=1, keepdims=True) + 1, fitting) + plant.min_lot[:, None]
 
 
 def _load(plant: Plant, flow: Floats, held_open: Flags) -> Floats:

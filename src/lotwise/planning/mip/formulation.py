@@ -5,6 +5,7 @@ import numpy as np
 from lotwise._highs import ABSENT, Program
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.mip.scaled_plant import ScaledPlant
+from lotwise.planning.model.fitting_orders import fitting_orders
 
 
 class Formulation:
@@ -18,21 +19,14 @@ class Formulation:
         self.scaled, self.program = scaled, Program()
         useful = scaled.upper - np.pad(scaled.lower, ((0, 0), (1, 0)))[:, :-1]
         useful = np.where(scaled.settled[:, None], scaled.sequential, np.maximum(useful, 0) * ~scaled.closed)
-        self.largest = np.minimum(useful, self._fitting_orders(overload))
+        fitting = np.maximum(fitting_orders(scaled.plant, overload=overload, after_setup=True), 0.0)
+        # A little over what fits, so that the capacity row binds and takes the price.
+        self.largest = np.minimum(useful, fitting * 1.0001)
         self._add_stock(useful)
         self._add_setups()
         self._add_families()
         self._add_lots()
         self._add_capacity(overload)
-
-    def _fitting_orders(self, overload: float) -> Floats:
-        """A little over the largest order that fits, so that the capacity row binds and takes the price."""
-        scaled, plant, routing = self.scaled, self.scaled.plant, self.scaled.plant.routing
-        hours = np.where(np.isinf(plant.overtime_cost), plant.capacity + overload, np.inf)
-        left = hours[routing.resource[:, None], scaled.release[routing.item]] - routing.setup_time[:, None]
-        fitting, timed = np.full(scaled.shape, np.inf), routing.unit_time > 0
-        np.minimum.at(fitting, routing.item[timed], left[timed] / routing.unit_time[timed, None])
-        return np.maximum(fitting, 0.0) * 1.0001
 
     def _add_stock(self, useful: Floats) -> None:
         scaled, plant, program = self.scaled, self.scaled.plant, self.program
