@@ -6,6 +6,7 @@ from lotwise._core.common.buffer cimport Buffer
 from lotwise._core.plant.component_prices cimport ComponentPrices
 from lotwise._core.plant.item_sizing cimport Desk
 from lotwise._core.plant.network cimport Network, Table
+from lotwise._core.single.item cimport Item
 
 
 cdef struct Mark:
@@ -57,11 +58,14 @@ cdef struct Trial:
 
 cdef bint touch(Trial* trial, Py_ssize_t i) noexcept nogil
 cdef void finish(Trial* trial, bint keep) noexcept nogil
+cdef void note_orders(Trial* trial, Py_ssize_t i) noexcept nogil
 cdef void unprice(Trial* trial, Py_ssize_t i) noexcept nogil
 cdef void price_components(Trial* trial, Py_ssize_t top) noexcept nogil
 cdef void enqueue(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
 cdef Py_ssize_t dequeue(Trial* trial) noexcept nogil
 cdef bint settle(Trial* trial) noexcept nogil
+cdef bint best_response(Trial* trial, Py_ssize_t i, Item item, Py_ssize_t start,
+                        Py_ssize_t stop) noexcept nogil
 cdef bint pass_down(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
 
 

@@ -48,7 +48,7 @@ cdef void finish(Trial* trial, bint keep) noexcept nogil:
     trial.change = 0
 
 
-cdef inline void note_orders(Trial* trial, Py_ssize_t i) noexcept nogil:
+cdef void note_orders(Trial* trial, Py_ssize_t i) noexcept nogil:
     cdef Py_ssize_t t, periods = trial.plan.net.periods
     cdef unsigned char* orders = trial.plan.orders + i * periods
     cdef const double* production = trial.plan.flow + i * periods
@@ -130,35 +130,40 @@ cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
     cdef Plan* plan = trial.plan
     cdef const Network* net = &plan.net
     cdef Desk* desk = trial.desk
-    cdef double* production = plan.flow + i * net.periods
     cdef Py_ssize_t start = 0, stop = net.periods
     if not touch(trial, i):
         return False
-    cdef bint makes_do = trial.holding_back > 0 and i != trial.pinned
-    if plan.marks[i].divisible and i != trial.pinned and not makes_do:
+    if plan.marks[i].divisible and i != trial.pinned and not trial.holding_back:
         _find_cuts(trial, i, &start, &stop)
-
-    cdef Item own = describe(net, i, plan.gross + i * net.periods, desk), item = own
-    if has_lines(net.components, i) and not net.rule[i]:
-        price_components(trial, i)
-        if makes_do:
-            _make_do(trial, i, &item)
-        else:
-            charge_components(net, i, plan.prices, &item, desk)
-    _keep_ceiling(trial, i, &item, start)
-    if i == trial.pinned:
-        _pin(trial, &item, production)
-    _narrow(&item, start, stop)
-    trial.work += (stop - start) * plan.slowness[i] + 2 * _row_work(net, i)
-    if size_lots(net, i, &item, desk, desk.plan) != SOLVED:
+    cdef Item own = describe(net, i, plan.gross + i * net.periods, desk)
+    if not best_response(trial, i, own, start, stop):
         return False
 
     _narrow(&own, start, stop)
     trial.change += cost_of(&own, desk.plan, desk)
     own = describe(net, i, saved_flow(trial, i) + net.periods, desk)
     _narrow(&own, start, stop)
-    trial.change -= cost_of(&own, production + start, desk)
+    trial.change -= cost_of(&own, plan.flow + i * net.periods + start, desk)
     return pass_down(trial, i, start, stop)
+
+
+cdef bint best_response(Trial* trial, Py_ssize_t i, Item item, Py_ssize_t start,
+                        Py_ssize_t stop) noexcept nogil:
+    """Fills desk.plan for those periods of item i, which has just been described. False if it has none."""
+    cdef Plan* plan = trial.plan
+    cdef const Network* net = &plan.net
+    if has_lines(net.components, i) and not net.rule[i]:
+        price_components(trial, i)
+        if trial.holding_back and i != trial.pinned:
+            _make_do(trial, i, &item)
+        else:
+            charge_components(net, i, plan.prices, &item, trial.desk)
+    _keep_ceiling(trial, i, &item, start)
+    if i == trial.pinned:
+        _pin(trial, &item, plan.flow + i * net.periods)
+    _narrow(&item, start, stop)
+    trial.work += (stop - start) * plan.slowness[i] + 2 * _row_work(net, i)
+    return size_lots(net, i, &item, trial.desk, trial.desk.plan) == SOLVED
 
 
 cdef inline void _make_do(Trial* trial, Py_ssize_t i, Item* item) noexcept nogil:
