@@ -1,13 +1,17 @@
 """Plans that prices alone would miss: lots split to use up stock, and a backlog cleared by a last lot."""
 
+import numpy as np
 import pytest
 
 import lotwise as lw
+from lotwise._core.search.excursions import Excursions
+from lotwise.planning.multilevel import leftovers
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
-from tests.planning.random_plants import random_tables
+from tests.planning.patchwork import patchwork, tiny_tables
+from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, random_plant, random_tables
 from tests.small_plants import small_plant
 
 OWING = {"setup_cost", "stock", "varying", "fractions", "closed", "max_stock", "lot_multiple", "unit_cost"}
@@ -33,6 +37,66 @@ def test_a_first_lot_is_as_large_as_the_stock(bom):
     items |= {"kit": {"phantom": True, "setup_cost": 0}} if len(bom) > 1 else {}
     plant = small_plant({"A": [10, 10]}, items, bom, defaults={"setup_cost": 1, "holding_cost": 9})
     assert searched(plant).flow[0].tolist() == [14, 6]
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(372, id="a stock two lines down, reached on two ways"),
+        pytest.param(586, id="a backlog that saves a lot below a phantom"),
+        pytest.param(1170, id="a surplus that lets two minimum lots match"),
+    ],
+)
+def test_several_quantities_change_at_once(seed):
+    plant = lw.plant_from_tables(**tiny_tables(seed))
+    assert searched(plant).cost == pytest.approx(optimum(plant).cost, abs=0.02)
+
+
+def test_patches_of_a_plant_too_large_for_the_short_mip():
+    patches = [tiny_tables(seed) for seed in (548, 582, 1156, 1290, 1346)]
+    plant = patchwork(patches)
+    assert plant.demand.size > 100
+    alone, together = (lw.plan(plant, threads=threads) for threads in (1, 3))
+    check(alone)
+    least = sum(optimum(lw.plant_from_tables(**tables)).cost for tables in patches)
+    assert alone.cost == pytest.approx(least, abs=0.02)
+    assert np.array_equal(alone.flow, together.flow)
+
+
+def test_walks_end_on_a_valid_plan_that_saves_what_they_say():
+    gained = 0
+    for seed in range(30):
+        search = Search(random_plant(seed, EVERYTHING - CAPACITY | LOT_TERMS, items=5, periods=6))
+        start, ones = search.best, np.ones(len(search.plant.items))
+        flow, cells = start.flow.copy(), np.flatnonzero(leftovers.uneven_places(search))
+        walks = Excursions(
+            search.network, search.start.safe_ceiling, flow, start.gross.copy(), ones, ones, seed
+        )
+        walks.run(cells, 2e4)
+        end = search.conform(flow)
+        check(end)
+        assert end.cost == pytest.approx(start.cost - walks.gain), f"seed {seed}"
+        gained += walks.gain > 0
+    assert gained >= 5
+
+
+def test_an_interruption_keeps_what_the_walks_have_gained(monkeypatch):
+    class Interrupted(Excursions):
+        def run(self, cells, most_work):
+            super().run(cells, most_work)
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(leftovers, "Excursions", Interrupted)
+    plant = lw.plant_from_tables(**tiny_tables(586))
+    schedule = lw.plan(plant)
+    assert schedule.stopped_by == "interrupt"
+    assert schedule.cost == pytest.approx(optimum(plant).cost, abs=0.02)
+
+
+def test_a_search_that_runs_out_of_time_says_so():
+    schedule = lw.plan(patchwork(tiny_tables(seed) for seed in (548, 582, 1156) * 20), time_limit=0.3)
+    check(schedule)
+    assert schedule.stopped_by == "time_limit"
 
 
 def owing_item(seed):
