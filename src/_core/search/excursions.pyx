@@ -5,7 +5,7 @@ A walk is hot enough to get there by single transfers (transfers.pxd), and since
 periods, and is taken back unless it gains, the rest of a large plant never has to cool down again.
 """
 
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, exp, fabs, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -14,7 +14,7 @@ from lotwise._core.common.buffer cimport Buffer, reserve
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices
-from lotwise._core.plant.item_sizing cimport close_desks, cost_of, describe, open_desks
+from lotwise._core.plant.item_sizing cimport close_desks, cost_of, describe, open_desks, size_lots
 from lotwise._core.plant.network cimport (
     Network, flags, floats, has_lines, ints, last_due, open_network, release_period, table,
 )
@@ -26,7 +26,8 @@ from lotwise._core.search.plan_changes cimport (
 from lotwise._core.search.transfers cimport (
     Transfer, draw_kink, draw_transfer, propose_passing_on, propose_transfer, spare_stock,
 )
-from lotwise._core.single.item cimport Item
+from lotwise._core.single.item cimport SOLVED, Item
+from lotwise._core.single.rules cimport LOT_FOR_LOT
 
 import numpy as np
 
@@ -191,7 +192,20 @@ cdef class Excursions:
             propose_passing_on(&self.trial, i, &self.proposal[0])
             is_planned = self._follow(i, &item)
         is_planned = is_planned or best_response(&self.trial, i, item, 0, item.periods)
-        return is_planned and pass_down(&self.trial, i, 0, item.periods)
+        return is_planned and not self._bends_rule(i, &item) and pass_down(&self.trial, i, 0, item.periods)
+
+    cdef bint _bends_rule(self, Py_ssize_t i, const Item* item) noexcept nogil:
+        """Whether lot-for-lot has enlarged a minimum lot to keep its ceiling. No saving is sought in that."""
+        cdef const Network* net = &self.plan.net
+        cdef Py_ssize_t t
+        if net.rule[i] != LOT_FOR_LOT or not item.min_lot or not net.ceiling.width:
+            return False
+        if size_lots(net, i, item, self.trial.desk, &self.proposal[0]) != SOLVED:
+            return True
+        for t in range(item.periods):
+            if fabs(self.proposal[t] - self.trial.desk.plan[t]) > self.plan.marks[i].noise:
+                return True
+        return False
 
     cdef bint _follow(self, Py_ssize_t i, const Item* item) noexcept nogil:
         cdef Trial* trial = &self.trial
