@@ -234,10 +234,10 @@ def _keeps_its_last_order(plant, flow):
 
 def _check_lot_for_lot(plant, flow, gross, closed, slack):
     """Except where a minimum lot meets a limit: there the rule may order more, to avoid a second lot."""
-    limited = (
-        np.isfinite(plant.max_stock).any(axis=1) | (plant.lead_time > 1) | (plant.setup_cost == np.inf)[:, 0]
-    )
-    limited |= plant.shelf_life < np.inf
+    limited = (plant.lead_time > 1) | (plant.setup_cost == np.inf)[:, 0]
+    for item, lines in reversed(parents_first(plant)):  # a component's ceiling binds all that it goes into
+        limited[[parent for parent, _ in lines]] |= limited[item]
+    limited |= np.isfinite(plant.max_stock).any(axis=1) | (plant.shelf_life < np.inf)
     for item in np.flatnonzero((plant.rule == LOT_FOR_LOT) & ~(limited & (plant.min_lot > 0))):
         expected = lot_for_lot(plant, item, gross[item], closed[item])
         assert (abs(flow[item] - expected) <= slack[item]).all(), (

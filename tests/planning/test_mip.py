@@ -133,6 +133,29 @@ def test_lot_for_lot_is_followed_where_a_limit_could_enlarge_its_lots():
     assert schedule.cost <= optimum(schedule.plant).cost + 1e-6
 
 
+@pytest.mark.parametrize("method", ["optimize", "mip"])
+def test_a_component_s_past_due_limit_can_enlarge_a_lot_under_lot_for_lot(method):
+    """D's next least lot would be due in period 3, when E has nothing more to give."""
+    plant = lw.plant_from_tables(
+        demand={"item": [*"AAAAB"], "period": [2, 4, 5, 6, 3], "quantity": [9, 3, 7, 8, 1]},
+        items={
+            "item": [*"ABCDE"],
+            "setup_cost": [35, 31, 15, 38, 22],
+            "holding_cost": [3, 1, 3, 2, 2],
+            "min_lot": [0, 10, 13, 7, 5],
+            "lead_time": [1, 1, 0, 0, 3],
+            "initial_stock": [0, 0, 4, 0, 0],
+            "rule": ["optimize", *["lot_for_lot"] * 3, "optimize"],
+        },
+        bom={"parent": [*"AAABCD"], "component": [*"BDECEE"], "quantity": [1, 1, 1, 2, 1, 1]},
+        receipts={"item": [*"CCCEE"], "period": [2, 4, 6, 2, 4], "quantity": [7, 8, 3, 10, 15]},
+    )
+    schedule = lw.plan(plant, method)
+    check(schedule)
+    assert schedule.gross[3].tolist() == [10, 0, 2, 7, 8, 0]
+    assert schedule.production[3].tolist() == [12, 0, 0, 7, 8, 0]
+
+
 def test_a_receipt_covers_a_requirement_that_differs_from_it_by_residue():
     receipts = {"item": ["B"], "period": [1], "quantity": [0.3]}
     plant = pair([0.1, 0.2], component={"min_lot": 5}, receipts=receipts)
