@@ -3,11 +3,12 @@
 Several starts are built: from the sequential plan, from the Lagrangian prices, from rhythms that a whole
 part shares, and from the sourcing program. Each is polished by best responses, and the best few are annealed.
 Small plants get several such rounds, since they are cheap there and a round can settle on a second best.
+Every other round starts from the best plan with one of its beats moved.
 """
 
 import math
 from collections.abc import Iterator
-from itertools import chain, count, islice
+from itertools import count, islice
 
 import numpy as np
 
@@ -34,6 +35,7 @@ _LARGE = 2.5e6  # item-periods; from here annealing gains too little to run unle
 _PASSES = 4
 _ROUNDS = 10
 _RETIMINGS = 40
+_OFF_BEATS = 4  # tried for each that is annealed
 _IDLE_ROUNDS = 60  # under a time limit, so many rounds without a gain end the search early
 _SLIGHT = 3e-4  # a plan that is not the best goes into another round while it gains more than this share
 _PHASE = 0.2  # a first lot is best kept short: stock covers some of it, and it cannot be offset freely
@@ -71,7 +73,7 @@ def _search_large(
     rounds = np.clip(share * _ON_THE_BOUND / relaxation.round_effort, max(66 * share, 22), 400)
     relaxation.climb(int(rounds), until=search.after(0.4, until))
     if not search.plant.rule.all():
-        for _ in islice(_starts(drafts, relaxation, rng), 3):
+        for _ in islice(_starts(drafts, relaxation, Rhythms(search, relaxation.flow), rng), 3):
             if search.elapsed >= until:
                 return
         rounds = np.clip(share * _ON_RETIMING / _one_pass(search), 2, _RETIMINGS) // 2 * 2
@@ -102,12 +104,10 @@ def _search_in_rounds(
     if search.plant.rule.all():  # there is nothing to choose
         raise_by_sourcing(relaxation, share, until)
         return
-    source = _starts(drafts, relaxation, rng)
+    rhythms = Rhythms(search, relaxation.flow)
+    source = _starts(drafts, relaxation, rhythms, rng)
     at_once = int(np.clip(share * _ON_STARTS / _one_pass(search) / (1 + _PASSES), 3, 11))
-    for start in islice(source, at_once):
-        if search.elapsed >= until:
-            break
-        starts = _best_distinct([*starts, drafts.polish(start, _PASSES)], 4)
+    starts = _best_polished(drafts, starts, islice(source, at_once), 4, until)
     dives = Dives(drafts, relaxation, share, until)
 
     chains = 4 if cells <= 5_000 else 2 if cells <= 200_000 else 1
@@ -120,22 +120,21 @@ def _search_in_rounds(
         before, doubt, began = drafts.costs(drafts.cheapest).sum(), _doubt(search), search.elapsed
         if search.proved or search.elapsed >= until or not relaxation.active.any():
             break
-        dived = dives.next_plan(rng)
-        for start in chain([dived] if dived else [], islice(source, at_once if number > 1 else 0)):
-            starts.append(drafts.polish(start, _PASSES))
-            starts = _best_distinct(starts, chains)
-            if search.elapsed >= until:
-                break
-        starts = _best_distinct([drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains)
-        starts = [retime(drafts, start, retimings, search.after(0.5, until), rng) for start in starts]
-        ends = anneal(drafts, starts, relaxation.active, work, until, rng)
-        rivals = [
-            end
-            for start, end in zip(starts[1:], ends[1:], strict=False)
-            if end.cost < start.cost * (1 - _SLIGHT)
-        ]
-        branched = dives.branch(max(planned - number, 0) + 1, (search.elapsed - began) / 2)
-        starts = [*rivals, drafts.polish(branched, _PASSES)] if branched else rivals
+        if number % 2 == 0 and chains > 1:
+            anneal(
+                drafts, _off_beat(drafts, rhythms, chains, until, rng), relaxation.active, work, until, rng
+            )
+        else:
+            if dived := dives.next_plan(rng):
+                starts.append(drafts.polish(dived, _PASSES))
+            starts = _best_polished(drafts, starts, islice(source, at_once * (number > 1)), chains, until)
+            starts = _best_distinct(
+                [drafts.cheapest, *starts] if number > 1 or chains == 1 else starts, chains
+            )
+            starts = [retime(drafts, start, retimings, search.after(0.5, until), rng) for start in starts]
+            starts = _rivals(starts, anneal(drafts, starts, relaxation.active, work, until, rng))
+        if branched := dives.branch(max(planned - number, 0) + 1, (search.elapsed - began) / 2):
+            starts.append(drafts.polish(branched, _PASSES))
         if drafts.costs(drafts.cheapest).sum() < before * (1 - 1e-9) or _doubt(search) < 0.99 * doubt:
             last_gain = number
         if number >= (planned if search.time_limit is None else last_gain + _IDLE_ROUNDS):
@@ -151,9 +150,10 @@ def _one_pass(search: Search) -> float:
     return float(slowness(search.network.features, periods).sum() * periods)
 
 
-def _starts(drafts: Drafts, relaxation: Relaxation, rng: np.random.Generator) -> Iterator[Schedule]:
-    search, gross = drafts.search, drafts.cheapest.gross
-    rhythms = Rhythms(search, relaxation.flow)
+def _starts(
+    drafts: Drafts, relaxation: Relaxation, rhythms: Rhythms, rng: np.random.Generator
+) -> Iterator[Schedule]:
+    gross = drafts.cheapest.gross
     yield drafts.from_prices(relaxation.component_prices())
     for pace, nested in _PACES:
         yield drafts.from_orders(rhythms.orders(pace, nested, _PHASE), gross)
@@ -165,6 +165,28 @@ def _starts(drafts: Drafts, relaxation: Relaxation, rng: np.random.Generator) ->
         yield drafts.from_orders(relaxation.flow > 0, gross)
         pace, nested = _PACES[rng.integers(len(_PACES))]
         yield drafts.from_orders(rhythms.orders(pace * rng.uniform(0.8, 1.2), nested, rng.random()), gross)
+
+
+def _off_beat(
+    drafts: Drafts, rhythms: Rhythms, chains: int, until: float, rng: np.random.Generator
+) -> list[Schedule]:
+    """The best plan and variants of it. Annealing cannot move a beat that a whole part shares."""
+    best, tries = drafts.cheapest, _OFF_BEATS * (chains - 1)
+    moved = (drafts.from_orders(rhythms.off_beat(best.flow > 0, rng), best.gross) for _ in range(tries))
+    return _best_polished(drafts, [best], moved, chains, until)
+
+
+def _rivals(starts: list[Schedule], ends: list[Schedule]) -> list[Schedule]:
+    pairs = zip(starts[1:], ends[1:], strict=False)
+    return [end for start, end in pairs if end.cost < start.cost * (1 - _SLIGHT)]
+
+
+def _best_polished(
+    drafts: Drafts, kept: list[Schedule], more: Iterator[Schedule], most: int, until: float
+) -> list[Schedule]:
+    while drafts.search.elapsed < until and (start := next(more, None)):
+        kept = _best_distinct([*kept, drafts.polish(start, _PASSES)], most)
+    return kept
 
 
 def _best_distinct(drafts: list[Schedule], most: int) -> list[Schedule]:

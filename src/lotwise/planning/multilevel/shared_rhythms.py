@@ -28,6 +28,7 @@ class Rhythms:
             return (parts.total(weight * values) / np.maximum(parts.total(weight), 1e-300))[parts.of_item]
 
         offset = _offsets(search, self._first)
+        self._parts, self._weight = parts, weight
         self._start = np.round(part_mean(self._first - offset)) + offset
         self._span = np.maximum(np.round(part_mean(end - offset)) + offset - self._start, 1)
         self._usual_orders = part_mean(self._orders)
@@ -46,6 +47,22 @@ class Rhythms:
         orders &= self._periods > self._first[:, None] + _SHORTEST_FIRST / rate
         orders[np.arange(len(orders)), self._first] = True
         return orders
+
+    def off_beat(self, orders: Flags, rng: np.random.Generator) -> Flags:
+        """Those orders, with one beat of each part moved by a period. Full beats are the likeliest."""
+        parts, (item, period) = self._parts, np.nonzero(orders)
+        beat = np.round(period - self._start[item]).astype(np.int64)
+        beat -= beat.min(initial=0)
+        beats, part = beat.max(initial=0) + 1, parts.of_item[item]
+        to = period + rng.choice([-1, 1], len(parts.sizes))[part]
+        movable = (period > self._first[item]) & (to < len(self._periods))
+        fullness = np.bincount(part * beats + beat, self._weight[item] * movable, len(parts.sizes) * beats)
+        drawn = (fullness / rng.exponential(size=fullness.size)).reshape(-1, beats).argmax(axis=1)
+        moves = movable & (beat == drawn[part])
+        moved = orders.copy()
+        moved[item[moves], period[moves]] = False
+        moved[item[moves], to[moves]] = True
+        return moved
 
 
 def _offsets(search: Search, first: Ints) -> Floats:
