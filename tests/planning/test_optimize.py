@@ -93,11 +93,13 @@ def test_the_plan_depends_on_the_seed_alone(generated):
     assert pickle.loads(pickle.dumps(first)).cost == first.cost
 
 
-def test_the_route_for_large_plants_saves_too(generated, monkeypatch):
-    monkeypatch.setattr(coordination, "_LARGE", 0)
-    schedule = lw.plan(generated)
-    check(schedule)
-    assert schedule.cost < schedule.sequential_cost
+@pytest.mark.parametrize("from_size", ["_ONE_ROUND", "_LARGE"])
+def test_the_routes_for_larger_plants_save_too_on_any_threads(generated, monkeypatch, from_size):
+    monkeypatch.setattr(coordination, from_size, 0)
+    first, second = (lw.plan(generated, threads=threads) for threads in (1, 2))
+    check(first)
+    assert first.lower_bound < first.cost < first.sequential_cost
+    assert np.array_equal(first.production, second.production)
 
 
 def test_a_parent_keeps_its_first_plan_where_prices_would_overfill_a_component():
