@@ -32,14 +32,15 @@ cdef struct Walker:
     Py_ssize_t first, second, line  # that ring's two places, and the line between them
 
 
-cdef inline bint find_ring(Walker* walker, Py_ssize_t start, float least_breach, Ring* ring) noexcept nogil:
-    """Fills in the ring's lines and their number, if one is broken by more than `least_breach`."""
+cdef inline bint find_ring(Walker* walker, Py_ssize_t start, float most, float least_breach,
+                           Ring* ring) noexcept nogil:
+    """Fills in the ring's lines and their number, if one is broken by more than `least_breach`.
+
+    `most` is the start's highest worth at any span.
+    """
     cdef const Sources* program = walker.program
     cdef const Source* item
     cdef Py_ssize_t k, nearest, scanned = 0
-    cdef float most = 0
-    for k in range(1, program.items[start].depth):
-        most = max(most, walker.worth[k])
     walker.reached[0] = Reached(0, <int32_t>start, -1, 0, 0, 0, 0)
     walker.place[start], walker.count, walker.breach, walker.line = 1, 1, least_breach, -1
     while scanned < MOST_SCANNED:

@@ -165,7 +165,7 @@ cdef int _search_all(void* context, Py_ssize_t first, Py_ssize_t end, int seat) 
         for line in range(program.items[i].first_use, program.items[i + 1].first_use):
             dearest = max(dearest, <float>renewal.fee[program.uses[line]])
         walker.toll = TOLL * most * sqrtf(dearest)
-        if find_ring(&walker, i, LEAST_BREACH * most, &ring) and _close(program, i, &ring):
+        if find_ring(&walker, i, most, LEAST_BREACH * most, &ring) and _close(program, i, &ring):
             if _is_new(renewal.rings, i, &ring):
                 renewal.rings[place] = ring
                 if program.rings.rings:

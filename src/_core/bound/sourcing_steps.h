@@ -148,6 +148,13 @@ TARGET static inline void NAMED(step_orders)(const Sources *program, ptrdiff_t i
     }
 }
 
+/* A line's group of waiting shares, among its parent's rows. The group of their claims follows it. */
+static inline float *NAMED(waiting_shares)(const Sources *program, const Source *item, int64_t number)
+{
+    const ptrdiff_t group = OWN_GROUPS + 2 * (number - item->first_line);
+    return program->state + (item->first_row + STATE_ROWS + group * item->depth) * program->width;
+}
+
 /* The shares that wait on one line, and their claims on the component's setups and, if it has one, its match.
    Only the needs before `end` are moved, from s. They may be `early`, and reach back to before any setup. */
 TARGET INLINE ptrdiff_t NAMED(step_waiting)(const Sources *program, ptrdiff_t i, int64_t number, const float *ordered,
@@ -163,8 +170,7 @@ TARGET INLINE ptrdiff_t NAMED(step_waiting)(const Sources *program, ptrdiff_t i,
     const Floats step = ALL(program->primal * line->waiting_step), dual = relaxation * program->dual;
     const Floats claim_step = dual * line->claim_step;
     const Floats match_step = dual * (match ? program->rings.passages[number].claim_step : 0);
-    const ptrdiff_t group = OWN_GROUPS + 2 * (number - item->first_line);
-    float *waits = ROW(program->state, item->first_row + STATE_ROWS + group * depth), *claims = ROW(waits, depth);
+    float *waits = NAMED(waiting_shares)(program, item, number), *claims = ROW(waits, depth);
     float *match_claims = NAMED(match_claims)(program, number);
     const float stocked = (float)line->stocked;
     for (; s < end; s += FLOATS) {
@@ -204,9 +210,8 @@ TARGET static inline void NAMED(step_line)(const Sources *program, ptrdiff_t i, 
 {
     const Source *item = program->items + i;
     const ptrdiff_t width = program->width, depth = item->depth;
-    const ptrdiff_t group = OWN_GROUPS + 2 * (number - item->first_line) + 1;
     const float *given = ROW(program->given, i * GIVEN_ROWS);
-    const float *claims = ROW(program->state, item->first_row + STATE_ROWS + group * depth);
+    const float *claims = ROW(NAMED(waiting_shares)(program, item, number), depth);
     float *left = ROW(program->passed_down, number * LINE_ROWS), *match = scratch, *next = ROW(scratch, 1);
     const ptrdiff_t early = item->lead + depth < width ? item->lead + depth + 1 : width;
     if (NAMED(match_claims)(program, number)) {
