@@ -41,7 +41,7 @@ demo: build
 	$(BIN)/lotwise plan build/demo/factory -o build/demo/plan
 
 test: build $(VENV)/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=auto
 
 # Builds and tests with the oldest version of everything that pyproject.toml allows, in an environment apart.
 test-minimums: VENV := build/minimums
@@ -61,7 +61,7 @@ lint: $(VENV)/installed
 
 test-checked: $(VENV)/installed
 	LOTWISE_BUILD=checked $(BIN)/python setup.py --quiet build --build-base build/checked --build-lib build/checked/lib
-	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/python -m pytest $(KERNEL_TESTS)
+	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/python -m pytest --numprocesses=auto $(KERNEL_TESTS)
 
 # The lane kernel on NEON, cross-compiled and emulated.
 test-aarch64: build
