@@ -5,6 +5,7 @@ import polars as pl
 
 import lotwise as lw
 from bench.plants import generated_tables
+from tests.continuous import continuous_plant
 
 LEVELS = 4
 
@@ -16,7 +17,7 @@ def tight_plant_tables(items=2000, resources=20, load=0.9, seed=0):
     """
     rng, tables = np.random.default_rng(seed), generated_tables(items, seed=seed, levels=LEVELS)
     position, codes = np.arange(items), tables["items"]["item"]
-    usage = lw.plan(lw.plant_from_tables(**tables), "sequential").flow.mean(axis=1)
+    usage = lw.plan(continuous_plant(**tables), "sequential").flow.mean(axis=1)
     family, kind = position // 10, rng.random(items)
     machine = position * LEVELS // items * (resources // LEVELS) + family % (resources // LEVELS)
     tables["items"] = tables["items"].with_columns(
@@ -36,7 +37,7 @@ def tight_plant_tables(items=2000, resources=20, load=0.9, seed=0):
         "setup_cost": 2 * np.bincount(family, tables["items"]["setup_cost"]) / 10,
         "setup_time": rng.uniform(0.5, 1.5, len(family[::10])),
     }
-    free = lw.plan(lw.plant_from_tables(**tables), "sequential")
+    free = lw.plan(continuous_plant(**tables), "sequential")
     capacity = free.load.sum(axis=1) / np.count_nonzero(free.load > 0.2 * free.load.mean(), axis=1) / load
     return tables | {"capacity": {"resource": list(free.plant.resources), "capacity": capacity}}
 

@@ -9,6 +9,7 @@ import lotwise as lw
 from bench.plants import generated_tables
 from bench.test_multilevel import outcome, planned, public_plant
 from bench.timing import FULL
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.public_data import public_cases
 
@@ -20,7 +21,7 @@ def generated(items, periods, levels, *, bare):
     tables = generated_tables(items, periods, levels=levels)
     if bare:
         tables["items"] = tables["items"].drop("initial_stock", "lead_time")
-    return lw.plant_from_tables(**tables)
+    return continuous_plant(**tables)
 
 
 def report(figure, name, schedule, target):
@@ -61,7 +62,7 @@ def test_real_chains(benchmark, figure, name, seconds, target):
 def test_dellaert_jeunet_large(benchmark, figure):
     cases = public_cases("dellaert_jeunet_large.jsonl")
     cases = cases if FULL else cases[13::26]
-    plants = [lw.plant_from_tables(**case["tables"]) for case in cases]
+    plants = [continuous_plant(**case["tables"]) for case in cases]
     schedules = benchmark.pedantic(lambda: [lw.plan(plant, time_limit=8) for plant in plants], rounds=1)
     above, refuted = [], []
     for case, schedule in zip(cases, schedules, strict=True):

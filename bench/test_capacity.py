@@ -14,6 +14,7 @@ import lotwise as lw
 from bench.highs import highs_alone
 from bench.plants import seasonal_line_tables
 from bench.timing import FULL
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.public_data import public_cases
 
@@ -23,7 +24,7 @@ QUICK_TEMPELMEIER = ("A-G5044124", "A-K0017134", "B-G0141141", "B-K5117411", "C-
 
 def cases(file, quick=None):
     chosen = [case for case in public_cases(file) if FULL or quick is None or case["name"] in quick]
-    return [(case, lw.plant_from_tables(**case["tables"])) for case in chosen]
+    return [(case, continuous_plant(**case["tables"])) for case in chosen]
 
 
 def planned(plant, seconds):
@@ -105,14 +106,14 @@ def test_tempelmeier_derstroff(figure):
 
 
 def plan_seasonal_line(items):
-    schedule = lw.plan(lw.plant_from_tables(**seasonal_line_tables(items)), time_limit=10, threads=1)
+    schedule = lw.plan(continuous_plant(**seasonal_line_tables(items)), time_limit=10, threads=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     check(schedule)
     return schedule.status, schedule.gap, schedule.seconds, schedule.load / schedule.plant.capacity, peak
 
 
 def highs_on_seasonal_line(items):
-    return highs_alone(lw.plant_from_tables(**seasonal_line_tables(items)), 10)
+    return highs_alone(continuous_plant(**seasonal_line_tables(items)), 10)
 
 
 def in_new_process(function, *arguments):

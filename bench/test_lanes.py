@@ -21,6 +21,7 @@ from lotwise.planning.bound import relaxation
 from lotwise.planning.model.network import Network
 from lotwise.planning.mrp.sequential import plan_sequentially
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant
 
 # The arguments, and the most times the basic batch's time that they should take.
 VARIANTS = {
@@ -57,7 +58,7 @@ def test_against_the_basic_batch(figure, monkeypatch, instruction_set, costs):
 
 @pytest.fixture(scope="module")
 def plant():
-    return lw.plant_from_tables(**generated_tables(100_000))
+    return continuous_plant(**generated_tables(100_000))
 
 
 def passes(plant):
@@ -118,7 +119,7 @@ def test_two_threads_beside_a_busy_core(figure, plant, busy_core):
         batch = catalogue(items, 52) | arguments
         return lambda threads: lw.solve(**batch, threads=threads)
 
-    small = passes(lw.plant_from_tables(**generated_tables(5000)))
+    small = passes(continuous_plant(**generated_tables(5000)))
     work = {
         "solve, 2,000 x 52": (solving(2000), 500),
         "solve, 100,000 x 52": (solving(100_000), 20),

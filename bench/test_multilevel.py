@@ -8,6 +8,7 @@ import lotwise as lw
 from bench.highs import highs_alone
 from bench.plants import generated_tables
 from bench.timing import FULL, best_seconds
+from tests.continuous import continuous_plant, read_continuous
 from tests.planning.checker import check
 from tests.public_data import public_cases, public_path
 
@@ -16,7 +17,7 @@ ANNEALED = {"willems-05": 2_492_169.65, "willems-09": 1_422_123.69, "willems-17"
 
 
 def public_plant(name):
-    return lw.read_plant(public_path(f"plants/{name}"))
+    return read_continuous(public_path(f"plants/{name}"))
 
 
 def planned(benchmark, plant, **options):
@@ -35,7 +36,7 @@ def outcome(schedule):
 
 def test_dellaert_jeunet(benchmark, figure):
     cases = public_cases("dellaert_jeunet.jsonl")
-    plants = [lw.plant_from_tables(**case["tables"]) for case in cases]
+    plants = [continuous_plant(**case["tables"]) for case in cases]
     schedules = benchmark.pedantic(lambda: [lw.plan(plant) for plant in plants], rounds=1)
     found = 0
     for case, schedule in zip(cases, schedules, strict=True):
@@ -73,7 +74,7 @@ def test_larger_real_plants(benchmark, figure, name):
 
 
 def test_the_generated_plant(benchmark, figure):
-    plant = lw.plant_from_tables(**generated_tables(100_000))
+    plant = continuous_plant(**generated_tables(100_000))
     [sequential] = best_seconds(lambda: lw.plan(plant, "sequential"), rounds=3)
     schedule = planned(benchmark, plant)
     ratio = schedule.seconds / sequential
@@ -84,7 +85,7 @@ def test_the_generated_plant(benchmark, figure):
 def test_memory_grows_with_the_plant(figure):
     per_cell = []
     for items in (25_000, 100_000):
-        plant = lw.plant_from_tables(**generated_tables(items))
+        plant = continuous_plant(**generated_tables(items))
         tracemalloc.start()
         lw.plan(plant)
         per_cell.append(tracemalloc.get_traced_memory()[1] / plant.demand.size)

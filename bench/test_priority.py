@@ -4,6 +4,7 @@ import numpy as np
 
 import lotwise as lw
 from bench.timing import best_seconds
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 
 
@@ -17,7 +18,7 @@ def machine_shop(products=200, machines=20, periods=52, seed=0):
     names, resources = (
         np.array([f"{kind}{i}" for i in range(count)]) for kind, count in (("P", products), ("M", machines))
     )
-    return lw.plant_from_tables(
+    return continuous_plant(
         demand={"item": names} | {str(t + 1): demand[:, t] for t in range(periods)},
         items={
             "item": names,

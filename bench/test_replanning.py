@@ -14,6 +14,7 @@ from lotwise.advice.changes import changes
 from lotwise.planning.model.periods import extended
 from lotwise.planning.model.plant import RULES
 from lotwise.planning.search import Search
+from tests.continuous import read_continuous
 from tests.public_data import public_path
 from tests.replans import a_period_later, settled_changes, single_items
 
@@ -86,7 +87,7 @@ def test_single_items(benchmark, figure):
 @pytest.mark.parametrize("name", ["willems-05", "willems-09"])
 def test_a_year_of_replans(benchmark, figure, name, error, seed):
     """The chain's 26 weeks of demand, and then the same weeks shuffled."""
-    plant = lw.read_plant(public_path(f"plants/{name}"))
+    plant = read_continuous(public_path(f"plants/{name}"))
     demand = np.hstack([plant.demand, np.random.default_rng(0).permuted(plant.demand, axis=1)])
     plant = replace(extended(plant, range(27, 53)), demand=demand)
     with ThreadPoolExecutor(2) as executor:
@@ -150,7 +151,7 @@ def forced_changes(plant, previous):
 
 @cache
 def adventureworks(look_ahead):
-    return lw.plan(lw.read_plant(public_path("plants/adventureworks"), look_ahead=look_ahead), threads=1)
+    return lw.plan(read_continuous(public_path("plants/adventureworks"), look_ahead=look_ahead), threads=1)
 
 
 @pytest.mark.parametrize("seed", range(5 if FULL else 2))

@@ -9,6 +9,7 @@ import lotwise as lw
 from bench.family_plants import supplier_tables, tight_plant_tables
 from bench.test_capacity import cases, cost_if_it_fits
 from bench.timing import FULL
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 
 
@@ -76,7 +77,7 @@ def test_small_optima(figure):
 
 
 def test_generated_tight_plant(figure):
-    plant = lw.plant_from_tables(**tight_plant_tables())
+    plant = continuous_plant(**tight_plant_tables())
     for seconds in (10, 60) if FULL else (10,):
         schedule = planned(plant, seconds)
         fit = seconds_to_fit(schedule)
@@ -85,7 +86,7 @@ def test_generated_tight_plant(figure):
 
 
 def test_suppliers(figure):
-    schedule = planned(lw.plant_from_tables(**supplier_tables(2000, 40)), 3)
+    schedule = planned(continuous_plant(**supplier_tables(2000, 40)), 3)
     saving = 1 - schedule.cost / schedule.sequential_cost
     figure(
         "2,000 items x 52 from 40 suppliers, 3 s", f"{saving:.1%} below item by item, gap {schedule.gap:.2%}"

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-import lotwise as lw
 from lotwise.advice.changes import changes
 from lotwise.planning.model.periods import extended, sliced
+from tests.continuous import continuous_plant
 
 
 def single_items(demand, setup_cost, initial_stock=0):
@@ -30,7 +30,7 @@ def _blank(items, periods):
         "period": [periods] * items,
         "quantity": [1] * items,
     }
-    return lw.plant_from_tables(demand=demand, setup_cost=1, holding_cost=1)
+    return continuous_plant(demand=demand, setup_cost=1, holding_cost=1)
 
 
 def a_period_later(schedule):

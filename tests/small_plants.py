@@ -1,6 +1,7 @@
 """Plants written row by row."""
 
 import lotwise as lw
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 
 
@@ -29,7 +30,7 @@ def small_plant(demand, items=None, bom=(), receipts=(), periods=None, defaults=
             {"item": code} | (defaults or {"rule": "lot_for_lot"}) | items.get(code, {}) for code in codes
         ],
     }
-    return lw.plant_from_tables(**{name: columns(rows) for name, rows in tables.items() if rows})
+    return continuous_plant(**{name: columns(rows) for name, rows in tables.items() if rows})
 
 
 def small_plan(*arguments, **tables):

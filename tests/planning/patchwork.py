@@ -1,6 +1,6 @@
 """Tiny plants without capacity, and a large one joined from them whose optimum is the sum of theirs."""
 
-import lotwise as lw
+from tests.continuous import continuous_plant
 from tests.planning.random_plants import CAPACITY, MODELLED, random_tables
 from tests.small_plants import columns
 
@@ -26,4 +26,4 @@ def patchwork(patches):
             lines = zip(*renamed.values(), strict=True)
             rows.setdefault(name, []).extend(dict(zip(renamed, line, strict=True)) for line in lines)
         rows["bom"].append({"parent": rows["bom"][-1]["parent"], "component": "water", "quantity": 1.0})
-    return lw.plant_from_tables(**{name: columns(table) for name, table in rows.items()})
+    return continuous_plant(**{name: columns(table) for name, table in rows.items()})

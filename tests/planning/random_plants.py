@@ -2,7 +2,7 @@
 
 import numpy as np
 
-import lotwise as lw
+from tests.continuous import continuous_plant
 from tests.small_plants import columns
 
 # Those of a linear program, those that `optimum` and the MIP can model, and all.
@@ -19,7 +19,7 @@ _RULES = ("eoq", "periodic", "silver_meal", "least_unit_cost", "part_period", "g
 
 
 def random_plant(seed, features=MODELLED, *, items=4, periods=5):
-    return lw.plant_from_tables(**random_tables(seed, features, items=items, periods=periods))
+    return continuous_plant(**random_tables(seed, features, items=items, periods=periods))
 
 
 def random_tables(seed, features=MODELLED, *, items=4, periods=5):

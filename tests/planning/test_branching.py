@@ -9,6 +9,7 @@ import lotwise as lw
 from bench.plants import generated_tables
 from lotwise.planning.bound import branching as branching_module
 from lotwise.planning.bound.branching import Branching
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import random_plant
@@ -40,7 +41,7 @@ def test_the_lowest_leaf_stays_below_the_optimum(monkeypatch, steps):
     monkeypatch.setattr(branching_module, "_KEPT_NUMBERS", 5000)
     raised = 0
     for seed in range(4):
-        plant = lw.plant_from_tables(**generated_tables(6, 9, seed, levels=2))
+        plant = continuous_plant(**generated_tables(6, 9, seed, levels=2))
         best, sourcing = optimum(plant), program_of(plant, np.random.default_rng(seed))
         sourcing.climb(min(steps, 20), math.inf)
         branching, before = Branching(sourcing), sourcing.search.claims.bound
@@ -53,7 +54,7 @@ def test_the_lowest_leaf_stays_below_the_optimum(monkeypatch, steps):
 
 
 def test_branches_close_most_of_what_lead_times_leave_open():
-    plant = lw.plant_from_tables(**generated_tables(36, 20, levels=3))
+    plant = continuous_plant(**generated_tables(36, 20, levels=3))
     schedule, sourcing = lw.plan(plant), whole_program(plant, lambda count: np.full(count, 20))
     sourcing.climb(1500, math.inf)
     check(schedule)
@@ -61,7 +62,7 @@ def test_branches_close_most_of_what_lead_times_leave_open():
 
 
 def test_the_iteration_goes_on_as_if_nothing_was_done_aside():
-    plant, bounds = lw.plant_from_tables(**generated_tables(20, 12)), set()
+    plant, bounds = continuous_plant(**generated_tables(20, 12)), set()
     for dives in (0, 1):
         sourcing = whole_program(plant, lambda count: np.full(count, 8))
         sourcing.climb(20, math.inf)

@@ -9,6 +9,7 @@ from lotwise.planning.capacity.prices import usable_prices
 from lotwise.planning.capacity.subplant import cut_subplant, linear_items
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search, by_overload_then_cost
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
@@ -38,7 +39,7 @@ def routed_plants(count, features, **size):
 
 def public_plant(file, name):
     case = next(case for case in public_cases(file) if case["name"] == name)
-    return case, lw.plant_from_tables(**case["tables"])
+    return case, continuous_plant(**case["tables"])
 
 
 def test_a_peak_is_built_ahead_and_its_hour_is_priced():
@@ -153,13 +154,13 @@ def test_a_tight_line_fits_and_its_bound_is_the_best_that_prices_give():
 
 
 def test_many_items_leave_almost_no_gap():
-    plant = lw.plant_from_tables(**seasonal_line_tables(400))
+    plant = continuous_plant(**seasonal_line_tables(400))
     assert lw.plan(plant, "sequential").status == "overloaded"
     assert planned(plant).gap < 0.005
 
 
 def test_the_plan_depends_on_the_seed_alone():
-    plant = lw.plant_from_tables(**seasonal_line_tables(6, periods=12))
+    plant = continuous_plant(**seasonal_line_tables(6, periods=12))
     first, second = (planned(plant, seed=3, threads=threads) for threads in (1, 2))
     assert np.array_equal(first.production, second.production)
 
@@ -172,7 +173,7 @@ def test_ctrl_c_keeps_the_plan_that_fits():
             interrupted.append(progress)
             raise KeyboardInterrupt
 
-    schedule = lw.plan(lw.plant_from_tables(**seasonal_line_tables(100)), progress=interrupt_once_it_fits)
+    schedule = lw.plan(continuous_plant(**seasonal_line_tables(100)), progress=interrupt_once_it_fits)
     check(schedule)
     assert (schedule.status, schedule.stopped_by) == ("feasible", "interrupt")
     assert schedule.cost <= interrupted[0].cost

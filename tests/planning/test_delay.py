@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
+from tests.continuous import continuous_plant
 from tests.planning import checker
 from tests.planning.random_plants import EVERYTHING, LINEAR, random_tables
 from tests.small_plants import columns, press
@@ -24,7 +25,7 @@ def delayed(demand, items=(), bom=(), **more):
     tables |= {name: value for name, value in more.items() if isinstance(value, list)}
     options = {"setup_cost": 5, "holding_cost": 1} | {name: more[name] for name in more.keys() - tables}
     tables = {name: columns(rows) for name, rows in tables.items() if rows}
-    return lw.plant_from_tables(**tables, past_due="delay", **options)
+    return continuous_plant(**tables, past_due="delay", **options)
 
 
 def promises(schedule):
@@ -174,7 +175,7 @@ def test_a_lot_that_fits_no_period_is_an_overload():
 
 def test_the_option_is_checked():
     with pytest.raises(lw.InputError, match=r"past_due.*report.*delay"):
-        lw.plant_from_tables(demand={"period": [1], "quantity": [1]}, rule="lot_for_lot", past_due="wait")
+        continuous_plant(demand={"period": [1], "quantity": [1]}, rule="lot_for_lot", past_due="wait")
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -184,7 +185,7 @@ def test_any_plant_starts_now_and_fits(seed):
         tables["capacity"]["capacity"] = [
             hours and max(hours, 45) for hours in tables["capacity"]["capacity"]
         ]
-    plant = lw.plant_from_tables(**tables, past_due="delay")
+    plant = continuous_plant(**tables, past_due="delay")
     for method in ("sequential", "priority", "optimize"):
         schedule = lw.plan(plant, method, time_limit=0.1 if method == "optimize" else None)
         assert check(schedule).max(initial=0) < 1e-9
@@ -194,6 +195,6 @@ def test_any_plant_starts_now_and_fits(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_lateness_is_least_where_the_plant_is_linear(seed):
     features = LINEAR - {"backlog", "max_stock", "phantom"}
-    schedule = lw.plan(lw.plant_from_tables(**random_tables(seed, features), past_due="delay"))
+    schedule = lw.plan(continuous_plant(**random_tables(seed, features), past_due="delay"))
     check(schedule)
     assert schedule.lateness.owed.sum() == pytest.approx(least_lateness(schedule.plant), abs=1e-4)

@@ -4,6 +4,7 @@ import pytest
 
 import lotwise as lw
 from bench.family_plants import supplier_tables
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
@@ -48,7 +49,7 @@ def test_a_setup_time_needs_a_resource():
 
 
 def test_each_site_has_its_own_delivery():
-    plant = lw.plant_from_tables(
+    plant = continuous_plant(
         demand={"item": ["A", "A"], "site": ["north", "south"], "period": [1, 1], "quantity": [5, 5]},
         items={"item": ["A"], "setup_cost": [0], "holding_cost": [1], "family": ["F"]},
         families={"family": ["F"], "setup_cost": [10]},
@@ -83,7 +84,7 @@ def test_the_mip_is_exact_and_the_search_claims_nothing_false(seed):
 
 
 def test_a_suppliers_items_order_together():
-    plant = lw.plant_from_tables(**supplier_tables(60, 3, periods=26))
+    plant = continuous_plant(**supplier_tables(60, 3, periods=26))
     schedule = lw.plan(plant)
     check(schedule)
     assert schedule.gap < 0.01 and schedule.cost < 0.8 * schedule.sequential_cost

@@ -5,6 +5,7 @@ import pytest
 
 import lotwise as lw
 from lotwise.planning.model.what_if import scaled
+from tests.continuous import continuous_plant
 from tests.planning.checker import check, outlasting
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import (
@@ -119,13 +120,13 @@ def test_looking_ahead_keeps_its_claims_where_stock_expires(seed):
     tables = random_tables(
         seed, (EVERYTHING | LOT_TERMS) - (CAPACITY if seed % 3 else set()), items=8, periods=10
     )
-    planned(lw.plant_from_tables(**tables, look_ahead=4), time_limit=0.1)
+    planned(continuous_plant(**tables, look_ahead=4), time_limit=0.1)
 
 
 def test_a_last_lot_looks_no_further_ahead_than_it_keeps():
     tables = {"demand": {"period": [1, 2, 3, 4], "quantity": [10] * 4}, "setup_cost": 500, "holding_cost": 1}
-    assert planned(lw.plant_from_tables(**tables, look_ahead=9)).production.max() > 40
-    assert planned(lw.plant_from_tables(**tables, look_ahead=9, shelf_life=3)).production.max() <= 30
+    assert planned(continuous_plant(**tables, look_ahead=9)).production.max() > 40
+    assert planned(continuous_plant(**tables, look_ahead=9, shelf_life=3)).production.max() <= 30
 
 
 def test_an_enormous_break_is_named_as_the_cause():
@@ -133,6 +134,6 @@ def test_an_enormous_break_is_named_as_the_cause():
     prices = {"item": ["A"], "min_quantity": [1e9], "unit_cost": [1]}
     demand = {"item": ["A"] * 3, "period": [1, 2, 3], "quantity": [10, 20, 30]}
     with pytest.raises(lw.InputError, match=r"item 'A' .* price break at 1e\+09 takes 5e\+07 orders"):
-        lw.plan(lw.plant_from_tables(demand=demand, prices=prices, **terms))
+        lw.plan(continuous_plant(demand=demand, prices=prices, **terms))
     with pytest.raises(lw.InputError, match=r"price_breaks has a break at 1e\+30"):
         lw.solve(demand["quantity"], price_breaks=[(1e30, 1)], **terms)

@@ -11,6 +11,7 @@ import pytest
 
 import lotwise as lw
 from lotwise.planning.mip import scope
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import LINEAR, MODELLED, random_plant
@@ -33,7 +34,7 @@ def line(demand, capacity, *, overtime_cost=None, setup_time=0, **items):
     """Items A, B, ... that each take one unit of time on one line."""
     names = list("ABCDEF"[: len(demand)])
     each = len(names)
-    return lw.plant_from_tables(
+    return continuous_plant(
         demand={"item": names}
         | {str(t + 1): column for t, column in enumerate(np.transpose(demand).tolist())},
         items={"item": names, "setup_cost": [0] * each, "holding_cost": [1] * each} | items,
@@ -50,7 +51,7 @@ def line(demand, capacity, *, overtime_cost=None, setup_time=0, **items):
 def pair(demand, parent=None, component=None, **tables):
     """A needs one B."""
     parent, component = ({"setup_cost": 10, "holding_cost": 1} | (item or {}) for item in (parent, component))
-    return lw.plant_from_tables(
+    return continuous_plant(
         demand={"item": ["A"] * len(demand), "period": list(range(1, len(demand) + 1)), "quantity": demand},
         items={"item": ["A", "B"]}
         | {key: [parent.get(key), component.get(key)] for key in parent | component},
@@ -83,7 +84,7 @@ def test_the_earliest_finish_is_exact(features, method, seed):
 def test_mip_reaches_published_optima():
     cases = public_cases("dellaert_jeunet.jsonl")[::17] + public_cases("tempelmeier_derstroff.jsonl")[:30:7]
     for case in cases:
-        schedule = lw.plan(lw.plant_from_tables(**case["tables"]), "mip")
+        schedule = lw.plan(continuous_plant(**case["tables"]), "mip")
         check(schedule)
         assert (schedule.status, schedule.cost) == ("optimal", pytest.approx(case["optimum"], rel=1e-6))
 
@@ -136,7 +137,7 @@ def test_lot_for_lot_is_followed_where_a_limit_could_enlarge_its_lots():
 @pytest.mark.parametrize("method", ["optimize", "mip"])
 def test_a_component_s_past_due_limit_can_enlarge_a_lot_under_lot_for_lot(method):
     """D's next least lot would be due in period 3, when E has nothing more to give."""
-    plant = lw.plant_from_tables(
+    plant = continuous_plant(
         demand={"item": [*"AAAAB"], "period": [2, 4, 5, 6, 3], "quantity": [9, 3, 7, 8, 1]},
         items={
             "item": [*"ABCDE"],

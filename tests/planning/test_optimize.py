@@ -10,6 +10,7 @@ from lotwise.planning.multilevel.drafts import Drafts
 from lotwise.planning.multilevel.splicing import splice
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant, read_continuous
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant
@@ -21,7 +22,7 @@ LATE = {"bom", "backlog", "setup_cost", "stock", "receipts", "min_stock", "lead_
 
 @pytest.fixture(scope="module")
 def generated():
-    return lw.plant_from_tables(**generated_tables(25, periods=20))
+    return continuous_plant(**generated_tables(25, periods=20))
 
 
 def test_random_plants_get_valid_plans_no_dearer_than_level_by_level():
@@ -42,7 +43,7 @@ def test_the_lagrangian_bound_is_true(features):
 
 def test_backlog_leaves_the_bound_useful():
     tables = generated_tables(10, periods=20)
-    plant = lw.plant_from_tables(**tables, backlog_cost=5 * tables["items"]["holding_cost"].max())
+    plant = continuous_plant(**tables, backlog_cost=5 * tables["items"]["holding_cost"].max())
     assert lw.plan(plant).gap < 0.1
 
 
@@ -55,12 +56,12 @@ def test_a_tiny_plant_gets_its_optimum_even_where_that_splits_a_lot():
 
 def test_every_dellaert_jeunet_optimum_is_found():
     for case in public_cases("dellaert_jeunet.jsonl"):
-        schedule = lw.plan(lw.plant_from_tables(**case["tables"]))
+        schedule = lw.plan(continuous_plant(**case["tables"]))
         assert schedule.cost == pytest.approx(case["optimum"], rel=1e-6), case["name"]
 
 
 def test_a_real_chain_beats_a_long_annealing_run_and_is_proved_close():
-    schedule = lw.plan(lw.read_plant(public_path("plants/willems-05")))
+    schedule = lw.plan(read_continuous(public_path("plants/willems-05")))
     check(schedule)
     assert schedule.cost <= 2_492_169.65 and schedule.gap < 0.03
 

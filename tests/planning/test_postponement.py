@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import lotwise as lw
 from lotwise.planning.capacity.postponement import firm_plant, postpone
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.random_plants import MODELLED, random_tables
 from tests.public_data import public_cases
@@ -26,7 +26,7 @@ def waiting_plant(seed, features):
     tables = random_tables(seed, features, items=8, periods=6)
     tables["demand"] = {name: [*values, values[-1]] for name, values in tables["demand"].items()}
     tables["demand"]["period"][-1], tables["demand"]["quantity"][-1] = 66, 0
-    plant = lw.plant_from_tables(**tables)
+    plant = continuous_plant(**tables)
     sold = ~np.isin(np.arange(len(plant.items)), plant.bom.component)[:, None]
     return replace(
         plant,
@@ -67,4 +67,4 @@ def test_demand_that_cannot_wait_keeps_its_time():
 
 def test_every_multilsb_case_fits():
     for case in public_cases("multilsb.jsonl"):
-        assert postponed(lw.plant_from_tables(**case["tables"])).status == "feasible", case["name"]
+        assert postponed(continuous_plant(**case["tables"])).status == "feasible", case["name"]

@@ -5,6 +5,7 @@ import pytest
 
 import lotwise as lw
 from lotwise.planning.earliest import finish
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.random_plants import EVERYTHING, random_plant
 from tests.planning.test_mip import line, pair
@@ -42,7 +43,7 @@ def test_the_plan_is_the_papers(seed):
     demand, times = rng.integers(0, 9, (4, 6)) * (np.arange(6) > 0), rng.integers(1, 4, (2, 4))
     capacity = rng.integers(15, 60, (2, 6))
     names, machines = list("ABCD"), ["lathe", "oven"]
-    plant = lw.plant_from_tables(
+    plant = continuous_plant(
         demand={"item": names} | {str(t + 1): demand[:, t] for t in range(6)},
         items={"item": names, "setup_cost": [0] * 4, "holding_cost": [1] * 4},
         routing={"item": names * 2, "resource": np.repeat(machines, 4), "unit_time": times.ravel()},

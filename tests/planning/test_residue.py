@@ -3,6 +3,7 @@
 import pytest
 
 import lotwise as lw
+from tests.continuous import continuous_plant
 
 
 @pytest.mark.parametrize("method", ["sequential", "optimize"])
@@ -11,7 +12,7 @@ import lotwise as lw
     ("periods", "quantities", "receipt"), [([1, 1], [0.1, 0.2], 0.3), ([1, 2], [100.2, 0.001], 100.201)]
 )
 def test_a_receipt_covers_decimal_demand(method, rule, periods, quantities, receipt):
-    plant = lw.plant_from_tables(
+    plant = continuous_plant(
         demand={"item": ["A", "A"], "period": periods, "quantity": quantities},
         items={"item": ["A"], "setup_cost": [5], "holding_cost": [1], "rule": [rule]},
         receipts={"item": ["A"], "period": [1], "quantity": [receipt]},

@@ -15,6 +15,7 @@ from lotwise.planning.multilevel import coordination
 from lotwise.planning.multilevel.drafts import Drafts
 from lotwise.planning.multilevel.retiming import retime
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, random_plant
 from tests.small_plants import small_plant
@@ -56,7 +57,7 @@ def test_every_plan_on_the_walk_is_valid():
 
 
 def test_it_gains_where_best_responses_have_stopped():
-    search = Search(lw.plant_from_tables(**generated_tables(200, 30)))
+    search = Search(continuous_plant(**generated_tables(200, 30)))
     drafts = Drafts(search)
     polished = drafts.polish(search.best, 50)
     assert retime(drafts, polished, 20, math.inf, np.random.default_rng(0)).cost < 0.99 * polished.cost
@@ -67,6 +68,6 @@ def test_an_ample_limit_gives_a_large_plant_no_dearer_a_plan(monkeypatch, seed):
     monkeypatch.setattr(coordination, "_LARGE", 0)
     monkeypatch.setattr(coordination, "anneal", lambda *_: None)
     monkeypatch.setattr(search_module, "perf_counter", itertools.count(0, 1e-3).__next__)
-    plant = lw.plant_from_tables(**generated_tables(50, 24, seed))
+    plant = continuous_plant(**generated_tables(50, 24, seed))
     usual, timed = lw.plan(plant), lw.plan(plant, time_limit=2)
     assert timed.cost <= usual.cost and timed.lower_bound > usual.lower_bound

@@ -9,6 +9,7 @@ import pytest
 import lotwise as lw
 from bench.plants import generated_tables
 from lotwise.planning.bound import sourcing as sourcing_module
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.test_sourcing import spoil, whole_program
@@ -35,7 +36,7 @@ def ringed_plant(seed, items, periods):
         tables["costs"] = some_cells(setup_cost=np.full(count, np.inf))
     if seed % 7 >= 4:
         tables["demand"] = tables["demand"].with_columns(pl.nth(1, 2).fill_null(0) + 7.5)
-    return lw.plant_from_tables(**tables)
+    return continuous_plant(**tables)
 
 
 def ringed_program(plant, steps):
@@ -76,7 +77,7 @@ def test_no_plan_is_cut_off(seed):
 
 
 def test_rings_raise_the_bound(monkeypatch):
-    plant = lw.plant_from_tables(**generated_tables(100, 52))
+    plant = continuous_plant(**generated_tables(100, 52))
     with_rings = ringed_program(plant, 600)
     monkeypatch.setattr(sourcing_module, "_FEWEST_WITH_RINGS", math.inf)
     without = ringed_program(plant, 600)
@@ -87,4 +88,4 @@ def test_rings_raise_the_bound(monkeypatch):
 def test_lead_times_that_cancel_make_no_ring():
     tables = generated_tables(60, 20)
     tables["items"] = tables["items"].with_columns(lead_time=1)
-    assert ringed_program(lw.plant_from_tables(**tables), 300).steps.rings is None
+    assert ringed_program(continuous_plant(**tables), 300).steps.rings is None

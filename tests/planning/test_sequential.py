@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
+from tests.continuous import read_continuous
 from tests.planning.checker import at_release, check, past_due
 from tests.planning.random_plants import CAPACITY, EVERYTHING, MODELLED, random_plant
 from tests.public_data import public_path
@@ -122,7 +123,7 @@ def test_a_plan_fed_back_as_receipts_needs_no_orders():
 
 def test_the_textbook_records_match():
     expected = json.loads(public_path("nine-parts.expected.json").read_text())
-    plant = lw.read_plant(public_path("plants/nine-parts"))
+    plant = read_continuous(public_path("plants/nine-parts"))
     schedule = lw.plan(plant, "sequential")
     for name, found in (("releases", at_release(plant, schedule.production)), ("stock", schedule.stock)):
         assert dict(zip(plant.items, found.tolist(), strict=True)) == expected[name]
@@ -132,6 +133,6 @@ def test_the_textbook_records_match():
     ("name", "on_time"), [("adventureworks", False), ("willems-20", True), ("willems-38", True)]
 )
 def test_real_plants(name, on_time):
-    schedule = lw.plan(lw.read_plant(public_path(f"plants/{name}")), "sequential")
+    schedule = lw.plan(read_continuous(public_path(f"plants/{name}")), "sequential")
     check(schedule)
     assert past_due(schedule.plant, schedule.flow).any() != on_time

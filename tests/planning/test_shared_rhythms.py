@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-import lotwise as lw
 from lotwise.planning.multilevel.shared_rhythms import Rhythms
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant
 
 BEATS = {0, 4, 8}
 
@@ -13,7 +13,7 @@ BEATS = {0, 4, 8}
 def two_parts():
     """In each, three products share a component. Every item orders on the `BEATS`."""
     products = [f"{part}{number}" for part in "AB" for number in range(3)]
-    return lw.plant_from_tables(
+    return continuous_plant(
         items={"item": [*products, "A", "B"], "setup_cost": [100] * 8, "holding_cost": [1] * 8},
         bom={"parent": products, "component": [name[0] for name in products], "quantity": [1] * 6},
         demand={"item": products * 12, "period": np.repeat(range(1, 13), 6), "quantity": [10] * 72},

@@ -15,6 +15,7 @@ from lotwise.planning.bound.sourcing import Sourcing, open_sourcing
 from lotwise.planning.bound.sourcing_model import SourcingModel
 from lotwise.planning.multilevel import coordination
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import CAPACITY, LOT_TERMS, MODELLED, random_plant
@@ -77,14 +78,14 @@ def test_the_bound_is_true_wherever_it_is_cut_short(mix):
 def test_a_component_cannot_average_over_its_parents():
     tables = generated_tables(36, 16, levels=3)
     tables["items"] = tables["items"].drop("initial_stock", "lead_time")
-    plant = lw.plant_from_tables(**tables)
+    plant = continuous_plant(**tables)
     schedule, prices_alone = lw.plan(plant), Relaxation(Search(plant))
     prices_alone.climb(400, math.inf)
     assert schedule.gap < 0.005 < 0.02 < schedule.cost / prices_alone.bound - 1
 
 
 def test_the_bound_is_the_same_on_any_threads_and_instruction_set(monkeypatch):
-    plant, bounds = lw.plant_from_tables(**generated_tables(150, 20)), set()
+    plant, bounds = continuous_plant(**generated_tables(150, 20)), set()
     for threads, name in enumerate([*LANES, "portable"], 1):
         monkeypatch.setenv("LOTWISE_SIMD", name)
         search = Search(plant, threads=threads)
@@ -106,7 +107,7 @@ def test_a_part_with_a_feature_that_is_not_declared_gets_no_program():
 def test_a_large_plant_gets_the_program_under_a_time_limit(monkeypatch):
     monkeypatch.setattr(coordination, "_LARGE", 0)
     monkeypatch.setattr(search_module, "perf_counter", itertools.count(0, 1e-3).__next__)
-    plant = lw.plant_from_tables(**generated_tables(25, 20))
+    plant = continuous_plant(**generated_tables(25, 20))
     usual, timed = lw.plan(plant), lw.plan(plant, time_limit=0.4)
     check(timed)
     assert usual.lower_bound < timed.lower_bound < timed.cost

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 import pytest
 
-import lotwise as lw
 from bench.family_plants import tight_plant_tables
 from bench.plants import seasonal_line_tables
 from lotwise.planning.capacity.regions import find_regions
 from lotwise.planning.mip.root_bound import RootBound
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import MODELLED, random_plant
@@ -53,7 +53,7 @@ def test_dear_overtime_is_not_a_trap():
 
 @pytest.mark.parametrize(("items", "effort"), [(40, 0.05), (400, 0.1)])
 def test_a_tight_plant_fits_with_one_plan_on_any_number_of_threads(items, effort):
-    plant = lw.plant_from_tables(**tight_plant_tables(items, resources=4, load=0.75))
+    plant = continuous_plant(**tight_plant_tables(items, resources=4, load=0.75))
     first, second = (briefly(plant, effort, threads=threads) for threads in (1, 3))
     assert first.status == "feasible"
     assert np.array_equal(first.flow, second.flow)
@@ -61,20 +61,20 @@ def test_a_tight_plant_fits_with_one_plan_on_any_number_of_threads(items, effort
 
 def test_a_plant_is_divided_only_where_few_items_are_shared():
     tables = tight_plant_tables(2000)
-    assert [
-        len(region) > 900 for region in find_regions(Search(lw.plant_from_tables(**tables)).network, 2)
-    ] == [True] * 2
+    assert [len(region) > 900 for region in find_regions(Search(continuous_plant(**tables)).network, 2)] == [
+        True
+    ] * 2
     tables["bom"] = (
         tables["bom"]
         .with_columns(tables["bom"]["component"].shuffle(1))
         .filter(pl.col("parent") < pl.col("component"))
     )
-    assert len(find_regions(Search(lw.plant_from_tables(**tables)).network, 2)) == 1
+    assert len(find_regions(Search(continuous_plant(**tables)).network, 2)) == 1
 
 
 def test_whole_units_cost_little_more_where_unit_times_are_not_whole():
     tables = seasonal_line_tables(12, periods=16)
     tables["capacity"]["capacity"][0] *= 1.1
-    free, whole = (briefly(lw.plant_from_tables(**tables, whole_units=each), 0.3) for each in (False, True))
+    free, whole = (briefly(continuous_plant(**tables, whole_units=each), 0.3) for each in (False, True))
     assert whole.status == "feasible" and not (whole.flow % 1).any()
     assert whole.cost < 1.01 * free.cost

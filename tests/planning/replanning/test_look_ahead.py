@@ -5,6 +5,7 @@ import pytest
 
 import lotwise as lw
 from lotwise.planning.replanning.outlook import outlook
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.replans import single_items
 from tests.small_plants import press, small_plant
@@ -109,7 +110,7 @@ def test_the_earliest_end_looks_no_further():
 
 def test_the_readers_take_the_option_and_plan_overrides_it():
     demand = {"item": ["A"] * 6, "period": list(range(1, 7)), "quantity": [10] * 6}
-    plant = lw.plant_from_tables(demand=demand, look_ahead="auto", **COSTS)
+    plant = continuous_plant(demand=demand, look_ahead="auto", **COSTS)
     assert (lw.plan(plant).stock[0, -1], lw.plan(plant, look_ahead=0).stock[0, -1]) == (20, 0)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import lotwise as lw
 from lotwise.advice.changes import changes
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.random_plants import EVERYTHING, LOT_TERMS, random_plant, random_tables
 from tests.replans import a_period_later, settled_changes, single_items
@@ -43,7 +44,7 @@ def test_plants_that_mix_every_feature(seed, tmp_path):
 
 def test_a_plant_whose_demand_waits():
     tables = random_tables(5, EVERYTHING - {"closed", "backlog"}, periods=6)
-    before = lw.plan(lw.plant_from_tables(**tables, past_due="delay", look_ahead=3))
+    before = lw.plan(continuous_plant(**tables, past_due="delay", look_ahead=3))
     assert before.lateness.owed.any() and changes(lw.plan(before.plant, previous=before)).is_empty()
 
 
