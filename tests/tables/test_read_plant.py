@@ -119,7 +119,7 @@ def test_headings_in_other_units_are_not_taken_at_face_value():
     assert build(weekly, items={"item": ["A"], "Holding cost/unit/week": [2]}).holding_cost.item() == 2
     for heading in ("lead_time_days", "leadtimedays", "LeadTimeDays", "Lead time in days"):
         assert build(weekly, items={"item": ["A"], heading: [14]}).lead_time.item() == 2
-    for heading in ("Safety stock (weeks)", "Safety stock %", "Lead time (%)"):
+    for heading in ("Min lot (weeks)", "Safety stock %", "Lead time (%)"):
         assert "convert the values" in refusal(build, weekly, items={"item": ["A"], heading: [14]})
 
 

@@ -183,7 +183,6 @@ def test_stock_adds_up_once(files, tmp_path):
             "may not be there to be used",
         ),
         ({"stock": "item,qty,on order| A,5,9"}, "open orders, which belong in receipts"),
-        ({"stock": "item,qty,expiry date| A,5,2020-01-01"}, "the day that stock expires"),
         ({"stock": "item,qty| A,5", "inventory": "item,qty| A,5"}, "could each be the stock table"),
     ],
 )

@@ -9,7 +9,7 @@ from lotwise.planning.model.plant import RULES
 from lotwise.tables.intake.vocabulary import data, expanded, meanings, synonyms
 from lotwise.tables.reading import Column, Spec
 
-MAKE, BUY, TRANSFER = 0, 1, 2  # the values of make_or_buy, and of a receipt's kind
+MAKE, BUY, TRANSFER, SUBCONTRACT = 0, 1, 2, 3  # the values of make_or_buy, and of a receipt's kind
 
 _RULE_ALIASES = {
     "optimize": "optimise optimized optimised optimal wagner_whitin",
@@ -98,13 +98,25 @@ _ORDER_LINE = (
     *_texts("order site warehouse unit"),
     *_texts("status closed type", repeats=True),
 )
-_NEED = (*_ORDER_LINE, _of_line(_amount("sales_orders", signed=True)))
-DEMAND = _spec("demand", *_NEED, spread="quantity")
+_NEED = (*_ORDER_LINE, *_texts("to"), _of_line(_amount("sales_orders", signed=True)))
+DEMAND = _spec("demand", *_NEED, Column("priority"), spread="quantity")
 FORECAST = _spec("forecast", *_NEED, spread="quantity")
-SALES_ORDERS = _spec("sales_orders", *_ORDER_LINE, spread="quantity")
+SALES_ORDERS = _spec("sales_orders", *_ORDER_LINE, Column("priority"), spread="quantity")
 RECEIPTS = _spec(
-    "receipts", *_ORDER_LINE, *_texts("release from_site from_warehouse supplier customer"), spread="quantity"
+    "receipts",
+    *_ORDER_LINE,
+    *_texts("release from_site from_warehouse supplier customer batch expires"),
+    Column("started", "choice", choices=_YES_OR_NO),
+    spread="quantity",
 )
+RESERVATIONS = _spec(
+    "reservations",
+    _ITEM,
+    Column("order", "text", required=True),
+    replace(_PERIOD, required=False),
+    *(column for column in _ORDER_LINE if column.name not in ("item", "order", "period")),
+)
+_STOCK_POLICY = (Column("safety_days", measure="duration"), _amount("reorder_point"))
 ITEMS = _spec(
     "items",
     replace(_ITEM, stand_ins=("name",)),
@@ -113,7 +125,8 @@ ITEMS = _spec(
     Column("phantom", "choice", choices=_YES_OR_NO),
     Column("priority"),
     Column("value"),
-    Column("make_or_buy", "choice", choices={"make": MAKE, "buy": BUY}),
+    Column("make_or_buy", "choice", choices={"make": MAKE, "buy": BUY, "subcontract": SUBCONTRACT}),
+    *_STOCK_POLICY,
     *_texts("site from_site unit supplier family"),
     *map(_duration, ("make_lead_time", "buy_lead_time", "receiving_time")),
     _amount("fixed_lot"),
@@ -125,6 +138,7 @@ ITEMS = _spec(
 OF_STOCKED_ITEMS = (
     *(column for column in VARYING if column.name != "unit_cost"),
     *_LOTS,
+    *_STOCK_POLICY,
     _duration("lead_time"),
     Column("value"),
 )
@@ -132,7 +146,7 @@ STOCK = _spec(
     "stock",
     _ITEM,
     _QUANTITY,
-    *_texts("site warehouse unit"),
+    *_texts("site warehouse unit batch expires"),
     *map(_of_line, OF_STOCKED_ITEMS),
 )
 # What an operation, joined to its lines, says of the item that it makes.
@@ -200,7 +214,7 @@ PRICES = _spec(
 )
 
 TABLES = (
-    *(DEMAND, FORECAST, SALES_ORDERS, ITEMS, STOCK, BOM, RECEIPTS),
+    *(DEMAND, FORECAST, SALES_ORDERS, ITEMS, STOCK, BOM, RECEIPTS, RESERVATIONS),
     *(COSTS, ROUTING, CAPACITY, CALENDAR, FAMILIES, PRICES),
 )
 SPECS = {spec.name: spec for spec in TABLES}

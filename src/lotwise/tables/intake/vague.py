@@ -8,7 +8,7 @@ from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import data, meanings
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.spec import full_word, plain_word
-from lotwise.tables.reading.units import is_percentage
+from lotwise.tables.reading.units import is_percentage, stated_in_heading
 
 NUMBERING = ("item", "itemno", "itemnumber", "itemnr")  # what some programs call a line's number
 _SAMPLE = 1000  # rows
@@ -41,6 +41,10 @@ def settle_vague_headings(extract: Extract) -> None:
         has_signs = cells.dtype == pl.String and cells.str.contains("%", literal=True).any()
         if has_signs or is_percentage(header.headings[position]):
             extract.move("holding_cost", "holding_rate")
+    if "min_stock" in extract and "safety_days" in extract.spec and "safety_days" not in extract:
+        heading = header.headings[header.columns["min_stock"]]
+        if "min_stock" not in extract.spec.units and stated_in_heading(heading, "quantity").span:
+            extract.move("min_stock", "safety_days")
 
 
 def is_numbering(labels: Labels) -> bool:

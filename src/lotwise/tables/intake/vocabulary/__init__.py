@@ -8,7 +8,7 @@ from typing import Any
 
 from lotwise.tables.reading.spec import full_word
 
-ORDER_TABLES = ("demand", "forecast", "sales_orders", "receipts")
+ORDER_TABLES = ("demand", "forecast", "sales_orders", "receipts", "reservations")
 
 
 @cache
