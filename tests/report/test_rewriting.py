@@ -3,11 +3,15 @@
 import json
 import os
 import pickle
+import random
 import shutil
 import signal
 import stat
 import subprocess
 import sys
+import time
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -30,7 +34,7 @@ for last in range(int(runs)):
                 if ".lotwise-" not in str(target) and next(count) == last:
                     os.kill(os.getpid(), signal.SIGKILL)
             return renamed
-        os.replace, os.rename = fatal(os.replace), fatal(os.rename)
+        os.replace = fatal(os.replace)
         lw.write_schedule(pickle.loads(open(f"{root}/schedule", "rb").read()), f"{root}/{last}/{name}")
         os._exit(0)
     print(os.waitstatus_to_exitcode(os.wait()[1]))
@@ -43,7 +47,41 @@ def plans():
 
 
 def files(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {path.relative_to(folder): content(path) for path in folder.rglob("*") if path.is_file()}
+
+
+def content(path):
+    """A workbook also holds the time of its writing."""
+    return (
+        zipfile.Path(path, "xl/worksheets/sheet2.xml").read_bytes()
+        if path.suffix == ".xlsx"
+        else path.read_bytes()
+    )
+
+
+def test_two_runs_that_write_one_folder_leave_one_plan(plans, tmp_path, monkeypatch):
+    """Each pauses at random between its renames, which without a lock mixes them."""
+    for name, schedule in zip(("a", "b", "out"), (*plans, plans[0]), strict=True):
+        lw.write_schedule(schedule, tmp_path / name)
+    rename, pauses = os.replace, random.Random(0)
+    monkeypatch.setattr(os, "replace", lambda *paths: time.sleep(pauses.random() / 100) or rename(*paths))
+    with ThreadPoolExecutor(4) as runs:
+        for _ in range(5):
+            list(runs.map(lw.write_schedule, plans * 2, [tmp_path / "out"] * 4))
+            assert files(tmp_path / "out") in (files(tmp_path / "a"), files(tmp_path / "b"))
+
+
+def test_a_file_that_cannot_be_replaced_stops_the_writing_before_any_is(plans, tmp_path, monkeypatch):
+    def as_on_windows(source, target):
+        if source.name == "records.csv":
+            raise PermissionError(13, "used by another process")
+
+    lw.write_schedule(plans[0], tmp_path)
+    before = files(tmp_path)
+    monkeypatch.setattr(os, "rename", as_on_windows)
+    with pytest.raises(PermissionError, match="nothing was written"):
+        lw.write_schedule(plans[1], tmp_path)
+    assert files(tmp_path) == before
 
 
 @pytest.mark.parametrize(("name", "earlier"), [("plan.xlsx", True), ("out", True), ("out", False)])
@@ -69,7 +107,7 @@ def test_a_writer_killed_after_any_rename_leaves_an_output_that_the_next_run_rep
         if left != new:
             summary = left.pop(next(path for path in left if path.name == "summary.json"))
             assert json.loads(summary)["status"] == "incomplete"
-            assert all(content in (old[path], new[path]) for path, content in left.items())
+            assert all(own in (old[path], new[path]) for path, own in left.items())
             assert not earlier or len(left) == len(old) - 1
         lw.write_schedule(plans[1], folder / name)
         assert files(folder) == new

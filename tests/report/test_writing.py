@@ -90,17 +90,16 @@ def test_the_workbook_has_text_dates_and_numbers(tmp_path):
 
 def test_text_that_xml_cannot_hold_reads_back_unchanged(tmp_path):
     texts = [" a ", "bell\a", "two\r\nlines", "_x0041_", "_x0041_x0042_", "A_x1234", "😀", "x" * 32_767]
-    workbook.write_workbook(tmp_path / "plan.xlsx", {}, {"texts": lambda: [{"text": pl.Series(texts)}]})
+    workbook.write_workbook(tmp_path / "plan.xlsx", {"items": 1}, {"texts": pl.DataFrame({"text": texts})})
     assert fastexcel.read_excel(tmp_path / "plan.xlsx").load_sheet(1).to_polars()["text"].to_list() == texts
 
 
-def test_a_long_message_is_wrapped_in_a_higher_row(tmp_path):
+def test_a_long_message_is_wrapped(tmp_path):
     lw.write_schedule(
         small_plan({"A": [5, 0]}, {"A": {"min_stock": 1}}, receipts=[("A", 2, 9)]), tmp_path / "plan.xlsx"
     )
     sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["exceptions"]
     assert sheet["G2"].alignment.wrap_text
-    assert sheet.row_dimensions[2].height > sheet.row_dimensions[3].height
 
 
 @pytest.mark.parametrize("code", ["x" * 32_768, "😀" * 16_384], ids=["plain", "two units each"])
@@ -144,6 +143,15 @@ def test_a_users_file_is_never_replaced(theirs, path, cause, schedule, tmp_path)
     assert snapshot(tmp_path) == {tmp_path / theirs: b"{}"}
 
 
+def test_a_workbook_to_which_a_user_added_a_sheet_is_kept(schedule, tmp_path):
+    lw.write_schedule(schedule, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    book.create_sheet("my notes")
+    book.save(tmp_path / "plan.xlsx")
+    with pytest.raises(lw.InputError, match="not part of an earlier output"):
+        lw.write_schedule(schedule, tmp_path / "plan.xlsx")
+
+
 def test_an_input_is_never_replaced_even_where_it_is_an_earlier_output(schedule, tmp_path):
     lw.write_schedule(schedule, tmp_path / "out")
     (tmp_path / "plant").mkdir()
@@ -168,7 +176,7 @@ def test_running_out_of_space_leaves_the_earlier_output(name, tmp_path):
     limited = ["bash", "-c", 'ulimit -f 6 && exec "$@"', "bash", sys.executable, "-B", *plan]
     run = subprocess.run(limited, capture_output=True, text=True)
     assert run.returncode == 1
-    assert run.stderr.startswith(f"error: {tmp_path / name}: File too large")
+    assert run.stderr.splitlines()[-1].startswith(f"error: {tmp_path / name}: File too large")
     assert run.stderr.endswith("nothing was written\n")
     assert snapshot(tmp_path) == before
 

@@ -262,8 +262,8 @@ def run_case(number):
             path = write(rng, tables, Path(folder))
             result = outcome(lw.read_plant, path, **options)
         if write is write_text:
-            with mock.patch.object(csv_file, "_read_strictly", return_value=[]):
-                assert outcome(lw.read_plant, path, **options) == result, "the two CSV readers disagree"
+            with mock.patch.object(csv_file, "_is_well_quoted", return_value=False):
+                assert outcome(lw.read_plant, path, **options) == result, "rewriting the rows changes them"
     assert time.process_time() - started < SLOW_SECONDS, "too slow"
     return result is not None
 

@@ -57,6 +57,18 @@ def test_a_folder_of_the_first_release(tmp_path):
     assert lw.to_tables(lw.plan(later))["changes"]["cause"].to_list() == [None, None]
 
 
+def test_a_folder_that_a_spreadsheet_saved_again(tmp_path):
+    lw.write_schedule(lw.plan(plant([1, 2])), tmp_path)
+    (tmp_path / "orders.csv").write_text("item;release;due;quantity\r\nA;1;1;4,5\r\n", encoding="utf-8-sig")
+    assert plant([1, 2], previous=tmp_path).previous.orders.tolist() == [[4.5, 0]]
+
+
+@pytest.mark.parametrize("name", ["plan", "plan.xlsx"])
+def test_a_plan_with_no_orders(name, tmp_path):
+    lw.write_schedule(lw.plan(plant([1, 2], initial_stock=9)), tmp_path / name)
+    assert not plant([1, 2], previous=tmp_path / name).previous.orders.any()
+
+
 def test_weeks_are_added_up_into_months():
     before = lw.plan(plant(MONDAYS))
     assert plant(MONDAYS, bucket="month", previous=before).previous.orders.tolist() == [[4.5]]
@@ -66,11 +78,11 @@ def test_weeks_are_added_up_into_months():
     ("file", "text", "message"),
     [
         ("summary.json", "[", "not a plan that lotwise wrote"),
-        ("summary.json", '{"status": "incomplete"}', "cut short"),
-        ("orders.csv", "", "cannot read"),
-        ("orders.csv", "item;release;due;quantity\nA;1;1;5\n", "no column item"),
-        ("orders.csv", "item,release,due,quantity\nA,1,1,5\nA,2,2,-1\n", "row 3, column quantity"),
-        ("orders.csv", "item,release,due,quantity\nA,1,,5\n", "row 2, column due is blank"),
+        ("summary.json", '{"status": "incomplete", "lotwise": "0.1.0"}', "cut short"),
+        ("orders.csv", "", "the orders table is empty"),
+        ("orders.csv", "release,due,quantity\n1,1,5\n", "no item column"),
+        ("orders.csv", "item,release,due,quantity\nA,1,1,5\nA,2,2,-1\n", "line 3, column quantity"),
+        ("orders.csv", "item,release,due,quantity\nA,1,,5\n", "line 2, column due: the cell is blank"),
         ("orders.csv", "item,release,due,quantity\nA,1,soon,5\n", "'soon' for a period"),
         ("orders.csv", "item,release,due,quantity\nA,1,2027-01-04,5\n", "cannot be matched"),
     ],

@@ -161,4 +161,4 @@ def test_a_far_cell_is_refused_unless_it_is_only_formatted(tmp_path):
         return tmp_path / "p.xlsx"
 
     assert read(with_far_cell(None)).demand.item() == 5
-    assert "column XFD and row 100,000" in refusal(read, with_far_cell("x"))
+    assert "column 16,384 and row 100,000" in refusal(read, with_far_cell("x"))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lotwise.planning.model.plant import Plant
 from lotwise.tables.output.destination import check_destination
-from lotwise.tables.output.staging import staged_folder
+from lotwise.tables.output.staging import draft_folder, failing_as, replace_files
 
 _FOLDER = Path(__file__).parent
 _SUFFIXES = (".csv", ".toml")
@@ -28,6 +28,7 @@ def write_example(path: str | os.PathLike[str]) -> None:
     folder = Path(path).expanduser()
     tables = {table.name: table.read_bytes() for table in _FOLDER.iterdir() if table.suffix in _SUFFIXES}
     check_destination(folder, sorted(tables), is_ours=lambda file: file.read_bytes() == tables[file.name])
-    with staged_folder(folder) as draft:
+    with failing_as(folder), draft_folder(folder) as draft:
         for name, content in tables.items():
             (draft / name).write_bytes(content)
+        replace_files((draft / name, folder / name) for name in tables)

@@ -6,13 +6,13 @@ import polars as pl
 import pytest
 
 from lotwise.tables.output.columns import Coded, frame
-from lotwise.tables.output.csv_files import write_csv, write_csv_files
+from lotwise.tables.output.csv_files import write_csv
 
 TEXTS = ["plain", "", "a,b", 'say "hi"', "two\nlines", "\r", "é" * 8, "x" * 15, "y" * 16, "z" * 700, None]
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_file_is_what_polars_writes(seed, tmp_path):
+def test_blocks_of_any_kind_of_column_make_one_file(seed, tmp_path):
     rng, rows = np.random.default_rng(seed), [0, 1, 7, 100, 5000, 20_000][seed]
     days = pl.Series([date(2027, 1, 4), date(2027, 1, 9), None])
     block = {
@@ -33,12 +33,3 @@ def test_whole_units_have_no_decimal_point_and_no_text_is_a_formula(tmp_path):
     write_csv(tmp_path / "table.csv", [block], in_whole_units=True)
     rows = list(csv.reader((tmp_path / "table.csv").read_text().splitlines()))
     assert rows[1:] == [["'=A1,B1", "-5"], ["'-x", "0"], ["0017", "100000000000000"]]
-
-
-def test_a_table_that_fails_stops_the_others(tmp_path):
-    def endless():
-        while True:
-            yield {"quantity": np.ones(1)}
-
-    with pytest.raises(ZeroDivisionError):
-        write_csv_files(tmp_path, {"long": endless, "bad": lambda: [1 / 0]}, in_whole_units=True)

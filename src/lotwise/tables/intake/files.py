@@ -115,6 +115,15 @@ class Finder:
             )
         source = Source(table, place)
         self._tell(source, said or {})
+        if (
+            place.sheet
+            and "sheet" not in source.said
+            and place.sheet in self.shelf.workbook(place.path).hidden
+        ):
+            self._reading.error(
+                f"{place} is hidden, and so may be out of date; read it as {table} or ignore it"
+            )
+            source.is_guessed = source.may_be_ignored = True
         if any(source.repeats(other) for other in self.sources):
             raise InputError(f"{self._settings.path}: two [[{table}]] entries name {place}; make them one")
         self.sources.append(source)

@@ -16,6 +16,7 @@ from lotwise.tables.intake.settings_file import SettingsFile, read_settings
 from lotwise.tables.intake.source import Remedy, Source
 from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.encoding import TEXT_SUFFIXES
 from lotwise.tables.reading.session import check_option, option
 from lotwise.tables.reading.sources import Shelf
 
@@ -73,24 +74,15 @@ class PathIntake(Intake):
 
     def load(self) -> "PathIntake":
         try:
-            self._load_once(b"")
-        except InputError:
-            if not self.reading.has_changed_its_guess:
-                raise
-        if self.reading.has_changed_its_guess:
-            # A later file showed the code page, and the item codes of all must match.
-            self._load_once(self.reading.encoded_text)
-        return self
-
-    def _load_once(self, encoded_text: bytes) -> None:
-        try:
             self.parts, self.reading = [], _reading(self.options)
         except InputError as error:
             raise InputError("\n  ".join([str(error), *self._origins([str(error)])])) from None
-        self.reading.encoded_text, self.reading.advice = encoded_text, self._advice
+        self.reading.advice = self._advice
         self.finder = Finder(self._path, self.settings, self.reading)
         self.files = tuple(self.finder.find().files)
+        self.reading.text_files = [file for file in self.files if file.suffix.lower() in TEXT_SUFFIXES]
         self.read(self.finder.sources, self.finder.shelf)
+        return self
 
     def _advice(self, errors: list[str]) -> list[str]:
         return self._origins(errors) + advice(self.remedies(errors), self.finder.sources, self.settings)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from lotwise._errors import InputError
 from lotwise.tables.intake.file_names import table_named
 from lotwise.tables.intake.settings_file import SettingsFile
-from lotwise.tables.output.workbook import is_our_workbook
+from lotwise.tables.output.written import written_summary
 from lotwise.tables.reading.session import listed, nearest, quoted
 from lotwise.tables.reading.sources import OTHER_FORMATS, SUFFIXES, Shelf, is_workbook, unreadable
 
@@ -69,7 +69,7 @@ def files_in(folder: Path) -> list[Place]:
 def sheets_in(file: Place, shelf: Shelf) -> list[Place]:
     """None for what is no workbook, or is a plan or damaged."""
     with suppress(InputError, OSError):
-        if is_workbook(file.path) and not is_our_workbook(file.path):
+        if is_workbook(file.path) and not written_summary(file.path):
             sheets = shelf.workbook(file.path).sheets
             is_nameless = len(sheets) == 1 and not table_named(sheets[0])
             return [file._replace(sheet=sheet, goes_by_sheet=not is_nameless) for sheet in sheets]

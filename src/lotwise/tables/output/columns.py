@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lotwise._core.output.csv_rows import are_whole
 from lotwise._types import Floats
 
 _DECIMALS = 5
@@ -39,7 +38,9 @@ def series(column: Coded | Floats | pl.Series) -> pl.Series:
 
 def is_whole(values: Floats) -> bool:
     """Whole numbers, and small enough to be written as such."""
-    return are_whole(np.ascontiguousarray(values, np.float64).ravel())
+    return bool(
+        (np.rint(values) == values).all() and -1e15 < values.min(initial=0) <= values.max(initial=0) < 1e15
+    )
 
 
 def tidy(values: Floats) -> pl.Series:
@@ -49,7 +50,7 @@ def tidy(values: Floats) -> pl.Series:
     """
     values = values.ravel()
     if is_whole(values):
-        return pl.Series(values, dtype=pl.Float64)
+        return pl.Series(values + 0.0)  # which turns -0 into 0
     short, size = values.round(_DECIMALS), np.abs(values)
     residue = 4e-16 * size + np.minimum(1e-12 * size, 1e-10)  # the last bits, and what a subtraction leaves
     with np.errstate(invalid="ignore"):  # inf - inf

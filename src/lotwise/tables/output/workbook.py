@@ -1,69 +1,70 @@
-"""Tables as a formatted Excel workbook, which is written as a stream."""
+"""Tables as a formatted Excel workbook."""
 
-import zipfile
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from lotwise._errors import InputError
-from lotwise.tables.output import sheet_xml, workbook_parts
-from lotwise.tables.output.columns import Blocks, frame
-from lotwise.tables.output.pipeline import write_behind
-from lotwise.tables.output.sheet_xml import LONGEST_TEXT, WIDEST, Column
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
-_ROWS_AT_ONCE = 16_384
-_FIGURE_STYLES = {str: "text", int: "summary count", float: "summary amount"}
+_LONGEST_TEXT = 32_767  # what a cell holds, in UTF-16 units
+_WIDEST = 100  # characters; longer text is wrapped
+_SHARES = ("gap", "possible_saving_share")
 
 
-def write_workbook(path: Path, summary: Mapping[str, Any], tables: Mapping[str, Blocks]) -> None:
+def write_workbook(path: Path, summary: Mapping[str, Any], tables: Mapping[str, pl.DataFrame]) -> None:
     """A sheet for the summary and for each table; a long table goes on in `records 2`, and so on."""
-    sheets = chain([("summary", "", 0, _summary_sheet(summary))], *map(_sheets, tables, tables.values()))
-    filtered: dict[str, str] = {}
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, cells, size, pieces in sheets:
-            filtered[name] = cells
-            # Not every spreadsheet opens ZIP64, so only a sheet that may need it has it.
-            large = size > zipfile.ZIP64_LIMIT
-            with archive.open(workbook_parts.sheet_path(len(filtered)), "w", force_zip64=large) as file:
-                write_behind(chain([workbook_parts.DECLARATION], pieces), file.write)
-        for name, text in workbook_parts.parts(filtered).items():
-            with archive.open(name, "w") as file:
-                file.write(workbook_parts.DECLARATION + text.encode())
+    from rustpy_xlsxwriter import FastExcel, Format
 
-
-def is_our_workbook(path: Path) -> bool:
+    heading = Format().set_bold().set_background_color("#E7ECF2")
+    book = FastExcel(path, output_format="xlsx").freeze(row=1, col=1)
+    figures = list(_flattened(summary.items()))
+    check_texts(pl.Series("figure", [value for _, value in figures if isinstance(value, str)], pl.String))
+    book.sheet(
+        "summary",
+        [{"figure": name, "value": value} for name, value in figures],
+        header_format=heading,
+        column_widths=[34, 20],
+        row_formats={
+            row: Format().set_align("left").set_num_format(_figure_format(*figure))
+            for row, figure in enumerate(figures, 1)
+        },
+    )
+    for name, table in tables.items():
+        looks = list(map(_look, table))
+        formats = [Format().set_num_format(code).set_align("top") for code, _ in looks]
+        for style, (_, width) in zip(formats, looks, strict=True):
+            if width > _WIDEST:
+                style.set_text_wrap()
+        for part, first in enumerate(range(0, max(table.height, 1), ROWS_PER_SHEET), 1):
+            book.sheet(
+                name if part == 1 else f"{name} {part}",
+                table.slice(first, ROWS_PER_SHEET),
+                header_format=heading,
+                column_formats=formats,
+                column_widths=[min(width, _WIDEST) + 2 for _, width in looks],
+                autofilter=True,
+                ignore_errors=table.select(pl.col(pl.String)).columns,  # 0017 is text on purpose
+            )
     try:
-        with zipfile.ZipFile(path) as archive:
-            return workbook_parts.MARK.encode() in archive.read(workbook_parts.PROPERTIES)
-    except (zipfile.BadZipFile, KeyError):
-        return False
+        book.save()
+    except BaseException as error:  # a full disk makes the writer panic
+        if cause := re.search(r'Os \{ code: (\d+),.* message: "(.*)"', str(error)):
+            raise OSError(int(cause[1]), cause[2]) from None
+        raise
 
 
 def check_texts(texts: pl.Series) -> None:
     """Raises InputError for a text that no cell can hold."""
-    long = texts.filter(texts.str.len_bytes() > LONGEST_TEXT)
-    for text, length in zip(long, sheet_xml.text_length(long), strict=True):
-        if length > LONGEST_TEXT:
+    for text in texts.filter(texts.str.len_bytes() > _LONGEST_TEXT):
+        if (length := len(text.encode("utf-16-le")) // 2) > _LONGEST_TEXT:
             raise InputError(
                 f"the {texts.name} that starts {text[:30]!r} has {length:,} characters, and a workbook's "
-                f"cell holds {LONGEST_TEXT:,}; shorten it, or write the plan to a folder"
+                f"cell holds {_LONGEST_TEXT:,}; shorten it, or write the plan to a folder"
             )
-
-
-def _summary_sheet(summary: Mapping[str, Any]) -> Iterator[bytes]:
-    figures = list(_flattened(summary.items()))
-    columns = [Column("figure", "general", 34), Column("value", "general", 20)]
-    yield sheet_xml.opening(columns, len(figures), selected=True)
-    for row, (name, value) in enumerate(figures, 2):
-        if isinstance(value, str):
-            check_texts(pl.Series(name, [value]))
-        style = "summary share" if name in ("gap", "possible_saving_share") else _FIGURE_STYLES[type(value)]
-        yield sheet_xml.rows(pl.DataFrame({"figure": [name], "value": [value]}), ["text", style], first=row)
-    yield sheet_xml.closing()
 
 
 def _flattened(figures: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
@@ -76,72 +77,24 @@ def _flattened(figures: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
-def _sheets(name: str, blocks: Blocks) -> Iterator[tuple[str, str, int, Iterator[bytes]]]:
-    """Each sheet's name, filtered range, greatest possible size and XML, which must be read in turn."""
-    columns, height, row_size = _survey(blocks)
-    pieces = _pieces(blocks)
-    for part, first in enumerate(range(0, max(height, 1), ROWS_PER_SHEET), 1):
-        rows = min(height - first, ROWS_PER_SHEET)
-        cells = f"$A$1:${sheet_xml.letters(len(columns) - 1)}${rows + 1}"
-        xml = _table_sheet(columns, rows, cells, pieces)
-        yield name if part == 1 else f"{name} {part}", cells, rows * row_size, xml
+def _figure_format(name: str, value: object) -> str:
+    return "0.00%" if name in _SHARES else "#,##0.00" if isinstance(value, float) else "#,##0"
 
 
-def _table_sheet(
-    columns: list[Column], height: int, cells: str, pieces: Iterator[pl.DataFrame]
-) -> Iterator[bytes]:
-    yield sheet_xml.opening(columns, height, selected=False)
-    written = 0
-    while written < height:
-        piece = next(pieces)
-        yield sheet_xml.rows(piece, [column.style for column in columns], first=written + 2)
-        written += piece.height
-    yield sheet_xml.closing(cells.replace("$", ""))
-
-
-def _pieces(blocks: Blocks) -> Iterator[pl.DataFrame]:
-    """The rows in short runs, none of which passes the end of a sheet."""
-    done = 0
-    for block in map(frame, blocks()):
-        while block.height:
-            piece = block.head(min(_ROWS_AT_ONCE, ROWS_PER_SHEET - done % ROWS_PER_SHEET))
-            yield piece
-            block, done = block.slice(piece.height), done + piece.height
-
-
-def _survey(blocks: Blocks) -> tuple[list[Column], int, int]:
-    """What a sheet must say before its first row: the columns, the height, and a bound on a row's bytes."""
-    columns: dict[str, Column] = {}
-    height = row_size = 0
-    for block in map(frame, blocks()):
-        height += block.height
-        for column in map(_fitted, block):
-            style, width = columns.get(column.name, column)[1:]
-            style = style if style in ("fraction", "long text") else column.style
-            columns[column.name] = Column(column.name, style, max(width, column.width))
-        texts = block.select(pl.col(pl.String).str.len_bytes().max().fill_null(0))
-        row_size = max(row_size, 100 * block.width + 7 * sum(text.item() for text in texts))
-    return list(columns.values()), height, row_size
-
-
-def _fitted(column: pl.Series) -> Column:
+def _look(column: pl.Series) -> tuple[str, int]:
+    """A column's number format, and its width in characters."""
     if column.dtype == pl.String:
         check_texts(column)
-        length = column.str.len_chars().to_frame().max().item() or 0
-        style = "long text" if length > WIDEST else "text"
+        width = column.str.len_chars().to_frame().max().item() or 0
+        code = "General" if width > _WIDEST else "@"  # Excel shows a long text in a text cell as ###
     elif column.dtype == pl.Date:
-        style, length = "date", 10
+        code, width = "yyyy-mm-dd", 10
     else:
-        style, decimals = _number_style(column)
-        length = len(f"{column.abs().to_frame().max().item() or 0:+,.{decimals}f}") + 2
-    # The header has a filter button.
-    return Column(column.name, style, min(max(length, len(column.name) + 3), WIDEST) + 2)
-
-
-def _number_style(column: pl.Series) -> tuple[str, int]:
-    """With the most decimals that it shows."""
-    if column.dtype.is_integer():
-        return "integer", 0
-    if column.name == "value":
-        return "money", 2
-    return ("whole", 0) if (column == column.round()).all() else ("fraction", 6)
+        if column.dtype.is_integer():
+            code = "0"
+        elif column.name == "value":
+            code = "#,##0.00"
+        else:
+            code = "#,##0" if (column == column.round()).all() else "#,##0.00####"
+        width = len(f"{column.abs().to_frame().max().item() or 0:+,.0f}{code[5:]}")
+    return code, max(width, len(column.name) + 3)  # the heading has a filter button

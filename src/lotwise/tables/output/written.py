@@ -2,19 +2,34 @@
 
 import json
 import math
-from collections.abc import Container
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from lotwise._errors import InputError
-from lotwise.tables.text_guard import unguard
+from lotwise.tables.reading import Column, Reading, Spec
+from lotwise.tables.reading.cells import Cells
+from lotwise.tables.reading.convert import convert
+from lotwise.tables.reading.frames import frame_cells
+from lotwise.tables.reading.sources import Shelf
 
-_TEXTS = {"orders": ("item", "release", "due"), "records": ("item", "period")}
-_NUMBERS = {"orders": ("quantity",), "records": ("gross", "receipts", "stock")}
+SUMMARY = "summary.json"
+
+
+def _spec(name: str, texts: Iterable[str], numbers: Iterable[str]) -> Spec:
+    columns = [Column(text, "text", required=True) for text in ("item", *texts)]
+    columns += [Column(number, required=True, signed=name == "records") for number in numbers]
+    return Spec(name, (*columns, Column("site", "text")))
+
+
+_SPECS = (
+    _spec("orders", ["release", "due"], ["quantity"]),
+    _spec("records", ["period"], ["gross", "receipts", "stock"]),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,44 +39,51 @@ class Written:
     where: str
     first_period: str
     last_period: str
-    orders: pl.DataFrame
-    records: pl.DataFrame | None
     look_ahead: int
     overtime: float
+    orders: pl.DataFrame
+    records: pl.DataFrame | None = None
+
+
+def written_summary(path: Path) -> dict[str, Any]:
+    """The summary of the output at `path`; empty for anything that lotwise did not write."""
+    figures = None
+    with suppress(OSError, ValueError):
+        if path.is_dir():
+            figures = json.loads((path / SUMMARY).read_bytes())
+        elif (workbook := Shelf().workbook(path)).sheets[:1] == ["summary"]:
+            figures = dict(row[:2] for row in workbook.text("summary").rows())
+    return figures if isinstance(figures, dict) and "lotwise" in figures else {}
 
 
 def read_written(path: Path) -> Written:
     if not path.exists():
         raise InputError(f"previous: {path} does not exist; leave the option out for a first plan")
-    try:
-        summary, tables = _in_folder(path) if path.is_dir() else _in_workbook(path)
-    except OSError as error:
-        raise InputError(
-            f"previous: cannot read {error.filename or path}: {error.strerror or error}"
-        ) from None
+    summary, shelf = written_summary(path), Shelf()
     if summary.get("status") == "incomplete":
         raise InputError(f"previous: the writing of {path} was cut short, so it may hold two different plans")
-    if "orders" not in tables or not {"first_period", "last_period"} <= summary.keys():
-        raise _no_plan(path)
-    return as_written(str(path), summary, **tables)
+
+    def parts(spec: Spec) -> list[Cells]:
+        if path.is_dir():
+            return [shelf.cells(file, None, spec, Reading()) for file in path.glob(f"{spec.name}.csv")]
+        sheets = [sheet for sheet in shelf.workbook(path).sheets if sheet.rstrip(" 0123456789") == spec.name]
+        return [shelf.workbook(path).cells(sheet, spec) for sheet in sheets]
+
+    tables = [parts(spec) for spec in _SPECS] if {"first_period", "last_period"} <= summary.keys() else [[]]
+    if not tables[0]:
+        raise InputError(
+            f"previous: {path} is not a plan that lotwise wrote; give an output folder, with its orders.csv "
+            "and summary.json, or an output workbook"
+        )
+    if written_summary(path) != summary:
+        raise InputError(f"previous: another run is writing {path}; plan again when it has ended")
+    return _written(str(path), summary, tables)
 
 
-def as_written(
-    where: str, summary: dict[str, object], orders: pl.DataFrame, records: pl.DataFrame | None = None
-) -> Written:
-    known = None if records is None else _checked(records, "records", where)
-    first, last = str(summary["first_period"]), str(summary["last_period"])
-    ahead, overtime = int(_figure(summary, "look_ahead")), _figure(summary, "overtime")
-    return Written(where, first, last, _checked(orders, "orders", where), known, ahead, overtime)
-
-
-def _figure(summary: dict[str, object], key: str) -> float:
-    """0 where an earlier release did not write it."""
-    try:
-        value = float(str(summary.get(key)))
-    except ValueError:
-        return 0.0
-    return value if 0 <= value < math.inf else 0.0
+def as_written(where: str, summary: dict[str, object], *frames: pl.DataFrame) -> Written:
+    """From the orders and the records."""
+    tables = [[frame_cells(frame, where, spec)] for frame, spec in zip(frames, _SPECS, strict=True)]
+    return _written(where, summary, tables)
 
 
 def plant_names(codes: pl.Series, sites: pl.Series | None) -> pl.Series:
@@ -69,70 +91,29 @@ def plant_names(codes: pl.Series, sites: pl.Series | None) -> pl.Series:
     return codes if sites is None else (codes + " @ " + sites).fill_null(codes)
 
 
-def _no_plan(path: Path) -> InputError:
-    return InputError(
-        f"previous: {path} is not a plan that lotwise wrote; give an output folder, with its orders.csv "
-        "and summary.json, or an output workbook"
+def _written(where: str, summary: dict[str, Any], tables: list[list[Cells]]) -> Written:
+    frames = [
+        pl.concat(_frame(cells, spec) for cells in parts)
+        for parts, spec in zip(tables, _SPECS, strict=True)
+        if parts
+    ]
+    first, last = str(summary["first_period"]), str(summary["last_period"])
+    return Written(
+        where, first, last, int(_figure(summary, "look_ahead")), _figure(summary, "overtime"), *frames
     )
 
 
-def _in_folder(folder: Path) -> tuple[dict[str, object], dict[str, pl.DataFrame]]:
-    try:
-        summary = json.loads((folder / "summary.json").read_bytes())
-    except (FileNotFoundError, ValueError):
-        raise _no_plan(folder) from None
-    if not isinstance(summary, dict):
-        raise _no_plan(folder)
-    tables = {}
-    for name in _TEXTS:
-        if (file := folder / f"{name}.csv").exists():
-            try:
-                table = pl.read_csv(file.read_bytes(), infer_schema=False)
-            except pl.exceptions.PolarsError as error:
-                raise InputError(f"previous: cannot read {file}: {str(error).splitlines()[0]}") from None
-            tables[name] = table.with_columns(
-                unguard(pl.col(key)) for key in ("item", "site") if key in table
-            )
-    return summary, tables
+def _frame(cells: Cells, spec: Spec) -> pl.DataFrame:
+    table = convert(cells, spec, reading := Reading())
+    reading.raise_errors()
+    texts = {name: labels.per_row() for name, labels in table.texts.items()}
+    texts["item"] = plant_names(texts["item"], texts.pop("site", None))
+    return pl.DataFrame({**texts, **table.values})
 
 
-def _in_workbook(path: Path) -> tuple[dict[str, object], dict[str, pl.DataFrame]]:
-    import fastexcel
-
-    tables = {}
-    try:
-        workbook = fastexcel.read_excel(path.read_bytes())
-        figures = workbook.load_sheet("summary", dtypes="string").to_polars().select("figure", "value")
-        for name in _TEXTS:
-            sheets = [sheet for sheet in workbook.sheet_names if sheet.rstrip(" 0123456789") == name]
-            kinds: Any = dict.fromkeys((*_TEXTS[name], "site"), "string") | dict.fromkeys(
-                _NUMBERS[name], "float"
-            )
-            load = partial(workbook.load_sheet, dtypes=kinds, use_columns=partial(_is_one_of, kinds))
-            if sheets:
-                tables[name] = pl.concat([load(sheet).to_polars() for sheet in sheets], how="diagonal")
-    except (fastexcel.FastExcelError, pl.exceptions.PolarsError):
-        raise _no_plan(path) from None
-    return dict(figures.iter_rows()), tables
-
-
-def _is_one_of(names: Container[str], column: Any) -> bool:
-    return column.name in names
-
-
-def _checked(table: pl.DataFrame, name: str, where: str) -> pl.DataFrame:
-    for column in (*_TEXTS[name], *_NUMBERS[name]):
-        if column not in table:
-            raise InputError(f"previous: the {name} of {where} have no column {column}; were they edited?")
-    texts = {column: table[column].cast(pl.String) for column in _TEXTS[name]}
-    numbers = {column: table[column].cast(pl.Float64, strict=False) for column in _NUMBERS[name]}
-    faults = {column: values.is_null() for column, values in texts.items()}
-    for column, values in numbers.items():
-        faults[column] = ~(values.is_finite() & ((values >= 0) | (name == "records"))).fill_null(False)
-    is_blank = table.select(pl.all_horizontal(pl.col(list(faults)).is_null())).to_series()
-    for column, is_bad in faults.items():
-        for row in (is_bad & ~is_blank).arg_true().head(1):
-            cell = "blank" if table[column][row] is None else f"{table[column][row]!r}, which is no quantity"
-            raise InputError(f"previous: the {name} of {where}, row {row + 2}, column {column} is {cell}")
-    texts["item"] = plant_names(texts["item"], table.get_column("site", default=None))
-    return pl.DataFrame(texts | numbers).filter(~is_blank)
+def _figure(summary: dict[str, object], key: str) -> float:
+    """0 where an earlier release did not write it."""
+    with suppress(ValueError):
+        if 0 <= (value := float(str(summary.get(key)))) < math.inf:
+            return value
+    return 0.0

@@ -1,10 +1,11 @@
-"""Delimited text. Polars reads a well-formed file; the standard library's reader takes any other."""
+"""Delimited text. Polars reads it, below the header that fits the table best."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import polars as pl
@@ -16,7 +17,6 @@ from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, Header, find_heade
 from lotwise.tables.reading.session import Reading, quoted
 from lotwise.tables.reading.spec import Spec
 
-_BATCH_CELLS = 100_000  # held as Python strings at a time
 _HEAD_BYTES = 1 << 20  # in which the separator is looked for
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t!#-/:-@^|~])"?[,;\t ]*\r?\n', re.IGNORECASE)
@@ -32,15 +32,15 @@ def csv_cells(data: bytes, where: str, spec: Spec, reading: Reading) -> Cells:
     if not header.fits:
         return cells
 
-    if _is_well_quoted(data, separator, header_lines):
-        # Where 1.234 can only be a little over one, polars may parse the numbers as it reads.
-        is_plain = (reading.decimal or usual_decimal) == "."
-        for numbers in (header.number_positions(spec), []) if is_plain else ([],):
-            if columns := _read_strictly(data, separator, header_lines, len(header.headings), set(numbers)):
-                cells.columns = columns
-                return cells
-    cells.columns = _read_loosely(data, separator, cells, reading)
-    return cells
+    # Where 1.234 can only be a little over one, polars may parse the numbers as it reads.
+    numbers = header.number_positions(spec) if (reading.decimal or usual_decimal) == "." else []
+    rows = data[sum(map(len, islice(io.BytesIO(data), header_lines))) :]
+    for typed in ([numbers, []] if numbers else [[]]) if _is_well_quoted(rows, separator) else []:
+        with suppress(pl.exceptions.PolarsError):  # a number is spelt otherwise, or a row is too long
+            return replace(cells, columns=_columns(rows, separator, len(header.headings), set(typed)))
+    return replace(
+        cells, columns=_columns(_rewritten(rows, separator, cells), ",", len(header.headings), set())
+    )
 
 
 def csv_header(data: bytes, where: str, spec: Spec) -> Header:
@@ -71,65 +71,37 @@ def _find_layout(data: bytes, spec: Spec) -> tuple[str, Header, int]:
     return max(layouts, key=lambda layout: (layout[1].fit, len(layout[1].headings)))
 
 
-def _is_well_quoted(data: bytes, separator: str, skip: int) -> bool:
-    """Whether the quotes below the header keep to RFC 4180. What polars makes of others is undefined."""
-    start = sum(map(len, islice(io.BytesIO(data), skip)))
-    if data.find(b'"', start) < 0:
-        return True
+def _is_well_quoted(rows: bytes, separator: str) -> bool:
+    """Whether the quotes keep to RFC 4180. What polars makes of others is undefined."""
     between = rf"\x{ord(separator):02x}"
     cell = rf'(?:"(?:[^"]|"")*"|[^"{between}\n]*)'
     pattern = rf"\A{cell}(?:(?:{between}|\r?\n){cell})*\z"
-    return pl.Series([data[start:]]).cast(pl.String).str.contains(pattern).item()
+    return b'"' not in rows or pl.Series([rows]).cast(pl.String).str.contains(pattern).item()
 
 
-def _read_strictly(data: bytes, separator: str, skip: int, width: int, numbers: set[int]) -> list[pl.Series]:
-    """The columns, or none if a row is too long or a cell of `numbers` is not a plain number."""
-    try:
-        frame = pl.read_csv(
-            data,
-            has_header=False,
-            separator=separator,
-            skip_lines=skip,
-            schema={str(i): pl.Float64 if i in numbers else pl.String for i in range(width)},
-            missing_columns="insert",
-        )
-    except (pl.exceptions.PolarsError, OSError):  # OSError: the first bytes looked like a compressed file's
-        return []
-    return frame.get_columns()
+def _columns(rows: bytes, separator: str, width: int, numbers: set[int]) -> list[pl.Series]:
+    schema = {str(i): pl.Float64 if i in numbers else pl.String for i in range(width)}
+    heading = separator.join(schema).encode() + b"\n"  # or the first bytes might pass for a compressed file's
+    return pl.read_csv(heading + rows, separator=separator, schema=schema).get_columns()
 
 
-def _read_loosely(data: bytes, separator: str, cells: Cells, reading: Reading) -> list[pl.Series]:
-    rows = _loose_rows(data, separator, cells, reading)
-    schema = {str(i): pl.String for i in range(len(cells.header.headings))}
-    batches = [pl.DataFrame(schema=schema)]
-    while batch := list(islice(rows, _BATCH_CELLS // len(schema) + 1)):
-        batches.append(pl.DataFrame(list(zip(*batch, strict=True)), schema, orient="col"))
-    return pl.concat(batches).select(pl.all().replace("", None)).get_columns()
-
-
-def _loose_rows(data: bytes, separator: str, cells: Cells, reading: Reading) -> Iterator[list[str]]:
-    """The rows below the header, each cut or padded to its width."""
-    lines = islice(_lines(data, separator), cells.first_row - 1, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    width = len(cells.header.headings)
-    too_long = []
-    line = cells.first_row
+def _rewritten(rows: bytes, separator: str, cells: Cells) -> bytes:
+    """Rows with padding, stray quotes or spare separators, as regular CSV."""
+    reader = csv.reader(_lines(rows, separator), delimiter=separator, skipinitialspace=True, strict=True)
+    regular, width, line = io.StringIO(), len(cells.header.headings), cells.first_row
+    write = csv.writer(regular).writerow
     try:
         for row in reader:
-            if len(row) != width:
-                if extra := "".join(row[width:]).strip():
-                    too_long.append((line, extra))
-                row = (row + [""] * width)[:width]
-            yield row
+            if extra := "".join(row[width:]).strip():
+                raise InputError(
+                    f"{cells.where}, line {line}: {quoted(extra)} lies beyond the last column; "
+                    f"a cell that holds {separator!r} needs quotation marks"
+                )
+            write(row[:width])
             line = cells.first_row + reader.line_num
     except csv.Error:
         raise InputError(
             f"{cells.where}, line {line}: a cell opens with a quotation mark but does not end with one, "
             "or is far too long"
         ) from None
-    advice = f"a cell that holds {separator!r} needs quotation marks"
-    messages = (
-        f"{cells.where}, line {line}: {quoted(extra)} lies beyond the last column; {advice}"
-        for line, extra in too_long
-    )
-    reading.errors(messages, len(too_long))
+    return regular.getvalue().encode()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
+from pathlib import Path
 from typing import NoReturn
 
 from lotwise._errors import InputError
@@ -31,18 +32,14 @@ class Reading:
         self.date_order = date_order
         self.decimal = _DECIMALS[decimal] if decimal else None
         self.encoding = encoding
-        self.encoded_text = b""  # lines of the files that are not Unicode
-        self.guessed_encodings: set[str] = set()
+        self.text_files: list[Path] = []  # of the plant; those that are not Unicode share one encoding
+        self.guessed_encoding: str | None = None
         self.has_failed = False
         self.warnings: list[str] = []
         self.advice: Callable[[list[str]], list[str]] = lambda errors: []  # lines to follow the errors
         self._errors: list[str] = []
         self._error_count = 0
         self._notes: list[str] = []
-
-    @property
-    def has_changed_its_guess(self) -> bool:
-        return len(self.guessed_encodings) > 1
 
     @property
     def error_messages(self) -> list[str]:
