@@ -4,7 +4,7 @@ VENV ?= .venv
 FUZZ_SECONDS ?= 60
 BIN = $(VENV)/bin
 KERNELS := $(wildcard src/_core/*/*)
-KERNEL_TESTS := tests/single tests/lines tests/planning tests/advice tests/tables/output
+KERNEL_TESTS := tests/single tests/lines tests/planning tests/advice
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 install = $(PYTHON) tools/requirements.py $(1) > $(VENV)/wanted.txt && $(PIP) --requirement $(VENV)/wanted.txt
 

@@ -12,7 +12,7 @@ HEIGHT = {package: height for height, layer in enumerate(LAYERS.split("<")) for 
 
 def test_importing_loads_numpy_and_the_kernels_only():
     program = (
-        "import sys, numpy; before = set(sys.modules); import lotwise;"
+        "import sys, numpy; before = set(sys.modules); from lotwise import solve, solve_serial;"
         "print(*{name.split('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
     )
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)

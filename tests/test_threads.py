@@ -10,7 +10,7 @@ import pytest
 import lotwise as lw
 from lotwise import _threads
 from lotwise._core.single import basic_batch
-from lotwise._threads import container_cores, interruptible, thread_count
+from lotwise._threads import interruptible, thread_count
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGINT")
 
@@ -30,29 +30,10 @@ def test_the_argument_outranks_the_environment(monkeypatch):
     assert thread_count(10**9) < 10**4
 
 
-@pytest.mark.parametrize(("quota", "expected"), [(None, 6), (4, 4), (9, 6)])
-def test_the_default_is_the_lesser_of_affinity_and_quota(monkeypatch, quota, expected):
+def test_the_default_is_every_usable_core(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "")
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(6)), raising=False)
-    monkeypatch.setattr(_threads, "container_cores", lambda: quota)
-    assert thread_count(None) == expected
-
-
-@pytest.mark.parametrize(
-    ("files", "cores"),
-    [
-        ({"cpu.max": "250000 100000\n"}, 3),
-        ({"cpu.max": "max 100000\n"}, None),
-        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, None),
-        ({}, None),
-    ],
-)
-def test_a_containers_quota_is_read(tmp_path, files, cores):
-    (tmp_path / "cpu").mkdir()
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    assert container_cores(tmp_path) == cores
+    monkeypatch.setattr(_threads, "usable_cores", lambda: 6)
+    assert thread_count(None) == 6
 
 
 def test_an_interruptible_call_passes_on_results_and_errors():

@@ -3,114 +3,96 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lotwise._errors import InfeasibleError, InputError
-from lotwise.lines.concave import PiecewiseLinear
-from lotwise.lines.deliveries import solve_deliveries
-from lotwise.lines.results import DeliveryPlan, SerialPlan, StreamedLot
-from lotwise.lines.serial import solve_serial
-from lotwise.lines.streaming import stream_lot
-from lotwise.single.evaluate import evaluate
-from lotwise.single.rules import apply_rule
-from lotwise.single.solution import Solution
-from lotwise.single.solve import solve
-from lotwise.single.solver import Solver
-from lotwise.single.stock_limits import tighten_stock_limits
-
 if TYPE_CHECKING:
-    from lotwise._plan import plan
-    from lotwise.advice.pegging.trace import trace
-    from lotwise.advice.simulation import Simulation
-    from lotwise.advice.tables import to_tables
-    from lotwise.example import example_plant, write_example
-    from lotwise.planning.model.plant import Plant
-    from lotwise.planning.model.schedule import Schedule
-    from lotwise.report.plots.envelope import plot_envelope
-    from lotwise.report.plots.item import plot_item
-    from lotwise.report.plots.load import plot_load
-    from lotwise.report.plots.progress import plot_progress
-    from lotwise.report.plots.serial import plot_serial
-    from lotwise.report.plots.simulation import plot_simulation
-    from lotwise.report.plots.stream import plot_stream
-    from lotwise.report.writing import write_schedule
-    from lotwise.scenarios import Scenarios, plan_scenarios
-    from lotwise.scenarios.simulate import simulate
-    from lotwise.tables.plants import plant_from_tables, read_plant
+    from lotwise._errors import InfeasibleError as InfeasibleError
+    from lotwise._errors import InputError as InputError
+    from lotwise._plan import plan as plan
+    from lotwise.advice.pegging.trace import trace as trace
+    from lotwise.advice.simulation import Simulation as Simulation
+    from lotwise.advice.tables import to_tables as to_tables
+    from lotwise.example import example_plant as example_plant
+    from lotwise.example import write_example as write_example
+    from lotwise.lines.concave import PiecewiseLinear as PiecewiseLinear
+    from lotwise.lines.deliveries import solve_deliveries as solve_deliveries
+    from lotwise.lines.results import DeliveryPlan as DeliveryPlan
+    from lotwise.lines.results import SerialPlan as SerialPlan
+    from lotwise.lines.results import StreamedLot as StreamedLot
+    from lotwise.lines.serial import solve_serial as solve_serial
+    from lotwise.lines.streaming import stream_lot as stream_lot
+    from lotwise.planning.model.plant import Plant as Plant
+    from lotwise.planning.model.schedule import Schedule as Schedule
+    from lotwise.report.plots.envelope import plot_envelope as plot_envelope
+    from lotwise.report.plots.item import plot_item as plot_item
+    from lotwise.report.plots.load import plot_load as plot_load
+    from lotwise.report.plots.progress import plot_progress as plot_progress
+    from lotwise.report.plots.serial import plot_serial as plot_serial
+    from lotwise.report.plots.simulation import plot_simulation as plot_simulation
+    from lotwise.report.plots.stream import plot_stream as plot_stream
+    from lotwise.report.writing import write_schedule as write_schedule
+    from lotwise.scenarios import Scenarios as Scenarios
+    from lotwise.scenarios import plan_scenarios as plan_scenarios
+    from lotwise.scenarios.simulate import simulate as simulate
+    from lotwise.single.evaluate import evaluate as evaluate
+    from lotwise.single.rules import apply_rule as apply_rule
+    from lotwise.single.solution import Solution as Solution
+    from lotwise.single.solve import solve as solve
+    from lotwise.single.solver import Solver as Solver
+    from lotwise.single.stock_limits import tighten_stock_limits as tighten_stock_limits
+    from lotwise.tables.plants import plant_from_tables as plant_from_tables
+    from lotwise.tables.plants import read_plant as read_plant
 
 __version__ = "0.1.0"
 
-# Loaded on first use, so that importing lotwise costs no more than NumPy and the kernels.
-_LAZY = {
-    "Plant": "lotwise.planning.model.plant",
-    "Schedule": "lotwise.planning.model.schedule",
-    "plant_from_tables": "lotwise.tables.plants",
-    "read_plant": "lotwise.tables.plants",
-    "plan": "lotwise._plan",
-    "to_tables": "lotwise.advice.tables",
-    "trace": "lotwise.advice.pegging.trace",
-    "write_schedule": "lotwise.report.writing",
-    "example_plant": "lotwise.example",
-    "write_example": "lotwise.example",
-    "plan_scenarios": "lotwise.scenarios",
-    "Scenarios": "lotwise.scenarios",
-    "simulate": "lotwise.scenarios.simulate",
-    "Simulation": "lotwise.advice.simulation",
-    "plot_envelope": "lotwise.report.plots.envelope",
-    "plot_item": "lotwise.report.plots.item",
-    "plot_load": "lotwise.report.plots.load",
-    "plot_progress": "lotwise.report.plots.progress",
-    "plot_serial": "lotwise.report.plots.serial",
-    "plot_simulation": "lotwise.report.plots.simulation",
-    "plot_stream": "lotwise.report.plots.stream",
+# Each name is loaded on first use. So a program pays only for what it calls, and the command can take
+# charge of Ctrl-C before NumPy loads.
+_MODULES = {
+    "InfeasibleError": "_errors",
+    "InputError": "_errors",
+    "plan": "_plan",
+    "trace": "advice.pegging.trace",
+    "Simulation": "advice.simulation",
+    "to_tables": "advice.tables",
+    "example_plant": "example",
+    "write_example": "example",
+    "PiecewiseLinear": "lines.concave",
+    "solve_deliveries": "lines.deliveries",
+    "DeliveryPlan": "lines.results",
+    "SerialPlan": "lines.results",
+    "StreamedLot": "lines.results",
+    "solve_serial": "lines.serial",
+    "stream_lot": "lines.streaming",
+    "Plant": "planning.model.plant",
+    "Schedule": "planning.model.schedule",
+    "plot_envelope": "report.plots.envelope",
+    "plot_item": "report.plots.item",
+    "plot_load": "report.plots.load",
+    "plot_progress": "report.plots.progress",
+    "plot_serial": "report.plots.serial",
+    "plot_simulation": "report.plots.simulation",
+    "plot_stream": "report.plots.stream",
+    "write_schedule": "report.writing",
+    "Scenarios": "scenarios",
+    "plan_scenarios": "scenarios",
+    "simulate": "scenarios.simulate",
+    "evaluate": "single.evaluate",
+    "apply_rule": "single.rules",
+    "Solution": "single.solution",
+    "solve": "single.solve",
+    "Solver": "single.solver",
+    "tighten_stock_limits": "single.stock_limits",
+    "plant_from_tables": "tables.plants",
+    "read_plant": "tables.plants",
 }
-_LAZY_MODULES = ("reference",)
-
-__all__ = [
-    "DeliveryPlan",
-    "InfeasibleError",
-    "InputError",
-    "PiecewiseLinear",
-    "Plant",
-    "Scenarios",
-    "Schedule",
-    "SerialPlan",
-    "Simulation",
-    "Solution",
-    "Solver",
-    "StreamedLot",
-    "apply_rule",
-    "evaluate",
-    "example_plant",
-    "plan",
-    "plan_scenarios",
-    "plant_from_tables",
-    "plot_envelope",
-    "plot_item",
-    "plot_load",
-    "plot_progress",
-    "plot_serial",
-    "plot_simulation",
-    "plot_stream",
-    "read_plant",
-    "simulate",
-    "solve",
-    "solve_deliveries",
-    "solve_serial",
-    "stream_lot",
-    "tighten_stock_limits",
-    "to_tables",
-    "trace",
-    "write_example",
-    "write_schedule",
-]
+__all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name in _LAZY_MODULES:
-        return import_module(f"lotwise.{name}")
-    if name in _LAZY:
-        return getattr(import_module(_LAZY[name]), name)
-    raise AttributeError(f"module 'lotwise' has no attribute {name!r}")
+    if name == "reference":
+        return import_module("lotwise.reference")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'lotwise' has no attribute {name!r}")
+    return globals().setdefault(name, getattr(import_module(f"lotwise.{_MODULES[name]}"), name))
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_LAZY_MODULES])
+    return sorted([*__all__, "reference"])

@@ -1,6 +1,5 @@
 """The one place that decides how many threads a call uses, and how a long call is interrupted."""
 
-import math
 import os
 import threading
 from collections.abc import Callable
@@ -52,23 +51,12 @@ def _requested_threads() -> int:
     return int(outermost) if outermost.isdecimal() else 0
 
 
-def usable_cores() -> int:
-    """What CPU affinity and the container's quota allow."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, container_cores() or cores)
-
-
 @cache
-def container_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int | None:
-    """The container's CPU quota in whole cores, under either version of cgroups; None if it has none."""
-    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = (int(word) for name in names for word in (cgroup / name).read_text().split())
-        except (OSError, ValueError):  # absent, or "max"
-            continue
-        if quota > 0 and period > 0:
-            return math.ceil(quota / period)
-    return None
+def usable_cores() -> int:
+    """What CPU affinity and a container's quota allow."""
+    from loky import cpu_count  # slow to import
+
+    return cpu_count()
 
 
 def interruptible(kernel: Callable[[c_int], Result]) -> Result:

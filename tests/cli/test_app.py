@@ -28,6 +28,18 @@ def test_help_loads_no_table_library():
     assert not loaded & {"polars", "pandas", "fastexcel", "xlsxwriter", "highspy", "jinja2"}
 
 
+@pytest.mark.parametrize("module", ["numpy", "typer", "polars"])
+def test_ctrl_c_while_a_library_loads_prints_nothing(module, tmp_path):
+    script = f"""
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, about: event == "import" and about[0] == {module!r} and signal.raise_signal(2))
+runpy.run_module("lotwise", run_name="__main__")
+"""
+    run = subprocess.run([sys.executable, "-c", script, "check", tmp_path], capture_output=True, text=True)
+    assert (run.returncode, run.stdout + run.stderr) == (130, "")
+
+
 @pytest.mark.parametrize(
     ("error", "code", "message"),
     [

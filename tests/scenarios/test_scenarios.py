@@ -94,6 +94,21 @@ except KeyboardInterrupt:
         assert run.communicate(timeout=50)[0] == "interrupted\n"  # the pipe closes with its last process
 
 
+def test_workers_end_with_a_parent_that_is_killed():
+    script = """
+import time
+from lotwise.scenarios.executors import on_local_cores
+def long_task():
+    print("started", flush=True)
+    time.sleep(100)
+list(on_local_cores({"long": long_task, "too": long_task}, 2))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as run:
+        assert run.stdout.read(16).count("started") == 2
+        run.kill()
+        assert run.communicate(timeout=50)[0] == ""  # the pipe closes with its last process
+
+
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(

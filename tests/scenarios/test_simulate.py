@@ -1,10 +1,12 @@
-from concurrent.futures import ThreadPoolExecutor
+import itertools
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import lotwise as lw
+from lotwise.report.side_by_side import replays_side_by_side
 from tests.planning.random_plants import EVERYTHING, random_plant
 from tests.replans import single_items
 from tests.small_plants import press, small_plant
@@ -27,6 +29,26 @@ def test_looking_ahead_reaches_hindsight_where_a_rule_sees_too_little():
     ]
     assert (found.best_rule, found.saving) == ("silver_meal", pytest.approx(1 - 420 / 440))
     assert simulate(single_items([10] * 12, 80), view=3, look_ahead=0).replays["optimize"].cost > 420
+
+
+@pytest.mark.parametrize(("lost", "name"), list(enumerate(["optimize", "hindsight", "eoq"])))
+def test_the_other_replays_outlast_one_whose_process_is_killed(lost, name):
+    class Losing(ThreadPoolExecutor):
+        count = itertools.count()
+
+        def submit(self, task):
+            if next(self.count) == lost:
+                raise BrokenExecutor
+            return super().submit(task)
+
+    with Losing(1) as executor:
+        found = lw.simulate(single_items([10] * 6, 80), rules=["eoq"], executor=executor)
+    assert list(found.errors) == [name]
+    assert found.to_table()["plan"].to_list() == [
+        each for each in ("optimize", "eoq", "hindsight") if each != name
+    ]
+    assert (found.saving is None) == (name != "hindsight")
+    assert replays_side_by_side(found) and "6 periods" in repr(found)
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -1,6 +1,6 @@
 """Replays of one plant, side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -24,6 +24,12 @@ class Simulation:
     replays: dict[str, Replay]
     view: int
     warnings: tuple[str, ...] = ()
+    errors: dict[str, Exception] = field(default_factory=dict)  # what stopped each replay that is missing
+
+    @property
+    def first(self) -> Replay:
+        """The optimiser's replay, unless that failed."""
+        return next(iter(self.replays.values()))
 
     @property
     def best_rule(self) -> str | None:
@@ -34,11 +40,11 @@ class Simulation:
     def saving(self) -> float | None:
         """How far the optimiser's net cost lies below the best rule's, as a share of that."""
         other = self.replays[self.best_rule].net_cost if self.best_rule else 0
-        return 1 - self.replays[OPTIMIZE].net_cost / other if other > 0 else None
+        return 1 - self.replays[OPTIMIZE].net_cost / other if other > 0 and OPTIMIZE in self.replays else None
 
     def to_table(self) -> pl.DataFrame:
         """A row for each replay. `change` is its net cost's excess over the first, as a share."""
-        first = self.replays[OPTIMIZE].net_cost
+        first = self.first.net_cost
         rows = [
             {
                 "plan": name,
@@ -60,7 +66,7 @@ class Simulation:
         return self.to_table().with_columns(cost=pl.Series([each.net_cost for each in self.replays.values()]))
 
     def __repr__(self) -> str:
-        own = self.replays[OPTIMIZE]
+        own = self.first
         saving = "" if self.saving is None else f", saving {self.saving:z.1%} over {self.best_rule}"
         return (
             f"Simulation({len(own.periods):,} periods, {self.view:,} in view, cost {own.cost:,.2f}{saving})"

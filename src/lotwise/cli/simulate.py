@@ -9,9 +9,10 @@ import typer
 
 import lotwise
 from lotwise._errors import InputError
+from lotwise.cli.exits import FAILED
 from lotwise.cli.options import AsJson, Effort, Jobs, PlantPath, Reading, Scheduler, TableOutput
 from lotwise.cli.progress import activity
-from lotwise.cli.streams import show, show_json, warn
+from lotwise.cli.streams import show, show_json, tell, warn
 
 
 def simulate(
@@ -49,6 +50,7 @@ def simulate(
     from lotwise.report.plots.picture import check_picture
     from lotwise.report.plots.simulation import write_simulation
     from lotwise.report.side_by_side import replays_side_by_side
+    from lotwise.scenarios import cause_of
     from lotwise.scenarios.executors import dask_executor
     from lotwise.tables.output.one_table import check_one_table, write_one_table
 
@@ -76,6 +78,8 @@ def simulate(
         )
 
     warn(found.warnings)
+    for name, failure in found.errors.items():
+        tell("error", f"{name}: {cause_of(failure)}")
     if as_json:
         show_json(found.to_table().to_dicts())
     else:
@@ -84,6 +88,8 @@ def simulate(
         write_one_table(found.to_table().to_dict(), output)
     if plot:
         write_simulation(found, plot)
+    if found.errors:
+        raise typer.Exit(FAILED)
 
 
 def _share(text: str) -> float:

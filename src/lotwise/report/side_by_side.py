@@ -42,7 +42,7 @@ def side_by_side(comparison: pl.DataFrame) -> Table:
 
 
 def replays_side_by_side(simulation: Simulation) -> RenderableType:
-    periods = counted(len(simulation.replays[OPTIMIZE].periods), "period")
+    periods = counted(len(simulation.first.periods), "period")
     text = f"Replayed {periods}, with {simulation.view:,} in view."
     if (saving := simulation.saving) is not None:
         side = "less" if saving >= 0 else "more"

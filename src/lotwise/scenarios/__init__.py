@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -43,7 +43,7 @@ class Scenarios:
         rows = {
             name: figures(found)
             if isinstance(found, Schedule)
-            else {"status": "error", "error": _cause(found)}
+            else {"status": "error", "error": cause_of(found)}
             for name, found in self.outcomes.items()
         }
         return comparison("scenario", rows)
@@ -149,5 +149,7 @@ def as_plant(plant: object) -> Plant:
     return plant
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
+    if isinstance(error, BrokenExecutor):
+        return "its process was killed, perhaps for lack of memory"
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

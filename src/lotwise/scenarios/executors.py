@@ -1,12 +1,14 @@
 """Where scenarios run. Each function here yields (name, finished future) as its tasks end."""
 
+import os
 import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import closing, contextmanager
-from multiprocessing import resource_tracker
+from contextlib import closing, contextmanager, suppress
+from multiprocessing import Pipe, resource_tracker
+from threading import Thread
 from typing import Any
 
 from lotwise._errors import InputError
@@ -50,11 +52,16 @@ def on_local_cores(tasks: Tasks, jobs: int) -> Finished:
     waiting = deque(tasks.items())
     idle: list[Any] = []
     running: dict[Future[Any], tuple[str, Any]] = {}
+    lifeline, held = Pipe(duplex=False)
     try:
         while waiting or running:
             while waiting and len(running) < jobs:
                 name, task = waiting.popleft()
-                pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_leave_ctrl_c_to_the_parent)
+                pool = (
+                    idle.pop()
+                    if idle
+                    else ProcessPoolExecutor(1, initializer=_follow_the_parent, initargs=(lifeline,))
+                )
                 with _ctrl_c_held_back():
                     running[_submit(pool, task)] = name, pool
             for future in _next_done(running):
@@ -69,6 +76,8 @@ def on_local_cores(tasks: Tasks, jobs: int) -> Finished:
             pool.shutdown(kill_workers=True)
         for pool in idle:
             pool.shutdown()
+        held.close()
+        lifeline.close()
 
 
 @contextmanager
@@ -117,5 +126,13 @@ def _ctrl_c_held_back() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
+def _follow_the_parent(lifeline: Any) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it: the system then closes the parent's pipe."""
+
+    def end_with_the_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=end_with_the_parent, daemon=True).start()

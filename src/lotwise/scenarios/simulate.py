@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lotwise._errors import InputError
+from lotwise._errors import InfeasibleError, InputError
 from lotwise._plan import checked_run
 from lotwise._types import Floats
 from lotwise.advice.simulation import HINDSIGHT, OPTIMIZE, Simulation
@@ -50,7 +50,8 @@ def simulate(
     """Replays a plant period by period: plan, place the first period's orders, meet the demand, move on.
 
     The optimiser starts each plan from its last, and looks ahead unless `look_ahead` is 0. Each of `rules`
-    is replayed as MRP runs it, and `hindsight` is one plan that knew all the demand.
+    is replayed as MRP runs it, and `hindsight` is one plan that knew all the demand. A replay that fails,
+    as when its process is killed, is kept in `.errors`, and the others go on.
 
     Args:
         view: The periods that each plan sees. By default 13, or half the plant's if that is fewer.
@@ -93,14 +94,21 @@ def simulate(
         by_level = replace(run, method="sequential")
         tasks[name] = partial(replay, ruled, actual, view, by_level, remembers=has_fence(plant))
 
-    replays = {}
+    replays, errors = {}, {}
     with outcomes_of(tasks, executor, jobs) as finished:
         for name, future in finished:
-            replays[name] = future.result()
+            try:
+                replays[name] = future.result()
+            except (InputError, InfeasibleError):
+                raise
+            except Exception as failure:
+                errors[name] = failure
             if progress is not None:
-                progress(len(replays), len(tasks))
-    order = sorted(tasks, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].net_cost))
-    return Simulation({name: replays[name] for name in order}, view, tuple(warnings))
+                progress(len(replays) + len(errors), len(tasks))
+    if not replays:
+        raise errors[OPTIMIZE]
+    order = sorted(replays, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].net_cost))
+    return Simulation({name: replays[name] for name in order}, view, tuple(warnings), errors)
 
 
 def _count(name: str, value: object) -> int | None:

@@ -35,7 +35,7 @@ def plot_simulation(simulation: Simulation, figure: str = "cost", *, ax: "Axes |
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.set_xticks([])
     ax.spines["bottom"].set_visible(False)
-    periods = counted(len(simulation.replays[OPTIMIZE].periods), "period")
+    periods = counted(len(simulation.first.periods), "period")
     return canvas.finish(ax, f"{_FIGURES[figure]}, in {periods}", "")
 
 
