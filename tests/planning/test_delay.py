@@ -198,3 +198,25 @@ def test_lateness_is_least_where_the_plant_is_linear(seed):
     schedule = lw.plan(continuous_plant(**random_tables(seed, features), past_due="delay"))
     check(schedule)
     assert schedule.lateness.owed.sum() == pytest.approx(least_lateness(schedule.plant), abs=1e-4)
+
+
+def queue(quantity):
+    routing = [{"item": "A", "resource": "press", "unit_time": 1}]
+    return delayed([("A", 1, quantity)], routing=routing, capacity=[{"resource": "press", "capacity": 1}])
+
+
+def test_a_queue_of_thousands_of_periods_is_served_one_a_period():
+    schedule = lw.plan(queue(30_000), "sequential")
+    check(schedule)
+    assert schedule.production.tolist() == [[1] * 30_000]
+
+
+def test_a_queue_that_outgrows_the_horizon_is_refused():
+    with pytest.raises(lw.InputError, match=r"100,000 periods, but resource 'press' has work for 1,000,000"):
+        lw.plan(queue(1_000_000))
+
+
+def test_a_lead_time_that_outgrows_the_horizon_is_refused():
+    plant = delayed([(f"I{item}", 5, 5) for item in range(2000)], [{"item": "I7", "lead_time": 99_999}])
+    with pytest.raises(lw.InputError, match=r"30,000 periods, but item 'I7' has a lead time of 99,999"):
+        lw.plan(plant)

@@ -2,18 +2,18 @@
 
 A trial takes a quantity out of an item's stock, orders for every shortage that leaves, as late as there is
 room, and passes the need down, level by level. It is kept only if every item finds an open period in time.
-A trial takes O(periods) for each item and line that it reaches.
+It visits only the periods that it changes, and skips those that are full, so a queue takes linear time.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, ceil, floor, log10, pow
+from libc.math cimport INFINITY, ceil, fabs, floor, log10, pow
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy, memset
 
+from lotwise._core.common.memory cimport zeros
 from lotwise._core.plant.bookings cimport Bookings, book, book_all, most_that_fits, open_bookings
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, open_desks
 from lotwise._core.plant.network cimport (
-    Links, Network, explode, floats, ints, open_network, release_period, row,
+    Links, Network, explode, floats, has_lines, ints, open_network, release_period, row,
 )
 from lotwise._core.single.item cimport Item, at
 from lotwise._core.single.lot_terms cimport allowed_above, allowed_below
@@ -54,6 +54,24 @@ cdef inline double _digit(double quantity, int places) noexcept nogil:
     return pow(10, floor(log10(quantity)) - places) if quantity > 0 else 0
 
 
+cdef struct Cell:
+    double stock
+    double change  # the trial's orders, less what it takes
+    double before  # the order before the trial
+    Py_ssize_t following  # the item's next period in the trial, or the number of periods; 0 if this is none
+    Py_ssize_t skipped  # so many periods up to this one are known to have no room for more of the item
+
+
+cdef struct Ledger:
+    Item lots  # only its lot limits are read
+    double noise
+    bint is_capped  # by a maximum stock
+    Py_ssize_t first_open
+    Py_ssize_t last  # the stock stays as it is from this period on, and later cells do not have it
+    Py_ssize_t first_changed  # by the trial, or the number of periods
+    Py_ssize_t following  # the next item of its level that waits for a visit; -1 for none
+
+
 cdef class Promiser:
     """Adds orders to `flow`, which must cover the plant's demand already.
 
@@ -66,46 +84,50 @@ cdef class Promiser:
     cdef list held
     cdef const int64_t* ready
     cdef double* flow
-    cdef double* stock
-    cdef double* noise  # by item
+    cdef Cell* cells
+    cdef Ledger* ledgers
 
-    # The trial: what it takes of each item, the flow before it, and the items that it has reached.
-    cdef double* taken
-    cdef double* before
+    # The items that the trial has reached, and by level the first that waits for a visit, or -1.
     cdef int64_t* reached
-    cdef int64_t* is_reached
-    cdef int64_t* waiting  # by level, a list of the items to visit, linked by `following`; -1 ends it
-    cdef int64_t* following
+    cdef int64_t* waiting
     cdef Py_ssize_t reached_count
     cdef int64_t cause  # the item that found no period, or -2 less the first resource that was full; else -1
 
     def __init__(self, network, flow, ready):
         cdef const Network* net = &self.net
         open_network(&self.net, network)
-        grids, lists = np.zeros((3, *flow.shape)), np.zeros((4, net.items), np.int64)
-        noise = np.zeros(net.items)
-        lists[2] = -1
-        self.held = [network, flow, ready, grids, lists, noise]
-        self.flow, self.ready, self.noise = floats(flow), ints(ready), floats(noise)
-        self.stock, self.taken, self.before = floats(grids[0]), floats(grids[1]), floats(grids[2])
-        self.reached, self.is_reached = ints(lists[0]), ints(lists[1])
-        self.waiting, self.following = ints(lists[2]), ints(lists[3])
+        lists = np.full((2, net.items), -1, np.int64)
+        self.held = [network, flow, ready, lists]
+        self.flow, self.ready = floats(flow), ints(ready)
+        self.reached, self.waiting = ints(lists[0]), ints(lists[1])
+        self.cells = <Cell*>zeros(self.held, flow.size, sizeof(Cell))
+        self.ledgers = <Ledger*>zeros(self.held, net.items, sizeof(Ledger))
         self.booked, self.desk = open_bookings(net, network, 1e-11, self.held), open_desks(1, net.periods)
-        cdef Py_ssize_t i, t, cell
-        cdef double stock
+        cdef Py_ssize_t i
         with nogil:
             for i in range(net.items):
-                book_all(&self.booked, i, self.flow + i * net.periods, 1)
-                explode(net, i, self.flow, self.desk.gross)
-                stock = net.initial_stock[i]
-                for t in range(net.periods):
-                    cell = i * net.periods + t
-                    stock += self.flow[cell] + net.receipts[cell] - self.desk.gross[t]
-                    self.stock[cell] = stock
-                    self.noise[i] += 1e-11 * self.desk.gross[t]
+                self._open_ledger(i)
 
     def __dealloc__(self):
         close_desks(self.desk, 1)
+
+    cdef void _open_ledger(self, Py_ssize_t i) noexcept nogil:
+        cdef const Network* net = &self.net
+        cdef Ledger* ledger = self.ledgers + i
+        cdef Py_ssize_t t, first = i * net.periods
+        cdef double stock = net.initial_stock[i], change
+        book_all(&self.booked, i, self.flow + first, 1)
+        explode(net, i, self.flow, self.desk.gross)
+        ledger.lots, ledger.first_changed = describe(net, i, net.demand + first, self.desk), net.periods
+        for t in range(net.periods):
+            change = self.flow[first + t] + net.receipts[first + t] - self.desk.gross[t]
+            stock += change
+            if change or t == 0:
+                self._reach(i, t)
+                self.cells[first + t].stock = stock
+            ledger.noise += 1e-11 * self.desk.gross[t]
+            ledger.is_capped |= at(row(net.max_stock, i), t) < INFINITY
+            ledger.first_open += ledger.first_open == t and at(row(net.setup, i), t) == INFINITY
 
     def serve(self, items, periods, quantities):
         """What is served of those requests by item and period, and the `cause` where some had to wait.
@@ -166,67 +188,121 @@ cdef class Promiser:
             while self.waiting[level] < 0:
                 level += 1
             i = self.waiting[level]
-            self.waiting[level] = self.following[i]
+            self.waiting[level] = self.ledgers[i].following
             visited += 1
             possible = possible and self._cover(i)
-        for visited in range(self.reached_count):
-            self._finish(self.reached[visited], possible and keep)
+        for i in self.reached[:self.reached_count]:
+            if possible and keep:
+                self._commit(i)
+            else:
+                self._undo(i)
+        for i in self.reached[:self.reached_count]:
+            self._forget(i)
         return possible
 
     cdef void _take(self, Py_ssize_t i, Py_ssize_t t, double quantity) noexcept nogil:
-        cdef Py_ssize_t first = i * self.net.periods
+        cdef Ledger* ledger = self.ledgers + i
         if t >= self.ready[i]:
             return
-        if not self.is_reached[i]:
-            self.is_reached[i], self.reached[self.reached_count] = True, i
+        if ledger.first_changed == self.net.periods:
+            self.reached[self.reached_count] = i
             self.reached_count += 1
-            self.following[i], self.waiting[self.net.level[i]] = self.waiting[self.net.level[i]], i
-            memcpy(self.before + first, self.flow + first, self.net.periods * sizeof(double))
-        self.taken[first + t] += quantity
-        self.noise[i] = max(self.noise[i], 1e-11 * quantity)
+            ledger.following, self.waiting[self.net.level[i]] = self.waiting[self.net.level[i]], i
+        self._changed(i, t).change -= quantity
+        ledger.noise = max(ledger.noise, 1e-11 * quantity)
+
+    cdef Cell* _changed(self, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+        """That cell, which joins the item's list of those in the trial."""
+        cdef Cell* cells = self.cells + i * self.net.periods
+        cdef Py_ssize_t* link = &self.ledgers[i].first_changed
+        if not cells[t].following:
+            while link[0] < t:
+                link = &cells[link[0]].following
+            cells[t].following, cells[t].before, link[0] = link[0], self.flow[i * self.net.periods + t], t
+        return cells + t
+
+    cdef inline double _stock(self, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+        return self.cells[i * self.net.periods + min(t, self.ledgers[i].last)].stock
+
+    cdef void _reach(self, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+        """Gives the cells up to that one their stock."""
+        cdef Cell* cells = self.cells + i * self.net.periods
+        cdef Ledger* ledger = self.ledgers + i
+        while ledger.last < t:
+            cells[ledger.last + 1].stock = cells[ledger.last].stock
+            ledger.last += 1
 
     cdef bint _cover(self, Py_ssize_t i) noexcept nogil:
-        """Orders for each of the item's shortages, backwards from its period."""
-        cdef const Network* net = &self.net
-        cdef Py_ssize_t t, due, later, first = i * net.periods
-        cdef Item item = describe(net, i, net.demand + first, self.desk)
-        cdef double* stock = self.desk.stock
-        cdef double change = 0, room, added
-        cdef bint was_open
-        for t in range(min(self.ready[i], net.periods)):
-            change -= self.taken[first + t]
-            stock[t], due, room, was_open = self.stock[first + t] + change, t, INFINITY, False
-            while stock[t] < -self.noise[i]:
-                if due < 0 or was_open and (net.phantom[i] or t - due >= at(net.lot_terms.shelf_life, i)):
-                    self.cause = i if self.cause == -1 else self.cause
-                    return False
-                if was_open:  # in the latest open period, the need outranks a maximum stock
-                    room = min(room, at(row(net.max_stock, i), due) - stock[due])
-                added = 0
-                if at(item.setup, due) < INFINITY:
-                    added, was_open = self._order(i, &item, due, -stock[t], room), True
-                for later in range(due, t + 1 if added else 0):
-                    stock[later] += added
-                change, room, due = change + added, room - added, due - 1
+        """Orders for each of the item's shortages."""
+        cdef const Ledger* ledger = self.ledgers + i
+        cdef const Cell* cells = self.cells + i * self.net.periods
+        cdef Py_ssize_t t = ledger.first_changed, upcoming = t
+        cdef double change = 0
+        while t < min(self.ready[i], self.net.periods):
+            if t == upcoming:
+                change, upcoming = change + cells[t].change, cells[t].following
+            if not self._cover_shortage(i, t, &change):
+                self.cause = i if self.cause == -1 else self.cause
+                return False
+            t = t + 1 if change < -1e-3 * ledger.noise and t < ledger.last else upcoming
         return True
 
-    cdef double _order(self, Py_ssize_t i, const Item* item, Py_ssize_t due, double short,
-                       double room) noexcept nogil:
+    cdef bint _cover_shortage(self, Py_ssize_t i, Py_ssize_t t, double* change) noexcept nogil:
+        """Backwards from its period. `change` is what the trial does to the stock there."""
+        cdef const Network* net = &self.net
+        cdef const Ledger* ledger = self.ledgers + i
+        cdef Py_ssize_t due = t
+        cdef double room = INFINITY, by_due = change[0], own, added
+        cdef bint was_open = False
+        while self._stock(i, t) + change[0] < -ledger.noise:
+            if was_open:  # in the latest open period, the need outranks a maximum stock
+                if net.phantom[i] or self._with_room(i, due) < ledger.first_open:
+                    return False
+                if ledger.is_capped:
+                    room = min(room, at(row(net.max_stock, i), due) - self._stock(i, due) - by_due)
+                else:
+                    due = self._with_room(i, due)
+                if room <= 0 or t - due >= at(net.lot_terms.shelf_life, i):
+                    return False
+            elif due < ledger.first_open:
+                return False
+            own = self.cells[i * net.periods + due].change
+            if at(row(net.setup, i), due) < INFINITY:
+                added, was_open = self._order(i, due, -self._stock(i, t) - change[0], room), True
+                change[0], room = change[0] + added, room - added
+            by_due, due = by_due - own, due - 1
+        return True
+
+    cdef Py_ssize_t _with_room(self, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+        """The latest period up to t that is not known to be full, or -1."""
+        cdef Cell* cells = self.cells + i * self.net.periods
+        cdef Py_ssize_t found = t, step
+        while found >= 0 and cells[found].skipped:
+            found -= cells[found].skipped
+        while t > found:
+            step, cells[t].skipped = cells[t].skipped, t - found
+            t -= step
+        return found
+
+    cdef double _order(self, Py_ssize_t i, Py_ssize_t due, double short, double room) noexcept nogil:
         """Adds to the order due then what is short, or what fits, and returns how much that was."""
         cdef const Network* net = &self.net
+        cdef const Ledger* ledger = self.ledgers + i
+        cdef Cell* cell = self._changed(i, due)
         cdef double* order = self.flow + i * net.periods + due
         cdef double was = order[0], wanted, fitting
         cdef Py_ssize_t line
         book(&self.booked, i, due, was, -1)
-        wanted = allowed_above(item, was + short, self.noise[i])
+        wanted = allowed_above(&ledger.lots, was + short, ledger.noise)
         fitting = most_that_fits(&self.booked, i, due, wanted)
         if fitting < wanted and self.cause == -1:
             self.cause = -2 - self._fullest_resource(i, due, wanted)
         fitting = min(fitting, was + room)
         if fitting < wanted:
-            fitting = allowed_below(item, round_down(fitting, _digit(fitting, 9), 0), self.noise[i])
+            fitting = allowed_below(&ledger.lots, round_down(fitting, _digit(fitting, 9), 0), ledger.noise)
         order[0] = fitting if fitting > was + 1e-8 * wanted or fitting == wanted else was
         book(&self.booked, i, due, order[0], 1)
+        cell.change += order[0] - was
         for line in range(net.components.first[i], net.components.first[i + 1] if order[0] > was else 0):
             self._take(
                 net.components.other[line], release_period(net, i, due),
@@ -251,16 +327,42 @@ cdef class Promiser:
         book(&self.booked, i, due, order, -1)
         return fullest
 
-    cdef void _finish(self, Py_ssize_t i, bint keep) noexcept nogil:
-        cdef Py_ssize_t cell, first = i * self.net.periods
+    cdef void _commit(self, Py_ssize_t i) noexcept nogil:
+        cdef const Ledger* ledger = self.ledgers + i
+        cdef Cell* cells = self.cells + i * self.net.periods
+        cdef Py_ssize_t later, t = ledger.first_changed
         cdef double change = 0
-        for cell in range(first, first + self.net.periods):
-            if keep:
-                change += self.flow[cell] - self.before[cell] - self.taken[cell]
-                self.stock[cell] += change
-            elif self.flow[cell] != self.before[cell]:
-                book(&self.booked, i, cell - first, self.flow[cell], -1)
-                book(&self.booked, i, cell - first, self.before[cell], 1)
-                self.flow[cell] = self.before[cell]
-        memset(self.taken + first, 0, self.net.periods * sizeof(double))
-        self.is_reached[i] = False
+        while t < self.net.periods:
+            change += cells[t].change
+            if fabs(change) > 1e-4 * ledger.noise:
+                self._reach(i, t if cells[t].following == self.net.periods else cells[t].following)
+                for later in range(t, min(cells[t].following, ledger.last + 1)):
+                    cells[later].stock += change
+            t = cells[t].following
+
+    cdef void _undo(self, Py_ssize_t i) noexcept nogil:
+        cdef const Cell* cells = self.cells + i * self.net.periods
+        cdef double* flow = self.flow + i * self.net.periods
+        cdef Py_ssize_t t = self.ledgers[i].first_changed
+        while t < self.net.periods:
+            if flow[t] != cells[t].before:
+                book(&self.booked, i, t, flow[t], -1)
+                book(&self.booked, i, t, cells[t].before, 1)
+                flow[t] = cells[t].before
+            t = cells[t].following
+
+    cdef void _forget(self, Py_ssize_t i) noexcept nogil:
+        """Empties the item's list, and notes which of those periods are full. Bookings only ever grow."""
+        cdef Ledger* ledger = self.ledgers + i
+        cdef Py_ssize_t t
+        cdef Cell* cell
+        cdef double order, wanted
+        while ledger.first_changed < self.net.periods:
+            t = ledger.first_changed
+            cell, order = self.cells + i * self.net.periods + t, self.flow[i * self.net.periods + t]
+            ledger.first_changed, cell.following, cell.change = cell.following, 0, 0
+            if not cell.skipped and (has_lines(self.net.routes, i) or self.booked.families.of_item[i] >= 0):
+                wanted = allowed_above(&ledger.lots, order * (1 + 1e-8) + 2 * ledger.noise, ledger.noise)
+                book(&self.booked, i, t, order, -1)
+                cell.skipped = most_that_fits(&self.booked, i, t, wanted) < wanted
+                book(&self.booked, i, t, order, 1)

@@ -2,23 +2,18 @@
 
 from dataclasses import replace
 
-from lotwise._types import Floats
 from lotwise.planning.delay.delayed_plan import plan_with_delay
-from lotwise.planning.model.commitments import netted, restored, restored_progress
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.replanning.replan import is_replanned, replan
+from lotwise.planning.replanning.replan import replan
 from lotwise.planning.run import Run
+from lotwise.planning.transforms.open_orders import OpenOrders
 
 
 def planned(plant: Plant, run: Run) -> Schedule:
-    progress = run.progress
+    orders, progress = OpenOrders(plant), run.progress
     if progress is not None:
-        run = replace(run, progress=lambda now: progress(restored_progress(now, plant)))
+        run = replace(run, progress=lambda now: progress(orders.restore_progress(now)))
     if plant.waiting is not None:
-        return plan_with_delay(plant, run, _on_time)
-    return restored(_on_time(netted(plant), plant.demand, run), plant)
-
-
-def _on_time(net: Plant, demand: Floats, run: Run) -> Schedule:
-    return replan(net, demand, run) if is_replanned(net) else run.complete(run.begin(net))
+        return plan_with_delay(plant, run)
+    return orders.restore(replan(orders.apply(), plant.demand, run))

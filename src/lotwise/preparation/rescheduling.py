@@ -6,10 +6,10 @@ import numpy as np
 
 from lotwise._threads import thread_count
 from lotwise._types import Floats, Ints
-from lotwise.planning.model.commitments import netted
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.mrp.sequential import plan_sequentially
+from lotwise.planning.transforms.open_orders import netted
 from lotwise.preparation.facts import Facts, OpenOrders
 from lotwise.preparation.open_orders import with_open_orders
 

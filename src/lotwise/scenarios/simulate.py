@@ -16,8 +16,8 @@ from lotwise._types import Floats
 from lotwise.advice.simulation import HINDSIGHT, OPTIMIZE, Simulation
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.what_if import under_rule
-from lotwise.planning.replanning.fence import has_fence
 from lotwise.planning.replanning.replay import in_hindsight, replay
+from lotwise.planning.transforms.fence import has_fence
 from lotwise.scenarios import PlantOrPath, as_plant
 from lotwise.scenarios.executors import outcomes_of
 from lotwise.tables.plants.actuals import read_actuals

@@ -9,7 +9,7 @@ from lotwise.advice.labels import Labels, in_periods, spelled
 from lotwise.advice.open_orders import alternatives, replacements
 from lotwise.advice.planned import dated, planned_orders
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.replanning.fence import forced_orders
+from lotwise.planning.transforms.fence import forced_orders
 
 
 def past_due(schedule: Schedule, labels: Labels) -> pl.DataFrame:

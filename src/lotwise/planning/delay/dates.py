@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lotwise._core.plant.promising import Promiser, greatest_supply
+from lotwise._errors import InputError
 from lotwise._types import Flags, Floats, Ints
-from lotwise.planning.model.commitments import netted
+from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.network import Network, arrange
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.replanning.given_orders import priced
+from lotwise.planning.mrp.sequential import run_lot_for_lot
+from lotwise.planning.transforms.open_orders import netted
 
-_MOST_CELLS = 60_000_000  # items x periods, beyond which the horizon stops growing
+_MOST_PERIODS, _MOST_CELLS = 100_000, 60_000_000  # that the horizon may grow to; cells are items x periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +27,6 @@ class Dates:
     flow: Floats | None  # a plan that fits and keeps these dates, where capacity was considered
     cause: Ints
     is_earliest: bool = False  # no plan delivers anything sooner
-
-    def kept(self) -> Plant:
-        """The ordinary plant that keeps these dates."""
-        return replace(starting_now(self.plant), demand=self.delivered, min_stock=self.floor)
 
 
 def starting_now(plant: Plant) -> Plant:
@@ -54,6 +52,7 @@ def first_come_first_served(plant: Plant, within_capacity: bool) -> Dates:
     """Grows the horizon for as long as that serves more. What can never be served is due at its end."""
     given, unserved = len(plant.periods), np.inf
     more, lead_times = 0, _longest_lead_times(plant)
+    most = max(min(_MOST_PERIODS, _MOST_CELLS // len(plant.items)), given)
     while True:
         longer = over(plant, given + more)
         network = _network(longer, within_capacity)
@@ -63,10 +62,17 @@ def first_come_first_served(plant: Plant, within_capacity: bool) -> Dates:
         promiser = Promiser(network, flow, ready)
         delivered, cause = promiser.serve(*_requests(wanted, longer))
         left = _beyond_noise(wanted.sum(axis=1) - delivered.sum(axis=1), wanted.sum(axis=1))
-        more = max(2 * more, lead_times + 8)
-        if not left.any() or left.sum() >= unserved or len(flow) * (given + more) > _MOST_CELLS:
+        if not left.any() or left.sum() >= unserved:
             break
-        unserved = left.sum() if flow.shape[1] > given else np.inf
+        least, reason = _least_periods(plant, within_capacity)
+        if least > most or given + more == most:
+            reason = reason if least > most else f"item {plant.items[left.argmax()]!r} is still owed by then"
+            raise InputError(
+                f"under past_due='delay' the horizon of {len(plant.items):,} items can grow to {most:,} "
+                f"periods, but {reason}; check that figure and its unit, or plan in longer periods"
+            )
+        unserved = left.sum() if more else np.inf
+        more = min(max(2 * more, lead_times + 8, int(1.2 * least) - given), most - given)
 
     floor = _restocked(promiser, longer)
     earliest = np.minimum(wanted.cumsum(axis=1), supply)
@@ -158,6 +164,21 @@ def _restocked(promiser: Promiser, plant: Plant) -> Floats:
     served, _ = promiser.serve(*_requests(np.diff(highest, axis=1, prepend=0), plant))
     floor = np.minimum(minimum, highest - owed_after(np.diff(highest, axis=1, prepend=0), served))
     return plant.min_stock if (floor == minimum).all() else np.maximum(floor, 0)
+
+
+def _least_periods(plant: Plant, within_capacity: bool) -> tuple[float, str]:
+    """What the longest lead time or the longest queue takes alone, and which that is."""
+    network, routing = _network(plant, within_capacity), plant.routing
+    ordinary = replace(netted(plant), min_stock=0 * plant.min_stock, min_lot=0 * plant.min_lot)
+    made = run_lot_for_lot(arrange(ordinary), 1)[1].sum(axis=1)
+    assert plant.waiting is not None
+    lead_time = (plant.lead_time - plant.waiting.safety_time) * (made > 0)
+    time = np.bincount(routing.resource, routing.unit_time * made[routing.item], len(plant.resources))
+    hours = np.where(np.isinf(network.plant.capacity), np.inf, plant.capacity).max(axis=1, initial=0)
+    queue = time / np.where(hours > 0, hours, np.inf)
+    if queue.max(initial=0) > lead_time.max():
+        return queue.max(), f"resource {plant.resources[queue.argmax()]!r} has work for {queue.max():,.0f}"
+    return lead_time.max(), f"item {plant.items[lead_time.argmax()]!r} has a lead time of {lead_time.max():,}"
 
 
 def _longest_lead_times(plant: Plant) -> int:

@@ -56,14 +56,14 @@ def forbid_surplus(form: Formulation, further: Ints) -> None:
 
 def _ends_on_smallest_lot(form: Formulation) -> Ints:
     """A binary for each item with a minimum lot, which is 1 only if its last order could not be smaller."""
-    scaled, program, periods = form.scaled, form.program, np.arange(form.scaled.shape[1])
+    scaled, program = form.scaled, form.program
     ends_small = form.binaries(scaled.has_minimum & ~scaled.settled)
     items = np.flatnonzero(ends_small != ABSENT)
     most_above = np.maximum(form.largest - scaled.smallest_lot, 0.0)[items]
     rows = program.rows(most_above > 0, upper=form.largest[items])
     program.add(rows, form.flow[items])
     program.add(rows, ends_small[items, None], most_above)
-    period, later = np.nonzero(periods[:, None] < periods)
+    period, later = np.triu_indices(scaled.shape[1] if items.size else 0, 1)
     program.add(rows[:, period], form.ordered[items][:, later], -most_above[:, period])
     return ends_small
 

@@ -1,6 +1,6 @@
 """A plan for a plant, with its cost and what is proved about it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -11,6 +11,8 @@ from lotwise.planning.model.plant import Period, Plant
 from lotwise.planning.model.waiting import Lateness
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible"]
+
+_OF_THE_ORDERS = ("plant", "cost", "breakdown", "item_costs", "gross", "flow", "stock", "setups", "load")
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ class Progress:
     @property
     def gap(self) -> float | None:
         return _gap(self.cost, self.lower_bound)
+
+    def shifted(self, extra: float, *, is_bounded: bool = True) -> "Progress":
+        """Where every plan costs that much more. The bound is dropped unless it `is_bounded` still."""
+        bound = _plus(self.lower_bound, extra) if is_bounded else None
+        return replace(self, cost=self.cost + extra, lower_bound=bound)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,6 +61,7 @@ class Schedule:
     sequential_cost: float | None = None
 
     look_ahead: int = 0  # the periods after the horizon that the last lots were sized for
+    no_look_ahead: str | None = None  # why none was used, where the plant asks for one
     change_cost: float | None = None  # of the orders added to and dropped from a previous plan; not in `cost`
     later_need: Floats | None = None  # what a look-ahead's orders due after the horizon take within it
 
@@ -92,6 +100,22 @@ class Schedule:
         """Load above a hard capacity."""
         return excess_load(self.plant, self.load) - self.overtime
 
+    def restated(self, plan: "Schedule", extra: float = 0.0, *, is_bounded: bool = False) -> "Schedule":
+        """This run's record with the orders of `plan`, in whose plant every plan costs `extra` more.
+
+        What was proved is dropped, unless that plant `is_bounded` by it too.
+        """
+        return replace(
+            self,
+            **{name: getattr(plan, name) for name in _OF_THE_ORDERS},
+            family_setups=plan.family_setups,
+            status=self.status if is_bounded else plan.status,
+            lower_bound=_plus(self.lower_bound, extra) if is_bounded else None,
+            lot_for_lot_cost=_plus(self.lot_for_lot_cost, extra),
+            sequential_cost=_plus(self.sequential_cost, extra),
+            history=tuple(now.shifted(extra, is_bounded=is_bounded) for now in self.history),
+        )
+
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
         return (
@@ -108,3 +132,7 @@ def excess_load(plant: Plant, load: Floats) -> Floats:
 
 def _gap(cost: float, bound: float | None) -> float | None:
     return max(cost - bound, 0.0) / bound if bound is not None and bound > 0 else None
+
+
+def _plus(cost: float | None, extra: float) -> float | None:
+    return None if cost is None else cost + extra

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise._types import Flags, Floats
+from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.lot_terms import expires_more
 from lotwise.planning.model.low_level_codes import low_level_codes
 from lotwise.planning.model.network import Network
@@ -13,8 +14,7 @@ from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.values import rolled_up
 from lotwise.planning.replanning.changes import differ
-from lotwise.planning.replanning.fence import inside_fence
-from lotwise.planning.replanning.given_orders import priced
+from lotwise.planning.transforms.fence import inside_fence
 from lotwise.single.lot_terms import allowed_above
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")

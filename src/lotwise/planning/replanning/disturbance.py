@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotwise._types import Flags
+from lotwise.planning.model.given_orders import priced_orders
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.previous import Previous
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.changes import differ, is_supplied_otherwise
 from lotwise.planning.replanning.cycles import lines_by_level
-from lotwise.planning.replanning.given_orders import priced_orders
 
 
 @dataclass(frozen=True, eq=False)

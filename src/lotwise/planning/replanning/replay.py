@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lotwise._types import Floats
+from lotwise.planning.model.given_orders import payable
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.periods import sliced
 from lotwise.planning.model.plant import Period, Plant
@@ -14,9 +15,8 @@ from lotwise.planning.model.schedule import Schedule, excess_load
 from lotwise.planning.plan import planned
 from lotwise.planning.replanning.changes import RESIZED, find_changes
 from lotwise.planning.replanning.closing_stock import outlays
-from lotwise.planning.replanning.given_orders import payable
-from lotwise.planning.replanning.look_ahead import periods_ahead
 from lotwise.planning.run import Run
+from lotwise.planning.transforms.look_ahead import periods_ahead
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

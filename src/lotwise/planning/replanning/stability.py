@@ -9,7 +9,7 @@ from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.previous import Previous
 from lotwise.planning.replanning.changes import differ
 from lotwise.planning.replanning.cycles import reach_of_later_orders, usual_setup_cost
-from lotwise.planning.replanning.fence import inside_fence
+from lotwise.planning.transforms.fence import inside_fence
 
 _LOT_FOR_LOT = RULES.index("lot_for_lot")
 # Of a setup, once the horizon has moved on. Were an order free to keep, they would pile up over the weeks.

@@ -9,13 +9,13 @@ import numpy as np
 from lotwise._core.plant import mrp
 from lotwise._types import Floats
 from lotwise.planning.claims import PROVED
+from lotwise.planning.model.given_orders import priced, priced_orders
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.changes import differ
 from lotwise.planning.replanning.closing_stock import spare_stock, within_horizon
 from lotwise.planning.replanning.cycles import reach_of_later_orders
-from lotwise.planning.replanning.given_orders import priced, priced_orders
 from lotwise.planning.replanning.stability import Stability
 from lotwise.planning.search import Search
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from lotwise._core.plant import ceilings, mrp
 from lotwise._types import Floats
+from lotwise.planning.model.given_orders import as_open_orders
+from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.replanning.given_orders import as_open_orders
 from lotwise.planning.replanning.restoration import with_orders_put_back
 from lotwise.planning.replanning.stability import Stability
 from lotwise.planning.run import Run
@@ -19,8 +20,11 @@ _TOKEN = 1e-4  # of an order, which says when to order and leaves the quantity t
 _ROUNDING = 1e-9
 
 
-def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
-    """The previous plan mended, or the search's where that is better by the price of what differs."""
+def improve_on(stability: Stability, search: Search, run: Run, unsteered: Plant) -> Schedule:
+    """The previous plan mended, or the search's where that is better by the price of what differs.
+
+    While it is overloaded, the plant is also planned afresh, since stability is no reason for an overload.
+    """
 
     def rank(plan: Schedule) -> tuple[float, ...]:
         *first, cost = search.rank(plan)
@@ -37,9 +41,13 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
         else:
             search.effort = _EFFORT
             found = run.complete(search)
-        if found.status == "overloaded" and not found.stopped_by:
-            search.effort = 1
-            found = run.complete(search)
+        if found.overload.any() and not found.stopped_by:
+            afresh = replace(run, time_limit=search.remaining, progress=None)
+            fresh = afresh.complete(afresh.begin(unsteered))
+            search.offer(fresh.flow)
+            found = search.result(run.method, run.objective, fresh.stopped_by)
+            if search.rank(fresh)[0] < search.rank(found)[0]:  # its limits gave way otherwise
+                return found.restated(fresh)
 
     plans = [*mended, found]
     starts = (*mended[:1], found) if stability.price.any() and found.stopped_by != "interrupt" else ()
@@ -50,7 +58,7 @@ def improve_on(stability: Stability, search: Search, run: Run) -> Schedule:
         found = replace(found, stopped_by="interrupt")
     *first, least = min(map(rank, plans))
     kept = next(plan for plan in plans if rank(plan) <= (*first, least * (1 + _ROUNDING)))
-    return replace(kept, prices=found.prices, stopped_by=found.stopped_by, history=found.history)
+    return found.restated(kept)
 
 
 def _mend(stability: Stability, search: Search, run: Run) -> tuple[list[Schedule], bool]:

@@ -1,12 +1,18 @@
 """The plant with assumed periods after its horizon, so that last lots are sized for demand that goes on."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from lotwise._types import Floats
+from lotwise.planning.model.given_orders import priced
+from lotwise.planning.model.network import Network
 from lotwise.planning.model.periods import extended, usual
 from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.mrp.sequential import plan_sequentially
+from lotwise.planning.replanning.closing_stock import within_horizon
 from lotwise.planning.replanning.cycles import Cycles, natural_cycles, usual_setup_cost
 from lotwise.planning.replanning.outlook import Outlook, outlook
 
@@ -15,7 +21,38 @@ _MOST_HORIZONS, _ALWAYS_ALLOWED = 2, 16  # and is at most so many horizons long,
 _OVERTIME = 3  # times what lots cost for each unit of a resource's time, where its limit is hard
 
 
-def looking_ahead(plant: Plant, fenced: Plant, demand: Floats) -> Plant:
+class LookAhead:
+    """`fenced` is `plant` after its fence, and `demand` is the customers' own."""
+
+    def __init__(self, plant: Plant, fenced: Plant, demand: Floats, threads: int) -> None:
+        self._fenced, self._threads = fenced, threads
+        self._longer = _looking_ahead(plant, fenced, demand) if plant.look_ahead else fenced
+        self.periods = len(self._longer.periods) - len(plant.periods)
+
+    @cached_property
+    def network(self) -> Network:
+        """The limits within the horizon."""
+        return plan_sequentially(self._fenced, self._threads).network
+
+    def apply(self) -> Plant:
+        return self._longer
+
+    def restore(self, found: Schedule, flow: Floats | None = None) -> Schedule | None:
+        """With the orders that fall due within the horizon, or with `flow`. None if they break its limits."""
+        if not self.periods:
+            return found
+        if flow is None and (flow := within_horizon(self.network, found.flow, self._threads)) is None:
+            return None
+        plan, end = priced(self.network, flow, self._threads), flow.shape[1]
+        return replace(
+            found.restated(plan),
+            look_ahead=self.periods,
+            later_need=np.maximum(found.gross[:, :end] - plan.gross, 0),
+            prices=None if found.prices is None else found.prices[:, :end].copy(),
+        )
+
+
+def _looking_ahead(plant: Plant, fenced: Plant, demand: Floats) -> Plant:
     """`fenced`, which is `plant` after its fence, with the assumed periods. As it is if no demand goes on."""
     expected = outlook(demand)
     cycles = natural_cycles(plant, expected.rate)

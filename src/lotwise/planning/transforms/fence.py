@@ -5,11 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.given_orders import as_open_orders, priced
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.mrp.sequential import run_lot_for_lot
-from lotwise.planning.replanning.given_orders import as_open_orders
+
+
+class Fence:
+    """Its orders are settled first. To the rest they are open orders, and its periods are closed."""
+
+    def __init__(self, plant: Plant, threads: int) -> None:
+        self._network, self._threads = arrange(plant), threads
+        self._rest, self._firm = _behind_fence(plant, threads)
+
+    def apply(self) -> Plant:
+        return self._rest
+
+    def restore(self, found: Schedule) -> Schedule:
+        """Any periods that `found` has after the horizon are left out."""
+        flow = found.flow[:, : self._firm.shape[1]] + self._firm
+        return found.restated(priced(self._network, flow, self._threads))
 
 
 def has_fence(plant: Plant) -> bool:
@@ -45,7 +61,7 @@ def on_safety_stock(plant: Plant) -> Plant:
     return replace(plant, min_stock=np.where(inside, 0.0, plant.min_stock)) if inside.any() else plant
 
 
-def behind_fence(plant: Plant, threads: int) -> tuple[Plant, Floats]:
+def _behind_fence(plant: Plant, threads: int) -> tuple[Plant, Floats]:
     """What is left to plan, and the orders within the fence: those that stand, and any that must join.
 
     A closed period outranks the fence. It takes no more than the plant forces into it under lot-for-lot, so

@@ -6,7 +6,6 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise._types import Floats
-from lotwise.planning.model.commitments import capacity_left
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.pricing import price_plan
@@ -39,3 +38,10 @@ def as_open_orders(network: Network, flow: Floats, threads: int) -> Plant:
     plant, taken = network.plant, priced(network, flow, threads)
     capacity = capacity_left(plant, taken.load)
     return replace(plant, demand=taken.gross, receipts=plant.receipts + flow, capacity=capacity)
+
+
+def capacity_left(plant: Plant, load: Floats) -> Floats:
+    """The capacity that `load` leaves, where a residue of rounding counts as none."""
+    left: Floats = np.maximum(plant.capacity - load, 0)
+    left[left <= 1e-12 * load] = 0
+    return left
