@@ -17,28 +17,6 @@ FILES = {
 }
 
 
-def test_the_draft_marks_what_is_open_and_its_suggestions_settle_it(lotwise, tmp_path):
-    write(tmp_path, **FILES)
-    assert "Settle the 3 points marked UNSETTLED" in lotwise("init", ".").out
-    draft = (tmp_path / "lotwise.toml").read_text()
-    for expected in (
-        'look_ahead = "auto"',
-        'file = "Open sales orders *.csv"',
-        "[[bom]]  # guessed",
-        "customers.csv",
-    ):
-        assert expected in draft
-    assert lotwise("plan", ".").code == 2
-
-    for key in ("bucket", "setup_cost", "holding_cost", "words", "columns"):
-        draft = draft.replace(f"\n# {key} =", f"\n{key} =")
-    write(tmp_path, draft)
-    (tmp_path / "Open sales orders 2027-03-01.csv").rename(tmp_path / "Open sales orders 2027-03-08.csv")
-    assert lotwise("check", ".", "--json").json["total_demand"] == 15
-    run = lotwise("plan", ".")
-    assert run.code == 0, run.err
-
-
 def test_one_line_sets_aside_what_init_cannot_read(lotwise, tmp_path):
     write(tmp_path, demand="item,1| A,1", resources="name,maximum,place| saw,2,factory")
     lotwise("init", ".")
@@ -48,20 +26,16 @@ def test_one_line_sets_aside_what_init_cannot_read(lotwise, tmp_path):
     assert lotwise("check", ".", "--rule", "lot_for_lot").code == 0
 
 
-def test_init_replaces_nothing(lotwise, tmp_path):
-    write(tmp_path, "# mine", **FILES)
-    run = lotwise("init", ".")
-    assert (run.code, (tmp_path / "lotwise.toml").read_text()) == (2, "# mine")
-    assert lotwise("init", ".", "-o", "draft.toml").code == 0
-    (tmp_path / "empty").mkdir()
-    assert "has no demand table" in lotwise("init", "empty").err
-
-
 def test_check_accounts_for_every_column_and_row(lotwise, tmp_path):
     demand = (
         "Part,Due,Qty,Open qty,Status,Guid| A,1,10,4,Open,a| B,2,9,9,Closed,b| B,2,3,3,Open,c| Total,,22,16,,"
     )
-    write(tmp_path, "rule = 'lot_for_lot'", demand=demand, items="item,Lead time (days)| A,1| B,1")
+    write(
+        tmp_path,
+        "rule = 'lot_for_lot'\nbucket = 'day'",
+        demand=demand,
+        items="item,Lead time (days)| A,1| B,1",
+    )
     account, items = lotwise("check", ".", "--json").json["files"]
     assert list(account["columns"].values()) == [
         "item",
@@ -69,7 +43,7 @@ def test_check_accounts_for_every_column_and_row(lotwise, tmp_path):
         "quantity",
         "open_quantity",
         "status",
-        "ignored",
+        "harmless",
     ]
     assert (account["rows_read"], account["rows_kept"], account["totals"]) == (
         4,
@@ -84,7 +58,7 @@ def test_check_accounts_for_every_column_and_row(lotwise, tmp_path):
 
 def test_check_shows_what_it_read_before_a_refusal(lotwise, tmp_path):
     run = lotwise("check", write(tmp_path, **FILES))
-    assert run.code == 2 and "materials.csv is items" in run.out and "would settle it" in run.err
+    assert run.code == 2 and "materials.csv is items" in run.out and "To answer" in run.err
 
 
 def test_flags_override_the_settings_file(lotwise, tmp_path):

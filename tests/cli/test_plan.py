@@ -50,11 +50,11 @@ def test_the_example_never_replaces_an_edited_table(lotwise):
 
 
 def test_json_is_alone_on_standard_output(lotwise):
-    Path("demand.csv").write_text("item,period,quantity,colour\nA,1,10,red\nA,2,10,red\n")
+    Path("demand.csv").write_text("item,period,quantity,shade\nA,1,10,red\nA,2,10,red\n")
     run = lotwise("plan", "demand.csv", *COSTS, "--json", "-o", "out")
     assert run.json == json.loads(Path("out/summary.json").read_text())
     assert run.err.startswith("warning: ")
-    assert "colour" in run.err
+    assert "shade" in run.err
 
 
 @pytest.mark.parametrize(

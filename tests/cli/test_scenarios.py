@@ -35,7 +35,7 @@ def test_what_ifs_combine_by_name_and_are_written_as_text(lotwise):
     ("table", "options", "cause"),
     [
         ("scenario,demand\nbusy,lots", (), "line 2"),
-        ("scenario,demnad\nbusy,2", (), "has no factors"),
+        ("scenario,demnad\nbusy,2", (), "'demnad' holds numbers"),
         ("scenario,demand,resource\nbusy,2,press", (), "'press' has no factor"),
         ("scenario,demand\nbusy,2", ("if.csv",), "apply to one plant"),
         ("scenario,demand\nbusy,2", ("--scheduler", "nonsense://"), "tcp://host:8786"),

@@ -162,7 +162,7 @@ def check_exports(rng, folder):
     )
     if rng.random() < 0.1:
         try:
-            tomllib.loads(Draft(folder, path_options({}), lay_out).text())
+            tomllib.loads(Draft(folder, folder / "lotwise.toml", None, path_options({}), lay_out).text)
         except lw.InputError as refusal:
             assert str(refusal)
     intake = None

@@ -163,9 +163,8 @@ def test_a_file_that_cannot_be_trusted(text, expected, tmp_path):
 def test_an_item_may_be_called_total(tmp_path):
     assert read_text(tmp_path, "item,period,quantity\nA,1,2\nTotal,1,2\n").items == ("A", "Total")
     assert read_text(tmp_path, "item,1,2\nA,1,2\nB,1,2\nTotal Care,3,1\n").items == ("A", "B", "Total Care")
-    plant = read_text(tmp_path, "item,1,2\nA,10,20\nB,10,20\nTotal,3,1\n")
-    assert plant.items == ("A", "B", "Total")
-    assert "line 4 does not hold the other rows' totals" in plant.warnings[0]
+    stale = "item,1,2\nA,10,20\nB,10,20\nTotal,3,1\n"
+    assert "line 4, column item: 'Total' may be a row of totals" in refusal(read_text, tmp_path, stale)
 
 
 def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
@@ -210,8 +209,8 @@ def test_the_encoding_option_leaves_a_utf8_file_beside_it_alone(encoding, tmp_pa
 
 
 def test_unknown_columns_are_listed_once(tmp_path):
-    (warning,) = read_text(tmp_path, "item,period,quantity,colour,size\nA,1,2,red,9\nA,2,2,red,9\n").warnings
-    assert warning.endswith("demand.csv: columns ignored: 'colour', 'size'")
+    (warning,) = read_text(tmp_path, "item,period,quantity,shade,size\nA,1,2,red,XL\nA,2,2,red,XL\n").warnings
+    assert warning.endswith("demand.csv: columns ignored: 'shade', 'size'")
 
 
 def test_words_beside_month_names_are_just_columns(tmp_path):
@@ -220,7 +219,7 @@ def test_words_beside_month_names_are_just_columns(tmp_path):
 
 def test_a_misspelt_heading_explains_the_error_it_causes(tmp_path):
     message = refusal(read_text, tmp_path, "item,1\nA,1\n", items="item,setup_cots\nA,5\n", setup_cost=None)
-    assert "is 'setup_cots' meant to be setup_cost?" in message
+    assert "'setup_cots' holds numbers ('5'): is it meant to be setup_cost?" in message
 
 
 def test_item_codes_are_text(tmp_path):

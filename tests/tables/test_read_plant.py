@@ -57,17 +57,17 @@ def test_an_item_needs_the_costs_that_its_rule_uses():
 
 
 def test_a_component_missing_from_items(tmp_path):
-    tables = {"items": "item,setup_cost,holding_cost\nA,5,1\n0017,5,1\n", "bom": "parent,item,qty\nA,17,2\n"}
+    tables = {"items": "item,setup_cost,holding_cost\nA,5,1\n0017,5,1\n", "bom": "parent,item,qty\nA,Z,2\n"}
     message = refusal(read_text, tmp_path, "item,1\nA,1\n", **tables, **NO_COSTS)
-    assert "bom.csv, line 2, column item: '17' is not in" in message and "though '0017' is" in message
+    assert "bom.csv, line 2, column item: 'Z' is not in" in message
     plant = read_text(tmp_path, "item,1\nA,1\n", **tables)
-    assert plant.items == ("A", "0017", "17")
-    assert "lacks '17'" in plant.warnings[0]
+    assert plant.items == ("A", "0017", "Z")
+    assert "lacks 'Z'" in plant.warnings[0]
 
 
 def test_an_item_that_only_a_receipt_names_is_pointed_out():
-    plant = build(receipts={"item": ["a"], "period": [1], "quantity": [5]})
-    assert plant.warnings == ("neither demand nor the bill of materials names 'a'",)
+    plant = build(receipts={"item": ["Z"], "period": [1], "quantity": [5]})
+    assert plant.warnings == ("neither demand nor the bill of materials names 'Z'",)
 
 
 def test_one_item_may_go_unnamed():

@@ -80,6 +80,6 @@ def test_a_hidden_sheet_is_read_only_when_the_settings_name_it(state, tmp_path):
     book = workbook(receipts=[["item", "period", "quantity"], ["A", 1, 500]])
     book["receipts"].sheet_state = state
     book.save(tmp_path / "p.xlsx")
-    assert "sheet receipts is hidden" in refusal(lw.read_plant, tmp_path, **COSTS)
+    assert "sheet receipts: it is hidden" in refusal(lw.read_plant, tmp_path, **COSTS)
     (tmp_path / "lotwise.toml").write_text('[[receipts]]\nfile = "p.xlsx"\nsheet = "receipts"\n')
     assert lw.read_plant(tmp_path, **COSTS).receipts.sum() == 500

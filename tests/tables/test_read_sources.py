@@ -87,7 +87,7 @@ def test_a_folder_of_mixed_formats(tmp_path):
     ("files", "expected"),
     [
         (("sales.csv",), "has no demand table"),
-        (("demand.csv", "demand.xlsx"), "could each be the demand table"),
+        (("demand.csv", "demand.tsv"), "could each be the demand table"),
         (("demand.csv", "bom.xls"), ".xls files are not read"),
         (("demand.xlsx",), "cannot be read as a workbook"),
         (("demand.parquet",), "cannot be read as Parquet"),

@@ -16,32 +16,29 @@ def init(
     path: PlantPath,
     *,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the draft here instead.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The settings file, if not lotwise.toml."),
     ] = None,
 ) -> None:
     """Draft a lotwise.toml, which says how a folder of exports is to be read every week.
 
-    What the files do not settle is marked, with a suggestion. An existing file is never replaced.
+    What the files do not settle is marked. An existing file is added to, and loses nothing.
     """
     from lotwise.tables.intake.draft import MARK, Draft
-    from lotwise.tables.intake.settings_file import FILE_NAME
+    from lotwise.tables.intake.settings_file import FILE_NAME, settings_text
     from lotwise.tables.plants.build import lay_out
     from lotwise.tables.plants.read import path_options
 
     if not path.exists():
         raise InputError(f"{path} does not exist")
     target = output or (path if path.is_dir() else path.parent) / FILE_NAME
-    if target.exists():
-        raise InputError(f"{target} exists; move it, or write the draft somewhere else with -o FILE")
+    present = settings_text(target) if target.exists() else None
     with activity("Reading"):
-        text = Draft(path, path_options({}), lay_out).text()
-    with target.open("x", encoding="utf-8") as file:
-        file.write(text)
-    marks = text.count(f"# {MARK}:")
+        draft = Draft(path, target, present, path_options({}), lay_out)
+    is_same = present is not None and draft.text.rstrip() == present.rstrip()
+    if not is_same:
+        target.write_text(draft.text, encoding="utf-8", newline="")
     command = f"lotwise check {path}" + (f" --settings {target}" if output else "")
-    then = (
-        f"Settle the {counted(marks, 'point')} marked {MARK} in it, then run"
-        if marks
-        else "Read it, then run"
-    )
-    show(f"Written to {target}", f"{then}: {command}")
+    first = f"Settle the {counted(draft.points, 'point')} marked {MARK} in it" if draft.points else "Read it"
+    done = "Nothing to add to" if is_same else "Written to" if present is None else "Added to"
+    show(f"{done} {target}", f"{first}, then run: {command}")

@@ -20,7 +20,7 @@ MAX_CELLS = 20_000_000  # stages x periods
 
 _STEPS = ("stage", "machine", "station", "operation", "step", "work_center", "work_centre")
 _KEYS = (
-    Column("stage", "text", aliases=_STEPS[1:]),
+    Column("stage", "text", synonyms=(_STEPS[1:],)),
     replace(COSTS["period"], required=False),
     COSTS["year"],
 )
@@ -30,7 +30,9 @@ SERIAL = Spec(
     "serial",
     (
         *_KEYS,
-        Column("demand", aliases=("quantity", "open_qty", "open_quantity", *DEMAND["quantity"].synonyms[0])),
+        Column(
+            "demand", synonyms=(("quantity", "open_qty", "open_quantity", *DEMAND["quantity"].synonyms[0]),)
+        ),
         COSTS["setup_cost"],
         *_RATES,
         replace(COSTS["backlog_cost"], measure=None),
@@ -40,19 +42,17 @@ DELIVERIES = Spec(
     "deliveries",
     (
         *_KEYS,
-        Column("min_delivery", aliases=("minimum_delivery",), fallbacks=("min", "minimum")),
-        Column("max_delivery", unlimited=True, aliases=("maximum_delivery",), fallbacks=("max", "maximum")),
+        Column("min_delivery", synonyms=(("minimum_delivery",), ("min", "minimum"))),
+        Column("max_delivery", unlimited=True, synonyms=(("maximum_delivery",), ("max", "maximum"))),
         *_RATES,
     ),
 )
 STREAM = Spec(
     "stream",
     (
-        Column("machine", "text", required=True, omissible=True, aliases=_STEPS, fallbacks=("name",)),
-        Column(
-            "time", required=True, aliases=("processing_time", "lot_time"), fallbacks=("hours", "duration")
-        ),
-        Column("transfer_time", aliases=("transport_time", "move_time"), fallbacks=("transfer",)),
+        Column("machine", "text", required=True, omissible=True, synonyms=(_STEPS, ("name",))),
+        Column("time", required=True, synonyms=(("processing_time", "lot_time"), ("hours", "duration"))),
+        Column("transfer_time", synonyms=(("transport_time", "move_time"), ("transfer",))),
     ),
     aliases=("machines",),
 )
@@ -123,7 +123,7 @@ class _Grid:
         self.table = table = load_table(path, spec, reading)
         if missing := [name for name in ("stage", "period", *needed) if name not in table]:
             reading.fail(
-                f"{table.where}: {replace(table.origins[0].cells.header, missing=missing).complaint(spec)}"
+                f"{table.where}: {replace(table.origins[0].cells.header, missing=missing).fault(spec)}"
             )
         horizon, mentioned = find_horizon({spec.name: table}, bucket, start)
         mentions = mentioned[spec.name]

@@ -13,11 +13,11 @@ from lotwise.tables.reading import Column, Spec, read_table
 WHAT_IFS = Spec(
     "what-ifs",
     (
-        Column("scenario", "text", required=True, aliases=("name", "what if")),
-        Column("item", "text", aliases=("sku", "part")),
-        Column("resource", "text", aliases=("machine",)),
+        Column("scenario", "text", required=True, synonyms=(("name", "what if"),)),
+        Column("item", "text", synonyms=(("sku", "part"),)),
+        Column("resource", "text", synonyms=(("machine",),)),
         *(
-            Column(figure, aliases=(f"{figure} factor", f"{figure} scale"))
+            Column(figure, synonyms=((f"{figure} factor", f"{figure} scale"),))
             for figure in BY_ITEM + BY_RESOURCE
         ),
     ),

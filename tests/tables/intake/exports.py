@@ -1,9 +1,15 @@
 """A folder of exports, written from texts, and what comes of it."""
 
-import re
 import textwrap
+import tomllib
+
+import pytest
 
 import lotwise as lw
+from lotwise.tables.intake import PathIntake
+from lotwise.tables.intake.remedies import merged, toml_lines
+from lotwise.tables.plants.build import build_plant
+from lotwise.tables.plants.read import path_options
 from tests.tables.plant_checks import assert_invariants, refusal
 
 ONE_A = "item,period,quantity\nA,1,10\n"
@@ -41,8 +47,44 @@ def refused(path, **options):
     return refusal(read, path, **options)
 
 
-def take_advice(folder, **options):
-    """Makes the lines that a refusal shows the settings file, and returns the rest of the refusal."""
-    errors, lines = re.split(r"These lines in .*\n", refused(folder, **options))
-    write(folder, lines)
-    return errors
+def take_advice(folder, *answers, choice=0, **options):
+    """Adds one remedy of each problem to the settings file, with the answers in turn for what it asks.
+
+    Returns the problems' text.
+    """
+    intake = PathIntake(folder, path_options({"rule": "lot_for_lot"} | options))
+    with pytest.raises(lw.InputError) as caught:
+        build_plant(intake.load())
+    file, left, taken = folder / "lotwise.toml", list(answers), []
+    settings = tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
+
+    def answered(value):
+        if isinstance(value, dict):
+            return {key: answered(each) for key, each in value.items()}
+        return (
+            [answered(each) for each in value]
+            if isinstance(value, list)
+            else left.pop(0)
+            if value == "?"
+            else value
+        )
+
+    for problem in caught.value.problems:
+        for remedy in problem.remedies[min(choice, len(problem.remedies) - 1) :][:1]:
+            if (remedy, problem.place.entry) in taken:
+                continue
+            taken.append((remedy, problem.place.entry))
+            if remedy.scope == "top":
+                settings = merged(settings, answered(remedy.settings))
+                continue
+            source = intake.finder.sources[problem.place.entry]
+            table = source.table if remedy.scope == "entry" else remedy.scope
+            entries = settings.get(table, [])
+            settings[table] = entries = entries if isinstance(entries, list) else [entries]
+            own = [each for each in entries if each.get("file", source.place.file) == source.place.file]
+            entries += [] if own else [source.place.entry]
+            entry = (own or entries)[-1]
+            entry |= merged(entry, answered(remedy.settings))
+    assert not left
+    write(folder, "\n".join(toml_lines(settings)))
+    return "\n".join(map(str, caught.value.problems))

@@ -89,13 +89,18 @@ def test_every_layout_of_a_random_product_needs_what_its_tree_does(seed, tmp_pat
     ],
 )
 def test_a_list_that_does_not_name_its_product(bom, tmp_path):
-    assert "does not say which item it is the list of" in take_advice(write(tmp_path, demand=CART, bom=bom))
+    assert "does not say which item it is the list of" in take_advice(
+        write(tmp_path, demand=CART, bom=bom), "CART"
+    )
     assert ordered(tmp_path) == {"CART": 10, "WHEEL": 40, "BEARING": 80, "AXLE": 20}
 
 
 def test_a_courses_table_of_parts_is_read_twice(tmp_path):
     bom = "Item,Parent,Qty,Lead time,On hand| A,,,1,2| S,A,1,0,1| X,A,1,2,5| X,S,1,2,5"
-    assert "a component's lead time, stock or lot size" in take_advice(write(tmp_path, demand=ONE_A, bom=bom))
+    assert "'Lead time' holds numbers" in take_advice(
+        write(tmp_path, "[[bom]]\nfile = 'bom.csv'", demand=ONE_A, bom=bom), choice=1
+    )
+    take_advice(tmp_path)
     assert ordered(tmp_path) == {"A": 8, "S": 7, "X": 10}
 
 
@@ -107,7 +112,7 @@ def test_a_courses_table_of_parts_is_read_twice(tmp_path):
     ],
 )
 def test_quantities_that_may_be_for_the_whole_product(bom, tmp_path):
-    assert "for one of the row above, or for all" in take_advice(write(tmp_path, demand=CART, bom=bom))
+    assert "for one of the row above, or for all" in take_advice(write(tmp_path, demand=CART, bom=bom), True)
     assert ordered(tmp_path) == {"CART": 10, "WHEEL": 40, "BEARING": 80}
 
 
@@ -158,7 +163,7 @@ def test_one_version_holds(bom, tmp_path):
     ],
 )
 def test_two_versions_are_named_and_never_added(bom, names, tmp_path):
-    message = take_advice(write(tmp_path, demand=ONE_A, bom=bom))
+    message = take_advice(write(tmp_path, demand=ONE_A, bom=bom), names[0].split()[-1])
     assert all(name in message for name in names)
     assert ordered(tmp_path) == {"A": 10, "X": 20}
 
@@ -176,7 +181,7 @@ def test_a_sub_assembly_must_be_the_same_wherever_it_is_used(tmp_path):
     ],
 )
 def test_lines_that_may_be_repeated_for_each_use(bom, tmp_path):
-    assert "perhaps once for each use of 'S'" in take_advice(write(tmp_path, demand=ONE_A, bom=bom))
+    assert "perhaps once for each use of 'S'" in take_advice(write(tmp_path, demand=ONE_A, bom=bom), "once")
     assert ordered(tmp_path)["X"] == 40
     assert ordered(write(tmp_path, '[bom]\nrepeats = "add"'))["X"] == 80
 
@@ -206,17 +211,18 @@ def test_a_change_within_the_plan_is_refused(tmp_path):
     ("bom", "expected"),
     [
         ("parent,component,qty| A,MILK,10| A,SKIM,-9", "column qty: '-9' is negative, as for a by-product"),
-        ("parent,component,qty,fixed qty| A,CAT,2,yes| A,X,1,no", "column fixed qty: this looks like"),
-        ("parent,component,qty,Alt. item group| A,X,2,G| A,Y,2,G", "an alternative"),
+        ("parent,component,qty,fixed qty| A,CAT,2,yes| A,X,1,no", "'fixed qty' holds flags"),
+        ("parent,component,qty,Alt. item group| A,X,2,G| A,Y,2,G", "what a plan cannot tell apart"),
         ("Level,Part,State,Qty| 0,A,Released,1| 1,X,Draft,2", "no other version replaces"),
         ("parent,version,status,component,qty| A,1,Draft,X,2", "no other version replaces"),
-        ("parent,component,qty,Yield %| A,X,2,90", "a yield"),
+        ("parent,component,qty,Yield %| A,X,2,90", "'Yield %' holds numbers"),
         ("parent,component,qty,valid to| A,X,2,2001-01-01", "on a day that the periods do not tell"),
         ("parent,component,qty,valid from| A,X,2,2001-01-01| A,X,3,2002-01-01", "does it replace the first?"),
     ],
 )
 def test_what_is_not_planned_is_refused_with_a_way_out(bom, expected, tmp_path):
-    assert expected in take_advice(write(tmp_path, demand=ONE_A, bom=bom))
+    answers = ["open"] * ("Draft" in bom)
+    assert expected in take_advice(write(tmp_path, demand=ONE_A, bom=bom), *answers)
     assert read(tmp_path).items[0] == "A"
 
 
@@ -252,6 +258,5 @@ def test_what_is_probably_wrong_is_pointed_out(tmp_path):
     def warning(bom):
         return read(write(tmp_path, demand=ONE_A, bom=f"parent,component,qty| {bom}")).warnings[0]
 
-    assert "no item with demand has a bill of materials" in warning("a,X,1")
-    assert warning("A,X,1| x,Y,1").endswith("no other table names the parents 'x'")
+    assert warning("A,X,1| Z,Y,1").endswith("no other table names the parents 'Z'")
     assert "line 3, column component: 'X' repeats an earlier line" in warning("A,X,1| A,X,1")

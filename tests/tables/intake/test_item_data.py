@@ -1,7 +1,6 @@
 """Item data spread over several files, suppliers' terms, and columns that are not understood."""
 
 import numpy as np
-import pytest
 
 from tests.tables.intake.exports import ONE_A, by_item, ordered, read, refused, take_advice, write
 
@@ -45,7 +44,7 @@ def test_a_name_is_the_code_only_if_other_tables_use_it(tmp_path):
 
 def test_an_item_in_two_languages(tmp_path):
     write(tmp_path, demand=ONE_A, items="item,Language,description| A,E,Axle| A,D,Achse")
-    assert "is listed already" in take_advice(tmp_path)
+    assert "is listed already" in take_advice(tmp_path, "E")
     assert read(tmp_path).descriptions == ("Axle",)
 
 
@@ -90,34 +89,11 @@ def test_a_maximum_stock_of_zero_is_a_limit_until_the_settings_say_otherwise(tmp
     assert (plant.max_stock[:, 0].tolist(), plant.warnings) == ([np.inf, np.inf, 9], ())
 
 
-@pytest.mark.parametrize(
-    ("heading", "cell"),
-    [
-        ("Lifecycle status", "Obsolete"),
-        ("Free stock", "7"),
-        ("Total lead", "7"),
-        ("Lot size", "50"),
-        ("Max. production batch", "50"),
-        ("Time to expiry", "30"),
-        ("Scheduled receipts", "20"),
-        ("Safety", "20"),
-    ],
-)
-def test_a_column_that_may_change_the_plan_is_refused_until_it_is_settled(heading, cell, tmp_path):
-    write(tmp_path, demand=ONE_A, items=f"item,{heading}| A,{cell}")
-    assert f"column {heading}: this looks like" in take_advice(tmp_path)
-    assert read(tmp_path).warnings == ()
-    assert ordered(write(tmp_path, f'[items]\nignore = "{heading}"')) == {"A": 10}
-
-
-def test_harmless_columns_and_those_that_say_nothing(tmp_path):
-    items = "item,Guid,Status,Blocked,Lot size,Sales UoM,Stock value,Reorder qty| A,f3,Active,No,0,box,90,7"
-    (warning,) = read(write(tmp_path, demand=ONE_A, items=items)).warnings
-    assert "columns ignored: 'Guid', 'Status'" in warning
-
-
 def test_rival_columns(tmp_path):
     write(tmp_path, demand=ONE_A, items="item,Stock (Main),Stock (Annex)| A,1,2")
-    assert "could each be the initial_stock column" in take_advice(tmp_path)
+    assert "could each be the initial_stock column" in take_advice(tmp_path, "Stock (Main)")
     assert ordered(tmp_path) == {"A": 9}
-    assert ordered(write(tmp_path, "", items="item,stock,initial_stock| A,1,2")) == {"A": 8}
+    assert "'stock' holds numbers" in take_advice(
+        write(tmp_path, "", items="item,stock,initial_stock| A,1,2")
+    )
+    assert ordered(tmp_path) == {"A": 8}

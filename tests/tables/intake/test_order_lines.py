@@ -35,15 +35,12 @@ def test_closed_sales_orders_are_left_out_and_counted(tmp_path):
 
 
 def test_a_book_of_closed_orders_is_nothing_to_plan(tmp_path):
-    assert "all lines are left out" in take_advice(
-        write(tmp_path, demand="item,due,qty,status| A,1,5,closed")
-    )
-    assert ordered(tmp_path) == {"A": 5}
+    assert "all lines are left out" in refused(write(tmp_path, demand="item,due,qty,status| A,1,5,closed"))
 
 
 def test_an_unknown_status_lists_the_words(tmp_path):
     write(tmp_path, demand="item,due,qty,Status| A,1,1,Open| A,1,2,Parked| A,1,4,Closed")
-    assert "'Parked' is not known as a status; it holds 'Open', 'Parked'" in take_advice(tmp_path)
+    assert "'Parked' is not known as a status; it holds 'Open', 'Parked'" in take_advice(tmp_path, "open")
     assert ordered(tmp_path) == {"A": 3}
     assert ordered(write(tmp_path, '[demand]\nwords = { status = { parked = "closed" } }')) == {"A": 1}
     assert ordered(write(tmp_path, '[demand]\nwhere = { Status = "Parked" }')) == {"A": 2}
@@ -51,14 +48,14 @@ def test_an_unknown_status_lists_the_words(tmp_path):
 
 def test_a_day_of_receipt_may_close_a_line(tmp_path):
     write(tmp_path, demand=NEED, receipts="item,due,qty,received date| A,1,30,| A,1,9,2027-01-04")
-    assert "the day that a line was completed" in refused(tmp_path)
+    assert "'received date' holds dates" in refused(tmp_path)
     assert ordered(write(tmp_path, '[receipts]\nwhere = { "received date" = "" }')) == {"A": 70}
 
 
 @pytest.mark.parametrize("heading, cells", [("Stage", ("Open", "Cancelled")), ("is_open", ("true", "false"))])
 def test_a_status_under_another_heading(heading, cells, tmp_path):
     write(tmp_path, demand=f"item,due,qty,{heading}| A,1,1,{cells[0]}| A,1,2,{cells[1]}")
-    assert f"column {heading}: this looks like a status" in refused(tmp_path)
+    assert f"'{heading}' holds" in refused(tmp_path)
 
 
 def test_a_documents_item_is_its_line(tmp_path):
@@ -113,13 +110,14 @@ def test_types_of_row_that_are_not_clear(demand, tmp_path):
 
 
 def test_an_items_rows_add_up_only_for_a_known_reason(tmp_path):
-    assert ordered(write(tmp_path, demand="item,Customer,Rep,1| A,Ann,X,5| A,Bob,Y,4")) == {"A": 9}
-    assert "looks like a key figure" in refused(write(tmp_path, demand="item,Zeile,1| A,Absatz,5| A,Lager,4"))
+    assert ordered(write(tmp_path, demand="item,Customer,Rep,1| A,Ann,Cy,5| A,Bob,Di,4")) == {"A": 9}
+    assert "holds key figures" in refused(write(tmp_path, demand="item,Zeile,1| A,Absatz,5| A,Lager,4"))
 
 
 def test_a_plain_date_beside_another(tmp_path):
     write(tmp_path, demand="item,Date,Wanted,qty| A,2027-03-01,2027-03-15,4")
-    assert "the day that a line is due" in take_advice(tmp_path, bucket="day")
+    assert "'Wanted' holds dates" in refused(tmp_path, bucket="day")
+    write(tmp_path, '[demand]\ncolumns = { period = "Wanted" }')
     assert str(read(tmp_path, bucket="day").periods[0]) == "2027-03-15"
 
 
@@ -153,9 +151,12 @@ def test_a_purchase_order_takes_no_components(tmp_path):
     assert ordered(tmp_path) == {"B": 10}
 
 
-def test_repeated_lines_are_pointed_out(tmp_path):
-    (warning,) = read(write(tmp_path, demand="order,item,due,qty| 7,A,1,5| 8,A,1,5| 7,A,1,5")).warnings
-    assert "line 4, column qty: '5' repeats an earlier line" in warning
+@pytest.mark.parametrize(("answer", "total"), [("once", 10), ("add", 15)])
+def test_a_line_that_stands_twice_is_a_question(answer, total, tmp_path):
+    write(tmp_path, demand="order,item,due,qty| 7,A,1,5| 8,A,1,5| 7,A,1,5")
+    assert "line 4: it repeats an earlier line" in take_advice(tmp_path, answer)
+    assert ordered(tmp_path) == {"A": total}
+    assert ordered(write(tmp_path, "", demand="order,line,item,due,qty| 7,1,A,1,5| 7,2,A,1,5")) == {"A": 10}
 
 
 @pytest.mark.parametrize(
@@ -176,13 +177,13 @@ def test_stock_adds_up_once(files, tmp_path):
     ("files", "expected"),
     [
         ({"stock": "item,qty| A,30", "items": "item,on hand| A,75"}, "disagrees with the 30 of"),
-        ({"stock": "item,on hand,blocked| A,75,9"}, "stock that cannot be used"),
-        ({"stock": "item,qty,date| A,70,2027-01-01| A,75,2027-01-02"}, "the day of a count"),
+        ({"stock": "item,on hand,blocked| A,75,9"}, "'blocked' holds numbers"),
+        ({"stock": "item,qty,date| A,70,2027-01-01| A,75,2027-01-02"}, "'date' holds dates"),
         (
             {"stock": "item,qty,location| A,5,WH/Stock| A,9,Virtual Locations/Scrap"},
             "may not be there to be used",
         ),
-        ({"stock": "item,qty,on order| A,5,9"}, "open orders, which belong in receipts"),
+        ({"stock": "item,qty,on order| A,5,9"}, "'on order' holds numbers"),
         ({"stock": "item,qty| A,5", "inventory": "item,qty| A,5"}, "could each be the stock table"),
     ],
 )
@@ -203,4 +204,4 @@ def test_frames_are_read_alike_but_have_no_settings():
     lines = {"item": ["A", "A"], "period": [1, 1], "quantity": [5, 7], "status": ["open", "closed"]}
     assert build(lines).demand.item() == 5
     message = refusal(lw.plant_from_tables, demand=lines | {"status": ["open", "?!"]})
-    assert "not known as a status" in message and message.endswith("changes nothing: 'status'")
+    assert "not known as a status" in message and "lotwise.toml" not in message

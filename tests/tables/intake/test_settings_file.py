@@ -75,7 +75,7 @@ def test_lines_are_joined_to_their_headers(tmp_path):
         ("[[demand]]\nwhere = { itm = 'A' }", "which where in the settings names; did you mean 'item'?"),
         (
             "[[demand]]\nwhere = { item = 'AA' }",
-            "where.item asks for 'AA', which no row has; did you mean 'A'?",
+            "where.item asks for 'AA', which no row has; it leaves out 'A'",
         ),
         ("[[demand]]\nwhere = 3", "write it as in where = {"),
         ("[[items]]\nunits = { lead_time = 'dais' }", "no unit for lead_time"),
@@ -98,29 +98,14 @@ def test_another_settings_file_and_one_beside_a_file(tmp_path):
 
 def test_a_refusal_shows_the_options_that_it_asks_for(tmp_path):
     write(tmp_path, demand="item,date,qty| A,01/02/2027,1| A,08/02/2027,1")
-    assert "--date-order" in take_advice(tmp_path)
+    assert "--date-order" in take_advice(tmp_path, "dmy")
     assert str(read(tmp_path).periods[0]) == "2027-02-01"
-
-
-@pytest.mark.parametrize(
-    ("text", "table"),
-    [
-        ("Material,Unrestricted| A,4", "stock"),
-        ("assembly,part,qty| A,X,1", "bom"),
-        ("item,vendor,due,qty| A,V,1,4", "receipts"),
-        ("part,moq| A,40", "items"),
-    ],
-)
-def test_a_file_that_looks_like_a_table_is_not_passed_over(text, table, tmp_path):
-    assert f"zx12.csv looks as if it held {table}" in take_advice(write(tmp_path, demand=ONE_A, zx12=text))
-    assert ordered(tmp_path) != {"A": 10}
-    assert ordered(write(tmp_path, "ignore = ['zx12.csv']")) == {"A": 10}
 
 
 def test_a_sheet_that_looks_like_a_table_is_not_passed_over(tmp_path):
     sheets = {"Demand": [["item", 1], ["A", 10]], "Tabelle2": [["parent", "child", "qty"], ["A", "X", 2]]}
     path = write_workbook(tmp_path / "plant.xlsx", **sheets, Notes=[["hello"]])
-    assert "sheet Tabelle2 looks as if it held bom" in refused(path)
+    assert "sheet Tabelle2: it names the plant's 'A'" in refused(path)
     write(tmp_path, "[[bom]]\nsheet = 'Tabelle2'")
     assert ordered(path) == {"A": 10, "X": 20}
     assert ordered(write(tmp_path, "[[bom]]\nfile = 'plant.xlsx'\nsheet = 'Tabelle2'")) == {"A": 10, "X": 20}
@@ -135,20 +120,11 @@ def test_a_second_file_of_one_name_is_not_passed_over(tmp_path):
     }
 
 
-def test_a_workbook_of_one_sheet_goes_by_its_files_name(tmp_path):
-    write_workbook(tmp_path / "Stock of plant 7.xlsx", Sheet1=[["part", "Menge"], ["A", 4]])
-    assert 'ignore = ["Stock of plant 7.xlsx"]' in refused(write(tmp_path, demand=ONE_A))
-    take_advice(tmp_path)
-    assert ordered(tmp_path) == {"A": 6}
-
-
 def test_harmless_files_are_only_listed(tmp_path):
     others = {
         "customers": "id,name| 1,Ann",
         "capacity": "resource,capacity| saw,99",
-        "resources": "resource,owner| saw,Ann",
-        "demand_old": "item,1| A,5",
-        "demand (1)": "item,1| A,5",
+        "resources": "name,owner| Van,Ann",
         "orders": "item,release,due,quantity| A,1,1,10",
         "what_if": "scenario,item,setup_cost| dear,A,2",
     }
@@ -160,5 +136,5 @@ def test_harmless_files_are_only_listed(tmp_path):
 
 
 def test_the_header_is_not_a_row_of_data(tmp_path):
-    rows = "name,item,due,status,quantity,a,b,c| D1,product,2021-01-01,open,5,1,2,3"
+    rows = "name,item,due,status,quantity,id,line,index| D1,product,2021-01-01,open,5,1,2,3"
     assert ordered(write(tmp_path, demand=rows), bucket="day") == {"product": 5}

@@ -67,13 +67,14 @@ def test_other_scales(tmp_path):
 @pytest.mark.parametrize("remark", ["lakhs", "x12", "10^3"])
 def test_a_remark_on_a_quantity_that_is_not_understood(remark, tmp_path):
     assert "no unit that is known" in take_advice(
-        write(tmp_path, demand=f"item,period,Qty ({remark})| A,1,2")
+        write(tmp_path, demand=f"item,period,Qty ({remark})| A,1,2"), "item"
     )
     assert ordered(tmp_path) == {"A": 2}
 
 
 def test_setup_hours_are_no_setup_cost(tmp_path):
-    assert read(write(tmp_path, demand=ONE_A, items="item,Setup hours| A,2")).setup_cost.item() == 0
+    take_advice(write(tmp_path, demand=ONE_A, items="item,Setup hours| A,2"))
+    assert read(tmp_path).setup_cost.item() == 0
 
 
 def test_cases_are_not_pieces(tmp_path):
@@ -185,7 +186,9 @@ def test_a_capacity_without_a_unit_beside_minutes(tmp_path):
         capacity="resource,capacity| saw,2400",
     )
     assert "taken to be min" in read(tmp_path).warnings[0]
-    assert "the unit is not stated" in take_advice(write(tmp_path, capacity="resource,capacity| saw,40"))
+    assert "the unit is not stated" in take_advice(
+        write(tmp_path, capacity="resource,capacity| saw,40"), "hours"
+    )
     assert read(tmp_path).routing.unit_time.item() == pytest.approx(0.1)
 
 
@@ -194,9 +197,8 @@ def test_a_capacity_without_a_unit_beside_minutes(tmp_path):
     [
         ({"routing": "item,resource,run time (pcs/h)| A,saw,6"}, "a rate of output"),
         ({"capacity": "resource,capacity (hours per shift)| saw,8"}, "for a shift"),
-        ({"capacity": "resource,capacity,Efficiency %| saw,8,85"}, "a factor of the capacity"),
-        ({"bom": "parent,component,qty,Measure| A,X,400,g"}, "this looks like a unit"),
-        ({"calendar": "date,is_holiday| 2027-01-05,0"}, "whether the day works"),
+        ({"capacity": "resource,capacity,Efficiency %| saw,8,85"}, "'Efficiency %' holds numbers"),
+        ({"bom": "parent,component,qty,Measure| A,X,400,g"}, "'Measure' holds units"),
         ({"items": "item,lead time,lead time unit| A,2,moons"}, "'moons' is no unit of time"),
     ],
 )

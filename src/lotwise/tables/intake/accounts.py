@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotwise.tables.intake.extract import Extract
+from lotwise.tables.intake.profiles import profile
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.reading.labels import read_labels
 from lotwise.tables.reading.session import listed
@@ -16,6 +17,7 @@ _SUMMED = {"items": ("initial_stock", "min_stock"), "capacity": ("capacity",), "
 class Account(NamedTuple):
     source: str
     table: str
+    system: str | None  # and its table, where a profile was recognised
     columns: dict[str, str]  # each heading, and what it was taken for
     rows_read: int
     rows_kept: int
@@ -48,6 +50,7 @@ def _account(extract: Extract, parts: list[Part]) -> Account:
     return Account(
         extract.cells.where,
         extract.spec.name,
+        f"{profile(extract.layout.system).name}, {extract.layout.name}" if extract.layout else None,
         _columns(extract, parts),
         read,
         read - sum(left_out.values()),
@@ -58,13 +61,16 @@ def _account(extract: Extract, parts: list[Part]) -> Account:
 
 def _columns(extract: Extract, parts: list[Part]) -> dict[str, str]:
     header = extract.header
-    uses = {position: f"ignored: another column is the {name}" for position, name in header.outranked.items()}
+    uses = dict.fromkeys(extract.harmless, "harmless")
+    uses |= {
+        position: f"ignored: another column is the {name}" for position, name in header.outranked.items()
+    }
     uses |= {
         position: "ignored, as the settings say"
-        for heading in extract.spec.ignored
-        if (position := header.position(heading)) is not None
+        for position in header.ignored
+        if extract.is_declared(position)
     }
-    uses |= {position: f"chooses the rows ({setting})" for position, setting in extract.explained.items()}
+    uses |= extract.explained
     uses |= {position: name for name, group in header.groups.items() for position in group}
     uses |= {
         position: name + _units(extract, parts, name, position) for name, position in header.columns.items()

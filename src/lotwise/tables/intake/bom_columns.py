@@ -8,6 +8,7 @@ from lotwise.tables.intake.opening import require_header
 from lotwise.tables.intake.specs import OF_OPERATIONS
 from lotwise.tables.intake.vague import NUMBERING, is_numbering
 from lotwise.tables.reading.labels import Labels
+from lotwise.tables.reading.problems import ASK, Remedy
 
 
 def name_columns(extract: Extract) -> None:
@@ -35,9 +36,15 @@ def name_columns(extract: Extract) -> None:
 
     has_parent = is_filled or bool({"parent", "level", "operation"} & columns.keys())
     if "component" in extract and not has_parent:
-        extract.source.suggest({}, instead={"fill": {"parent": "the item that it is the list of"}})
+        extract.reading.fail(
+            "the bom table has no parent column",
+            Remedy({"columns": {"parent": ASK}}, "with your own heading"),
+            Remedy({"fill": {"parent": ASK}}, "if it is the list of one item"),
+            code="header",
+            place=extract.cells.place(),
+        )
     extract.header.missing = ["parent"] * (not has_parent) + ["component"] * ("component" not in extract)
-    require_header(extract.source, extract.cells)
+    require_header(extract.source, extract.spec, extract.cells, extract.reading)
 
 
 def _doubt_the_parent(extract: Extract, is_filled: bool) -> None:

@@ -9,6 +9,7 @@ from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.numbers import parse_numbers
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import quoted
 
 OUTLINE = r"^[0-9]+(\.[0-9]+)*\.?$"
@@ -84,10 +85,12 @@ def per_parent(extract: Extract, table: Table, above: Ints) -> None:
             and (above < 0)[extract.labels("component").codes >= 0].sum() == 1
         )
         if is_batch or extract.word("level") in data("headings")["extended"]["levels"].split():
-            extract.refuse(
-                extract.header.columns["quantity"], "are these for one of the row above, or for all of it?"
+            extract.ask(
+                extract.header.columns["quantity"],
+                "extended",
+                "are these for one of the row above, or for all of it?",
+                Remedy({"extended": ASK}, "true if for all, and false if for one"),
             )
-            extract.source.suggest({"extended": True}, "if for all; else false")
 
 
 def _depths(levels: Labels) -> Ints:

@@ -8,10 +8,10 @@ from lotwise.tables.intake.bom_levels import parents_from_levels, per_parent
 from lotwise.tables.intake.bom_operations import parents_from_operations
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.specs import OF_OPERATIONS
-from lotwise.tables.intake.suspects import examine_columns
 from lotwise.tables.intake.vocabulary import meanings
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import factorize
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import quoted
 
 
@@ -28,7 +28,6 @@ def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Tabl
         extract.leave_out(is_continued & (extract.labels("component").codes < 0), "headers")
     phantoms = _by_type(extract)
     versions = _versions(extract, heads, uses)
-    examine_columns(extract)
     table = extract.convert()
     if uses is not None:
         per_parent(extract, table, uses)
@@ -102,10 +101,12 @@ def _is_revision(extract: Extract, position: int) -> bool:
 def _reject_odd_quantities(table: Table) -> None:
     is_negative = table.values["quantity"] < 0
     if is_negative.any():
-        table.reject(is_negative, "quantity", "is negative, as for a by-product, which is not planned")
         products = table.labels("component").keep(is_negative).distinct.head(20).to_list()
-        table.suggest(
-            0, "quantity", {"unless": {"component": products}}, "and list what will come of it under receipts"
+        unless = Remedy(
+            {"unless": {"component": products}}, "if nothing else takes them; list what comes under receipts"
+        )
+        table.reject(
+            is_negative, "quantity", "is negative, as for a by-product, which is not planned", unless
         )
         table.values["quantity"] = np.abs(table.values["quantity"])
     if "base_quantity" in table:
@@ -121,8 +122,8 @@ def _reject_odd_quantities(table: Table) -> None:
                 differs,
                 "base_quantity",
                 "is taken for the parent's base quantity, but its other lines have another",
+                Remedy({"ignore": [table.heading("base_quantity")]}, "if each line is for one of the parent"),
             )
-            table.suggest(0, "base_quantity", {"ignore": [table.heading("base_quantity")]})
         table.values["base_quantity"] = base.fill_null(1).replace(0, 1).to_numpy()
 
 
@@ -160,11 +161,13 @@ def _without_repeats(table: Table, extract: Extract, is_exploded: bool) -> Table
     if is_doubtful.any():
         row = int(np.argmax(is_doubtful))
         name = quoted(table.labels("parent").distinct[int(parent[row])])
-        table.reading.error(
-            f"{table.cell(row, 'component')} is listed more than once under {name}, perhaps once for each "
-            f"use of {name}"
+        table.ask(
+            is_doubtful,
+            "component",
+            "repeats",
+            f"is listed more than once under {name}, perhaps once for each use of {name}",
+            Remedy({"repeats": ASK}, '"once" or "add"'),
         )
-        extract.source.suggest({"repeats": "once"}, 'or "add"')
     else:
         table.warn(is_repeat, "component", "repeats an earlier line, and is added to it")
     return table

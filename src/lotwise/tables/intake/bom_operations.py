@@ -3,6 +3,8 @@
 import numpy as np
 
 from lotwise.tables.intake.extract import Extract
+from lotwise.tables.reading.problems import Remedy
+from lotwise.tables.reading.session import listed
 
 
 def parents_from_operations(extract: Extract) -> None:
@@ -18,12 +20,13 @@ def parents_from_operations(extract: Extract) -> None:
     product = product[operation.codes]
     for row in made[product[made] != made][:20].tolist():
         extract.reading.error(
-            f"{extract.cells.place(row)}: a second product of one operation is a by-product, which is not "
-            "planned"
-        )
-        extract.source.suggest(
-            {"unless": {"component": [extract.cells.text(row, columns["component"])]}},
-            "and list it under receipts",
+            "a second product of one operation is a by-product, which is not planned",
+            Remedy(
+                {"unless": {"component": [extract.cells.text(row, columns["component"])]}},
+                "if nothing else takes it; list what comes under receipts",
+            ),
+            code="unsupported",
+            place=extract.cells.place(row),
         )
 
     parents = extract.labels("component").per_row().extend_constant(None, 1).gather(product)
@@ -40,7 +43,11 @@ def parents_from_operations(extract: Extract) -> None:
         .to_list()
     )
     if idle:
-        extract.source.suggest(
-            {"unless": {"operation": idle}}, "if they only ship; else join the file that names their items"
+        extract.ask(
+            columns["operation"],
+            "no_product",
+            f"nothing says what {listed(idle, len(idle))} makes; join the file that names its item",
+            Remedy({"unless": {"operation": idle}}, "if they only ship"),
         )
+        extract.wanted &= ~extract.holds(columns["operation"], idle)
     extract.header.groups["version"] = [columns.pop("operation")]

@@ -12,13 +12,14 @@ from lotwise.tables.intake.warehouses import settle_structure_sites, settle_ware
 from lotwise.tables.intake.working_times import convert_work
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import distinct_of
+from lotwise.tables.reading.problems import ASK, Remedy
 
 
 def combine(parts: list[Part]) -> dict[str, Table]:
     parts = settle_warehouses(convert_quantities(unify_names(_settle_needs(parts))))
     parts = settle_structure_sites(parts)
     convert_work(parts)
-    _suggest_item_columns(parts)
+    _require_item_columns(parts)
     tables = {}
     for name in SPECS:
         own = [part.table for part in parts if part.name == name]
@@ -47,27 +48,27 @@ def _settle_needs(parts: list[Part]) -> list[Part]:
             other, missing = (
                 ("forecast", "sales_orders") if "forecast" in names else ("sales_orders", "forecast")
             )
-            part.table.reading.error(
-                f"{part.table.where} stands beside the {other} table; is it the {missing}, so that orders "
-                "consume "
-                "the forecast, or further demand that adds to it?"
+            part.extract.ask(
+                None,
+                "demand_or_other",
+                f"it stands beside the {other} table; is it the {missing}, so that orders consume the "
+                "forecast, "
+                "or further demand that adds to it?",
+                Remedy({}, "if orders consume the forecast", missing),
+                Remedy({}, "if it adds to it", "demand"),
             )
-            source.table, source.is_guessed = missing, True
-            source.suggest({"file": source.place.file}, "or the same below [[demand]], to add them")
     return [part._replace(name="demand") if part.name == "forecast" else part for part in parts]
 
 
 def _require_rows(needs: list[Part]) -> None:
     for _, table, extract in [] if any(len(part.table) for part in needs) else needs:
         if reasons := [f"{count:,} {reason}" for reason, count in extract.cells.left_out.items() if count]:
-            if statuses := [extract.header.name(at) for at in extract.header.groups.get("status", ())]:
-                extract.source.suggest({"ignore": statuses}, "to plan the lines whatever their status")
             table.reading.fail(
                 f"{table.where}: all lines are left out ({'; '.join(reasons)}), so there is nothing to plan"
             )
 
 
-def _suggest_item_columns(parts: list[Part]) -> None:
+def _require_item_columns(parts: list[Part]) -> None:
     """Only a plant of one item may leave them out."""
     named = [
         part.table.labels(name).distinct.head(2)
@@ -77,8 +78,12 @@ def _suggest_item_columns(parts: list[Part]) -> None:
     ]
     for name, table, extract in parts if len(distinct_of(named)) > 1 else ():
         if name in (*ORDER_TABLES, "costs") and "item" not in table and len(table):
-            extract.source.suggest({"columns": {"item": "?"}}, "the heading of the items' codes")
-            extract.source.may_be_ignored = name not in NEEDS
+            table.reading.fail(
+                "it has no item column, but the plant has several items",
+                Remedy({"columns": {"item": ASK}}, "with the heading of the items' codes"),
+                code="header",
+                place=extract.cells.place(),
+            )
 
 
 def _require_items(tables: list[Table]) -> None:

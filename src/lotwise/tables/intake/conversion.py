@@ -9,7 +9,8 @@ from lotwise.tables.intake.reader import Part
 from lotwise.tables.intake.working_times import WORK
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, factorize
-from lotwise.tables.reading.session import and_more, quoted
+from lotwise.tables.reading.problems import ASK, Remedy
+from lotwise.tables.reading.session import quoted
 from lotwise.tables.reading.spec import full_word
 from lotwise.tables.reading.table import UNIT
 from lotwise.tables.reading.units import OWN_UNIT, ratio, unit_named
@@ -105,13 +106,14 @@ def _check_orders_in_purchase_units(parts: list[Part], units: pl.DataFrame) -> N
     for name, table, extract in parts:
         is_unstated = name == "receipts" and "quantity" + UNIT not in table and "unit_factor" not in extract
         if is_unstated and (rows := _items(table, "item").is_in(differing).to_numpy()).any():
-            table.reading.error(
-                f"{table.cell(int(np.argmax(rows)), 'item')} is bought in another unit than it is stocked "
-                "in, "
-                f"and the line does not say which it is in{and_more(int(rows.sum()))}"
-            )
-            extract.source.suggest(
-                {"units": {"quantity": OWN_UNIT}}, "if it is the item's own; else export the lines' unit"
+            table.ask(
+                rows,
+                "item",
+                "unit",
+                "is bought in another unit than it is stocked in, and the line does not say which it is in",
+                Remedy(
+                    {"units": {"quantity": OWN_UNIT}}, "if it is the item's own; else export the lines' unit"
+                ),
             )
 
 
@@ -157,12 +159,16 @@ def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:
             _items(table, key)[row],
             own.distinct[int(own.codes[row])],
         )
-        part.extract.source.suggest(
-            {"factors": {unit: {item: 1}}}, "how many of the item's units one of these is"
-        )
         return f"is in {quoted(unit)}, which does not convert to {quoted(target)}, the unit of {quoted(item)}"
 
-    table.reject(is_stuck, column if column in table else key, reason)
+    if is_stuck.any():
+        asked: dict[str, dict[str, str]] = {}
+        for unit, item in zip(
+            stated.per_row().filter(is_stuck)[:20], _items(table, key).filter(is_stuck), strict=False
+        ):
+            asked.setdefault(unit, {})[item] = ASK
+        remedy = Remedy({"factors": asked}, "with how many of the item's units one of these is")
+        table.reject(is_stuck, column if column in table else key, reason, remedy)
     factor = np.nan_to_num(factor, nan=1)
     if (factor != 1).any():
         table.scale(column, 1 / factor if column == "unit_cost" else factor)

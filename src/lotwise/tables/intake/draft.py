@@ -1,188 +1,191 @@
-"""A first settings file, written from the files that are found."""
+"""The settings file, written from the files that are found, or added to with its comments kept."""
 
 import re
 import textwrap
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+
 from lotwise._errors import InputError
 from lotwise.tables.intake.accounts import accounts
+from lotwise.tables.intake.guessing import guesses
 from lotwise.tables.intake.load import Intake, PathIntake
 from lotwise.tables.intake.places import Place
-from lotwise.tables.intake.remedies import (
-    merged,
-    one_line,
-    option_remedies,
-    remedy_lines,
-    toml_lines,
-)
-from lotwise.tables.intake.settings_file import FILE_NAME, PLAN_OPTIONS, VERSION, SettingsFile
-from lotwise.tables.intake.source import Remedy, Source
+from lotwise.tables.intake.remedies import one_line, other_entry, remedies_of, remedy_lines, toml_lines
+from lotwise.tables.intake.settings_file import VERSION, parsed
+from lotwise.tables.intake.source import Source
+from lotwise.tables.intake.specs import NEEDS
+from lotwise.tables.reading.problems import ASK, ENTRY, TOP, Problem
 
 MARK = "UNSETTLED"
-_ROUNDS = 8  # one refusal may hide the next
 _WIDTH = 108
-_MOST_ERRORS = 4  # shown for one entry
+_MOST_PROBLEMS = 6  # shown for one entry
+_DATE_IN_NAME = r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_ T]?\d[-_.\d]*\d)?"
+_HERE = "lotwise-adds-here"  # a comment that marks where lines go, while the file is written
 
-_PREFACE = f"""\
+_FIRST = f"""\
 # How lotwise reads the files beside this one. Flags of `lotwise plan` override it.
-# Where a line is marked {MARK}, decide whether the suggestion below it is true, and take away its #.
+# Answer each point marked {MARK}: of the lines below it, complete those that are true and take away their #.
 # `lotwise check` then shows what each column was taken for.
-version = {VERSION}"""
-# Options that most plants want: those that are on, and those that are only shown.
-_ON = {"look_ahead": ("auto", "size the last lots for demand that goes on")}
-_SHOWN = {
-    "start": ("today", "else the first period with demand"),
-    "workdays": ("mon-fri", "else every day works"),
-    "holding_rate": ("25%", "of an item's value a year, where it has no holding_cost"),
-    "whole_units": (True, "also for items whose unit is not known"),
+version = {VERSION}
+look_ahead = "auto"  # size the last lots for demand that goes on
+# workdays = "mon-fri"  # else every day works
+"""
+# Any answer will do to reach the questions behind one.
+_TRIAL = {
+    "bucket": "week",
+    "date_order": "dmy",
+    "decimal": "point",
+    "workdays": "mon-sun",
+    "holding_rate": "25%",
 }
-
-
-@dataclass
-class _Entry:
-    source: Source
-    remedies: list[Remedy] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)
-    columns: dict[str, str] = field(default_factory=dict)
-    also: dict[str, dict[str, Any]] = field(default_factory=dict)
-    is_guessed: bool = False
-    is_hopeless: bool = False  # no suggestion can be tried
+_TRIAL |= {"setup_cost": "1", "holding_cost": "1", "start": "today"}
 
 
 class Draft:
-    """Reads the plant again and again, each time as if the suggestions so far were taken."""
+    """`text` is the new content of the file at `target`, which has `present` now. `points` are still open."""
 
-    def __init__(self, path: Path, options: Mapping[str, Any], build: Callable[[Intake], object]) -> None:
-        self._path, self._options = path, options
-        self._entries: dict[Place, _Entry] = {}
-        self._remedies: list[Remedy] = []
-        self._errors: list[str] = []
-        self._passed_over: list[str] = []
-        for _ in range(_ROUNDS):
-            before = self._trial()
-            intake = PathIntake(path, options, before)
-            try:
-                build(intake.load())
-            except InputError as error:
-                self._learn(intake, intake.reading.error_messages or [str(error)])
-            else:
-                self._learn(intake, [])
-                break
-            if self._trial() == before:
-                break
-        if not self._entries:
-            raise InputError("\n  ".join(self._errors))
+    def __init__(
+        self,
+        path: Path,
+        target: Path,
+        present: str | None,
+        options: Mapping[str, Any],
+        build: Callable[[Intake], object],
+    ) -> None:
+        self._path, self._target, self._options, self._build = path, target, options, build
+        self.text = _FIRST if present is None else present.rstrip("\n") + "\n"
+        intake = self._read({}, [])
+        if not intake.finder.sources and not guesses(intake):
+            intake.reading.raise_errors()
+        for table, place, said, reason in guesses(intake):
+            unsettled = f"{MARK}: going by {reason}, {place.label} may hold the {table} table. Does it?"
+            self._append(table, toml_lines(_weekly(place) | said | {"unsettled": unsettled}))
+        intake, problems = self._questions()
+        self._write(intake, problems, is_new=present is None)
 
-    def _trial(self) -> SettingsFile:
-        folder = self._path if self._path.is_dir() else self._path.parent
-        options = _taken({}, self._remedies)
-        ignore = options.pop("ignore", [])
-        settings = SettingsFile(folder / FILE_NAME, folder, options=options, ignore=ignore)
-        for place, entry in self._entries.items():
-            if entry.is_hopeless:
-                settings.ignore.append(place.label)
-            else:
-                settings.entries.append((entry.source.table, _taken(place.entry, entry.remedies)))
-        return settings
+    def _read(self, trial: dict[str, Any], without: list[str]) -> PathIntake:
+        settings = parsed(self.text, self._target, self._path if self._path.is_dir() else self._path.parent)
+        settings = replace(settings, options=settings.options | trial, ignore=settings.ignore + without)
+        intake = PathIntake(self._path, self._options, settings)
+        try:
+            self._build(intake.load())
+        except InputError as error:
+            if not error.problems:
+                raise
+        return intake
 
-    def _learn(self, intake: PathIntake, errors: list[str]) -> None:
-        self._remedies += [each for each in intake.remedies(errors) if each not in self._remedies]
-        self._passed_over = [place.label for place in intake.finder.passed_over]
-        columns = {account.source: account.columns for account in accounts(intake.parts)}
-        for source in intake.finder.sources:
-            assert source.place
-            entry = self._entries.setdefault(source.place, _Entry(source))
-            entry.source = source
-            entry.also |= source.also
-            entry.is_guessed |= source.is_guessed
-            entry.remedies += [each for each in source.remedies if each not in entry.remedies]
-            entry.columns = entry.columns or columns.get(str(source.place), {})
-            own = [error for error in errors if error.startswith(str(source.place))]
-            errors = [error for error in errors if error not in own]
-            # What an option settles, or only the entry's absence caused, is not the entry's fault.
-            own = [error for error in own if not option_remedies([error])]
-            entry.errors += [
-                each for each in own if each not in entry.errors and "but nothing says so" not in each
+    def _questions(self) -> tuple[PathIntake, list[Problem]]:
+        """Those of one reading, and the options that would be asked for once they are answered."""
+        first = intake = self._read({}, [])
+        problems = list(first.reading.problems)
+        trial: dict[str, str] = {}
+        without: list[str] = []
+        while True:
+            asked = [
+                key
+                for each in remedies_of(intake.reading.problems, TOP)
+                for key in each.settings
+                if key in _TRIAL
             ]
-            entry.is_hopeless = any(
-                "?" in remedy.settings.get("columns", {}).values() for remedy in entry.remedies
-            )
-        if not any(entry.is_hopeless for entry in self._entries.values()):
-            self._errors = [error for error in errors if not option_remedies([error])]
+            unread = [
+                each.place.label for each in intake.unread if each.place and each.place.label not in without
+            ]
+            if not unread and trial.keys() >= set(asked):
+                return first, problems
+            trial, without = trial | {key: _TRIAL[key] for key in asked}, without + unread
+            with suppress(InputError):
+                intake = self._read(trial, without)
+            # What a trial value or a missing file may have caused is left to `check`.
+            for problem in intake.reading.problems:
+                options = [
+                    each for each in problem.remedies if each.scope == TOP and ASK in each.settings.values()
+                ]
+                if any(each not in remedies_of(problems, TOP) for each in options):
+                    problems.append(problem._replace(place=problem.place._replace(entry=None)))
 
-    def text(self) -> str:
-        asked = {key for remedy in self._remedies for key in remedy.settings}
-        known = [*self._options, *PLAN_OPTIONS]
-        top = [
-            _PREFACE,
-            *(
-                f"{toml_lines({key: value})[0]}  # {note}"
-                for key, (value, note) in _ON.items()
-                if key in known
-            ),
-        ]
-        top += _commented(
-            remedy_lines(
-                {}, [Remedy({key: value}, note) for key, (value, note) in _SHOWN.items() if key not in asked]
-            )
-        )
-        for error in self._errors[:_MOST_ERRORS]:
-            top += _comment(f"{MARK}: {self._short(error)}")
-        hopeless = [place.label for place, entry in self._entries.items() if entry.is_hopeless]
-        spare = [Remedy({"ignore": hopeless}, "if the plan can do without them; else mend their entries")]
-        if remedies := self._remedies + spare * bool(hopeless):
-            top += ["", f"# {MARK}: the files do not say", *_commented(remedy_lines({}, remedies))]
-        blocks = [top, *map(self._block, self._entries.values())]
-        if self._passed_over:
-            blocks.append(_comment(f"Not read, as they look like no table: {', '.join(self._passed_over)}"))
-        return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+    def _write(self, intake: PathIntake, problems: list[Problem], is_new: bool) -> None:
+        # One mark stands for all the problems that the same answer settles.
+        distinct = {
+            str((each.place.entry, each.remedies) if each.remedies else each): each for each in problems[::-1]
+        }
+        self.points = len(distinct)
+        by_entry: dict[int | None, list[Problem]] = {}
+        for problem in reversed(distinct.values()):
+            if problem.code != "unsettled":
+                is_general = {remedy.scope for remedy in problem.remedies} == {TOP}
+                by_entry.setdefault(None if is_general else problem.place.entry, []).append(problem)
+        options = remedy_lines({"ignore": intake.settings.ignore}, remedies_of(problems, TOP))
+        self._insert(None, self._marks(by_entry.get(None, [])) + options)
+        for number, source in enumerate(intake.finder.sources):
+            assert source.place
+            own, place = by_entry.get(number, [])[:_MOST_PROBLEMS], _weekly(source.place)
+            lines = self._marks(own) + remedy_lines(source.said, remedies_of(own, ENTRY))
+            others = [each for problem in own for each in problem.remedies if each.scope not in (TOP, ENTRY)]
+            lines += [line for each in others for line in other_entry(each, place)]
+            if source.position is not None:
+                self._insert(source, lines)
+            elif any(each.scope == source.table for each in others):  # an entry would be an answer
+                self.text += "" if self._has(lines) else "\n".join(["", *lines, ""])
+            elif lines or is_new:
+                self._append(
+                    source.table,
+                    [*toml_lines(place | _said(source, intake)), *_taken(source, intake), *lines],
+                )
 
-    def _block(self, entry: _Entry) -> list[str]:
-        source = entry.source
-        assert source.place
-        place = source.place.entry
-        # Next week's export will have another date in its name.
-        pattern = re.sub(r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_ T]?\d[-_.\d]*\d)?", "*", place["file"])
-        if len(list(source.place.path.parent.glob(pattern))) == 1:
-            place["file"] = pattern
-        guess = (
-            f"  # guessed: check it, or else put {toml_lines({'ignore': [source.place.label]})[0]} at the top"
-        )
-        lines = [f"[[{source.table}]]" + guess * entry.is_guessed, *toml_lines(place)]
-        taken = [
-            heading if heading == use else f"{heading} as {use}"
-            for heading, use in entry.columns.items()
-            if not use.startswith("ignored")
-        ]
-        ignored = [heading for heading, use in entry.columns.items() if use.startswith("ignored")]
-        for label, names in (("takes", taken), ("passes over", ignored)):
-            lines += _comment(f"{label} {', '.join(names)}") if names else []
-        for error in entry.errors[:_MOST_ERRORS]:
-            lines += _comment(f"{MARK}: {self._short(error)}")
-        remedies = [remedy for remedy in entry.remedies if "file" not in remedy.settings]
-        sites = [heading for heading, use in entry.columns.items() if use == "site"]
-        if sites and not any("where" in remedy.settings for remedy in remedies):
-            remedies.append(Remedy({"where": {sites[0]: ["?"]}}, "to plan only some sites"))
-        lines += _commented(remedy_lines({}, remedies))
-        for table, said in entry.also.items():
-            lines += _commented([f"[[{table}]]", *toml_lines(place | said)])
+    def _marks(self, problems: list[Problem]) -> list[str]:
+        lines = []
+        for problem in problems:
+            first, *rest = str(problem).replace(f"{self._path}/", "").split("\n")
+            lines += _comment(f"{MARK}: {first}") + [f"#   {one_line(line)}" for line in rest]
         return lines
 
-    def _short(self, error: str) -> str:
-        return error.replace(f"{self._path}/", "")
+    def _has(self, lines: list[str]) -> bool:
+        return "\n".join(lines) in self.text
+
+    def _append(self, table: str, lines: list[str]) -> None:
+        self.text += "\n".join(["", f"[[{table}]]", *lines, ""])
+
+    def _insert(self, source: Source | None, lines: list[str]) -> None:
+        """Below the options, or at the end of a source's entry. Questions are not put twice."""
+        if self._has(lines):
+            return
+        document = tomlkit.parse(self.text)
+        if source is None:
+            document[_HERE] = 0
+        else:
+            entries: Any = document[source.table]
+            (entries[source.position or 0] if isinstance(entries, list) else entries)[_HERE] = 0
+        self.text = re.sub(rf"{_HERE} = 0", lambda _: "\n".join(lines), tomlkit.dumps(document))
 
 
-def _taken(settings: dict[str, Any], remedies: list[Remedy]) -> dict[str, Any]:
-    for remedy in remedies:
-        settings = merged(settings, remedy.settings)
-    return settings
+def _said(source: Source, intake: PathIntake) -> dict[str, Any]:
+    """An entry for demand says that it adds to a forecast or sales orders, which may not have been asked."""
+    needs = {each.table for each in intake.finder.sources} & set(NEEDS)
+    if source.table == "demand" and len(needs) == 2 and not intake.tables:
+        return {"unsettled": f"{MARK}: does this add to the {max(needs)} table, with no forecast consumed?"}
+    return source.said
 
 
-def _commented(lines: list[str]) -> list[str]:
-    return [line if line.startswith("#") else f"# {line}" for line in lines]
+def _taken(source: Source, intake: PathIntake) -> list[str]:
+    """A comment on what its columns are taken for."""
+    for account in accounts([part for part in intake.parts if part.extract.source is source]):
+        uses = {
+            name: use for name, use in account.columns.items() if not use.startswith(("ignored", "harmless"))
+        }
+        taken = ", ".join(name if name == use else f"{name} as {use}" for name, use in uses.items())
+        return _comment(f"{account.system}: takes {taken}" if account.system else f"takes {taken}")
+    return []
+
+
+def _weekly(place: Place) -> dict[str, Any]:
+    """The keys that name a place, also when next week's export has another date in its name."""
+    pattern = re.sub(_DATE_IN_NAME, "*", place.file)
+    return place.entry | ({"file": pattern} if len(list(place.path.parent.glob(pattern))) == 1 else {})
 
 
 def _comment(text: str) -> list[str]:

@@ -8,11 +8,14 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Flags, Ints
+from lotwise.tables.intake.places import matches
+from lotwise.tables.intake.profiles import Field
 from lotwise.tables.intake.source import Source
-from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading import Reading, Spec, Table
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.convert import convert
 from lotwise.tables.reading.labels import Labels, read_labels
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed, nearest, quoted
 from lotwise.tables.reading.spec import full_word, plain_word
 from lotwise.tables.reading.totals import IS_TOTAL
@@ -21,12 +24,25 @@ from lotwise.tables.reading.totals import IS_TOTAL
 class Extract:
     """Rows are never removed, so that each keeps its line. Those that do not count are not `wanted`."""
 
-    def __init__(self, source: Source, cells: Cells, reading: Reading, tables: Collection[str]) -> None:
-        self.source, self.spec, self.reading = source, source.spec, reading
+    def __init__(
+        self,
+        source: Source,
+        spec: Spec,
+        cells: Cells,
+        reading: Reading,
+        tables: Collection[str],
+        ignore: list[str],
+    ) -> None:
+        self.source, self.layout, self.spec, self.reading = source, source.layout, spec, reading
         self.cells, self.header = cells, cells.header
         self.tables = tables  # all that the plant has sources for
         self.wanted = np.ones(cells.height, bool)
         self.explained: dict[int, str] = {}  # what columns that the spec does not take were used for
+        self.harmless: set[int] = set()
+        self.filtered = np.zeros(
+            cells.height, bool
+        )  # the rows that `where` and `unless` leave out in passing
+        self._ignore = [*source.said.get("ignore", ()), *ignore]
         self.is_doubtful = False  # its items or parents are a guess, which other tables must bear out
         self._labels: dict[int, Labels] = {}
 
@@ -45,6 +61,27 @@ class Extract:
         found = self.labels(position).keep(self.wanted).distinct
         return found.filter(~found.str.contains(IS_TOTAL)).to_list()
 
+    def fields(self) -> list[tuple[int, Field]]:
+        """The fields of its profile that the file has, each with its position."""
+        headings = enumerate(self.header.headings) if self.layout else ()
+        return [
+            (at, each)
+            for at, heading in headings
+            if self.layout
+            for _, each in self.layout.fields_named(heading)
+        ]
+
+    def field(self, name: str) -> int | None:
+        """Where a field of its profile stands. A lent one goes by its own name, or as in EKPO.MENGE."""
+        return next((at for at, each in self.fields() if name in (each.name, *each.labels)), None)
+
+    def is_declared(self, position: int) -> bool:
+        """Whether the user has said to ignore a column."""
+        header = self.header
+        return matches(header.headings[position], self._ignore) or position in map(
+            header.position, self._ignore
+        )
+
     def word(self, column: str) -> str:
         return plain_word(self.header.headings[self.header.columns[column]])
 
@@ -60,9 +97,11 @@ class Extract:
             return found
         hint = nearest(key, [*header.headings, *header.columns])
         present = [heading for heading in header.headings if heading]
-        self.reading.error(
-            f"{self.cells.where} has no column {quoted(key)}, which {setting} in the settings names"
-            + (hint or f"; its headings are {listed(present, len(present), shown=30)}")
+        self.ask(
+            None,
+            "settings",
+            f"it has no column {quoted(key)}, which {setting} in the settings names"
+            + (hint or f"; its headings are {listed(present, len(present), shown=30)}"),
         )
         return []
 
@@ -107,7 +146,11 @@ class Extract:
         """Appends a column that the file does not have."""
         self.cells.columns.append(column)
         self.header.headings.append(name)
-        self.header.columns[name] = position = len(self.header.headings) - 1
+        position = len(self.header.headings) - 1
+        if self.spec[name].repeats:
+            self.header.groups.setdefault(name, []).append(position)
+        else:
+            self.header.columns[name] = position
         self.header.added.append(position)
         return position
 
@@ -137,22 +180,21 @@ class Extract:
                 is_filled |= column.is_not_null().to_numpy()
         return is_filled
 
-    def refuse(self, position: int, reason: str) -> None:
-        self.reading.error(f"{self.cells.where}, column {self.cells.heading(position)}: {reason}")
+    def ask(self, position: int | None, code: str, text: str, *remedies: Remedy) -> None:
+        self.reading.error(text, *remedies, code=code, place=self.cells.place(None, position))
 
-    def refuse_words(self, position: int, unknown: list[str], kind: str, meanings: list[str]) -> None:
+    def ask_words(self, position: int, unknown: list[str], kind: str, meanings: list[str]) -> None:
         """For cells that mean none of the things that their column may say."""
-        found, heading = self.found(position), self.header.name(position)
-        verb = "is" if len(unknown) == 1 else "are"
-        self.refuse(
+        found, verb = self.found(position), "is" if len(unknown) == 1 else "are"
+        self.ask(
             position,
+            "unknown_words",
             f"{listed(unknown, len(unknown), 20)} {verb} not known as {kind}; it holds "
             f"{listed(found, len(found), 20)}",
-        )
-        self.source.suggest(
-            {"words": {heading: dict.fromkeys(unknown[:20], meanings[0])}},
-            "or " + " or ".join(f'"{meaning}"' for meaning in meanings[1:]),
-            {"ignore": [heading]},
+            Remedy(
+                {"words": {self.header.name(position): dict.fromkeys(unknown[:20], ASK)}},
+                "with " + " or ".join(f'"{meaning}"' for meaning in meanings),
+            ),
         )
 
     def is_named_in(self, position: int, *settings: str) -> bool:

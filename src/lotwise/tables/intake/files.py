@@ -1,27 +1,28 @@
-"""Which file or sheet holds which table."""
+"""Which file or sheet holds which table, as the settings or its name say. Nothing is guessed here."""
 
 import os
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import partial
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lotwise._errors import InputError
-from lotwise.tables.intake.file_names import core_word, is_set_aside, table_named
-from lotwise.tables.intake.places import Place, files_in, named_place, sheets_in
+from lotwise.tables.intake.file_names import spellings, table_named, tables_mentioned
+from lotwise.tables.intake.places import TABULAR, Place, files_in, named_place, sheets_in
+from lotwise.tables.intake.profiles import Layout
+from lotwise.tables.intake.recognition import layouts_of
 from lotwise.tables.intake.settings_file import SettingsFile, read_settings
-from lotwise.tables.intake.source import Lender, Remedy, Source
+from lotwise.tables.intake.source import Lender, Source
 from lotwise.tables.intake.specs import DEMAND, NEEDS, SPECS
-from lotwise.tables.intake.strangers import guess_table
-from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading import Reading
+from lotwise.tables.reading.problems import TOP, Location, Remedy
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.sources import SUFFIXES, Shelf, is_workbook, sheet_complaint, sheets_for
-from lotwise.tables.reading.spec import full_word
+from lotwise.tables.reading.spec import ANY, full_word
 
-_SEVERAL_AT_ONCE = ("items", "receipts", "prices", "calendar")  # two of any other may say the same twice
-_TABULAR = (*SUFFIXES, ".xls", ".xlsb", ".ods", ".numbers")
+# Two files of any other table may say the same twice.
+_SEVERAL_AT_ONCE = ("items", "receipts", "reservations", "prices", "calendar")
 
 
 def input_files(path: str | os.PathLike[str]) -> list[Path]:
@@ -33,15 +34,16 @@ def input_files(path: str | os.PathLike[str]) -> list[Path]:
 
 
 class Finder:
-    """Notes in `reading` what looks like a table but is not named as one. It is among the `sources` too."""
-
     def __init__(self, path: Path, settings: SettingsFile, reading: Reading) -> None:
         self.sources: list[Source] = []
-        self.remedies: list[Remedy] = []  # of the settings file's top level
-        self.passed_over: list[Place] = []
+        self.unrecognised: list[Place] = []
+        self.ignored: list[Place] = []
         self.shelf = Shelf()
         self._path, self._settings, self._reading = path, settings, reading
         self._own = Place(path, path.name)
+        self._lending: dict[Place, list[Layout]] = {}  # a system's files that are none of our tables
+        self._systems: set[str] = set()
+        self.headings = cache(self._headings)
 
     @property
     def files(self) -> list[Path]:
@@ -49,87 +51,118 @@ class Finder:
         return [*dict.fromkeys(place.path for place in self._used()), *settings]
 
     def find(self) -> "Finder":
-        entries = self._settings.entries
-        for table, entry in entries:
-            if entry.keys() & {"file", "sheet"}:
-                place = named_place(entry, table, self._settings, self.shelf, self._own)
-                if not place.is_ignored(self._settings):
-                    self._add(table, place, entry)
-        told, others = list(self.sources), []
-        if os.path.isdir(self._path):
-            others = self._in_folder(told)
-        elif is_workbook(self._path):
-            others = self._in_workbook()
-        elif not told:
-            self._add(DEMAND.name, self._own)
-        self._join_by_name(others)
-        self._refuse_doubles(told)
-        self._judge(self._free(dict.fromkeys(others)))
-        for table, entry in entries:
+        self._search()
+        if systems := {source.layout.system for source in self.sources if source.layout}:
+            # Some of a system's files have names and headings that anybody's might have.
+            self._systems, self.sources, self._lending = systems, [], {}
+            self._search()
+        self._join_by_profile()
+        self._refuse_doubles()
+        for table, entry in self._settings.entries:
             if not entry.keys() & {"file", "sheet"}:
                 self._apply_to_all(table, entry)
+        for number, source in enumerate(self.sources):
+            self._ask_if_hidden(source, number)
+        self.unrecognised = [place for place in self._free(self.unrecognised) if place not in self._lending]
         return self
 
-    def _in_folder(self, told: list[Source]) -> list[Place]:
+    def _search(self) -> None:
+        for table, entry in self._settings.entries:
+            if entry.keys() & {"file", "sheet"}:
+                place = named_place(entry, table, self._settings, self.shelf, self._own)
+                if self._free([place], is_told=True):
+                    self._add_entry(table, place, entry)
+        for source in list(self.sources):
+            self._add_twins(source)
+        if os.path.isdir(self._path):
+            self.unrecognised = self._in_folder()
+        elif is_workbook(self._path):
+            self.unrecognised = self._in_workbook()
+        elif not self.sources:
+            self._add_entry(DEMAND.name, self._own, {})
+
+    def _in_folder(self) -> list[Place]:
         """Sheets count by their names only where no file is the demand, or the settings name one of them."""
+        told = {source.place for source in self.sources}
         files = self._take_named(self._free(files_in(self._path)))
         others = self._free(place for file in files for place in sheets_in(file, self.shelf) or [file])
-        if not self._has_need():
+        if not self.has_need:
             others = self._take_named(others)
         for place in self._used():
             sheets = self._free(sheets_in(place, self.shelf))
-            is_told = place.goes_by_sheet and any(source.place == place for source in told)
-            others += self._take_named(sheets) if is_told else sheets
-        return others
+            others += self._take_named(sheets) if place.goes_by_sheet and place in told else sheets
+        return list(dict.fromkeys(others))
 
     def _in_workbook(self) -> list[Place]:
         names = self.shelf.workbook(self._path).sheets
         sheets = self._free(map(self._own.at, names))
         others = self._take_named(sheets) if len(names) > 1 else sheets
-        if not self._has_need():
-            # A sheet of any name may hold the demand.
-            sheet = self._chosen_sheet(DEMAND.name, self._own, [place.label for place in others])
-            self._add(DEMAND.name, self._own.at(sheet))
+        if not self.has_need:  # a sheet may hold the demand under any name but another table's
+            names = [
+                each.label
+                for each in others
+                if set(tables_mentioned(each.name)[:1]) <= set(NEEDS) or len(names) == 1
+            ]
+            self.unrecognised = others
+            sheet = self._chosen_sheet(DEMAND.name, self._own, names)
+            self._add_entry(DEMAND.name, self._own.at(sheet), {})
         return others
+
+    @property
+    def has_need(self) -> bool:
+        return any(source.table in NEEDS for source in self.sources)
 
     def _used(self) -> list[Place]:
         own = [source.place for source in self.sources if source.place]
         return own + [lender.place for source in self.sources for lender in source.lenders]
 
-    def _free(self, places: Iterable[Place]) -> list[Place]:
-        """Those that are neither used nor ignored."""
-        used = {(place.path, sheet) for place in self._used() for sheet in (place.sheet, None)}
-        return [
-            place
-            for place in places
-            if (place.path, place.sheet) not in used and not place.is_ignored(self._settings)
+    def _free(self, places: Iterable[Place], is_told: bool = False) -> list[Place]:
+        """Those that are not ignored, nor used already unless the settings tell to."""
+        used = {(place.path, sheet) for place in self._used() for sheet in (place.sheet, None) if not is_told}
+        places = [place for place in places if (place.path, place.sheet) not in used]
+        self.ignored += [
+            each for each in places if each.fits(self._settings.ignore) and each not in self.ignored
         ]
+        return [place for place in places if place not in self.ignored]
 
-    def _has_need(self) -> bool:
-        return any(source.table in NEEDS for source in self.sources)
+    def _headings(self, place: Place, table: str | None) -> list[str]:
+        """None for a file that cannot be read, which is said when it is."""
+        with suppress(InputError):
+            if is_workbook(place.path) and not place.sheet:
+                place = place._replace(sheet=self.shelf.workbook(place.path).sheets[0])
+            return self.shelf.headings(place.path, place.sheet, SPECS[table] if table else ANY)
+        return []
 
-    def _add(self, table: str, place: Place, said: dict[str, Any] | None = None) -> None:
-        if is_workbook(place.path) and place.sheet is None:
-            place = place._replace(
-                sheet=self._chosen_sheet(table, place, self.shelf.workbook(place.path).sheets)
-            )
-        source = Source(table, place)
-        self._tell(source, said or {})
-        if (
-            place.sheet
-            and "sheet" not in source.said
-            and place.sheet in self.shelf.workbook(place.path).hidden
-        ):
-            self._reading.error(
-                f"{place} is hidden, and so may be out of date; read it as {table} or ignore it"
-            )
-            source.is_guessed = source.may_be_ignored = True
+    def layouts(self, place: Place, table: str | None, system: str | None = None) -> list[Layout]:
+        system = system or self._settings.system
+        return layouts_of(place.name, self.headings(place, table), table, system, self._systems)
+
+    def _add_entry(self, table: str, place: Place, said: dict[str, Any]) -> None:
+        place = self._with_sheet(table, place)
+        layouts = self.layouts(place, table, said.get("system"))
+        # A system's sales orders may be entered as demand.
+        alike = (each for each in layouts if each.table in NEEDS and table in NEEDS)
+        layout = next((each for each in layouts if each.table == table), next(alike, None))
+        source = Source(table, place, layout=layout)
+        self._tell(source, said)
         if any(source.repeats(other) for other in self.sources):
             raise InputError(f"{self._settings.path}: two [[{table}]] entries name {place}; make them one")
         self.sources.append(source)
 
+    def _add_twins(self, source: Source) -> None:
+        """The other tables that its system keeps in the same file, of the same rows."""
+        if source.place and source.layout:
+            told = {each.table for each in self.sources if each.place == source.place}
+            said = {key: value for key, value in source.said.items() if key in ("where", "unless", "ignore")}
+            for layout in self.layouts(source.place, source.table, source.layout.system):
+                if layout.table and layout.table not in told and layout is not source.layout:
+                    self.sources.append(Source(layout.table, source.place, said=said, layout=layout))
+
     def _tell(self, source: Source, said: dict[str, Any]) -> None:
         source.said = said | source.said
+        entries = [entry for table, entry in self._settings.entries if table == source.table]
+        if source.position is None:
+            source.position = next((i for i, entry in enumerate(entries) if entry is said), None)
         for lender in said.get("join", ()):
             place = named_place(lender, source.table, self._settings, self.shelf, source.place or self._own)
             source.lenders.append(Lender(place, lender["on"]))
@@ -137,112 +170,115 @@ class Finder:
     def _apply_to_all(self, table: str, entry: dict[str, Any]) -> None:
         sources = [source for source in self.sources if source.table == table]
         if not sources:
-            self._reading.error(
-                f"{self._settings.path}, [[{table}]]: no file is named for {table}; give its file"
-            )
+            text = f"{self._settings.path}, [[{table}]]: no file is named for {table}; give its file"
+            self._reading.error(text, code="settings")
         for source in sources:
             self._tell(source, entry)
+            if "system" in entry and source.place:
+                layouts = self.layouts(source.place, table, entry["system"])
+                source.layout = next((each for each in layouts if each.table == table), None)
+
+    def _with_sheet(self, table: str, place: Place) -> Place:
+        if not is_workbook(place.path) or place.sheet:
+            return place
+        return place._replace(sheet=self._chosen_sheet(table, place, self.shelf.workbook(place.path).sheets))
 
     def _chosen_sheet(self, table: str, file: Place, sheets: list[str]) -> str:
         found = sheets_for(self.shelf.workbook(file.path), sheets, SPECS[table])
-        if len(found) == 1:
-            return found[0]
-        if sheets:
-            self.sources.append(Source(table, file.at((found or sheets)[0]), is_guessed=True))
-        self._reading.fail(sheet_complaint(file.path, sheets, found, SPECS[table]))
+        if len(found) != 1:
+            self._reading.fail(sheet_complaint(file.path, sheets, found, SPECS[table]), code="no_demand")
+        return found[0]
 
     def _take_named(self, places: list[Place]) -> list[Place]:
-        """Adds those that are named for a table, and returns the others."""
-        twins: dict[tuple[str, str], list[Place]] = {}
+        """Adds those that are named for a table, ours or a system's, and returns the others."""
         others = []
+        readable = {place.name for place in places if place.path.suffix.lower() in SUFFIXES}
         for place in places:
-            name = table_named(place.name)
-            if name and (name.is_plain or place.path.suffix.lower() in _TABULAR):
-                twins.setdefault((name.table, name.word), []).append(place)
-            else:
-                others.append(place)
-        for (table, _), found in twins.items():
+            table, suffix = table_named(place.name), place.path.suffix.lower()
             # A table in a format that is not read must be refused, not passed over.
-            found = [place for place in found if place.path.suffix.lower() in SUFFIXES] or found[:1]
-            first, *rest = sorted(found, key=lambda place: len(place.name))
-            for place in rest:
-                if is_set_aside(place.name):
-                    self.passed_over.append(place)
-                else:
-                    self._refuse_double(table, first, place)
-            if not (first.sheet and self.shelf.workbook(first.path).is_empty(first.sheet)):
-                self._add(table, first)
+            is_own = suffix in TABULAR or full_word(place.name) == full_word(table or "")
+            layouts = self.layouts(place, table) if suffix in SUFFIXES else []
+            if not (table or layouts) or not is_own:
+                others.append(place)
+            elif suffix not in SUFFIXES and place.name in readable:
+                continue
+            elif not (place.sheet and self.shelf.workbook(place.path).is_empty(place.sheet)):
+                self._lending[place] = layouts
+                for layout in cast(list[Layout | None], layouts) or [None]:
+                    if name := layout.table if layout else table:
+                        self.sources.append(Source(name, self._with_sheet(name, place), layout=layout))
         return others
 
-    def _join_by_name(self, others: list[Place]) -> None:
+    def _join_by_profile(self) -> None:
         """Gives a file of lines the files of headers that go with it."""
-        joins = data("names")["joins"]
-        for source in [source for source in self.sources if not source.lenders]:
-            found = [each.place for each in self.sources if each.place and not each.said]
-            for name, on in joins.get(core_word(source.place.name) if source.place else "", {}).items():
-                for place in [place for place in found + self._free(others) if core_word(place.name) == name][
-                    :1
-                ]:
-                    source.lenders.append(Lender(place, on, is_assumed=True))
-                    self.sources = [each for each in self.sources if each.place != place]
+        told = {
+            each.place: [each.layout] for each in self.sources if each.place and each.layout and each.said
+        }
+        offers = [(place, each) for place, own in (self._lending | told).items() for each in own]
+        for source in [source for source in self.sources if source.layout and not source.lenders]:
+            assert source.layout
+            for name, on in source.layout.join.items():
+                found = [
+                    (place, x) for place, x in offers if (x.system, x.name) == (source.layout.system, name)
+                ]
+                if found[1:]:
+                    self._refuse_double(name, found[0][0], found[1][0])
+                for place, layout in found[:1]:
+                    source.lenders.append(Lender(place, dict(on), layout))
+                    if layout.table == source.table:
+                        self.sources = [each for each in self.sources if each.layout is not layout]
 
-    def _refuse_doubles(self, told: list[Source]) -> None:
+    def _refuse_doubles(self) -> None:
         """Beside a file of the table's own name, one that lacks its columns is some other list."""
         places = {source: source.place for source in self.sources if source.place}
-        own = [source for source, place in places.items() if full_word(place.name) == full_word(source.table)]
+        own = {
+            source.table
+            for source, place in places.items()
+            if full_word(place.name) == full_word(source.table)
+        }
         seen: dict[tuple[str, str], Place] = {}
-        for source in dict.fromkeys((*told, *own, *places)):
-            place, table = places.get(source, self._own), source.table
-            is_second = (
-                table != "receipts" and any(each.table == table for each in own) and source not in told + own
-            )
-            if is_second and not self._fits(source, place):
-                self.passed_over.append(place)
+        for source in sorted(places, key=lambda each: (not each.said, len(places[each].name))):
+            place, table = places[source], source.table
+            is_second = table in own - {"receipts"} and full_word(place.name) != full_word(table)
+            if is_second and not (source.said or source.layout or self._fits(source, place)):
                 self.sources.remove(source)
+                self.unrecognised.append(place)
+                self._lending.pop(place, None)
                 continue
             first = seen.setdefault(
-                (table, core_word(place.name) if table in _SEVERAL_AT_ONCE else ""), place
+                (table, spellings(place.name)[2] if table in _SEVERAL_AT_ONCE else ""), place
             )
-            if first != place and source not in told:
+            if first != place and not source.said:
                 self._refuse_double(table, first, place)
                 self.sources.remove(source)
 
+    def _ask_if_hidden(self, source: Source, number: int) -> None:
+        place = source.place
+        if (
+            place
+            and place.sheet
+            and "sheet" not in source.said
+            and place.sheet in self.shelf.workbook(place.path).hidden
+        ):
+            self._reading.error(
+                f"it is hidden, and so may be out of date; is it the {source.table} table?",
+                Remedy({"sheet": place.sheet}, "if it is", source.table),
+                Remedy({"ignore": [place.label]}, "if it is no part of the plan", TOP),
+                code="hidden_sheet",
+                place=Location(str(place), entry=number),
+            )
+
     def _fits(self, source: Source, place: Place) -> bool:
         with suppress(InputError):
-            return bool(source.lenders) or self.shelf.header(place.path, place.sheet, source.spec).fits
+            return self.shelf.header(place.path, place.sheet, source.spec([])).fits
         return True
 
     def _refuse_double(self, table: str, first: Place, second: Place) -> None:
         names = [place.label if first.path == second.path else place.file for place in (first, second)]
-        self._reading.error(f"{self._path}: {listed(names, 2)} could each be the {table} table")
-        self.remedies.append(Remedy({"ignore": names[1:]}, "or give each an entry, to take both"))
-
-    def _judge(self, strangers: list[Place]) -> None:
-        words = {name.word for place in self._used() if (name := table_named(place.name))}
-        for place in [place for place in strangers if place.path.suffix.lower() in _TABULAR]:
-            name = table_named(place.name)
-            is_copy = name is not None and name.word in words
-            is_readable = place.sheet is not None or not is_workbook(place.path)
-            header_for = partial(self.shelf.header, place.path, place.sheet)
-            if is_readable and not is_copy and (table := guess_table(place, header_for)):
-                table = name.table if name else table
-                self._reading.error(
-                    f"{place} looks as if it held {table}, but nothing says so; read it or ignore it"
-                )
-                self.sources.append(Source(table, place, is_guessed=True, may_be_ignored=True))
-            else:
-                self.passed_over.append(place)
-        for kind, goes_by_sheet in (("files", False), ("sheets", True)):
-            if labels := [place.label for place in self.passed_over if place.goes_by_sheet == goes_by_sheet]:
-                self._reading.warn(f"{self._path}: {kind} ignored: {listed(labels, len(labels))}")
-        if not self._has_need():
-            self._ask_for_demand()
-
-    def _ask_for_demand(self) -> None:
-        others = [place for place in self.passed_over if place.path.suffix.lower() in SUFFIXES]
-        hint = (
-            f"; which of {listed((place.label for place in others), len(others))} holds it?" if others else ""
+        self._reading.error(
+            f"{listed(names, 2)} could each be the {table} table; ignore one, or give each an entry to "
+            "take both",
+            Remedy({"ignore": names[1:]}, f"if {names[0]} is the one", TOP),
+            code="two_files",
+            place=Location(str(self._path)),
         )
-        self._reading.error(f"{self._path} has no demand table (demand.csv, .tsv, .xlsx or .parquet){hint}")
-        if others:
-            self.sources.append(Source(DEMAND.name, others[0], is_guessed=True))

@@ -12,6 +12,7 @@ from lotwise.tables.intake.stacking import stacked
 from lotwise.tables.intake.suppliers import read_terms
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, distinct_of, factorize
+from lotwise.tables.reading.problems import Remedy
 from lotwise.tables.reading.table import SPAN
 
 _WORKED_IN = (
@@ -128,11 +129,10 @@ def _yield_to_stock(items: Table, stock: Table) -> None:
     is_listed = np.bincount(item[item >= 0], minlength=count)[codes.codes] > 0
     differs = is_listed & (own != 0) & ~np.isclose(np.bincount(codes.codes, own, count)[codes.codes], counted)
 
-    def reason(row: int) -> str:
-        items.suggest(
-            row, "initial_stock", {"ignore": [items.heading("initial_stock")]}, "if the stock table is right"
-        )
-        return f"disagrees with the {counted[row]:g} of {stock.where}"
-
-    items.reject(differs, "initial_stock", reason)
+    items.reject(
+        differs,
+        "initial_stock",
+        lambda row: f"disagrees with the {counted[row]:g} of {stock.where}",
+        Remedy({"ignore": [items.heading("initial_stock")]}, "if the stock table is right"),
+    )
     items.values["initial_stock"] = np.where(is_listed, np.nan, items.values["initial_stock"])

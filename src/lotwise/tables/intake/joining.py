@@ -6,6 +6,7 @@ import polars as pl
 from lotwise._types import Flags, Floats, Ints
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, distinct_of
+from lotwise.tables.reading.problems import Remedy
 from lotwise.tables.reading.table import SPAN
 from lotwise.tables.reading.units import unit_named
 
@@ -113,12 +114,9 @@ class _Join:
                     is_shared,
                     "initial_stock",
                     "has no site, but the item is planned at several; say at which",
-                )
-                table.suggest(
-                    0,
-                    "initial_stock",
-                    {"ignore": [table.heading("initial_stock")]},
-                    "if another file has the stock by site",
+                    Remedy(
+                        {"ignore": [table.heading("initial_stock")]}, "if another file has the stock by site"
+                    ),
                 )
         return np.where(heirs > 0, -1, giver)
 
@@ -145,8 +143,8 @@ class _Join:
             def reason(row: int, table: Table = table, start: int = start) -> str:
                 first = giver[rows[start + row]]
                 number = int(np.searchsorted(starts, first, side="right")) - 1
-                table.suggest(row, name, {"ignore": [table.heading(name)]}, "if the other is right")
                 return f"disagrees with {self._tables[number].cell(first - starts[number], name)}"
 
-            table.reject(differs[start:end], name, reason)
+            remedy = Remedy({"ignore": [table.heading(name)]}, "if the other is right")
+            table.reject(differs[start:end], name, reason, remedy)
         return np.where(giver < 0, np.append(giver, -1)[self._general], giver)

@@ -1,7 +1,7 @@
 """The two ways in: a path, or tables in memory."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +9,17 @@ from lotwise._errors import InputError
 from lotwise.tables.intake.combining import combine
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.files import Finder
-from lotwise.tables.intake.opening import open_cells
+from lotwise.tables.intake.opening import open_cells, recognise_content
 from lotwise.tables.intake.reader import Part, read_parts
-from lotwise.tables.intake.remedies import advice, advice_for_frames, option_remedies
-from lotwise.tables.intake.settings_file import SettingsFile, read_settings
-from lotwise.tables.intake.source import Remedy, Source
+from lotwise.tables.intake.remedies import advice, advice_for_frames
+from lotwise.tables.intake.settings_file import SettingsFile, check_system, patterns, read_settings
+from lotwise.tables.intake.source import Source
 from lotwise.tables.intake.specs import NEEDS, SPECS
+from lotwise.tables.intake.unrecognised import examine_files
 from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.encoding import TEXT_SUFFIXES
-from lotwise.tables.reading.session import check_option, option
+from lotwise.tables.reading.problems import Location, Problem
+from lotwise.tables.reading.session import check_option
 from lotwise.tables.reading.sources import Shelf
 
 
@@ -30,23 +32,26 @@ class Intake:
     tables: dict[str, Table] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)  # what each source gave
     files: tuple[Path, ...] = ()  # all that were read
+    unread: list[Source] = field(default_factory=list)  # which have a fault that leaves nothing of them
 
-    def read(self, sources: list[Source], shelf: Shelf) -> None:
-        is_whole, names = True, {source.table for source in sources}
-        for source in sorted(sources, key=lambda source: list(SPECS).index(source.table)):
+    def read(self, sources: list[Source], shelf: Shelf, ignore: list[str]) -> None:
+        """Goes on after a source that cannot be read, so that all questions come in one message."""
+        names = {source.table for source in sources}
+        for number, source in sorted(enumerate(sources), key=lambda each: list(SPECS).index(each[1].table)):
             try:
-                cells = open_cells(source, shelf, self.reading)
-                self.parts += read_parts(Extract(source, cells, self.reading, names))
+                spec = source.spec(ignore)
+                cells = open_cells(source, number, spec, shelf, self.reading)
+                self.parts += read_parts(Extract(source, spec, cells, self.reading, names, ignore))
             except InputError as error:
-                if self.reading.has_failed:
-                    raise
-                self.reading.error(str(error))
-                is_whole = False
-        if not is_whole or not any(part.name in NEEDS for part in self.parts):
+                if not error.problems:  # else they are noted
+                    self.reading.error(str(error), code="unreadable", place=Location(entry=number))
+                self.unread.append(source)
+
+    def combine(self) -> None:
+        if self.unread or not any(part.name in NEEDS for part in self.parts):
             self.reading.raise_errors()
-            self.reading.fail(
-                "there is no demand, forecast or sales_orders table, so there is nothing to plan"
-            )
+            text = "there is no demand, forecast or sales_orders table, so there is nothing to plan"
+            self.reading.fail(text, code="no_demand")
         self.tables = combine([part._replace(table=part.table.copy()) for part in self.parts])
 
 
@@ -58,38 +63,46 @@ class PathIntake(Intake):
     """
 
     def __init__(self, path: Path, options: Mapping[str, Any], settings: SettingsFile | None = None) -> None:
-        self.settings = settings or read_settings(path, options.get("settings"))
-        self.settings.check_options(options)
+        settings = settings or read_settings(path, options.get("settings"))
+        settings.check_options(options)
+        self.settings = replace(
+            settings,
+            ignore=settings.ignore + patterns(options.get("ignore")),
+            system=check_system(options.get("system")) or settings.system,
+        )
         self._from_file = {
-            name: value for name, value in self.settings.options.items() if options.get(name, "") is None
+            name: value for name, value in settings.options.items() if options.get(name, "") is None
         }
-        super().__init__({**options, **self._from_file}, Reading())
-        self._path = path
+        options = {**options, **self._from_file}
+        try:
+            super().__init__(options, _reading(options))
+        except InputError as error:
+            raise InputError("\n  ".join([str(error), *self._origins()])) from None
+        self._path, self.reading.advice = path, self._advice
         self.finder = Finder(path, self.settings, self.reading)
 
-    def remedies(self, errors: list[str]) -> list[Remedy]:
-        """Those for the top level of the settings file."""
-        has_values = any({"value", "unit_cost"} & part.table.values.keys() for part in self.parts)
-        return option_remedies(errors, has_values) + self.finder.remedies
-
     def load(self) -> "PathIntake":
-        try:
-            self.parts, self.reading = [], _reading(self.options)
-        except InputError as error:
-            raise InputError("\n  ".join([str(error), *self._origins([str(error)])])) from None
-        self.reading.advice = self._advice
-        self.finder = Finder(self._path, self.settings, self.reading)
-        self.files = tuple(self.finder.find().files)
-        self.reading.text_files = [file for file in self.files if file.suffix.lower() in TEXT_SUFFIXES]
-        self.read(self.finder.sources, self.finder.shelf)
+        finder, reading = self.finder, self.reading
+        self.files = tuple(finder.find().files)
+        reading.text_files = [file for file in self.files if file.suffix.lower() in TEXT_SUFFIXES]
+        reading.errors(self.settings.unsettled, len(self.settings.unsettled))
+        # What names a file or a sheet says nothing of columns.
+        ignore = [
+            name for name in self.settings.ignore if not any(place.fits([name]) for place in finder.ignored)
+        ]
+        self.read(finder.sources, finder.shelf, ignore)
+        examine_files(self._path, finder, self.parts, reading)
+        self.combine()
         return self
 
-    def _advice(self, errors: list[str]) -> list[str]:
-        return self._origins(errors) + advice(self.remedies(errors), self.finder.sources, self.settings)
+    def _advice(self, problems: list[Problem]) -> list[str]:
+        is_of_options = any(
+            problem.place.entry is None and problem.code in ("input", "cell") for problem in problems
+        )
+        return self._origins() * is_of_options + advice(problems, self.finder.sources, self.settings)
 
-    def _origins(self, errors: list[str]) -> list[str]:
-        names = [name for name in self._from_file if any(option(name) in error for error in errors)]
-        return [f"note: {self.settings.path} sets {' and '.join(names)}"] if names else []
+    def _origins(self) -> list[str]:
+        return [f"note: {self.settings.path} sets {', '.join(self._from_file)}"] if self._from_file else []
 
 
 def load_path(path: Path, options: Mapping[str, Any]) -> Intake:
@@ -98,10 +111,13 @@ def load_path(path: Path, options: Mapping[str, Any]) -> Intake:
 
 def load_frames(sources: Mapping[str, Any], options: Mapping[str, Any]) -> Intake:
     """Reads a dict of columns, a frame or a file for each table name. None stands for no table."""
-    intake = Intake(dict(options), _reading(options))
+    intake, shelf = Intake(dict(options), _reading(options)), Shelf()
+    intake.reading.advice = advice_for_frames
     given = [Source(name, content=table) for name, table in sources.items() if not _is_absent(table)]
-    intake.reading.advice = lambda errors: advice_for_frames(given)
-    intake.read(given, Shelf())
+    for source in given:
+        recognise_content(source, shelf, check_system(options.get("system")))
+    intake.read(given, shelf, patterns(options.get("ignore")))
+    intake.combine()
     return intake
 
 

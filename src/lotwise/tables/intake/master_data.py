@@ -6,10 +6,10 @@ import polars as pl
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.opening import require_header
 from lotwise.tables.intake.specs import OF_STOCKED_ITEMS
-from lotwise.tables.intake.suspects import examine_columns
 from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.spec import words_of
 from lotwise.tables.reading.table import UNIT
@@ -26,16 +26,15 @@ def read_master_data(extract: Extract) -> list[tuple[str, Table]]:
         extract.is_doubtful = True
     if name == "prices" and _TERMS.isdisjoint(columns):
         extract.header.missing = ["unit_cost"]
-        require_header(extract.source, extract.cells)
+        require_header(extract.source, extract.spec, extract.cells, extract.reading)
     if "warehouse" in extract and (name == "stock" or "initial_stock" in extract):
         _refuse_unusable_places(extract)
-    examine_columns(extract)
     table = extract.convert()
     if extract.source.said.get("repeats") == "once" and len(table):
         cells = {name: labels.codes for name, labels in table.texts.items()} | table.values
         table = table.leave_out(~pl.DataFrame(cells).hash_rows().is_first_distinct().to_numpy(), "repeated")
     if name == "items" and "warehouse" not in table and len(table.labels("item").distinct) < len(table):
-        _suggest_one_row(extract, table)
+        table = _one_row_each(extract, table)
     if "max_stock" in table and name != "costs":
         _warn_of_zero_limits(table)
     table = _per_unit(table).without(*_OF_UNITS)
@@ -65,19 +64,25 @@ def _per_unit(table: Table) -> Table:
     return table.without("units_per_hour", "price_unit", "base_quantity")
 
 
-def _suggest_one_row(extract: Extract, table: Table) -> None:
-    """For when an item is refused as listed twice."""
+def _one_row_each(extract: Extract, table: Table) -> Table:
     keys = pl.DataFrame([table.labels(name).codes for name in ("item", "site") if name in table])
-    if keys.is_duplicated().any():
-        telling = [at for at in extract.header.ignored if extract.splits(at, "item", "site")]
-        if telling:
-            position = min(telling, key=lambda at: len(extract.labels(at).distinct))
-            extract.source.suggest(
-                {"where": {extract.header.name(position): extract.found(position)[:1]}},
-                "or another that leaves an item one row",
-            )
-        elif "repeats" not in extract.source.said:
-            extract.source.suggest({"repeats": "once"}, "if the rows are the same")
+    is_again = ~keys.hash_rows().is_first_distinct().to_numpy()
+    remedies = []
+    if telling := [
+        at for at in extract.header.ignored if is_again.any() and extract.splits(at, "item", "site")
+    ]:
+        heading = extract.header.name(min(telling, key=lambda at: len(extract.labels(at).distinct)))
+        remedies = [Remedy({"where": {heading: [ASK]}}, "with what leaves each item one row")]
+    elif "repeats" not in extract.source.said:
+        remedies = [Remedy({"repeats": "once"}, "if the rows are the same")]
+    lines = keys.hash_rows()
+    table.reject(
+        is_again,
+        "item",
+        lambda row: f"is listed already, at {table.place(int((lines == lines[row]).arg_true()[0]), 'item')}",
+        *remedies,
+    )
+    return table.take(~is_again)
 
 
 def _refuse_unusable_places(extract: Extract) -> None:
@@ -85,9 +90,14 @@ def _refuse_unusable_places(extract: Extract) -> None:
     unusable = set(data("cells")["places"]["unusable"].split())
     places = [place for place in extract.found(position) if not unusable.isdisjoint(words_of(place))]
     if places and not extract.is_named_in(position, "where"):
-        extract.refuse(position, f"stock in {listed(places, len(places))} may not be there to be used")
-        extract.source.suggest(
-            {"unless": {extract.header.name(position): places[:50]}}, "or name those that count with where"
+        extract.ask(
+            position,
+            "unusable",
+            f"stock in {listed(places, len(places))} may not be there to be used",
+            Remedy(
+                {"unless": {extract.header.name(position): places[:50]}},
+                "if not; else name all that count with where",
+            ),
         )
 
 

@@ -45,6 +45,11 @@ def unify_names(parts: list[Part]) -> list[Part]:
     return parts
 
 
+def bare_codes(names: pl.Series) -> pl.Series:
+    """The code of each "[code] name", and any other as it is."""
+    return names.str.extract(_CODE_AND_NAME).fill_null(names) if names.str.starts_with("[").any() else names
+
+
 def _names(masters: list[Table], codes: pl.Series) -> pl.DataFrame:
     """The codes that have a name of their own."""
     frames = [

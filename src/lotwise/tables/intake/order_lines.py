@@ -5,9 +5,9 @@ import numpy as np
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.row_types import rows_by_table
 from lotwise.tables.intake.specs import BUY, MAKE, TRANSFER, VARYING
-from lotwise.tables.intake.suspects import examine_columns
 from lotwise.tables.intake.vocabulary import meanings
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.problems import Remedy
 from lotwise.tables.reading.spec import plain_word, words_of
 from lotwise.tables.reading.table import UNIT
 
@@ -20,7 +20,6 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     elsewhere = rows_by_table(extract)
     _settle_quantities(extract)
     _check_direction(extract)
-    examine_columns(extract)
     if "item" not in extract:
         _check_one_item(extract)
     table = extract.convert()
@@ -76,7 +75,7 @@ def _settle_quantities(extract: Extract) -> None:
     if "open_quantity" in extract and "quantity" not in extract:
         extract.move("open_quantity", "quantity")
         if "received" in extract:
-            extract.header.outranked[columns.pop("received")] = "quantity"
+            extract.explained[columns.pop("received")] = "ignored: another column is what is open"
     elif "open_quantity" in extract and not extract.cells.columns[columns["open_quantity"]].count():
         del columns["open_quantity"]
 
@@ -86,8 +85,10 @@ def _still_to_come(table: Table) -> Table:
         ordered, still_open = table.values["quantity"], table.numbers("open_quantity")
         is_blank = np.isnan(still_open)
         if "received" not in table and is_blank.any():
-            table.reject(is_blank, "open_quantity", "is blank, which may mean that all or nothing is open")
-            table.suggest(0, "open_quantity", {"fill": {"open_quantity": 0}}, "if nothing is")
+            remedy = Remedy({"fill": {"open_quantity": 0}}, "if nothing is open there")
+            table.reject(
+                is_blank, "open_quantity", "is blank, which may mean that all or nothing is open", remedy
+            )
         # A line that was delivered in excess is done, not a return.
         rest = ordered - table.numbers("received", 0)
         rest = np.where(ordered < 0, np.minimum(rest, 0), np.maximum(rest, 0)).round(9)
@@ -117,9 +118,12 @@ def _check_direction(extract: Extract) -> None:
         place and plain_word(place.name) == "openorders" and not {"supplier", "release"} & columns.keys()
     )
     if is_unclear and "customer" in extract and extract.found(columns["customer"]):
-        extract.refuse(columns["customer"], "orders with a customer may be sales orders, not receipts")
-        extract.source.suggest(
-            {"ignore": [extract.header.name(columns["customer"])]}, "or make this entry [[sales_orders]]"
+        extract.ask(
+            columns["customer"],
+            "direction",
+            "orders with a customer may be sales orders, not receipts",
+            Remedy({}, "if they are to be delivered", "sales_orders"),
+            Remedy({"ignore": [extract.header.name(columns["customer"])]}, "if they will be received"),
         )
 
 
@@ -128,7 +132,7 @@ def _check_one_item(extract: Extract) -> None:
     header, cells = extract.header, extract.cells
     is_used = extract.wanted & extract.is_filled
     count = int(is_used.sum())
-    if header.periods or len(extract.labels("period").keep(is_used).distinct) == count:
+    if "period" not in extract or len(extract.labels("period").keep(is_used).distinct) == count:
         return
     ignored = {header.position(heading) for heading in extract.spec.ignored}
     for position in header.ignored:
@@ -139,10 +143,13 @@ def _check_one_item(extract: Extract) -> None:
             and position not in {*ignored, *extract.explained}
         ):
             heading = header.name(position)
-            extract.source.suggest({"columns": {"item": heading}}, instead={"ignore": [heading]})
             extract.reading.fail(
-                f"{cells.where} repeats periods but has no item column; call {cells.heading(position)} "
-                "item if it names the items, or remove it if all rows are for one item"
+                f"it repeats periods but has no item column; call {cells.heading(position)} "
+                "item if it names the items, or remove it if all rows are for one item",
+                Remedy({"columns": {"item": heading}}, "if it names the items"),
+                Remedy({"ignore": [heading]}, "if all rows are for one item"),
+                code="header",
+                place=cells.place(),
             )
 
 

@@ -1,6 +1,7 @@
 """The files and sheets that there are, and those that the settings name."""
 
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from glob import glob
@@ -13,6 +14,8 @@ from lotwise.tables.intake.settings_file import SettingsFile
 from lotwise.tables.output.written import written_summary
 from lotwise.tables.reading.session import listed, nearest, quoted
 from lotwise.tables.reading.sources import OTHER_FORMATS, SUFFIXES, Shelf, is_workbook, unreadable
+
+TABULAR = (*SUFFIXES, ".xls", ".xlsb", ".ods", ".numbers")
 
 
 class Place(NamedTuple):
@@ -45,11 +48,13 @@ class Place(NamedTuple):
         """The keys of the settings file that name it."""
         return {"file": self.file} | ({"sheet": self.sheet} if self.goes_by_sheet else {})
 
-    def is_ignored(self, settings: SettingsFile) -> bool:
-        names, patterns = (
-            [text.casefold() for text in texts] for texts in ((self.file, self.label), settings.ignore)
-        )
-        return any(name == pattern or fnmatchcase(name, pattern) for name in names for pattern in patterns)
+    def fits(self, patterns: Iterable[str]) -> bool:
+        return any(matches(name, patterns) for name in (self.file, self.label))
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    name = name.casefold()
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in map(str.casefold, patterns))
 
 
 def files_in(folder: Path) -> list[Place]:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 from lotwise.tables.intake.bom_columns import name_columns
 from lotwise.tables.intake.bom_lines import read_bom_lines
 from lotwise.tables.intake.carrying import carry_down
+from lotwise.tables.intake.days_off import read_calendar
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.master_data import read_master_data
 from lotwise.tables.intake.order_lines import check_one_row, read_order_lines
+from lotwise.tables.intake.profiles.meaning import refuse_unsupported
 from lotwise.tables.intake.row_types import find_type_column
 from lotwise.tables.intake.statuses import leave_out_by_status
-from lotwise.tables.intake.tailoring import leave_out_rules, rewrite_cells, select_rows
+from lotwise.tables.intake.tailoring import leave_out_repeats, leave_out_rules, rewrite_cells, select_rows
+from lotwise.tables.intake.unmapped import examine_columns
 from lotwise.tables.intake.vague import settle_vague_headings
 from lotwise.tables.intake.versions import valid_lines
 from lotwise.tables.intake.vocabulary import ORDER_TABLES
@@ -51,9 +54,14 @@ def read_parts(extract: Extract) -> list[Part]:
             for own, table in read_bom_lines(extract, heads)
         ]
     elif name in ORDER_TABLES:
+        leave_out_repeats(extract)
         tables = read_order_lines(extract)
         for _, table in tables:
             check_one_row(table)
+    elif name == "calendar":
+        tables = [(name, read_calendar(extract))]
     else:
         tables = read_master_data(extract)
+    refuse_unsupported(extract)
+    examine_columns(extract)
     return [Part(own, table, extract) for own, table in tables]

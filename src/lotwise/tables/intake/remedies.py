@@ -1,96 +1,61 @@
-"""The lines of settings that would settle a refusal."""
+"""The remedies of a refusal, as lines of the settings file."""
 
-import json
-import re
 from collections.abc import Iterable, Mapping
-from datetime import date
 from typing import Any
 
 from lotwise.tables.intake.settings_file import SettingsFile
-from lotwise.tables.intake.source import Remedy, Source
-from lotwise.tables.reading.session import listed
-
-# For each option that a refusal may ask for, a value to show and the others that there are.
-_OPTIONS = {
-    "bucket": ("week", 'or "day" or "month"'),
-    "start": ("today", "or the first period"),
-    "date_order": ("dmy", 'or "mdy" or "ymd"'),
-    "decimal": ("comma", 'or "point"'),
-    "encoding": ("cp1252", "or the files' own code page"),
-    "setup_cost": (50, 'your cost of an order; or rule = "lot_for_lot", which needs no costs'),
-    "holding_cost": (1, "your cost of a unit in stock for a period"),
-}
-_BY_VALUE = Remedy({"holding_rate": "25%"}, "your cost of stock, as a share of its value a year")
+from lotwise.tables.intake.source import Source
+from lotwise.tables.reading.problems import ENTRY, TOP, Problem, Remedy
 
 
-def option_remedies(errors: Iterable[str], has_values: bool = False) -> list[Remedy]:
-    """For the options that these errors ask for, and do not just quote."""
-    flags = {flag for error in errors for flag in re.findall(r"--([a-z-]+)\b(?!\) is|\):)", error)}
-    asked = [
-        Remedy({name: value}, note)
-        for name, (value, note) in _OPTIONS.items()
-        if name.replace("_", "-") in flags
-    ]
-    if has_values and "holding-cost" in flags:
-        asked[-1:] = [_BY_VALUE, asked[-1]._replace(note="of a unit for a period, for items without a value")]
-    return asked
+def advice(problems: list[Problem], sources: list[Source], settings: SettingsFile) -> list[str]:
+    """What follows the problems. A line that the data does not show to be right is a comment."""
+    lines = remedy_lines({"ignore": settings.ignore}, remedies_of(problems, TOP))
+    for number, source in enumerate(sources):
+        own = [problem for problem in problems if problem.place.entry == number]
+        if source.place is None:
+            continue
+        if remedies := remedies_of(own, ENTRY):
+            head = f"[[{source.table}]]" + "  # the entry that is there" * bool(source.said)
+            lines += [head, *toml_lines(source.place.entry), *remedy_lines(source.said, remedies)]
+        for remedy in (
+            each for problem in own for each in problem.remedies if each.scope not in (TOP, ENTRY)
+        ):
+            lines += other_entry(remedy, source.place.entry)
+    if not lines:
+        return []
+    heading = f"To answer, complete the lines that are true of your data in {settings.path}"
+    return [f"{heading} (lotwise init puts them there):", *(f"  {line}" for line in lines)]
 
 
-def advice(general: list[Remedy], sources: list[Source], settings: SettingsFile) -> list[str]:
-    """What follows the errors: lines that can be pasted into the settings file as they are."""
-    blocks = [remedy_lines({"ignore": settings.ignore}, general)]
-    for source in sources:
-        if source.place and (source.remedies or source.is_guessed):
-            head = f"[[{source.table}]]" + ("  # in place of the present entry" if source.said else "")
-            remedied = {key for remedy in source.remedies for key in remedy.settings}
-            kept = {
-                key: value for key, value in (source.place.entry | source.said).items() if key not in remedied
-            }
-            blocks.append([head, *toml_lines(kept), *remedy_lines(source.said, source.remedies)])
-            blocks += [
-                [f"[[{table}]]", *toml_lines(source.place.entry | said)]
-                for table, said in source.also.items()
-            ]
-            if source.may_be_ignored:
-                blocks[-1] += [
-                    f"# or, above all entries, {line}"
-                    for line in toml_lines({"ignore": [source.place.label]})
-                ]
-    lines = [f"  {line}" for block in blocks for line in block]
-    return (
-        [f"These lines in {settings.path} would settle it, if they are true of your data:", *lines]
-        if lines
-        else []
-    )
-
-
-def advice_for_frames(sources: list[Source]) -> list[str]:
+def advice_for_frames(problems: list[Problem]) -> list[str]:
     """Tables in memory have no settings file."""
-    offers = (
-        offer or {}
-        for source in sources
-        for remedy in source.remedies
-        for offer in (remedy.settings, remedy.instead)
-    )
-    headings = list(dict.fromkeys(heading for offer in offers for heading in offer.get("ignore", ())))
-    return [f"note: leave out what changes nothing: {listed(headings, len(headings))}"] if headings else []
+    names = [name for remedy in remedies_of(problems, ENTRY) for name in remedy.settings.get("ignore", ())]
+    return [f"note: what changes nothing can be passed over, as in ignore={names!r}"] if names else []
+
+
+def remedies_of(problems: Iterable[Problem], scope: str) -> list[Remedy]:
+    return [remedy for problem in problems for remedy in problem.remedies if remedy.scope == scope]
+
+
+def other_entry(remedy: Remedy, place: dict[str, Any]) -> list[str]:
+    lines = [f"[[{remedy.scope}]]  # {one_line(remedy.when)}", *toml_lines(place | remedy.settings)]
+    return [f"# {line}" for line in lines]
 
 
 def remedy_lines(present: Mapping[str, Any], remedies: list[Remedy]) -> list[str]:
-    """A line for each key, which takes in its present value, and a comment for each alternative."""
+    """One line for each key, since TOML allows no more. It takes in the key's present value."""
     values: dict[str, Any] = {}
-    notes: dict[str, list[str]] = {}
+    conditions: dict[str, list[str]] = {}
     for remedy in remedies:
         for key, value in remedy.settings.items():
             values[key] = merged(values.get(key, present.get(key)), value)
-            notes.setdefault(key, []).append(remedy.note)
-    lines = [
-        line
-        + (f"  # {one_line(note)}" if (note := "; ".join(filter(None, dict.fromkeys(notes[key])))) else "")
-        for key, line in zip(values, toml_lines(values), strict=True)
+            conditions.setdefault(key, []).append(remedy.when)
+    notes = ("; ".join(filter(None, dict.fromkeys(each))) for each in conditions.values())
+    return [
+        f"# {line}  # {one_line(note)}" if note else line
+        for line, note in zip(toml_lines(values), notes, strict=True)
     ]
-    others = (f"# or {line}" for remedy in remedies for line in toml_lines(remedy.instead or {}))
-    return [*lines, *dict.fromkeys(others)]
 
 
 def merged(old: Any, new: Any) -> Any:
@@ -104,27 +69,27 @@ def merged(old: Any, new: Any) -> Any:
 def toml_lines(settings: Mapping[str, Any]) -> list[str]:
     """
     >>> toml_lines({"where": {"Plant no.": ["1000", 2]}, "whole_units": True})
-    ['where = { "Plant no." = ["1000", 2] }', 'whole_units = true']
+    ['where = {"Plant no." = ["1000", 2]}', 'whole_units = true']
     """
-    return [
-        f"{key if re.fullmatch('[A-Za-z0-9_]+', key) else _toml(key)} = {_toml(value)}"
-        for key, value in settings.items()
-    ]
+    import tomlkit  # only a refusal or a draft needs it
+
+    return [tomlkit.dumps({key: inline(value)}).strip() for key, value in settings.items()]
 
 
-def _toml(value: Any) -> str:
-    match value:
-        case dict():
-            return f"{{ {', '.join(toml_lines(value))} }}"
-        case list():
-            return f"[{', '.join(map(_toml, value))}]"
-        case str():
-            escaped = json.dumps(value, ensure_ascii=False)
-            return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped)
-        case date():
-            return value.isoformat()
-    return str(value).lower()
+def inline(value: Any) -> Any:
+    """A value that TOML writes on one line."""
+    import tomlkit
+
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: inline(each) for key, each in value.items()})
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(map(inline, value))
+        return array
+    return value
 
 
 def one_line(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())

@@ -70,4 +70,4 @@ def _refuse_doubtful(extract: Extract, position: int, said: dict[str, str | None
     if not extract.is_named_in(position, "words") and not extract.splits(position, "item"):
         doubtful |= {"other", "receipts"}  # an item's only type, such as Stock, is no key figure
     if words := [word for word, kind in said.items() if kind in doubtful]:
-        extract.refuse_words(position, words, "a type of row", ["other", "forecast", "sales_orders"])
+        extract.ask_words(position, words, "a type of row", ["other", "forecast", "sales_orders"])

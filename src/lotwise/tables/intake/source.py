@@ -1,20 +1,13 @@
 """One file, sheet or frame that holds some of a table, with what the settings file says of it."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from lotwise.tables.intake.places import Place
+from lotwise.tables.intake.profiles import Layout
 from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.reading import Spec
-
-
-class Remedy(NamedTuple):
-    """Settings that would settle a refusal, why they might be right, and others that might be so instead."""
-
-    settings: dict[str, Any]
-    note: str = ""
-    instead: dict[str, Any] | None = None
+from lotwise.tables.reading.spec import full_word
 
 
 class Lender(NamedTuple):
@@ -22,7 +15,7 @@ class Lender(NamedTuple):
 
     place: Place
     on: dict[str, str]  # the source's heading, and the lender's
-    is_assumed: bool = False  # from the files' names, so keys that either lacks are passed over
+    layout: Layout | None = None  # where a profile names it; then keys that either lacks are passed over
 
 
 @dataclass(eq=False)
@@ -31,45 +24,42 @@ class Source:
     place: Place | None = None
     content: Any = None  # a frame, or the path given in its stead
     said: dict[str, Any] = field(default_factory=dict)  # its entry in the settings file
+    position: int | None = None  # of that entry, among those of its table
+    layout: Layout | None = None  # None for a plain table
     lenders: list[Lender] = field(default_factory=list)
-    is_guessed: bool = False  # its name does not say which table it holds
-    may_be_ignored: bool = False  # it is refused, and may be no table at all
-    also: dict[str, dict[str, Any]] = field(default_factory=dict)  # entries that other tables may want for it
-    remedies: list[Remedy] = field(default_factory=list)
-
-    def suggest(
-        self, settings: dict[str, Any], note: str = "", instead: dict[str, Any] | None = None
-    ) -> None:
-        self.remedies.append(Remedy(settings, note, instead))
 
     def repeats(self, other: "Source") -> bool:
         """Whether the two would give the same rows and quantities."""
+        own, others = (
+            [each.table, str(each.place), each.said.get("columns", {}).get("quantity")]
+            + [each.said.get(key) for key in ("where", "unless")]
+            for each in (self, other)
+        )
+        return own == others
 
-        def choice(source: Source) -> list[Any]:
-            said = source.said
-            return [
-                source.table,
-                str(source.place),
-                said.get("where"),
-                said.get("unless"),
-                said.get("columns", {}).get("quantity"),
-            ]
+    @property
+    def fill(self) -> dict[str, Any]:
+        return {**(self.layout.fill if self.layout else {}), **self.said.get("fill", {})}
 
-        return choice(self) == choice(other)
-
-    @cached_property
-    def spec(self) -> Spec:
-        """Its table's, with the user's choices."""
+    def spec(self, ignore: list[str]) -> Spec:
+        """Its table's, with its profile's fields and the user's choices. `ignore` holds for all sources."""
         spec, said = SPECS[self.table], self.said
-        if not said.keys() & {"columns", "ignore", "units", "fill"}:
+        ignored = tuple(name for name in (*said.get("ignore", ()), *ignore) if "*" not in name)
+        if not (self.layout or ignored or said.keys() & {"columns", "units", "fill"}):
             return spec
-        filled = said.get("fill", {})
+        if layout := self.layout:
+            units = {
+                full_word(label): each.unit
+                for each in layout.fields
+                for label in (each.name, *each.labels)
+                if each.unit
+            }
+            spec = replace(spec, listed=layout.claims, implied_units=units)
+        columns = (replace(each, omissible=each.omissible or each.name in self.fill) for each in spec.columns)
         return replace(
             spec,
-            columns=tuple(
-                replace(each, omissible=each.omissible or each.name in filled) for each in spec.columns
-            ),
+            columns=tuple(columns),
             chosen=said.get("columns", {}),
-            ignored=tuple(said.get("ignore", ())),
+            ignored=ignored,
             units=said.get("units", {}),
         )

@@ -104,7 +104,8 @@ FORECAST = _spec("forecast", *_NEED, spread="quantity")
 SALES_ORDERS = _spec("sales_orders", *_ORDER_LINE, Column("priority"), spread="quantity")
 RECEIPTS = _spec(
     "receipts",
-    *_ORDER_LINE,
+    replace(_PERIOD, may_be_blank=True, stand_ins=("release",)),
+    *(column for column in _ORDER_LINE if column.name != "period"),
     *_texts("release from_site from_warehouse supplier customer batch expires"),
     Column("started", "choice", choices=_YES_OR_NO),
     spread="quantity",
@@ -180,7 +181,14 @@ ROUTING = _spec(
 CAPACITY = _spec(
     "capacity",
     _RESOURCE,
-    Column("capacity", required=True, unlimited=True, measure="capacity", unit_columns=("time_unit",)),
+    Column(
+        "capacity",
+        required=True,
+        may_be_blank=True,
+        unlimited=True,
+        measure="capacity",
+        unit_columns=("time_unit",),
+    ),
     replace(_PERIOD, required=False),
     _YEAR,
     Column("overtime_cost", unlimited=True),
@@ -191,6 +199,7 @@ CALENDAR = _spec(
     Column("date", "text", required=True),
     *_texts("to site"),
     Column("working", "choice", choices=_YES_OR_NO),
+    Column("holiday", "choice", choices=_YES_OR_NO),
 )
 FAMILIES = _spec(
     "families",

@@ -4,6 +4,7 @@ import numpy as np
 
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import meanings
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed
 
 _REASONS = {"closed": "closed, cancelled or inactive", "unconfirmed": "not confirmed"}
@@ -47,7 +48,7 @@ def leave_out_by_status(extract: Extract) -> None:
 
     for position, known, choices in unknown:
         if words := [word for word in extract.found(position) if not _status(word, known)]:
-            extract.refuse_words(position, words, "a status", choices)
+            extract.ask_words(position, words, "a status", choices)
     if said_counts := [f"{count:,} {_REASONS[status]}" for status, count in counts.items() if count]:
         extract.reading.warn(f"{extract.cells.where}: lines left out: {'; '.join(said_counts)}")
 
@@ -65,10 +66,12 @@ def _is_in_doubt(extract: Extract, position: int, said: np.ndarray) -> bool:
     if not is_doubtful.any() or extract.is_named_in(position, "where", "words"):
         return False
     words = labels.keep(is_doubtful).distinct.to_list()
-    extract.refuse(
-        position, f"no other version replaces the lines that are {listed(words, len(words))}; do they count?"
+    extract.ask(
+        position,
+        "status",
+        f"no other version replaces the lines that are {listed(words, len(words))}; do they count?",
+        Remedy({"words": {header.name(position): dict.fromkeys(words, ASK)}}, 'with "open" or "closed"'),
     )
-    extract.source.suggest({"words": {header.name(position): dict.fromkeys(words, "open")}}, 'or "closed"')
     return True
 
 

@@ -6,6 +6,7 @@ import polars as pl
 from lotwise._types import Flags
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import and_more, listed
 from lotwise.tables.reading.table import SPAN
 
@@ -32,10 +33,8 @@ def read_terms(part: Part, planned: pl.Series, made: pl.Series) -> tuple[Table |
     ):
         column = "lead_time" if "lead_time" in part.table else "buy_lead_time"
         if column not in part.extract.spec.units:
-            table.reading.error(
-                f"{table.where}, column {table.heading('buy_lead_time')}: the unit is not stated"
-            )
-            part.extract.source.suggest({"units": {column: "days"}}, 'or "weeks", "seconds" or "periods"')
+            remedy = Remedy({"units": {column: ASK}}, 'with "days", "weeks", "seconds" or "periods"')
+            part.extract.ask(part.extract.header.columns[column], "unit", "the unit is not stated", remedy)
 
     item = table.labels("item").codes
     least = table.numbers("min_quantity", 0) if "min_quantity" in table else table.numbers("min_lot", 0)
@@ -73,20 +72,20 @@ def _is_chosen(table: Table, part: Part) -> Flags:
     undecided = best.filter(pl.col("item").is_duplicated())
     if undecided.height:
         item = undecided["item"][0]
+        row = int(np.argmax(rows["item"].to_numpy() == item))
         names = (
             table.labels("supplier")
             .distinct.extend_constant("", 1)
             .gather(undecided.filter(item=item)["supplier"])
         )
         table.reading.error(
-            f"{table.cell(int(np.argmax(rows['item'].to_numpy() == item)), 'item')} has the suppliers "
+            f"{table.value(row, 'item')} has the suppliers "
             f"{listed(names, len(names))}, "
-            f"and no column says which is the primary one{and_more(undecided['item'].n_unique())}"
-        )
-        part.extract.source.suggest(
-            {"unless": {"supplier": names.to_list()[1:]}},
-            "or name a column as primary or sequence",
-            {"columns": {"primary": "?"}},
+            f"and no column says which is the primary one{and_more(undecided['item'].n_unique())}",
+            Remedy({"unless": {"supplier": names.to_list()[1:]}}, "if nothing is bought from these"),
+            Remedy({"columns": {"primary": ASK}}, "if a column says so"),
+            code="supplier",
+            place=table.place(row, "item"),
         )
     chosen = best.unique("item", keep="first").with_columns(is_chosen=True)
     return (

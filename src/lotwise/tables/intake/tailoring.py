@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from lotwise._types import Flags
 from lotwise.tables.intake.extract import Extract
+from lotwise.tables.intake.profiles.meaning import apply_codes
 from lotwise.tables.intake.vague import supply_of
 from lotwise.tables.intake.vocabulary import data
-from lotwise.tables.reading.session import listed, nearest, quoted
+from lotwise.tables.reading.problems import ASK, Remedy
+from lotwise.tables.reading.session import and_more, listed, nearest
 from lotwise.tables.reading.spec import full_word
 
 _RULE = r"^\s*[-=_]{5,}\s*$"
@@ -23,30 +26,53 @@ def leave_out_rules(extract: Extract) -> None:
 
 def select_rows(extract: Extract) -> None:
     """`where` and `unless`, which speak of the cells as they are written."""
-    said, where = extract.source.said, extract.cells.where
-    for heading in said.get("ignore", ()):
-        if extract.header.position(heading) is None:
-            hint = nearest(heading, extract.header.headings)
-            extract.reading.warn(
-                f"{where} has no column {quoted(heading)} to ignore{hint}", explains_errors=True
-            )
+    named = np.zeros_like(extract.wanted)
     for setting, is_kept in (("where", True), ("unless", False)):
-        for key, values in said.get(setting, {}).items():
+        for key, values in extract.source.said.get(setting, {}).items():
             for position in extract.positions(setting, key)[:1]:
-                extract.explained[position] = setting
-                extract.leave_out(extract.holds(position, values) != is_kept, f"by {setting}.{key}")
-                absent = [
-                    str(value)
-                    for value in values
-                    if is_kept and value != "" and not extract.holds(position, [value]).any()
-                ]
-                if absent and extract.is_filled.any():
-                    found = extract.labels(position).distinct
-                    hint = nearest(absent[0], found.head(1000)) or f"; it holds {listed(found, len(found))}"
-                    message = (
-                        f"{where}: where.{key} asks for {listed(absent, len(absent))}, which no row has{hint}"
-                    )
-                    extract.reading.warn(message, explains_errors=True)
+                rows = extract.holds(position, values) != is_kept
+                extract.explained[position] = f"chooses the rows ({setting})"
+                extract.leave_out(rows, f"by {setting}.{key}")
+                extract.filtered |= rows
+                if position == extract.header.columns.get("parent", extract.header.columns.get("item")):
+                    named |= rows
+                if is_kept:
+                    _check_spelling(extract, position, key, values, rows)
+    extract.filtered &= ~named
+
+
+def leave_out_repeats(extract: Extract) -> None:
+    """Rows of one order that agree in every cell may be two lines, or one that was exported twice."""
+    choice = extract.source.said.get("repeats")
+    if choice == "add" or not (choice or "order" in extract):
+        return
+    if "order" in extract and not choice and len(extract.labels("order").distinct) == extract.cells.height:
+        return
+    rows = pl.DataFrame({str(i): column for i, column in enumerate(extract.cells.columns)})
+    is_repeat = ~rows.hash_rows().is_first_distinct().to_numpy() & extract.wanted & extract.is_filled
+    if choice:
+        extract.leave_out(is_repeat, "repeated")
+    elif extract.source.place and (is_repeat := is_repeat & (extract.labels("order").codes >= 0)).any():
+        extract.reading.error(
+            f"it repeats an earlier line of its order in every cell{and_more(int(is_repeat.sum()))}",
+            Remedy({"repeats": ASK}, '"once", or "add" if both count'),
+            code="repeats",
+            place=extract.cells.place(int(np.argmax(is_repeat))),
+        )
+
+
+def _check_spelling(extract: Extract, position: int, key: str, values: list[Any], left_out: Flags) -> None:
+    """A value that no row has this week is no fault, unless it all but spells one that is left out."""
+    absent = [str(value) for value in values if value != "" and not extract.holds(position, [value]).any()]
+    if absent and not extract.is_named_in(position, "unless"):
+        found = extract.labels(position).keep(left_out).distinct
+        text = f"where.{key} asks for {listed(absent, len(absent))}, which no row has"
+        if hint := "".join(nearest(value, found.head(1000), cutoff=0.8) for value in absent):
+            unless = Remedy({"unless": {key: found.head(20).to_list()}}, "if these are meant to be left out")
+            extract.ask(position, "settings", text + hint, unless)
+        elif len(found):
+            message = f"{extract.cells.where}: {text}; it leaves out {listed(found, len(found))}"
+            extract.reading.warn(message, explains_errors=True)
 
 
 def rewrite_cells(extract: Extract) -> None:
@@ -62,12 +88,11 @@ def rewrite_cells(extract: Extract) -> None:
     for key, values in said.get("blank", {}).items():
         for position in extract.positions("blank", key):
             extract.overwrite(position, extract.holds(position, values), None)
-    for key, value in said.get("fill", {}).items():
+    for key, value in extract.source.fill.items():
         if (
             key in extract.spec
-            and key not in extract
+            and not (key in extract or header.groups.get(key))
             and header.position(key) is None
-            and not extract.spec[key].repeats
         ):
             extract.add(key, pl.Series(dtype=pl.String).clear(extract.cells.height))
         for position in extract.positions("fill", key):
@@ -75,7 +100,12 @@ def rewrite_cells(extract: Extract) -> None:
                 position, (extract.labels(position).codes < 0) & extract.is_filled, _text(value)
             )
 
-    for position in sorted(set(range(len(header.headings))) - {*header.ignored, *header.periods}):
+    apply_codes(extract)
+    for position in (
+        ()
+        if extract.layout
+        else sorted(set(range(len(header.headings))) - {*header.ignored, *header.periods})
+    ):
         word = full_word(header.headings[position])
         if word in data("headings")["zero"]["means_not_set"].replace("_", "").split():
             extract.overwrite(position, extract.holds(position, [0]), None)

@@ -79,6 +79,8 @@ def _agrees(extract: Extract, name: str, position: int) -> bool:
         is_row_count = is_numbering(labels) and 1 < len(labels.distinct) == (labels.codes >= 0).sum()
         return not (column.omissible and is_row_count)
     cells = extract.labels(position).distinct
+    if name == "holiday":  # or the holiday's name
+        return all(meaning_of(cell, meanings("cells", "yes_or_no")) for cell in cells.cast(pl.String))
     if name == "make_or_buy":
         return all(supply_of(cell) for cell in cells.head(_SAMPLE))
     if column.is_numeric and not column.required:

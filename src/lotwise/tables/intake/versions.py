@@ -8,7 +8,8 @@ import polars as pl
 from lotwise._types import Floats
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.period_labels import full_year, parse_label
-from lotwise.tables.reading.session import and_more, option, quoted
+from lotwise.tables.reading.problems import ASK, Problem, Remedy, ask_option
+from lotwise.tables.reading.session import option
 
 _NEVER = date(2090, 1, 1)  # systems write 9999 or 2099 for no end
 _SERIAL_ORIGIN = date(1899, 12, 30)
@@ -36,20 +37,21 @@ def valid_lines(bom: Table, first_day: date | None, last_day: date | None) -> Ta
         ("valid_to", late_start <= first, early_end != late_end),
     ):
         rows = rows & ~is_valid & ~is_void
-        bom.reject(rows & is_open, column, f"may have the day or the month first; set {option('date_order')}")
+        reason = f"may have the day or the month first; set {option('date_order')}"
+        bom.reject(rows & is_open, column, reason, ask_option("date_order"))
         if (rows := rows & ~is_open).any():
             when = (
                 f"within the plan, {first_day} to {last_day}"
                 if first_day
                 else "on a day that the periods do not tell"
             )
-            row = int(np.argmax(rows))
-            bom.reading.error(
-                f"{bom.cell(row, column)} changes the bill of materials {when}, but a plan has only one"
-                f"{and_more(int(rows.sum()))}; plan with that of one day, or each stretch apart"
-            )
-            bom.suggest(
-                row, column, {"valid_on": date.fromordinal(first)}, "the day whose lines hold throughout"
+            bom.ask(
+                rows,
+                column,
+                "validity",
+                f"changes the bill of materials {when}, but a plan has only one; plan with that of one "
+                "day, or each stretch apart",
+                Remedy({"valid_on": date.fromordinal(first)}, "if that day's lines may hold throughout"),
             )
     bom = bom.leave_out(is_void, "not valid in the plan")
     _reject_successors(bom.take(is_valid[~is_void]))
@@ -70,7 +72,6 @@ def _days(bom: Table, column: str, blank: float) -> tuple[Floats, Floats]:
     is_unknown = labels.spread(np.isnan(days).any(axis=0), False)
     if is_unknown.any():
         bom.reject(is_unknown, column, "is not a date")
-        bom.suggest(int(np.argmax(is_unknown)), column, {"ignore": [bom.heading(column)]})
     days = np.where(np.isnan(days), blank, days)
     return labels.spread(days.min(axis=0), blank), labels.spread(days.max(axis=0), blank)
 
@@ -110,13 +111,10 @@ def _reject_successors(bom: Table) -> None:
                 differs,
                 "valid_from",
                 "starts a second line for one parent and component; does it replace the first?",
-            )
-            row = int(np.argmax(differs))
-            bom.suggest(
-                row,
-                "valid_from",
-                {"ignore": [bom.heading("valid_from")]},
-                "if they add up; else leave the old one out with unless",
+                Remedy(
+                    {"ignore": [bom.heading("valid_from")]},
+                    "if they add up; else leave the old one out with unless",
+                ),
             )
 
 
@@ -146,16 +144,18 @@ def _one_version(bom: Table) -> Table:
     rivals = lists.filter("differs").unique("parent", keep="first", maintain_order=True)
     names = bom.labels("version").per_row()
 
-    def complaint(row: int, first: int) -> str:
-        _suggest_version(bom, first)
-        return (
-            f"{bom.cell(row, 'parent')} has two bills of materials that differ: "
-            f"{names[first]} ({bom.place(first, 'component')}) and {names[row]}; only one can hold"
+    def complaint(row: int, first: int) -> Problem:
+        header = bom.origin(first, "component").cells.header
+        where = {header.name(at): [ASK] for at in header.groups.get("version", ())[:1]}
+        return Problem(
+            "versions",
+            bom.place(row, "parent"),
+            f"{bom.value(row, 'parent')} has two bills of materials that differ: "
+            f"{names[first]} ({bom.place(first, 'component')}) and {names[row]}; only one can hold",
+            (Remedy({"where": where}, "with the ones to keep, for all parents"),) if where else (),
         )
 
-    bom.reading.errors(
-        (complaint(row, first) for row, first in rivals.select("row", "first").rows()), len(rivals)
-    )
+    bom.reading.errors((complaint(*pair) for pair in rivals.select("row", "first").rows()), len(rivals))
     later = lists.filter(pl.col("row") != pl.col("first")).select("parent", "version", is_later=True)
     is_later = lines.join(later, on=["parent", "version"], how="left", maintain_order="left")[
         "is_later"
@@ -163,14 +163,3 @@ def _one_version(bom: Table) -> Table:
     return bom.leave_out(is_spare.to_numpy(), "not the default version").leave_out(
         is_later.filter(~is_spare).to_numpy(), "repeats of a list"
     )
-
-
-def _suggest_version(bom: Table, row: int) -> None:
-    origin = bom.origin(row, "component")
-    cells = origin.cells
-    positions = cells.header.groups.get("version", ())
-    if where := {cells.header.name(at): [cells.text(int(origin.rows[row]), at)] for at in positions[:1]}:
-        cells.suggest(
-            {"where": where},
-            f"the ones to keep, for all parents and not only {quoted(bom.labels('parent').per_row()[row])}",
-        )

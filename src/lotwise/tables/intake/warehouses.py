@@ -5,6 +5,7 @@ import polars as pl
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.intake.specs import NEEDS
 from lotwise.tables.reading.labels import distinct_of, factorize
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed
 
 
@@ -23,16 +24,17 @@ def settle_warehouses(parts: list[Part]) -> list[Part]:
     are_sites = not has_sites and len(served) > 1 and len(stocked) > 0
     if are_sites and len(others := stocked.filter(~stocked.is_in(served.implode()))):
         are_sites = False
-        needs[0].table.reading.error(
-            f"{needs[0].table.where} has demand at {listed(served, len(served))}, but there is stock at "
-            f"{listed(others, len(others))} too; is each planned for itself, or all as one?"
-        )
         for part in needs:
-            heading = part.extract.header.name(part.extract.header.columns["warehouse"])
-            part.extract.source.suggest(
-                {"ignore": [heading]},
-                "as one; else make it the site in every file",
-                {"columns": {"site": heading}},
+            position = part.extract.header.columns["warehouse"]
+            heading = part.extract.header.name(position)
+            part.extract.ask(
+                position,
+                "warehouses",
+                f"there is demand at {listed(served, len(served))}, but stock at "
+                f"{listed(others, len(others))} "
+                "too; is each planned for itself, or all as one?",
+                Remedy({"ignore": [heading]}, "if as one"),
+                Remedy({"columns": {"site": heading}}, "if each for itself; say so for the stock too"),
             )
     elif not are_sites and not has_sites and len(served) > 1:
         table = needs[0].table
@@ -87,11 +89,11 @@ def settle_structure_sites(parts: list[Part]) -> list[Part]:
                 )
                 part.extract.header.groups.setdefault("version", []).insert(0, position)
             elif part.extract.splits(position, "item", "period", "resource"):
-                part.extract.refuse(
-                    position, "its lines are for several sites, but neither items nor demand has any"
-                )
-                part.extract.source.suggest(
-                    {"where": {part.extract.header.name(position): [sites.distinct[0]]}}, "the site to plan"
+                part.extract.ask(
+                    position,
+                    "sites",
+                    "its lines are for several sites, but neither items nor demand has any",
+                    Remedy({"where": {part.extract.header.name(position): [ASK]}}, "with the site to plan"),
                 )
             table = table.without("site")
         settled.append(part._replace(table=table))

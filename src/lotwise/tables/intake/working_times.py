@@ -5,6 +5,7 @@ import polars as pl
 
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.reading.labels import Labels
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import quoted
 from lotwise.tables.reading.table import UNIT
 from lotwise.tables.reading.units import ratio, unit_named
@@ -46,9 +47,11 @@ def convert_work(parts: list[Part]) -> None:
             place = table.place(int(np.argmax(is_bare)), column)
             if len(stated) > 1 or (looks_like_hours and not is_hours and base.dimension == "time"):
                 table.reading.error(
-                    f"{place}: the unit is not stated, and other times are in {' and '.join(stated.values())}"
+                    f"the unit is not stated, and other times are in {' and '.join(stated.values())}",
+                    Remedy({"units": {column: ASK}}, 'with "hours", "minutes" or "seconds"'),
+                    code="unit",
+                    place=place,
                 )
-                part.extract.source.suggest({"units": {column: "hours"}}, 'or "minutes" or "seconds"')
             else:
                 table.reading.warn(
                     f"{place}: the unit is not stated, and is taken to be {base_name}, as for the other times"

@@ -16,6 +16,7 @@ from lotwise.tables.plants.replanning import REPLANNING_OPTIONS
 from lotwise.tables.reading import Reading, Spec, Table, load_table
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.frames import frame_cells
+from lotwise.tables.reading.problems import Location
 from lotwise.tables.reading.session import option
 
 _SPEC = Spec("defaults", DEFAULTABLE)
@@ -25,8 +26,8 @@ _KEYWORDS = [*_OPTIONS, *REPLANNING_OPTIONS, *_COLUMNS]
 
 
 class _OptionCells(Cells):
-    def place(self, row: int, position: int | None = None) -> str:
-        return option(self.header.headings[position or 0])
+    def place(self, row: int | None = None, position: int | None = None) -> Location:
+        return Location(option(self.header.headings[position or 0]))
 
 
 def every_keyword(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from lotwise._types import Flags
 from lotwise.tables.reading import Reading, Table
 from lotwise.tables.reading.labels import Labels, factorize
 from lotwise.tables.reading.period_labels import Label, full_year, parse_label
+from lotwise.tables.reading.problems import Remedy, ask_option
 from lotwise.tables.reading.session import option, quoted
 
 MAX_PERIODS = 100_000
@@ -65,11 +66,11 @@ class Mentions:
     def where(self, test: Callable[[Moment], bool]) -> Flags:
         return np.array([moment is not None and test(moment) for moment in self.moments], bool)
 
-    def fail(self, label: int, reason: str) -> NoReturn:
-        self.table.reading.fail(f"{self.cell(label)} {reason}")
+    def fail(self, label: int, reason: str, *remedies: Remedy) -> NoReturn:
+        self.table.reading.fail(f"{self.cell(label)} {reason}", *remedies, code="period")
 
-    def fail_at(self, moment: Moment, reason: str) -> NoReturn:
-        self.fail(self.moments.index(moment), reason)
+    def fail_at(self, moment: Moment, reason: str, *remedies: Remedy) -> NoReturn:
+        self.fail(self.moments.index(moment), reason, *remedies)
 
 
 def read_mentions(
@@ -162,7 +163,9 @@ def _decode_numbers(parsed: list[Label | None], mentions: Mentions, bucket: str 
     elif all(label.fields[0] in _YEAR_AND_PERIOD for label in numbers.values()):
         if bucket not in ("week", "month"):
             mentions.fail(
-                first, f"may be a month or a week of its year; set {option('bucket')} to month or week"
+                first,
+                f"may be a month or a week of its year; set {option('bucket')} to month or week",
+                ask_option("bucket"),
             )
         decoded = {i: _year_and_period(label, bucket) for i, label in numbers.items()}
     return [decoded.get(i, label) for i, label in enumerate(parsed)]
@@ -186,7 +189,7 @@ def _date_order(parsed: list[Label | None], mentions: Mentions, usual_order: str
         return proofs.most_common(1)[0][0]
     if open_dates and usual_order is None:
         reason = f"may have the day or the month first; set {option('date_order')} to dmy or mdy"
-        mentions.fail(open_dates[0], reason)
+        mentions.fail(open_dates[0], reason, ask_option("date_order"))
     return usual_order if open_dates else None
 
 

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from lotwise.tables.plants.moments import Mentions, Moment
+from lotwise.tables.reading.problems import ask_option
 from lotwise.tables.reading.session import option
 
 # A longer stretch with no row at all is taken for a typing mistake.
@@ -32,7 +33,7 @@ def reject_strays(mentions: Mentions, moments: list[Moment], start: Moment | Non
 def _check_numbering(mentions: Mentions, numbers: list[Moment], start: Moment | None) -> None:
     if start is None and min(numbers).value > MAX_GAP_PERIODS:
         reason = f"is the first period with demand, but periods count from 1; set {option('start')}"
-        mentions.fail_at(min(numbers), reason)
+        mentions.fail_at(min(numbers), reason, ask_option("start"))
     if mentions.table.by_period is not None and len(numbers) > 2:
         for left, right in pairwise(numbers):
             if left.value in (12, 52, 53) and right.value == 1:

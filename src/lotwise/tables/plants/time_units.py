@@ -6,19 +6,19 @@ from lotwise._types import Floats, Ints
 from lotwise.preparation.durations import UNITS, per_bucket
 from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.problems import ask_option
 from lotwise.tables.reading.session import option
 
 
 def unit_codes(table: Table, column: str, horizon: Horizon) -> Ints:
-    """Each row's position in UNITS. Where the periods have no known length, all count in periods."""
+    """Each row's position in UNITS. The periods need a length if any row states a unit."""
     codes = np.zeros(len(table), np.int64)
     for unit, rows in table.time_units(column).items():
         codes[rows] = UNITS.index(unit)
     if codes.any() and horizon.calendar.buckets.length is None:
-        table.reading.warn(
-            f"{table.where}, column {table.heading(column)}: {column} is taken as it stands, as if a period "
-            f"were a {UNITS[codes.max()].replace('_', ' ')}; if it is not, set {option('bucket')}"
-        )
+        span = UNITS[codes.max()].replace("_", " ")
+        text = f"goes by the {span}, but the periods have no length; set {option('bucket')}"
+        table.ask(codes > 0, column, "unit", text, ask_option("bucket"))
         codes[:] = 0
     return codes
 

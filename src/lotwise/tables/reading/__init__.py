@@ -1,7 +1,7 @@
 """One reader for every table: a `Spec` says which columns to expect, and `read_table` returns them checked.
 
->>> spec = Spec("machines", (Column("machine", "text", required=True), Column("time", aliases=("hours",))))
->>> table = read_table({"Machine ": ["saw", "lathe"], "Hours": ["1,5", None]}, spec)
+>>> spec = Spec("machines", (Column("machine", "text", required=True), Column("time")))
+>>> table = read_table({"Machine ": ["saw", "lathe"], "Time (h)": ["1,5", None]}, spec)
 >>> table.labels("machine").to_list(), table.numbers("time").tolist()
 (['saw', 'lathe'], [1.5, nan])
 

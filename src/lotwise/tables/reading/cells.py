@@ -1,7 +1,6 @@
 """A table's raw cells, as every kind of source hands them over."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,7 +8,7 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.reading.header import Header
-from lotwise.tables.reading.session import quoted
+from lotwise.tables.reading.problems import Location
 from lotwise.tables.reading.spec import Spec
 
 
@@ -27,35 +26,26 @@ class Cells:
     # For a text column in which the source held some cells as numbers: those, and null for the others.
     numbers: dict[int, pl.Series] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)  # how many rows, for each reason
-    # Told the settings that would settle an error, and why they might be right.
-    suggest: Callable[..., None] = lambda *remedy: None
+    entry: int | None = None  # of `Location`
 
     @property
     def height(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
-    def place(self, row: int, position: int | None = None) -> str:
-        if self.is_csv:
-            place = f"{self.where}, line {self.first_row + row + self._breaks_before[row]}"
-        else:
-            place = f"{self.where}, row {self.first_row + row}"
-        return place if position is None else f"{place}, column {self.heading(position)}"
+    def place(self, row: int | None = None, position: int | None = None) -> Location:
+        line = ""
+        if row is not None:
+            number = self.first_row + row
+            line = f"line {number + self._breaks_before[row]}" if self.is_csv else f"row {number}"
+        return Location(self.where, line, "" if position is None else self.heading(position), self.entry)
 
     def heading(self, position: int) -> str:
         heading = " ".join(self.header.headings[position].split()) or str(position + 1)
         return heading if heading.isprintable() else repr(heading)
 
     def check_header(self, spec: Spec) -> None:
-        header = self.header
-        if not header.fits:
-            raise InputError(f"{self.where}: {header.complaint(spec)}")
-        faults = header.faults + [
-            f"{' and '.join(quoted(header.headings[i]) for i in positions[:2])} could each be the {name} "
-            "column; rename or remove one"
-            for name, positions in header.rivals.items()
-        ]
-        if faults:
-            raise InputError(f"{self.where}: {'; '.join(faults[:5])}")
+        if fault := self.header.fault(spec):
+            raise InputError(f"{self.where}: {fault}")
 
     def text(self, row: int, position: int) -> str:
         return as_text(self.columns[position].slice(row, 1))[0] or ""

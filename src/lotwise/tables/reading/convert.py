@@ -9,6 +9,7 @@ from lotwise._types import Flags, Floats
 from lotwise.tables.reading.cells import Cells, as_text
 from lotwise.tables.reading.labels import Labels, read_labels
 from lotwise.tables.reading.numbers import Parsed, parse_numbers
+from lotwise.tables.reading.problems import ASK, Problem, Remedy, ask_option
 from lotwise.tables.reading.session import Reading, and_more, option, quoted
 from lotwise.tables.reading.spec import Column, Spec, plain_word
 from lotwise.tables.reading.stated_units import mark_percentages, take_units
@@ -62,15 +63,15 @@ def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = N
         _check_numbers(cells, block, keep, reading)
     is_data = keep.copy()
     for name, labels in texts.items():
-        if spec[name].required:
+        if spec[name].required and not spec[name].may_be_blank:
             positions = [header.columns[name]]
             may_be_error = labels.distinct.str.starts_with("#").any()
             is_error = labels.matching(_SPREADSHEET_ERROR) if may_be_error else np.zeros_like(keep)
             _reject(cells, positions, is_error & is_data, "is a spreadsheet error", reading)
             is_blank = (labels.codes < 0) & is_data
-            _reject(cells, positions, is_blank, "is blank", reading)
-            if is_blank.any() and positions[0] not in header.added:
-                cells.suggest({"unless": {header.name(positions[0]): [""]}}, "if those lines do not count")
+            unless = Remedy({"unless": {header.name(positions[0]): [""]}}, "if those lines do not count")
+            remedies = () if positions[0] in header.added else (unless,)
+            _reject(cells, positions, is_blank, "is blank", reading, *remedies)
             keep &= (labels.codes >= 0) & ~is_error
 
     values = {block.column.name: block.values for block in blocks}
@@ -122,9 +123,10 @@ def _settle(
         return parsed.either("."), is_open
     if mark == "," and cells.usual_decimal and is_open.any():
         first = int(np.argmax(is_open))
-        cell = _cell(cells, first % cells.height, positions[first // cells.height])
+        at = first % cells.height, positions[first // cells.height]
         reading.warn(
-            f"{cell} is read as {values[first]:.15g}, with a decimal comma{and_more(int(is_open.sum()))}"
+            f"{cells.place(*at)}: {_value(cells, *at)} is read as {values[first]:.15g}, with a decimal comma"
+            + and_more(int(is_open.sum()))
         )
     return values, np.zeros_like(is_open)
 
@@ -180,7 +182,7 @@ def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -
     is_spread = block.positions is cells.header.periods
     if column.unlimited:
         is_fine |= values == np.inf
-    if is_spread or not column.required:
+    if is_spread or column.may_be_blank or not column.required:
         is_fine |= block.is_blank
     is_bad = ~is_fine & np.tile(keep, len(block.positions))
     block.values = np.where(is_bad, _STAND_IN, np.where(block.is_blank, 0.0, values) if is_spread else values)
@@ -199,37 +201,37 @@ def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -
         (np.isinf(values) | (column.kind != "fraction"), "is too large"),
         (is_bad, "is not a fraction below 1; for ten percent write 0.1 or 10%"),
     ):
-        _reject(cells, block.positions, is_bad & is_fault, reason, reading)
-        if reason == unknown and not column.required:
-            _suggest_words(cells, column, block.positions[0], is_bad & is_fault)
+        rows, remedies = is_bad & is_fault, []
+        if is_fault is block.is_ambiguous:
+            remedies = [ask_option("decimal")]
+        elif reason == unknown and not column.required and rows.any():
+            remedies = _for_words(cells, column, block.positions[0], rows)
+        _reject(cells, block.positions, rows, reason, reading, *remedies)
         is_bad = is_bad & ~is_fault
 
 
-def _suggest_words(cells: Cells, column: Column, position: int, rows: Flags) -> None:
-    words = (
-        as_text(cells.columns[position].filter(rows))
-        .str.strip_chars()
-        .unique(maintain_order=True)
-        .head(20)
-        .to_list()
-    )
-    if words and column.choices:
-        first = next(iter(column.choices))
-        cells.suggest({"words": {column.name: dict.fromkeys(words, first)}}, "or whichever each means")
-    elif words:
-        cells.suggest({"blank": {column.name: words}}, "if they mean that it is not set")
+def _for_words(cells: Cells, column: Column, position: int, rows: Flags) -> list[Remedy]:
+    words = as_text(cells.columns[position].filter(rows)).str.strip_chars().unique(maintain_order=True)[:20]
+    if words.str.contains(_SPREADSHEET_ERROR).any():
+        return []
+    if column.choices or words.str.contains(r"\d").any():
+        return [Remedy({"words": {column.name: dict.fromkeys(words, ASK)}}, "with what each means")]
+    return [Remedy({"blank": {column.name: words.to_list()}}, "if they mean that it is not set")]
 
 
-def _reject(cells: Cells, positions: list[int], is_bad: Flags, reason: str, reading: Reading) -> None:
+def _reject(
+    cells: Cells, positions: list[int], is_bad: Flags, reason: str, reading: Reading, *remedies: Remedy
+) -> None:
     if not is_bad.any():
         return
     rows, columns = np.nonzero(is_bad.reshape(len(positions), cells.height).T)
-    messages = (
-        f"{_cell(cells, int(row), positions[i])} {reason}" for row, i in zip(rows, columns, strict=True)
+    places = ((int(row), positions[i]) for row, i in zip(rows, columns, strict=True))
+    problems = (
+        Problem("cell", cells.place(*at), f"{_value(cells, *at)} {reason}", remedies) for at in places
     )
-    reading.errors(messages, len(rows))
+    reading.errors(problems, len(rows))
 
 
-def _cell(cells: Cells, row: int, position: int) -> str:
+def _value(cells: Cells, row: int, position: int) -> str:
     text = cells.text(row, position)
-    return f"{cells.place(row, position)}: {quoted(text) if text.strip() else 'the cell'}"
+    return quoted(text) if text.strip() else "the cell"

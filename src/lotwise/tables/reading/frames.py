@@ -39,6 +39,12 @@ def frame_cells(frame: Any, where: str, spec: Spec) -> Cells:
     return cells
 
 
+def frame_headings(frame: Any) -> list[str]:
+    if isinstance(frame, pl.LazyFrame):
+        return frame.collect_schema().names()
+    return [_text(name) or "" for name, _ in _named_columns(frame, "")]
+
+
 def _named_columns(frame: Any, where: str) -> list[tuple[Any, Any]]:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()

@@ -16,7 +16,8 @@ _ROWS_OF_HEADINGS = 3
 
 _SUMMARY = re.compile(r"total|sum|gesamt|average|avg|mean|ytd|^(q[1-4]|h[12]|fy)", re.IGNORECASE)
 _OF_MONEY = re.compile(r".\((value|amount|wert)\)$", re.IGNORECASE)
-_CHOSEN, _WITH_UNIT = -1, 100  # ranks: of the user's choice, and added for a name that a unit follows
+# Ranks: of the user's choice, of a profile's first field, and added for a name that a unit follows.
+_CHOSEN, _LISTED, _WITH_UNIT = -(10**6), -(10**5), 100
 _SURE = 2  # the last rank of names that mean little else
 _NOT_BY_PERIOD = ("period", "year", "open_quantity", "received", "sales_orders")
 
@@ -36,11 +37,12 @@ class Header:
     added: list[int] = field(default_factory=list)  # in no file
     missing: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    is_any: bool = False  # of a spec with no columns
 
     @property
     def fit(self) -> tuple[bool, int]:
         """Orders the candidates for a table's header."""
-        found = len(self.columns) + len(self.periods)
+        found = sum(map(bool, self.headings)) if self.is_any else len(self.columns) + len(self.periods)
         return (found > 0 and not self.missing, found)
 
     @property
@@ -69,8 +71,16 @@ class Header:
         heading = self.headings[position]
         return heading if heading and self.headings.index(heading) == position else f"column {position + 1}"
 
-    def complaint(self, spec: Spec) -> str:
-        """Why this is no header for `spec`."""
+    def fault(self, spec: Spec) -> str:
+        """Why this is no header for `spec`, or nothing."""
+        if self.fits:
+            rivalries = (
+                f"{' and '.join(quoted(self.headings[i]) for i in found[:2])} could each be the {name} "
+                "column; "
+                "rename or remove one"
+                for name, found in self.rivals.items()
+            )
+            return "; ".join([*self.faults, *rivalries][:5])
         present = [heading for heading in self.headings if heading]
         if not present:
             return f"the {spec.name} table is empty, or its first rows cannot be read"
@@ -85,6 +95,9 @@ def find_header(rows: Iterable[Sequence[str | None]], spec: Spec) -> Header:
     required = {column.name for column in spec.columns if column.required}
     texts = [[(cell or "").strip() for cell in row] for row in rows]
     counts = [sum(map(bool, headings)) for headings in texts]
+    if not spec.columns and any(counts):
+        first = next(number for number, filled in enumerate(counts) if 2 * filled > max(counts))
+        return Header(first, texts[first], is_any=True)
     best, below_titles, widest = None, False, 0
     for number, (headings, filled) in enumerate(zip(texts, counts, strict=True)):
         if best and best.fits and number > best.row + _ROWS_OF_HEADINGS and counts[best.row] >= max(counts):
@@ -140,7 +153,7 @@ def _match_names(header: Header, spec: Spec) -> None:
             settled.add(position)
     for position, heading in enumerate(header.headings):
         if heading and not heading[0].isdigit() and position not in settled:
-            for claim in _claims(heading, spec):
+            for claim in claims_of(heading, spec):
                 claims.setdefault(claim, []).append(position)
 
     taken: set[int] = set()
@@ -166,7 +179,10 @@ def _match_names(header: Header, spec: Spec) -> None:
     }
 
 
-def _claims(heading: str, spec: Spec) -> list[tuple[int, int]]:
+def claims_of(heading: str, spec: Spec) -> list[tuple[int, int]]:
+    """The rank and number of each column that a heading may name."""
+    if (listed := spec.listed(heading)) is not None:
+        return [(_LISTED + rank, spec.columns.index(spec[name])) for rank, name in listed if name in spec]
     if _OF_MONEY.search(heading):
         return [
             claim
@@ -219,12 +235,17 @@ def _match_periods(header: Header, spec: Spec) -> None:
             if labels[position] in seen:
                 header.faults.append(f"the period {quoted(heading)} has two columns")
             seen.add(labels[position])
-        elif heading and not _SUMMARY.search(heading):
+        elif heading and not is_summary(heading):
             # Ignoring a mistyped period would lose its quantities.
             is_beside = position == last + 1 or 0 < position == first - 1
             is_alike = "0" in _shape(heading) and _shape(heading) == _shape(headings[last])
             if first < position < last or (is_beside and is_alike):
                 header.faults.append(f"the heading {quoted(heading)} stands among periods but is not one")
+
+
+def is_summary(heading: str) -> bool:
+    """Whether a column beside those of periods is their total or mean."""
+    return bool(_SUMMARY.search(heading))
 
 
 def _shape(text: str) -> str:

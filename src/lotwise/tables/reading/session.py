@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import NoReturn
 
 from lotwise._errors import InputError
+from lotwise.tables.reading.problems import Location, Problem, Remedy
 
 # One faulty column must leave room in the message for the other faults.
 MAX_ERRORS_OF_A_KIND = 20
 MAX_ERRORS = 60
 
+_NOWHERE = Location()
 _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -34,16 +36,11 @@ class Reading:
         self.encoding = encoding
         self.text_files: list[Path] = []  # of the plant; those that are not Unicode share one encoding
         self.guessed_encoding: str | None = None
-        self.has_failed = False
         self.warnings: list[str] = []
-        self.advice: Callable[[list[str]], list[str]] = lambda errors: []  # lines to follow the errors
-        self._errors: list[str] = []
-        self._error_count = 0
+        self.problems: list[Problem] = []
+        self.advice: Callable[[list[Problem]], list[str]] = lambda problems: []  # lines to follow them
+        self._count = 0
         self._notes: list[str] = []
-
-    @property
-    def error_messages(self) -> list[str]:
-        return list(self._errors)
 
     def warn(self, message: str, *, explains_errors: bool = False) -> None:
         """A warning that may be the cause of errors is also shown below them."""
@@ -51,33 +48,35 @@ class Reading:
         if explains_errors:
             self._notes.append(f"note: {message}")
 
-    def error(self, message: str) -> None:
-        self.errors([message], 1)
+    def error(self, text: str, *remedies: Remedy, code: str = "input", place: Location = _NOWHERE) -> None:
+        self.problems.append(Problem(code, place, text, remedies))
+        self._count += 1
 
-    def errors(self, messages: Iterable[str], count: int) -> None:
-        """Notes `count` errors of one kind. Only the messages that will be shown are taken."""
-        self._errors += islice(messages, min(MAX_ERRORS_OF_A_KIND, MAX_ERRORS - len(self._errors)))
-        self._error_count += count
+    def errors(self, problems: Iterable[Problem | str], count: int) -> None:
+        """Notes `count` faults of one kind. Only those that will be shown are taken, and always the first."""
+        shown = islice(problems, max(min(MAX_ERRORS_OF_A_KIND, MAX_ERRORS - len(self.problems)), 1))
+        self.problems += (
+            Problem("cell", _NOWHERE, each) if isinstance(each, str) else each for each in shown
+        )
+        self._count += count
 
-    def fail(self, message: str) -> NoReturn:
-        """Raises an error that reading cannot go on from, with those noted before it."""
-        self._errors.append(message)
-        self._error_count += 1
-        self.has_failed = True
-        raise InputError(self._report()) from None
+    def fail(self, text: str, *remedies: Remedy, code: str = "input", place: Location = _NOWHERE) -> NoReturn:
+        """Raises a problem that reading cannot go on from, with those noted before it."""
+        self.error(text, *remedies, code=code, place=place)
+        raise self._refusal() from None
 
     def raise_errors(self) -> None:
-        if self._error_count:
-            raise InputError(self._report())
+        if self._count:
+            raise self._refusal()
 
-    def _report(self) -> str:
-        ending = self._notes + self.advice(self._errors)
-        if self._error_count == 1:
-            return "\n  ".join(self._errors + ending)
-        lines = [f"{self._error_count:,} problems in the input:", *self._errors]
-        if hidden := self._error_count - len(self._errors):
+    def _refusal(self) -> InputError:
+        lines = [f"{self._count:,} problems in the input:"] if self._count > 1 else []
+        lines += map(str, self.problems)
+        if hidden := self._count - len(self.problems):
             lines.append(f"and {hidden:,} more")
-        return "\n  ".join(lines + ending)
+        error = InputError("\n  ".join(lines + self._notes + self.advice(self.problems)))
+        error.problems = tuple(self.problems)
+        return error
 
 
 def option(name: str) -> str:
@@ -95,10 +94,10 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def nearest(name: str, names: Iterable[str]) -> str:
+def nearest(name: str, names: Iterable[str], cutoff: float = 0.6) -> str:
     """The end of a message about a name that may be mistyped."""
     spellings = {each.casefold(): each for each in names}
-    close = get_close_matches(name.casefold()[:200], spellings, n=1)
+    close = get_close_matches(name.casefold()[:200], spellings, 1, cutoff)
     return f"; did you mean {quoted(spellings[close[0]])}?" if close else ""
 
 

@@ -8,14 +8,14 @@ import polars as pl
 
 from lotwise._errors import InputError
 from lotwise.tables.reading.cells import Cells
+from lotwise.tables.reading.contents import cells_set, described, kind_of
 from lotwise.tables.reading.convert import convert
 from lotwise.tables.reading.csv_file import csv_cells, csv_header
 from lotwise.tables.reading.frames import frame_cells
-from lotwise.tables.reading.header import Header, find_header
+from lotwise.tables.reading.header import Header, find_header, is_summary
 from lotwise.tables.reading.session import Reading, listed, quoted
-from lotwise.tables.reading.spec import Spec, plain_word
+from lotwise.tables.reading.spec import ANY, Spec, plain_word
 from lotwise.tables.reading.table import Table
-from lotwise.tables.reading.unused_columns import warn_of_ignored_columns
 
 if TYPE_CHECKING:
     from lotwise.tables.reading.workbook import Workbook
@@ -41,7 +41,13 @@ def load_table(source: Any, spec: Spec, reading: Reading) -> Table:
     """One table of several. Bad cells are noted in `reading`; only a table with no use at all raises."""
     cells = load_cells(source, spec, reading)
     cells.check_header(spec)
-    warn_of_ignored_columns(cells, spec, cells.header.ignored, reading)
+    for position in cells.header.ignored:
+        found = cells_set(cells.columns[position])
+        if (kind := kind_of(found)) and not (
+            cells.header.periods and is_summary(cells.header.headings[position])
+        ):
+            text = f"{described(cells, spec, position, kind, found)}; it is no column of {spec.name}"
+            reading.error(f"{text}, so rename or remove it", code="unknown_columns", place=cells.place())
     return convert(cells, spec, reading)
 
 
@@ -90,6 +96,11 @@ class Shelf:
         if len(data) == _HEAD_BYTES and b"\0" not in data:
             data = data[: data.rfind(b"\n") + 1]  # not in the middle of a letter
         return csv_header(data, str(path), spec)
+
+    def headings(self, path: Path, sheet: str | None, spec: Spec) -> list[str]:
+        """Those of the table's header, or where the file has none such, of whatever table it holds."""
+        header = self.header(path, sheet, spec)
+        return (header if header.fits else self.header(path, sheet, ANY)).headings
 
 
 def sheets_for(workbook: "Workbook", sheets: list[str], spec: Spec) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -52,10 +52,9 @@ class Column:
     kind: Literal["text", "number", "fraction", "choice"] = "number"
     required: bool = False  # the column must be there, with no blank cell
     omissible: bool = False  # a required column that may be left out altogether
+    may_be_blank: bool = False  # a required column whose cells may be
     stand_ins: tuple[str, ...] = ()  # columns that a required one can be worked out from
-    aliases: tuple[str, ...] = ()
-    fallbacks: tuple[str, ...] = ()  # vaguer names, which count only where no better one is there
-    synonyms: tuple[tuple[str, ...], ...] = ()  # in place of those two, any number of ranks, best first
+    synonyms: tuple[tuple[str, ...], ...] = ()  # in ranks, of which a later counts only without an earlier
     repeats: bool = False  # all its headings count, and none is converted: see `Header.groups`
     unlimited: bool = False  # takes inf
     signed: bool = False
@@ -70,7 +69,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Spec:
-    """A table: its name, which a file or sheet may go by, and its columns."""
+    """A table: its name, which a file or sheet may go by, and its columns. With none it is any table."""
 
     name: str
     columns: tuple[Column, ...]
@@ -78,6 +77,8 @@ class Spec:
     # The number column that may instead be spread over a column a period, in place of the column "period".
     spread: str | None = None
     implied_units: Mapping[str, str] = field(default_factory=dict)  # by a heading's full word
+    # A profile's word on a heading, which leaves it no other meaning: the rank and name of each column it is.
+    listed: Callable[[str], list[tuple[int, str]] | None] = lambda heading: None
 
     # What the user has said of one file.
     chosen: Mapping[str, str] = field(default_factory=dict)  # a column's heading
@@ -95,9 +96,10 @@ class Spec:
         """For a heading's word, the rank and number of each column that it may name. Own names rank first."""
         claims: dict[str, list[tuple[int, int]]] = {}
         for number, column in enumerate(self.columns):
-            for rank, names in enumerate(
-                [(column.name,), *(column.synonyms or (column.aliases, column.fallbacks))]
-            ):
+            for rank, names in enumerate([(column.name,), *column.synonyms]):
                 for word in set(map(full_word, names)):
                     claims.setdefault(word, []).append((rank, number))
         return claims
+
+
+ANY = Spec("any", ())

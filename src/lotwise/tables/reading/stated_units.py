@@ -9,18 +9,27 @@ import polars as pl
 from lotwise._types import Flags, Floats
 from lotwise.tables.reading.cells import Cells, as_text
 from lotwise.tables.reading.labels import Labels, factorize, read_labels
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import Reading, quoted
 from lotwise.tables.reading.spec import Column, Spec, full_word
-from lotwise.tables.reading.units import OWN_UNIT, Stated, is_percentage, stated_in_cell, stated_in_heading
+from lotwise.tables.reading.units import (
+    OWN_UNIT,
+    Stated,
+    is_percentage,
+    stated_in_cell,
+    stated_in_heading,
+    sum_of_times,
+)
 
 _NUMBER_AND_UNIT = r"^\s*<?(?<number>[-+(]?[0-9.,][0-9.,\s'’]*?\)?%?)\s*(?<unit>[\p{L}/][^>]*?)>?\s*$"
 # 1:30:00, after any days or the date that a spreadsheet gives to a bare time.
 _CLOCK = (
-    r"^\s*(?:1899-12-3[01] |(?<d>[0-9]+) (?:days?,? )?)?"
+    r"^\s*(?:1899-12-3[01] |(?<d>[0-9]+) (?:(?:d|days?),? )?)?"
     r"(?<h>[0-9]+):(?<m>[0-9]{2}):(?<s>[0-9]{2}(?:\.[0-9]+)?)\s*$"
 )
 
 _PLAIN = {"quantity": OWN_UNIT, "work": "hours", "capacity": "hours per period"}
+_PLAIN |= {"duration": "days", "rate": "per year"}
 _IN_A_YEAR = {"day": 365, "calendar_day": 365, "working_day": 260, "week": 52, "month": 12}
 
 
@@ -54,9 +63,8 @@ def take_units(cells: Cells, spec: Spec, column: Column, keep: Flags, reading: R
         for code, stated in enumerate(said):
             if (stated is None or stated.fault) and (rows := (labels.codes == code) & keep).any():
                 fault = stated.fault if stated else "no unit of time that is known"
-                reading.error(
-                    f"{cells.place(int(np.argmax(rows)), at)}: {quoted(labels.distinct[code])} is {fault}"
-                )
+                place = cells.place(int(np.argmax(rows)), at)
+                reading.error(f"{quoted(labels.distinct[code])} is {fault}", code="unit", place=place)
         codes = np.where(labels.codes >= 0, labels.codes + len(statements), 0 if codes is None else codes)
         # Hours in a cell below "Capacity per day" are still per day.
         span = general.span if column.measure == "capacity" else None
@@ -113,15 +121,17 @@ def _general(cells: Cells, spec: Spec, column: Column, position: int | None, rea
             fault = "a time, where a quantity is needed"
         stated = stated._replace(span=None)
     if fault and position is not None:
+        spare = Remedy({"ignore": [cells.header.name(position)]}, "if the plan can do without it")
         reading.error(
-            f"{cells.where}, column {cells.heading(position)}: the heading makes {column.name} {fault}; "
-            f"convert the values and call the column {column.name}"
+            f"the heading makes {column.name} {fault}; convert the values and call the column {column.name}",
+            Remedy(
+                {"units": {column.name: ASK}},
+                f'if it holds something else, such as "{_PLAIN[column.measure]}"',
+            ),
+            *([] if column.required else [spare]),
+            code="unit",
+            place=cells.place(None, position),
         )
-        plain = {"units": {column.name: _PLAIN.get(column.measure, "periods")}}
-        if column.required or (column.measure == "quantity" and stated.fault and not is_percentage(heading)):
-            cells.suggest(plain, "if that is what it holds")
-        else:
-            cells.suggest({"ignore": [cells.header.name(position)]}, "if the plan can do without it")
     return stated._replace(fault=None)
 
 
@@ -147,6 +157,13 @@ def _split_suffixes(cells: Cells, position: int, column: Column) -> Labels | Non
         if hours.is_not_null().any():
             units = units.set(hours.is_not_null(), "h")
             numbers = hours if numbers is None else hours.fill_null(numbers)
+        compound = text.filter(text.str.contains(r"[0-9] ?\p{L}.*[0-9]")).unique().head(100_000)
+        if sums := {each: found for each in compound if (found := sum_of_times(each, column.measure))}:
+            totals, names = (
+                text.replace_strict(list(sums), each, default=None)
+                for each in zip(*sums.values(), strict=True)
+            )
+            units, numbers = names.fill_null(units), totals if numbers is None else totals.fill_null(numbers)
     if numbers is not None:
         cells.numbers[position] = numbers
     cells.columns[position] = bare

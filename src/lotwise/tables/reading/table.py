@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from lotwise._types import Flags, Floats, Ints
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.labels import Labels
+from lotwise.tables.reading.problems import Location, Problem, Remedy
 from lotwise.tables.reading.session import Reading, and_more, quoted
 from lotwise.tables.reading.units import TimeUnit
 
@@ -97,30 +98,41 @@ class Table:
         own = [origin for origin in self.origins if origin.rows[row] >= 0]
         return max(own, key=lambda origin: (bool(_text(origin, row, column)), column in origin.positions))
 
-    def place(self, row: int, column: str) -> str:
+    def place(self, row: int, column: str) -> Location:
         origin = self.origin(row, column)
         position = origin.position(row, column)
-        heading = column if position is None else origin.cells.heading(position)
-        return f"{origin.cells.place(int(origin.rows[row]))}, column {heading}"
+        place = origin.cells.place(int(origin.rows[row]), position)
+        return place._replace(column=place.column or column)
+
+    def value(self, row: int, column: str) -> str:
+        """A cell as it is written, quoted."""
+        return quoted(_text(self.origin(row, column), row, column))
 
     def cell(self, row: int, column: str) -> str:
         """A cell's place and value, to begin a message with."""
-        return f"{self.place(row, column)}: {quoted(_text(self.origin(row, column), row, column))}"
+        return f"{self.place(row, column)}: {self.value(row, column)}"
 
-    def reject(self, rows: Flags, column: str, reason: str | Callable[[int], str]) -> None:
-        """Notes an error for each of these rows. The reason may be a function of the row."""
+    def reject(self, rows: Flags, column: str, reason: str | Callable[[int], str], *remedies: Remedy) -> None:
+        """Notes a problem for each of these rows. The reason may be a function of the row."""
         bad = np.flatnonzero(rows)
         explain = reason if callable(reason) else lambda row: reason
-        self.reading.errors((f"{self.cell(row, column)} {explain(row)}" for row in map(int, bad)), len(bad))
+        problems = (
+            Problem("cell", self.place(row, column), f"{self.value(row, column)} {explain(row)}", remedies)
+            for row in map(int, bad)
+        )
+        self.reading.errors(problems, len(bad))
+
+    def ask(self, rows: Flags, column: str, code: str, text: str, *remedies: Remedy) -> None:
+        """One problem for all of these rows, which names the first."""
+        if count := int(rows.sum()):
+            row = int(np.argmax(rows))
+            text = f"{self.value(row, column)} {text}{and_more(count)}"
+            self.reading.error(text, *remedies, code=code, place=self.place(row, column))
 
     def warn(self, rows: Flags, column: str, reason: str) -> None:
         """One warning for all of these rows, which names the first."""
         if count := int(rows.sum()):
             self.reading.warn(f"{self.cell(int(np.argmax(rows)), column)} {reason}{and_more(count)}")
-
-    def suggest(self, row: int, column: str, settings: dict[str, Any], note: str = "") -> None:
-        """Notes the settings for a cell's source that would settle an error about it."""
-        self.origin(row, column).cells.suggest(settings, note)
 
     def leave_out(self, rows: Flags, reason: str) -> "Table":
         """The table of the other rows. These are counted against their sources."""

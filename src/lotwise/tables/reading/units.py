@@ -55,6 +55,8 @@ _SCALES = [
     for scale, names in _DATA["scales"].items()
 ]
 _HOURS_A_DAY = 24
+_DAYS = {"day": 1, "calendar_day": 1, "week": 7, "month": 365 / 12, "year": 365}
+_TERM = r"([-+]?) ?([0-9]++(?:\.[0-9]++)?) ?([^\W\d_]++)\.?(?:,? (?:and |und )?)?"
 
 
 def unit_named(text: str) -> Unit:
@@ -88,6 +90,10 @@ def are_measured(units: "Labels") -> Flags:
 def _are(units: "Labels", kind: str) -> Flags:
     is_of_kind = [unit_named(unit).dimension in _DATA[kind] for unit in units.distinct]
     return units.spread(np.array(is_of_kind, bool), False)
+
+
+def is_unit(word: str) -> bool:
+    return full_word(word) in _UNITS or full_word(word) in _SPANS
 
 
 def is_percentage(text: str) -> bool:
@@ -158,8 +164,33 @@ def stated_in_cell(text: str, measure: Measure, is_suffix: bool = False) -> Stat
     words = words_of(text)
     if not words or not all(word in _OF_UNITS or word.isdigit() for word in words):
         return None
+    if any(word.isdigit() and before not in _WORDS["per"] for before, word in pairwise(["", *words])):
+        return None
     stated = _read(words, measure)
     return stated if stated != Stated() or not _WORDS["period"].isdisjoint(words) else None
+
+
+def sum_of_times(text: str, measure: Measure) -> tuple[float, str] | None:
+    """A time in several units as a number of one.
+
+    >>> sum_of_times("1W+10D", "duration"), sum_of_times("2 h 45 min", "work")
+    ((17.0, 'cd'), (2.75, 'h'))
+    """
+    total = 0.0
+    sizes: list[float] = []
+    if not re.fullmatch(rf"<?(?:{_TERM})+>?", text := text.strip()[:100]):
+        return None
+    for sign, number, unit in re.findall(_TERM, text):
+        # After hours, m is minutes.
+        is_minutes = unit.lower() == "m" and (measure != "duration" or sizes[-1:] == [1])
+        stated = stated_in_cell("min" if is_minutes else unit, "duration")
+        if stated is None or stated.span not in _DAYS or (measure != "duration" and stated.scale == 1):
+            return None
+        sizes.append(_DAYS[stated.span] * stated.scale * _HOURS_A_DAY)
+        total = round(total + float(sign + number) * sizes[-1], 12)
+    if len(set(sizes)) < len(sizes):
+        return None
+    return (total / _HOURS_A_DAY, "cd") if measure == "duration" else (total, "h")
 
 
 def _read(words: list[str], measure: Measure) -> Stated:

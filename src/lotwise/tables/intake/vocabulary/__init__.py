@@ -1,12 +1,14 @@
 """What firms' systems call things. The words are in the TOML files beside this one."""
 
+import re
 import tomllib
+from fnmatch import translate
 from functools import cache
 from importlib.resources import files
 from string import Template
 from typing import Any
 
-from lotwise.tables.reading.spec import full_word
+from lotwise.tables.reading.spec import full_word, plain_word
 
 ORDER_TABLES = ("demand", "forecast", "sales_orders", "receipts", "reservations")
 
@@ -23,15 +25,15 @@ def expanded(text: str) -> tuple[str, ...]:
     ('moq', 'min_qty', 'minimum_qty', 'min_quantity', 'minimum_quantity')
     """
     text = Template(text).substitute(data("headings")["parts"])
-    return tuple(dict.fromkeys(name for pattern in text.split() for name in _alternatives(pattern)))
+    return tuple(dict.fromkeys(name for pattern in text.split() for name in alternatives(pattern)))
 
 
-def _alternatives(pattern: str) -> list[str]:
+def alternatives(pattern: str) -> list[str]:
     if "{" not in pattern:
         return [pattern]
     start, _, rest = pattern.rpartition("{")
     choices, _, end = rest.partition("}")
-    return [name for part in choices.split(",") for name in _alternatives(start + part + end)]
+    return [name for part in choices.split(",") for name in alternatives(start + part + end)]
 
 
 def synonyms(table: str, column: str) -> tuple[tuple[str, ...], ...]:
@@ -39,6 +41,18 @@ def synonyms(table: str, column: str) -> tuple[tuple[str, ...], ...]:
     sections = (table, *(["orders"] if table in ORDER_TABLES else []), "shared")
     ranks = next((headings[name][column] for name in sections if column in headings.get(name, ())), ())
     return tuple(map(expanded, ranks))
+
+
+def is_listed_as(section: str, table: str, heading: str) -> bool:
+    """Whether a section of unused.toml has a heading of this table."""
+    return bool(_unused(section, table).match(plain_word(heading)))
+
+
+@cache
+def _unused(section: str, table: str) -> re.Pattern[str]:
+    keys = (table, "shared", *(["orders"] if table in ORDER_TABLES else []))
+    names = expanded(" ".join(data("unused")[section].get(key, "") for key in keys))
+    return re.compile("|".join(translate(name.replace("_", "")) for name in names) or "(?!)")
 
 
 @cache

@@ -1,0 +1,134 @@
+"""Which tables the unrecognised files may hold. Only `init` asks this, and it marks every guess."""
+
+from collections import Counter
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from lotwise._errors import InputError
+from lotwise.tables.intake.file_names import tables_mentioned
+from lotwise.tables.intake.load import PathIntake
+from lotwise.tables.intake.places import Place
+from lotwise.tables.intake.source import Source
+from lotwise.tables.intake.specs import NEEDS, SPECS
+from lotwise.tables.intake.unrecognised import Match, best_match, codes_of, columns_of, is_our_own
+from lotwise.tables.intake.vocabulary import ORDER_TABLES
+from lotwise.tables.reading.contents import kind_of
+from lotwise.tables.reading.header import Header
+from lotwise.tables.reading.labels import distinct_of
+from lotwise.tables.reading.problems import ASK
+from lotwise.tables.reading.sources import SUFFIXES
+
+# A file is taken for a table by its columns alone only if it has one of these, which few other lists have.
+_TELLING = {
+    "bom": "parent level",
+    "routing": "resource",
+    "capacity": "capacity",
+    "receipts": "supplier release",
+    "prices": "supplier",
+    "items": "lead_time make_lead_time buy_lead_time min_stock min_lot lot_multiple setup_cost holding_cost",
+}
+
+
+class Guess(NamedTuple):
+    table: str
+    place: Place
+    said: dict[str, Any]
+    reason: str
+
+
+def guesses(intake: PathIntake) -> list[Guess]:
+    """For the files whose codes are the plant's, the best match first. At most one is the demand."""
+    finder = intake.finder
+    places = [each for each in finder.unrecognised if each.path.suffix.lower() in SUFFIXES]
+    columns = {place: columns_of(place, finder.shelf, intake.reading) for place in places}
+    columns = {place: own for place, own in columns.items() if own and not is_our_own(place, finder)}
+    codes = codes_of(intake.parts)
+    if codes.is_empty():
+        codes = _shared_codes(list(columns.values()))
+    matches = {place: best_match(own, codes) for place, own in columns.items()}
+    ranked = sorted(matches, key=lambda place: _rank(matches[place]), reverse=True)
+
+    found, undecided = [], []
+    taken = {source.table for source in finder.sources} - {"items", "receipts", "prices"}
+    for place in ranked:
+        headers = {table: header for table in SPECS if (header := _header(intake, place, table))}
+        mentioned = tables_mentioned(place.name)
+        told = [
+            name
+            for name, words in _TELLING.items()
+            if name in headers and headers[name].columns.keys() & words.split()
+        ]
+        table = next((name for name in mentioned[:1] if name in headers), None) or next(iter(told), None)
+        is_ours = matches[place] or codes.is_empty() or table in ("capacity", "calendar")
+        if table and is_ours and table not in taken:
+            found.append(Guess(table, place, {}, "its name" if table in mentioned else "its columns"))
+            taken |= {table} - {"items", "receipts", "prices"}
+        elif is_ours and not table and not set(mentioned[:1]) - set(NEEDS):
+            undecided.append((place, headers))
+    if taken.isdisjoint(NEEDS):
+        candidates = [_as_demand(place, own, columns[place], matches[place]) for place, own in undecided]
+        found += sorted(filter(None, candidates), key=lambda guess: bool(guess.said))[:1]
+    return found
+
+
+def _rank(match: Match | None) -> tuple[float, int]:
+    return (round(match.share, 1), len(match.codes)) if match else (0, 0)
+
+
+def _shared_codes(files: list[dict[str, pl.Series]]) -> pl.Series:
+    """Where no file is known, the plant's codes are a column that most other files have some of."""
+    columns = [cells for own in files for heading, cells in own.items() if heading and _may_be_codes(cells)]
+    counts = Counter(
+        {i: sum(best_match(own, cells) is not None for own in files) for i, cells in enumerate(columns)}
+    )
+    most = max(counts.values(), default=0)
+    return distinct_of(columns[i] for i, count in counts.items() if count == most > 1)
+
+
+def _may_be_codes(cells: pl.Series) -> bool:
+    return len(cells) > 0 and (
+        kind_of(cells) is None or bool(cells.str.contains(r"^\d{5,7}$|^\d{9,}$").all())
+    )
+
+
+def _header(intake: PathIntake, place: Place, table: str) -> Header | None:
+    """The file's header as that table's, if it fits. Order lines must name their items."""
+    layout = next((each for each in intake.finder.layouts(place, table) if each.table == table), None)
+    with suppress(InputError):
+        header = intake.finder.shelf.header(place.path, place.sheet, Source(table, layout=layout).spec([]))
+        is_whole = {"parent", "component"} <= header.columns.keys() or "level" in header.columns
+        if header.fits and (
+            is_whole if table == "bom" else "item" in header.columns or table not in ORDER_TABLES
+        ):
+            return header
+    return None
+
+
+def _as_demand(
+    place: Place, headers: dict[str, Header], columns: dict[str, pl.Series], match: Match | None
+) -> Guess | None:
+    """Demand has items, dates and numbers. Where a file has several of a kind, the user must choose."""
+    for table in ("demand", "sales_orders"):
+        header = headers.get(table)
+        if header and (not match or header.name(header.columns["item"]) == match.heading):
+            is_order_book = "order" in header.columns or "status" in header.groups
+            return Guess("sales_orders" if is_order_book else table, place, {}, "its columns")
+    others = {
+        heading: kind_of(cells)
+        for heading, cells in columns.items()
+        if heading and not (match and heading == match.heading)
+    }
+    dates, numbers = (
+        [heading for heading, own in others.items() if own == kind] for kind in ("dates", "numbers")
+    )
+    if not (dates and numbers):
+        return None
+    chosen = {
+        name: found[0] if len(found) == 1 else ASK
+        for name, found in (("period", dates), ("quantity", numbers))
+    }
+    return Guess(
+        "demand", place, {"columns": {"item": match.heading if match else ASK} | chosen}, "its cells"
+    )
