@@ -1,10 +1,7 @@
 from dataclasses import replace
-from datetime import date, timedelta
-
-import pytest
+from datetime import date
 
 import lotwise as lw
-from lotwise.advice.hints import hints
 from tests.advice.plans import plan_of, table
 
 
@@ -77,29 +74,3 @@ def test_safety_time_shows_as_an_early_order_and_as_stock():
         (0, 5, 5),
         (0, 0, 0),
     ]
-
-
-@pytest.mark.parametrize(
-    ("days_ahead", "options", "is_hinted"),
-    [(30, {}, True), (-30, {}, False), (30, {"start": "today"}, False), (30, {"lead_time": 0}, False)],
-)
-def test_a_future_order_book_without_a_start_is_pointed_out(days_ahead, options, is_hinted):
-    orders = table("item period quantity", ("A", date.today() + timedelta(days_ahead), 5))
-    schedule = plan_of(sales_orders=orders, **{"bucket": "day", "lead_time": 3} | options)
-    assert ["--start today" in hint for hint in hints(schedule)] == [True] * is_hinted
-
-
-@pytest.mark.parametrize(
-    ("demand", "options", "is_hinted"),
-    [
-        (37, {}, True),
-        (37.5, {}, False),
-        (40, {}, False),
-        (37, {"whole_units": True}, False),
-        (37, {"items": table("item unit", ("A", None), ("chip", "kg"))}, False),
-    ],
-)
-def test_fractions_from_whole_input_name_the_option_that_mends_them(demand, options, is_hinted):
-    bom = table("parent component quantity scrap", ("A", "chip", 3, 0.05))
-    found = hints(plan_of({"A": [demand]}, bom=bom, **options))
-    assert ["116.55 of chip. --whole-units" in hint for hint in found] == [True] * is_hinted

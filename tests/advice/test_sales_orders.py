@@ -110,9 +110,12 @@ def test_pegs_add_up_to_each_need_and_take_no_more_than_each_supply(seed):
     schedule = lw.plan(scaled(plant, {"demand": 1.5}) if seed % 5 == 0 else plant, method="sequential")
     tables = lw.to_tables(schedule)
     needed, taken = Counter(), Counter()
+    expedited = set(tables["exceptions"].filter(kind="expedite")["order"])
     for peg in tables["pegging"].iter_rows(named=True):
         assert peg["quantity"] > 0
-        assert peg["supply"] == "stock" or peg["supply_due"] <= peg["period"]
+        assert (
+            peg["supply"] == "stock" or peg["supply_order"] in expedited or peg["supply_due"] <= peg["period"]
+        )
         needed[peg["item"], peg["period"]] += peg["quantity"]
         if peg["supply"] == "order":
             taken[peg["item"], peg["supply_due"]] += peg["quantity"]

@@ -1,5 +1,7 @@
 import json
 from dataclasses import dataclass
+from datetime import date
+from types import SimpleNamespace
 
 import pytest
 
@@ -17,10 +19,16 @@ class Run:
         return json.loads(self.out)
 
 
+def day_of(today):
+    """A clock for the command that stands still."""
+    return SimpleNamespace(today=lambda: today)
+
+
 @pytest.fixture
 def lotwise(capsys, monkeypatch, tmp_path):
     """Runs the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("lotwise.cli.options.date", day_of(date(2020, 1, 1)))
     monkeypatch.setenv("COLUMNS", "120")
     monkeypatch.delenv("LOTWISE_TRACEBACK", raising=False)
 

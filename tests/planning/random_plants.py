@@ -143,7 +143,7 @@ class _Draw:
 
     def receipts(self):
         return [
-            {"item": name, "period": period, "quantity": self.number(1, 15)}
+            {"item": name, "period": period, "quantity": self.number(1, 15), "started": True}
             for name in self.names
             for period in self.periods
             if self.has("receipts", 0.12)

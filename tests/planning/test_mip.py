@@ -122,7 +122,7 @@ def test_a_rule_is_kept_where_its_requirement_is_fixed():
 
 
 def test_a_rule_that_orders_ahead_of_a_late_receipt_is_within_the_model():
-    receipts = {"item": ["A"], "period": [2], "quantity": [5]}
+    receipts = {"item": ["A"], "period": [2], "quantity": [5], "started": [True]}
     schedule = lw.plan(pair([5, 0], {"rule": "lot_for_lot", "backlog_cost": 1}, receipts=receipts), "mip")
     assert (schedule.status, schedule.production.tolist()) == ("optimal", [[5, 0], [5, 0]])
 

@@ -31,7 +31,7 @@ def ringed_plant(seed, items, periods):
         min_lot=usual * (rng.random(count) < (0.3 if seed % 3 == 0 else 0)),
     )
     if seed % 4 >= 2:
-        tables["receipts"] = some_cells(quantity=usual * rng.uniform(0.1, 1.5, count))
+        tables["receipts"] = some_cells(quantity=usual * rng.uniform(0.1, 1.5, count), started=[1] * count)
     if seed % 5 >= 3:
         tables["costs"] = some_cells(setup_cost=np.full(count, np.inf))
     if seed % 7 >= 4:

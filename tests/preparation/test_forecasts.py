@@ -23,7 +23,7 @@ def test_a_negative_forecast_beside_orders_counts_as_none_with_a_warning():
     forecast = rows((1, 50), (1, -20), (2, 10), (2, -40))
     plant = lw.plant_from_tables(forecast=forecast, sales_orders=rows((2, 5)), **COSTS)
     assert plant.demand.tolist() == [[30, 5]]
-    assert plant.warnings[-1].endswith("counts as 0 beside the sales orders: -30 of 'A' in period 2")
+    assert plant.warnings[-1].endswith("counts as 0: -30 of 'A' in period 2")
 
 
 def test_orders_replace_the_forecast_of_their_period():
@@ -53,16 +53,43 @@ def test_a_correction_gives_the_forecast_back():
     assert demand([("2027-03", 310)], [("2027-03-02", 400), ("2027-03-20", -100)], bucket="month") == [310]
 
 
-def test_what_is_left_of_a_month_goes_to_its_remaining_working_days():
-    orders = [("2027-03-03", 100), ("2027-03-23", 40)]
-    by_week = demand([("2027-03", 400)], orders, bucket="week", start="2027-03-15", workdays="mon-fri")
-    assert by_week == pytest.approx([100 + 100, 100 + 40, 60])
+JANUARY = {"bucket": "week", "start": "2027-01-25", "workdays": "mon-fri"}  # 5 of 21 working days are left
+
+
+@pytest.mark.parametrize(("still_open", "expected"), [(0, 100), (30, 100), (150, 150)])
+def test_of_the_current_month_the_remaining_days_share_is_left(still_open, expected):
+    assert demand([("2027-01", 420)], [("2027-01-27", still_open)], **JANUARY) == pytest.approx([expected])
 
 
 def test_a_weekly_forecast_follows_weeks_that_begin_on_another_day():
     forecast = [("2027-03-01", 50), ("2027-03-08", 50)]
     by_week = demand(forecast, [("2027-03-01", 20)], start="2027-03-03", workdays="mon-fri")
-    assert by_week == pytest.approx([20 + 30 + 20, 30])
+    assert by_week == pytest.approx([20 + 10 + 20, 30])
+
+
+def ranges(*lines):
+    return rows(*((first, quantity) for first, _, quantity in lines)) | {"to": [line[1] for line in lines]}
+
+
+@pytest.mark.parametrize("table", ["forecast", "demand"])
+def test_a_row_with_an_end_spans_those_days(table):
+    lines = ranges(("2027-03-01", "2027-03-28", 280), ("2027-03-08", "2027-03-09", 6))
+    plant = lw.plant_from_tables(**{table: lines}, bucket="week", **COSTS)
+    assert plant.demand[0] == pytest.approx([70, 76, 70, 70])
+
+
+def test_an_order_consumes_the_range_that_holds_it():
+    forecast = ranges(("2027-02-01", "2027-02-10", 99), ("2027-03-01", "2027-03-14", 100))
+    orders = rows(("2027-03-12", 60), ("2027-03-15", 5))
+    plant = lw.plant_from_tables(
+        forecast=forecast, sales_orders=orders, bucket="week", start="2027-03-01", **COSTS
+    )
+    assert plant.demand[0] == pytest.approx([20, 80, 5])
+
+
+def test_a_range_that_ends_before_it_begins_is_an_error():
+    with pytest.raises(lw.InputError, match="before the row's first day"):
+        lw.plant_from_tables(forecast=ranges(("2027-03-08", "2027-03-01", 5)), bucket="week", **COSTS)
 
 
 def test_the_horizon_begins_in_time_for_the_first_order():
@@ -85,10 +112,10 @@ def test_weeks_are_spread_over_working_days():
     assert plant.demand.tolist() == [[10] * 5]
 
 
-@pytest.mark.parametrize("table", ["forecast", "sales_orders"])
-def test_either_table_alone_is_demand(table):
+@pytest.mark.parametrize(("table", "first"), [("forecast", 100), ("sales_orders", 300), ("demand", 300)])
+def test_only_a_forecast_lapses_also_where_it_stands_alone(table, first):
     plant = lw.plant_from_tables(**{table: rows(*FLAT)}, start=3, demand_fence=1, **COSTS)
-    assert plant.demand.tolist() == [[300, 100]]
+    assert plant.demand.tolist() == [[first, 100]]
     assert "has no effect" in plant.warnings[-1]
 
 

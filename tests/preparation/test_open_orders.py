@@ -40,10 +40,59 @@ def test_one_that_has_started_has_taken_them():
     assert not any(by_item(planned(PUMP_DEMAND, [order("PUMP", 4, 50, release=1)], start=2, **PUMPS))["SEAL"])
 
 
-def test_one_without_a_release_takes_none_and_is_doubted():
-    schedule = planned(PUMP_DEMAND, [order("PUMP", 4, 50, order="W7"), order("PUMP", 1, 1)], **PUMPS)
-    assert not any(by_item(schedule)["SEAL"])
-    assert schedule.plant.warnings[0].endswith("release column: 'W7', 50 of 'PUMP' due in period 4")
+def test_one_without_a_release_starts_a_lead_time_before_it_is_due():
+    schedule = planned(PUMP_DEMAND, [order("PUMP", 4, 50), order("PUMP", 2, 30)], **PUMPS)
+    assert schedule.gross[1].tolist() == [0, 0, 100, 0, 0, 0]
+
+
+@pytest.mark.parametrize("lead_time", [1, "7 calendar days", "5 working days"])
+@pytest.mark.parametrize(("due", "taken"), [("2027-01-11", 0), ("2027-01-12", 10)])
+def test_it_has_begun_only_if_that_day_is_not_after_the_start(lead_time, due, taken):
+    options = {"bucket": "week", "start": "2027-01-04", "workdays": "mon-fri", "lead_time": lead_time}
+    schedule = planned([order("PUMP", "2027-01-18", 5)], [order("PUMP", due, 5)], bom=PUMPS["bom"], **options)
+    assert schedule.gross[1].tolist() == [taken, 0, 0]
+
+
+def test_one_with_no_due_date_is_due_a_lead_time_after_its_release():
+    schedule = planned(PUMP_DEMAND, [order("PUMP", None, 50, release=3), order("PUMP", 6, 30)], **PUMPS)
+    assert schedule.plant.receipts[0].tolist() == [0, 0, 0, 50, 0, 30]
+
+
+@pytest.mark.parametrize(("release", "started", "taken"), [(1, False, 100), (1, None, 0), (3, True, 0)])
+def test_a_status_outranks_the_release(release, started, taken):
+    receipts = [order("PUMP", 4, 50, release=release, started=started), order("PUMP", 6, 30, started=True)]
+    assert planned(PUMP_DEMAND, receipts, start=2, **PUMPS).gross[1].tolist() == [taken, 0, 0, 0, 0]
+
+
+def test_reservations_outrank_the_bill_of_materials_for_their_orders():
+    receipts = [order("PUMP", 4, 50, order="W1"), order("PUMP", 6, 30, order="W2")]
+    reserved = [order("SEAL", 2, 7, order="W1"), order("GREASE", None, 3, order="W1")]
+    reserved.append(order("SEAL", 6, 1, order="repair"))
+    schedule = planned(PUMP_DEMAND, receipts, reservations=columns(reserved), **PUMPS)
+    assert schedule.gross[1:].tolist() == [[0, 7, 0, 0, 60, 1], [0, 0, 3, 0, 0, 0]]
+    pegs = lw.to_tables(schedule)["pegging"].filter(item="SEAL")
+    assert pegs.select("order", "parent").rows() == [("W1", "PUMP"), ("W2", "PUMP"), ("repair", None)]
+
+
+def test_a_subcontracted_item_is_bought_and_its_components_are_planned():
+    items = PUMPS["items"] | {"make_or_buy": ["subcontract", "buy"]}
+    schedule = planned(PUMP_DEMAND, [order("PUMP", 4, 50)], items=items, bom=PUMPS["bom"])
+    orders = lw.to_tables(schedule)["orders"]
+    assert orders.select("item", "kind", "quantity").rows() == [("PUMP", "buy", 30), ("SEAL", "buy", 60)]
+
+
+@pytest.mark.parametrize(("due", "bought"), [(3, 0), (4, 0), (5, 100)])
+def test_a_need_within_the_lead_time_takes_an_order_that_is_due_within_it(due, bought):
+    schedule = planned([order("A", 2, 100), order("A", 6, 0)], [order("A", due, 100)], lead_time=3)
+    assert schedule.production.sum() == bought
+    assert "expedite" in lw.to_tables(schedule)["exceptions"]["kind"]
+
+
+def test_an_expedited_order_expedites_its_parts():
+    items = {"item": ["PUMP", "SEAL"], "lead_time": [3, 2]}
+    receipts = [order("PUMP", 4, 50, release=3), order("SEAL", 3, 100)]
+    schedule = planned([order("PUMP", 2, 50), order("PUMP", 4, 0)], receipts, items=items, bom=PUMPS["bom"])
+    assert schedule.plant.receipts.tolist() == [[0, 50, 0, 0], [100, 0, 0, 0]]
 
 
 def test_one_due_past_the_horizon_takes_its_components_within_it():

@@ -38,8 +38,9 @@ def test_firming_some_orders_leaves_the_rest_valid(seed):
     orders = lw.to_tables(first)["orders"].to_dicts()
     firm = [order for order in orders if rng.random() < 0.5]
     rows = [
-        {name: order[name] for name in ("item", "site", "quantity", "release")} | {"period": order["due"]}
-        for order in firm
+        {name: order[name] for name in ("item", "site", "quantity", "release")}
+        | {"period": order["due"], "order": f"F{k}"}
+        for k, order in enumerate(firm)
     ]
     firmed = replace(week, tables=week.tables | {"receipts": week.tables["receipts"] + rows})
     second = lw.plan(firmed.plant(), "sequential")

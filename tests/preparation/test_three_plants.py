@@ -18,6 +18,7 @@ holding_rate = "25%"
 
 [[items]]
 file = "inventory_policies.csv"
+ignore = ["reorder_point_qty"]
 
 [[items]]
 file = "materials.csv"

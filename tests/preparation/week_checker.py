@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from datetime import date, timedelta
 from functools import cache
 
+import polars as pl
 import pytest
 
 import lotwise as lw
@@ -29,9 +30,12 @@ class Diary:
         self.periods = sorted({first for firsts in self.worked.values() for first in firsts})
 
     def works(self, day, site):
+        return day >= self.start and self.would_work(day, site)
+
+    def would_work(self, day, site):
         rows = self.week.tables["calendar"]
         is_shut = any(row["date"] <= day <= row["to"] and row["site"] in (None, site) for row in rows)
-        return day >= self.start and day.weekday() in WEEKS[self.week.options["workdays"]] and not is_shut
+        return day.weekday() in WEEKS[self.week.options["workdays"]] and not is_shut
 
     def days_in(self, first, site):
         return sum(self.works(first + DAY * k, site) for k in range(self.length))
@@ -67,12 +71,16 @@ def net_demand(diary):
             for r in tables["sales_orders"]
             if (r["item"], r["site"]) == (item, site)
         )
-        excess = []
+        excess, whole = [], dict(left)
         for day, quantity in orders:
             demand[item, site, diary.needed_in(day, site)] += quantity
             taken = min(quantity, left[diary.span(day)])
             left[diary.span(day)] -= taken
             excess.append((day, quantity - taken))
+        if (now := diary.span(diary.start)) < diary.start and now in whole:
+            worked = [day for day in diary.days_of(now) if diary.would_work(day, site)]
+            share = sum(day >= diary.start for day in worked) / len(worked)
+            left[now] = max(min(left[now], whole[now] * share - (whole[now] - left[now])), 0)
         ahead = {span: [day for day in diary.days_of(span) if day >= diary.start] for span in left}
         ahead = {span: days for span, days in sorted(ahead.items()) if days}
         for day, quantity in excess:
@@ -111,12 +119,15 @@ def check_week(week, schedule, orders=None):
         for resource, unit_time, setup_time in (line[1:] for line in ROUTING if line[0] == item):
             load[resource, period] += unit_time * quantity + setup_time
 
+    counted_on = tables["exceptions"].filter(pl.col("message").str.contains("the plan counts on that"))
+    expedited = dict(counted_on.select("order", "period").rows())
     for order in week.tables["receipts"]:
-        supply[order["item"], order["site"], diary.arrives_in(order["period"], order["site"])] += order[
-            "quantity"
-        ]
+        stated = diary.arrives_in(order["period"], order["site"])
+        due = expedited.get(order["order"], stated)
+        supply[order["item"], order["site"], due] += order["quantity"]
         if order["release"] >= diary.start:
-            take(order, diary.needed_in(order["release"], order["site"]))
+            release = diary.position(diary.needed_in(order["release"], order["site"]))
+            take(order, diary.periods[max(release + diary.position(due) - diary.position(stated), 0)])
     excused = _excused(tables["exceptions"])
     for order in orders:
         _check_dates(diary, order, is_excused=(order["item"], order["site"]) in excused)

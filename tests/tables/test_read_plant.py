@@ -172,17 +172,16 @@ def test_routing_and_capacity():
             "setup_time": [5, None, 1],
         },
         capacity={
-            "resource": ["saw"] * 2,
-            "period": [2, None],
-            "capacity": [0, 40],
-            "overtime_cost": [None, 9],
+            "resource": ["saw", "saw", "oven"],
+            "period": [2, None, None],
+            "capacity": [0, 40, None],
+            "overtime_cost": [None, 9, None],
         },
     )
     assert plant.resources == ("saw", "oven")
     assert (plant.routing.unit_time.tolist(), plant.routing.setup_time.tolist()) == ([4, 2], [6, 0])
     assert plant.capacity.tolist() == [[40, 0, 40], [INF] * 3]
     assert plant.overtime_cost.tolist() == [[9, INF, 9], [INF] * 3]
-    assert "no capacity for 'oven'" in plant.warnings[0]
 
 
 def test_orders_serve_as_receipts():

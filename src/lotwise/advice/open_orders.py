@@ -12,7 +12,7 @@ from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
 from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.schedule import Schedule
-from lotwise.preparation.facts import BUY, NO_DAY, Facts
+from lotwise.preparation.facts import Facts
 from lotwise.preparation.ledger import add_up
 from lotwise.tables.output.columns import Coded, frame, tidy
 
@@ -51,8 +51,7 @@ def open_orders(schedule: Schedule) -> Open:
         rows = np.lexsort((lines.due_day, lines.due, lines.item))
         stated, names = lines.stated_due[rows], lines.order.gather(rows)
         dates = labels.dates(stated, lines.due_day[rows])
-        is_past = (lines.release_day != NO_DAY) & (lines.release_day < plant.facts.calendar.start)
-        started = (is_past & (lines.kind != BUY))[rows]
+        started = lines.is_started[rows]
         return Open(lines.item[rows], lines.quantity[rows], lines.due[rows], stated, names, dates, started)
     item, due = np.divmod(np.flatnonzero(plant.receipts), len(plant.periods))
     names = pl.repeat(None, len(item), dtype=pl.String, eager=True)

@@ -6,9 +6,10 @@ import polars as pl
 from lotwise._types import Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
-from lotwise.advice.pegging.outside import DEMAND, SALES_ORDER, outside_needs, turn
+from lotwise.advice.pegging.outside import outside_needs
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.waiting import NO_CAUSE
+from lotwise.preparation.outside_needs import DEMAND, SALES_ORDER, turn
 from lotwise.tables.output.columns import tidy
 
 

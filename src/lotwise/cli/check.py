@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from lotwise._errors import InputError
-from lotwise.cli.options import AsJson, PlantPath, Reading
+from lotwise.cli.options import AsJson, PlantPath, Reading, today
 from lotwise.cli.progress import activity
 from lotwise.cli.streams import show, show_json, warn
 from lotwise.report.layout import columns
@@ -30,7 +30,7 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     intake = PathIntake(path, path_options(asdict(reading)))
     try:
         with activity("Reading"):
-            plant = build_plant(intake.load())
+            plant = build_plant(intake.load(), today())
     except InputError:
         if not as_json:
             show(*map(account_summary, accounts(intake.parts)))

@@ -1,13 +1,13 @@
 """The options that commands share."""
 
 from dataclasses import asdict, dataclass
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-import lotwise
 from lotwise.cli.progress import activity
 from lotwise.planning.model.plant import RULES, Plant
 
@@ -21,6 +21,10 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
+
+
+def today() -> date:
+    return date.today()
 
 
 def _option(panel: str, text: str, metavar: str | None = None) -> Any:
@@ -64,7 +68,10 @@ class Reading(Periods):
     settings: Annotated[Path | None, _reading("In place of the folder's lotwise.toml.", "FILE")] = None
 
     workdays: Annotated[str | None, _preparing("The days that work, such as mon-fri.", "DAYS")] = None
-    whole_units: Annotated[bool | None, _preparing("Order whole units of what has no measured unit.")] = None
+    whole_units: Annotated[
+        bool | None,
+        _preparing("Of all without a measured unit. Default: where quantities are whole."),
+    ] = None
     consume_back: Annotated[int | None, _preparing("Periods back that an order consumes forecast.", "N")] = (
         None
     )
@@ -108,9 +115,11 @@ class Reading(Periods):
     cover: Annotated[int | None, _default("Periods that a periodic lot spans.", "N")] = None
 
     def read(self, path: Path) -> Plant:
+        from lotwise.tables.plants.read import plant_at
+
         given = {name: value for name, value in asdict(self).items() if value is not None}
         with activity("Reading"):
-            return lotwise.read_plant(path, **given)
+            return plant_at(path, given, today())
 
 
 @dataclass(frozen=True)

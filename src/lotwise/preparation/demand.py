@@ -16,9 +16,9 @@ def net_demand(ledger: Ledger, options: Options) -> tuple[Floats, Floats | None]
     calendar, site = ledger.calendar, ledger.items.site
     parts = [_by_period(flow, calendar, site) for flow in (ledger.demand, ledger.sales_orders) if flow]
     forecast = None
-    if ledger.forecast and ledger.sales_orders:
-        forecast = left_of_forecast(ledger.forecast, ledger.sales_orders, calendar, site, options)
-        parts.append(forecast)
+    if ledger.forecast:
+        forecast = left_of_forecast(ledger.forecast, ledger, options)
+        parts.append(forecast if parts else forecast.copy())
     for part in parts[1:]:
         parts[0] += part
     return parts[0], forecast
@@ -27,17 +27,18 @@ def net_demand(ledger: Ledger, options: Options) -> tuple[Floats, Floats | None]
 def list_sales_orders(ledger: Ledger) -> SalesOrders:
     """The lines of the sales orders, and of plain demand where it names its orders."""
     flows = [ledger.sales_orders] if ledger.sales_orders else []
-    if ledger.demand and ledger.demand.order is not None and not ledger.demand.span:
+    if ledger.demand and ledger.demand.order is not None and ledger.demand.last_days is None:
         flows.append(ledger.demand)
     none = np.empty(0, np.int64)
     names, items, quantities, days, periods = [no_text(0)], [none], [np.empty(0)], [none], [none]
-    sites = ledger.calendar.every_site
+    priorities, sites = [np.empty(0)], ledger.calendar.every_site
     for flow in flows:
         row, date, quantity = flow.by_line()
         names.append(flow.names(row))
         items.append(flow.item[row])
         quantities.append(quantity)
         days.append(flow.days[date])
+        priorities.append(np.full(len(row), np.inf) if flow.priority is None else flow.priority[row])
         periods.append(ledger.calendar.need_periods(sites, flow.days)[ledger.items.site[items[-1]], date])
     return SalesOrders(
         order=pl.concat(names),
@@ -45,11 +46,12 @@ def list_sales_orders(ledger: Ledger) -> SalesOrders:
         quantity=np.concatenate(quantities),
         day=np.concatenate(days),
         period=np.concatenate(periods),
+        priority=np.concatenate(priorities),
     )
 
 
 def _by_period(flow: Flow, calendar: Calendar, site: Ints) -> Floats:
-    if flow.span:
+    if flow.last_days is not None:
         return spread(flow, calendar, site)
     count = len(calendar)
     grid = flow.totals(np.minimum(calendar.period_until(flow.days), count - 1), (len(site), count))

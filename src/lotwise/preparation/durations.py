@@ -29,6 +29,13 @@ def in_days(calendar: Calendar, amount: Floats, unit: Ints, is_made: Flags) -> t
     return np.ceil(days.round(9)), are_worked
 
 
+def as_periods(calendar: Calendar, amount: Floats, unit: Ints) -> Floats:
+    """Of usual length, and not rounded. A bare number and a plain day count working days."""
+    length, share = calendar.buckets.length or "day", sum(calendar.week) / 7
+    workdays = amount * np.where(unit <= WORKING_DAY, 1, _DAYS_IN[unit] * share)
+    return workdays if length == "day" else workdays / (_DAYS_IN[UNITS.index(length)] * share)
+
+
 def periods_to_cover(calendar: Calendar, days: Floats, are_worked: Flags) -> Floats:
     """How many periods hold these days in a usual week, whichever day they begin on."""
     length, week = calendar.buckets.length or "day", np.array(calendar.week)

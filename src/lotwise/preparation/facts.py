@@ -13,8 +13,8 @@ from lotwise._types import Flags, Floats, Ints
 from lotwise.preparation.calendar import Calendar
 from lotwise.preparation.options import Options
 
-KINDS = ("make", "buy", "transfer")
-MAKE, BUY, TRANSFER = range(3)
+KINDS = ("make", "buy", "transfer")  # a subcontracted item is bought, and has components
+MAKE, BUY, TRANSFER, SUBCONTRACT = range(4)  # the last is a kind of open order only
 
 NO_DAY = np.iinfo(np.int32).min
 
@@ -47,6 +47,7 @@ class SalesOrders:
     quantity: Floats
     day: Ints  # as stated, so perhaps past, or a day off
     period: Ints  # when the plan needs it
+    priority: Floats  # 1 first; inf for none
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,17 +60,41 @@ class OpenOrders:
     sender: Ints  # the item that a transfer takes; else -1
     quantity: Floats
     due_day: Ints  # as stated
-    release_day: Ints  # as stated, or NO_DAY
     stated_due: Ints  # the period of `due_day`, or the first for an overdue order
-    due: Ints  # when the plan has it: before `stated_due` where `reschedule` brought it forward
+    due: Ints  # when the plan has it: sooner where it is expedited, and later where it waits for parts
     release: Ints  # when it takes components and capacity; -1 if it takes none, or has taken them
+    is_started: Flags
+    batch: pl.Series
+    expires: Ints  # the last day on which it may be used, or NO_DAY
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StockBatches:
+    """Parts of the opening stock."""
+
+    item: Ints
+    batch: pl.Series
+    expires: Ints  # the last day on which it may be used, or NO_DAY
+    quantity: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reservations:
+    """The parts that are still to be issued to orders. They replace those orders' bills of materials."""
+
+    name: pl.Series  # of the order
+    order: Ints  # a position in `OpenOrders`, or -1 if it is none of them
+    item: Ints
+    period: Ints  # while the order is due as stated
+    quantity: Floats
+    is_reserved: Flags  # by open order
 
 
 @dataclass(frozen=True, eq=False)
 class Takings:
-    """What open orders take in their `release` periods, within the horizon."""
+    """What open orders have yet to take, within the horizon."""
 
-    order: Ints  # positions in `OpenOrders`
+    order: Ints  # positions in `OpenOrders`; -1 - k for reservation k, if its order is none of them
     what: Ints  # an item or a resource
     period: Ints
     quantity: Floats
@@ -81,8 +106,9 @@ class Facts:
 
     - `demand` is sales orders, plus `forecast`, plus plain demand, and never below 0;
     - `receipts` are the open orders due within the horizon, plus `returns`;
-    - `committed_need` is `components`, plus `shortfall` in the first period;
-    - `committed_load` is `times`.
+    - `committed_need` is `components`, plus `shortfall` in the first period, plus what has `expired`;
+    - `committed_load` is `times`;
+    - `batches` are those of `stock`, and then one for each open order.
     """
 
     options: Options
@@ -91,13 +117,14 @@ class Facts:
     items: Items
 
     demand: Floats  # the plant's as it was prepared, which a what-if does not scale
-    forecast: Floats | None  # (items, periods): what sales orders and the fence left of it
+    forecast: Floats | None  # (items, periods): what is left of it
     sales_orders: SalesOrders
     open_orders: OpenOrders
+    stock: StockBatches
+    reservations: Reservations | None
     components: Takings
     times: Takings
     returns: Floats | None  # (items, periods): where the demand's total was below 0
     shortfall: Floats  # (items,): how far the opening stock was below 0
 
-    is_start_given: bool
-    is_input_whole: bool  # every stated demand, receipt, stock and lot limit is a whole number
+    starts_in_future: bool  # with the first demand, since the command was given no start

@@ -1,7 +1,7 @@
-"""Quantities for a whole week or month: consumed by sales orders, and spread over working days.
+"""Quantities for a span of days: consumed by sales orders, and spread over working days.
 
-The edges of the spans and those of the plan's buckets cut time into pieces, each in one span and one bucket.
-Loops run over the pieces, and take all items at once.
+The edges of the spans and those of the plan's buckets cut time into pieces. Loops run over the spans and
+their pieces, and take all items at once.
 """
 
 from dataclasses import replace
@@ -9,48 +9,53 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._types import Floats, Ints
-from lotwise.preparation.buckets import Buckets
 from lotwise.preparation.calendar import Calendar
-from lotwise.preparation.ledger import Flow
+from lotwise.preparation.ledger import Flow, Ledger
 from lotwise.preparation.options import Options
 
 
 def spread(demand: Flow, calendar: Calendar, site: Ints) -> Floats:
-    """Demand by week or month as (items, periods). What is past is due now."""
-    pieces = _Pieces(demand, calendar)
-    return np.ascontiguousarray(pieces.spread(pieces.by_span(demand, len(site)), site))
+    """Demand for spans of days as (items, periods). What is past is due now."""
+    spans = _Spans(demand, calendar)
+    return np.ascontiguousarray(spans.spread(spans.totals(demand, len(site)), site))
 
 
-def left_of_forecast(
-    forecast: Flow, orders: Flow, calendar: Calendar, site: Ints, options: Options
-) -> Floats:
-    """What the sales orders, the past and the demand fence leave of the forecast, as (items, periods)."""
+def left_of_forecast(forecast: Flow, ledger: Ledger, options: Options) -> Floats:
+    """What the past, shipments, sales orders and the fence leave of the forecast, as (items, periods)."""
+    calendar, site = ledger.calendar, ledger.items.site
+    orders, shipments = ledger.sales_orders, ledger.shipments
     is_sold = np.zeros(len(site), bool)
-    is_sold[forecast.item] = is_sold[orders.item] = True
+    for flow in filter(None, (forecast, orders, shipments)):
+        is_sold[flow.item] = True
     sold, row = np.flatnonzero(is_sold), is_sold.cumsum() - 1
-    forecast, orders = (replace(flow, item=row[flow.item]) for flow in (forecast, orders))
-    pieces = _Pieces(forecast, calendar, orders.days)
-    left = np.maximum(pieces.by_span(forecast, len(sold)), 0)
-    ordered = orders.totals(pieces.containing(orders.days), (len(sold), len(pieces.span))).T.copy()
-    noise = 1e-12 * left
+    spans = _Spans(forecast, calendar, *(flow.days for flow in (orders, shipments) if flow))
+    whole = np.maximum(spans.totals(replace(forecast, item=row[forecast.item]), len(sold)), 0)
+    left = whole.copy()
 
-    def consume(piece: int, span: int) -> None:
-        taken = np.minimum(ordered[piece], left[span])
-        ordered[piece] -= taken
-        left[span] -= taken
+    def consumed_by(flow: Flow) -> Floats:
+        """Gives what is over, as (pieces, items)."""
+        over = spans.by_piece(replace(flow, item=row[flow.item]), len(sold))
+        for span in spans.shortest_first:
+            for piece in spans.pieces(span):
+                _consume(over[piece], left[span])
+        return over
 
-    _net_corrections(ordered, pieces.span)
-    for piece, span in enumerate(pieces.span.tolist()):
-        consume(piece, span)
-    left[: pieces.current] = 0
-    if options.consume_back or options.consume_forward:
-        for piece in np.flatnonzero(ordered.any(axis=1)).tolist():
-            for span in pieces.within_reach(piece, options.consume_back, options.consume_forward):
-                consume(piece, span)
+    if shipments:
+        consumed_by(shipments)
+    unshipped = left[spans.current]
+    over = consumed_by(orders) if orders else None
+    on_order = unshipped - left[spans.current]
+    still_to_come = whole[spans.current] * spans.shares_ahead()[:, site[sold]] - on_order
+    left[spans.current] = np.minimum(left[spans.current], np.maximum(still_to_come, 0))
+    left[spans.is_past] = 0
+    if over is not None and (options.consume_back or options.consume_forward):
+        for piece in np.flatnonzero(over.any(axis=1)).tolist():
+            for span in spans.within_reach(piece, options.consume_back, options.consume_forward):
+                _consume(over[piece], left[span])
 
-    left[left <= noise] = 0
-    by_period, fence = np.zeros((len(site), len(calendar))), options.demand_fence
-    by_period[sold, fence:] = pieces.spread(left, site[sold])[:, fence:]
+    left[left <= 1e-12 * whole] = 0
+    by_period, fence = np.zeros((len(site), len(calendar))), options.demand_fence if orders else 0
+    by_period[sold, fence:] = spans.spread(left, site[sold])[:, fence:]
     return by_period
 
 
@@ -58,72 +63,92 @@ def below_zero(forecast: Flow, calendar: Calendar, site: Ints) -> Floats | None:
     """The negative totals of the spans that are not past, as (items, periods); None if there are none."""
     if forecast.quantity.min(initial=0) >= 0:
         return None
-    pieces = _Pieces(forecast, calendar)
-    totals = pieces.by_span(forecast, len(site))
-    totals[: pieces.current] = 0
-    return pieces.spread(np.where(totals < -1e-9, totals, 0), site) if (totals < -1e-9).any() else None
+    spans = _Spans(forecast, calendar)
+    totals = spans.totals(forecast, len(site))
+    totals[spans.is_past] = 0
+    return spans.spread(np.where(totals < -1e-9, totals, 0), site) if (totals < -1e-9).any() else None
 
 
-def _net_corrections(ordered: Floats, span: Ints) -> None:
-    """A negative total takes back other orders of its span, the latest first, and consumes nothing itself."""
-    for own in np.unique(span[(ordered < 0).any(axis=1)]):
-        rows = ordered[span == own]
-        kept = np.minimum(np.maximum(rows, 0).cumsum(axis=0), np.maximum(rows.sum(axis=0), 0))
-        ordered[span == own] = np.diff(kept, axis=0, prepend=0)
+def _consume(ordered: Floats, forecast: Floats) -> None:
+    taken = np.minimum(ordered, forecast)
+    ordered -= taken
+    forecast -= taken
 
 
-class _Pieces:
-    def __init__(self, flow: Flow, calendar: Calendar, other_days: Ints | None = None) -> None:
-        buckets = self._spans = calendar.buckets
-        if flow.span and len(flow.days):
-            self._spans = Buckets(flow.span, int(flow.days[0]), "date")
-        self._calendar = calendar
-        end = int(calendar.last_days(len(calendar) - 1))
-        days = np.concatenate([flow.days, [calendar.start, end], () if other_days is None else other_days])
-        days = days.astype(np.int64)
-        ahead = np.arange(calendar.start, days.max() + 1)
-        # Only the past spans that have a line are kept, however long ago they were.
-        past = self._spans.first_days(self._spans.containing(days[days < calendar.start]))
-        is_edge = np.diff(buckets.containing(ahead), prepend=-1) != 0
-        is_edge[1:] |= np.diff(self._spans.containing(ahead)) != 0
-        self._first = np.concatenate([np.unique(past), ahead[is_edge]])
-        self._stop = np.append(self._first[1:], ahead[-1] + 1)
-        self._numbers, self.span = np.unique(self._spans.containing(self._first), return_inverse=True)
-        self.current = int(self.span[self.containing(np.array(calendar.start))])
-        self._period = calendar.period_until(self._first)
+class _Spans:
+    """A flow's distinct spans, in order of time. A date without a last day stands for its bucket."""
 
-    def containing(self, days: Ints) -> Ints:
-        return np.searchsorted(self._first, days, "right") - 1
+    def __init__(self, flow: Flow, calendar: Calendar, *other_days: Ints) -> None:
+        self._calendar, buckets, start = calendar, calendar.buckets, calendar.start
+        first, last = flow.days, flow.last_days
+        if last is None:
+            bucket = buckets.containing(first)
+            last = buckets.first_days(bucket + 1) - 1
+            first = np.maximum(buckets.first_days(bucket), np.where(first < start, -np.inf, start))
+        ends, of_date = np.unique(
+            np.column_stack([first, last]).astype(np.int64), axis=0, return_inverse=True
+        )
+        (self._first, self._last), self._of_date = ends.T, of_date.ravel()
+        self.is_past = self._last < start
+        self.current = np.flatnonzero((self._first < start) & ~self.is_past)
+        self.shortest_first = np.argsort(self._last - self._first, kind="stable").tolist()
 
-    def by_span(self, flow: Flow, items: int) -> Floats:
-        """(spans, items)"""
-        columns = np.searchsorted(self._numbers, self._spans.containing(flow.days))
-        return flow.totals(columns, (items, len(self._numbers))).T.copy()
+        end = max(int(calendar.last_days(len(calendar) - 1)), self._last.max(initial=start))
+        ahead = buckets.first_days(np.arange(1, int(buckets.containing(end)) + 2))
+        earliest = min([start, *(days.min(initial=start) for days in other_days)])
+        self._edges = np.unique(np.concatenate([self._first, self._last + 1, ahead, [start, earliest]]))
+        self._begin, self._stop = self._edges.searchsorted([self._first, self._last + 1])
+        self._period = calendar.period_until(self._edges)
+
+    def pieces(self, span: int) -> range:
+        return range(self._begin[span], self._stop[span])
+
+    def totals(self, flow: Flow, items: int) -> Floats:
+        """(spans, items), of the flow whose spans these are."""
+        return flow.totals(self._of_date, (items, len(self._first))).T.copy()
+
+    def by_piece(self, flow: Flow, items: int) -> Floats:
+        """(pieces, items). A negative total takes back other orders of its span, the latest first."""
+        pieces = self._edges.searchsorted(flow.days, "right") - 1
+        totals = flow.totals(pieces, (items, len(self._edges))).T.copy()
+        for span in self.shortest_first if totals.min(initial=0) < 0 else ():
+            rows = totals[self._begin[span] : self._stop[span]]
+            kept = np.minimum(np.maximum(rows, 0).cumsum(axis=0), np.maximum(rows.sum(axis=0), 0))
+            rows[:] = np.diff(kept, axis=0, prepend=0)
+        return np.maximum(totals, 0, out=totals)
+
+    def shares_ahead(self) -> Floats:
+        """(current spans, sites): the share of the working days that is still to come."""
+        first, stop = self._first[self.current], self._last[self.current] + 1
+        start, sites = self._calendar.start, self._calendar.every_site
+        if not len(first):
+            return np.empty((0, len(sites)))
+        worked_before = replace(self._calendar, start=int(first.min())).worked_before
+        by_the_end = worked_before(sites, stop)
+        days = by_the_end - worked_before(sites, first)
+        return ((by_the_end - worked_before(sites, start)) / np.maximum(days, 1)).T
 
     def within_reach(self, piece: int, back: int, forward: int) -> list[int]:
         """The other spans that an order may consume: backwards from the nearest, and then forwards."""
-        own, period = int(self.span[piece]), self._period[piece]
-        first = self.span[np.searchsorted(self._period, period - back)] if back else own
-        last = self.span[np.searchsorted(self._period, period + forward, "right") - 1] if forward else own
-        return [
-            *range(own - 1, max(first, self.current) - 1, -1),
-            *range(max(own + 1, self.current), last + 1),
-        ]
+        period = self._period[piece]
+        earlier = (self._stop <= piece) & (self._period[self._stop - 1] >= period - back) & (back > 0)
+        later = (self._begin > piece) & (self._period[self._begin] <= period + forward) & (forward > 0)
+        return [*np.flatnonzero(earlier & ~self.is_past)[::-1], *np.flatnonzero(later & ~self.is_past)]
 
     def spread(self, by_span: Floats, site: Ints) -> Floats:
         """(items, periods). A span with no working day left is needed by the last one before it."""
         calendar = self._calendar
-        sites = calendar.every_site
-        days = calendar.worked_before(sites, self._stop) - calendar.worked_before(sites, self._first)
-        firsts = np.flatnonzero(np.diff(self.span, prepend=-1))
-        days[:, firsts] += np.add.reduceat(days, firsts, axis=1) == 0
-        totals = np.add.reduceat(days, firsts, axis=1)
-        periods = calendar.need_periods(sites, self._first)
+        worked = np.diff(calendar.worked_before(calendar.every_site, self._edges))
+        periods = calendar.need_periods(calendar.every_site, self._edges)
         by_period, items = np.zeros((len(calendar), len(site))), np.arange(len(site))
-        for piece, span in enumerate(self.span.tolist()):
-            share = days[:, piece] / totals[:, span]
-            if calendar.sites == 1:
-                by_period[periods[0, piece]] += by_span[span] * share
-            else:
-                by_period[periods[site, piece], items] += by_span[span] * share[site]
+        for span, quantity in enumerate(by_span):
+            days = worked[:, self._begin[span] : self._stop[span]].astype(float)
+            days[:, 0] += days.sum(axis=1) == 0
+            for piece, share in zip(self.pieces(span), days.T / days.sum(axis=1), strict=True):
+                if not share.any():
+                    continue
+                if calendar.sites == 1:
+                    by_period[periods[0, piece]] += quantity * share
+                else:
+                    by_period[periods[site, piece], items] += quantity * share[site]
         return by_period.T

@@ -6,9 +6,8 @@ import numpy as np
 import polars as pl
 
 from lotwise._types import Floats, Ints
-from lotwise.preparation.buckets import Length
 from lotwise.preparation.calendar import Calendar
-from lotwise.preparation.facts import Items
+from lotwise.preparation.facts import Items, StockBatches
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,7 +19,8 @@ class Flow:
     date: Ints | None  # of each row; None where `quantity` is (dates, rows)
     quantity: Floats
     order: pl.Series | None = None
-    span: Length | None = None  # where each date stands for the week or month that it begins
+    priority: Floats | None = None  # of each row; inf for none
+    last_days: Ints | None = None  # of each date, where it begins a span of days
 
     def totals(self, columns: Ints, shape: tuple[int, int]) -> Floats:
         """(items, columns), given each date's column."""
@@ -54,9 +54,12 @@ class Flow:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Receipts(Flow):
-    """Each row also has these, as in `OpenOrders`."""
+    """Each row also has these, as in `OpenOrders`. One that has a release may have NO_DAY for its day."""
 
-    release_day: Ints
+    release_day: Ints  # as stated, or NO_DAY
+    started: Floats  # 1 or 0 where the status says, and else NaN
+    batch: pl.Series
+    expires: Ints
     kind: Ints
     sender: Ints
 
@@ -69,11 +72,15 @@ class Ledger:
     sites: tuple[str, ...]
     items: Items
     demand: Flow | None
-    forecast: Flow | None  # there are sales orders beside it, if only an empty table of them
+    forecast: Flow | None
     sales_orders: Flow | None
+    shipments: Flow | None  # what has been delivered of sales orders, by their due dates
     receipts: Receipts
-    is_start_given: bool
-    is_input_whole: bool
+    reservations: Flow | None  # its days are NO_DAY where none is given
+    stock: StockBatches  # the rows that have an expiry date or a batch
+    safety_periods: Floats  # (items,): safety stock, in periods of mean need
+    reorder_point: Floats  # (items,)
+    starts_in_future: bool
 
 
 def add_up(rows: Ints, columns: Ints, quantity: Floats, shape: tuple[int, int]) -> Floats:

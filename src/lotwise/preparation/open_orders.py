@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from lotwise._types import Flags, Floats, Ints
+from lotwise._types import Floats, Ints
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.dating import tied_items
-from lotwise.preparation.facts import BUY, MAKE, NO_DAY, TRANSFER, Facts, OpenOrders, Takings
+from lotwise.preparation.expiry import batches_of
+from lotwise.preparation.facts import BUY, MAKE, NO_DAY, SUBCONTRACT, TRANSFER, Facts, OpenOrders, Takings
 from lotwise.preparation.ledger import Ledger, add_up, matches
+from lotwise.preparation.reservations import reserved_parts
 
 
 def list_open_orders(ledger: Ledger, plant: Plant) -> tuple[OpenOrders, Floats | None]:
@@ -19,85 +21,131 @@ def list_open_orders(ledger: Ledger, plant: Plant) -> tuple[OpenOrders, Floats |
     row, date, quantity = receipts.by_line()
     item, names = receipts.item[row], receipts.names(row)
     due = calendar.supply_periods(calendar.every_site, receipts.days)[site[item], date]
+    due_day = receipts.days[date]
+    if len(rows := np.flatnonzero(due_day == NO_DAY)):
+        due_day[rows] = _by_the_lead_time(plant, ledger, item[rows], receipts.release_day[row[rows]], 1)
+        due[rows] = calendar.supply_periods(site[item[rows]], due_day[rows])
     sent_back = None
     if (quantity < 0).any():
         quantity = _corrected(_corrected(quantity, item, due, names), item, due)
         back = (quantity < 0) & (due < len(calendar))
         sent_back = add_up(item[back], due[back], -quantity[back], plant.demand.shape) if back.any() else None
         kept = np.flatnonzero(quantity > 0)
-        row, date, quantity, item, due = row[kept], date[kept], quantity[kept], item[kept], due[kept]
+        row, due_day, quantity, item, due = row[kept], due_day[kept], quantity[kept], item[kept], due[kept]
         names = names.gather(kept)
 
     kind, sender, release_day = receipts.kind[row], receipts.sender[row], receipts.release_day[row]
+    started, usual = receipts.started[row], ledger.items.kind[item]
+    is_undated, waits = release_day == NO_DAY, release_day >= calendar.start
+    would_take = tied_items(len(plant.items), plant.bom, plant.routing, Families())[item]
+    implied = np.flatnonzero(is_undated & would_take & (sender < 0) & (usual != TRANSFER))
+    release_day[implied] = _by_the_lead_time(plant, ledger, item[implied], due_day[implied], -1)
+    waits[implied] = release_day[implied] > calendar.start
     release = np.full(len(row), -1)
-    waits = np.flatnonzero(release_day >= calendar.start)
     release[waits] = np.minimum(calendar.need_periods(site[item[waits]], release_day[waits]), due[waits])
     # A transfer that names its sender and no release leaves a lead time before it is due.
     lead_time = plant.lead_time[item] - ledger.items.safety_time[item]
-    is_undated = (release_day == NO_DAY) & (sender >= 0) & (receipts.days[date] >= calendar.start)
-    release[is_undated] = np.maximum(due - lead_time, -1)[is_undated]
+    leaves = is_undated & (sender >= 0) & (due_day >= calendar.start)
+    release[leaves] = np.maximum(due - lead_time, -1)[leaves]
+    release = np.select([started == 1, started == 0], [-1, np.maximum(release, 0)], release)
+    is_started = (release < 0) & (kind != BUY) & ((started == 1) | ~is_undated)
     sender = np.where((kind == TRANSFER) & (sender < 0), ledger.items.sender[item], sender)
-    usual = ledger.items.kind[item]
-    release[(sender < 0) & ((usual == TRANSFER) | ((kind != MAKE) & (kind != usual)))] = -1
+    release[
+        (sender < 0) & ((usual == TRANSFER) | ~(np.isin(kind, (MAKE, SUBCONTRACT)) | (kind == usual)))
+    ] = -1
     orders = OpenOrders(
         order=names,
         item=item,
         kind=kind,
         sender=sender,
         quantity=quantity,
-        due_day=receipts.days[date],
-        release_day=release_day,
+        due_day=due_day,
         stated_due=due,
         due=due,
         release=release,
+        is_started=is_started,
+        batch=receipts.batch.gather(row),
+        expires=receipts.expires[row],
     )
     return orders, sent_back
 
 
-def cannot_have_started(plant: Plant, facts: Facts) -> Flags:
-    """The production orders with no release that are due more than a lead time after the start."""
-    orders, items = facts.open_orders, facts.items
-    lead_time = (plant.lead_time - items.safety_time)[orders.item]
-    would_take = tied_items(len(plant.items), plant.bom, plant.routing, Families()) & (items.kind != BUY)
-    is_made = (orders.kind != BUY) & would_take[orders.item]
-    return is_made & (orders.release_day == NO_DAY) & (orders.release < 0) & (orders.stated_due > lead_time)
+def _by_the_lead_time(plant: Plant, ledger: Ledger, item: Ints, day: Ints, sign: int) -> Ints:
+    """Each day moved on, or back, by its item's lead time. What lies before the start is only approximate."""
+    items, buckets, site = ledger.items, ledger.calendar.buckets, ledger.items.site[item]
+    periods, days = sign * (plant.lead_time - items.safety_time)[item], sign * items.lead_days[item]
+    is_timed, days = ~np.isnan(days), np.nan_to_num(days).astype(np.int64)
+
+    calendar, bucket = ledger.calendar, buckets.containing(day)
+    period = np.where(bucket < 0, bucket, calendar.period_until(day)) + periods
+    other = np.where(period < 0, period, calendar.bucket_of(period.clip(0)))
+    by_periods = np.minimum(
+        buckets.first_days(other) + day - buckets.first_days(bucket), buckets.first_days(other + 1) - 1
+    )
+    # Working days are counted from early enough for any order that is still under way.
+    calendar = replace(calendar, start=calendar.start - 2 * int(np.abs(days).max(initial=0)) - 7)
+    by_workdays = calendar.working_day(site, calendar.worked_before(site, day) + days)
+    return np.where(is_timed, np.where(items.counts_workdays[item], by_workdays, day + days), by_periods)
+
+
+def moved(orders: OpenOrders, due: Ints) -> OpenOrders:
+    """Their releases move with them, though not to before the start."""
+    release = np.where(orders.release < 0, -1, np.maximum(orders.release + due - orders.due, 0))
+    return replace(orders, due=due, release=release)
 
 
 def with_open_orders(plant: Plant, facts: Facts, orders: OpenOrders) -> Plant:
     """`plant` with its facts, and with what these orders bring and take."""
-    shape = plant.demand.shape
+    shape, facts = plant.demand.shape, replace(facts, open_orders=orders)
     arrives = orders.due < shape[1]
     receipts = add_up(orders.item[arrives], orders.due[arrives], orders.quantity[arrives], shape)
     if facts.returns is not None:
-        receipts += facts.returns
-    components, times = _takings(plant, orders)
+        receipts += facts.returns[:, : shape[1]]
+    components, times = _components(plant, facts), _times(plant, orders)
     need = load = None
-    if len(components.order) or facts.shortfall.any():
+    if len(components.order) or facts.shortfall.any() or plant.expired is not None:
         need = add_up(components.what, components.period, components.quantity, shape)
         need[:, 0] += facts.shortfall
+        if plant.expired is not None:
+            need += plant.expired
     if len(times.order):
         load = add_up(times.what, times.period, times.quantity, plant.capacity.shape)
-    facts = replace(facts, open_orders=orders, components=components, times=times)
-    return replace(plant, receipts=receipts, committed_need=need, committed_load=load, facts=facts)
+    return replace(
+        plant,
+        receipts=receipts,
+        batches=batches_of(plant, facts),
+        committed_need=need,
+        committed_load=load,
+        facts=replace(facts, components=components, times=times),
+    )
 
 
-def _takings(plant: Plant, orders: OpenOrders) -> tuple[Takings, Takings]:
-    takes = (orders.release >= 0) & (orders.release < len(plant.periods))
+def _components(plant: Plant, facts: Facts) -> Takings:
+    orders, bom, count = facts.open_orders, plant.bom, len(plant.periods)
+    takes = (orders.release >= 0) & (orders.release < count)
+    if facts.reservations:
+        takes &= ~facts.reservations.is_reserved
     made, sent = (np.flatnonzero(takes & rows) for rows in (orders.sender < 0, orders.sender >= 0))
-    bom, routing = plant.bom, plant.routing
-
     at, line = matches(orders.item[made], bom.parent)
     order = np.concatenate([made[at], sent])
     component = np.concatenate([bom.component[line], orders.sender[sent]])
     each = np.concatenate([bom.quantity[line], np.ones(len(sent))])
-    components = Takings(order, component, orders.release[order], orders.quantity[order] * each)
+    columns = order, component, orders.release[order], orders.quantity[order] * each
+    if facts.reservations:
+        reserved = reserved_parts(facts.reservations, orders, count)
+        return Takings(*map(np.concatenate, zip(columns, reserved, strict=True)))  # type: ignore[arg-type]
+    return Takings(*columns)
 
+
+def _times(plant: Plant, orders: OpenOrders) -> Takings:
+    routing, takes = plant.routing, (orders.release >= 0) & (orders.release < len(plant.periods))
+    made = np.flatnonzero(takes & (orders.sender < 0) & (orders.kind != SUBCONTRACT))
     at, line = matches(orders.item[made], routing.item)
     order = made[at]
     time = orders.quantity[order] * routing.unit_time[line] + routing.setup_time[line]
     setter, resource, setup_time = _family_setups(plant, orders, np.flatnonzero(takes))
     order, resource = np.concatenate([order, setter]), np.concatenate([routing.resource[line], resource])
-    return components, Takings(order, resource, orders.release[order], np.concatenate([time, setup_time]))
+    return Takings(order, resource, orders.release[order], np.concatenate([time, setup_time]))
 
 
 def _family_setups(plant: Plant, orders: OpenOrders, chosen: Ints) -> tuple[Ints, Ints, Floats]:

@@ -8,7 +8,7 @@ class Options:
     """Each is a keyword of `read_plant`, a flag and a key of the settings file. Counts are of periods."""
 
     workdays: str | None = None
-    whole_units: bool = False
+    whole_units: bool | None = None
     consume_back: int = 0
     consume_forward: int = 0
     demand_fence: int = 0

@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotwise._types import Flags, Floats
+from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.days_off import held_over_days_off, with_costs_when_due
 from lotwise.preparation.demand import list_sales_orders, net_demand
+from lotwise.preparation.expiry import stock_batches
 from lotwise.preparation.facts import Facts, Takings
 from lotwise.preparation.forecasts import below_zero
 from lotwise.preparation.ledger import Ledger
-from lotwise.preparation.open_orders import cannot_have_started, list_open_orders, with_open_orders
+from lotwise.preparation.open_orders import list_open_orders, with_open_orders
 from lotwise.preparation.options import Options
-from lotwise.preparation.rescheduling import rescheduled
+from lotwise.preparation.rescheduling import expedited, rescheduled
+from lotwise.preparation.reservations import list_reservations
+from lotwise.preparation.stock_policies import with_stock_policies
 
 _SHOWN = 5
 
@@ -36,23 +39,19 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
         forecast=forecast,
         sales_orders=list_sales_orders(ledger),
         open_orders=orders,
+        stock=stock_batches(ledger.stock, plant),
+        reservations=list_reservations(ledger, orders),
         components=nothing,
         times=nothing,
         returns=returns,
         shortfall=np.maximum(-plant.initial_stock, 0),
-        is_start_given=ledger.is_start_given,
-        is_input_whole=ledger.is_input_whole,
+        starts_in_future=ledger.starts_in_future,
     )
-    negative = (
-        below_zero(ledger.forecast, calendar, items.site) if ledger.forecast and ledger.sales_orders else None
-    )
+    negative = below_zero(ledger.forecast, calendar, items.site) if ledger.forecast else None
     warnings = (
-        *_of_cells(
-            plant, negative, "the forecast adds up to less than 0, and counts as 0 beside the sales orders"
-        ),
+        *_of_cells(plant, negative, "the forecast adds up to less than 0, and counts as 0"),
         *_of_cells(plant, returns, "demand adds up to less than 0, and is taken for a return into stock"),
         *_of_cells(plant, sent_back, "receipts add up to less than 0, and are taken for a return from stock"),
-        *_of_unstarted(plant, facts, cannot_have_started(plant, facts)),
     )
     plant = replace(
         plant,
@@ -61,8 +60,10 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
         warnings=plant.warnings + warnings,
     )
     plant = with_costs_when_due(held_over_days_off(plant, calendar), calendar, items)
-    plant = with_open_orders(plant, facts, orders)
-    return rescheduled(plant, facts, options.reschedule) if options.reschedule else plant
+    plant = with_stock_policies(with_open_orders(plant, facts, orders), ledger)
+    if options.past_due != "delay":  # where demand may wait, a promise never counts on a supplier's favour
+        plant = expedited(plant)
+    return rescheduled(plant, options.reschedule) if options.reschedule else plant
 
 
 def _take_returns(demand: Floats) -> Floats | None:
@@ -79,30 +80,5 @@ def _of_cells(plant: Plant, grid: Floats | None, message: str) -> list[str]:
         return []
     cells = np.argwhere(grid)
     named = [f"{grid[i, t]:g} of {plant.items[i]!r} in period {plant.periods[t]}" for i, t in cells[:_SHOWN]]
-    return [_listing(message, named, len(cells))]
-
-
-def _of_unstarted(plant: Plant, facts: Facts, rows: Flags) -> list[str]:
-    orders, found = facts.open_orders, np.flatnonzero(rows)
-    shown = found[:_SHOWN]
-    named = [
-        f"{'' if name is None else f'{name!r}, '}{quantity:g} of {plant.items[item]!r} due in period {due}"
-        for name, quantity, item, due in zip(
-            orders.order.gather(shown),
-            orders.quantity[shown],
-            orders.item[shown],
-            facts.calendar.names(orders.stated_due[shown]),
-            strict=True,
-        )
-    ]
-    message = (
-        "open orders with no release take no components or capacity, though these cannot have started; "
-        "give the receipts a release column"
-    )
-    return [_listing(message, named, len(found))] if named else []
-
-
-def _listing(message: str, named: list[str], count: int) -> str:
-    return f"{message}: {'; '.join(named)}" + (
-        f" and {count - len(named):,} more" if count > len(named) else ""
-    )
+    more = f" and {len(cells) - len(named):,} more" if len(cells) > len(named) else ""
+    return [f"{message}: {'; '.join(named)}{more}"]

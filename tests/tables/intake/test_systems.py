@@ -68,7 +68,8 @@ def test_three_plants_one_at_a_time(tmp_path):
         totals["stock"] += plant.initial_stock.sum()
         totals["safety"] += plant.min_stock[:, 0].sum()
         totals["open"] += plant.facts.open_orders.quantity.sum()
-    assert totals == {"forecast": 21_264, "stock": 679_566, "safety": 196_862, "open": 33_252 + 55_859}
+    # The safety stock is 196,862, and the rest is the reorder points of what nothing needs.
+    assert totals == {"forecast": 21_264, "stock": 679_566, "safety": 246_454, "open": 33_252 + 55_859}
 
 
 @pytest.mark.parametrize("name", ["resource-type", "demand-priorities"])

@@ -5,9 +5,9 @@ import polars as pl
 
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, in_periods, spelled
-from lotwise.advice.pegging.outside import DEMAND, FORECAST, NEGATIVE_STOCK, OPEN_ORDER, SALES_ORDER
 from lotwise.advice.promises import causes, served_needs
 from lotwise.planning.model.schedule import Schedule
+from lotwise.preparation.outside_needs import DEMAND, FORECAST, NEGATIVE_STOCK, OPEN_ORDER, SALES_ORDER
 
 _NAMES = {NEGATIVE_STOCK: "negative stock", OPEN_ORDER: "need of an open order", SALES_ORDER: "sales order"}
 _NAMES |= {DEMAND: "demand", FORECAST: "forecast"}

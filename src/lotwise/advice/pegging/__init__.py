@@ -10,9 +10,10 @@ from lotwise.advice.once import once
 from lotwise.advice.open_orders import open_orders
 from lotwise.advice.pegging.due_dates import due_dates, due_of
 from lotwise.advice.pegging.needs import Needs, pegged_needs
-from lotwise.advice.pegging.outside import DEMAND, ORDER, SOURCES, outside_needs
+from lotwise.advice.pegging.outside import outside_needs
 from lotwise.advice.pegging.supplies import SUPPLIES, supplies_of
 from lotwise.planning.model.schedule import Schedule
+from lotwise.preparation.outside_needs import DEMAND, ORDER, SOURCES
 from lotwise.tables.output.columns import Coded, Columns, frame
 
 _SOURCES, _SUPPLIES = pl.Series(SOURCES), pl.Series(SUPPLIES)

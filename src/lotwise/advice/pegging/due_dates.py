@@ -23,7 +23,10 @@ class DueDates(NamedTuple):
 @once
 def due_dates(schedule: Schedule) -> DueDates:
     labels, planned = Labels(schedule.plant), planned_orders(schedule)
-    dates = [open_orders(schedule).date, outside_needs(schedule).causes["due"]]
+    coming, taker = open_orders(schedule), outside_needs(schedule).causes["taker"]
+    facts = schedule.plant.facts
+    stated = labels.dates(facts.open_orders.stated_due, facts.open_orders.due_day) if facts else coming.date
+    dates = [coming.date, stated.gather(taker)]
     is_moved = planned.due_day is not None or (planned.due != planned.period).any()
     if is_moved:
         dates.append(labels.dates(planned.due, planned.due_day))

@@ -1,6 +1,6 @@
 """A plant arranged for the kernels, which read it through network.pxd."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +55,25 @@ class Network:
     expiring: Floats  # how much of each closing stock may outlast its shelf life
     # The most each item may have made by each of the first few periods. It never falls along a row.
     ceiling: Floats
+
+    def of(self, plant: Plant) -> "Network":
+        """The same lines, for a plant that has other needs, limits or periods. It has no ceiling yet."""
+        items = len(self.order)
+        return replace(
+            self,
+            plant=plant,
+            setup_cost=plant.setup_cost,
+            max_stock=plant.max_stock,
+            expiring=np.zeros((items, 1)),
+            ceiling=np.empty((items, 0)),
+        )
+
+    @property
+    def longest_lead_time(self) -> int:
+        """No path down the bill of materials takes longer."""
+        longest = np.zeros(self.level.max() + 1, np.int64)
+        np.maximum.at(longest, self.level, self.plant.lead_time)
+        return int(longest.sum())
 
     @cached_property
     def features(self) -> Ints:

@@ -12,7 +12,7 @@ import numpy as np
 from lotwise._types import Floats
 from lotwise.planning.model.plant import Period, Plant
 
-_FLOWS = ("demand", "receipts", "committed_need", "committed_load")
+_FLOWS = ("demand", "receipts", "committed_need", "committed_load", "expired")
 _ALWAYS_WHOLE = (*_FLOWS, "capacity", "overtime_cost")  # the others may have one column for all periods
 
 
@@ -21,7 +21,8 @@ def sliced(plant: Plant, start: int, stop: int) -> Plant:
     arrays: dict[str, Any] = {
         name: np.ascontiguousarray(values[:, start:stop]) for name, values in _by_period(plant).items()
     }
-    return replace(plant, **arrays, periods=plant.periods[start:stop], facts=None)
+    batches = plant.batches and plant.batches.seen_from(start)
+    return replace(plant, **arrays, periods=plant.periods[start:stop], batches=batches, facts=None)
 
 
 def extended(plant: Plant, more: Sequence[Period]) -> Plant:

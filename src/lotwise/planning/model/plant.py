@@ -8,6 +8,7 @@ import numpy as np
 
 from lotwise._terms import TERMS, absent
 from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.batches import Batches
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.previous import Previous
 from lotwise.planning.model.waiting import Waiting
@@ -101,6 +102,12 @@ class Plant:
     # `plan` adds the first to the demand and takes the second off the capacity, so no method sees either.
     committed_need: Floats | None = None  # (items, periods)
     committed_load: Floats | None = None  # (resources, periods)
+
+    batches: Batches | None = None  # when stock and receipts expire; `plan` turns that into committed need
+
+    # Only the plant of a schedule has these: how `plan` restated the plant that it was given.
+    expired: Floats | None = None  # (items, periods): the part of `committed_need` that is written off
+    safety_stock: Floats | None = None  # the minimum stock as stated, where `min_stock` had to give way
 
     # For planning again. `plan` turns these into periods and costs, so no method sees them either.
     look_ahead: int | Literal["auto"] | None = None

@@ -32,7 +32,7 @@ def combine(parts: list[Part]) -> dict[str, Table]:
 
 
 def _settle_needs(parts: list[Part]) -> list[Part]:
-    """A forecast without sales orders is simply demand. A file called demand may be the other one."""
+    """A file called demand may be the forecast, or the sales orders, beside the other."""
     _require_rows([part for part in parts if part.name in NEEDS])
     names = {part.name for part in parts} & set(NEEDS)
     if {"forecast", "sales_orders"} <= names:
@@ -57,7 +57,7 @@ def _settle_needs(parts: list[Part]) -> list[Part]:
                 Remedy({}, "if orders consume the forecast", missing),
                 Remedy({}, "if it adds to it", "demand"),
             )
-    return [part._replace(name="demand") if part.name == "forecast" else part for part in parts]
+    return parts
 
 
 def _require_rows(needs: list[Part]) -> None:

@@ -26,7 +26,7 @@ class Catalogue:
         self.table = tables.get("items")
         self._demand = next(tables[name] for name in DEMANDS if name in tables)
         planned = _item_columns(tables, ("items", *DEMANDS, "bom"))
-        others = _item_columns(tables, ("stock", "receipts", "costs", "routing"))
+        others = _item_columns(tables, ("stock", "receipts", "reservations", "costs", "routing"))
         self._mentions = planned + others
         self.codes, self._planned = pl.Series(dtype=pl.String), 0
         self._found: dict[tuple[int, str], Ints] = {}

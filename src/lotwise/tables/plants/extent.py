@@ -29,7 +29,7 @@ _LENGTHS: dict[Length, str] = {"day": "day|d", "week": "week|wk|[ck]?w", "month"
 
 
 def find_horizon(
-    tables: Mapping[str, Table], bucket: str | None, start: object
+    tables: Mapping[str, Table], bucket: str | None, start: object, today: date | None = None
 ) -> tuple[Horizon, dict[str, Mentions]]:
     """The horizon, with no days off yet, and each table's periods. The first with rows sets their kind.
 
@@ -62,12 +62,26 @@ def find_horizon(
         horizon = _from_earliest(horizon, [moment for _, own in dated[1:] for moment in own])
 
     ends = [(_end(horizon, mentions, own), mentions) for mentions, own in dated]
+    ends += [end for mentions, _ in dated if (end := _stated_end(horizon, mentions, given))]
     (last_day, last), mentions = max(ends, key=lambda end: end[0][0])
     count = int(horizon.calendar.buckets.containing(last_day)) + 1
     if count < 1:
         mentions.fail_at(last, f"is the last period of demand, but {option('start')} is later: {start}")
     if count > MAX_PERIODS:
         mentions.fail_at(last, f"makes a horizon of {count:,} periods, over the limit of {MAX_PERIODS:,}")
+    first_date, last_day = horizon.dates[0], max([last_day, *(horizon.span(last) or ())])
+    if (
+        given is None
+        and today
+        and first_date
+        and first_date < today
+        and today.toordinal() <= last_day + EPOCH
+    ):
+        reading.warn(
+            f"the dates begin on {first_date}, so the plan starts today, {today}; "
+            f"for another day, give {option('start')}"
+        )
+        return find_horizon(tables, bucket, today)
     last_day = int(horizon.calendar.buckets.first_days(count)) - 1
     return replace(horizon, calendar=replace(horizon.calendar, last_day=last_day)), mentioned
 
@@ -80,6 +94,8 @@ def span_of_dates(horizon: Horizon, mentions: Mentions) -> Length | None:
     """
     moments = sorted({moment for moment in mentions.moments if moment and moment.kind != "overdue"})
     if mentions.role not in _SPREAD or not moments or moments[0].kind in ("number", "month_name"):
+        return None
+    if "to" in mentions.table and (mentions.table.labels("to").codes >= 0).all():
         return None
     kind, is_forecast = moments[0].kind, mentions.role == "forecast"
     if kind != "date":
@@ -126,6 +142,19 @@ def _end(horizon: Horizon, mentions: Mentions, moments: list[Moment]) -> tuple[i
     if length:
         return int(Buckets(length, first, "date").first_days(1)) - 1, last
     return first + (THURSDAY if last.kind == "week" else 0), last
+
+
+def _stated_end(
+    horizon: Horizon, mentions: Mentions, start: Moment | None
+) -> tuple[tuple[int, Moment], Mentions] | None:
+    """The same by the table's column `to`, with that column."""
+    if "to" not in mentions.table:
+        return None
+    ends = horizon.read(mentions.table, "to", mentions.date_order)
+    known = [(span[1], moment) for moment in ends.moments if moment and (span := horizon.span(moment))]
+    if len(known) > 1:
+        reject_strays(ends, [moment for _, moment in known], start)
+    return (max(known), ends) if known else None
 
 
 def _from_earliest(horizon: Horizon, moments: list[Moment]) -> Horizon:

@@ -1,18 +1,23 @@
 """Demand, receipts and stock, as the dated lines that preparation takes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from lotwise._types import Floats, Ints
 from lotwise.preparation.buckets import Buckets
-from lotwise.preparation.facts import MAKE, NO_DAY, TRANSFER
-from lotwise.preparation.ledger import Flow, Receipts
+from lotwise.preparation.facts import MAKE, NO_DAY, TRANSFER, StockBatches
+from lotwise.preparation.ledger import Flow, Receipts, no_text
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.extent import span_of_dates
 from lotwise.tables.plants.horizon import EARLY, EPOCH, LATE, NOWHERE, Horizon
 from lotwise.tables.plants.moments import Mentions
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.labels import factorize
+
+_OF_RECEIPTS = ("item", "days", "date", "release_day", "kind", "sender", "expires")
 
 
 def read_demand(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> Flow:
@@ -20,7 +25,7 @@ def read_demand(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> F
     span = span_of_dates(horizon, mentions)
     if span is None:
         days = last_days = horizon.days(mentions, may_be_long=True)
-        if mentions.role == "forecast":
+        if mentions.role == "forecast" and "to" not in mentions.table:
             _doubt_lone_dates(mentions, horizon)
     else:
         days = horizon.spans(mentions)[0]
@@ -29,23 +34,78 @@ def read_demand(mentions: Mentions, catalogue: Catalogue, horizon: Horizon) -> F
         is_overdue = mentions.where(lambda moment: moment.kind == "overdue")
         days[is_overdue] = spans.first_days(spans.containing(horizon.calendar.buckets.origin) - 1)
         last_days = np.where(days == NO_DAY, days, spans.first_days(spans.containing(days) + 1) - 1)
+        days = np.where(days == NO_DAY, days, spans.first_days(spans.containing(days)))
         if mentions.role == "demand" and mentions.where(lambda moment: moment.kind == "date").any():
             mentions.table.reading.warn(
                 f"{mentions.table.where}: every date is a first, so each quantity is spread over its month"
             )
+    if "to" in mentions.table and (mentions.table.labels("to").codes >= 0).any():
+        return _read_ranges(mentions, days, last_days, catalogue, horizon)
     places = np.where(horizon.places(last_days) == EARLY, EARLY, NOWHERE)
     _warn_of_outsiders(
         horizon, mentions, places, "is dropped" if mentions.role == "forecast" else "is counted in it"
     )
-    return Flow(**_lines(mentions, days, catalogue), span=span)
+    if span is None:
+        return Flow(**_lines(mentions, days, catalogue))
+    last_days = last_days[mentions.labels.codes] if mentions.are_headings else last_days
+    return Flow(**_lines(mentions, days, catalogue), last_days=last_days)
+
+
+def _read_ranges(
+    mentions: Mentions, days: Ints, last_days: Ints, catalogue: Catalogue, horizon: Horizon
+) -> Flow:
+    """A row with `to` spans those days, and any other the days that its period does."""
+    table = mentions.table
+    if mentions.are_headings:
+        table.reading.fail(
+            f"{table.where} has a column for each period, so {table.heading('to')} cannot apply"
+        )
+    until = _last_days(table, "to", horizon, mentions.date_order)
+    first, last, stated = (
+        mentions.labels.spread(each, NO_DAY) for each in (days, last_days, horizon.spans(mentions)[0])
+    )
+    table.reject((until != NO_DAY) & (until < stated), "to", "is before the row's first day")
+    ends = np.where(until == NO_DAY, (first, last), (stated, until))
+    (first, last), date = np.unique(ends, axis=1, return_inverse=True)
+    return replace(Flow(**_lines(mentions, first, catalogue)), date=date.ravel(), last_days=last)
+
+
+def read_shipments(table: Table | None, catalogue: Catalogue, horizon: Horizon) -> Flow | None:
+    """Those of the plant's items."""
+    if table is None or not len(table := table.take(catalogue.codes_in(table) >= 0)):
+        return None
+    mentions, (rows, items) = horizon.read(table), catalogue.each_site(table)
+    days = horizon.days(mentions, may_be_long=True)
+    return Flow(
+        item=items,
+        days=days,
+        date=mentions.labels.codes[rows].astype(np.int64),
+        quantity=table.numbers("quantity")[rows],
+    )
+
+
+def read_reservations(table: Table | None, catalogue: Catalogue, horizon: Horizon) -> Flow | None:
+    if table is None or not len(table):
+        return None
+    days = np.full(len(table), NO_DAY)
+    if "period" in table:
+        mentions = horizon.read(table)
+        days = mentions.labels.spread(horizon.days(mentions), NO_DAY)
+    return Flow(
+        item=catalogue.positions(table),
+        days=days,
+        date=np.arange(len(table)),
+        quantity=table.numbers("quantity"),
+        order=table.labels("order").per_row(),
+    )
 
 
 def read_receipts(table: Table | None, catalogue: Catalogue, horizon: Horizon, item_kind: Ints) -> Receipts:
     if table is None:
-        none = np.empty(0, np.int64)
-        return Receipts(
-            item=none, days=none, date=none, quantity=np.empty(0), release_day=none, kind=none, sender=none
-        )
+        none: dict[str, Any] = dict.fromkeys(_OF_RECEIPTS, np.empty(0, np.int64))
+        return Receipts(**none, quantity=np.empty(0), started=np.empty(0), batch=no_text(0))
+    if "period" not in table and table.by_period is None:
+        table = replace(table, texts=table.texts | {"period": factorize(no_text(len(table)))})
     mentions = horizon.read(table)
     days = horizon.days(mentions)
     _warn_of_outsiders(horizon, mentions, horizon.places(days), "is counted in it")
@@ -62,13 +122,25 @@ def read_receipts(table: Table | None, catalogue: Catalogue, horizon: Horizon, i
             table.warn(
                 is_crossed, "release", "is after the order is due, so it is taken to be released when due"
             )
+    if table.by_period is None and (is_undated := mentions.labels.codes < 0).any():
+        table.reject(is_undated & (release_day == NO_DAY), "period", "is blank, and so is the release")
+        lines["days"] = np.append(days, NO_DAY)
+        lines["date"] = np.where(is_undated, len(days), lines["date"])
     sender, kind = catalogue.senders(table), table.numbers("kind")
     kind = np.where(sender >= 0, TRANSFER, np.where(np.isnan(kind), item_kind[lines["item"]], kind))
     is_odd = (kind == MAKE) & (item_kind[lines["item"]] != MAKE) & (release_day >= horizon.calendar.start)
     table.warn(
         is_odd, "release", "begins a production order for what is not made there, so it takes no parts"
     )
-    return Receipts(**lines, release_day=release_day, kind=kind.astype(np.int64), sender=sender)
+    return Receipts(
+        **lines,
+        release_day=release_day,
+        started=table.numbers("started"),
+        kind=kind.astype(np.int64),
+        sender=sender,
+        batch=_batches(table),
+        expires=_last_days(table, "expires", horizon, mentions.date_order),
+    )
 
 
 def read_stock(table: Table, catalogue: Catalogue) -> Floats:
@@ -77,6 +149,30 @@ def read_stock(table: Table, catalogue: Catalogue) -> Floats:
     total, size = (np.bincount(items, values, len(catalogue)) for values in (quantity, np.abs(quantity)))
     total = np.where(np.abs(total) > 1e-12 * size, total, 0.0)
     return np.where(np.bincount(items, minlength=len(catalogue)) > 0, total, np.nan)
+
+
+def read_stock_batches(table: Table | None, catalogue: Catalogue, horizon: Horizon) -> StockBatches:
+    if table is None or not ("expires" in table or "batch" in table):
+        none = np.empty(0, np.int64)
+        return StockBatches(item=none, batch=no_text(0), expires=none, quantity=np.empty(0))
+    return StockBatches(
+        item=catalogue.positions(table).astype(np.int64),
+        batch=_batches(table),
+        expires=_last_days(table, "expires", horizon),
+        quantity=table.numbers("quantity", blank=0),
+    )
+
+
+def _batches(table: Table) -> pl.Series:
+    return table.labels("batch").per_row() if "batch" in table else no_text(len(table))
+
+
+def _last_days(table: Table, column: str, horizon: Horizon, date_order: str | None = None) -> Ints:
+    """The last day of each row's date or period, or NO_DAY."""
+    if column not in table:
+        return np.full(len(table), NO_DAY)
+    mentions = horizon.read(table, column, date_order)
+    return mentions.labels.spread(horizon.spans(mentions)[1], NO_DAY)
 
 
 def _lines(mentions: Mentions, days: Ints, catalogue: Catalogue) -> dict[str, Any]:
@@ -88,6 +184,7 @@ def _lines(mentions: Mentions, days: Ints, catalogue: Catalogue) -> dict[str, An
         "date": mentions.labels.codes if is_long else None,
         "quantity": table.values["quantity"] if is_long else table.by_period,
         "order": table.labels("order").per_row() if "order" in table else None,
+        "priority": table.numbers("priority", np.inf) if "priority" in table else None,
     } | ({} if is_long else {"days": days[mentions.labels.codes]})
 
 

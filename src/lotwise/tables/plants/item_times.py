@@ -5,6 +5,7 @@ import numpy as np
 from lotwise._types import Flags, Floats, Ints
 from lotwise.preparation.durations import (
     PERIOD,
+    as_periods,
     in_days,
     periods_from_start,
     periods_to_cover,
@@ -15,7 +16,7 @@ from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.plants.moments import MAX_PERIODS
 from lotwise.tables.reading import Reading
-from lotwise.tables.reading.session import and_more
+from lotwise.tables.reading.session import and_more, option
 
 _LONG = 7  # a lead time from which days are likelier than weeks or months
 
@@ -51,6 +52,15 @@ class ItemTimes:
     def rounded_down(self, name: str) -> Floats:
         """A limit such as the shelf life, which days off use up too; inf for none."""
         return periods_within(self._calendar, self._values.column(name), self._values.units(name))
+
+    def days_in_periods(self, name: str) -> Floats:
+        """A duration that is not rounded, and whose bare numbers are days."""
+        amount, calendar = self._values.column(name), self._calendar
+        if calendar.buckets.length is None:
+            reason = f"has {name}, but the periods have no length; set {option('bucket')}"
+            self._catalogue.reject(amount > 0, name, lambda _: reason)
+            return amount
+        return as_periods(calendar, amount, self._values.units(name))
 
     def _converted(self, name: str, is_made: Flags) -> tuple[Ints, Floats, Flags]:
         amount, units = self._values.column(name).round(9), self._values.units(name)

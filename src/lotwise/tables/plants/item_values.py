@@ -23,6 +23,7 @@ _VARYING = [column.name for column in VARYING]
 _BLANKS = {name: term.absent for name, term in TERMS.items()} | {"priority": np.inf}  # any other is 0
 _RATES = ("holding_cost", "backlog_cost")
 _QUANTITIES = ("min_lot", "lot_multiple", "priority")
+_POLICIES = ("safety_days", "reorder_point")
 _KEPT_BY_A_PHANTOM = ("holding_cost", "unit_cost", "max_stock", "initial_stock")
 _OF_A_PHANTOM = {
     "rule": _LOT_FOR_LOT,
@@ -44,7 +45,7 @@ class ItemValues:
         self, catalogue: Catalogue, horizon: Horizon, defaults: Table | None, reading: Reading
     ) -> None:
         self._catalogue, self._horizon, self._reading = catalogue, horizon, reading
-        names = (*(column.name for column in DEFAULTABLE), "phantom", "priority")
+        names = (*(column.name for column in DEFAULTABLE), "phantom", "priority", *_POLICIES)
         self._values = {name: catalogue.numbers(name)[:, None] for name in names}
         self._defaults_table = defaults
         self._defaults = (
@@ -92,10 +93,10 @@ class ItemValues:
         rates = self._values["backlog_cost"]
         stated = np.where(np.isnan(rates), self._defaults.get("backlog_cost", np.inf), rates).mean(axis=1)
         minimum = np.nan_to_num(self._values["min_stock"], nan=self._defaults.get("min_stock", 0))
-        rates[bom.component] = rates[minimum.any(axis=1)] = np.inf
+        rates[bom.component] = rates[minimum.any(axis=1) | (self._values["safety_days"][:, 0] > 0)] = np.inf
         return stated
 
-    def settle(self, bom: Bom, level: Ints, whole_units: bool) -> None:
+    def settle(self, bom: Bom, level: Ints, whole_units: bool | None) -> None:
         """Fills the blanks. Overrides come before defaults, so as to warn only of the tables' cells."""
         values = self._values
         self._normalise_phantoms(bom)
@@ -166,7 +167,7 @@ class ItemValues:
             self._values["holding_cost"], (rate * self.value / IN_A_YEAR[length])[:, None], where=by_rate
         )
 
-    def _make_whole(self, whole_units: bool) -> None:
+    def _make_whole(self, whole_units: bool | None) -> None:
         units = self._catalogue.labels("unit")
         is_whole = ~are_measured(units) if whole_units else are_counted(units)
         multiple = self.column("lot_multiple")
@@ -184,11 +185,14 @@ class ItemValues:
         self._override("backlog_cost", is_component, np.inf, "a parent is never built from missing parts")
         if has_default:
             backlog_cost = self._values["backlog_cost"]
-            keeps_stock = (self._values["min_stock"] > 0).any(axis=1) & np.isnan(backlog_cost).all(axis=1)
+            keeps_stock = self._keeps_stock() & np.isnan(backlog_cost).all(axis=1)
             backlog_cost[keeps_stock] = np.inf
             self._catalogue.warn(
                 keeps_stock, "the default backlog_cost does not apply to an item with a min_stock"
             )
+
+    def _keeps_stock(self) -> Flags:
+        return (self._values["min_stock"] > 0).any(axis=1) | (self._values["safety_days"][:, 0] > 0)
 
     def _require_costs(self) -> None:
         rule, cover = np.nan_to_num(self._values["rule"][:, 0]), self._values["cover"][:, 0]
@@ -224,7 +228,7 @@ class ItemValues:
         self._catalogue.reject(is_crossed.any(axis=1), "min_stock", crossing)
         self._catalogue.reject(may_backlog & ~is_priced.all(axis=1), "backlog_cost", gap)
         self._catalogue.reject(
-            may_backlog & (least > 0).any(axis=1),
+            may_backlog & self._keeps_stock(),
             "backlog_cost",
             lambda item: "has both a backlog_cost and a min_stock, which rules out a backlog; keep one",
         )

@@ -50,7 +50,7 @@ def read_options(keywords: Mapping[str, Any], reading: Reading) -> Options:
     for field in fields(Options):
         value = given.get(field.name, field.default)
         is_switch = isinstance(value, bool | np.bool_)
-        if field.type is bool and not is_switch:
+        if field.type == bool | None and value is not None and not is_switch:
             reading.fail(f"{option(field.name)} is {value!r}; give true or false")
         if field.type is int and (
             is_switch or not isinstance(value, Integral) or not 0 <= int(value) <= MAX_PERIODS

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.waiting import Waiting
 from lotwise.preparation.dating import tied_items
@@ -24,10 +25,10 @@ MAX_CELLS = 60_000_000  # items x periods
 
 def read_master_data(
     tables: dict[str, Table], catalogue: Catalogue, horizon: Horizon, options: Options, reading: Reading
-) -> tuple[Plant, Items]:
+) -> tuple[Plant, Items, dict[str, Floats]]:
     """A plant with no demand or receipts yet, whose stock may be negative. Errors are only noted.
 
-    The table "defaults" fills the blanks of the items table.
+    With it come the stock policies of the `Ledger`. The table "defaults" fills the blanks of the items table.
     """
     resources = Resources(tables, catalogue)
     _check_size(horizon, reading, items=len(catalogue), resources=len(resources))
@@ -91,7 +92,11 @@ def read_master_data(
         lead_days=lead_days,
         counts_workdays=counts_workdays,
     )
-    return plant, items
+    policies = {
+        "safety_periods": times.days_in_periods("safety_days"),
+        "reorder_point": values.column("reorder_point"),
+    }
+    return plant, items, policies
 
 
 def _check_size(horizon: Horizon, reading: Reading, **counts: int) -> None:

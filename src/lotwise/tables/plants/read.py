@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +43,14 @@ def read_plant(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is a {type(path).__name__}; for tables in memory use plant_from_tables")
     given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
-    intake = load_path(
-        Path(path), path_options(options | given | {"encoding": encoding, "settings": settings})
-    )
+    return plant_at(Path(path), options | given | {"encoding": encoding, "settings": settings})
+
+
+def plant_at(path: Path, options: Mapping[str, Any], today: date | None = None) -> Plant:
+    """`read_plant`, for a command that knows the date."""
+    intake = load_path(path, path_options(options))
     sources = tuple(dict.fromkeys(map(os.path.abspath, (path, *intake.files))))
-    return replace(build_plant(intake), sources=sources)
+    return replace(build_plant(intake, today), sources=sources)
 
 
 def path_options(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -71,6 +75,7 @@ def plant_from_tables(
     calendar: Any = None,
     families: Any = None,
     prices: Any = None,
+    reservations: Any = None,
     bucket: str | None = None,
     start: Period | None = None,
     date_order: str | None = None,
@@ -83,7 +88,7 @@ def plant_from_tables(
     into periods, and `start` is the first period, or "today". `date_order` ("dmy", "mdy" or "ymd") settles
     01/02/2027, and `decimal` ("point" or "comma") settles 1,234. The `options` are:
 
-    - `workdays`, such as "mon-fri", and `whole_units`, for every item without a measured unit;
+    - `workdays`, such as "mon-fri", and `whole_units`, in place of judging by each item's quantities;
     - `consume_back`, `consume_forward` and `demand_fence`: how sales orders replace the forecast, in periods;
     - `reschedule`: by how many periods an open order is brought forward before anything is ordered anew;
     - `look_ahead`: "auto", or the periods after the horizon that the last lots are sized for;
@@ -106,6 +111,7 @@ def plant_from_tables(
     sources = {
         **{"demand": demand, "forecast": forecast, "sales_orders": sales_orders, "receipts": receipts},
         **{"items": items, "stock": stock, "bom": bom, "costs": costs, "prices": prices},
+        **{"reservations": reservations},
         **{"routing": routing, "capacity": capacity, "calendar": calendar, "families": families},
     }
     given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.plant import Routing
 from lotwise.preparation.durations import PERIOD, UNITS, capacity_factors
 from lotwise.preparation.ledger import matches
@@ -12,7 +12,7 @@ from lotwise.tables.plants.placing import place_values
 from lotwise.tables.plants.time_units import unit_codes
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import distinct_of
-from lotwise.tables.reading.session import listed
+from lotwise.tables.reading.session import listed, quoted
 
 
 class Resources:
@@ -95,22 +95,35 @@ def read_capacity(
     capacity = laid_out("capacity", table.numbers("capacity", np.inf))
     overtime_cost = laid_out("overtime_cost", table.numbers("overtime_cost", np.inf))
     calendar, units = horizon.calendar, unit_codes(table, "capacity", horizon)
+    is_missing = np.isnan(capacity)
     if calendar.has_days_off or units.any():
         serves = resources.site[:, None] == np.arange(calendar.sites)
         serves[routing.resource, site[routing.item]] = True
         unit = np.nan_to_num(laid_out("capacity", units.astype(float))).astype(np.int64)
         factor = np.take_along_axis(capacity_factors(calendar, serves), unit[None], axis=0)[0]
+        is_missing &= factor > 0
         is_stated = np.zeros(shape, bool)
         is_stated.flat[cells] = True
         is_stated &= np.isin(unit, (PERIOD, UNITS.index(calendar.buckets.length or "period"))) & (factor > 0)
         np.multiply(capacity, factor, out=capacity, where=np.isfinite(capacity) & ~is_stated)
-    is_open = np.isnan(capacity)
-    for is_named, extent in (
-        (is_open.all(axis=1), ""),
-        (is_open.any(axis=1) & ~is_open.all(axis=1), " in some periods"),
-    ):
-        if is_named.any():
-            names = listed((resources.names[k] for k in np.flatnonzero(is_named)), int(is_named.sum()))
-            table.reading.warn(f"{table.where} gives no capacity for {names}{extent}, so there is no limit")
-    capacity[is_open] = overtime_cost[is_open] = np.inf
-    return capacity, overtime_cost
+    _reject_gaps(table, is_missing, resources, horizon)
+    return np.nan_to_num(capacity, nan=0, posinf=np.inf), np.nan_to_num(
+        overtime_cost, nan=np.inf, posinf=np.inf
+    )
+
+
+def _reject_gaps(table: Table, is_missing: Flags, resources: Resources, horizon: Horizon) -> None:
+    """A gap may be a shutdown as well as an oversight, and is seldom a machine without a limit."""
+
+    def gap(resource: int) -> str:
+        name, periods = quoted(resources.names[resource]), np.flatnonzero(is_missing[resource])
+        if len(periods) == len(horizon.periods):
+            return f"{table.where} has no row for {name}; add one, with a blank capacity if it has no limit"
+        named = listed((str(horizon.periods[t]) for t in periods), len(periods))
+        return (
+            f"{table.where} has no row for {name} in {named}; add those, with 0 for a shutdown, "
+            "or one row without a period for its usual capacity"
+        )
+
+    lacking = np.flatnonzero(is_missing.any(axis=1)).tolist()
+    table.reading.errors(map(gap, lacking), len(lacking))

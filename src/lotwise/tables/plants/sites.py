@@ -54,7 +54,7 @@ class Sites:
         self._site_of_rows: dict[int, Ints] = {}
         if "items" in tables:
             self._place_items(tables["items"])
-        for names in (DEMANDS, ("stock", "receipts")):
+        for names in (DEMANDS, ("stock", "receipts", "reservations")):
             present = [tables[name] for name in names if name in tables]
             self._place_rows(present)
         if len(self.names) == 2:

@@ -49,7 +49,7 @@ def item_kinds(catalogue: Catalogue, bom: Bom, routing: Routing) -> Ints:
     """Unless the items table says which, an item with components or a routing is made."""
     is_made = catalogue.numbers("make_or_buy") == specs.MAKE
     is_made[bom.parent] = is_made[routing.item] = True
-    is_made &= catalogue.numbers("make_or_buy") != specs.BUY
+    is_made &= ~np.isin(catalogue.numbers("make_or_buy"), (specs.BUY, specs.SUBCONTRACT))
     return np.where(catalogue.sender >= 0, TRANSFER, np.where(is_made, MAKE, BUY))
 
 

@@ -1,0 +1,232 @@
+"""Each item's stock as lots, of which the first to expire is used first (FEFO).
+
+A lot that is left when its last good period ends is written off at the start of the next. Lots mostly arrive
+in the order in which they expire, so an item takes O(periods + batches).
+"""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, open_desks
+from lotwise._core.plant.network cimport Network, explode, floats, ints, open_network
+from lotwise._core.single.item cimport Item, at
+from lotwise._core.single.lot_terms cimport allowed_above
+from lotwise._core.single.rules cimport LOT_FOR_LOT
+
+import numpy as np
+
+
+cpdef enum Origin:  # of a lot that is no batch
+    UNDATED = -1
+    PLANNED = -2
+
+
+cpdef enum Fate:
+    USED
+    EXPIRED
+    LEFT
+
+
+cdef struct Lot:
+    int64_t origin  # a batch, or an Origin
+    int64_t arrival
+    int64_t last
+    double quantity
+
+
+cdef struct Draw:
+    int64_t item
+    int64_t period
+    int64_t fate
+    Lot lot
+
+
+_DRAW = np.dtype(
+    [(name, np.int64) for name in ("item", "period", "fate", "origin", "arrival", "last")]
+    + [("quantity", float)]
+)
+
+
+cdef class Shelves:
+    """The batches are sorted by item, by period and then from the last to expire; `first` is by item."""
+
+    cdef Network net
+    cdef Desk* desk
+    cdef list held
+    cdef const int64_t* first
+    cdef const int64_t* arrival
+    cdef const int64_t* last
+    cdef const double* quantity
+
+    # The item in hand. Its lots are lots[head:tail], by their last good period.
+    cdef Py_ssize_t item, batch, head, tail
+    cdef int64_t life
+    cdef Lot* lots
+    cdef double stock, owed, noise  # the stock is net of what is owed
+
+    cdef Draw* draws  # or NULL
+    cdef Py_ssize_t count
+
+    def __init__(self, network, first, arrival, last, quantity):
+        open_network(&self.net, network)
+        room = np.empty((np.diff(first).max() + 3 * self.net.periods + 1, 4), np.int64)
+        self.held = [network, first, arrival, last, quantity, room]
+        self.first, self.arrival, self.last = ints(first), ints(arrival), ints(last)
+        self.quantity, self.lots = floats(quantity), <Lot*>ints(room)
+        self.desk = open_desks(1, self.net.periods)
+
+    def __dealloc__(self):
+        close_desks(self.desk, 1)
+
+    def replace_expired(self, proposal, floor):
+        """Follows `proposal` down the levels. An item is ordered afresh from where it falls below `floor`.
+
+        Returns the orders; what is written off of stock and receipts; and what of the orders.
+        """
+        cdef const Network* net = &self.net
+        results = np.zeros((3, net.items, net.periods))
+        cdef double* flow = floats(results[0])
+        cdef double* given = floats(results[1])
+        cdef double* planned = floats(results[2])
+        cdef const double* proposed = floats(proposal)
+        cdef const double* least = floats(floor)
+        cdef Py_ssize_t i, row
+        with nogil:
+            for i in net.order[:net.items]:
+                row = i * net.periods
+                explode(net, i, flow, self.desk.gross)
+                self._follow(i, proposed + row, least + row, flow + row, given + row, planned + row)
+        return results
+
+    def uses(self, const int64_t[::1] items, const double[:, ::1] flow, const double[:, ::1] need):
+        """What becomes of each lot of those items, in the order in which it happens.
+
+        Every draw ends a lot or a period's need, which bounds their number.
+        """
+        cdef Py_ssize_t i, k, t, periods = self.net.periods
+        result = np.empty(self.first[self.net.items] + items.shape[0] * (5 * periods + 2), _DRAW)
+        cdef double ignored[2]
+        self.draws, self.count = <Draw*>ints(result.view(np.int64)), 0
+        with nogil:
+            for k in range(items.shape[0]):
+                i = items[k]
+                self._open(i, &need[i, 0])
+                for t in range(periods):
+                    self._receive(t, ignored, ignored + 1)
+                    self._put(Lot(PLANNED, t, t + self.life - 1, flow[i, t]), t)
+                    self._use(t, need[i, t])
+                for t in range(self.head, self.tail):
+                    self._note(periods - 1, LEFT, self.lots[t], self.lots[t].quantity)
+        self.draws = NULL
+        return result[:self.count].copy()
+
+    cdef void _follow(self, Py_ssize_t i, const double* proposal, const double* floor, double* flow,
+                      double* given, double* planned) noexcept nogil:
+        cdef const Network* net = &self.net
+        cdef const double* gross = self.desk.gross
+        cdef Item item = describe(net, i, gross, self.desk)
+        cdef Py_ssize_t t, due
+        cdef double short, added
+        cdef bint is_astray = False
+        self._open(i, gross)
+        for t in range(net.periods):
+            self._receive(t, given + t, planned + t)
+            due = self._open_period(&item, t)
+            # Safety stock never asks for an order that is past due, or in a closed period.
+            short = gross[t] - self.stock + (floor[t] if due >= net.lead_time[i] else min(floor[t], 0))
+            is_astray = is_astray or short - proposal[t] > self.noise
+            if not is_astray:
+                due, added = t, proposal[t]
+            elif short > self.noise:
+                if due >= net.lead_time[i] and net.rule[i] != LOT_FOR_LOT:
+                    short = max(short, self._until_next_order(&item, t, due, proposal, floor))
+                due = t if due < 0 else due
+                added = allowed_above(&item, flow[due] + short, self.noise) - flow[due]
+            else:
+                due, added = t, 0
+            flow[due] += added
+            self._put(Lot(PLANNED, due, due + self.life - 1, added), t)
+            self._use(t, gross[t])
+
+    cdef Py_ssize_t _open_period(self, const Item* item, Py_ssize_t t) noexcept nogil:
+        """The latest whose order is still good in t, or -1."""
+        cdef Py_ssize_t due
+        for due in range(t, max(t - self.life, -1), -1):
+            if at(item.setup, due) < INFINITY:
+                return due
+        return -1
+
+    cdef double _until_next_order(self, const Item* item, Py_ssize_t t, Py_ssize_t due,
+                                  const double* proposal, const double* floor) noexcept nogil:
+        """What is short by the next order that is proposed, if there is one within the shelf life."""
+        cdef double short = self.desk.gross[t] - self.stock, most = 0
+        for t in range(t + 1, min(due + self.life + 1, item.periods)):
+            if proposal[t] > 0:
+                return most
+            short += item.demand[t]
+            most = max(most, short + floor[t])
+        return 0
+
+    cdef void _open(self, Py_ssize_t i, const double* need) noexcept nogil:
+        cdef Py_ssize_t t
+        self.item, self.batch, self.head, self.tail, self.stock, self.owed = i, self.first[i], 0, 0, 0, 0
+        self.life = <int64_t>min(at(self.net.lot_terms.shelf_life, i), 1e12)
+        self.noise = 1e-12 * self.net.initial_stock[i]
+        for t in range(self.net.periods):
+            self.noise += 1e-9 * need[t]
+        self._arrive(-1, self.net.initial_stock[i])
+
+    cdef void _receive(self, Py_ssize_t t, double* given, double* planned) noexcept nogil:
+        """Takes in the period's receipts, and writes off what is no longer good."""
+        cdef Lot lot
+        self._arrive(t, self.net.receipts[self.item * self.net.periods + t])
+        while self.head < self.tail and self.lots[self.head].last < t:
+            lot = self.lots[self.head]
+            self.head += 1
+            self.stock -= lot.quantity
+            if lot.quantity > self.noise:
+                (planned if lot.origin == PLANNED else given)[0] += lot.quantity
+                self._note(t, EXPIRED, lot, lot.quantity)
+
+    cdef void _arrive(self, Py_ssize_t t, double quantity) noexcept nogil:
+        cdef Py_ssize_t k = self.batch, now = max(t, 0)
+        cdef double part
+        while k < self.first[self.item + 1] and self.arrival[k] == t:
+            part = min(self.quantity[k], quantity)
+            self._put(Lot(k, t, self.last[k], part), now)
+            quantity -= part
+            k += 1
+        self.batch = k
+        self._put(Lot(UNDATED, t, now + self.life - 1, quantity), now)
+
+    cdef void _put(self, Lot lot, Py_ssize_t t) noexcept nogil:
+        """A backlog takes what is good at once."""
+        cdef Py_ssize_t k = self.tail
+        cdef double part = min(self.owed, lot.quantity) if lot.last >= t else 0
+        self._note(t, USED, lot, part)
+        self.stock += lot.quantity
+        self.owed -= part
+        lot.quantity -= part
+        if lot.quantity > 0:
+            while k > self.head and self.lots[k - 1].last > lot.last:
+                self.lots[k] = self.lots[k - 1]
+                k -= 1
+            self.lots[k] = lot
+            self.tail += 1
+
+    cdef void _use(self, Py_ssize_t t, double need) noexcept nogil:
+        cdef double part
+        self.stock -= need
+        while need > 0 and self.head < self.tail:
+            part = min(need, self.lots[self.head].quantity)
+            self._note(t, USED, self.lots[self.head], part)
+            self.lots[self.head].quantity -= part
+            need -= part
+            self.head += self.lots[self.head].quantity <= 0
+        self.owed += need
+
+    cdef void _note(self, Py_ssize_t t, Fate fate, Lot lot, double quantity) noexcept nogil:
+        if self.draws != NULL and quantity > 1e-3 * self.noise:
+            lot.quantity = quantity
+            self.draws[self.count] = Draw(self.item, t, fate, lot)
+            self.count += 1
