@@ -78,7 +78,11 @@ def test_every_flag_of_plan_is_a_key(tmp_path):
     app = typer.Typer(add_completion=False)
     app.command()(expand_option_groups(plan))
     flags = [flag.opts[0] for flag in typer.main.get_command(app).params]
-    keys = {flag[2:].replace("-", "_") for flag in flags if flag.startswith("--")} - {"settings"}
+    keys = {flag[2:].replace("-", "_") for flag in flags if flag.startswith("--")} - {
+        "settings",
+        "ignore",
+        "system",
+    }
     settings = read_settings(write(tmp_path, "".join(f"{key} = 1\n" for key in keys)))
     settings.check_options(path_options({}))
     assert settings.options.keys() == keys > {"bucket", "method", "output", "workdays"}

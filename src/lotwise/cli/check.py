@@ -9,13 +9,14 @@ from lotwise.cli.options import AsJson, PlantPath, Reading, today
 from lotwise.cli.progress import activity
 from lotwise.cli.streams import show, show_json, warn
 from lotwise.report.layout import columns
-from lotwise.report.wording import amount, counted
+from lotwise.report.wording import amount, counted, printable
 
 
 def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None:
     """Validate a plant's tables and say what they hold, without planning.
 
-    For each file it shows what each column was taken for, the rows kept and left out, and totals.
+    For each file it shows the system recognised, what each column was taken for, the rows kept
+    and left out, and totals.
 
     Exits with 0 when the plant can be planned, and 2 on bad input.
     """
@@ -31,11 +32,14 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     try:
         with activity("Reading"):
             plant = build_plant(intake.load(), today())
-    except InputError:
-        if not as_json:
+    except InputError as error:
+        if as_json and error.problems:
+            show_json({"problems": [each.as_json() for each in error.problems]})
+        elif not as_json:
             show(*map(account_summary, accounts(intake.parts)))
         raise
     files = accounts(intake.parts)
+    not_read = [place.label for place in (*intake.finder.ignored, *intake.finder.unrecognised)]
     warn(plant.warnings)
     contents = {
         "total_demand": float(plant.demand.sum()),
@@ -48,11 +52,16 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     }
     if as_json:
         size = {"items": len(plant.items), "periods": len(plant.periods), "bucket": plant.bucket}
-        show_json(size | contents | {"warnings": plant.warnings, "files": [each._asdict() for each in files]})
+        show_json(
+            size
+            | contents
+            | {"warnings": plant.warnings, "files": [each._asdict() for each in files], "not_read": not_read}
+        )
         return
 
     table = columns("<", ">")
     for name, value in contents.items():
         table.add_row(name.replace("_", " ").capitalize().replace("Bom", "BOM"), amount(value))
     caveat = f", with {counted(len(plant.warnings), 'warning')}" if plant.warnings else ""
-    show(f"Ready to plan{caveat}: {extent(plant)}", "", *map(account_summary, files), table)
+    unread = [printable(f"Not read: {', '.join(not_read)}"), ""] if not_read else []
+    show(f"Ready to plan{caveat}: {extent(plant)}", "", *map(account_summary, files), *unread, table)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lotwise._errors import InputError
-from lotwise.cli.options import PlantPath
+from lotwise.cli.options import PlantPath, today
 from lotwise.cli.progress import activity
 from lotwise.cli.streams import show
 from lotwise.report.wording import counted
@@ -34,7 +34,7 @@ def init(
     target = output or (path if path.is_dir() else path.parent) / FILE_NAME
     present = settings_text(target) if target.exists() else None
     with activity("Reading"):
-        draft = Draft(path, target, present, path_options({}), lay_out)
+        draft = Draft(path, target, present, path_options({}), lambda intake: lay_out(intake, today()))
     is_same = present is not None and draft.text.rstrip() == present.rstrip()
     if not is_same:
         target.write_text(draft.text, encoding="utf-8", newline="")

@@ -66,6 +66,13 @@ class Reading(Periods):
     """The keywords of `read_plant`."""
 
     settings: Annotated[Path | None, _reading("In place of the folder's lotwise.toml.", "FILE")] = None
+    ignore: Annotated[
+        list[str] | None,
+        _reading("A file, sheet or column to pass over; * is any text. Repeat for more.", "PATTERN"),
+    ] = None
+    system: Annotated[
+        str | None, _reading("The ERP that wrote the files, if it is not recognised; or plain.", "NAME")
+    ] = None
 
     workdays: Annotated[str | None, _preparing("The days that work, such as mon-fri.", "DAYS")] = None
     whole_units: Annotated[

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+import tomllib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -58,15 +59,18 @@ class Draft:
         build: Callable[[Intake], object],
     ) -> None:
         self._path, self._target, self._options, self._build = path, target, options, build
-        self.text = _FIRST if present is None else present.rstrip("\n") + "\n"
+        self.text = _FIRST if present is None else present.replace("\r\n", "\n").rstrip("\n") + "\n"
         intake = self._read({}, [])
-        if not intake.finder.sources and not guesses(intake):
+        guessed = guesses(intake)
+        if not (guessed or intake.finder.sources or intake.finder.unrecognised):
             intake.reading.raise_errors()
-        for table, place, said, reason in guesses(intake):
-            unsettled = f"{MARK}: going by {reason}, {place.label} may hold the {table} table. Does it?"
+        for table, place, said, reason in guessed:
+            unsettled = f"{MARK}: going by {reason}, this may be the {table} table. Is it?"
             self._append(table, toml_lines(_weekly(place) | said | {"unsettled": unsettled}))
         intake, problems = self._questions()
         self._write(intake, problems, is_new=present is None)
+        if present and "\r\n" in present:
+            self.text = self.text.replace("\n", "\r\n")
 
     def _read(self, trial: dict[str, Any], without: list[str]) -> PathIntake:
         settings = parsed(self.text, self._target, self._path if self._path.is_dir() else self._path.parent)
@@ -116,11 +120,15 @@ class Draft:
         self.points = len(distinct)
         by_entry: dict[int | None, list[Problem]] = {}
         for problem in reversed(distinct.values()):
-            if problem.code != "unsettled":
+            if problem.code != "unsettled" and "\n".join(self._marks([problem])) not in self.text:
                 is_general = {remedy.scope for remedy in problem.remedies} == {TOP}
                 by_entry.setdefault(None if is_general else problem.place.entry, []).append(problem)
-        options = remedy_lines({"ignore": intake.settings.ignore}, remedies_of(problems, TOP))
-        self._insert(None, self._marks(by_entry.get(None, [])) + options)
+        general = by_entry.get(None, [])
+        general = [each for each in general if each.remedies] + [
+            each for each in general if not each.remedies
+        ][:_MOST_PROBLEMS]
+        options = remedies_of((each for own in by_entry.values() for each in own), TOP)
+        self._insert(None, self._marks(general) + remedy_lines({"ignore": intake.settings.ignore}, options))
         for number, source in enumerate(intake.finder.sources):
             assert source.place
             own, place = by_entry.get(number, [])[:_MOST_PROBLEMS], _weekly(source.place)
@@ -130,7 +138,7 @@ class Draft:
             if source.position is not None:
                 self._insert(source, lines)
             elif any(each.scope == source.table for each in others):  # an entry would be an answer
-                self.text += "" if self._has(lines) else "\n".join(["", *lines, ""])
+                self._edit(None, lines)
             elif lines or is_new:
                 self._append(
                     source.table,
@@ -144,23 +152,26 @@ class Draft:
             lines += _comment(f"{MARK}: {first}") + [f"#   {one_line(line)}" for line in rest]
         return lines
 
-    def _has(self, lines: list[str]) -> bool:
-        return "\n".join(lines) in self.text
-
     def _append(self, table: str, lines: list[str]) -> None:
-        self.text += "\n".join(["", f"[[{table}]]", *lines, ""])
+        text = re.sub(rf"(?m)^\[ *{table} *\]", f"[[{table}]]", self.text)
+        lines = [f"[[{table}]]", *lines]
+        self._edit("\n".join([text, *lines, ""]), lines)
 
     def _insert(self, source: Source | None, lines: list[str]) -> None:
-        """Below the options, or at the end of a source's entry. Questions are not put twice."""
-        if self._has(lines):
-            return
-        document = tomlkit.parse(self.text)
-        if source is None:
-            document[_HERE] = 0
-        else:
-            entries: Any = document[source.table]
-            (entries[source.position or 0] if isinstance(entries, list) else entries)[_HERE] = 0
-        self.text = re.sub(rf"{_HERE} = 0", lambda _: "\n".join(lines), tomlkit.dumps(document))
+        """Below the options, or at the end of a source's entry."""
+        if lines:
+            document = tomlkit.parse(self.text)
+            keys: Any = document if source is None else document[source.table]
+            (keys[source.position or 0] if source and isinstance(keys, list) else keys)[_HERE] = 0
+            self._edit(tomlkit.dumps(document).replace(f"{_HERE} = 0", "\n".join(lines)), lines)
+
+    def _edit(self, text: str | None, lines: list[str]) -> None:
+        """Where the lines have no room, as in an entry on one line, they end the file as comments."""
+        with suppress(tomllib.TOMLDecodeError):
+            if text is not None and tomllib.loads(text) is not None:
+                self.text = text
+                return
+        self.text += "\n".join(["", *(line if line.startswith("#") else f"# {line}" for line in lines), ""])
 
 
 def _said(source: Source, intake: PathIntake) -> dict[str, Any]:

@@ -60,6 +60,8 @@ def guesses(intake: PathIntake) -> list[Guess]:
             for name, words in _TELLING.items()
             if name in headers and headers[name].columns.keys() & words.split()
         ]
+        if {"items", "stock"} <= headers.keys() and "initial_stock" in headers["items"].columns:
+            told.append("stock")
         table = next((name for name in mentioned[:1] if name in headers), None) or next(iter(told), None)
         is_ours = matches[place] or codes.is_empty() or table in ("capacity", "calendar")
         if table and is_ours and table not in taken:

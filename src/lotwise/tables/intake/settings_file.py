@@ -129,7 +129,8 @@ def _entry(entry: Any, table: str, where: str, settings: SettingsFile) -> dict[s
         entry = {key: value for key, value in entry.items() if key not in asked}
     said = checked_entry(entry, SPECS[table], where)
     if "unsettled" in said:
-        text = f"{said['unsettled']} If so, delete the line unsettled; if not, correct or delete the entry"
+        question = said["unsettled"].removeprefix("UNSETTLED: ")
+        text = f"{question} If so, delete the line unsettled; if not, correct or delete the entry"
         settings.unsettled.append(Problem("unsettled", Location(where), text))
     return said
 

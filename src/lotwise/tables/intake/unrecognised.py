@@ -74,8 +74,8 @@ def examine_files(path: Path, finder: Finder, parts: list[Part], reading: Readin
     for place in places:
         if reason := _reason_to_ask(place, finder, codes, reading):
             reading.error(
-                f"{reason}, but nothing says which table it holds; give it an entry (lotwise init drafts "
-                "one)",
+                f"{reason}, but nothing says which table it holds; if it is one, give it an entry in the "
+                "settings",
                 Remedy({"ignore": [place.label]}, "if it is no part of the plan", TOP),
                 code="unknown_file",
                 place=Location(str(place)),

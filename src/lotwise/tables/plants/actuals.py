@@ -8,10 +8,12 @@ from lotwise._errors import InputError
 from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
 from lotwise.tables.intake.specs import DEMAND
+from lotwise.tables.intake.vocabulary import is_listed_as
 from lotwise.tables.output.written import plant_names
 from lotwise.tables.plants.horizon import EARLY, LATE, Horizon
 from lotwise.tables.plants.previous import named_items, summed
 from lotwise.tables.reading import Reading, load_table
+from lotwise.tables.reading.header import is_summary
 
 
 def read_actuals(source: Any, plant: Plant) -> tuple[Floats, list[str]]:
@@ -19,7 +21,13 @@ def read_actuals(source: Any, plant: Plant) -> tuple[Floats, list[str]]:
     if plant.facts is None:
         raise InputError("actuals need a plant that was made by read_plant or plant_from_tables")
     reading, calendar = Reading(), plant.facts.calendar
-    table, horizon = load_table(source, DEMAND, reading), Horizon(plant.bucket, calendar, None)
+    table = load_table(
+        source,
+        DEMAND,
+        reading,
+        lambda heading: is_summary(heading) or is_listed_as("harmless", "demand", heading),
+    )
+    horizon = Horizon(plant.bucket, calendar, None)
     site = table.labels("site").per_row() if plant.facts.sites and "site" in table else None
     item = named_items(plant_names(table.labels("item").per_row(), site), plant)
     table.reject(item < 0, "item", "is not an item of the plant")

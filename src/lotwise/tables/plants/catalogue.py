@@ -11,6 +11,7 @@ from lotwise.preparation.ledger import matches
 from lotwise.tables.plants.sites import DEMANDS, Sites, are_sites_given, reject_repeats
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, extended
+from lotwise.tables.reading.problems import Location, Problem, Remedy
 from lotwise.tables.reading.session import MAX_ERRORS_OF_A_KIND, listed, quoted
 
 _NAME_OF_ONLY_ITEM = "item"
@@ -137,7 +138,8 @@ class Catalogue:
         for table, mention in self._mentions:
             rows = np.flatnonzero(self.codes_in(table, mention) == code)
             if len(rows) and table is not self.table:
-                return f"{table.place(int(rows[0]), mention)}: {name}{self._absence(code)}"
+                absence = "" if self.table is None else f" is not in {self.table.where} and"
+                return f"{table.place(int(rows[0]), mention)}: {name}{absence}"
         return f"{self._demand.where}: {name if self.sites else 'the item'}"
 
     def listing(self, items: ArrayLike) -> str:
@@ -149,11 +151,15 @@ class Catalogue:
         if np.any(items):
             self._demand.reading.warn(f"{message}: {self.listing(items)}")
 
-    def reject(self, items: ArrayLike, column: str, reason: Callable[[int], str]) -> None:
+    def reject(self, items: ArrayLike, column: str, reason: Callable[[int], str], *remedies: Remedy) -> None:
         bad = np.flatnonzero(items).tolist()
         shown = bad[:3] if len(bad) > MAX_ERRORS_OF_A_KIND else bad  # so many have one cause
         self._demand.reading.errors(
-            (f"{self.place(item, column)} {reason(item)}" for item in shown), len(bad)
+            (
+                Problem("item", Location(), f"{self.place(item, column)} {reason(item)}", remedies)
+                for item in shown
+            ),
+            len(bad),
         )
 
     def warn_of_unlisted(self) -> None:
@@ -165,14 +171,6 @@ class Catalogue:
         elif "item" in self._demand and len(self.codes) > self._planned:
             names = listed(self.codes[self._planned :], len(self.codes) - self._planned)
             self._demand.reading.warn(f"neither demand nor the bill of materials names {names}")
-
-    def _absence(self, code: int) -> str:
-        if self.table is None:
-            return ""
-        loose = self.codes.str.to_lowercase().str.strip_chars_start("0")
-        alike = self.codes[: self._listed].filter(loose[: self._listed] == loose[code])
-        hint = f" (though {quoted(alike[0])} is)" if len(alike) and code >= self._listed else ""
-        return f" is not in {self.table.where}{hint} and"
 
 
 def _item_columns(tables: dict[str, Table], names: tuple[str, ...]) -> list[tuple[Table, str]]:

@@ -15,6 +15,7 @@ from lotwise.tables.plants.horizon import EPOCH, FITTING, THURSDAY, Horizon
 from lotwise.tables.plants.moments import MAX_PERIODS, Mentions, Moment, read_mentions, read_start
 from lotwise.tables.plants.strays import reject_strays
 from lotwise.tables.reading import Table
+from lotwise.tables.reading.problems import ask_option
 from lotwise.tables.reading.session import option, quoted
 
 _KIND_NAMES = {
@@ -205,7 +206,7 @@ def _bucket(mentions: Mentions, moments: list[Moment], asked: str | None) -> Buc
         usual = weekdays.most_common(1)[0][0]
         culprit = next(moment for moment in moments if moment.value % 7 != usual)
         cause = "is not on the other dates' weekday, nor are they all at a month's start or end"
-    mentions.fail_at(culprit, f"{cause}; set {option('bucket')} to day, week or month")
+    mentions.fail_at(culprit, f"{cause}; set {option('bucket')} to day, week or month", ask_option("bucket"))
 
 
 def _default_start(mentions: Mentions, moments: list[Moment], bucket: Bucket) -> Moment:
@@ -220,7 +221,7 @@ def _default_start(mentions: Mentions, moments: list[Moment], bucket: Bucket) ->
         return earliest
     if not _are_in_order(moments):
         reason = f"has no year, and the months are not in order; name the first with {option('start')}"
-        mentions.fail_at(first, reason)
+        mentions.fail_at(first, reason, ask_option("start"))
     return first
 
 

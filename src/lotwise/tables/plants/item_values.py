@@ -15,6 +15,7 @@ from lotwise.tables.plants.horizon import Horizon
 from lotwise.tables.plants.placing import place_values
 from lotwise.tables.plants.time_units import per_period, unit_codes
 from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.problems import ask_option
 from lotwise.tables.reading.session import option
 from lotwise.tables.reading.units import are_counted, are_measured
 
@@ -161,7 +162,8 @@ class ItemValues:
         if length is None:
             self._reading.fail(
                 f"holding_rate is by the year, but the periods have no length; set {option('bucket')} "
-                "to day, week or month"
+                "to day, week or month",
+                ask_option("bucket"),
             )
         np.copyto(
             self._values["holding_cost"], (rate * self.value / IN_A_YEAR[length])[:, None], where=by_rate
@@ -209,8 +211,15 @@ class ItemValues:
                 purpose += " (its holding_rate has no value or unit_cost to apply to)"
             return f"has no {lacking}, which it needs {purpose}; fill in the items table, or give {flags}"
 
-        self._catalogue.reject(lacks_setup, "setup_cost", reason)
-        self._catalogue.reject(lacks_holding & ~lacks_setup, "holding_cost", reason)
+        is_valued = self.value > 0
+        lacks = {
+            "setup_cost": lacks_setup,
+            "holding_rate": lacks_holding & is_valued,
+            "holding_cost": lacks_holding & ~is_valued,
+        }
+        asked = [ask_option(name) for name, items in lacks.items() if items.any()]
+        self._catalogue.reject(lacks_setup, "setup_cost", reason, *asked)
+        self._catalogue.reject(lacks_holding & ~lacks_setup, "holding_cost", reason, *asked)
 
     def _check_limits(self) -> None:
         least, most = np.broadcast_arrays(self._values["min_stock"], self._values["max_stock"])

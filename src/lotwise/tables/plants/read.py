@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -22,6 +22,8 @@ def read_plant(
     *,
     date_order: str | None = None,
     decimal: str | None = None,
+    ignore: str | Sequence[str] | None = None,
+    system: str | None = None,
     encoding: str | None = None,
     settings: str | os.PathLike[str] | None = None,
     **options: Any,
@@ -42,7 +44,8 @@ def read_plant(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is a {type(path).__name__}; for tables in memory use plant_from_tables")
-    given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
+    given: dict[str, Any] = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
+    given |= {"ignore": ignore, "system": system}
     return plant_at(Path(path), options | given | {"encoding": encoding, "settings": settings})
 
 
@@ -80,13 +83,16 @@ def plant_from_tables(
     start: Period | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    ignore: str | Sequence[str] | None = None,
+    system: str | None = None,
     **options: Any,
 ) -> Plant:
     """Builds a plant from tables, each a dict of columns, a polars or pandas frame, or the path of a file.
 
     One of `demand`, `forecast` and `sales_orders` is needed. `bucket` ("day", "week" or "month") groups dates
     into periods, and `start` is the first period, or "today". `date_order` ("dmy", "mdy" or "ymd") settles
-    01/02/2027, and `decimal` ("point" or "comma") settles 1,234. The `options` are:
+    01/02/2027, and `decimal` ("point" or "comma") settles 1,234. `ignore` names what to pass over,
+    with * for any text, and `system` the ERP that wrote them, if it is not recognised. The `options` are:
 
     - `workdays`, such as "mon-fri", and `whole_units`, in place of judging by each item's quantities;
     - `consume_back`, `consume_forward` and `demand_fence`: how sales orders replace the forecast, in periods;
@@ -98,7 +104,8 @@ def plant_from_tables(
       `backlog_cost`, `startup_cost`, `initial_stock`, `min_stock`, `max_stock`, `min_lot`, `max_lot`,
       `lot_multiple`, `lead_time`, `safety_time`, `shelf_life`, `fence`, `rule` and `cover`.
 
-    One `InputError` lists the bad cells. What was ignored or adjusted is in the plant's `warnings`.
+    One `InputError` lists the bad cells, and any columns of numbers, dates or flags that are not understood.
+    What was ignored or adjusted is in the plant's `warnings`.
 
     >>> plant_from_tables(
     ...     demand={"item": ["bike", "bike"], "period": [2, 4], "quantity": [10, 25]},
@@ -114,5 +121,6 @@ def plant_from_tables(
         **{"reservations": reservations},
         **{"routing": routing, "capacity": capacity, "calendar": calendar, "families": families},
     }
-    given = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
+    given: dict[str, Any] = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}
+    given |= {"ignore": ignore, "system": system}
     return build_plant(load_frames(sources, every_keyword(options) | given))

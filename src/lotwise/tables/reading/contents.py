@@ -32,7 +32,11 @@ def kind_of(cells: pl.Series) -> str | None:
     if len(cells) and cells.str.contains(_YES).all():
         return "flags"
     numeric = cells.filter(cells.str.contains(r"\d"))
-    sample = pl.concat([numeric.filter(numeric.str.contains(r"^[^\p{L}]")), numeric]).head(_SAMPLE)
+    sample = (
+        pl.concat([numeric.filter(numeric.str.contains(r"^[^\p{L}]")), numeric])
+        .unique(maintain_order=True)
+        .head(_SAMPLE)
+    )
     if numeric.cast(pl.Float64, strict=False).count():
         return "numbers"
     if not np.isnan(parse_numbers(sample, None, percentages=True).either(".")).all():
@@ -41,7 +45,7 @@ def kind_of(cells: pl.Series) -> str | None:
         return "dates"
     with_unit = sum(map(is_unit, sample.str.extract(_NUMBER_AND_WORD).drop_nulls()))
     is_clock = sample.str.contains(r"^(?:\d+ )?\d+:\d\d(?::\d\d)?$").any()
-    return "numbers" if is_clock or 2 * with_unit > max(len(sample), min(len(cells), _SAMPLE)) else None
+    return "numbers" if is_clock or 2 * with_unit > min(len(cells), _SAMPLE) else None
 
 
 def meant_column(cells: Cells, spec: Spec, position: int) -> str | None:
@@ -49,7 +53,7 @@ def meant_column(cells: Cells, spec: Spec, position: int) -> str | None:
     word = plain_word(cells.header.headings[position])
     present = {*cells.header.columns, *cells.header.groups}
     absent = {plain_word(column.name): column.name for column in spec.columns if column.name not in present}
-    close = get_close_matches(word, absent, n=1, cutoff=0.85)
+    close = get_close_matches(word, absent, n=1, cutoff=0.82)
     return absent[close[0]] if close and close[0] not in word else None
 
 

@@ -1,5 +1,6 @@
 """What is wrong with the input, or left open by it, as records. Messages and drafts are made from these."""
 
+import json
 from typing import Any, NamedTuple
 
 ASK = "?"  # stands in a remedy for a value that only the user knows
@@ -35,6 +36,13 @@ class Problem(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.place}: {self.text}" if self.place.source else self.text
+
+    def as_json(self) -> dict[str, Any]:
+        place = {key: value for key, value in self.place._asdict().items() if value and key != "entry"}
+        remedies = json.loads(
+            json.dumps([each._asdict() for each in self.remedies], default=str)
+        )  # has dates
+        return self._asdict() | {"place": place, "remedies": remedies}
 
 
 _ANSWERS = {

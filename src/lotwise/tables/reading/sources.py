@@ -1,6 +1,7 @@
 """From a path or a frame to a table."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,15 +38,15 @@ def read_table(source: Any, spec: Spec, *, decimal: str | None = None, encoding:
     return table
 
 
-def load_table(source: Any, spec: Spec, reading: Reading) -> Table:
+def load_table(
+    source: Any, spec: Spec, reading: Reading, is_harmless: Callable[[str], bool] = is_summary
+) -> Table:
     """One table of several. Bad cells are noted in `reading`; only a table with no use at all raises."""
     cells = load_cells(source, spec, reading)
     cells.check_header(spec)
     for position in cells.header.ignored:
         found = cells_set(cells.columns[position])
-        if (kind := kind_of(found)) and not (
-            cells.header.periods and is_summary(cells.header.headings[position])
-        ):
+        if (kind := kind_of(found)) and not is_harmless(cells.header.headings[position]):
             text = f"{described(cells, spec, position, kind, found)}; it is no column of {spec.name}"
             reading.error(f"{text}, so rename or remove it", code="unknown_columns", place=cells.place())
     return convert(cells, spec, reading)
