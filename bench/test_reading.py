@@ -44,7 +44,7 @@ def write_exports(folder):
             Material="item",
             setup_cost="setup_cost",
             holding_cost="holding_cost",
-            PLIFZ=pl.col("lead_time") * 7,
+            lead_time_days=pl.col("lead_time") * 7,
         ),
         "inventory": pl.concat(
             items.select(Material="item", Warehouse=pl.lit(name), Unrestricted=pl.col("initial_stock") / 2)

@@ -171,7 +171,8 @@ class Draft:
             if text is not None and tomllib.loads(text) is not None:
                 self.text = text
                 return
-        self.text += "\n".join(["", *(line if line.startswith("#") else f"# {line}" for line in lines), ""])
+        comments = "\n".join(["", *(line if line.startswith("#") else f"# {line}" for line in lines), ""])
+        self.text += comments * (comments not in self.text)
 
 
 def _said(source: Source, intake: PathIntake) -> dict[str, Any]:
