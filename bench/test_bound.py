@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from bench.test_multilevel import outcome, planned, public_plant
 from bench.timing import FULL
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.public_data import public_cases

@@ -12,8 +12,8 @@ import pytest
 
 import lotwise as lw
 from bench.highs import highs_alone
-from bench.plants import seasonal_line_tables
 from bench.timing import FULL
+from lotwise.research.generators.plants import seasonal_line_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.public_data import public_cases

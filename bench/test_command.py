@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from bench.plants import write_generated
 from bench.timing import best_seconds
+from lotwise.research.generators.plants import write_generated
 from tests.public_data import public_path
 
 ITEMS = 100_000

@@ -6,8 +6,8 @@ import pytest
 
 import lotwise as lw
 from bench.highs import highs_alone
-from bench.plants import generated_tables
 from bench.timing import FULL, best_seconds
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant, read_continuous
 from tests.planning.checker import check
 from tests.public_data import public_cases, public_path

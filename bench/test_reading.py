@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from bench.timing import best_seconds
+from lotwise.research.generators.plants import generated_tables
 
 ITEMS = 100_000
 

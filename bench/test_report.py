@@ -6,9 +6,9 @@ from time import perf_counter
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from bench.timing import best_seconds
 from lotwise.report.html import render_report
+from lotwise.research.generators.plants import generated_tables
 from tests.report.browser import CHROMIUM, MISSING, chromium
 
 

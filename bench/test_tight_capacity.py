@@ -6,9 +6,9 @@
 import numpy as np
 
 import lotwise as lw
-from bench.family_plants import supplier_tables, tight_plant_tables
 from bench.test_capacity import cases, cost_if_it_fits
 from bench.timing import FULL
+from lotwise.research.generators.plants import supplier_tables, tight_plant_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 

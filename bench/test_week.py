@@ -12,10 +12,10 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from bench.timing import FULL
 from lotwise.advice.summary import summary
 from lotwise.advice.tables import table_blocks
+from lotwise.research.generators.plants import generated_tables
 from lotwise.tables.intake import load_path
 from lotwise.tables.plants.build import build_plant
 from lotwise.tables.plants.keywords import every_keyword

@@ -6,7 +6,7 @@ from pathlib import Path
 import lotwise as lw
 
 LAYERS = """_core < single lines < reference < planning < preparation < advice tables < report
-< scenarios example < cli"""
+< scenarios example < research < cli"""
 HEIGHT = {package: height for height, layer in enumerate(LAYERS.split("<")) for package in layer.split()}
 
 

@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from lotwise.lines.concave import PiecewiseLinear as PiecewiseLinear
     from lotwise.lines.deliveries import solve_deliveries as solve_deliveries
     from lotwise.lines.results import DeliveryPlan as DeliveryPlan
+    from lotwise.lines.results import ReducedStream as ReducedStream
     from lotwise.lines.results import SerialPlan as SerialPlan
     from lotwise.lines.results import StreamedLot as StreamedLot
     from lotwise.lines.serial import solve_serial as solve_serial
+    from lotwise.lines.streaming import reduce_stream as reduce_stream
     from lotwise.lines.streaming import stream_lot as stream_lot
     from lotwise.planning.model.plant import Plant as Plant
     from lotwise.planning.model.schedule import Schedule as Schedule
@@ -29,9 +31,16 @@ if TYPE_CHECKING:
     from lotwise.report.plots.simulation import plot_simulation as plot_simulation
     from lotwise.report.plots.stream import plot_stream as plot_stream
     from lotwise.report.writing import write_schedule as write_schedule
+    from lotwise.research.echelon_form import Echelon as Echelon
+    from lotwise.research.echelon_form import echelon as echelon
+    from lotwise.research.export import write_model as write_model
+    from lotwise.research.generators import generate as generate
+    from lotwise.research.instances import read_instance as read_instance
     from lotwise.scenarios import Scenarios as Scenarios
     from lotwise.scenarios import plan_scenarios as plan_scenarios
     from lotwise.scenarios.simulate import simulate as simulate
+    from lotwise.single.cost_curve import CostCurve as CostCurve
+    from lotwise.single.cost_curve import cost_curve as cost_curve
     from lotwise.single.evaluate import evaluate as evaluate
     from lotwise.single.rules import apply_rule as apply_rule
     from lotwise.single.solution import Solution as Solution
@@ -57,9 +66,11 @@ _MODULES = {
     "PiecewiseLinear": "lines.concave",
     "solve_deliveries": "lines.deliveries",
     "DeliveryPlan": "lines.results",
+    "ReducedStream": "lines.results",
     "SerialPlan": "lines.results",
     "StreamedLot": "lines.results",
     "solve_serial": "lines.serial",
+    "reduce_stream": "lines.streaming",
     "stream_lot": "lines.streaming",
     "Plant": "planning.model.plant",
     "Schedule": "planning.model.schedule",
@@ -71,9 +82,16 @@ _MODULES = {
     "plot_simulation": "report.plots.simulation",
     "plot_stream": "report.plots.stream",
     "write_schedule": "report.writing",
+    "Echelon": "research.echelon_form",
+    "echelon": "research.echelon_form",
+    "write_model": "research.export",
+    "generate": "research.generators",
+    "read_instance": "research.instances",
     "Scenarios": "scenarios",
     "plan_scenarios": "scenarios",
     "simulate": "scenarios.simulate",
+    "CostCurve": "single.cost_curve",
+    "cost_curve": "single.cost_curve",
     "evaluate": "single.evaluate",
     "apply_rule": "single.rules",
     "Solution": "single.solution",

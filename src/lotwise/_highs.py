@@ -3,10 +3,13 @@
 Importing this loads HiGHS, so import it where it is used.
 """
 
-from collections.abc import Callable, Iterator
+import errno
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
+from pathlib import Path
 from threading import Event, Thread
 from time import monotonic
 from typing import Any, Literal
@@ -23,21 +26,30 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.2  # how long a run that was told to stop is waited for
 _START_NODES = 500  # for completing a start
 _Model = highspy.HighsModelStatus
+_Named = tuple[str, Sequence[Ints], Ints]
 
 
 class Program:
-    """A minimisation under construction. Rows and columns come as index arrays of any shape."""
+    """A minimisation under construction. Rows and columns come as index arrays of any shape.
+
+    A block's `name`, such as "stock(item,period)", says what its axes run over. `at` gives the positions
+    along those of a block that is a flat list.
+    """
 
     def __init__(self) -> None:
         self.column_count = self.row_count = self.entry_count = 0
         self._columns = [[np.empty(0)] * 4]
         self._rows = [[np.empty(0)] * 2]
+        self._column_names: list[_Named] = []
+        self._row_names: list[_Named] = []
         self._entries = [[np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)]]
 
     def columns(
         self,
         where: ArrayLike,
+        name: str = "",
         *,
+        at: Sequence[Ints] = (),
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
         cost: ArrayLike = 0.0,
@@ -46,13 +58,23 @@ class Program:
         """A variable wherever `where` is true, and ABSENT elsewhere. All the arguments broadcast."""
         index, block = _block(self.column_count, where, lower, upper, cost, integer)
         self._columns.append(block)
+        self._column_names.append((name, at, index))
         self.column_count += len(block[0])
         return index
 
-    def rows(self, where: ArrayLike, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
+    def rows(
+        self,
+        where: ArrayLike,
+        name: str = "",
+        *,
+        at: Sequence[Ints] = (),
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> Ints:
         """A constraint wherever `where` is true, and ABSENT elsewhere. `add` gives them their terms."""
         index, block = _block(self.row_count, where, lower, upper)
         self._rows.append(block)
+        self._row_names.append((name, at, index))
         self.row_count += len(block[0])
         return index
 
@@ -70,6 +92,10 @@ class Program:
     def row_data(self) -> list[Floats]:
         """Lower and upper limits."""
         return _joined(self._rows)
+
+    def names(self, labels: Mapping[str, Sequence[str]]) -> tuple[list[str], list[str]]:
+        """Those of the columns and of the rows. An axis that has no `labels` is numbered from 1."""
+        return _spelled(self._column_names, labels), _spelled(self._row_names, labels)
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
         """Compressed columns: where each starts, the row of each entry, and its value."""
@@ -147,6 +173,16 @@ class LoadedProgram:
         count, index, flags = _present(columns, integer)
         self._is_integer[index] = flags
         _checked(self._idle().changeColsIntegrality(count, index, flags.astype(np.uint8)))
+
+    def write(self, path: Path, names: tuple[list[str], list[str]], constant: float) -> None:
+        """As an MPS or LP file, by the path's suffix, with `constant` added to the objective."""
+        model = self._idle().getLp()
+        model.model_name_, model.offset_, (model.col_names_, model.row_names_) = "lotwise", constant, names
+        writer = type(self)(Program())._highs
+        _checked(writer.passModel(model))
+        # HiGHS does not notice a full disk, but a whole file has a last word.
+        if writer.writeModel(str(path)) == highspy.HighsStatus.kError or not _ends_whole(path):
+            raise OSError(errno.EIO, "HiGHS could not write the file")
 
     @contextmanager
     def fixed(self, point: Floats) -> Iterator[None]:
@@ -283,6 +319,30 @@ def _block(first: int, where: ArrayLike, *data: ArrayLike) -> tuple[Ints, list[A
     index = np.full(present.shape, ABSENT, np.int64)
     index[present] = first + np.arange(np.count_nonzero(present))
     return index, [array[present].astype(float) for array in arrays]
+
+
+def _spelled(blocks: list[_Named], labels: Mapping[str, Sequence[str]]) -> list[str]:
+    names = []
+    for name, at, index in blocks:
+        stem, *axes = re.findall(r"\w+", name)
+        present = np.atleast_1d(index != ABSENT)
+        positions = [own[present] for own in at] or np.nonzero(present)
+        parts = [
+            [labels[axis][i] if axis in labels else str(i + 1) for i in own.tolist()]
+            for axis, own in zip(axes, positions, strict=False)
+        ]
+        names += (
+            [f"{stem}({','.join(own)})" for own in zip(*parts, strict=True)]
+            if axes
+            else [stem] * present.sum()
+        )
+    return names
+
+
+def _ends_whole(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 16, 0))
+        return file.read().split()[-1:] in ([b"end"], [b"ENDATA"])
 
 
 def _joined(blocks: list[list[Any]]) -> list[Any]:

@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from bench.plants import write_generated
+from lotwise.research.generators.plants import write_generated
 from tests.public_data import public_path
 
 COSTS = "--setup-cost", 100, "--holding-cost", 1

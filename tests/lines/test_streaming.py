@@ -89,3 +89,15 @@ def test_the_last_transfer_time_may_be_left_out():
 def test_bad_input_is_named(change, message):
     with pytest.raises(lw.InputError, match=message):
         lw.stream_lot(**{"times": [3, 1, 3]} | change)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_reduced_problem_has_the_lines_makespans_and_pauses(seed):
+    times = np.random.default_rng(seed).integers(0, 6, 1 + seed % 15) / 4
+    reduced, lot = lw.reduce_stream(times), lw.stream_lot(times)
+    assert reduced.times.tolist() == times[reduced.machines].tolist()
+    assert (reduced.falls > 0).all() and (reduced.rises > 0).all() and (np.diff(reduced.shares) > 0).all()
+    assert reduced.makespan == pytest.approx(lot.makespan)
+    assert reduced.unbroken_makespan == pytest.approx(lw.stream_lot(times, pauses=0).makespan)
+    shares = np.repeat(reduced.shares, np.diff(reduced.run_ends, prepend=0))
+    assert lot.split[reduced.machines[1::2]] == pytest.approx(shares)

@@ -3,7 +3,7 @@
 import pytest
 
 import lotwise as lw
-from bench.family_plants import supplier_tables
+from lotwise.research.generators.plants import supplier_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum

@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 import lotwise as lw
-from bench.plants import generated_tables
 from lotwise.report.html import data, listings, render_report
+from lotwise.research.generators.plants import generated_tables
 from tests.advice.plans import plan_of, table
 from tests.report.browser import CHROMIUM, MISSING, chromium
 from tests.small_plants import press, small_plan

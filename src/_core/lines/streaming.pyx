@@ -41,6 +41,18 @@ cdef Py_ssize_t pool_runs(const double[::1] time, Run* runs) noexcept nogil:
     return count
 
 
+def pooled(const double[::1] time):
+    """Each run's last machine, and its share."""
+    cdef unsigned char[::1] memory = np.empty((time.shape[0] // 2 + 1) * sizeof(Run), np.uint8)
+    cdef Run* runs = <Run*> &memory[0]
+    cdef Py_ssize_t run, count = pool_runs(time, runs)
+    cdef Py_ssize_t[::1] last = np.empty(count, np.intp)
+    cdef double[::1] share = np.empty(count)
+    for run in range(count):
+        last[run], share[run] = runs[run].last, runs[run].share
+    return np.asarray(last), np.asarray(share)
+
+
 def stream(const double[::1] time, const double[:] transfer, double lot_size, bint may_pause):
     """Each machine's start, split, pause and finish, as the rows of one array."""
     cdef Py_ssize_t i = 0, run, count = 1, machines = time.shape[0]

@@ -115,6 +115,11 @@ class Lines:
         lines = np.array(self.intercepts + self.rates * quantity, ndmin=3)
         return float(lines[stage % lines.shape[0], period % lines.shape[1]].min())
 
+    def each(self, stage: int, period: int, quantities: Floats) -> Floats:
+        intercepts, rates = (np.array(a, ndmin=3) for a in np.broadcast_arrays(self.intercepts, self.rates))
+        cell = stage % rates.shape[0], period % rates.shape[1]
+        return (intercepts[cell] + rates[cell] * quantities[:, None]).min(axis=1)
+
     def compiled(self, spans: Spans, shape: tuple[int, int]) -> kernel.Cost:
         both = np.empty((2, *shape, self.rates.shape[-1]))
         both[0], both[1] = self.intercepts, self.rates
@@ -137,7 +142,7 @@ class Function:
         return costs
 
     def at(self, stage: int, period: int, quantity: float) -> float:
-        return float(self._call(stage, period, np.array([quantity]))[0])
+        return float(self.each(stage, period, np.array([quantity]))[0])
 
     def compiled(self, spans: Spans, shape: tuple[int, int]) -> kernel.Cost:
         levels, level = spans.levels
@@ -146,7 +151,7 @@ class Function:
     def tabulate(self, stage: int, period: int, levels: Floats) -> Floats:
         """The costs of `levels`, which increase from 0, once they are seen to be concave."""
         costs = np.zeros(len(levels))
-        costs[1:] = self._call(stage, period, levels[1:].copy())
+        costs[1:] = self.each(stage, period, levels[1:].copy())
         largest = np.abs(costs).max()
         if np.isfinite(largest):
             dent = kernel.first_dent(levels, costs, _ROUNDING * largest)
@@ -163,7 +168,7 @@ class Function:
             )
         raise InputError(f"{self.name} {fault}")
 
-    def _call(self, stage: int, period: int, quantities: Floats) -> Floats:
+    def each(self, stage: int, period: int, quantities: Floats) -> Floats:
         costs = floats(f"the result of {self.name}", self.function(stage, period, quantities))
         if costs.shape not in (quantities.shape, ()):
             raise InputError(

@@ -1,6 +1,7 @@
 """A serial line's data, validated, and the price of a plan for it."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._types import Floats
 from lotwise.lines.arguments import checked, require_fit, stage_count
-from lotwise.lines.concave import Concave, CostLike, concave_cost
+from lotwise.lines.concave import Concave, CostLike, Function, Spans, concave_cost
 from lotwise.lines.results import SerialPlan
 
 _NO_BACKLOG = concave_cost("backlog_cost", np.inf)
@@ -30,17 +31,29 @@ class Line:
     def may_owe(self) -> bool:
         return self.backlog.rate is None or bool(np.isfinite(self.backlog.rate).any())
 
-    def priced(self, production: Floats, stock: Floats, method: str) -> SerialPlan:
+    def priced(self, production: Floats, stock: Floats, method: str, **others: float) -> SerialPlan:
         breakdown = {
             "setup": float(self.setup[production > 0].sum()),
             "unit": float(self.unit.price(production).sum()),
             "holding": float(self.holding.price(np.maximum(stock, 0)).sum()),
             "backlog": float(self.backlog.price(np.maximum(-stock, 0)).sum()) if stock.min() < 0 else 0.0,
-        }
+        } | others
         cost = sum(breakdown.values())
         if not np.isfinite(cost):
             raise too_costly()
         return SerialPlan(production=production, stock=stock, cost=cost, breakdown=breakdown, method=method)
+
+    def check_callables(self) -> None:
+        """Raises InputError for one that is not concave where it is charged."""
+        (stages, periods), spans = self.shape, Spans(self.demand)
+        for cost, charged_stages, charged_periods in (
+            (self.unit, range(stages), range(periods)),
+            (self.holding, range(stages), range(periods - 1)),
+            (self.backlog, [stages - 1], range(periods - 1)),
+        ):
+            if isinstance(cost, Function) and self.demand.any():
+                for stage, t in product(charged_stages, charged_periods):
+                    cost.tabulate(stage, t, spans.levels[0])
 
     def why_no_plan(self) -> ValueError:
         """The error for a line on which no plan has a finite cost."""

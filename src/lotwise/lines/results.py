@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwise._types import Floats
+from lotwise._types import Floats, Ints
 from lotwise.lines.printing import text_table
 
 
@@ -15,8 +15,8 @@ class SerialPlan:
     production: Floats
     stock: Floats  # after each stage at the close of each period; negative in backlog
     cost: float
-    breakdown: dict[str, float]  # setup, unit, holding and backlog; they add up to cost
-    method: str  # the recursion that ran: "nested" or "general"
+    breakdown: dict[str, float]  # setup, unit, holding, backlog and any joint; they add up to cost
+    method: str  # the recursion that ran: "nested", "general" or "joint"
 
     def __repr__(self) -> str:
         return f"SerialPlan({_headline(self.cost, self.production)})"
@@ -60,6 +60,24 @@ class StreamedLot:
     def __str__(self) -> str:
         columns = {"start": self.start, "split": self.split, "pause": self.pause, "finish": self.finish}
         return f"{self!r}\n{text_table('machine', list(columns.items()))}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReducedStream:
+    """What `reduce_stream` returns: m valleys between m + 1 peaks, pooled into runs."""
+
+    machines: Ints  # (2m + 1,): the positions, from 0, of the peaks and valleys in turn
+    times: Floats  # theirs
+    falls: Floats  # (m,): from the peak before each valley
+    rises: Floats  # (m,): to the peak after it
+    run_ends: Ints  # how many valleys lie in each run and those before it
+    shares: Floats  # of the lot, done before each run's machines pause; they increase
+    makespan: float  # with a pause on any machine
+    unbroken_makespan: float  # with none
+
+    def __repr__(self) -> str:
+        sizes = f"{_count(len(self.machines), 'machine')}, {_count(len(self.shares), 'run')}"
+        return f"ReducedStream(makespan {self.makespan:,.6g}, {sizes})"
 
 
 def _count(number: int | np.integer, noun: str) -> str:

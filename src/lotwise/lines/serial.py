@@ -9,6 +9,7 @@ from lotwise._simd import vector_lanes
 from lotwise._threads import thread_count
 from lotwise._types import Floats
 from lotwise.lines.concave import CostLike, Spans
+from lotwise.lines.joint import JointCost, JointFunction, joint_flows
 from lotwise.lines.problem import Line, checked_line
 from lotwise.lines.results import SerialPlan
 
@@ -22,7 +23,9 @@ def solve_serial(
     holding_cost: CostLike,
     unit_cost: CostLike = 0,
     backlog_cost: CostLike | None = None,
+    joint_cost: JointFunction | None = None,
     stages: int | None = None,
+    method: str = "auto",
     threads: int | None = None,
 ) -> SerialPlan:
     """The cheapest plan for M stages in a line over T periods, each stage making one unit out of one.
@@ -36,6 +39,10 @@ def solve_serial(
 
     It takes O(M T^4) time and O(M T^3) memory, both halved without backlog. Where all costs are rates, and
     no stage but the last gains by producing before the next one does, it takes O(M T^3) and O(M T^2).
+    `method` asks for one of those two recursions, "general" or "nested".
+
+    `joint_cost(stage, period, production, stock) -> costs` adds a cost that is concave in the two arrays of
+    quantities together. That takes O(M T^(M+1)), and so is for a few stages.
 
     Raises `InputError` for a cost that is not concave or tables over 4 GB, and `InfeasibleError` where
     closed periods leave no plan.
@@ -56,7 +63,14 @@ def solve_serial(
     line = checked_line(demand, setup_cost, holding_cost, unit_cost, backlog_cost, stages)
     workers, lanes = thread_count(threads), vector_lanes()
     rates = _nested_rates(line)
-    method = "general" if rates is None else "nested"
+    exact = ["joint"] if joint_cost is not None else ["general"] if rates is None else ["nested", "general"]
+    if method not in ("auto", *exact):
+        raise InputError(f"method is {method!r}; for this line's costs choose from auto, {', '.join(exact)}")
+    method = exact[0] if method == "auto" else method
+    if joint_cost is not None:
+        production, stock = joint_flows(line, joint := JointCost(joint_cost))
+        return line.priced(production, stock, method, joint=joint.total(production, stock))
+    rates = rates if method == "nested" else None
     if not line.demand.any():
         return line.priced(np.zeros(line.shape), np.zeros(line.shape), method)
     _require_memory(line, nested=rates is not None)

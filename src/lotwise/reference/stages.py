@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise.lines.concave import Concave, CostLike, Function, Spans
+from lotwise.lines.concave import Concave, CostLike
 from lotwise.lines.problem import Line, checked_line
 from lotwise.lines.results import SerialPlan
 
@@ -27,7 +27,7 @@ def serial(
     120.0
     """
     line = checked_line(demand, setup_cost, holding_cost, unit_cost, backlog_cost, stages)
-    _check_callables(line)
+    line.check_callables()
     last, periods = line.shape[0] - 1, line.shape[1]
     wanted = line.demand.tolist()
 
@@ -88,17 +88,3 @@ def _plan(line: Line, split: dict[State, int]) -> SerialPlan:
         for stage, (made, taken) in enumerate(zip(done, [*done[1:], t + 1], strict=True)):
             stock[stage, t] = line.demand[taken:made].sum() - line.demand[made:taken].sum()
     return line.priced(production, stock, "general")
-
-
-def _check_callables(line: Line) -> None:
-    stages, periods = line.shape
-    spans = Spans(line.demand)
-    for cost, charged_stages, charged_periods in (
-        (line.unit, range(stages), range(periods)),
-        (line.holding, range(stages), range(periods - 1)),
-        (line.backlog, [stages - 1], range(periods - 1)),
-    ):
-        if isinstance(cost, Function) and line.demand.any():
-            for stage in charged_stages:
-                for t in charged_periods:
-                    cost.tabulate(stage, t, spans.levels[0])

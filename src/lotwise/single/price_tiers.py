@@ -15,17 +15,18 @@ def add_price_tiers(
     """
     is_reached = np.broadcast_to(least <= largest, (len(least), *made.shape))
     most = np.minimum(np.concatenate([least, np.full_like(least[:1], np.inf)]), largest)  # of each tier
-    bought = program.columns(is_reached, cost=-saved)
-    chosen = program.columns(is_reached, upper=1, integer=True)
-    for sign, limit in (-1, least), (1, most[1:]):
-        rows = program.rows(is_reached, upper=0)
+    bought = program.columns(is_reached, "at_break(break,item,period)", cost=-saved)
+    chosen = program.columns(is_reached, "tier(break,item,period)", upper=1, integer=True)
+    for name, sign, limit in ("tier_from", -1, least), ("tier_to", 1, most[1:]):
+        rows = program.rows(is_reached, f"{name}(break,item,period)", upper=0)
         program.add(rows, bought, sign)
         program.add(rows, chosen, -sign * limit)
 
     # What is left lies below the first break, in a period that chose no tier.
     has_tiers = (chosen != ABSENT).any(axis=0)
-    one_tier, rest = program.rows(has_tiers, upper=0), program.rows(has_tiers, lower=0)
-    below = program.rows(has_tiers, upper=0)
+    one_tier = program.rows(has_tiers, "one_tier(item,period)", upper=0)
+    rest = program.rows(has_tiers, "in_tiers(item,period)", lower=0)
+    below = program.rows(has_tiers, "below_tiers(item,period)", upper=0)
     program.add(one_tier, chosen)
     program.add(one_tier, ordered, -1)
     for rows in rest, below:

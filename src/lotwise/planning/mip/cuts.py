@@ -28,23 +28,24 @@ def tighten(form: Formulation, known_flow: Floats) -> None:
     waits = np.asarray(scaled.may_wait.any(axis=1, keepdims=True))
     own = np.maximum.accumulate(np.maximum(scaled.own_need, 0.0), axis=1)
     room = np.maximum(scaled.upper - scaled.lower, 0.0)
-    echelon = _echelon_stock(form, chosen & ~waits[:, 0], scaled.lower, room)
+    echelon = _echelon_stock(form, "ahead", chosen & ~waits[:, 0], scaled.lower, room)
     level, stock = np.where(waits, own, scaled.lower), np.where(waits, form.held, echelon)
-    _cover(form, reach * chosen, level, stock, form.owed, budget)
+    _cover(form, "cover", reach * chosen, level, stock, form.owed, budget)
 
     delayed, level, owed = _pass_backlog_down(form)
     if (chosen := chosen & delayed).any():
-        _cover(form, reach * chosen, level, _echelon_stock(form, chosen, level, np.inf, owed), owed, budget)
+        stock = _echelon_stock(form, "ahead_of_backlog", chosen, level, np.inf, owed)
+        _cover(form, "cover_backlog", reach * chosen, level, stock, owed, budget)
     _limit_by_room(form)
 
 
 def _echelon_stock(
-    form: Formulation, items: Flags, level: Floats, most: Floats | float, owed: Ints | None = None
+    form: Formulation, name: str, items: Flags, level: Floats, most: Floats | float, owed: Ints | None = None
 ) -> Ints:
     """Cumulative production, and what is owed, above `level`."""
     program, demand = form.program, np.diff(level, axis=1, prepend=0)
-    stock = program.columns(items[:, None], lower=np.zeros_like(level), upper=most)
-    balance = program.rows(items[:, None], lower=demand, upper=demand)
+    stock = program.columns(items[:, None], f"{name}(item,period)", lower=np.zeros_like(level), upper=most)
+    balance = program.rows(items[:, None], f"balance_{name}(item,period)", lower=demand, upper=demand)
     program.add(balance, form.flow)
     for columns, sign in ((stock, -1),) if owed is None else ((stock, -1), (owed, 1)):
         program.add(balance, columns, sign)
@@ -63,15 +64,17 @@ def _pass_backlog_down(form: Formulation) -> tuple[Flags, Floats, Ints]:
         rising = np.minimum.accumulate(need[:, ::-1], axis=1)[:, ::-1].clip(0)
         level = np.where((waits | delayed)[:, None], rising, scaled.lower)
     where = scaled.by_period(delayed[:, None])
-    owed = np.where(where, program.columns(where), form.owed)
-    total = program.rows(where, lower=0, upper=0)
+    owed = np.where(where, program.columns(where, "owed(item,period)"), form.owed)
+    total = program.rows(where, "owed_by_parents(item,period)", lower=0, upper=0)
     program.add(total, owed, -1)
     due = last_due_periods(scaled.plant.lead_time[bom.parent], scaled.shape[1])
     program.add(total[bom.component], owed[bom.parent[:, None], due], bom.quantity[:, None])
     return delayed, level, owed
 
 
-def _cover(form: Formulation, reach: Ints, level: Floats, stock: Ints, owed: Ints, budget: int) -> None:
+def _cover(
+    form: Formulation, name: str, reach: Ints, level: Floats, stock: Ints, owed: Ints, budget: int
+) -> None:
     program, level = form.program, np.pad(level, ((0, 0), (1, 0)))  # before each period
     demand = np.diff(level, axis=1)
     for span in range(1, min(reach.max(initial=0), demand.shape[1]) + 1):
@@ -81,7 +84,9 @@ def _cover(form: Formulation, reach: Ints, level: Floats, stock: Ints, owed: Int
             break
         cells = item[:, None], first[:, None] + np.arange(span)
         to_come = level[item, first + span, None] - level[cells]
-        rows = program.rows(True, lower=to_come[:, 0])
+        rows = program.rows(
+            True, f"{name}(item,period,period)", at=(item, first, first + span - 1), lower=to_come[:, 0]
+        )
         program.add(rows, stock[item, first - 1], first > 0)
         program.add(rows[:, None], form.allowed[cells], to_come)
         program.add(rows[:, None], owed[cells])
@@ -94,13 +99,13 @@ def _limit_by_room(form: Formulation) -> None:
     slots = routing.resource[:, None], scaled.release[routing.item]
     room, allowed = plant.capacity[slots] - routing.setup_time[:, None], form.allowed[routing.item]
     binds = (allowed != ABSENT) & (routing.unit_time[:, None] * form.largest[routing.item] > 1.001 * room)
-    rows = program.rows(binds, upper=0)
+    rows = program.rows(binds, "room(routing,period)", upper=0)
     program.add(rows, form.flow[routing.item], routing.unit_time[:, None])
     program.add(rows, allowed, -room)
     program.add(rows, form.excess[slots], -1)
 
     room = plant.capacity[families.resource] - families.setup_time[:, None]
-    rows = program.rows(np.isfinite(room), upper=0)
+    rows = program.rows(np.isfinite(room), "family_room(line,period)", upper=0)
     program.add(rows, form.shared[families.line_family], -room)
     program.add(rows, form.excess[families.resource], -1)
     family = np.full(len(plant.items), -1)

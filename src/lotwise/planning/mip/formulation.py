@@ -1,5 +1,7 @@
 """The rows and columns of a plant's program."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lotwise._highs import ABSENT, Program
@@ -32,12 +34,16 @@ class Formulation:
         scaled, plant, program = self.scaled, self.scaled.plant, self.program
         periods, bom = np.arange(scaled.shape[1]), plant.bom
         least = useful * scaled.settled[:, None]
-        self.flow = program.columns(True, lower=least, upper=useful, cost=plant.unit_cost)
-        self.held = program.columns(True, lower=scaled.floor, upper=plant.max_stock, cost=plant.holding_cost)
-        self.owed = program.columns(scaled.may_wait, cost=plant.backlog_cost)
+        self.flow = program.columns(
+            True, "make(item,period)", lower=least, upper=useful, cost=plant.unit_cost
+        )
+        self.held = program.columns(
+            True, "stock(item,period)", lower=scaled.floor, upper=plant.max_stock, cost=plant.holding_cost
+        )
+        self.owed = program.columns(scaled.may_wait, "backlog(item,period)", cost=plant.backlog_cost)
 
         outflow = plant.demand - plant.receipts - plant.initial_stock[:, None] * (periods == 0)
-        balance = program.rows(True, lower=outflow, upper=outflow)
+        balance = program.rows(True, "balance(item,period)", lower=outflow, upper=outflow)
         program.add(balance, self.flow)
         for stock, sign in ((self.held, 1), (self.owed, -1)):
             program.add(balance, stock, -sign)
@@ -48,7 +54,7 @@ class Formulation:
         # A ceiling never falls, so it needs a row only just before it rises.
         ceiling = np.pad(scaled.ceiling, ((0, 0), (0, 1)), constant_values=np.inf)
         item, last = np.nonzero(ceiling[:, :-1] < ceiling[:, 1:])
-        capped = program.rows(True, upper=ceiling[item, last])
+        capped = program.rows(True, "past_due(item,period)", at=(item, last), upper=ceiling[item, last])
         program.add(capped[:, None], self.flow[item], periods <= last[:, None])
 
     def _add_setups(self) -> None:
@@ -62,15 +68,21 @@ class Formulation:
         counted = self.has_setup | scaled.has_minimum | (plant.max_lot < np.inf) | has_breaks
 
         self.ordered = program.columns(
-            counted[:, None], upper=self.largest > 0, cost=setup_cost * ~has_startup, integer=True
+            counted[:, None],
+            "setup(item,period)",
+            upper=self.largest > 0,
+            cost=setup_cost * ~has_startup,
+            integer=True,
         )
-        self.switch(self.flow, self.ordered, self.largest)
+        self.switch("needs_setup", self.flow, self.ordered, self.largest)
 
-        self.set_up = program.columns(has_startup & ~scaled.closed, upper=1, cost=setup_cost, integer=True)
+        self.set_up = program.columns(
+            has_startup & ~scaled.closed, "warm(item,period)", upper=1, cost=setup_cost, integer=True
+        )
         has_state = self.set_up != ABSENT
-        self.switch(self.ordered, self.set_up, 1.0)
-        starts = program.rows(has_state, lower=0)
-        program.add(starts, program.columns(has_state, cost=plant.startup_cost))
+        self.switch("needs_warm", self.ordered, self.set_up, 1.0)
+        starts = program.rows(has_state, "needs_startup(item,period)", lower=0)
+        program.add(starts, program.columns(has_state, "startup(item,period)", cost=plant.startup_cost))
         program.add(starts, self.set_up, -1)
         program.add(starts[:, 1:], self.set_up[:, :-1])
 
@@ -78,31 +90,35 @@ class Formulation:
         """`shared` is a family's setup, by release. `allowed` is an order's own binary, or else that one."""
         scaled, families = self.scaled, self.scaled.plant.families.effective()
         possible = families.setups(self.largest, scaled.plant.lead_time)
-        self.shared = self.program.columns(possible, upper=1, cost=families.setup_cost[:, None], integer=True)
+        self.shared = self.program.columns(
+            possible, "family_setup(family,period)", upper=1, cost=families.setup_cost[:, None], integer=True
+        )
         shared_by = np.full(scaled.shape, ABSENT)
         shared_by[families.member] = self.shared[families.family[:, None], scaled.release[families.member]]
         has_own = self.ordered != ABSENT
-        self.switch(self.ordered, np.where(has_own, shared_by, ABSENT), 1.0)
-        self.switch(self.flow, np.where(has_own, ABSENT, shared_by), self.largest)
+        self.switch("setup_needs_family", self.ordered, np.where(has_own, shared_by, ABSENT), 1.0)
+        self.switch("needs_family", self.flow, np.where(has_own, ABSENT, shared_by), self.largest)
         self.allowed = np.where(has_own, self.ordered, shared_by)
         self.has_setup[families.member] = True
 
     def _add_lots(self) -> None:
         scaled, program = self.scaled, self.program
-        at_least = program.rows((scaled.smallest_lot > 0) & (self.ordered != ABSENT), lower=0)
+        at_least = program.rows(
+            (scaled.smallest_lot > 0) & (self.ordered != ABSENT), "min_lot(item,period)", lower=0
+        )
         program.add(at_least, self.flow)
         program.add(at_least, self.ordered, -scaled.smallest_lot)
 
         multiple = scaled.by_period(scaled.plant.lot_multiple[:, None])
-        self.multiples = program.columns(multiple > 0, integer=True)
-        whole = program.rows(multiple > 0, lower=0, upper=0)
+        self.multiples = program.columns(multiple > 0, "multiples(item,period)", integer=True)
+        whole = program.rows(multiple > 0, "lot_multiple(item,period)", lower=0, upper=0)
         program.add(whole, self.flow)
         program.add(whole, self.multiples, -multiple)
 
     def _add_capacity(self, overload: float) -> None:
         scaled, plant, program = self.scaled, self.scaled.plant, self.program
         routing, limited, hard = plant.routing, np.isfinite(plant.capacity), np.isinf(plant.overtime_cost)
-        self.load = program.rows(limited, upper=plant.capacity)
+        self.load = program.rows(limited, "capacity(resource,period)", upper=plant.capacity)
         loaded = self.load[routing.resource[:, None], scaled.release[routing.item]]
         program.add(loaded, self.flow[routing.item], routing.unit_time[:, None])
         program.add(loaded, self.ordered[routing.item], routing.setup_time[:, None])
@@ -110,19 +126,19 @@ class Formulation:
         program.add(
             self.load[families.resource], self.shared[families.line_family], families.setup_time[:, None]
         )
-        overtime = program.columns(limited & ~hard, cost=plant.overtime_cost)
-        self.overload = program.columns(limited & hard & (overload > 0))
+        overtime = program.columns(limited & ~hard, "overtime(resource,period)", cost=plant.overtime_cost)
+        self.overload = program.columns(limited & hard & (overload > 0), "overload(resource,period)")
         self.excess = np.where(hard, self.overload, overtime)
         program.add(self.load, self.excess, -1)
-        program.add(program.rows(0 < overload < np.inf, upper=overload), self.overload)
+        program.add(program.rows(0 < overload < np.inf, "total_overload", upper=overload), self.overload)
 
     def switch(
-        self, columns: Ints, binaries: Ints, most: Floats | float, above: Floats | float = 0.0
+        self, name: str, columns: Ints, binaries: Ints, most: Floats | float, above: Floats | float = 0.0
     ) -> None:
         """Wherever there is a binary, the column exceeds `above` only if that is 1, and then by `most`."""
-        rows = self.program.rows(binaries != ABSENT, upper=above)
+        rows = self.program.rows(binaries != ABSENT, f"{name}(item,period)", upper=above)
         self.program.add(rows, columns)
         self.program.add(rows, binaries, -np.asarray(most))
 
-    def binaries(self, where: Flags) -> Ints:
-        return self.program.columns(where, upper=1, integer=True)
+    def binaries(self, where: Flags, name: str, at: Sequence[Ints] = ()) -> Ints:
+        return self.program.columns(where, name, at=at, upper=1, integer=True)

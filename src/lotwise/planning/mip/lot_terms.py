@@ -14,10 +14,13 @@ def split_orders(form: Formulation) -> Ints:
     scaled, plant, program = form.scaled, form.scaled.plant, form.program
     max_lot, routing = plant.max_lot[:, None], plant.routing
     most = order_counts(form.largest, max_lot) - 1
-    further = program.columns(most > 0, upper=most, cost=plant.setup_cost, integer=True)
-    form.switch(further, np.where(most > 0, form.ordered, ABSENT), most)
-    for sign, lot, applies in (1, max_lot, max_lot < form.largest), (-1, scaled.smallest_lot, most > 0):
-        rows = program.rows(applies, upper=0)
+    further = program.columns(
+        most > 0, "further_orders(item,period)", upper=most, cost=plant.setup_cost, integer=True
+    )
+    form.switch("further_need_setup", further, np.where(most > 0, form.ordered, ABSENT), most)
+    limits = ("max_lot", 1, max_lot, max_lot < form.largest), ("min_lots", -1, scaled.smallest_lot, most > 0)
+    for name, sign, lot, applies in limits:
+        rows = program.rows(applies, f"{name}(item,period)", upper=0)
         program.add(rows, form.flow, sign)
         program.add(rows, [form.ordered, further], -sign * lot)
     loaded = form.load[routing.resource[:, None], scaled.release[routing.item]]
@@ -51,12 +54,14 @@ def keep_fresh(form: Formulation, expiring: Floats) -> Ints:
     item, first = np.nonzero(np.arange(periods) + plant.shelf_life[:, None] <= periods)
     last = first + plant.shelf_life[item].astype(np.int64) - 1
     received = plant.receipts.cumsum(axis=1)
-    rows = program.rows(True, upper=received[item, last] - received[item, first])
+    rows = program.rows(
+        True, "shelf_life(item,period)", at=(item, first), upper=received[item, last] - received[item, first]
+    )
     program.add(rows, form.held[item, last])
     program.add(rows, form.owed[item, last], -1)
     for step in range(1, int((last - first).max(initial=0)) + 1):
         since = first + step <= last
         program.add(rows[since], form.flow[item[since], first[since] + step], -1)
-    granted = program.columns(expiring.any(axis=1), lower=1, upper=1)
+    granted = program.columns(expiring.any(axis=1), "may_expire(item)", lower=1, upper=1)
     program.add(rows, granted[item], -scaled.by_period(expiring)[item, first])
     return granted

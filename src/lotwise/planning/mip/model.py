@@ -1,7 +1,8 @@
 """A plant's program, loaded into HiGHS, to be solved, changed and solved again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -49,9 +50,10 @@ class PlantModel:
         overload: float = 0.0,
         tight: bool = True,
         plain_rules: bool = False,
+        own_units: bool = False,
         **options: Any,
     ) -> None:
-        self.scaled = scaled = ScaledPlant(search)
+        self.scaled = scaled = ScaledPlant(search, own_units=own_units)
         self.overload, self.proves = overload, not plain_rules
         self._form = form = Formulation(scaled, overload / scaled.hour)
         self._may_expire = keep_fresh(form, search.network.expiring / scaled.unit)
@@ -75,6 +77,9 @@ class PlantModel:
             solver.set_limits(self._may_expire, 0.0, 1.0)
             solver.set_integer(self._may_expire, True)
         self._goal_unit = self.scaled.money if is_cost else self.scaled.hour
+
+    def write(self, path: Path, labels: Mapping[str, Sequence[str]], constant: float) -> None:
+        self.solver.write(path, self._form.program.names(labels), constant)
 
     def relax(self) -> None:
         """Makes the program linear. Its answers are then bounds, and not plans."""

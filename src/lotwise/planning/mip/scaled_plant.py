@@ -19,17 +19,21 @@ class ScaledPlant:
     """Arrays are (items, periods) unless marked, and cumulative ones count from the first period.
 
     HiGHS's tolerances are absolute, so very large or small figures are restated: an item's quantities in
-    `unit`s, time in `hour`s and cost in `money`. These are powers of two, and 1 on ordinary data.
+    `unit`s, time in `hour`s and cost in `money`. These are powers of two, and 1 on ordinary data
+    or with `own_units`.
     """
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, *, own_units: bool = False) -> None:
         network, sequential = search.network, search.start.schedule
         plant = replace(search.plant, setup_cost=network.setup_cost, max_stock=network.max_stock)
         lower, upper = search.limits.cumulative()
         self.shape, self.depth = plant.demand.shape, int(network.level.max())
-        self.unit = unit = _unit(upper[:, -1:], 2.0**0, 2.0**20)
-        self.hour = float(_unit(sequential.load.max(initial=0), 2.0**4, 2.0**20))
-        self.money = float(_unit(sequential.cost / plant.demand.size, 2.0**2, 2.0**16))
+        self.unit, self.hour, self.money = np.ones((len(upper), 1)), 1.0, 1.0
+        if not own_units:
+            self.unit = _unit(upper[:, -1:], 2.0**0, 2.0**20)
+            self.hour = float(_unit(sequential.load.max(initial=0), 2.0**4, 2.0**20))
+            self.money = float(_unit(sequential.cost / plant.demand.size, 2.0**2, 2.0**16))
+        unit = self.unit
         self.plant = plant = restated(plant, unit, self.hour, self.money)
 
         self.release = release_periods(plant.lead_time, self.shape[1])

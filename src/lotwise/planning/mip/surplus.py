@@ -38,14 +38,14 @@ def forbid_surplus(form: Formulation, further: Ints) -> None:
 
     item, column = np.nonzero(could_decide)
     is_open = could_decide.sum(axis=1) > 1
-    decides = form.binaries(is_open[item])
-    program.add(program.rows(is_open, lower=1)[item], decides)
+    decides = form.binaries(is_open[item], "sets_total(item,after)", (item, column - 1))
+    program.add(program.rows(is_open, "one_sets_total(item)", lower=1)[item], decides)
 
     # The total tops that need by the period's stock above its floor, plus all later orders.
     room = _less_than(scaled.plant.lot_multiple[item])
     most_over = np.maximum(scaled.upper[item, -1] - least[item, column] - room, 0.0) * is_open[item]
     floor = np.where(column > 0, scaled.floor[item, column - 1], 0.0)
-    rows = program.rows(True, upper=floor + room + most_over)
+    rows = program.rows(True, "no_surplus(item,after)", at=(item, column - 1), upper=floor + room + most_over)
     program.add(rows, form.held[item, column - 1], column > 0)
     program.add(rows[:, None], form.flow[item], np.arange(scaled.shape[1]) >= column[:, None])
     program.add(rows, decides, most_over)
@@ -57,10 +57,11 @@ def forbid_surplus(form: Formulation, further: Ints) -> None:
 def _ends_on_smallest_lot(form: Formulation) -> Ints:
     """A binary for each item with a minimum lot, which is 1 only if its last order could not be smaller."""
     scaled, program = form.scaled, form.program
-    ends_small = form.binaries(scaled.has_minimum & ~scaled.settled)
+    ends_small = form.binaries(scaled.has_minimum & ~scaled.settled, "last_is_least(item)")
     items = np.flatnonzero(ends_small != ABSENT)
     most_above = np.maximum(form.largest - scaled.smallest_lot, 0.0)[items]
-    rows = program.rows(most_above > 0, upper=form.largest[items])
+    cells = np.broadcast_arrays(items[:, None], np.arange(scaled.shape[1]))
+    rows = program.rows(most_above > 0, "last_lot(item,period)", at=cells, upper=form.largest[items])
     program.add(rows, form.flow[items])
     program.add(rows, ends_small[items, None], most_above)
     period, later = np.triu_indices(scaled.shape[1] if items.size else 0, 1)
@@ -74,44 +75,46 @@ def _surplus_of_terms(form: Formulation, further: Ints, ends_small: Ints) -> Int
     lot, room = scaled.smallest_lot, _less_than(plant.lot_multiple)[:, None]
     breaks = least_for_breaks(form)
     is_open = (form.largest > 0) & ~scaled.settled[:, None]
-    on_break = form.binaries(is_open & (breaks <= form.largest))
-    on_lots = form.binaries(is_open & (further != ABSENT) & _has_gaps(scaled)[:, None])
+    on_break = form.binaries(is_open & (breaks <= form.largest), "last_on_break(break,item,period)")
+    on_lots = form.binaries(
+        is_open & (further != ABSENT) & _has_gaps(scaled)[:, None], "last_on_lots(item,period)"
+    )
     endings = np.concatenate([on_break, on_lots[None]])
     has_endings = (endings != ABSENT).any(axis=(0, 2))
 
     # `ended` rises to 1 with an ending, and then allows no order.
-    ended = program.columns(has_endings[:, None] & np.ones(scaled.shape, bool), upper=1)
-    rises = program.rows(ended != ABSENT, lower=0, upper=0)
+    ended = program.columns(has_endings[:, None] & np.ones(scaled.shape, bool), "done(item,period)", upper=1)
+    rises = program.rows(ended != ABSENT, "is_done(item,period)", lower=0, upper=0)
     program.add(rises, ended)
     program.add(rises[:, 1:], ended[:, :-1], -1)
     program.add(rises, endings, -1)
     following = np.column_stack([form.ordered[:, 1:], ends_small])
-    program.add(program.rows(ended != ABSENT, upper=1), [ended, following])
+    program.add(program.rows(ended != ABSENT, "none_when_done(item,period)", upper=1), [ended, following])
 
-    def ends_on(ending: Ints, *terms: tuple[Ints, Floats]) -> None:
+    def ends_on(name: str, ending: Ints, *terms: tuple[Ints, Floats]) -> None:
         reach = form.largest + lot
-        for sign in 1, -1:
-            rows = program.rows(ending != ABSENT, upper=reach)
+        for sign, side in (1, "at_most"), (-1, "at_least"):
+            rows = program.rows(ending != ABSENT, f"last_{side}_{name}", upper=reach)
             program.add(rows, form.flow, sign)
             program.add(rows, ending, reach)
             for columns, factor in terms:
                 program.add(rows, columns, -sign * factor)
 
-    ends_on(on_break, (on_break, breaks))
-    ends_on(on_lots, (on_lots, lot), (further, lot))
+    ends_on("break(break,item,period)", on_break, (on_break, breaks))
+    ends_on("lots(item,period)", on_lots, (on_lots, lot), (further, lot))
 
     # Beneath n least lots lies a gap that narrows with n.
-    gap, narrowing = program.columns(on_lots != ABSENT), plant.max_lot[:, None] - lot
+    gap, narrowing = program.columns(on_lots != ABSENT, "lot_gap(item,period)"), plant.max_lot[:, None] - lot
     widest = np.maximum(_less_than(lot) - room, 0.0)
-    form.switch(gap, on_lots, widest)
+    form.switch("gap_needs_last", gap, on_lots, widest)
     closing = np.where(on_lots != ABSENT, narrowing, 0.0) * order_counts(form.largest, plant.max_lot[:, None])
-    rows = program.rows(on_lots != ABSENT, upper=widest + closing)
+    rows = program.rows(on_lots != ABSENT, "gap_narrows(item,period)", upper=widest + closing)
     program.add(rows, gap)
     program.add(rows, further, narrowing)
     program.add(rows, on_lots, closing)
 
-    surplus = program.columns(has_endings)
-    rows = program.rows(has_endings, upper=0)
+    surplus = program.columns(has_endings, "surplus(item)")
+    rows = program.rows(has_endings, "most_surplus(item)", upper=0)
     program.add(rows, surplus)
     program.add(rows[:, None], gap, -1)
     program.add(rows[:, None], on_break, -np.maximum(_less_than(breaks) - room, 0.0))
@@ -140,16 +143,16 @@ def follow_lot_for_lot(form: Formulation, may_enlarge: Flags) -> None:
     is_plain = (scaled.smallest_lot == 0) & ~scaled.closed.any(axis=1, keepdims=True)
     most_spare = np.where(is_plain, np.minimum(most_spare, spare), most_spare)
     bare = follows & is_plain & (most_spare == 0)
-    form.program.add(form.program.rows(bare, upper=scaled.floor), form.held)
+    form.program.add(form.program.rows(bare, "lot_for_lot(item,period)", upper=scaled.floor), form.held)
 
-    def limit_spare(where: Flags, above: Floats | float, room: Floats) -> None:
-        exceeds = form.binaries(where)
-        form.switch(form.flow, exceeds, form.largest, above)
-        _come_down(form, exceeds, supplier, most_spare, _less_than(room))
+    def limit_spare(name: str, where: Flags, above: Floats | float, room: Floats) -> None:
+        exceeds = form.binaries(where, f"{name}(item,period)")
+        form.switch(f"needs_{name}", form.flow, exceeds, form.largest, above)
+        _come_down(form, name, exceeds, supplier, most_spare, _less_than(room))
 
-    limit_spare(follows & ~bare, 0.0, scaled.smallest_lot)
+    limit_spare("shortage", follows & ~bare, 0.0, scaled.smallest_lot)
     least_only = scaled.by_period(follows & (scaled.has_minimum & ~may_enlarge)[:, None])
-    limit_spare(least_only, scaled.smallest_lot, plant.lot_multiple[:, None])
+    limit_spare("large_shortage", least_only, scaled.smallest_lot, plant.lot_multiple[:, None])
 
 
 def may_enlarge_lots(scaled: ScaledPlant) -> Flags:
@@ -162,14 +165,18 @@ def may_enlarge_lots(scaled: ScaledPlant) -> Flags:
     return scaled.follows & scaled.has_minimum & crowded
 
 
-def _come_down(form: Formulation, triggers: Ints, supplier: Ints, most_spare: Floats, room: Floats) -> None:
+def _come_down(
+    form: Formulation, name: str, triggers: Ints, supplier: Ints, most_spare: Floats, room: Floats
+) -> None:
     """If a trigger is 1, stock is within `room` of its floor in some period that its order supplies."""
     program = form.program
-    low = form.binaries(triggers != ABSENT)
-    somewhere = program.rows(triggers != ABSENT, lower=0)
+    low = form.binaries(triggers != ABSENT, f"low_after_{name}(item,period)")
+    somewhere = program.rows(triggers != ABSENT, f"some_low_after_{name}(item,period)", lower=0)
     program.add(somewhere, triggers, -1)
     program.add(np.take_along_axis(somewhere, supplier, axis=1), low)
-    rows = program.rows(low != ABSENT, upper=form.scaled.floor + room + most_spare)
+    rows = program.rows(
+        low != ABSENT, f"is_low_after_{name}(item,period)", upper=form.scaled.floor + room + most_spare
+    )
     program.add(rows, form.held)
     program.add(rows, low, most_spare)
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from lotwise._errors import InputError
 from lotwise.report.plots import canvas
+from lotwise.single.cost_curve import cost_curve
 from lotwise.single.solve import solve
 
 if TYPE_CHECKING:
@@ -35,19 +36,13 @@ def plot_envelope(
         raise InputError(
             f"demand has shape {best.production.shape}; give 1 to {MOST_PERIODS} periods of one item"
         )
-    wanted, setup, holding, unit = (
-        np.broadcast_to(np.asarray(values, float).ravel(), best.production.shape)
-        for values in (demand, setup_cost, holding_cost, unit_cost)
-    )
-    due, slope = np.append(0, wanted.cumsum()), unit + holding[::-1].cumsum()[::-1]
-    least = np.zeros(len(due))
-    for t in range(1, len(due)):
-        reached = (least[:t] + setup[:t] + slope[:t] * (due[t] - due[:t])).min()
-        least[t] = reached if wanted[t - 1] else min(reached, least[t - 1])
+    curve = cost_curve(demand, setup_cost=setup_cost, holding_cost=holding_cost, unit_cost=unit_cost)
+    due, periods = np.append(0, curve.cumulative_demand), len(curve.cost)
+    held = np.broadcast_to(np.asarray(holding_cost, float).ravel(), periods).sum()
+    least = np.array([0.0, *(curve(due[t], t, folded=True) for t in range(1, periods + 1))]) + held * due
 
-    made = np.union1d(np.linspace(0, due[-1], _SAMPLES), due)
-    beyond = made[:, None] - due[:-1]
-    lines = np.where(beyond >= 0, least[:-1] + setup + slope * beyond, np.inf)
+    made = np.union1d(np.linspace(0, due[-1], _SAMPLES), due)[:, None]
+    lines = np.where(made >= due[:-1], curve.intercept + (curve.slope + held) * made, np.inf)
     envelope = lines.min(axis=1)
 
     ax = canvas.axes(ax)
@@ -55,7 +50,7 @@ def plot_envelope(
     ax.plot(made, envelope, color=canvas.BLUE, linewidth=2, label="Lower envelope")
     ax.plot(due[1:], least[1:], "o", color=canvas.AMBER, label="At cumulative demand")
     for t in np.flatnonzero(best.production).tolist():
-        corner = due[t], least[t] + setup[t]
+        corner = due[t], curve.intercept[t] + (curve.slope[t] + held) * due[t]
         ax.annotate(
             f"lot in {t + 1}", corner, (-3, 3), textcoords="offset points", ha="right", fontsize="small"
         )

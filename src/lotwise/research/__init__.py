@@ -1,0 +1,1 @@
+"""For comparing methods: generated and published instances, models for other solvers, and benchmarks."""

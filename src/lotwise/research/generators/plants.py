@@ -1,0 +1,169 @@
+"""The plants behind the published figures. A change to any of them makes those figures stale."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from lotwise._plan import plan
+from lotwise._types import Ints
+from lotwise.research.generators.tables import Tables, by_period, continuous_plant
+
+LEVELS = 5
+COMPONENTS = 3
+FAMILY = 50  # a parent draws its components from this many neighbours on the level below
+WEEKLY_INTEREST = 0.25 / 52
+_TIGHT_LEVELS = 4
+
+
+def generated_tables(items: int, periods: int = 52, seed: int = 0, levels: int = LEVELS) -> Tables:
+    """Equally wide levels, with 3 components a parent and value added on the way up. The top has demand.
+
+    Neighbouring families overlap, so the plant is one connected whole. Demand is seasonal and a fifth of
+    it is zero; it starts after the longest cumulative lead time, so nothing need be past due.
+    """
+    rng = np.random.default_rng(seed)
+    width = items // levels
+    codes = pl.Series("item", [f"P{i:06d}" for i in range(levels * width)])
+    component, quantity = _bill_of_materials(rng, width, levels)
+    demand = _demand(rng, width, periods)
+
+    usage = np.zeros((levels, width))
+    usage[0] = demand.mean(axis=1)
+    for level in range(levels - 1):
+        np.add.at(usage[level + 1], component[level], quantity[level] * usage[level, :, None])
+
+    value = rng.lognormal(0.0, 0.6, (levels, width))
+    for level in reversed(range(levels - 1)):
+        material = (quantity[level] * value[level + 1, component[level]]).sum(axis=1)
+        value[level] = material * rng.uniform(1.1, 1.5, width)
+    holding_cost = value * WEEKLY_INTEREST
+
+    # Setup costs that make the economic order quantity last from one to six periods.
+    setup_cost = 0.5 * holding_cost * usage * rng.uniform(1, 6, usage.shape) ** 2
+    stocked = rng.random(usage.shape) < 0.3
+    lines = np.arange((levels - 1) * width).repeat(COMPONENTS)
+    return {
+        "demand": pl.DataFrame(by_period(codes[:width], demand)),
+        "items": pl.DataFrame(
+            {
+                "item": codes,
+                "setup_cost": np.maximum(setup_cost, 1).round(2).ravel(),
+                "holding_cost": holding_cost.round(5).ravel(),
+                "lead_time": rng.integers(0, 2, usage.size),
+                "initial_stock": (stocked * usage * rng.uniform(0, 3, usage.shape)).astype(int).ravel(),
+            }
+        ),
+        "bom": pl.DataFrame(
+            {
+                "parent": codes.gather(lines),
+                "component": codes.gather((lines // width + 1) * width + component.ravel()),
+                "quantity": quantity.ravel(),
+            }
+        ),
+    }
+
+
+def write_generated(folder: Path, items: int, periods: int = 52, seed: int = 0) -> Path:
+    """Writes the plant as a folder of CSV files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in generated_tables(items, periods, seed).items():
+        table.write_csv(folder / f"{name}.csv")
+    return folder
+
+
+def seasonal_line_tables(items: int, periods: int = 52, seed: int = 0) -> Tables:
+    """Items on one line with setup times. It is about 80% loaded on average, and the peak is 112% of it."""
+    rng = np.random.default_rng(seed)
+    codes = [f"P{i:06d}" for i in range(items)]
+    season = 1 + 0.4 * np.cos(2 * np.pi * (np.arange(periods) / periods - 0.7))
+    demand = rng.poisson(rng.lognormal(4.0, 0.7, (items, 1)) * season * rng.gamma(8, 1 / 8, (items, periods)))
+    demand[rng.random(demand.shape) < 0.15] = 0
+    usage, holding_cost, cover = demand.mean(axis=1), rng.lognormal(0, 0.6, items), rng.uniform(1, 5, items)
+    unit_time = rng.uniform(0.5, 1.5, items)
+    setup_time = unit_time * usage * rng.uniform(0.1, 0.5, items)
+    return {
+        "demand": by_period(codes, demand),
+        "items": {
+            "item": codes,
+            "setup_cost": 0.5 * holding_cost * usage * cover**2,
+            "holding_cost": holding_cost,
+        },
+        "routing": {
+            "item": codes,
+            "resource": ["line"] * items,
+            "unit_time": unit_time,
+            "setup_time": setup_time,
+        },
+        "capacity": {
+            "resource": ["line"],
+            "capacity": [(unit_time * usage + setup_time / cover).sum() / 0.8],
+        },
+    }
+
+
+def tight_plant_tables(
+    items: int = 2000, resources: int = 20, load: float = 0.9, seed: int = 0, periods: int = 52
+) -> Tables:
+    """Every item is made, on a machine of its level, in a family of ten. A fifth have lot limits.
+
+    `load` is that of the level-by-level plan, from when the machine's first work is due to its last.
+    """
+    rng, tables = np.random.default_rng(seed), generated_tables(items, periods, seed, _TIGHT_LEVELS)
+    position, codes = np.arange(items), tables["items"]["item"]
+    usage = plan(continuous_plant(tables), "sequential").flow.mean(axis=1)
+    family, kind = position // 10, rng.random(items)
+    machine = position * _TIGHT_LEVELS // items * (resources // _TIGHT_LEVELS) + family % (
+        resources // _TIGHT_LEVELS
+    )
+    tables["items"] = tables["items"].with_columns(
+        family=pl.Series([f"F{number}" for number in family]),
+        min_lot=pl.Series((usage * rng.uniform(0.5, 2, items) * (kind < 0.1)).round()),
+        lot_multiple=pl.Series(np.ceil(usage / 5) * (kind > 0.9)),
+    )
+    tables["routing"] = {
+        "item": codes,
+        "resource": [f"M{number}" for number in machine],
+        "unit_time": rng.uniform(0.5, 1.5, items) / np.maximum(usage, 1),
+        "setup_time": rng.uniform(0.1, 0.5, items),
+    }
+    tables["families"] = {
+        "family": [f"F{number}" for number in family[::10]],
+        "resource": tables["routing"]["resource"][::10],
+        "setup_cost": 2 * np.bincount(family, tables["items"]["setup_cost"]) / 10,
+        "setup_time": rng.uniform(0.5, 1.5, len(family[::10])),
+    }
+    free = plan(continuous_plant(tables), "sequential")
+    capacity = free.load.sum(axis=1) / np.count_nonzero(free.load > 0.2 * free.load.mean(), axis=1) / load
+    return tables | {"capacity": {"resource": list(free.plant.resources), "capacity": capacity}}
+
+
+def supplier_tables(items: int, suppliers: int, periods: int = 52, seed: int = 0, levels: int = 1) -> Tables:
+    """No machines. What is bought comes from a supplier whose delivery costs as much as ten orders."""
+    rng = np.random.default_rng(seed)
+    tables = generated_tables(items, periods, seed, levels)
+    bought = np.arange(items) >= items - items // levels
+    supplier = rng.integers(suppliers, size=items)
+    names = [f"S{number}" if is_bought else None for number, is_bought in zip(supplier, bought, strict=True)]
+    tables["items"] = tables["items"].with_columns(family=pl.Series(names))
+    charge = 10 * tables["items"]["setup_cost"].to_numpy()[bought].mean()
+    families = {"family": [f"S{number}" for number in range(suppliers)], "setup_cost": [charge] * suppliers}
+    return {name: table for name, table in tables.items() if len(table)} | {"families": families}
+
+
+def _bill_of_materials(rng: np.random.Generator, width: int, levels: int) -> tuple[Ints, Ints]:
+    """Components as positions on the next level, and their quantities: (levels - 1, width, COMPONENTS)."""
+    shape = (levels - 1, width, COMPONENTS)
+    steps = rng.integers(1, max(min(FAMILY, width) // COMPONENTS, 1) + 1, shape)
+    steps[..., 0] = 0  # so that every item below the top has a parent
+    component = (np.arange(width)[:, None] + steps.cumsum(axis=2)) % width
+    return component, rng.choice([1, 1, 1, 2, 4], shape)
+
+
+def _demand(rng: np.random.Generator, width: int, periods: int) -> Ints:
+    phase = rng.uniform(0, 2 * np.pi, (width, 1))
+    season = 1 + 0.3 * np.sin(2 * np.pi * np.arange(periods) / 52 + phase)
+    demand = rng.poisson(rng.lognormal(3.0, 0.8, (width, 1)) * season)
+    demand[rng.random(demand.shape) < 0.2] = 0
+    demand[:, :LEVELS] = 0
+    return demand
