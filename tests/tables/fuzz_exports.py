@@ -1,10 +1,12 @@
 """The fuzzer's cases for exports and the settings file.
 
 A case damages a system's exports or a layout of a bill of materials, and may add settings that are damaged
-too. Beyond what every case must do, the lines that a refusal shows and the draft of `init` must be TOML.
+too. Beyond what every case must do, the lines that a refusal shows and the draft of `init` must be TOML,
+and the draft must lose no line and answer no question.
 """
 
 import csv
+import json
 import re
 import tomllib
 from datetime import date
@@ -15,12 +17,20 @@ from lotwise.tables.intake.accounts import accounts
 from lotwise.tables.intake.draft import Draft
 from lotwise.tables.intake.load import PathIntake
 from lotwise.tables.intake.remedies import toml_lines
+from lotwise.tables.intake.settings_file import settings_text
 from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.plants.build import build_plant, lay_out
 from lotwise.tables.plants.read import path_options
 from tests.tables.plant_checks import assert_invariants
 
 SYSTEMS = sorted((Path(__file__).parent / "intake" / "systems").iterdir())
+OPTIONS = {
+    "bucket": "week",
+    "start": "2027-03-01",
+    "rule": "lot_for_lot",
+    "decimal": "comma",
+    "look_ahead": 0,
+}
 OWN = {
     "demand": (
         "item,type,2027-W10,2027-W11|A,Forecast,5,6|,Orders,7,|,Projected on hand,1,2",
@@ -39,51 +49,18 @@ OWN = {
     "prices": ("item,supplier,min qty,price,lead time (days),priority|X,P,1,3,7,1|X,P,10,2,9,1|X,Q,1,1,5,2",),
     "work_orders": ("item,start date,due date,qty,received|S,2027-03-08,2027-03-10,5,1",),
     "routing": ("item,resource,run time (min),setup time|A,saw,6,0:30:00",),
+    "calendar": ("date,is holiday|2027-03-09,yes|2027-03-10,no", "from,to|2027-03-09,2027-03-10"),
+    "zx": ("what,when,n|A,2027-03-08,4", "part,moq|X,5", "id,name|1,Ann"),
     "capacity": ("resource,hours per day|saw,8",),
 }
-WORDS = (
-    *(
-        "0",
-        "2",
-        "9",
-        ".1",
-        "..3",
-        "1.1",
-        "1.3.1",
-        "-2",
-        "5 kg",
-        "3 box",
-        "2W",
-        "1:30:00",
-        "10%",
-        "X",
-        "A",
-        "S",
-    ),
-    *("closed", "draft", "Parked", "yes", "no", "Forecast", "Orders", "kit", "g", "L", "hours", "[A] Axle"),
-    *(
-        "level",
-        "parent",
-        "version",
-        "site",
-        "warehouse",
-        "unit",
-        "status",
-        "type",
-        "name",
-        "operation",
-        "pos",
-    ),
-    *(
-        "base quantity",
-        "component quantity",
-        "received",
-        "open qty",
-        "lead time",
-        "on hand",
-        "valid to",
-        "orders",
-    ),
+WORDS = tuple(
+    (
+        "0|2|9|.1|..3|1.1|1.3.1|-2|5 kg|3 "
+        "box|2W|1W+3D|1:30:00|10%|X|A|S|a|Total|closed|draft|Parked|yes|no|Forecast|"
+        "Orders|kit|g|L|hours|[A] "
+        "Axle|level|parent|version|site|warehouse|unit|status|type|name|operation|pos|"
+        "base quantity|component quantity|received|open qty|lead time|on hand|valid to|orders|holiday|Zork"
+    ).split("|")
 )
 VALUES = (
     0,
@@ -144,6 +121,7 @@ def random_settings(rng, tables):
         "words": lambda: {heading(): {str(cell()): pick(*WORDS)}},
         "join": lambda: {"file": f"{rng.choice(list(tables))}.csv", "on": pick(heading())},
         "valid_on": lambda: date(2027, 3, 1),
+        "system": lambda: pick("sap", "odoo", "plain"),
         "extended": lambda: pick(True, False),
         "repeats": lambda: pick("once", "add"),
     }
@@ -157,23 +135,37 @@ def random_settings(rng, tables):
 
 def check_exports(rng, folder):
     """Whether the folder gave a plant."""
-    options = path_options(
-        {"bucket": "week", "start": "2027-03-01", "rule": "lot_for_lot", "decimal": "comma"}
-    )
-    if rng.random() < 0.1:
+    before = _read(folder)
+    if rng.random() < 0.25:
+        file = folder / "lotwise.toml"
         try:
-            tomllib.loads(Draft(folder, folder / "lotwise.toml", None, path_options({}), lay_out).text)
+            present = settings_text(file) if file.exists() else None
+            text = Draft(folder, file, present, path_options(OPTIONS), lay_out).text
         except lw.InputError as refusal:
             assert str(refusal)
+        else:
+            tomllib.loads(text)
+            lines = iter(text.splitlines())
+            assert all(line in lines for line in (present or "").splitlines() if line.strip()), (
+                "a line is lost"
+            )
+            file.write_bytes(text.encode())
+            assert _read(folder) in (None, before), "the draft changes the plan"
+    return before is not None
+
+
+def _read(folder):
     intake = None
     try:
-        intake = PathIntake(folder, options)
-        assert_invariants(build_plant(intake.load()))
+        intake = PathIntake(folder, path_options(OPTIONS))
+        plant = build_plant(intake.load())
+        assert_invariants(plant)
     except lw.InputError as refusal:
-        for lines in re.split(r"\n  These lines in .*\n", str(refusal))[1:]:
+        for lines in re.split(r"\n  To answer, .*\n", str(refusal))[1:]:
             tomllib.loads(lines)
-        return False
+        json.dumps([problem.as_json() for problem in refusal.problems])
+        return None
     finally:
         for account in accounts(intake.parts) if intake else ():
             assert 0 <= account.rows_kept <= account.rows_read, account
-    return True
+    return plant.items, plant.demand.tolist(), plant.initial_stock.tolist(), plant.bom.quantity.tolist()

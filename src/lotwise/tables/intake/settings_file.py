@@ -98,7 +98,7 @@ def parsed(text: str, path: Path, folder: Path) -> SettingsFile:
         raise InputError(f"{path} is not valid TOML: {error}; {advice}") from None
 
     version = content.pop("version", VERSION)
-    if version != VERSION or isinstance(version, bool):
+    if str(version) not in (f"{VERSION}", f"{VERSION}.0"):
         raise InputError(f"{path}: version is {version!r}, but this release reads only version {VERSION}")
     settings = SettingsFile(path, folder, exists=True)
     for key, value in content.items():
