@@ -19,6 +19,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src/_core")
+INTERFACE = Path("src/lotwise/include")  # lotwise.h, which capi.pxd declares
 RUNTIME = "lotwise._core._cython_runtime"  # Cython's support for memoryviews, compiled once for all
 LANES = "lotwise._core.lanes.blocks"
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -72,6 +73,7 @@ def declarations_in(folder):
     package = folder / "lotwise" / "_core"
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(CORE, package, ignore=shutil.ignore_patterns("*.pyx", "*.h"))
+    shutil.copy(INTERFACE.with_name("capi.pxd"), package.parent)
     for subject in (package.parent, package, *package.glob("*/")):
         (subject / "__init__.py").touch()
     return folder.as_posix()
@@ -83,7 +85,7 @@ def headers_of(source):
     while waiting:
         file = waiting.pop()
         for name in re.findall(r'^#include "(.+)"', file.read_text(encoding="utf-8"), re.MULTILINE):
-            new = {path for path in (file.parent / name, CORE / name) if path.exists()} - found
+            new = {path for path in (file.parent / name, CORE / name, INTERFACE / name) if path.exists()} - found
             found |= new
             waiting += new
     return sorted(header.as_posix() for header in found)
@@ -96,7 +98,7 @@ def translated_kernels():
         Extension(
             f"lotwise._core.{source.parent.name}.{source.stem}",
             [source.as_posix()],
-            include_dirs=[CORE.as_posix()],
+            include_dirs=[CORE.as_posix(), INTERFACE.as_posix()],
             define_macros=macros,
         )
         for source in sorted(CORE.glob("*/*.pyx"))

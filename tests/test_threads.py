@@ -9,7 +9,7 @@ import pytest
 
 import lotwise as lw
 from lotwise import _threads
-from lotwise._core.single import basic_batch
+from lotwise._core.single import tables
 from lotwise._threads import interruptible, thread_count
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGINT")
@@ -19,7 +19,7 @@ needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGI
     sys.platform != "linux" or os.environ.get("LOTWISE_OPENMP") == "0", reason="OpenMP is not expected here"
 )
 def test_the_kernels_were_built_with_openmp():
-    assert basic_batch.OPENMP, (
+    assert tables.OPENMP, (
         "some kernels use one thread: install OpenMP, or accept that by LOTWISE_OPENMP=0"
     )
 
@@ -56,7 +56,7 @@ raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
     assert subprocess.run([sys.executable, "-W", "ignore", "-c", script], timeout=60).returncode == 0
 
 
-@pytest.mark.skipif(sys.platform != "linux" or not basic_batch.OPENMP, reason="needs GNU OpenMP")
+@pytest.mark.skipif(sys.platform != "linux" or not tables.OPENMP, reason="needs GNU OpenMP")
 @pytest.mark.parametrize(("parent_used_openmp", "threads"), [(True, 1), (False, 2)])
 def test_a_child_forked_before_the_import_solves(parent_used_openmp, threads):
     script = f"""

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._core.single.basic_batch import LARGEST_VALUE
+from lotwise._core.single.tables import LARGEST_VALUE
 from lotwise._errors import InputError
 from lotwise._types import Flags, Floats
 

@@ -27,6 +27,14 @@ class Feature(IntFlag):
     PRICE_BREAKS = auto()  # unlike the others, they lower costs and allow more plans
     SHELF_LIFE = auto()  # that ends inside the horizon
 
+    # Only `solve` has them.
+    CAPACITY = auto()
+    FIXED_SETUPS = auto()
+    NEGATIVE_SETUP_COST = auto()
+    INITIAL_SETUP = auto()
+    LOST_SALE_COST = auto()
+    FINAL_BACKLOG = auto()
+
     # Told apart only in a plant.
     SETUP_COST = auto()
     CLOSED_PERIODS = auto()
@@ -56,7 +64,7 @@ SETUPS = Feature.SETUP_COST | Feature.SETUP_TIME | Feature.STARTUP_COST
 # The attribute that brings each feature, and where its owner has it: by item, or by item and period.
 Signs = dict[Feature, tuple[str, Callable[[Any], Flags]]]
 
-OF_A_PROBLEM: Signs = {
+_OF_BOTH: Signs = {
     Feature.BACKLOG_COST: ("backlog_cost", lambda of: of.backlog_cost < np.inf),
     Feature.STARTUP_COST: ("startup_cost", lambda of: of.startup_cost > 0),
     Feature.MAX_STOCK: ("max_stock", lambda of: of.max_stock < np.inf),
@@ -67,7 +75,15 @@ OF_A_PROBLEM: Signs = {
     Feature.PRICE_BREAKS: ("price_breaks", lambda of: of.price_breaks[..., 0] < np.inf),
     Feature.SHELF_LIFE: ("shelf_life", lambda of: of.shelf_life <= of.demand.shape[1]),
 }
-OF_A_PLANT: Signs = OF_A_PROBLEM | {
+OF_A_PROBLEM: Signs = _OF_BOTH | {
+    Feature.CAPACITY: ("capacity", lambda of: of.capacity < np.inf),
+    Feature.FIXED_SETUPS: ("fixed_setups", lambda of: of.fixed_setups >= 0),
+    Feature.NEGATIVE_SETUP_COST: ("setup_cost", lambda of: of.setup_cost < 0),
+    Feature.INITIAL_SETUP: ("initial_setup", lambda of: of.initial_setup > 0),
+    Feature.LOST_SALE_COST: ("lost_sale_cost", lambda of: of.lost_sale_cost < np.inf),
+    Feature.FINAL_BACKLOG: ("final_backlog", lambda of: of.final_backlog > 0),
+}
+OF_A_PLANT: Signs = _OF_BOTH | {
     Feature.SETUP_COST: ("setup_cost", lambda of: (of.setup_cost > 0) & (of.setup_cost < np.inf)),
     Feature.CLOSED_PERIODS: ("setup_cost", lambda of: of.setup_cost == np.inf),
     Feature.INITIAL_STOCK: ("initial_stock", lambda of: of.initial_stock > 0),

@@ -14,7 +14,7 @@ from lotwise._types import Floats
 
 class Term(NamedTuple):
     by: Literal["period", "item", "break"]
-    measure: Literal["quantity", "money", "price", "periods", "quantity and price"]
+    measure: Literal["quantity", "money", "price", "periods", "state", "quantity and price"]
     absent: float = 0.0  # the value that changes nothing
 
 
@@ -32,6 +32,14 @@ TERMS = {
     "max_lot": Term("item", "quantity", inf),
     "shelf_life": Term("item", "periods", inf),
     "price_breaks": Term("break", "quantity and price"),
+}
+# Those that only `solve` has.
+SINGLE_TERMS = {
+    "capacity": Term("period", "quantity", inf),
+    "fixed_setups": Term("period", "state", -1),
+    "lost_sale_cost": Term("period", "price", inf),
+    "initial_setup": Term("item", "state"),
+    "final_backlog": Term("item", "state"),
 }
 
 

@@ -23,12 +23,12 @@ RESTATED |= {"batches", "expired", "safety_stock"}
 def test_every_field_of_a_plant_is_registered():
     registered = {attribute for attribute, _ in OF_A_PLANT.values()}
     assert {field.name for field in fields(lw.Plant)} - COMMON - LABELS - RESTATED == registered
-    assert set(OF_A_PLANT) == set(Feature)
+    assert set(OF_A_PLANT) | set(OF_A_PROBLEM) == set(Feature)
 
 
 def test_every_argument_of_solve_is_registered():
     registered = {attribute for attribute, _ in OF_A_PROBLEM.values()}
-    everywhere = COMMON | {"shape", "setup_cost", "initial_stock"}
+    everywhere = {"shape", "demand", "holding_cost", "unit_cost", "initial_stock"}
     assert {field.name for field in fields(Problem)} - everywhere == registered
 
 

@@ -1,13 +1,16 @@
 """Random single items with any mix of features, and two ways to their optimum that use no lotwise code."""
 
+from itertools import product
+
 import highspy
 import numpy as np
 
 FEATURES = ("backlog_cost", "startup_cost", "min_stock", "max_stock", "min_lot", "lot_multiple")
 LOT_TERMS = ("max_lot", "price_breaks", "shelf_life")
-QUANTITIES = ("demand", "initial_stock", "min_stock", "max_stock", "min_lot", "lot_multiple", "max_lot")
-RATES = ("unit_cost", "holding_cost", "backlog_cost")
-DEFAULTS = {"backlog_cost": np.inf, "max_stock": np.inf}
+BRANCHING = ("capacity", "fixed_setups", "lost_sale_cost", "final_backlog", "initial_setup", "signs")
+QUANTITIES = ("capacity", "demand", "initial_stock", "min_stock", "max_stock", "min_lot", "lot_multiple", "max_lot")
+RATES = ("unit_cost", "holding_cost", "backlog_cost", "lost_sale_cost")
+DEFAULTS = dict.fromkeys(["backlog_cost", "max_stock", "capacity", "lost_sale_cost"], np.inf) | {"fixed_setups": -1}
 
 
 def random_case(seed, features=None, periods=None):
@@ -52,7 +55,29 @@ def random_case(seed, features=None, periods=None):
     }
     if "price_breaks" in features:
         case["unit_cost"] = case["unit_cost"] + prices[0]
-    return case | {name: extras[name] for name in features}
+    extras |= {
+        "capacity": sometimes_infinite(series(3, rng.choice([10, 30])), 0.2),
+        "fixed_setups": rng.choice([-1, 0, 1], periods, p=[0.7, 0.12, 0.18]),
+        "lost_sale_cost": sometimes_infinite(series(0, 14), 0.3),
+        "final_backlog": True,
+        "initial_setup": True,
+    }
+    if "signs" in features:
+        case["setup_cost"] = case["setup_cost"] - rng.integers(0, 15, periods) * (rng.random(periods) < 0.5)
+        case["initial_stock"] -= int(rng.integers(0, 6))
+        lower = rng.integers(0, 5)
+        case["unit_cost"], extras["price_breaks"] = case["unit_cost"] - lower, extras["price_breaks"] - [0, lower]
+        case["holding_cost"] = case["holding_cost"] - (rng.random(periods) < 0.2)
+        extras["backlog_cost"] = np.maximum(extras["backlog_cost"], -case["holding_cost"])
+    return case | {name: extras[name] for name in features if name != "signs"}
+
+
+def any_mix(seed, periods=None, also=()):
+    """A case with a few of all the features, and those in `also`."""
+    rng = np.random.default_rng([seed, 1])
+    chance = rng.choice([0.12, 0.25, 0.4])
+    features = [name for name in (*FEATURES, *LOT_TERMS, *BRANCHING) if rng.random() < chance]
+    return random_case(seed, [*features, *also], periods)
 
 
 def in_units(case, unit):
@@ -72,13 +97,13 @@ def _needs(case):
     backlog, min_stock = by_period(case, "backlog_cost", "min_stock")
     need = np.cumsum(case["demand"]) - case.get("initial_stock", 0)
     least = np.where(np.isinf(backlog), need + min_stock, 0)
-    least[-1] = max(least[-1], need[-1])
+    least[-1] = max(least[-1], 0 if case.get("final_backlog") else need[-1])
     return need, np.maximum(least, 0)
 
 
-def _most_stock(case):
+def _most_stock(case, lost=0):
     """Whatever is in stock has arrived by then, so the rest of a shelf life from then must use it up."""
-    (most,), life, demand = by_period(case, "max_stock"), int(case.get("shelf_life", 10**9)), case["demand"]
+    (most,), life, demand = by_period(case, "max_stock"), int(case.get("shelf_life", 10**9)), case["demand"] - lost
     coming = [
         sum(demand[t + 1 : t + life]) if t + life <= len(demand) else np.inf for t in range(len(demand))
     ]
@@ -107,28 +132,67 @@ def _greatest_total(case, surplus):
     lots += max((least + 1 for least, _ in case.get("price_breaks", ())), default=0)
     if surplus is None and lots:
         return int(max(least.max(), need.max()) + 2 * lots + 3)
-    return int(least.max() + (surplus or 0))
+    return int(max(least.max(), need[-1]) + (surplus or 0))
+
+
+def _paying_surplus(case):
+    """More than negative prices could make it pay to leave over, if there is an end to that."""
+    unit, holding, capacity, max_stock = by_period(case, "unit_cost", "holding_cost", "capacity", "max_stock")
+    cheapest = min([*unit, *(price for _, price in case.get("price_breaks", ()))])
+    if min(cheapest, holding.min()) >= 0 or not {"min_lot", "lot_multiple", "price_breaks"} & {*case}:
+        return 0
+    lot = case.get("max_lot", 0) + 24 * ("price_breaks" in case and "max_lot" in case)
+    each = np.minimum(np.where(capacity < np.inf, capacity, lot), max_stock[-1] + case["demand"].sum())
+    return int(each.sum() + max_stock[max_stock < np.inf].max(initial=0) + case["demand"].sum() + 1)
 
 
 def cost_by_enumeration(case, surplus=None):
-    """Every whole cumulative production in every period, set up or not. inf if there is no plan."""
+    """Every whole level in every period, set up or not. inf if there is no plan, and -inf if no best one.
+
+    It cannot tell which stock spoils where sales may be lost.
+    """
+    total = _greatest_total(case, surplus)
+    if surplus is not None or not (more := _paying_surplus(case)):
+        return _least_cost(case, total)
+    cost = _least_cost(case, total + more)
+    return cost if _least_cost(case, total + more + 40) >= cost - 1e-9 else -np.inf
+
+
+def _least_cost(case, total):
     need, least = _needs(case)
     setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
     (holding, backlog), max_stock = by_period(case, "holding_cost", "backlog_cost"), _most_stock(case)
-    levels = np.arange(_greatest_total(case, surplus) + 1)
+    capacity, fixed, lost_sale = by_period(case, "capacity", "fixed_setups", "lost_sale_cost")
+    levels = np.arange(total + 1)
     order = levels[:, None] - levels
     count = _fewest_orders(case, levels[-1])[np.abs(order)]
     allowed = (order >= 0) & (count < np.inf)
     further = np.where(allowed, np.maximum(count - 1, 0), 0)
     cold, warm = np.where(levels == 0, 0, np.inf), np.full(len(levels), np.inf)
+    if case.get("initial_setup"):
+        cold, warm = warm, cold
     for t, stock in enumerate(levels - need[:, None]):
-        ready = np.minimum(warm, cold + startup[t]) + setup[t]
+        if lost_sale[t] < np.inf:
+            dropped = np.where((order >= 0) & (order <= case["demand"][t]), order * lost_sale[t], np.inf)
+            cold, warm = (cold + dropped).min(axis=1), (warm + dropped).min(axis=1)
+        ready = np.minimum(warm, cold + startup[t]) + (np.inf if fixed[t] == 0 else setup[t])
         charge = stock * np.where(stock < 0, -min(backlog[t], 1e9), holding[t])
         charge[(levels < least[t]) | (stock > max_stock[t])] = np.inf
-        cold = np.minimum(cold, warm) + charge
-        bill = _prices(case, unit[t], order) * order + further * min(setup[t], 1e9)
-        warm = np.where(allowed, ready + bill, np.inf).min(axis=1) + charge
+        cold = np.minimum(cold, warm) + charge + (np.inf if fixed[t] == 1 else 0)
+        bill = _prices(case, unit[t], order) * order + further * np.clip(setup[t], 0, 1e9)
+        warm = np.where(allowed & (order <= capacity[t]), ready + bill, np.inf).min(axis=1) + charge
     return min(cold.min(), warm.min())
+
+
+def cost_by_trying_lost_sales(case):
+    """Every whole number of lost sales in every period, each as a problem without any. For lot limits only."""
+    (price,) = by_period(case, "lost_sale_cost")
+    choices = [range(int(sales) + 1 if cost < np.inf else 1) for sales, cost in zip(case["demand"], price, strict=True)]
+    kept = {name: value for name, value in case.items() if name != "lost_sale_cost"}
+    return min(
+        cost_by_enumeration(kept | {"demand": case["demand"] - lost}) + np.minimum(price, 1e9) @ lost
+        for lost in product(*choices)
+    )
 
 
 def cost_by_mip(case):
@@ -181,13 +245,17 @@ def cost_by_mip(case):
 def assert_sound(case, solution):
     """The plan keeps every limit, and its stock and cost are its own."""
     setup, startup, unit = by_period(case, "setup_cost", "startup_cost", "unit_cost")
-    (holding, backlog), max_stock = by_period(case, "holding_cost", "backlog_cost"), _most_stock(case)
+    made, set_up, lost = solution.production, solution.setups, solution.lost_sales
+    (holding, backlog), max_stock = by_period(case, "holding_cost", "backlog_cost"), _most_stock(case, lost)
+    capacity, fixed, lost_sale = by_period(case, "capacity", "fixed_setups", "lost_sale_cost")
     need, least = _needs(case)
-    made, set_up = solution.production, solution.setups
-    slack = 1e-11 * (np.abs(need).max() + made.sum())
+    level = (made + lost).cumsum()
+    slack = 1e-11 * (np.abs(need).max() + level[-1])
+    assert (made <= capacity * (1 + 1e-13)).all() and (set_up == fixed)[fixed >= 0].all()
+    assert (lost >= 0).all() and (lost <= case["demand"]).all()
     orders = made[made != 0]
-    assert (made.cumsum() >= least - slack).all()
-    assert (np.abs(solution.stock - (made.cumsum() - need)) <= slack).all()
+    assert (level >= least - slack).all()
+    assert (np.abs(solution.stock - (level - need)) <= slack).all()
     assert (solution.stock <= max_stock + slack).all()
     assert (orders > slack).all() and (orders >= case.get("min_lot", 0) * (1 - 1e-13)).all()
     if case.get("lot_multiple"):
@@ -202,11 +270,12 @@ def assert_sound(case, solution):
     assert (made > (count - 1) * largest + slack).all()
     owes = solution.stock < -slack
     parts = {
-        "setup": setup[set_up] @ np.maximum(count[set_up], 1),
+        "setup": setup[set_up].sum() + np.maximum(setup[count > 1], 0) @ (count[count > 1] - 1),
         "unit": (_prices(case, unit, made) * made).sum(),
         "holding": holding @ np.maximum(solution.stock, 0),
-        "startup": startup[set_up & ~np.append(False, set_up[:-1])].sum(),
+        "startup": startup[set_up & ~np.append(bool(case.get("initial_setup")), set_up[:-1])].sum(),
         "backlog": -backlog[owes] @ solution.stock[owes],
+        "lost_sale": lost_sale[lost > 0] @ lost[lost > 0],
     }
-    assert np.allclose([solution.breakdown[kind] for kind in parts], [*parts.values()], rtol=1e-9, atol=1e-7)
+    assert np.allclose([solution.breakdown.get(kind, 0) for kind in parts], [*parts.values()], rtol=1e-9, atol=1e-7)
     assert np.isclose(solution.cost, sum(parts.values()), rtol=1e-9, atol=1e-7) and solution.cost < np.inf

@@ -17,6 +17,11 @@ MIXES = [
     ("min_lot",),
     ("min_lot", "lot_multiple", "min_stock"),
     ("min_lot", "max_stock"),
+    ("fixed_setups",),
+    ("fixed_setups", "backlog_cost"),
+    ("fixed_setups", "lot_multiple", "min_lot"),
+    ("shelf_life",),
+    ("shelf_life", "max_stock", "startup_cost"),
     ("backlog_cost", "startup_cost", "lot_multiple", "min_lot", "max_stock"),
 ]
 
@@ -39,9 +44,17 @@ def featured_batch(seed, items, periods, features, unit=1):
         "min_lot": table(1, 5 * top, columns=1),
         "lot_multiple": table(1, top + 1, columns=1),
     }
+    own = np.random.default_rng([seed, 1])
+    extras["fixed_setups"] = own.choice([-1, 0, 1], (items, periods), p=[0.7, 0.15, 0.15])
+    extras["shelf_life"] = own.choice([1, 2, 3, 5, 20, 1000], (items, 1))
     batch |= {name: extras[name] for name in features} | {"initial_stock": table(0, 3 * top, columns=1)}
     if {"min_lot", "lot_multiple"} & {*features}:
         batch |= {name: np.abs(batch[name]) for name in ("unit_cost", "holding_cost")}
+    if "fixed_setups" in features:
+        batch["fixed_setups"][:, 0] = 1
+        batch["setup_cost"] = np.minimum(batch["setup_cost"], top**2) - seed % 3
+    if "shelf_life" in features:
+        batch |= {"setup_cost": np.minimum(batch["setup_cost"], top**2), "initial_stock": np.zeros((items, 1))}
     if "max_stock" in features:
         batch["setup_cost"] = np.minimum(batch["setup_cost"], top**2)
         forced = sum(batch.get(name, 0) for name in ("min_lot", "lot_multiple"))
@@ -56,5 +69,5 @@ def item_of(batch, item):
     shape = batch["demand"].shape
     rows = {name: np.broadcast_to(values, shape)[item] for name, values in batch.items()}
     return rows | {
-        name: rows[name][0] for name in ("initial_stock", "min_lot", "lot_multiple") if name in rows
+        name: rows[name][0] for name in ("initial_stock", "min_lot", "lot_multiple", "shelf_life") if name in rows
     }

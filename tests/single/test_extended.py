@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise.single import batches, extended
-from lotwise.single.problem import read_problem
 from tests.public_data import public_cases
 from tests.single.basic_cases import assert_identical, integer_batch
 from tests.single.extended_cases import (
@@ -140,25 +138,6 @@ def test_each_method_against_enumeration(method, features):
         assert_optimal(in_units(case, [1, 0.1, 3e-7, 7e8][seed % 4]), cost_by_enumeration(case), method)
 
 
-def test_kernels_take_what_the_plant_planner_adds():
-    """Receipts, costs of any sign with lots, a forced backlog, and a bounded surplus."""
-    for seed in range(600):
-        rng, case = np.random.default_rng(seed), random_case(seed)
-        periods, surplus = len(case["demand"]), int(rng.integers(0, 15))
-        case["demand"] -= rng.integers(0, 9, periods) * (rng.random(periods) < 0.2)
-        case["unit_cost"] -= rng.integers(0, 8)
-        problem = read_problem(**case)
-        if "max_stock" in case and seed % 3 == 0:
-            problem.max_stock[0, 0] = case["max_stock"][0] = -1
-        out = batches.blank_solution(problem, "auto")
-        arrays = out.production[None], out.stock[None], out.setups[None].view(np.uint8), out._costs
-        batch = batches.Batch(problem, *arrays)
-        batch.surplus = surplus
-        batch.run("auto", 1)
-        cost = np.inf if batch.outcomes[0] == batches.NO_PLAN else out.cost
-        assert cost == pytest.approx(cost_by_enumeration(case, surplus)), case
-
-
 def test_cubic_breaks_the_basic_problems_ties_as_the_others_do():
     for seed in range(200):
         case = random_case(seed, ["min_stock"])
@@ -169,7 +148,7 @@ def test_cubic_breaks_the_basic_problems_ties_as_the_others_do():
 def test_the_envelopes_break_ties_as_the_basic_kernel_does_across_zero_demand():
     for seed in range(40):
         case = integer_batch(seed, 8, 300, top=3)
-        assert_identical(lw.solve(**case, startup_cost=0, method="envelope"), lw.solve(**case))
+        assert_identical(lw.solve(**case, initial_setup=True, method="envelope"), lw.solve(**case))
 
 
 @pytest.mark.parametrize("extra", [{"backlog_cost": 1e9}, {"startup_cost": 1e-3}, {"method": "cubic"}])
@@ -239,7 +218,7 @@ def test_solver_serves_every_variant_in_place():
     assert np.array_equal(solver.solve().cost, lw.solve(**case).cost)
 
 
-@pytest.mark.parametrize("price", [np.nan, -1.0])
+@pytest.mark.parametrize("price", [np.nan, -1.5])
 def test_solver_checks_new_prices(price):
     solver = lw.Solver([1, 2], setup_cost=1, holding_cost=1, min_lot=2)
     with pytest.raises(lw.InputError, match="unit_cost in period 2"):
@@ -295,19 +274,6 @@ def test_empty_demand(shape, method):
     features = dict.fromkeys({*FEATURES} - {"min_stock"}, 1)
     solution = lw.solve(np.zeros(shape), setup_cost=1, holding_cost=1, method=method, **features)
     assert solution.production.shape == shape and np.all(solution.cost == 0)
-
-
-def test_highs_takes_an_item_that_is_too_large_for_the_kernels(monkeypatch):
-    def give_up_on_the_second(problem, task, out, *others, **options):
-        report = batches.run_batch(problem, task, out, *others, **options)
-        out.production[1] = np.nan
-        return report._replace(unsolved=[1])
-
-    case = mixed_batch(items=3, periods=6)
-    expected = lw.solve(**case)
-    monkeypatch.setattr(extended, "run_batch", give_up_on_the_second)
-    solution = lw.solve(**case)
-    assert solution.method.endswith("+mip") and solution.cost == pytest.approx(expected.cost)
 
 
 def test_highs_does_not_produce_under_a_fraction_of_a_setup():

@@ -5,7 +5,6 @@ import pytest
 
 import lotwise as lw
 from lotwise._core.lanes.blocks import LANES
-from lotwise.single import basic
 from tests.single.basic_cases import assert_identical, decimal_batch, one_item
 
 
@@ -13,9 +12,8 @@ def solve_on(monkeypatch, instruction_set, batch):
     """None is the scalar code."""
     with monkeypatch.context() as patch:
         if instruction_set is None:
-            patch.setattr(basic, "vector_lanes", lambda: 1)
-        else:
-            patch.setenv("LOTWISE_SIMD", instruction_set)
+            patch.setitem(LANES, "scalar", 1)
+        patch.setenv("LOTWISE_SIMD", instruction_set or "scalar")
         return lw.solve(**batch)
 
 

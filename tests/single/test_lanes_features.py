@@ -7,7 +7,6 @@ import pytest
 
 import lotwise as lw
 from lotwise._core.lanes.blocks import LANES
-from lotwise.single import dispatch, lanes
 from tests.single.basic_cases import assert_identical
 from tests.single.extended_cases import assert_sound, cost_by_enumeration
 from tests.single.lanes_cases import MIXES, featured_batch, item_of
@@ -18,7 +17,8 @@ each_mix = pytest.mark.parametrize("features", MIXES, ids="+".join)
 
 def item_by_item(monkeypatch, batch):
     with monkeypatch.context() as patch:
-        patch.setattr(dispatch, "suits_lanes", lambda *_: False)
+        patch.setitem(LANES, "scalar", 1)
+        patch.setenv("LOTWISE_SIMD", "scalar")
         return lw.solve(**batch)
 
 
@@ -74,18 +74,17 @@ def test_instruction_sets_agree(monkeypatch, features):
 
 @pytest.mark.parametrize(
     "feature",
-    [{"lot_multiple": 2.5}, {"backlog_cost": 2}, {"startup_cost": 40}, {"max_stock": 20}, {"min_lot": 45}],
+    [{"lot_multiple": 2.5}, {"backlog_cost": 2}, {"startup_cost": 40}, {"max_stock": 20}, {"min_lot": 45}, {"shelf_life": 3}],
     ids=lambda feature: next(iter(feature)),
 )
-def test_usual_items_stay_in_the_lanes(monkeypatch, feature):
-    monkeypatch.delattr(lanes, "ExtendedKernel")
+def test_usual_items_need_no_cost_curves(feature):
     rng = np.random.default_rng(0)
     costs = {"setup_cost": 60, "holding_cost": 1, "unit_cost": rng.uniform(0, 4, 52)}
-    solution = lw.solve(rng.uniform(0, 20, (50, 52)), **costs, initial_stock=12, **feature)
-    assert (solution.stock[:, -1] >= 0).all()
+    solution = lw.solve(rng.uniform(0, 20, (50, 52)), **costs, initial_stock=2, **feature)
+    assert solution.method in ("basic", "window", "queue", "basic+window", "basic+queue")
 
 
-@pytest.mark.parametrize("term", [{"max_lot": 15}, {"shelf_life": 2}, {"price_breaks": [(50, 0)]}])
+@pytest.mark.parametrize("term", [{"max_lot": 15}, {"capacity": 15}, {"lost_sale_cost": 4}, {"price_breaks": [(50, 0)]}])
 def test_a_feature_that_the_lanes_do_not_read_is_not_ignored(monkeypatch, term):
     batch = {"demand": np.full((9, 8), 10), "setup_cost": 60, "holding_cost": 1, "unit_cost": 3}
     assert_identical(lw.solve(**batch, **term), item_by_item(monkeypatch, batch | term))
@@ -94,7 +93,7 @@ def test_a_feature_that_the_lanes_do_not_read_is_not_ignored(monkeypatch, term):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("demand", -1), ("demand", np.nan), ("holding_cost", -1), ("unit_cost", np.inf), ("setup_cost", 1e200)],
+    [("demand", -1), ("demand", np.nan), ("holding_cost", np.nan), ("unit_cost", np.inf), ("setup_cost", 1e200)],
 )
 def test_a_bad_value_is_named(name, value):
     batch = {key: np.ones((11, 9)) for key in ("demand", "setup_cost", "holding_cost", "unit_cost")}

@@ -84,7 +84,7 @@ def test_narrow_lot_limits_round_a_quantity_up():
 @pytest.mark.parametrize("terms", [{}, {"price_breaks": [(5, 1)]}, {"min_lot": 0.9}])
 def test_time_does_not_follow_the_number_of_orders(terms):
     solution = lw.solve([1e9 + 0.5] * 52, setup_cost=3, holding_cost=1, unit_cost=2, max_lot=1, **terms)
-    assert solution.method == "piecewise" and solution.orders.sum() == pytest.approx(52e9, abs=52)
+    assert solution.method != "mip" and solution.orders.sum() == pytest.approx(52e9, abs=52)
 
 
 def test_buying_up_to_a_break():

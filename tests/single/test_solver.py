@@ -7,6 +7,7 @@ import pytest
 
 import lotwise as lw
 from tests.single.basic_cases import assert_identical, decimal_batch, one_item
+from tests.single.extended_cases import any_mix
 
 
 @pytest.mark.parametrize("method", ["auto", "envelope", "quadratic"])
@@ -87,3 +88,66 @@ def test_python_threads_share_a_solver():
         solutions = list(pool.map(lambda cost: solver.solve(setup_cost=cost), costs))
     for cost, solution in zip(costs, solutions, strict=True):
         assert_identical(solution, solver.solve(setup_cost=cost))
+
+
+def test_any_argument_can_be_replaced_for_one_call():
+    for seed in range(150):
+        own, other = any_mix(seed, 6), any_mix(seed + 1000, 6)
+        changes = {name: other[name] for name in list(other)[seed % 2 :: 2]}
+        solver = lw.Solver(**own, on_infeasible="inf")
+        try:
+            out, expected = solver.solve(), lw.solve(**own | changes, on_infeasible="inf")
+        except lw.InputError:
+            continue
+        assert_identical(solver.solve(**changes, out=out), expected)
+        assert np.array_equal(out.orders, expected.orders) and np.array_equal(out.lost_sales, expected.lost_sales)
+        assert_identical(solver.solve(out=out), lw.solve(**own, on_infeasible="inf"))
+
+
+def test_new_demand_keeps_its_shape_and_a_misspelt_name_is_an_error():
+    solver = lw.Solver([1, 2], setup_cost=1, holding_cost=1)
+    for demand in [1, 2, 3], np.ones((1, 2)), 5:
+        with pytest.raises(lw.InputError, match="demand has shape"):
+            solver.solve(demand=demand)
+    with pytest.raises(TypeError, match="unit_costs"):
+        solver.solve(unit_costs=None)
+
+
+@pytest.mark.parametrize("items", [[4, 1], [3], [0, 0, 6], np.arange(7) % 3 == 0, [], [6, 5, 4, 3, 2, 1, 0]])
+def test_a_subset_has_the_rows_of_the_whole(items):
+    batch = decimal_batch(1, 7, 9, stocks=True) | {"capacity": np.arange(7.0)[:, None] + 90}
+    changes = {"unit_cost": np.random.default_rng(0).uniform(0, 9, (7, 9)), "min_lot": np.arange(7) / 10}
+    solver = lw.Solver(**batch)
+    whole, part = solver.solve(**changes), solver.solve(items=items, **changes)
+    assert np.array_equal(part.production, whole.production[items]) and np.array_equal(part.cost, whole.cost[items])
+    if 0 < len(part.cost) < 7:
+        own_rows = {name: values[items] for name, values in changes.items()}
+        assert np.array_equal(solver.solve(items=items, out=part, **own_rows).cost, whole.cost[items])
+
+
+def test_errors_in_a_subset_name_the_item_of_the_whole():
+    solver = lw.Solver(np.ones((5, 4)), setup_cost=1, holding_cost=1)
+    price = np.zeros((5, 4))
+    price[3, 1] = np.nan
+    with pytest.raises(lw.InputError, match="unit_cost of item 4 in period 2"):
+        solver.solve(items=[1, 3], unit_cost=price)
+    with pytest.raises(lw.InfeasibleError, match="of item 4 in period 1") as error:
+        solver.solve(items=[1, 3], capacity=[[9], [0]])
+    assert (pickle.loads(pickle.dumps(error.value)).item, error.value.period) == (3, 0)
+    with pytest.raises(lw.InputError, match="for as many items"):
+        solver.solve(items=[1], out=solver.solve())
+
+
+@pytest.mark.parametrize("items", [[5], [-1], [0.5], [[1]], [True, False], 2])
+def test_items_must_be_positions_or_a_mask(items):
+    with pytest.raises(lw.InputError, match="items"):
+        lw.Solver(np.ones((5, 4)), setup_cost=1, holding_cost=1).solve(items=items)
+
+
+def test_stock_is_that_of_the_demand_when_it_was_solved():
+    demand = np.full((3, 4), 5.0)
+    solver = lw.Solver(demand, setup_cost=100, holding_cost=1)
+    solutions = solver.solve(), solver.solve(demand=demand), lw.solve(demand, setup_cost=100, holding_cost=1)
+    demand[...] = 1
+    for solution in solutions:
+        assert solution.stock.tolist() == [[15, 10, 5, 0]] * 3

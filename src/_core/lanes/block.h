@@ -22,9 +22,12 @@ typedef struct {
     Strided initial_stock, min_stock, lot_multiple, min_lot, max_stock, backlog, startup;
     Strided receipts;      /* only where `is_derived` */
     int is_derived;        /* whether demand was worked out from other plans, and so may hold float residue */
+    Strided fixed;         /* setups: 1 on, 0 off, -1 free. Not for STARTS_UP */
+    int has_whole_states;  /* whether `fixed` holds 64-bit integers, and not doubles */
     double *production;    /* by item and period */
-    double *stock, *costs; /* both or neither; `costs` is by kind and item */
-    unsigned char *setups; /* written with the costs, for STARTS_UP only */
+    double *costs, *stock; /* optional, the second only with the first; `costs` is by kind and item */
+    unsigned char *setups; /* optional, with the costs. STARTS_UP, `fixed` and negative setup costs need it */
+    double *cost_if_on, *cost_if_off; /* in place of all other results, for a model below CHECKS_LIMITS */
 } Items;
 
 enum { TOTAL_COST, SETUP_COST, UNIT_COST, HOLDING_COST, STARTUP_COST, BACKLOG_COST };
@@ -56,7 +59,7 @@ typedef struct {
    not depend on the others', but they can make the kernel give it up. */
 typedef Left (*LanesKernel)(const Items *items, const Block *block, int first, int count, void *scratch);
 
-enum { COLUMNS = 14, RINGS = 6, QUEUED_A_PERIOD = 4 };
+enum { COLUMNS = 18, RINGS = 6, QUEUED_A_PERIOD = 4 };
 
 /* For any model but those that check a minimum lot, which need `queue_scratch_bytes` more. */
 static inline size_t lanes_scratch_bytes(ptrdiff_t periods, int lanes)

@@ -7,6 +7,7 @@ cdef extern from "lanes/block.h" nogil:
         SETUP_COST
         UNIT_COST
         HOLDING_COST
+        STARTUP_COST
         BACKLOG_COST
         NETS_STOCK
         IN_MULTIPLES
@@ -23,11 +24,14 @@ cdef extern from "lanes/block.h" nogil:
         Py_ssize_t count, periods
         Strided demand, setup, unit, holding
         Strided initial_stock, min_stock, lot_multiple, min_lot, max_stock, backlog, startup, receipts
-        bint is_derived
+        Strided fixed
+        bint is_derived, has_whole_states
         double* production
         double* stock
         double* costs
         unsigned char* setups
+        double* cost_if_on
+        double* cost_if_off
     ctypedef struct Block:
         int model, count
         Py_ssize_t item[MOST_LANES]

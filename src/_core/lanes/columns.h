@@ -28,6 +28,8 @@ typedef struct {
     Label *start;                 /* of the last lot up to a period; in the end, stock */
     Column setup, unit, holding;
     Column floor; /* the least stock that any plan holds */
+    unsigned char *set_up; /* NULL, or a bit for each lane in which a period is set up whatever it makes */
+    Vector paid;           /* for those setups */
     Vector costs[BACKLOG_COST + 1];
 } Columns;
 

@@ -3,6 +3,7 @@
 
 #include "columns.h"
 
+#include "fixed_setups.h"
 #include "netting.h"
 #include "window.h"
 
@@ -12,13 +13,14 @@
 
 #include "limits.h"
 #include "plans.h"
+#include "sensitivity.h"
 
 /* Reads the stocks and any multiple, and nets demand of them. Returns the lanes with ordinary values. */
 INLINE Mask NAMED(net)(Columns *in, int model, Vector multiple)
 {
     const Items *items = in->items;
     Column minimum, receipts;
-    Vector stock = NAMED(read_first)(in, &items->initial_stock), flow = stock;
+    Vector stock = NAMED(read_first)(in, &items->initial_stock), flow = magnitude(stock);
     Mask valid = NAMED(read)(in, &items->min_stock, &minimum, 0, ORDINARY);
     if (items->receipts.first) {
         Vector total = splat(0);
@@ -55,13 +57,39 @@ INLINE Mask NAMED(read_basics)(Columns *in, Column *demand)
     in->floor.value = NAMED(take)(in, 1), in->floor.step = 0, in->floor.value[0] = splat(0);
     in->start = (Label *)NAMED(take_column)(in) + 1, in->start[-1] = label_of(0);
     Mask valid = NAMED(read)(in, &items->demand, demand, 0, ORDINARY);
-    valid &= NAMED(read)(in, &items->setup, &in->setup, 0, INFINITY);
+    valid &= NAMED(read)(in, &items->setup, &in->setup, -ORDINARY, INFINITY);
     valid &= NAMED(read)(in, &items->unit, &in->unit, -ORDINARY, ORDINARY);
     valid &= NAMED(read)(in, &items->holding, &in->holding, -ORDINARY, ORDINARY);
     in->demand = demand->value;
     UNROLLED for (int k = 0; k < STRIDE - 1; k++)
         in->demand[in->periods + k] = splat(0);
     return valid & NAMED(have_ordinary_setups)(in);
+}
+
+/* The lanes in which no unit that is never used would pay. A plant judges negative rates itself. */
+INLINE Mask NAMED(have_costly_surplus)(const Columns *in)
+{
+    Mask valid = at_most(splat(0), lesser(in->unit.least, in->holding.least));
+    if (lanes_of(valid) == ALL_LANES || in->items->is_derived)
+        return valid;
+    Vector held = splat(0), least = held;
+    for (ptrdiff_t t = in->periods - 1; t >= 0; t--) {
+        held += AT(in->holding, t);
+        least = lesser(least, AT(in->unit, t) + held);
+    }
+    return at_most(splat(0), least);
+}
+
+/* Returns whether every lane's values are ordinary. */
+APART int NAMED(weigh_setups)(Columns *in, int model, Column given)
+{
+    const Vector multiple = model & IN_MULTIPLES ? NAMED(read_first)(in, &in->items->lot_multiple) : splat(0);
+    if (model & IN_MULTIPLES && lanes_of(NAMED(have_costly_surplus)(in)) != ALL_LANES)
+        return 0;
+    if (model && lanes_of(NAMED(net)(in, model, multiple)) != ALL_LANES)
+        return 0;
+    NAMED(write_sensitivity)(in, given);
+    return 1;
 }
 
 /* Traces and prices the plans of any model but 0. `demand` is the gross total. */
@@ -74,7 +102,9 @@ APART Left NAMED(plan_extended)(Columns *in, int model, Vector demand)
     const Vector min_lot = model & CHECKS_LIMITS ? NAMED(read_first)(in, &items->min_lot) : zero;
     const int is_rounded = lanes_of(below(multiple, rounded_up(multiple))) != 0;
     Column extra, maximum; /* the first is the backlog or the start-up cost */
-    Mask valid = at_most(multiple + min_lot, zero) | at_most(zero, lesser(in->unit.least, in->holding.least));
+    Mask valid = at_most(multiple + min_lot, zero);
+    if (lanes_of(valid) != ALL_LANES)
+        valid |= NAMED(have_costly_surplus)(in);
     if (model & (CHECKS_LIMITS | KEEPS_MAX_STOCK))
         valid &= NAMED(read)(in, max_stock, &maximum, 0, INFINITY);
     if (model & (BACKLOGS | STARTS_UP))
@@ -84,7 +114,8 @@ APART Left NAMED(plan_extended)(Columns *in, int model, Vector demand)
     if (lanes_of(valid & NAMED(net)(in, model, multiple)) != ALL_LANES)
         return (Left){ALL_LANES, 0, 0};
 
-    const Vector flow = demand + AT(in->floor, in->periods - 1); /* no quantity is greater */
+    const Vector owed = greater(-NAMED(read_first)(in, &items->initial_stock), zero);
+    const Vector flow = demand + owed + AT(in->floor, in->periods - 1); /* no quantity is greater */
     Vector *need = NULL;
     const int has_min_lot = lanes_of(below(multiple, min_lot)) != 0;
     if (has_min_lot && model < BACKLOGS)
@@ -137,6 +168,16 @@ APART Left NAMED(solve)(const Items *items, const Block *block, int first, int c
 
     if (lanes_of(NAMED(read_basics)(&in, &demand)) != ALL_LANES)
         return (Left){ALL_LANES, 0, 0};
+    const Column given = in.setup;
+    in.set_up = NULL;
+    if (items->fixed.first || lanes_of(below(given.least, splat(0)))) {
+        if (block->model & STARTS_UP || !(items->setups || items->cost_if_on))
+            return (Left){ALL_LANES, 0, 0};
+        if (lanes_of(NAMED(fix_setups)(&in)) != ALL_LANES)
+            return (Left){ALL_LANES, 0, 0};
+    }
+    if (items->cost_if_on)
+        return (Left){NAMED(weigh_setups)(&in, block->model, given) ? 0 : ALL_LANES, 0, 0};
     if (block->model) {
         const Left left = NAMED(plan_extended)(&in, block->model, demand.sum);
         if (~(left.given_up | left.over_limit) & ((1u << count) - 1))

@@ -1,6 +1,6 @@
 /* From starts to production, stock and costs. */
 
-/* Follows the starts backwards and prices the plans, as `_write_plan` does in basic_batch.pyx. */
+/* Follows the starts backwards and prices the plans, as `_write_plan` does in basic_plans.pyx. */
 INLINE void NAMED(follow_starts)(Columns *in, int is_priced, int has_floor)
 {
     const Vector zero = splat(0);
@@ -47,7 +47,7 @@ APART void NAMED(price)(Columns *in)
     in->costs[SETUP_COST] = setups, in->costs[UNIT_COST] = units, in->costs[HOLDING_COST] = held;
 }
 
-/* Chooses, prices and writes out the set-up states, as `_choose_setups` does in item_costs.pyx. */
+/* Chooses and prices the set-up states, as `_choose_setups` does in item_costs.pyx. */
 APART void NAMED(choose_setups)(Columns *in, const Column *startup)
 {
     const ptrdiff_t periods = in->periods;
@@ -69,14 +69,30 @@ APART void NAMED(choose_setups)(Columns *in, const Column *startup)
         set_up[t] = lanes_of(is_set_up);
     }
     in->costs[SETUP_COST] = setups, in->costs[STARTUP_COST] = startups + next_startup;
-    for (int lane = 0; lane < LANES; lane++)
-        for (ptrdiff_t next = 0; next < periods; next += STRIDE) {
-            ptrdiff_t t = next + STRIDE <= periods ? next : periods - STRIDE;
-            uint32_t states;
-            memcpy(&states, set_up + t, STRIDE);
-            states = states >> lane & 0x01010101;
-            memcpy(in->items->setups + in->item[lane] * periods + t, &states, STRIDE);
+    in->set_up = set_up, in->paid = zero;
+}
+
+/* The periods that make something, and those of in->set_up. */
+APART void NAMED(write_setups)(const Columns *in)
+{
+    const ptrdiff_t periods = in->periods;
+    const Vector *made = in->demand;
+    const unsigned char *set_up = in->set_up;
+    unsigned char *row[LANES];
+    UNROLLED for (int lane = 0; lane < LANES; lane++)
+        row[lane] = in->items->setups + in->item[lane] * periods;
+    for (ptrdiff_t next = 0; next < periods; next += STRIDE) {
+        ptrdiff_t t = next + STRIDE <= periods ? next : periods - STRIDE;
+        uint32_t all = 0; /* both processors are little-endian */
+        if (set_up)
+            memcpy(&all, set_up + t, STRIDE);
+        UNROLLED for (int k = 0; k < STRIDE; k++)
+            all |= lanes_of(below(splat(0), made[t + k])) << 8 * k;
+        UNROLLED for (int lane = 0; lane < LANES; lane++) {
+            const uint32_t states = all >> lane & 0x01010101;
+            memcpy(row[lane] + t, &states, STRIDE);
         }
+    }
 }
 
 INLINE void NAMED(write_cost)(const Columns *in, int kind, Vector cost)
@@ -89,13 +105,18 @@ INLINE void NAMED(write_cost)(const Columns *in, int kind, Vector cost)
             to[in->item[lane]] = cost[lane];
 }
 
-INLINE void NAMED(write_plans)(const Columns *in, int model)
+INLINE void NAMED(write_plans)(Columns *in, int model)
 {
     Vector total = splat(0);
     NAMED(write)(in, in->items->production, in->demand);
     if (!in->items->costs)
         return;
-    NAMED(write)(in, in->items->stock, (Vector *)in->start);
+    if (in->items->stock)
+        NAMED(write)(in, in->items->stock, (Vector *)in->start);
+    if (in->items->setups)
+        NAMED(write_setups)(in);
+    if (in->set_up)
+        in->costs[SETUP_COST] += in->paid;
     UNROLLED for (int kind = SETUP_COST; kind <= BACKLOG_COST; kind++)
         if (kind <= HOLDING_COST || model & (kind == STARTUP_COST ? STARTS_UP : BACKLOGS)) {
             NAMED(write_cost)(in, kind, in->costs[kind]);

@@ -15,6 +15,7 @@
 #define Vector NAMED(Vector)
 #define Label NAMED(Label)
 #define Mask NAMED(Mask)
+#define Whole NAMED(Whole)
 #define splat(value) ((double)(value) - (Vector){0})
 #define label_of(period) ((int)(period) + (Label){0})
 #define lesser NAMED(lesser)
@@ -24,6 +25,7 @@
 #define below NAMED(below)
 #define at_most NAMED(at_most)
 #define same NAMED(same)
+#define identical NAMED(identical) /* in every bit */
 #define earlier NAMED(earlier)
 #define pick NAMED(pick)
 #define pick_label(mask, yes, no) ((Label)pick(mask, (Vector)(yes), (Vector)(no)))
@@ -36,6 +38,7 @@
 
 typedef double Vector __attribute__((vector_size(8 * LANES)));
 typedef int Label __attribute__((vector_size(8 * LANES), may_alias));
+typedef long long Whole __attribute__((vector_size(8 * LANES)));
 
 #if LANES == 8
 typedef __mmask8 Mask;
@@ -45,6 +48,7 @@ INLINE Vector rounded_up(Vector a) { return _mm512_roundscale_pd(a, _MM_FROUND_C
 INLINE Mask below(Vector a, Vector b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
 INLINE Mask at_most(Vector a, Vector b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
 INLINE Mask same(Label a, Label b) { return _mm512_cmpeq_epi64_mask((__m512i)a, (__m512i)b); }
+INLINE Mask identical(Vector a, Vector b) { return same((Label)a, (Label)b); }
 INLINE Mask earlier(Label a, Label b) { return _mm512_cmplt_epi64_mask((__m512i)a, (__m512i)b); }
 INLINE Vector pick(Mask mask, Vector yes, Vector no) { return _mm512_mask_blend_pd(mask, no, yes); }
 INLINE Label later(Mask mask, Label yes, Label no) { return pick_label(mask, yes, no); }
@@ -97,6 +101,7 @@ typedef Label Mask;
 INLINE Mask below(Vector a, Vector b) { return (Mask)(a < b); }
 INLINE Mask at_most(Vector a, Vector b) { return (Mask)(a <= b); }
 INLINE Mask same(Label a, Label b) { return a == b; }
+INLINE Mask identical(Vector a, Vector b) { return (Mask)((Whole)a == (Whole)b); }
 INLINE Mask earlier(Label a, Label b) { return a < b; }
 INLINE Vector only(Mask mask, Vector yes) { return (Vector)(mask & (Mask)yes); }
 

@@ -1,5 +1,7 @@
 # Piecewise-linear functions with jumps and gaps: the least cost of each level of cumulative production.
 
+from libc.string cimport memcpy
+
 from lotwise._core.common.buffer cimport Buffer, grow
 
 
@@ -27,6 +29,15 @@ cdef inline bint restart(Curve* curve, Py_ssize_t room) noexcept nogil:
     """Empties the curve and makes room for that many pieces."""
     curve.count = 0
     return grow(&curve.memory, room * sizeof(Piece))
+
+
+cdef inline bint copy(Curve* curve, const Curve* original) noexcept nogil:
+    if not restart(curve, original.count):
+        return False
+    curve.count = original.count
+    if curve.count:
+        memcpy(pieces(curve), pieces(original), curve.count * sizeof(Piece))
+    return True
 
 
 cdef inline void swap(Curve* first, Curve* second) noexcept nogil:

@@ -4,14 +4,16 @@ from libc.math cimport INFINITY
 
 from lotwise._core.common.buffer cimport reserve
 from lotwise._core.single.basic cimport basic_scratch_bytes, solve_basic
+from lotwise._core.single.full_lots cimport solve_full_lots, solve_full_periods
 from lotwise._core.single.item cimport SOLVED, TOO_LARGE, Item, Outcome, at, is_always
-from lotwise._core.single.lot_terms cimport order_count
+from lotwise._core.single.lot_terms cimport allowed_above, capacity_in, order_count
 from lotwise._core.single.min_lot cimport solve_min_lots
 from lotwise._core.single.netting cimport keeps_max_stock, net_requirements
 from lotwise._core.single.piecewise cimport solve_piecewise
+from lotwise._core.single.price_breaks cimport solve_price_breaks
 from lotwise._core.single.quantities cimport least_lot, residue, round_nearest
 from lotwise._core.single.short_lot_chains cimport solve_fastest_chain
-from lotwise._core.single.workspace cimport RAN_BASIC, RAN_PIECEWISE, RAN_QUEUE, Workspace
+from lotwise._core.single.workspace cimport RAN_BASIC, RAN_QUEUE, Workspace
 
 
 cdef Outcome solve_item(const Item* item, Workspace* work, double* production) noexcept nogil:
@@ -23,20 +25,37 @@ cdef Outcome solve_item(const Item* item, Workspace* work, double* production) n
     cdef bint is_chain = backlogs or not is_always(item.startup, item.periods, 0)
     cdef Outcome outcome
 
-    # A plan that is optimal without the maximum stock and the least and greatest lot, and keeps them, stands.
-    if not (item.break_count or backlogs and _defeats_netting(item)) and _closes_at_least_stock(item):
+    if item.lost_sale.first != NULL or item.keeps_backlog or not _closes_at_least_stock(item):
+        return solve_piecewise(item, work, production)
+    # Where the queue and the full lots would choose another of several equally cheap plans, a plant keeps its own.
+    cdef bint is_plain = not (is_chain or item.is_derived)
+
+    # A plan that is optimal without some of the limits, and keeps them, stands.
+    if item.break_count:
+        if is_plain and item.surplus == INFINITY:
+            if solve_netted(item, solve_price_breaks, work, production) == SOLVED:
+                if _keeps_limits(item, production, False):
+                    return SOLVED
+    elif not (backlogs and _defeats_netting(item)):
         if is_chain:
             outcome = solve_netted(item, solve_fastest_chain, work, production)
         else:
             outcome = solve_netted(item, _solve_basic, work, production)
-        if outcome != SOLVED or _keeps_limits(item, production):
+        if outcome != SOLVED or _keeps_limits(item, production, False):
             return outcome
+        if is_plain and item.max_lot < INFINITY:
+            if solve_netted(item, solve_full_lots, work, production) == SOLVED:
+                if _keeps_limits(item, production, True):
+                    return SOLVED
+        if is_plain and item.capacity.first != NULL:
+            outcome = solve_netted(item, solve_full_periods, work, production)
+            if outcome == SOLVED and _keeps_limits(item, production, False):
+                return SOLVED
         if not is_chain and item.min_lot > item.lot_multiple and item.surplus == INFINITY:
             work.kernel = RAN_QUEUE
             outcome = solve_netted(item, solve_min_lots, work, production)
-            if outcome == SOLVED and _keeps_limits(item, production):
+            if outcome == SOLVED and _keeps_limits(item, production, False):
                 return SOLVED
-    work.kernel = RAN_PIECEWISE
     return solve_piecewise(item, work, production)
 
 
@@ -86,15 +105,22 @@ cdef inline bint _closes_at_least_stock(const Item* item) noexcept nogil:
     return True
 
 
-cdef inline bint _keeps_limits(const Item* item, double* production) noexcept nogil:
-    """Also raises to the minimum lot an order that misses it by float residue."""
-    cdef double lot = least_lot(item)
+cdef inline bint _keeps_limits(const Item* item, double* production, bint may_split) noexcept nogil:
+    """Also moves to the minimum lot or the capacity an order that misses it by float residue."""
+    cdef double lot = least_lot(item), capacity
     cdef Py_ssize_t t
     if not keeps_max_stock(item, production):
         return False
     for t in range(item.periods if item.max_lot < INFINITY else 0):
-        if order_count(production[t], item.max_lot) > 1:
-            return False
+        if production[t] > item.max_lot and order_count(production[t], item.max_lot) > 1:
+            if not may_split or lot and allowed_above(item, production[t], residue(production[t])) > production[t]:
+                return False
+    for t in range(item.periods if item.capacity.first != NULL else 0):
+        if production[t] > at(item.capacity, t):
+            capacity = capacity_in(item, t)
+            if production[t] > capacity + residue(capacity):
+                return False
+            production[t] = capacity
     if lot == item.lot_multiple:
         return True
     for t in range(item.periods):

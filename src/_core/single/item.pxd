@@ -31,6 +31,13 @@ cdef struct Item:
     const Break* breaks  # quantities rise and prices fall
     Py_ssize_t break_count
     Series list_price  # the part of `unit` that a break replaces
+    # It also clears these six. A Series here is absent if `first` is NULL.
+    Series further_setup  # what each of a period's orders after the first pays, if that is not `setup`
+    Series capacity  # inf for none
+    Series lost_sale  # the price of dropping a unit of demand; inf where none may be
+    const double* sales  # the most that may be dropped. What is dropped raises the level, as production does
+    bint is_off_grid  # whether lost sales can leave the level between two lot multiples
+    bint keeps_backlog  # whether some may remain at the end
     # How far total production may exceed the least that ends the horizon at or above its limits:
     # 0 for the usual problem, inf with lot limits or breaks. It is finite wherever a surplus could pay
     # without end. That least total is not rounded to the lot limits.
@@ -49,6 +56,7 @@ cdef enum Outcome:
     SOLVED
     INFEASIBLE
     TOO_LARGE  # no kernel can take this item within the workspace's memory limit
+    UNBOUNDED  # a surplus pays without end
 
 
 cdef inline double at(Series series, Py_ssize_t period) noexcept nogil:

@@ -26,6 +26,8 @@ cdef inline void take_lot_terms(Item* item, const LotTerms* terms, Py_ssize_t i,
                                 Series expiring, double* max_stock) noexcept nogil:
     """Completes item i, whose unit cost is still its own. `max_stock` is a row that a shelf life may fill."""
     item.max_lot, item.list_price = at(terms.max_lot, i), item.unit
+    item.further_setup = item.capacity = item.lost_sale = Series(NULL, 0)
+    item.sales, item.is_off_grid, item.keeps_backlog = NULL, False, False
     item.breaks, item.break_count = terms.breaks + i * terms.breaks_step, 0
     while item.break_count < terms.most_breaks and item.breaks[item.break_count].quantity < INFINITY:
         item.break_count += 1
@@ -40,6 +42,21 @@ cdef inline bint has_breaks(const LotTerms* terms, Py_ssize_t i) noexcept nogil:
 cdef inline bint has_lot_terms(const Item* item) noexcept nogil:
     """A shelf life does not count: it has become a maximum stock."""
     return item.max_lot < INFINITY or item.break_count > 0
+
+
+cdef inline double further_setup(const Item* item, Py_ssize_t t) noexcept nogil:
+    return at(item.setup if item.further_setup.first == NULL else item.further_setup, t)
+
+
+cdef inline double capacity_in(const Item* item, Py_ssize_t t) noexcept nogil:
+    """In whole multiples."""
+    if item.capacity.first == NULL or at(item.capacity, t) == INFINITY:
+        return INFINITY
+    return round_down(at(item.capacity, t), item.lot_multiple, residue(at(item.capacity, t)))
+
+
+cdef inline double droppable(const Item* item, Py_ssize_t t) noexcept nogil:
+    return 0 if item.lost_sale.first == NULL or at(item.lost_sale, t) == INFINITY else item.sales[t]
 
 
 cdef inline bint has_gaps(const Item* item) noexcept nogil:

@@ -51,7 +51,7 @@ cdef void price_lot_terms(const Item* item, const double* production, Costs* cos
         costs.unit += unit_price(item, t, breaks_reached(item, production[t])) * production[t]
         further = order_count(production[t], item.max_lot) - 1
         if further > 0:
-            costs.setup += further * at(item.setup, t)
+            costs.setup += further * max(at(item.setup, t), 0.0)  # a negative cost is earned once
 
 
 cdef double snapped(const Item* item, double quantity, double slack) noexcept nogil:

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.single.item cimport Item, at, is_always
 from lotwise._core.single.lot_terms cimport least_for_breaks
-from lotwise._core.single.quantities cimport Sum, add, opening_flow, residue, round_down, round_up
+from lotwise._core.single.quantities cimport Sum, add, grid_of, opening_flow, residue, round_down, round_up
 from lotwise._core.single.workspace cimport Workspace
 
 
@@ -66,7 +66,7 @@ cdef void find_lowest_levels(const Item* item, Workspace* work, bint may_backlog
         if not may_backlog or at(item.backlog, t) == INFINITY:
             wanted = work.need[t] + at(item.min_stock, t)
         else:
-            wanted = work.need[t] if t == item.periods - 1 else 0
+            wanted = work.need[t] if t == item.periods - 1 and not item.keeps_backlog else 0
         work.slack[t] = residue(flow + max(wanted, lowest))
         if wanted > lowest + work.slack[t]:
             lowest = wanted
@@ -79,8 +79,8 @@ cdef bint find_highest_levels(const Item* item, Workspace* work, double total) n
     cdef Py_ssize_t t
     for t in range(item.periods - 1, -1, -1):
         highest = min(highest, work.need[t] + at(item.max_stock, t))
-        highest = round_down(highest, item.lot_multiple, slack + residue(fabs(highest)))
-        lowest = round_up(work.lowest[t], item.lot_multiple, work.slack[t])
+        highest = round_down(highest, grid_of(item), slack + residue(fabs(highest)))
+        lowest = round_up(work.lowest[t], grid_of(item), work.slack[t])
         if highest < lowest - slack:
             return False
         work.highest[t] = max(highest, lowest)
@@ -92,7 +92,7 @@ cdef inline double greatest_total(const Item* item, const Workspace* work) noexc
     cdef double useful = work.lowest[item.periods - 1]
     cdef Py_ssize_t t
     if item.surplus < INFINITY:
-        return useful + item.surplus
+        return max(useful, work.need[item.periods - 1] * item.keeps_backlog) + item.surplus
     # The last order of a plan that goes a whole lot, or the last break, beyond every need can shrink or go.
     for t in range(item.periods):
         useful = max(useful, work.need[t])
@@ -105,7 +105,7 @@ cdef bint find_levels(const Item* item, Workspace* work) noexcept nogil:
     find_lowest_levels(item, work, True)
     if not find_highest_levels(item, work, greatest_total(item, work)):
         return False
-    if item.lot_multiple > 0:
+    if grid_of(item) > 0:
         for t in range(item.periods):
             work.lowest[t] = round_up(work.lowest[t], item.lot_multiple, work.slack[t])
     return True

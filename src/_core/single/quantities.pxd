@@ -52,6 +52,11 @@ cdef inline double least_lot(const Item* item) noexcept nogil:
     return max(round_up(item.min_lot, item.lot_multiple, residue(item.min_lot)), item.lot_multiple)
 
 
+cdef inline double grid_of(const Item* item) noexcept nogil:
+    """What every level is a whole multiple of, or 0."""
+    return 0 if item.is_off_grid else item.lot_multiple
+
+
 cdef struct Sum:
     # A compensated sum, whose error does not grow with the number of terms.
     double rounded

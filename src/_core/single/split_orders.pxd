@@ -1,9 +1,10 @@
-# One period of the piecewise kernel, for an item with a maximum lot.
+# One period of the piecewise kernel, where a quantity has an upper limit.
 
 from lotwise._core.single.curve cimport Curve
 from lotwise._core.single.item cimport Item
+from lotwise._core.single.step cimport Step
 from lotwise._core.single.workspace cimport Workspace
 
 
-cdef bint order_in_lots(Curve* curve, const Item* item, Workspace* work, Py_ssize_t t,
-                        bint is_set_up) noexcept nogil
+cdef bint order_in_lots(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil
+cdef bint drop_sales(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil

@@ -1,4 +1,4 @@
-"""One period of the piecewise kernel, for an item with a maximum lot.
+"""One period of the piecewise kernel, where a maximum lot, a capacity or the sales limit a quantity.
 
 n orders pay n setups for any quantity from n least lots to n full ones, so they lower the curve by a minimum
 over a sliding window. Only the few n that lead to a useful level are tried, and where there are many, they
@@ -6,209 +6,114 @@ are built by doubling. So the time does not grow with the number of orders that 
 """
 
 from libc.math cimport INFINITY, ceil
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from lotwise._core.common.buffer cimport grow
-from lotwise._core.single.curve cimport Curve, Piece, append, extend, pieces, restart, swap, take_lower
+from lotwise._core.single.curve cimport Curve, Piece, copy, pieces, swap, take_lower
 from lotwise._core.single.item cimport Item, at
-from lotwise._core.single.lot_terms cimport least_for_breaks, order_count, unit_price
-from lotwise._core.single.orders cimport Order, note_order, reserve_orders
-from lotwise._core.single.quantities cimport least_lot, residue, round_up
+from lotwise._core.single.lot_terms cimport capacity_in, further_setup, least_for_breaks, unit_price
+from lotwise._core.single.offers cimport Offer, reach
+from lotwise._core.single.orders cimport Order, note_order
+from lotwise._core.single.step cimport Step
 from lotwise._core.single.workspace cimport Workspace, is_stopped
 
 
-cdef struct Offer:
-    # Any quantity from `least` to `most`, at one price.
-    Py_ssize_t period
+cdef struct Lots:
+    # The orders of one period.
     double least
-    double most
-    double fixed
-    double unit
-    double origin
-    double lowest  # levels outside these two are of no use
-    double highest
-    double slack
+    double greatest
+    double capacity  # of them all
+    double first  # what the first pays, and each of the others
+    double further
 
 
-cdef struct Corner:
-    # The end of a piece at which cost, less the price of the level, is lower.
-    double level
-    double cost
-    Py_ssize_t order  # the piece's own, and once `is_noted` the new order from there
-    bint is_noted
+cdef bint drop_sales(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil:
+    """Lowers the curve wherever losing some of the period's sales is cheaper. A tie keeps the sales."""
+    cdef Py_ssize_t t = step.period, first_new = work.order_count
+    cdef Offer offer = Offer(
+        ~t, 0, item.sales[t], 0, 0, at(item.lost_sale, t), step.origin, 0, step.highest, step.slack
+    )
+    if not (reach(curve, work, &offer) and take_lower(&work.ordered, curve, &work.spare, step.origin)):
+        return False
+    swap(curve, &work.ordered)
+    return _forget_unused_orders(curve, work, first_new)
 
 
-cdef bint order_in_lots(Curve* curve, const Item* item, Workspace* work, Py_ssize_t t,
-                        bint is_set_up) noexcept nogil:
-    """Lowers the curve wherever orders reach a level more cheaply. `is_set_up` has paid for the first."""
+cdef bint order_in_lots(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil:
+    """Lowers the curve wherever orders reach a level more cheaply."""
     if curve.count == 0:
         return True
     cdef double left = pieces(curve)[0].left, right = pieces(curve)[curve.count - 1].right
-    cdef double least, most, fewest, count, lot = least_lot(item)
-    cdef Py_ssize_t reached, first_new = work.order_count
-    cdef Offer offer
-    offer.period, offer.origin, offer.lowest = t, work.need[t], work.lowest[t]
-    offer.highest = _highest_useful(item, work, t, right, is_set_up)
-    offer.slack = work.slack[item.periods - 1] + residue(offer.highest)
-    if not restart(&work.unordered, curve.count):
-        return False
-    work.unordered.count = curve.count
-    memcpy(pieces(&work.unordered), pieces(curve), curve.count * sizeof(Piece))
+    cdef double least, most, fewest, count
+    cdef Py_ssize_t reached, t = step.period, first_new = work.order_count
+    cdef Lots lots = Lots(step.lot, item.max_lot, capacity_in(item, t), step.fixed, further_setup(item, t))
+    cdef Offer offer = Offer(
+        t, 0, 0, item.lot_multiple * item.is_off_grid, 0, 0, step.origin, step.lowest, step.highest, step.slack
+    )
+    cdef const Curve* unordered = curve
+    if lots.capacity == 0:
+        return True
+    if item.max_lot < INFINITY or item.break_count:  # each of several offers starts from the curve as it was
+        unordered = &work.unordered
+        if not copy(&work.unordered, curve):
+            return False
 
     for reached in range(item.break_count + 1):
-        least, most = least_for_breaks(item, reached), offer.highest - left
+        least, most = least_for_breaks(item, reached), min(offer.highest - left, lots.capacity)
         if least > most + offer.slack:
             break
         if reached < item.break_count:
             most = min(most, item.breaks[reached].quantity)
         fewest = max(ceil((max(offer.lowest - right, least) - offer.slack) / item.max_lot), 1.0)
-        count = max(ceil((most - work.slack[t]) / item.max_lot), 1.0)
+        count = max(ceil((most - step.low_slack) / item.max_lot), 1.0)
         offer.unit = unit_price(item, t, reached)
-        if count >= fewest:
-            _size(&offer, item, lot, least, fewest, is_set_up)
-            if not (_reach(&work.unordered, work, &offer) and _lower(curve, work, &offer)):
+        if count > fewest and count * item.max_lot > lots.capacity:
+            if not _order_so_many(curve, unordered, work, &offer, &lots, least, count):
                 return False
+            count -= 1
+        if count >= fewest and not _order_so_many(curve, unordered, work, &offer, &lots, least, fewest):
+            return False
         if count > fewest:
-            _size(&offer, item, lot, least, fewest + 1, is_set_up)
-            if not _order_several(curve, item, work, offer, count - fewest):
+            _size(&offer, &lots, least, fewest + 1)
+            if not _order_several(curve, work, offer, lots, count - fewest):
                 return False
     return _forget_unused_orders(curve, work, first_new)
 
 
-cdef inline void _size(Offer* offer, const Item* item, double lot, double least, double orders,
-                       bint is_set_up) noexcept nogil:
-    offer.most, offer.fixed = orders * item.max_lot, (orders - is_set_up) * at(item.setup, offer.period)
-    offer.least = min(max(orders * lot, least), offer.most)
+cdef inline bint _size(Offer* offer, const Lots* lots, double least, double orders) noexcept nogil:
+    """Whether so many orders fit."""
+    least = max(orders * lots.least, least)
+    offer.most = min(orders * lots.greatest, lots.capacity)
+    offer.least = min(least, offer.most)
+    offer.fixed = orders * lots.first if lots.first == lots.further else lots.first + (orders - 1) * lots.further
+    return least <= offer.most + offer.slack
 
 
-cdef inline bint _lower(Curve* curve, Workspace* work, const Offer* offer) noexcept nogil:
-    return take_lower(curve, &work.ordered, &work.spare, offer.origin)
+cdef bint _order_so_many(Curve* curve, const Curve* unordered, Workspace* work, Offer* offer, const Lots* lots,
+                         double least, double orders) noexcept nogil:
+    if not _size(offer, lots, least, orders):
+        return True
+    return reach(unordered, work, offer) and take_lower(curve, &work.ordered, &work.spare, offer.origin)
 
 
-cdef bint _order_several(Curve* curve, const Item* item, Workspace* work, Offer offer,
-                         double counts) noexcept nogil:
-    """Tries the offer's number of orders and the next ones, `counts` in all."""
-    cdef double more = 1
+cdef bint _order_several(Curve* curve, Workspace* work, Offer offer, Lots lots, double counts) noexcept nogil:
+    """Tries the offer's number of orders and the next ones, `counts` in all, which the capacity allows."""
+    cdef double done = 1, more
     if counts > 1:
         offer.lowest = 0  # further orders can still lift a level
-    if not _reach(&work.unordered, work, &offer):
+    if not reach(&work.unordered, work, &offer):
         return False
     swap(&work.several, &work.ordered)
-    while more < counts:
-        _size(&offer, item, least_lot(item), 0, more, False)
-        if is_stopped(work) or not _reach(&work.several, work, &offer):
+    lots.first = lots.further
+    while done < counts:
+        more = done if lots.capacity == INFINITY else min(done, counts - done)
+        _size(&offer, &lots, 0, more)
+        if is_stopped(work) or not reach(&work.several, work, &offer):
             return False
-        if not _lower(&work.several, work, &offer):
+        if not take_lower(&work.several, &work.ordered, &work.spare, offer.origin):
             return False
-        more *= 2
+        done += more
     return take_lower(curve, &work.several, &work.spare, offer.origin)
-
-
-cdef double _highest_useful(const Item* item, const Workspace* work, Py_ssize_t t, double right,
-                            bint starts_up) noexcept nogil:
-    """A level that the orders of period t need not pass, where the curve ends at `right`.
-
-    If the level is a `block` above all that is needed before a later period, orders can move there: all of
-    them, where that period's setup is no dearer, or some of a quantity above `block`, where what more than
-    half a lot saves pays the difference. A block is one lot, or so large that both parts keep every break.
-    """
-    cdef double top = least_for_breaks(item, item.break_count), block = item.max_lot
-    cdef double highest = work.highest[t], needed = 0, held = 0, saved, dearer, level
-    cdef Py_ssize_t later, reached
-    if item.break_count:
-        block = (order_count(top, item.max_lot) + 1) * item.max_lot + top
-    for later in range(t + 1, item.periods):
-        needed = max(needed, work.lowest[later - 1], work.need[later - 1])
-        level = round_up(needed, item.lot_multiple, work.slack[later - 1]) + block
-        if level >= highest:
-            break
-        held += at(item.holding, later - 1)
-        saved = INFINITY
-        for reached in range(item.break_count + 1):
-            saved = min(saved, held + unit_price(item, t, reached) - unit_price(item, later, reached))
-        dearer = at(item.setup, later) + at(item.startup, later) - at(item.setup, t)
-        if saved < 0:
-            continue
-        if dearer <= 0 and not starts_up:
-            return level
-        if dearer <= saved * item.max_lot / 2:
-            highest = min(highest, max(level, round_up(right, item.lot_multiple, work.slack[t]) + block))
-    return highest
-
-
-cdef bint _reach(const Curve* curve, Workspace* work, const Offer* offer) noexcept nogil:
-    """work.ordered(x) = fixed + the least of curve(y) + unit (x - y) over x - most <= y <= x - least.
-
-    The best y is a corner inside that window, or one of its ends.
-    """
-    if not (restart(&work.ordered, 2 * curve.count) and reserve_orders(work, 2 * curve.count)):
-        return False
-    if not grow(&work.scratch, curve.count * sizeof(Corner)):
-        return False
-    _from_corners(curve, work, offer)
-    if not _from_window_end(curve, work, offer, True):
-        return False
-    return offer.least == 0 or _from_window_end(curve, work, offer, False)
-
-
-cdef inline void _from_corners(const Curve* curve, Workspace* work, const Offer* offer) noexcept nogil:
-    """The queue holds the corners in the window that no later one beats, so its first is the best."""
-    cdef Corner* queue = <Corner*>work.scratch.data
-    cdef const Piece* piece
-    cdef Py_ssize_t i, first = 0, end = 0
-    cdef double done = 0, level, cost, enters, leaves
-    for i in range(curve.count):
-        piece = pieces(curve) + i
-        level = piece.left if piece.slope >= offer.unit else piece.right
-        cost = piece.base + (piece.slope - offer.unit) * (level - offer.origin)
-        enters = level + offer.least
-        while first < end:
-            leaves = queue[first].level + offer.most
-            _offer_corner(work, offer, queue + first, done, min(leaves, enters))
-            if leaves >= enters:
-                break
-            done, first = leaves, first + 1
-        while first < end and queue[end - 1].cost >= cost:
-            end -= 1
-        queue[end], done = Corner(level, cost, piece.order, False), enters
-        end += 1
-    for i in range(first, end):
-        _offer_corner(work, offer, queue + i, done, queue[i].level + offer.most)
-        done = queue[i].level + offer.most
-
-
-cdef inline void _offer_corner(Workspace* work, const Offer* offer, Corner* corner, double left,
-                               double right) noexcept nogil:
-    cdef Piece piece
-    if not _is_useful(offer, left, right):
-        return
-    if not corner.is_noted:
-        corner.order = note_order(work, Order(offer.period, corner.order, corner.level))
-        corner.is_noted = True
-    piece = Piece(0, 0, corner.cost + offer.fixed, offer.unit, corner.order)
-    extend(&work.ordered, &piece, min(left, offer.highest), min(right, offer.highest), offer.origin)
-
-
-cdef inline bint _from_window_end(const Curve* curve, Workspace* work, const Offer* offer,
-                                  bint is_full) noexcept nogil:
-    """The most is ordered on top of pieces that rise faster than the price, and the least on the others."""
-    cdef double quantity = offer.most if is_full else offer.least, left, right
-    cdef Py_ssize_t i
-    cdef Piece piece
-    if not restart(&work.shifted, curve.count):
-        return False
-    for i in range(curve.count):
-        piece = pieces(curve)[i]
-        left, right = piece.left + quantity, piece.right + quantity
-        if left < right and (piece.slope >= offer.unit) == is_full and _is_useful(offer, left, right):
-            piece.base += offer.fixed + (offer.unit - piece.slope) * quantity
-            piece.order = note_order(work, Order(offer.period, piece.order, -quantity))
-            append(&work.shifted, piece, min(left, offer.highest), min(right, offer.highest))
-    return work.shifted.count == 0 or take_lower(&work.ordered, &work.shifted, &work.spare, offer.origin)
-
-
-cdef inline bint _is_useful(const Offer* offer, double left, double right) noexcept nogil:
-    return left <= offer.highest + offer.slack and right >= offer.lowest - offer.slack
 
 
 cdef bint _forget_unused_orders(Curve* curve, Workspace* work, Py_ssize_t first_new) noexcept nogil:

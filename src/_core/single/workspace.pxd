@@ -14,6 +14,9 @@ cdef enum Kernel:  # bits, so that a batch can gather them
     RAN_ENVELOPE = 4
     RAN_PIECEWISE = 8
     RAN_QUEUE = 16
+    RAN_FULL_LOTS = 32
+    RAN_QUADRATIC = 64
+    RAN_CUBIC = 128
 
 
 cdef struct Workspace:
@@ -26,19 +29,21 @@ cdef struct Workspace:
     double* highest
     double* slack  # differences in level up to this are float residue
     double* fresh_stock  # the maximum stock of an item with a shelf life
+    double* lost_sales  # those of the last plan, if its item may have any
 
     Buffer scratch  # laid out by whichever kernel is running
 
-    # piecewise.pyx
+    # piecewise.pyx and curve_steps.pyx
     Curve cheapest
     Curve set_up
     Curve ordered
     Curve spare
 
-    # split_orders.pyx
+    # split_orders.pyx and offers.pxd
     Curve unordered
     Curve several
     Curve shifted
+    Curve on_grid
 
     # orders.pxd
     Buffer orders
@@ -48,7 +53,7 @@ cdef struct Workspace:
 cdef inline int workspace_init(Workspace* work, Py_ssize_t periods) noexcept nogil:
     """For items of up to `periods` periods. Returns -1 without memory; `workspace_free` is safe even so."""
     memset(work, 0, sizeof(Workspace))
-    cdef size_t size = (5 * periods + 1) * sizeof(double)
+    cdef size_t size = (6 * periods + 1) * sizeof(double)
     work.need = <double*>malloc(size)
     if work.need == NULL:
         return -1
@@ -57,6 +62,7 @@ cdef inline int workspace_init(Workspace* work, Py_ssize_t periods) noexcept nog
     work.highest = work.lowest + periods
     work.slack = work.highest + periods
     work.fresh_stock = work.slack + periods
+    work.lost_sales = work.fresh_stock + periods
     return 0
 
 
@@ -70,6 +76,7 @@ cdef inline void workspace_free(Workspace* work) noexcept nogil:
     free(work.unordered.memory.data)
     free(work.several.memory.data)
     free(work.shifted.memory.data)
+    free(work.on_grid.memory.data)
     free(work.orders.data)
     memset(work, 0, sizeof(Workspace))
 

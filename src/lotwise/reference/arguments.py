@@ -17,6 +17,6 @@ _SERVES = {
 
 
 def problem_for(reference: str, demand: ArrayLike, costs_and_limits: dict[str, Any]) -> Problem:
-    problem = read_problem(demand, **costs_and_limits).check()
+    problem = read_problem(demand, **costs_and_limits)
     check_served(problem, f"reference.{reference}", _SERVES[reference], "use solve")
     return problem

@@ -131,7 +131,7 @@ def net_of_stock(demand: Series, initial_stock: float, min_stock: Series) -> tup
     for need, least in zip(demand, min_stock, strict=True):
         stock -= Fraction(need)
         short = Fraction(least) - stock
-        if short > (0 if least == scale else scale / 10**13):  # any less is the rounding of decimals
+        if short > (0 if least == scale else abs(scale) / 10**13):  # any less is the rounding of decimals
             stock = scale = Fraction(least)
             net.append(float(short))
         else:
@@ -153,8 +153,9 @@ def _solve(problem: Problem, find_starts: Callable[..., Starts], method: str) ->
         while last >= 0:
             first = starts[last]
             if first is None:
-                where = place(item if len(problem.shape) == 2 else None, starts.index(None))
-                raise InfeasibleError(f"demand{where} comes before the first open period")
+                index, period = item if len(problem.shape) == 2 else None, starts.index(None)
+                message = f"demand{place(index, period)} comes before the first open period"
+                raise InfeasibleError(message, item=index, period=period)
             *left_over, production[item, first] = accumulate(reversed(net[first : last + 1]))
             stock[item, first:last] += left_over[::-1]
             last = first - 1

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from lotwise.reference.arguments import problem_for
 from lotwise.reference.basic import Series, net_of_stock
-from lotwise.single.batches import priced
 from lotwise.single.conflicts import first_conflict
+from lotwise.single.exact import priced
 from lotwise.single.one_item import OneItem, one_item
 from lotwise.single.problem import Problem
 from lotwise.single.solution import Solution

@@ -9,7 +9,6 @@ from lotwise._types import Floats
 
 Shape = tuple[int, ...]
 
-_FLOAT = np.dtype(np.float64)
 _MOST_PERIODS = 2**31 - 8  # kernels number periods in 32 bits
 
 
@@ -48,11 +47,6 @@ def by_item(name: str, value: ArrayLike, shape: Shape) -> Floats:
         choices = "a scalar" if len(shape) == 1 else f"a scalar, ({items},) or ({items}, 1)"
         raise InputError(f"{name} has shape {array.shape}, but demand has shape {shape}; give {choices}")
     return _compact(array.reshape(array.size, 1))
-
-
-def is_ready(value: object, shape: Shape) -> bool:
-    """Whether a kernel can read `value` as it is, as a value for every cell of demand of `shape`."""
-    return type(value) is np.ndarray and value.dtype is _FLOAT and value.shape == shape and value.flags.carray
 
 
 def _compact(array: np.ndarray) -> Floats:

@@ -11,7 +11,7 @@ from lotwise._errors import InputError
 from lotwise._threads import thread_count
 from lotwise._types import Flags, Floats
 from lotwise.single.arrays import by_period
-from lotwise.single.batches import blank_solution, price
+from lotwise.single.exact import priced
 from lotwise.single.lot_terms import fresh_stock, least_lot, order_counts
 from lotwise.single.problem import Problem, read_problem
 from lotwise.single.solution import Solution
@@ -24,6 +24,7 @@ def evaluate(
     demand: ArrayLike,
     *,
     setups: ArrayLike | None = None,
+    lost_sales: ArrayLike | None = None,
     threads: int | None = None,
     **costs_and_limits: Any,
 ) -> Solution:
@@ -36,6 +37,7 @@ def evaluate(
         production: Shaped like `demand`.
         setups: Whether the machine is set up in each period. None takes the cheapest states that allow the
             production, which with start-up costs may keep it set up while idle.
+        lost_sales: The demand that each period drops. None takes the cheapest that `lost_sale_cost` allows.
         costs_and_limits: As for `solve`, but every cost defaults to 0.
 
     >>> evaluate([30, 0, 0], [10, 10, 10], setup_cost=50, holding_cost=1).cost
@@ -44,16 +46,16 @@ def evaluate(
     ('stock in period 2 (index 1) is -5: demand goes unmet',)
     """
     thread_count(threads)
-    problem = read_problem(demand, **{"setup_cost": 0, "holding_cost": 0} | costs_and_limits).check()
-    solution = blank_solution(problem, "evaluate")
-    quantities = _like_demand("production", production, problem)
+    problem = read_problem(demand, **{"setup_cost": 0, "holding_cost": 0} | costs_and_limits)
+    quantities, states, lost = _like_demand("production", production, problem), None, None
     check_range("production", quantities, signed=True)
-    solution.production[...] = quantities
     if setups is not None:
         states = _like_demand("setups", setups, problem)
         refuse("setups", states, (states != 0) & (states != 1), "it must be true or false, 1 or 0")
-        solution.setups[...] = states
-    price(problem, solution, threads, keep_setups=setups is not None)
+    if lost_sales is not None:
+        lost = _like_demand("lost_sales", lost_sales, problem)
+        check_range("lost_sales", lost, signed=True)
+    solution = priced(problem, quantities, "evaluate", threads, setups=states, lost_sales=lost)
     solution._violations = tuple(_violations(problem, solution))
     return solution
 
@@ -68,8 +70,8 @@ def _like_demand(name: str, value: ArrayLike, problem: Problem) -> Floats:
 def _violations(problem: Problem, solution: Solution) -> Iterator[str]:
     shape = problem.demand.shape
     made, stock = np.atleast_2d(solution.production), np.atleast_2d(solution.stock)
-    set_up = np.atleast_2d(solution.setups)
-    flow = problem.initial_stock + (problem.demand + np.abs(made)).sum(axis=1, keepdims=True)
+    set_up, lost = np.atleast_2d(solution.setups), np.atleast_2d(solution.lost_sales)
+    flow = np.abs(problem.initial_stock) + (problem.demand + np.abs(made)).sum(axis=1, keepdims=True)
     # Wide enough for a plan that came from a linear program, but never as wide as a unit in 1e12.
     slack = np.clip(1e-6, 1e-12 * flow, 1e-9 * flow)
 
@@ -89,6 +91,8 @@ def _violations(problem: Problem, solution: Solution) -> Iterator[str]:
         owed = short & (problem.backlog_cost < np.inf)
         short &= ~owed
         owed[:, :-1] = False
+        if problem.final_backlog is not None:
+            owed &= problem.final_backlog == 0
         yield from named("stock", stock, owed, "backlog must clear by the end")
     yield from named("stock", stock, short & (problem.min_stock == 0), "demand goes unmet")
     yield from named("stock", stock, short & (problem.min_stock > 0), "below min_stock", problem.min_stock)
@@ -97,11 +101,18 @@ def _violations(problem: Problem, solution: Solution) -> Iterator[str]:
             "stock", stock, stock > problem.max_stock + slack, "above max_stock", problem.max_stock
         )
     if problem.shelf_life is not None:
-        fresh = fresh_stock(problem.demand, problem.shelf_life)
+        fresh = fresh_stock(problem.demand - lost, problem.shelf_life)
         yield from named("stock", stock, stock > fresh + slack, "within shelf_life, demand uses only", fresh)
+
+    may_drop = np.zeros((1, 1), bool) if problem.lost_sale_cost is None else problem.lost_sale_cost < np.inf
+    yield from named("lost_sales", lost, lost < -slack, "it cannot be negative")
+    yield from named("lost_sales", lost, (lost > slack) & ~may_drop, "there is no lost_sale_cost")
+    yield from named("lost_sales", lost, lost > problem.demand + slack, "above demand", problem.demand)
 
     orders, closed = made > 0, np.isinf(problem.setup_cost)
     yield from named("production", made, made < -slack, "it cannot be negative")
+    if problem.capacity is not None:
+        yield from named("production", made, made > problem.capacity + slack, "above capacity", problem.capacity)
     too_small = orders & (made < problem.min_lot - slack)
     yield from named("production", made, too_small, "below min_lot", problem.min_lot)
     if problem.max_lot is not None:
@@ -116,3 +127,6 @@ def _violations(problem: Problem, solution: Solution) -> Iterator[str]:
     yield from named("production", made, orders & closed, "the period is closed, as setup_cost is inf")
     yield from named("production", made, orders & ~set_up, "setups has no setup there")
     yield from named("setups", set_up.astype(float), set_up & closed & ~orders, "the period is closed")
+    if problem.fixed_setups is not None:
+        unkept = problem.fixed_setups == ~set_up
+        yield from named("setups", set_up.astype(float), unkept, "fixed_setups is", problem.fixed_setups)

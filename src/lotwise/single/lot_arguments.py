@@ -1,4 +1,4 @@
-"""Reads and checks the arguments `max_lot`, `shelf_life` and `price_breaks`."""
+"""Reads and checks the arguments `max_lot` and `price_breaks`."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,34 +6,20 @@ from numpy.typing import ArrayLike
 from lotwise._arrays import check_range, contiguous, numbers, refuse
 from lotwise._errors import InputError
 from lotwise._types import Floats
-from lotwise.single.arrays import Shape, by_item
+from lotwise.single.arrays import Shape
 from lotwise.single.lot_terms import greatest_lot, least_lot
 
 _BREAK_AXES = ("of item", "at break")
 _MOST_ORDERS = 1e12  # in a period; beyond this, rounding error is as large as an order
 
 
-def read_max_lot(value: ArrayLike, shape: Shape, min_lot: Floats, multiple: Floats) -> Floats:
-    """Rounded down to a whole multiple."""
-    given = by_item("max_lot", value, shape)
-    check_range("max_lot", given, infinite=True)
+def whole_max_lot(given: Floats, min_lot: Floats, multiple: Floats, flow: Floats) -> Floats:
+    """Rounded down to a whole multiple. `flow` is the most that each item could need."""
     refuse("max_lot", given, given == 0, "it must be positive; use inf or None for no limit")
     max_lot, least = greatest_lot(given, multiple), least_lot(min_lot, multiple)
     refuse("max_lot", given, max_lot < least, "no order that min_lot and lot_multiple allow is so small")
-    return max_lot
-
-
-def check_order_count(max_lot: Floats, flow: Floats) -> None:
-    """`flow` is the most that each item could make."""
     refuse("max_lot", max_lot, flow > _MOST_ORDERS * max_lot, f"that takes over {_MOST_ORDERS:g} orders")
-
-
-def read_shelf_life(value: ArrayLike, shape: Shape) -> Floats:
-    life = by_item("shelf_life", value, shape)
-    check_range("shelf_life", life, infinite=True)
-    reason = "it must be a whole number of periods, from 1; use inf or None for goods that keep"
-    refuse("shelf_life", life, (life < 1) | (life != np.floor(life)), reason)
-    return life
+    return max_lot
 
 
 def read_price_breaks(value: ArrayLike, shape: Shape) -> Floats | None:
@@ -59,13 +45,14 @@ def read_price_breaks(value: ArrayLike, shape: Shape) -> Floats | None:
     quantity = breaks[..., 0]
     price = np.where(quantity == np.inf, 0.0, breaks[..., 1])
     check_range("the min_quantity in price_breaks", quantity, _BREAK_AXES, infinite=True)
-    check_range("the unit_cost in price_breaks", price, _BREAK_AXES)
+    check_range("the unit_cost in price_breaks", price, _BREAK_AXES, signed=True)
 
     order = np.argsort(quantity, axis=1, kind="stable")
     quantity, price = (np.take_along_axis(values, order, axis=1) for values in (quantity, price))
+    is_used = quantity[:, 1:] < np.inf
     for bad, reason in [
         ((quantity[:, 1:] == quantity[:, :-1]) & (price[:, 1:] != price[:, :-1]), "its quantity has another"),
-        (price[:, 1:] > price[:, :-1], "a larger quantity cannot have a higher price"),
+        ((price[:, 1:] > price[:, :-1]) & is_used, "a larger quantity cannot have a higher price"),
     ]:
         as_given = np.zeros(quantity.shape, bool)
         np.put_along_axis(as_given, order[:, 1:], bad, axis=1)

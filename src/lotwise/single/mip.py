@@ -9,20 +9,23 @@ from lotwise._types import Floats, Ints
 from lotwise.single.conflicts import conflict_error
 from lotwise.single.one_item import OneItem
 from lotwise.single.price_tiers import add_price_tiers
+from lotwise.single.surplus import paying_surplus, surplus_error
 
 _TOLERANCE = 1e-9  # in the program's units, in which a typical quantity and a typical cost are near 1
 _LARGEST = 1e15  # HiGHS refuses a greater coefficient
 
 
-def plan_by_mip(item: OneItem) -> Floats:
-    """An optimal production plan for an item in which `first_conflict` finds none."""
+def plan_by_mip(item: OneItem) -> tuple[Floats, Floats]:
+    """The production and the lost sales of an optimal plan, for an item in which `first_conflict` finds none."""
+    if np.isinf(paying_surplus(item)).any():
+        raise surplus_error(item)
     unit = _typical(np.append(item.demand, [item.min_lot, item.min_stock.max()]))
     if (last := item.price_breaks[:, 0].max(initial=0)) > _LARGEST * unit:
         raise InputError(
             f"price_breaks{place(item.index, None)} has a break at {last:g}, further above the demand than "
             "HiGHS can resolve; check its quantity, or leave it out"
         )
-    program, made, orders = _program(item, unit)
+    program, made, orders, lost = _program(item, unit)
     solver = LoadedProgram(
         program,
         mip_abs_gap=0.0,
@@ -33,35 +36,37 @@ def plan_by_mip(item: OneItem) -> Floats:
     if values is not None:
         with solver.fixed(values):  # a linear program's basis gives quantities to the last digits
             values = solver.solve().values
-    if values is None and 2 * item.min_lot > item.max_lot:
+    has_gaps = 2 * item.min_lot > item.max_lot or (item.min_lot and item.capacity.min() < np.inf)
+    if values is None and (has_gaps or item.droppable.any()):
         raise conflict_error(item)
     if values is None:
         raise InputError(
             f"demand{place(item.index, None)} and its limits span more orders of magnitude than HiGHS can "
             "resolve; use method 'auto'"
         )
-    production = np.maximum(values[made] * unit, item.min_lot)
+    production = np.minimum(np.maximum(values[made] * unit, item.min_lot), item.capacity)
     if item.lot_multiple:
         production = np.round(production / item.lot_multiple) * item.lot_multiple
     for least in item.price_breaks[:, 0]:
         production[np.abs(production - least) <= _TOLERANCE * max(unit, least)] = least
-    return np.where((values[orders] > 0.5) & (production > item.slack), production, 0.0)
+    dropped = np.where(values[lost] * unit > item.slack, np.minimum(values[lost] * unit, item.droppable), 0.0)
+    return np.where((values[orders] > 0.5) & (production > item.slack), production, 0.0), dropped
 
 
-def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
-    """The program, with quantities in `unit`s, and its columns for production and for ordering at all."""
+def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints, Ints]:
+    """The program, with quantities in `unit`s, and its columns for production, ordering at all and lost sales."""
     every = np.ones(len(item.demand), bool)
-    is_open, may_backlog = item.setup_cost < np.inf, item.least_stock < 0
+    is_open, may_backlog = item.is_open, item.least_stock < 0
     demand = item.demand / unit
     need = np.cumsum(demand) - item.initial_stock / unit
     lowest = np.maximum.accumulate(np.maximum(need + item.least_stock / unit, 0))
-    lot = max(item.round_up(item.min_lot), item.lot_multiple) / unit
-    # No order needs to exceed what is still to be made by more than a lot and the last break.
-    beyond = item.round_up(item.price_breaks[:, 0].max(initial=0)) / unit + lot
-    largest = lowest[-1] - np.append(0, lowest[:-1]) + beyond
-    rates = np.array([item.unit_cost, item.holding_cost, item.backlog_cost]) * unit
+    total, lot = max(lowest[-1], need[-1]), item.least_lot / unit
+    # No order needs to exceed what is still to be made by more than the last break, unless that pays.
+    beyond = (item.last_break + paying_surplus(item)) / unit
+    largest = np.minimum(total - np.append(0, lowest[:-1]) + beyond, item.capacity / unit)
+    rates = np.array([item.unit_cost, item.holding_cost, item.backlog_cost, item.lost_sale_cost]) * unit
     money = _typical(np.concatenate([item.setup_cost, item.startup_cost, *rates]))
-    unit_cost, holding_cost, backlog_cost = rates / money
+    unit_cost, holding_cost, backlog_cost, lost_sale_cost = rates / money
 
     program = Program()
     made = program.columns(every, upper=largest, cost=unit_cost)
@@ -70,14 +75,15 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
     )
     owed = program.columns(may_backlog, upper=np.maximum(need, 0), cost=backlog_cost)
     setup_cost = np.where(is_open, item.setup_cost / money, 0)
-    orders = set_up = program.columns(every, upper=is_open, cost=setup_cost, integer=True)
+    orders = set_up = program.columns(every, lower=item.fixed_setups == 1, upper=is_open, cost=setup_cost, integer=True)
+    lost = program.columns(every, upper=item.droppable / unit, cost=np.where(item.droppable, lost_sale_cost, 0))
 
     def at_most_zero(*terms: tuple[Ints, float | Floats]) -> None:
         rows = program.rows(every, upper=0)
         for columns, factors in terms:
             program.add(rows, columns, factors)
 
-    if item.startup_cost.any():
+    if item.startup_cost.any() or (setup_cost < 0).any() or (item.fixed_setups == 1).any():
         starts = program.columns(every, cost=item.startup_cost / money)
         orders = program.columns(every, upper=1, integer=True)
         at_most_zero((set_up, 1), (_earlier(set_up), -1), (starts, -1))
@@ -86,7 +92,7 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
     further = np.full(len(every), ABSENT)  # a period's orders after the first
     if item.max_lot < np.inf:
         most = np.ceil(largest * unit / item.max_lot)
-        further = program.columns(is_open, upper=most, cost=setup_cost, integer=True)
+        further = program.columns(is_open, upper=most, cost=np.maximum(setup_cost, 0), integer=True)
         at_most_zero((made, 1), (orders, -item.max_lot / unit), (further, -item.max_lot / unit))
         at_most_zero((further, 1), (orders, -most))
     if len(item.price_breaks):
@@ -94,24 +100,29 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints]:
         add_price_tiers(program, made, orders, item.price_breaks[:, :1] / unit, saved, largest)
     if lot:
         at_most_zero((orders, lot), (further, lot), (made, -1))
-    if not beyond:
-        program.add(program.rows(True, upper=lowest[-1]), made)
+    if not item.has_lots:
+        program.add(program.rows(True, upper=total), [made, lost])
+    if item.droppable.any():
+        for period in range(len(every) - int(min(item.shelf_life, len(every) + 1)) + 1):
+            in_time = slice(period + 1, period + int(item.shelf_life))
+            program.add(program.rows(True, upper=demand[in_time].sum()), np.append(stock[period], lost[in_time]))
     if item.lot_multiple:
         rows = program.rows(every, lower=0, upper=0)
         program.add(rows, made)
         program.add(rows, program.columns(every, integer=True), -item.lot_multiple / unit)
 
-    # Each period's demand comes from stock, production or backlog; without an order, not from production.
+    # Each period's demand comes from stock, production or backlog, or is lost; without an order, not from production.
     wanted = np.append(need[0], demand[1:])
     balance, unordered = (
         program.rows(every, lower=wanted, upper=wanted),
         program.rows(wanted > 0, lower=wanted),
     )
-    for columns, factor in [(_earlier(stock), 1), (_earlier(owed), -1), (made, 1), (stock, -1), (owed, 1)]:
+    for columns, factor in [(_earlier(owed), -1), (stock, -1)]:
         program.add(balance, columns, factor)
-    program.add(unordered, [_earlier(stock), owed])
+    program.add(balance, [_earlier(stock), made, owed, lost])
+    program.add(unordered, [_earlier(stock), owed, lost])
     program.add(unordered, orders, wanted)
-    return program, made, orders
+    return program, made, orders, lost
 
 
 def _solve_without_leaks(solver: LoadedProgram, made: Ints, orders: Ints) -> Result:

@@ -1,18 +1,22 @@
-"""The arguments of `solve`, read once into the form that every kernel takes."""
+"""The arguments of `solve` as checked arrays, for the errors and for whatever Python does itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise._arrays import check_range, refuse
+from lotwise._core.single.tables import OPTIONAL, Tables
 from lotwise._errors import InputError
+from lotwise._terms import SINGLE_TERMS, TERMS
 from lotwise._types import Floats
 from lotwise.single import lot_arguments
 from lotwise.single.arrays import Shape, by_item, by_period, read_demand
 
-METHODS = ("auto", "envelope", "quadratic", "cubic", "mip")
-_OPTIONAL = ("backlog_cost", "startup_cost", "max_stock", "max_lot", "shelf_life", "price_breaks")
+ALL_TERMS = TERMS | SINGLE_TERMS
+_SIGNED = ("setup_cost", "holding_cost", "unit_cost", "initial_stock")
 
 
 @dataclass(slots=True)
@@ -27,22 +31,26 @@ class Problem:
     setup_cost: Floats  # inf closes a period
     holding_cost: Floats
     unit_cost: Floats
-    backlog_cost: Floats | None  # inf forbids backlog in a period
-    startup_cost: Floats | None
     min_stock: Floats
-    max_stock: Floats | None  # inf for no limit
-    initial_stock: Floats  # this and the next four have one column
+    initial_stock: Floats  # this and the next six have one column
     min_lot: Floats
     lot_multiple: Floats
     max_lot: Floats | None = None  # a whole multiple; inf for no limit
     shelf_life: Floats | None = None  # inf for goods that keep
+    initial_setup: Floats | None = None
+    final_backlog: Floats | None = None
+    backlog_cost: Floats | None = None  # inf forbids backlog in a period
+    lost_sale_cost: Floats | None = None  # likewise
+    startup_cost: Floats | None = None
+    max_stock: Floats | None = None  # inf for no limit
+    capacity: Floats | None = None  # likewise
+    fixed_setups: Floats | None = None
     price_breaks: Floats | None = None  # (1 or items, breaks, 2), as in lot_terms.py
 
     @property
-    def features(self) -> list[str]:
-        """The arguments that take this beyond the basic problem."""
-        names = [name for name in _OPTIONAL if getattr(self, name) is not None]
-        return names + [name for name in ("min_lot", "lot_multiple") if np.count_nonzero(getattr(self, name))]
+    def terms(self) -> dict[str, Floats]:
+        """The costs and limits that are given."""
+        return {name: term for name in ALL_TERMS if (term := getattr(self, name)) is not None}
 
     @property
     def list_price(self) -> Floats:
@@ -51,106 +59,78 @@ class Problem:
             return self.unit_cost
         return lot_arguments.list_price(self.unit_cost, self.price_breaks, self.min_lot, self.lot_multiple)
 
-    def with_costs(self, **costs: ArrayLike | None) -> "Problem":
-        """The problem with those costs replaced that are not None. Their values are not checked yet."""
-        given = {name: by_period(name, cost, self.shape) for name, cost in costs.items() if cost is not None}
-        return replace(self, **given)  # type: ignore[arg-type]
-
-    def check(self) -> "Problem":
-        """Itself, if every value can be used; otherwise an InputError."""
-        check_range("demand", self.demand)
-        if self.backlog_cost is not None:
-            reason = "it must be 0 where there is a backlog_cost"
-            refuse("min_stock", self.min_stock, (self.min_stock > 0) & (self.backlog_cost < np.inf), reason)
-        if self.max_lot is not None:
-            most = self.demand.sum(axis=1, keepdims=True) + self.min_stock.max(
-                axis=1, keepdims=True, initial=0
-            )
-            lot_arguments.check_order_count(self.max_lot, most)
-        return self.check_costs()
-
-    def check_costs(self) -> "Problem":
-        """The part of `check` that concerns the setup, unit and holding costs."""
-        check_range("setup_cost", self.setup_cost, infinite=True)
-        check_range("holding_cost", self.holding_cost, signed=True)
-        check_range("unit_cost", self.unit_cost, signed=True)
-        if self.price_breaks is not None:
-            lot_arguments.check_breaks_fall(
-                self.list_price, self.price_breaks, self.min_lot, self.lot_multiple
-            )
-        if min(self.holding_cost.min(initial=0), self.unit_cost.min(initial=0)) == 0:
-            return self  # the rest limits negative rates, and would allocate in a Solver's inner loop
-        if self.backlog_cost is not None:
-            both = self.holding_cost + self.backlog_cost
-            refuse("holding_cost plus backlog_cost", both, both < 0, "the sum cannot be negative")
-        restricted = (self.min_lot > 0) | (self.lot_multiple > 0)
-        cause = "min_lot or lot_multiple"
-        if self.price_breaks is not None:
-            restricted, cause = restricted | (self.price_breaks[:, :1, 0] < np.inf), f"price_breaks, {cause}"
-        if restricted.any():
-            reason = f"with {cause} it cannot be negative, or surplus would pay without end"
-            refuse("holding_cost", self.holding_cost, restricted & (self.holding_cost < 0), reason)
-            refuse("unit_cost", self.unit_cost, restricted & (self.unit_cost < 0), reason)
-        return self
+    def subset(self, items: Sequence[int]) -> "Problem":
+        demand = self.demand[items]
+        taken: dict[str, Any] = {name: term[items] for name, term in self.terms.items() if len(term) > 1}
+        return replace(self, shape=demand.shape, demand=demand, **taken)
 
 
-def read_problem(
-    demand: ArrayLike,
-    *,
-    setup_cost: ArrayLike,
-    holding_cost: ArrayLike,
-    unit_cost: ArrayLike = 0,
-    backlog_cost: ArrayLike | None = None,
-    startup_cost: ArrayLike | None = None,
-    initial_stock: ArrayLike = 0,
-    min_stock: ArrayLike = 0,
-    max_stock: ArrayLike | None = None,
-    min_lot: ArrayLike = 0,
-    lot_multiple: ArrayLike = 0,
-    max_lot: ArrayLike | None = None,
-    price_breaks: ArrayLike | None = None,
-    shelf_life: ArrayLike | None = None,
-) -> Problem:
-    """Checks types and shapes. Follow it with `Problem.check`, which reads demand and the three basic costs.
-
-    The two steps are apart because the basic kernel checks those values as it goes, in the same pass.
-    """
+def read_problem(demand: ArrayLike, *, setup_cost: ArrayLike, holding_cost: ArrayLike, **others: Any) -> Problem:
+    """Refuses whatever cannot be used, with its place and the cause."""
     demand = read_demand(demand)
-    shape = demand.shape
-
-    def optional(name: str, value: ArrayLike | None, *, infinite: bool = False) -> Floats | None:
-        return None if value is None else checked(name, by_period(name, value, shape), infinite=infinite)
-
-    def quantity(name: str, value: ArrayLike) -> Floats:
-        return checked(name, by_item(name, value, shape))
-
-    def checked(name: str, values: Floats, *, infinite: bool = False) -> Floats:
-        check_range(name, values, infinite=infinite)
-        return values
-
-    problem = Problem(
-        shape=shape,
-        demand=demand if demand.ndim == 2 else demand[None],
-        setup_cost=by_period("setup_cost", setup_cost, shape),
-        holding_cost=by_period("holding_cost", holding_cost, shape),
-        unit_cost=by_period("unit_cost", unit_cost, shape),
-        backlog_cost=optional("backlog_cost", backlog_cost, infinite=True),
-        startup_cost=optional("startup_cost", startup_cost),
-        min_stock=checked("min_stock", by_period("min_stock", min_stock, shape)),
-        max_stock=optional("max_stock", max_stock, infinite=True),
-        initial_stock=quantity("initial_stock", initial_stock),
-        min_lot=quantity("min_lot", min_lot),
-        lot_multiple=quantity("lot_multiple", lot_multiple),
-    )
-    if max_lot is not None:
-        problem.max_lot = lot_arguments.read_max_lot(max_lot, shape, problem.min_lot, problem.lot_multiple)
-    if price_breaks is not None:
-        problem.price_breaks = lot_arguments.read_price_breaks(price_breaks, shape)
-    if shelf_life is not None:
-        problem.shelf_life = lot_arguments.read_shelf_life(shelf_life, shape)
+    given = {"setup_cost": setup_cost, "holding_cost": holding_cost}
+    given |= {name: 0 for name in ALL_TERMS if name not in OPTIONAL | given.keys()} | others
+    terms: dict[str, Any] = {name: read_term(name, term, demand.shape) for name, term in given.items()}
+    problem = Problem(demand.shape, demand if demand.ndim == 2 else demand[None], **terms)
+    check_range("demand", problem.demand)
+    for name, values in problem.terms.items():
+        _check_values(name, values)
+    _check_together(problem)
     return problem
 
 
-def check_method(method: str) -> None:
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method is {method!r}; choose from {', '.join(METHODS)}")
+def problem_of(tables: Tables) -> Problem:
+    return read_problem(tables.demand, **tables.arguments())
+
+
+def tables_of(problem: Problem) -> Tables:
+    return Tables(problem.demand.reshape(problem.shape), problem.terms, read_term)
+
+
+def read_term(name: str, value: Any, shape: Shape | None) -> Floats | None:
+    """Fits one argument to demand of `shape`, which is None when that is yet to be read."""
+    if name == "demand" or shape is None:
+        demand = read_demand(value)
+        if shape is not None and demand.shape != shape:
+            raise InputError(f"demand has shape {demand.shape}, but the solver's has shape {shape}")
+        return demand
+    if name not in ALL_TERMS:
+        raise TypeError(f"got an unexpected keyword argument {name!r}")
+    if value is None and name in OPTIONAL:
+        return None
+    if name == "price_breaks":
+        return lot_arguments.read_price_breaks(value, shape)
+    return (by_item if ALL_TERMS[name].by == "item" else by_period)(name, value, shape)
+
+
+def row_dimensions(name: str) -> int:
+    """The fewest dimensions of an argument whose first runs over items."""
+    return 2 if name == "demand" else {"item": 1, "period": 2, "break": 3}[ALL_TERMS[name].by]
+
+
+def _check_values(name: str, values: Floats) -> None:
+    term = ALL_TERMS[name]
+    if name == "fixed_setups":
+        refuse(name, values, ~np.isin(values, (1, 0, -1)), "it must be 1 for on, 0 for off or -1 for free")
+    elif term.measure == "state":
+        refuse(name, values, (values != 0) & (values != 1), "it must be true or false, 1 or 0")
+    elif name != "price_breaks":
+        check_range(name, values, signed=name in _SIGNED, infinite=term.absent == np.inf or name == "setup_cost")
+    if name == "shelf_life":
+        reason = "it must be a whole number of periods, from 1; use inf or None for goods that keep"
+        refuse(name, values, (values < 1) | (values != np.floor(values)), reason)
+
+
+def _check_together(problem: Problem) -> None:
+    lots = problem.min_lot, problem.lot_multiple
+    if problem.backlog_cost is not None:
+        may_owe, both = problem.backlog_cost < np.inf, problem.holding_cost + problem.backlog_cost
+        reason = "it must be 0 where there is a backlog_cost"
+        refuse("min_stock", problem.min_stock, (problem.min_stock > 0) & may_owe, reason)
+        refuse("holding_cost plus backlog_cost", both, both < 0, "the sum cannot be negative")
+    if problem.max_lot is not None:
+        most = problem.demand.sum(axis=1, keepdims=True) + np.maximum(-problem.initial_stock, 0)
+        most = most + problem.min_stock.max(axis=1, keepdims=True, initial=0)
+        problem.max_lot = lot_arguments.whole_max_lot(problem.max_lot, *lots, most)
+    if problem.price_breaks is not None:
+        lot_arguments.check_breaks_fall(problem.list_price, problem.price_breaks, *lots)

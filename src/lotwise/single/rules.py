@@ -7,15 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise._arrays import check_range, refuse
+from lotwise._core.single.tables import INFEASIBLE, TASKS, UNUSABLE
 from lotwise._errors import InfeasibleError, InputError
+from lotwise._features import LOT_LIMITS, LOT_TERMS, Feature
 from lotwise._threads import thread_count
 from lotwise._types import Ints
 from lotwise.single.arrays import by_item
-from lotwise.single.batches import blank_solution, run_batch
 from lotwise.single.conflicts import conflict_error
+from lotwise.single.exact import settle_unusable
 from lotwise.single.one_item import one_item
-from lotwise.single.problem import Problem, read_problem
-from lotwise.single.solution import Solution
+from lotwise.single.problem import Problem, read_problem, tables_of
+from lotwise.single.served import check_served
+from lotwise.single.solution import Solution, blank_solution
 
 # The kernels know a rule by its position here.
 RULES = (
@@ -28,6 +31,8 @@ RULES = (
     "part_period",
     "groff",
 )
+_PRICED = Feature.BACKLOG_COST | Feature.FINAL_BACKLOG | Feature.STARTUP_COST | Feature.INITIAL_SETUP
+_SERVED = _PRICED | Feature.MIN_STOCK | Feature.MAX_STOCK | LOT_LIMITS | LOT_TERMS
 
 
 def apply_rule(
@@ -48,7 +53,8 @@ def apply_rule(
         rule: "lot_for_lot", "eoq", "periodic", "silver_meal", "least_unit_cost", "part_period" or "groff".
         cover: The periods that a "periodic" lot spans, as a scalar or by item. None derives it from the
             costs. Other rules do not use it.
-        costs_and_limits: As for `solve`. Setup and holding costs default to 0 where the rule needs none.
+        costs_and_limits: As for `solve`, but for `capacity`, `fixed_setups`, `lost_sale_cost` and negative
+            setup costs. Setup and holding costs default to 0 where the rule needs none.
 
     Raises:
         InputError: An argument cannot be used.
@@ -65,17 +71,20 @@ def apply_rule(
     missing = [name for name in ("setup_cost", "holding_cost") if name not in costs_and_limits]
     if missing and not (rule == "lot_for_lot" or (rule == "periodic" and cover is not None)):
         raise InputError(f"rule {rule!r} needs {' and '.join(missing)}{', or cover' * (rule == 'periodic')}")
-    problem = read_problem(demand, **dict.fromkeys(missing, 0), **costs_and_limits).check()
+    problem = read_problem(demand, **dict.fromkeys(missing, 0), **costs_and_limits)
+    check_served(problem, f"rule {rule!r}", [_SERVED], "use solve")
 
-    solution = blank_solution(problem, rule)
-    report = run_batch(
-        problem, "rule", solution, threads, rule=RULES.index(rule), cover=_cover(cover, problem)
-    )
-    if report.infeasible:
-        conflict = conflict_error(one_item(replace(problem, backlog_cost=None), report.infeasible[0]))
-        raise InfeasibleError(f"{conflict}{'' if problem.backlog_cost is None else '; rules never backlog'}")
-    if report.unsolved:
+    solution = blank_solution(problem.shape)
+    trouble = tables_of(problem).fill(solution, TASKS["rule"], threads, RULES.index(rule), _cover(cover, problem))
+    if trouble & UNUSABLE:
+        return settle_unusable(solution, problem, rule)
+    if trouble & INFEASIBLE:
+        item = one_item(replace(problem, backlog_cost=None), solution._costs[0].tolist().index(np.inf))
+        conflict, note = conflict_error(item), "" if problem.backlog_cost is None else "; rules never backlog"
+        raise InfeasibleError(f"{conflict}{note}", item=conflict.item, period=conflict.period)
+    if trouble:
         raise MemoryError("there is not enough memory to apply the rule")
+    solution._method = rule
     return solution
 
 

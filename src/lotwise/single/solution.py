@@ -1,13 +1,13 @@
 """The result of planning one item or a batch."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from lotwise._core.single.tables import find_stock
 from lotwise._types import Flags, Floats, Ints
 from lotwise.single.lot_terms import order_counts
+from lotwise.single.memory import result_array
 
-COST_KINDS = ("setup", "unit", "holding", "startup", "backlog")
+COST_KINDS = ("setup", "unit", "holding", "startup", "backlog", "lost_sale")
 
 
 class Solution:
@@ -22,7 +22,10 @@ class Solution:
     """
 
     __slots__ = (
+        "_cost_rows",
         "_costs",
+        "_demand",
+        "_lost_sales",
         "_max_lot",
         "_method",
         "_production",
@@ -32,29 +35,21 @@ class Solution:
         "_violations",
     )
 
-    def __init__(
-        self,
-        production: Floats,
-        stock: Floats,
-        costs: Floats,
-        method: str,
-        *,
-        setups: Flags | None = None,
-        violations: Sequence[str] = (),
-        max_lot: Floats | None = None,
-    ) -> None:
+    def __init__(self, production: Floats, stock: Floats | None, costs: Floats, method: str) -> None:
         """Takes the arrays over. `costs` has a column for each item, and a row for the total followed by
-        rows in the order of COST_KINDS; rows left off the end are zero. `setups` defaults to the orders.
-        `max_lot` is a column.
+        rows in the order of COST_KINDS; rows left off the end are zero.
         """
         self._production = production
-        self._stock = stock
+        self._stock = stock  # if None, it follows from `_demand`, which nobody can change
+        self._demand = production
         self._costs = costs
+        self._cost_rows = len(costs)  # the later ones are not written
         self._method = method
-        self._setups = setups
-        self._max_lot = max_lot
-        self._violations = tuple(violations)
-        self._solver: object = None  # the token of the Solver that may overwrite this
+        self._setups: Flags | None = None  # for the periods that make something
+        self._lost_sales: Floats | None = None
+        self._max_lot: Floats | None = None  # a column
+        self._violations: tuple[str, ...] = ()
+        self._solver: object = None  # the mark of the Solver that may overwrite this
 
     @property
     def production(self) -> Floats:
@@ -70,25 +65,36 @@ class Solution:
     @property
     def stock(self) -> Floats:
         """Each period's closing stock; negative in backlog."""
+        if self._stock is None:
+            stock = result_array(self._production.shape)
+            demand, production, rows = np.atleast_2d(self._demand, self._production, stock)
+            find_stock(demand, production, self._costs[0], rows)
+            self._stock = stock
         return self._stock
 
     @property
+    def lost_sales(self) -> Floats:
+        """The demand that each period drops."""
+        return np.zeros(self._production.shape) if self._lost_sales is None else self._lost_sales
+
+    @property
     def setups(self) -> Flags:
-        """Whether the machine is set up in each period. With start-up costs it may be while idle."""
+        """Whether the machine is set up in each period. It may be while idle, if that pays or is forced."""
         if self._setups is None:
             self._setups = self._production > 0
         return self._setups
 
     @property
     def cost(self) -> float | Floats:
-        """The plan's total cost: a float for one item, (items,) for a batch."""
+        """The plan's total cost: a float for one item, (items,) for a batch. inf where there is no plan."""
         return self._by_item(self._costs[0])
 
     @property
     def breakdown(self) -> dict[str, float | Floats]:
-        """The parts of `cost`, each shaped like it: setup, unit, holding, startup and backlog."""
-        absent = np.zeros((len(COST_KINDS) + 1 - len(self._costs), self._costs.shape[1]))
-        return dict(zip(COST_KINDS, map(self._by_item, [*self._costs[1:], *absent]), strict=True))
+        """The parts of `cost`, each shaped like it: setup, unit, holding, startup, backlog and any lost_sale."""
+        kinds = COST_KINDS[:-1] if self._lost_sales is None else COST_KINDS
+        rows = [*self._costs[1 : self._cost_rows], *np.zeros((len(kinds), self._costs.shape[1]))]
+        return dict(zip(kinds, map(self._by_item, rows), strict=False))
 
     @property
     def method(self) -> str:
@@ -102,8 +108,8 @@ class Solution:
 
     @property
     def feasible(self) -> bool:
-        """Whether the plan keeps every limit."""
-        return not self._violations
+        """Whether every item has a plan, and it keeps every limit."""
+        return not self._violations and bool((self._costs[0] < np.inf).all())
 
     def __repr__(self) -> str:
         parts = [f"cost={self._costs[0].sum():.12g}", f"orders={self.orders.sum()}"]
@@ -114,5 +120,17 @@ class Solution:
             parts.append(f"violations={len(self._violations)}")
         return f"Solution({', '.join(parts)})"
 
+    def _make_room(self, name: str) -> None:
+        """Allocates one of the arrays that are written only if they are needed."""
+        if getattr(self, name) is None:
+            shape = self._production.shape
+            setattr(self, name, np.empty(shape, bool) if name == "_setups" else result_array(shape))
+
     def _by_item(self, costs: Floats) -> float | Floats:
         return costs if self._production.ndim == 2 else costs.item()
+
+
+def blank_solution(shape: tuple[int, ...]) -> Solution:
+    """For the kernels to fill."""
+    costs = np.empty((1 + len(COST_KINDS), shape[0] if len(shape) == 2 else 1))
+    return Solution(result_array(shape), None, costs, "")

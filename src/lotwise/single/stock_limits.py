@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise._core.single.extended_batch import tighten_limits
+from lotwise._core.single.stock_limits import tighten_limits
 from lotwise._types import Floats
 from lotwise.single.conflicts import conflict_error
 from lotwise.single.one_item import one_item
@@ -39,7 +39,7 @@ def tighten_stock_limits(
     array([9., 5., 1.])
     """
     limits = {"initial_stock": initial_stock, "min_stock": min_stock}
-    problem = read_problem(demand, setup_cost=0, holding_cost=0, max_stock=max_stock, **limits).check()
+    problem = read_problem(demand, setup_cost=0, holding_cost=0, max_stock=max_stock, **limits)
     if max_stock is None:
         problem = replace(problem, max_stock=np.full((1, 1), np.inf))
     lower, upper = np.empty(problem.demand.shape), np.empty(problem.demand.shape)

@@ -1,0 +1,2 @@
+CAPSULE: object
+ADDRESSES: dict[str, int]
