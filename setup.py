@@ -85,7 +85,9 @@ def headers_of(source):
     while waiting:
         file = waiting.pop()
         for name in re.findall(r'^#include "(.+)"', file.read_text(encoding="utf-8"), re.MULTILINE):
-            new = {path for path in (file.parent / name, CORE / name, INTERFACE / name) if path.exists()} - found
+            new = {
+                path for path in (file.parent / name, CORE / name, INTERFACE / name) if path.exists()
+            } - found
             found |= new
             waiting += new
     return sorted(header.as_posix() for header in found)

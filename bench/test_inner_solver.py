@@ -32,7 +32,9 @@ VARIANTS = {
     "capacity of 5 periods' demand": ({"capacity": 5 * MEAN}, 300),
     "lost sales": ({"lost_sale_cost": 17}, None),
 }
-SETTINGS = COSTS | {"prices and setups by period": COSTS["prices by period"] | {"setup_cost": 200 + 40 * prices(54)[1:]}}
+SETTINGS = COSTS | {
+    "prices and setups by period": COSTS["prices by period"] | {"setup_cost": 200 + 40 * prices(54)[1:]}
+}
 
 
 def batch_with(costs):
@@ -79,7 +81,10 @@ def test_capacity_against_an_integer_dp(figure, tmp_path, costs, periods_of_dema
 def test_solve_call(figure):
     demand = catalogue(1, 24)["demand"][0]
     ours, cumsum = best_seconds(
-        lambda: lw.solve(demand, setup_cost=400, holding_cost=1), lambda: np.cumsum(demand), rounds=15, repeat=1000
+        lambda: lw.solve(demand, setup_cost=400, holding_cost=1),
+        lambda: np.cumsum(demand),
+        rounds=15,
+        repeat=1000,
     )
     measured = f"{ours / cumsum:.1f} calls of np.cumsum ({ours * 1e6:.1f} µs)"
     figure("solve, one item, T = 24", measured, target="4", met=ours <= 4 * cumsum)

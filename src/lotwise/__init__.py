@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lotwise._errors import InfeasibleError as InfeasibleError
     from lotwise._errors import InputError as InputError
+    from lotwise._include import get_include as get_include
     from lotwise._plan import plan as plan
     from lotwise.advice.pegging.trace import trace as trace
     from lotwise.advice.simulation import Simulation as Simulation
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from lotwise.single.cost_curve import cost_curve as cost_curve
     from lotwise.single.evaluate import evaluate as evaluate
     from lotwise.single.rules import apply_rule as apply_rule
+    from lotwise.single.sensitivity import SetupSensitivity as SetupSensitivity
     from lotwise.single.solution import Solution as Solution
     from lotwise.single.solve import solve as solve
     from lotwise.single.solver import Solver as Solver
@@ -94,6 +96,8 @@ _MODULES = {
     "cost_curve": "single.cost_curve",
     "evaluate": "single.evaluate",
     "apply_rule": "single.rules",
+    "get_include": "_include",
+    "SetupSensitivity": "single.sensitivity",
     "Solution": "single.solution",
     "solve": "single.solve",
     "Solver": "single.solver",
@@ -105,12 +109,12 @@ __all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name == "reference":
-        return import_module("lotwise.reference")
+    if name in ("capi", "reference"):
+        return import_module(f"lotwise.{name}")
     if name not in _MODULES:
         raise AttributeError(f"module 'lotwise' has no attribute {name!r}")
     return globals().setdefault(name, getattr(import_module(f"lotwise.{_MODULES[name]}"), name))
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "reference"])
+    return sorted([*__all__, "capi", "reference"])

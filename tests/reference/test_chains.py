@@ -7,12 +7,17 @@ from tests.single.extended_cases import assert_sound, cost_by_enumeration, rando
 
 
 @pytest.mark.parametrize(
-    ("name", "features"), [("zangwill", ["backlog_cost"]), ("karmarkar", ["startup_cost", "min_stock"])]
+    ("name", "features"),
+    [
+        ("zangwill", ["backlog_cost"]),
+        ("karmarkar", ["startup_cost", "min_stock"]),
+        ("florian_klein", ["min_stock"]),
+    ],
 )
 def test_against_enumeration(name, features):
     reference = getattr(lw.reference, name)
     for seed in range(150):
-        case = random_case(seed, features)
+        case = random_case(seed, features) | ({"capacity": 4 + seed % 9} if name == "florian_klein" else {})
         if (optimum := cost_by_enumeration(case)) == np.inf:
             with pytest.raises(lw.InfeasibleError):
                 reference(**case)

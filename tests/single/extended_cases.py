@@ -8,9 +8,20 @@ import numpy as np
 FEATURES = ("backlog_cost", "startup_cost", "min_stock", "max_stock", "min_lot", "lot_multiple")
 LOT_TERMS = ("max_lot", "price_breaks", "shelf_life")
 BRANCHING = ("capacity", "fixed_setups", "lost_sale_cost", "final_backlog", "initial_setup", "signs")
-QUANTITIES = ("capacity", "demand", "initial_stock", "min_stock", "max_stock", "min_lot", "lot_multiple", "max_lot")
+QUANTITIES = (
+    "capacity",
+    "demand",
+    "initial_stock",
+    "min_stock",
+    "max_stock",
+    "min_lot",
+    "lot_multiple",
+    "max_lot",
+)
 RATES = ("unit_cost", "holding_cost", "backlog_cost", "lost_sale_cost")
-DEFAULTS = dict.fromkeys(["backlog_cost", "max_stock", "capacity", "lost_sale_cost"], np.inf) | {"fixed_setups": -1}
+DEFAULTS = dict.fromkeys(["backlog_cost", "max_stock", "capacity", "lost_sale_cost"], np.inf) | {
+    "fixed_setups": -1
+}
 
 
 def random_case(seed, features=None, periods=None):
@@ -66,7 +77,10 @@ def random_case(seed, features=None, periods=None):
         case["setup_cost"] = case["setup_cost"] - rng.integers(0, 15, periods) * (rng.random(periods) < 0.5)
         case["initial_stock"] -= int(rng.integers(0, 6))
         lower = rng.integers(0, 5)
-        case["unit_cost"], extras["price_breaks"] = case["unit_cost"] - lower, extras["price_breaks"] - [0, lower]
+        case["unit_cost"], extras["price_breaks"] = (
+            case["unit_cost"] - lower,
+            extras["price_breaks"] - [0, lower],
+        )
         case["holding_cost"] = case["holding_cost"] - (rng.random(periods) < 0.2)
         extras["backlog_cost"] = np.maximum(extras["backlog_cost"], -case["holding_cost"])
     return case | {name: extras[name] for name in features if name != "signs"}
@@ -103,7 +117,11 @@ def _needs(case):
 
 def _most_stock(case, lost=0):
     """Whatever is in stock has arrived by then, so the rest of a shelf life from then must use it up."""
-    (most,), life, demand = by_period(case, "max_stock"), int(case.get("shelf_life", 10**9)), case["demand"] - lost
+    (most,), life, demand = (
+        by_period(case, "max_stock"),
+        int(case.get("shelf_life", 10**9)),
+        case["demand"] - lost,
+    )
     coming = [
         sum(demand[t + 1 : t + life]) if t + life <= len(demand) else np.inf for t in range(len(demand))
     ]
@@ -185,9 +203,12 @@ def _least_cost(case, total):
 
 
 def cost_by_trying_lost_sales(case):
-    """Every whole number of lost sales in every period, each as a problem without any. For lot limits only."""
+    """Every whole number of lost sales in every period, each as a problem without any. Needs lot limits."""
     (price,) = by_period(case, "lost_sale_cost")
-    choices = [range(int(sales) + 1 if cost < np.inf else 1) for sales, cost in zip(case["demand"], price, strict=True)]
+    choices = [
+        range(int(sales) + 1 if cost < np.inf else 1)
+        for sales, cost in zip(case["demand"], price, strict=True)
+    ]
     kept = {name: value for name, value in case.items() if name != "lost_sale_cost"}
     return min(
         cost_by_enumeration(kept | {"demand": case["demand"] - lost}) + np.minimum(price, 1e9) @ lost
@@ -277,5 +298,7 @@ def assert_sound(case, solution):
         "backlog": -backlog[owes] @ solution.stock[owes],
         "lost_sale": lost_sale[lost > 0] @ lost[lost > 0],
     }
-    assert np.allclose([solution.breakdown.get(kind, 0) for kind in parts], [*parts.values()], rtol=1e-9, atol=1e-7)
+    assert np.allclose(
+        [solution.breakdown.get(kind, 0) for kind in parts], [*parts.values()], rtol=1e-9, atol=1e-7
+    )
     assert np.isclose(solution.cost, sum(parts.values()), rtol=1e-9, atol=1e-7) and solution.cost < np.inf

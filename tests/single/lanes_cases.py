@@ -54,7 +54,10 @@ def featured_batch(seed, items, periods, features, unit=1):
         batch["fixed_setups"][:, 0] = 1
         batch["setup_cost"] = np.minimum(batch["setup_cost"], top**2) - seed % 3
     if "shelf_life" in features:
-        batch |= {"setup_cost": np.minimum(batch["setup_cost"], top**2), "initial_stock": np.zeros((items, 1))}
+        batch |= {
+            "setup_cost": np.minimum(batch["setup_cost"], top**2),
+            "initial_stock": np.zeros((items, 1)),
+        }
     if "max_stock" in features:
         batch["setup_cost"] = np.minimum(batch["setup_cost"], top**2)
         forced = sum(batch.get(name, 0) for name in ("min_lot", "lot_multiple"))
@@ -69,5 +72,7 @@ def item_of(batch, item):
     shape = batch["demand"].shape
     rows = {name: np.broadcast_to(values, shape)[item] for name, values in batch.items()}
     return rows | {
-        name: rows[name][0] for name in ("initial_stock", "min_lot", "lot_multiple", "shelf_life") if name in rows
+        name: rows[name][0]
+        for name in ("initial_stock", "min_lot", "lot_multiple", "shelf_life")
+        if name in rows
     }

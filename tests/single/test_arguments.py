@@ -85,7 +85,10 @@ def test_bad_demand_is_found_on_every_route(options, period):
         ({"method": "fast"}, "method is 'fast'; choose from auto"),
         ({"threads": 0}, "threads is 0"),
         ({"demand": np.zeros((0, 3)), "min_stock": -1}, "min_stock is -1"),
-        ({"fixed_setups": [-1, 0, 1, 2, 0, 0]}, "fixed_setups in period 4 (index 3) is 2; it must be 1 for on"),
+        (
+            {"fixed_setups": [-1, 0, 1, 2, 0, 0]},
+            "fixed_setups in period 4 (index 3) is 2; it must be 1 for on",
+        ),
         ({"fixed_setups": 0.5}, "fixed_setups is 0.5"),
         ({"fixed_setups": np.full((10, 6), -2), "startup_cost": 1}, "fixed_setups of item 1 in period 1"),
         ({"initial_setup": 2}, "initial_setup is 2; it must be true or false"),

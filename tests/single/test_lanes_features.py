@@ -74,7 +74,14 @@ def test_instruction_sets_agree(monkeypatch, features):
 
 @pytest.mark.parametrize(
     "feature",
-    [{"lot_multiple": 2.5}, {"backlog_cost": 2}, {"startup_cost": 40}, {"max_stock": 20}, {"min_lot": 45}, {"shelf_life": 3}],
+    [
+        {"lot_multiple": 2.5},
+        {"backlog_cost": 2},
+        {"startup_cost": 40},
+        {"max_stock": 20},
+        {"min_lot": 45},
+        {"shelf_life": 3},
+    ],
     ids=lambda feature: next(iter(feature)),
 )
 def test_usual_items_need_no_cost_curves(feature):
@@ -84,7 +91,9 @@ def test_usual_items_need_no_cost_curves(feature):
     assert solution.method in ("basic", "window", "queue", "basic+window", "basic+queue")
 
 
-@pytest.mark.parametrize("term", [{"max_lot": 15}, {"capacity": 15}, {"lost_sale_cost": 4}, {"price_breaks": [(50, 0)]}])
+@pytest.mark.parametrize(
+    "term", [{"max_lot": 15}, {"capacity": 15}, {"lost_sale_cost": 4}, {"price_breaks": [(50, 0)]}]
+)
 def test_a_feature_that_the_lanes_do_not_read_is_not_ignored(monkeypatch, term):
     batch = {"demand": np.full((9, 8), 10), "setup_cost": 60, "holding_cost": 1, "unit_cost": 3}
     assert_identical(lw.solve(**batch, **term), item_by_item(monkeypatch, batch | term))
@@ -93,7 +102,13 @@ def test_a_feature_that_the_lanes_do_not_read_is_not_ignored(monkeypatch, term):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("demand", -1), ("demand", np.nan), ("holding_cost", np.nan), ("unit_cost", np.inf), ("setup_cost", 1e200)],
+    [
+        ("demand", -1),
+        ("demand", np.nan),
+        ("holding_cost", np.nan),
+        ("unit_cost", np.inf),
+        ("setup_cost", 1e200),
+    ],
 )
 def test_a_bad_value_is_named(name, value):
     batch = {key: np.ones((11, 9)) for key in ("demand", "setup_cost", "holding_cost", "unit_cost")}

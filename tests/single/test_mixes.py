@@ -23,7 +23,9 @@ def outcome(case, optimum, unit=1, method="auto"):
     """Checks `solve` and `evaluate` against the optimum, and returns what ran."""
     case = in_units(case, unit)
     if np.isinf(optimum):
-        with pytest.raises(lw.InfeasibleError if optimum > 0 else lw.InputError, match=r"in period \d|whichever"):
+        with pytest.raises(
+            lw.InfeasibleError if optimum > 0 else lw.InputError, match=r"in period \d|whichever"
+        ):
             lw.solve(**case, method=method)
         return optimum
     solution = lw.solve(**case, method=method)
@@ -36,7 +38,9 @@ def outcome(case, optimum, unit=1, method="auto"):
 
 
 def enumerable(case):
-    return {name: value for name, value in case.items() if name != "shelf_life" or "lost_sale_cost" not in case}
+    return {
+        name: value for name, value in case.items() if name != "shelf_life" or "lost_sale_cost" not in case
+    }
 
 
 @pytest.mark.parametrize("feature", BRANCHING)
@@ -50,7 +54,9 @@ def test_each_alone_against_enumeration(feature):
 @pytest.mark.parametrize(("method", "count"), [("auto", 1000), ("piecewise", 200), ("mip", 80)])
 def test_random_mixes_against_enumeration(method, count):
     cases = [enumerable(any_mix(seed)) for seed in range(count)]
-    ran = Counter(outcome(case, cost_by_enumeration(case), UNITS[k % 4], method) for k, case in enumerate(cases))
+    ran = Counter(
+        outcome(case, cost_by_enumeration(case), UNITS[k % 4], method) for k, case in enumerate(cases)
+    )
     assert ran[np.inf] > 3 and ran[-np.inf] > 0
     assert method != "auto" or {"basic", "window", "queue", "envelope", "full_lots", "piecewise"} <= {*ran}
 
@@ -94,7 +100,12 @@ def test_a_shelf_life_counts_only_the_sales_that_are_kept():
     ran = Counter()
     for seed in range(60):
         case = random_case(seed, ["lost_sale_cost", "shelf_life", "min_lot"], periods=3)
-        case |= {"demand": case["demand"] % 4, "shelf_life": 2, "initial_stock": seed % 4, "min_lot": 1 + seed % 5}
+        case |= {
+            "demand": case["demand"] % 4,
+            "shelf_life": 2,
+            "initial_stock": seed % 4,
+            "min_lot": 1 + seed % 5,
+        }
         ran[outcome(case, cost_by_trying_lost_sales(case))] += 1
     assert ran["piecewise"] > 10
 
@@ -117,7 +128,11 @@ def test_every_method_takes_fixed_and_negative_setups(method, features):
 
 def test_a_setup_that_is_forced_on_warms_the_machine():
     solution = lw.solve([0, 5], setup_cost=2, holding_cost=9, startup_cost=8, fixed_setups=[1, -1])
-    assert (solution.cost, solution.production.tolist(), solution.setups.tolist()) == (12, [0, 5], [True, True])
+    assert (solution.cost, solution.production.tolist(), solution.setups.tolist()) == (
+        12,
+        [0, 5],
+        [True, True],
+    )
 
 
 def test_a_negative_setup_cost_is_earned_without_making_anything():
@@ -134,7 +149,9 @@ def test_a_negative_price_under_a_multiple_is_not_refused_while_it_is_bounded():
 
 
 def test_a_surplus_that_is_free_but_for_rounding_does_not_pay():
-    assert lw.solve([1, 1, 1], setup_cost=1, holding_cost=0.7, unit_cost=[-2.1, 0, 0], min_lot=2).stock[-1] == 0
+    assert (
+        lw.solve([1, 1, 1], setup_cost=1, holding_cost=0.7, unit_cost=[-2.1, 0, 0], min_lot=2).stock[-1] == 0
+    )
 
 
 def test_a_full_period_makes_exactly_its_capacity():
@@ -146,7 +163,11 @@ def test_a_full_period_makes_exactly_its_capacity():
     ("limits", "period", "message"),
     [
         ({"capacity": 1.5}, 2, "falls short by 1.5: capacity leaves no room"),
-        ({"capacity": 2.5, "max_stock": 0.25}, 2, "falls short by 0.25: capacity and max_stock leave no room"),
+        (
+            {"capacity": 2.5, "max_stock": 0.25},
+            2,
+            "falls short by 0.25: capacity and max_stock leave no room",
+        ),
         ({"fixed_setups": [0, 1, 1]}, 0, "falls short by 1: fixed_setups is 0 in every period"),
         ({"fixed_setups": 1, "setup_cost": [1, np.inf, 1]}, 1, "is 1, but setup_cost is inf"),
         ({"initial_stock": -4, "capacity": 3}, 0, "falls short by 2"),
@@ -165,7 +186,12 @@ def test_a_conflict_knows_its_item_and_period(limits, period, message):
 def test_an_item_with_no_plan_costs_inf_and_the_others_are_solved(method, limits):
     demand = np.ones((9, 5))
     demand[[1, 6], 0] = 0
-    case = {"demand": demand, "setup_cost": [np.inf, 9, 9, 9, 9], "holding_cost": 1, "method": method} | limits
+    case = {
+        "demand": demand,
+        "setup_cost": [np.inf, 9, 9, 9, 9],
+        "holding_cost": 1,
+        "method": method,
+    } | limits
     for solution in lw.solve(**case, on_infeasible="inf"), lw.Solver(**case, on_infeasible="inf").solve():
         assert solution.cost.tolist() == [np.inf, 15] + [np.inf] * 4 + [15, np.inf, np.inf]
         assert solution.production[1].tolist() == [0, 4, 0, 0, 0] and not solution.feasible
@@ -179,7 +205,11 @@ def test_an_item_with_no_plan_costs_inf_and_the_others_are_solved(method, limits
         ({}, {"fixed_setups": [0, -1]}, "setups in period 1 (index 0) is 1: fixed_setups is 0"),
         ({"setups": [1, 0]}, {"fixed_setups": 1}, "setups in period 2 (index 1) is 0: fixed_setups is 1"),
         ({"lost_sales": [0, 1]}, {}, "lost_sales in period 2 (index 1) is 1: there is no lost_sale_cost"),
-        ({"lost_sales": [0, 4]}, {"lost_sale_cost": 1}, "lost_sales in period 2 (index 1) is 4: above demand 3"),
+        (
+            {"lost_sales": [0, 4]},
+            {"lost_sale_cost": 1},
+            "lost_sales in period 2 (index 1) is 4: above demand 3",
+        ),
     ],
 )
 def test_evaluate_names_what_a_plan_breaks(plan, limits, violation):
@@ -191,7 +221,9 @@ def test_evaluate_loses_the_cheapest_sales():
     assert (priced.lost_sales.tolist(), priced.cost, priced.breakdown["lost_sale"]) == ([2, 0], 7, 4)
 
 
-@pytest.mark.parametrize("term", [{"capacity": 9}, {"fixed_setups": 1}, {"lost_sale_cost": 1}, {"setup_cost": -1}])
+@pytest.mark.parametrize(
+    "term", [{"capacity": 9}, {"fixed_setups": 1}, {"lost_sale_cost": 1}, {"setup_cost": -1}]
+)
 def test_what_a_rule_or_a_reference_cannot_serve_is_refused(term):
     case = {"demand": [1, 2], "setup_cost": 1, "holding_cost": 1} | term
     for call in lambda: lw.apply_rule(rule="groff", **case), lambda: lw.reference.wagner_whitin(**case):

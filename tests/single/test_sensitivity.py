@@ -11,7 +11,10 @@ def forced(case, cost_of):
     """The cost with each setup on, and with each off."""
     (fixed,) = by_period(case, "fixed_setups")
     periods = np.arange(len(fixed))
-    return [[cost_of(case | {"fixed_setups": np.where(periods == t, state, fixed)}) for t in periods] for state in (1, 0)]
+    return [
+        [cost_of(case | {"fixed_setups": np.where(periods == t, state, fixed)}) for t in periods]
+        for state in (1, 0)
+    ]
 
 
 def test_random_mixes_against_enumeration():
@@ -32,7 +35,11 @@ def test_batches_against_solving_again(monkeypatch, instruction_set, features):
     monkeypatch.setenv("LOTWISE_SIMD", instruction_set)
     for seed, periods in enumerate([4, 5, 9, 23, 40, 61]):
         batch, rng = featured_batch(seed, 11, periods, features, 0.1), np.random.default_rng(seed)
-        fixed = rng.choice([-1, 0, 1], (11, periods), p=[0.8, 0.1, 0.1]) if seed % 2 else np.full((11, periods), -1)
+        fixed = (
+            rng.choice([-1, 0, 1], (11, periods), p=[0.8, 0.1, 0.1])
+            if seed % 2
+            else np.full((11, periods), -1)
+        )
         batch["setup_cost"] = batch["setup_cost"] - 3 * (seed % 3 == 0)
         solver = lw.Solver(**batch, fixed_setups=fixed, on_infeasible="inf")
         for state, costs in zip((1, 0), solver.setup_sensitivity(), strict=True):
@@ -67,4 +74,7 @@ def test_bad_values_and_endless_gains_are_explained():
 
 
 def test_empty_demand():
-    assert lw.Solver(np.zeros((0, 3)), setup_cost=1, holding_cost=1).setup_sensitivity().cost_if_on.shape == (0, 3)
+    assert lw.Solver(np.zeros((0, 3)), setup_cost=1, holding_cost=1).setup_sensitivity().cost_if_on.shape == (
+        0,
+        3,
+    )

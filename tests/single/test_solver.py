@@ -100,7 +100,9 @@ def test_any_argument_can_be_replaced_for_one_call():
         except lw.InputError:
             continue
         assert_identical(solver.solve(**changes, out=out), expected)
-        assert np.array_equal(out.orders, expected.orders) and np.array_equal(out.lost_sales, expected.lost_sales)
+        assert np.array_equal(out.orders, expected.orders) and np.array_equal(
+            out.lost_sales, expected.lost_sales
+        )
         assert_identical(solver.solve(out=out), lw.solve(**own, on_infeasible="inf"))
 
 
@@ -119,7 +121,9 @@ def test_a_subset_has_the_rows_of_the_whole(items):
     changes = {"unit_cost": np.random.default_rng(0).uniform(0, 9, (7, 9)), "min_lot": np.arange(7) / 10}
     solver = lw.Solver(**batch)
     whole, part = solver.solve(**changes), solver.solve(items=items, **changes)
-    assert np.array_equal(part.production, whole.production[items]) and np.array_equal(part.cost, whole.cost[items])
+    assert np.array_equal(part.production, whole.production[items]) and np.array_equal(
+        part.cost, whole.cost[items]
+    )
     if 0 < len(part.cost) < 7:
         own_rows = {name: values[items] for name, values in changes.items()}
         assert np.array_equal(solver.solve(items=items, out=part, **own_rows).cost, whole.cost[items])

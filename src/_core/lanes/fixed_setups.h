@@ -1,4 +1,4 @@
-/* Without start-up costs, a setup that is forced on or has a negative cost is paid in advance, and then free. */
+/* Without start-up costs, a setup that is forced on or has a negative cost is paid first, and then free. */
 
 /* Restates in->setup. Returns the lanes whose states are all 1, 0 or -1, and open where they are 1. */
 APART Mask NAMED(fix_setups)(Columns *in)

@@ -1,9 +1,9 @@
 /* The least cost with each period's setup forced on, and forced off, from one pass forward and one back.
  *
  * With the cheapest plans before and after every moment of zero stock, a lot gives the cheapest plan that has
- * it. That plan leaves each later period of the lot idle. A lot is left out if it can be split at no loss in two
- * different periods, since one of them is still open whichever is forced off. So it takes O(T W) for lots of
- * up to W periods, where W is about twice as long as pays.
+ * it. That plan leaves each later period of the lot idle. A lot is left out if it can be split at no loss in
+ * two different periods, since one of them is still open whichever is forced off. So it takes O(T W) for lots
+ * of up to W periods, where W is about twice as long as pays.
  */
 
 /* The last period of each period's longest lot. `level`, `price` and `cheapest` are scratch. */
@@ -56,9 +56,10 @@ APART void NAMED(write_sensitivity)(Columns *in, Column given)
         }
     }
 
-    Vector after = zero, common = zero; /* `common` is what every plan pays: the floor, and the setups that are on */
+    Vector after = zero, common = zero; /* what every plan pays for the floor and the setups that are on */
     for (ptrdiff_t t = periods - 1; t >= 0; t--) {
-        const Vector need = demand[t], rate = AT(holding, t), price = AT(unit, t), entry = before[t] + AT(setup, t);
+        const Vector need = demand[t], rate = AT(holding, t), price = AT(unit, t);
+        const Vector entry = before[t] + AT(setup, t);
         Vector least = infinity;
         for (ptrdiff_t end = last[t]; end > t; end--) {
             onward[end] += rate * quantity[end];

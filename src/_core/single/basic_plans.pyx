@@ -34,8 +34,8 @@ cdef int plan_basic_item(const Job* job, Py_ssize_t i, Rows* rows) noexcept nogi
     if problem.given:
         floor = rows.stock
         if not net_demand(
-            periods, item.demand, value(problem, LOTWISE_INITIAL_STOCK, i), row(problem, LOTWISE_MIN_STOCK, i),
-            rows.demand, floor,
+            periods, item.demand, value(problem, LOTWISE_INITIAL_STOCK, i),
+            row(problem, LOTWISE_MIN_STOCK, i), rows.demand, floor,
         ):
             return 0
         item.demand = rows.demand

@@ -1,22 +1,22 @@
-"""A job's work on a whole batch. Items that share a model go side by side in the lanes, and the rest alone."""
+"""A job's work on a whole batch. Items that share a model share the lanes, and the rest go alone."""
 
-from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from lotwise._core.common.crew cimport share_out
 from lotwise._core.lanes.block cimport (
-    BACKLOGS, CHECKS_LIMITS, HOLDING_COST, KEEPS_MAX_STOCK, MODELS, MOST_LANES, NETS_STOCK, STARTS_UP, Block, Items,
-    Left, Strided,
+    BACKLOGS, CHECKS_LIMITS, HOLDING_COST, KEEPS_MAX_STOCK, MODELS, MOST_LANES, STARTS_UP, Block, Items, Left,
+    Strided,
 )
 from lotwise._core.lanes.blocks cimport (
-    NO_MODEL, block_scratch_bytes, fills, items_in_a_run, model_of, narrowest, next_model, solve_block, suits_lanes,
+    NO_MODEL, block_scratch_bytes, fills, items_in_a_run, model_of, narrowest, next_model, solve_block,
+    suits_lanes,
 )
 from lotwise._core.single.basic_plans cimport plan_basic_item
-from lotwise._core.single.item cimport Item, Series, at
+from lotwise._core.single.item cimport TOO_LARGE, Item, Series
 from lotwise._core.single.job cimport (
-    AUTO, BAD_VALUE, COST_ROWS, CUBIC, NEEDS_SETUPS, QUADRATIC, RULE, SENSITIVITY, SOME_UNSOLVED, Job,
+    AUTO, BAD_VALUE, COST_ROWS, CUBIC, NEEDS_SETUPS, QUADRATIC, SENSITIVITY, Job,
 )
 from lotwise._core.single.lot_terms cimport keep_fresh
 from lotwise._core.single.problem cimport Problem, Rows, bit, changes_item, close_rows, open_rows, row, value
@@ -24,9 +24,8 @@ from lotwise._core.single.stated_items cimport leave_item, serve_item
 from lotwise._core.single.window cimport STRETCH
 from lotwise._core.single.workspace cimport RAN_BASIC, RAN_QUEUE, RAN_WINDOW
 from lotwise.capi cimport (
-    LOTWISE_BACKLOG_COST, LOTWISE_CAPACITY, LOTWISE_DEMAND, LOTWISE_FINAL_BACKLOG, LOTWISE_FIXED_SETUPS,
-    LOTWISE_HOLDING_COST, LOTWISE_INITIAL_SETUP, LOTWISE_INITIAL_STOCK, LOTWISE_LOST_SALE_COST,
-    LOTWISE_LOT_MULTIPLE, LOTWISE_MAX_LOT, LOTWISE_MAX_STOCK, LOTWISE_MIN_LOT, LOTWISE_MIN_STOCK,
+    LOTWISE_BACKLOG_COST, LOTWISE_DEMAND, LOTWISE_FIXED_SETUPS, LOTWISE_HOLDING_COST, LOTWISE_INITIAL_STOCK,
+    LOTWISE_LOST_SALE_COST, LOTWISE_LOT_MULTIPLE, LOTWISE_MAX_STOCK, LOTWISE_MIN_LOT, LOTWISE_MIN_STOCK,
     LOTWISE_PRICE_BREAKS, LOTWISE_SETUP_COST, LOTWISE_SHELF_LIFE, LOTWISE_STARTUP_COST, LOTWISE_UNIT_COST,
 )
 
@@ -36,7 +35,9 @@ cdef enum:
     SHORT_LIFE = 16  # periods: a plan that ignores such a shelf life is not worth trying
 
 cdef unsigned STOCKS = bit(LOTWISE_INITIAL_STOCK) | bit(LOTWISE_MIN_STOCK)
-cdef unsigned OTHER_COSTS = bit(LOTWISE_BACKLOG_COST) | bit(LOTWISE_STARTUP_COST) | bit(LOTWISE_LOST_SALE_COST)
+cdef unsigned OTHER_COSTS = (
+    bit(LOTWISE_BACKLOG_COST) | bit(LOTWISE_STARTUP_COST) | bit(LOTWISE_LOST_SALE_COST)
+)
 # What the lanes read. An item that any other term changes goes alone.
 cdef unsigned IN_LANES = (
     STOCKS | bit(LOTWISE_FIXED_SETUPS) | bit(LOTWISE_BACKLOG_COST) | bit(LOTWISE_STARTUP_COST)
@@ -129,7 +130,7 @@ cdef void _run_alone(Run* run, Py_ssize_t i) noexcept nogil:
         run.has_rows = 1 if open_rows(&run.rows, job.problem.periods) else -1
         run.rows.work.stop = job.stop
     if run.has_rows < 0:
-        report = leave_item(job, i, SOME_UNSOLVED)
+        report = leave_item(job, i, TOO_LARGE)
     elif job.task <= QUADRATIC and not job.problem.given & ~STOCKS:
         report = plan_basic_item(job, i, &run.rows)
     run.report |= report or serve_item(job, i, &run.rows)
@@ -149,8 +150,8 @@ cdef inline void _open_lanes(Run* run) noexcept nogil:
     items.backlog, items.startup = terms[LOTWISE_BACKLOG_COST], terms[LOTWISE_STARTUP_COST]
     items.max_stock, items.has_whole_states = terms[LOTWISE_MAX_STOCK], problem.has_whole_states
     items.fixed = terms[LOTWISE_FIXED_SETUPS] if problem.given & bit(LOTWISE_FIXED_SETUPS) else none
-    items.production, items.stock, items.setups, items.costs = job.production, job.stock, job.setups, job.costs
-    items.cost_if_on, items.cost_if_off = job.cost_if_on, job.cost_if_off
+    items.production, items.stock, items.setups = job.production, job.stock, job.setups
+    items.costs, items.cost_if_on, items.cost_if_off = job.costs, job.cost_if_on, job.cost_if_off
     run.lanes, run.begun = narrowest(problem.items, job.lanes), 0
     cdef size_t size = block_scratch_bytes(problem.periods, run.lanes) // 8 * 8 + 8
     run.scratch = malloc(size + MOST_LANES * problem.periods * sizeof(double))  # most is never touched
@@ -243,7 +244,6 @@ cdef inline void _keep_fresh(Run* run, const Block* block) noexcept nogil:
     for k in range(block.count):
         i, max_stock = block.item[k], run.max_stock + k * item.periods
         item.max_stock, life = row(problem, LOTWISE_MAX_STOCK, i), value(problem, LOTWISE_SHELF_LIFE, i)
-        keep_fresh(
-            &item, min(life, item.periods + 1.0), row(problem, LOTWISE_DEMAND, i).first, Series(&zero, 0), max_stock
-        )
+        life = min(life, item.periods + 1.0)
+        keep_fresh(&item, life, row(problem, LOTWISE_DEMAND, i).first, Series(&zero, 0), max_stock)
     run.items.max_stock = Strided(run.max_stock, item.periods, 1, True)

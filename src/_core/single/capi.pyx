@@ -11,8 +11,8 @@ from lotwise._core.single.job cimport (
 )
 from lotwise._core.single.problem cimport TERM_COUNT, Problem, bit, check_term, open_problem, set_term
 from lotwise.capi cimport (
-    LOTWISE_API_VERSION, LOTWISE_DEMAND, LOTWISE_INFEASIBLE, LOTWISE_INVALID, LOTWISE_LOST_SALE_COST, LOTWISE_OK,
-    LOTWISE_UNBOUNDED, LOTWISE_UNSOLVED, lotwise_api, lotwise_problem,
+    LOTWISE_API_VERSION, LOTWISE_DEMAND, LOTWISE_INFEASIBLE, LOTWISE_INVALID, LOTWISE_LOST_SALE_COST,
+    LOTWISE_OK, LOTWISE_UNBOUNDED, LOTWISE_UNSOLVED, lotwise_api, lotwise_problem,
 )
 
 from lotwise._simd import vector_lanes
@@ -59,7 +59,9 @@ cdef void destroy(lotwise_problem* problem) noexcept nogil:
 cdef int set_values(lotwise_problem* problem, int term, const double* values, ptrdiff_t rows,
                     ptrdiff_t columns) noexcept nogil:
     cdef Handle* handle = <Handle*>problem
-    if handle == NULL or not 0 <= term < TERM_COUNT or not set_term(&handle.problem, term, values, rows, columns):
+    if handle == NULL or not 0 <= term < TERM_COUNT:
+        return LOTWISE_INVALID
+    if not set_term(&handle.problem, term, values, rows, columns):
         return LOTWISE_INVALID
     handle.is_set = handle.is_set & ~bit(term) | bit(term) * (values != NULL)
     handle.problem.given &= handle.is_set
@@ -72,7 +74,8 @@ cdef int solve(lotwise_problem* problem, double* production, unsigned char* setu
     cdef Job job
     if production == NULL or cost == NULL or not _open_job(handle, &job):
         return LOTWISE_INVALID
-    job.task, job.production, job.costs, job.cost_rows = AUTO, production, handle.costs, cost_rows_of(job.problem)
+    job.task, job.production = AUTO, production
+    job.costs, job.cost_rows = handle.costs, cost_rows_of(job.problem)
     job.setups, job.lost_sales = handle.setups if setups == NULL else setups, lost_sales
     if lost_sales == NULL and handle.is_set & bit(LOTWISE_LOST_SALE_COST):
         job.lost_sales = handle.lost_sales
@@ -112,10 +115,15 @@ cdef inline int _status(int report) noexcept nogil:
     return LOTWISE_INFEASIBLE if report & SOME_INFEASIBLE else LOTWISE_OK
 
 
-cdef lotwise_api functions = lotwise_api(LOTWISE_API_VERSION, create, set_values, solve, setup_sensitivity, destroy)
+cdef lotwise_api functions = lotwise_api(
+    LOTWISE_API_VERSION, create, set_values, solve, setup_sensitivity, destroy
+)
 
 CAPSULE = PyCapsule_New(&functions, "lotwise.capi._API", NULL)
 ADDRESSES = {
-    "create": <size_t>functions.create, "set_term": <size_t>functions.set_term, "solve": <size_t>functions.solve,
-    "setup_sensitivity": <size_t>functions.setup_sensitivity, "destroy": <size_t>functions.destroy,
+    "create": <size_t>functions.create,
+    "set_term": <size_t>functions.set_term,
+    "solve": <size_t>functions.solve,
+    "setup_sensitivity": <size_t>functions.setup_sensitivity,
+    "destroy": <size_t>functions.destroy,
 }

@@ -33,7 +33,8 @@ cdef struct Kept:
 cdef Outcome weigh_setups(const Item* item, Series fixed, Workspace* work, double* cost_if_on,
                           double* cost_if_off) noexcept nogil:
     """Setup costs have any sign. A period's own entry in `fixed` does not count for its two results."""
-    cdef Kept kept = Kept(Buffer(NULL, 0), <Py_ssize_t*>malloc((2 * item.periods + 1) * sizeof(Py_ssize_t)), 0)
+    cdef size_t size = (2 * item.periods + 1) * sizeof(Py_ssize_t)
+    cdef Kept kept = Kept(Buffer(NULL, 0), <Py_ssize_t*>malloc(size), 0)
     cdef Curve spare
     cdef bint is_done = kept.first != NULL
     cdef Py_ssize_t t
@@ -106,7 +107,8 @@ cdef inline bint _pass_back(const Item* item, Series fixed, Workspace* work, con
     return True
 
 
-cdef inline Step _mirrored(const Item* item, const Workspace* work, Py_ssize_t t, double total) noexcept nogil:
+cdef inline Step _mirrored(const Item* item, const Workspace* work, Py_ssize_t t,
+                           double total) noexcept nogil:
     """The close of period t, where -1 is the start."""
     cdef Step step = step_in(item, work, max(t, 0))
     if t < 0:
@@ -119,9 +121,8 @@ cdef inline Step _mirrored(const Item* item, const Workspace* work, Py_ssize_t t
 
 cdef bint _decide(const Item* item, Workspace* work, Step step) noexcept nogil:
     """Lets both curves lose sales, and `set_up` pay for the period's setup and order."""
-    if droppable(item, step.period) > 0:
-        if not (drop_sales(&work.cheapest, item, work, &step) and drop_sales(&work.set_up, item, work, &step)):
-            return False
+    if droppable(item, step.period) > 0 and not drop_sales(item, work, &step):
+        return False
     if step.fixed == INFINITY:
         work.set_up.count = 0
         return True
@@ -146,8 +147,8 @@ cdef inline bint _keep(Kept* kept, const Curve* curve) noexcept nogil:
     return True
 
 
-cdef double _lowest_sum(const Kept* kept, Py_ssize_t which, double origin, const Curve* onward, const Step* step,
-                        double total) noexcept nogil:
+cdef double _lowest_sum(const Kept* kept, Py_ssize_t which, double origin, const Curve* onward,
+                        const Step* step, double total) noexcept nogil:
     """Of a kept curve and a mirrored one. Pieces that miss each other by float residue count as meeting."""
     cdef const Piece* before
     cdef const Piece* after = pieces(onward)

@@ -27,7 +27,7 @@ cdef Outcome solve_item(const Item* item, Workspace* work, double* production) n
 
     if item.lost_sale.first != NULL or item.keeps_backlog or not _closes_at_least_stock(item):
         return solve_piecewise(item, work, production)
-    # Where the queue and the full lots would choose another of several equally cheap plans, a plant keeps its own.
+    # A plant's items stay with the cost curves, on whose choice among equally cheap plans its plans rest.
     cdef bint is_plain = not (is_chain or item.is_derived)
 
     # A plan that is optimal without some of the limits, and keeps them, stands.
@@ -113,7 +113,9 @@ cdef inline bint _keeps_limits(const Item* item, double* production, bint may_sp
         return False
     for t in range(item.periods if item.max_lot < INFINITY else 0):
         if production[t] > item.max_lot and order_count(production[t], item.max_lot) > 1:
-            if not may_split or lot and allowed_above(item, production[t], residue(production[t])) > production[t]:
+            if not may_split:
+                return False
+            if lot and allowed_above(item, production[t], residue(production[t])) > production[t]:
                 return False
     for t in range(item.periods if item.capacity.first != NULL else 0):
         if production[t] > at(item.capacity, t):

@@ -1,9 +1,9 @@
 """A maximum lot, or a constant capacity, where every open period has the same setup cost.
 
 Where a later unit is never dearer than an earlier one held until then, every order that finds stock is full,
-and comes as late as it can. So a stretch between two moments of zero stock follows from its last period: going
-backwards, what is still to be made grows with demand and gives up full lots, and the stretch can begin wherever
-one more order makes the rest. That takes O(T W) for W stretches that can still win.
+and comes as late as it can. So a stretch between two moments of zero stock follows from its last period:
+going backwards, what is still to be made grows with demand and gives up full lots, and the stretch can begin
+wherever one more order makes the rest. That takes O(T W) for W stretches that can still win.
 
 Under a maximum lot any prices will do, since each order can go to the cheapest period so far.
 Both kernels plan for net demand that has a plan without the limit, and return TOO_LARGE if they do not apply.
@@ -59,7 +59,9 @@ cdef inline Outcome _solve(const Item* item, const double* demand, Workspace* wo
     if not reserve(&work.scratch, item.periods * sizeof(Period)):
         return TOO_LARGE
     cdef Period* periods = <Period*>work.scratch.data
-    if not (_applies(item, demand, is_capacity, periods, &lots) and _link(item, demand, is_capacity, periods, lots)):
+    if not _applies(item, demand, is_capacity, periods, &lots):
+        return TOO_LARGE
+    if not _link(item, demand, is_capacity, periods, lots):
         return TOO_LARGE
     _trace(item, demand, is_capacity, periods, lots, production)
     work.kernel = RAN_FULL_LOTS
@@ -91,7 +93,7 @@ cdef inline bint _applies(const Item* item, const double* demand, bint is_capaci
 
 
 cdef inline double _full_lots(double rest, Lots lots, double wanted, bint is_capacity) noexcept nogil:
-    """How many a period gives up, so that at most one lot is left. `wanted` is as many as its own demand does."""
+    """How many a period gives up, to leave one lot at most. `wanted` is that for its demand alone."""
     if is_capacity:
         return rest > lots.size + lots.slack
     return wanted + (rest > (wanted + 1) * lots.size + lots.slack)

@@ -54,7 +54,7 @@ cdef inline bint reach(const Curve* curve, Workspace* work, const Offer* offer) 
 
 
 cdef inline bint _reach_in_multiples(const Curve* curve, Workspace* work, Offer offer) noexcept nogil:
-    """Shifts the curve by the least quantity, and then by 1, 2, 4... multiples, keeping the lower each time."""
+    """Shifts the curve by the least quantity, then by 1, 2, 4... multiples, each time keeping the lower."""
     cdef double done = 1, more, most = offer.most
     offer.lowest = 0
     if not _shift(curve, work, &offer, offer.least, EVERY):

@@ -57,9 +57,8 @@ cdef Outcome solve_piecewise(const Item* item, Workspace* work, double* producti
 
 
 cdef inline bint _pass_period(const Item* item, Workspace* work, Step step, bint starts_up) noexcept nogil:
-    if droppable(item, step.period) > 0:
-        if not (drop_sales(&work.cheapest, item, work, &step) and drop_sales(&work.set_up, item, work, &step)):
-            return False
+    if droppable(item, step.period) > 0 and not drop_sales(item, work, &step):
+        return False
     if step.fixed == INFINITY:
         work.set_up.count = 0
     elif not _order(item, work, step, starts_up):
@@ -71,13 +70,15 @@ cdef inline bint _pass_period(const Item* item, Workspace* work, Step step, bint
 
 cdef inline bint _order(const Item* item, Workspace* work, Step step, bint starts_up) noexcept nogil:
     cdef Curve* curve = &work.set_up if starts_up else &work.cheapest
+    cdef double right
     if starts_up:
         if not start_up(curve, &work.cheapest, at(item.startup, step.period), work, step.origin):
             return False
         add_line(curve, step.fixed, 0)
         step.fixed = 0
     if item.max_lot < INFINITY and item.capacity.first == NULL and curve.count:
-        step.highest = highest_for_lots(item, work, step.period, pieces(curve)[curve.count - 1].right, starts_up)
+        right = pieces(curve)[curve.count - 1].right
+        step.highest = highest_for_lots(item, work, step.period, right, starts_up)
         step.slack = work.slack[item.periods - 1] + residue(step.highest)
     if not place_orders(curve, item, work, step):
         return False

@@ -2,7 +2,8 @@
 
 This is the queue of min_lot.h with a least lot and a price for each tier. Between two moments of zero stock
 every order but the last is the least lot of its tier, and each is cheaper by the unit than the one before.
-A step waits with the period whose demand passes its level. It can then be followed, or stretched to zero stock.
+A step waits with the period whose demand passes its level. It can then be followed, or stretched to zero
+stock.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -157,8 +158,8 @@ cdef inline bint _pass_period(Queue* queue, Py_ssize_t tiers, Py_ssize_t t, doub
     return True
 
 
-cdef inline bint _add_step(Queue* queue, Py_ssize_t t, Py_ssize_t k, const Offer* offer, double level, double base,
-                           int32_t follows) noexcept nogil:
+cdef inline bint _add_step(Queue* queue, Py_ssize_t t, Py_ssize_t k, const Offer* offer, double level,
+                           double base, int32_t follows) noexcept nogil:
     """One that this very period passes is not followed, since the two orders would merge."""
     cdef int32_t new = <int32_t>queue.count
     cdef Py_ssize_t passes = queue.tiers[k].passes

@@ -32,7 +32,9 @@ cdef double MOST_ORDERS = 1e12  # in a period; beyond this, rounding error is as
 cdef Range RANGES[TERM_COUNT]
 for _term in range(TERM_COUNT):
     RANGES[_term] = Range(0, 0, LARGEST, False)
-for _term in LOTWISE_BACKLOG_COST, LOTWISE_LOST_SALE_COST, LOTWISE_CAPACITY, LOTWISE_MAX_STOCK, LOTWISE_MAX_LOT:
+for _term in (
+    LOTWISE_BACKLOG_COST, LOTWISE_LOST_SALE_COST, LOTWISE_CAPACITY, LOTWISE_MAX_STOCK, LOTWISE_MAX_LOT
+):
     RANGES[_term] = Range(INFINITY, 0, INFINITY, False)
 RANGES[LOTWISE_FIXED_SETUPS].absent = -1
 RANGES[LOTWISE_INITIAL_STOCK].low = -LARGEST
@@ -108,8 +110,8 @@ cdef bint open_rows(Rows* rows, Py_ssize_t periods) noexcept nogil:
         return False
     rows.startup, rows.setup = rows.fixed + periods, rows.fixed + 2 * periods
     rows.further_setup, rows.restated_startup = rows.fixed + 3 * periods, rows.fixed + 4 * periods
-    rows.demand, rows.stock, rows.plan = rows.fixed + 5 * periods, rows.fixed + 6 * periods, rows.fixed + 7 * periods
-    rows.setups = <unsigned char*>(rows.fixed + 8 * periods)
+    rows.demand, rows.stock = rows.fixed + 5 * periods, rows.fixed + 6 * periods
+    rows.plan, rows.setups = rows.fixed + 7 * periods, <unsigned char*>(rows.fixed + 8 * periods)
     return True
 
 
@@ -127,7 +129,8 @@ cdef bint state_item(const Problem* problem, Py_ssize_t i, Rows* rows, Stated* s
     item.holding, item.backlog = row(problem, LOTWISE_HOLDING_COST, i), row(problem, LOTWISE_BACKLOG_COST, i)
     item.min_stock, item.max_stock = row(problem, LOTWISE_MIN_STOCK, i), row(problem, LOTWISE_MAX_STOCK, i)
     item.initial_stock, item.receipts, item.is_derived = value(problem, LOTWISE_INITIAL_STOCK, i), 0, False
-    item.min_lot, item.lot_multiple = value(problem, LOTWISE_MIN_LOT, i), value(problem, LOTWISE_LOT_MULTIPLE, i)
+    item.min_lot = value(problem, LOTWISE_MIN_LOT, i)
+    item.lot_multiple = value(problem, LOTWISE_LOT_MULTIPLE, i)
     item.startup = row(problem, LOTWISE_STARTUP_COST, i)
     if value(problem, LOTWISE_INITIAL_SETUP, i) and at(item.startup, 0):
         for t in range(periods):
@@ -165,11 +168,13 @@ cdef inline bint _has_usable_rates(const Item* item) noexcept nogil:
                 return False
     return (
         is_within(Series(item.demand, 1), periods, 0, LARGEST) and _is_moderate(item.setup, periods)
-        and is_within(item.unit, periods, -LARGEST, LARGEST) and is_within(item.holding, periods, -LARGEST, LARGEST)
+        and is_within(item.unit, periods, -LARGEST, LARGEST)
+        and is_within(item.holding, periods, -LARGEST, LARGEST)
     )
 
 
-cdef inline bint _state_setups(const Problem* problem, Py_ssize_t i, Rows* rows, Stated* stated) noexcept nogil:
+cdef inline bint _state_setups(const Problem* problem, Py_ssize_t i, Rows* rows,
+                               Stated* stated) noexcept nogil:
     cdef Series fixed = row(problem, LOTWISE_FIXED_SETUPS, i)
     cdef Py_ssize_t t
     stated.fixed = Series(rows.fixed, fixed.step)
@@ -182,7 +187,8 @@ cdef inline bint _state_setups(const Problem* problem, Py_ssize_t i, Rows* rows,
     return True
 
 
-cdef inline bint _state_lot_terms(const Problem* problem, Py_ssize_t i, Rows* rows, Stated* stated) noexcept nogil:
+cdef inline bint _state_lot_terms(const Problem* problem, Py_ssize_t i, Rows* rows,
+                                  Stated* stated) noexcept nogil:
     cdef Item* item = &stated.item
     cdef double zero = 0, most = 0, kept = 0
     cdef Py_ssize_t t

@@ -9,9 +9,10 @@ from lotwise._core.single.problem cimport Rows
 cdef bint restate_setups(Item* item, Series fixed, Rows* rows) noexcept nogil:
     """Non-negative setup and start-up costs under which every production costs the same, but for a constant.
 
-    A machine that is set up stays so through a period whose cost is negative. So that gain can go to the period
-    before, and to the start-up that is needed otherwise. If it pays for the start-up too, or the setup is forced
-    on, the period is free, and being set up before it saves the start-up. False if a closed period is forced on.
+    A machine that is set up stays so through a period whose cost is negative. So that gain can go to the
+    period before, and to the start-up that is needed otherwise. If it pays for the start-up too, or the setup
+    is forced on, the period is free, and being set up before it saves the start-up. False if a closed period
+    is forced on.
     """
     cdef double setup, startup, gain = 0
     cdef Py_ssize_t t

@@ -7,4 +7,4 @@ from lotwise._core.single.workspace cimport Workspace
 
 
 cdef bint order_in_lots(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil
-cdef bint drop_sales(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil
+cdef bint drop_sales(const Item* item, Workspace* work, const Step* step) noexcept nogil

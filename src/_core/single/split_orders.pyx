@@ -27,12 +27,18 @@ cdef struct Lots:
     double further
 
 
-cdef bint drop_sales(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil:
+cdef bint drop_sales(const Item* item, Workspace* work, const Step* step) noexcept nogil:
+    return _drop(&work.cheapest, item, work, step) and _drop(&work.set_up, item, work, step)
+
+
+cdef bint _drop(Curve* curve, const Item* item, Workspace* work, const Step* step) noexcept nogil:
     """Lowers the curve wherever losing some of the period's sales is cheaper. A tie keeps the sales."""
     cdef Py_ssize_t t = step.period, first_new = work.order_count
     cdef Offer offer = Offer(
         ~t, 0, item.sales[t], 0, 0, at(item.lost_sale, t), step.origin, 0, step.highest, step.slack
     )
+    if curve.count == 0:
+        return True
     if not (reach(curve, work, &offer) and take_lower(&work.ordered, curve, &work.spare, step.origin)):
         return False
     swap(curve, &work.ordered)
@@ -48,7 +54,8 @@ cdef bint order_in_lots(Curve* curve, const Item* item, Workspace* work, const S
     cdef Py_ssize_t reached, t = step.period, first_new = work.order_count
     cdef Lots lots = Lots(step.lot, item.max_lot, capacity_in(item, t), step.fixed, further_setup(item, t))
     cdef Offer offer = Offer(
-        t, 0, 0, item.lot_multiple * item.is_off_grid, 0, 0, step.origin, step.lowest, step.highest, step.slack
+        t, 0, 0, item.lot_multiple * item.is_off_grid, 0, 0, step.origin, step.lowest, step.highest,
+        step.slack,
     )
     cdef const Curve* unordered = curve
     if lots.capacity == 0:
@@ -85,12 +92,14 @@ cdef inline bint _size(Offer* offer, const Lots* lots, double least, double orde
     least = max(orders * lots.least, least)
     offer.most = min(orders * lots.greatest, lots.capacity)
     offer.least = min(least, offer.most)
-    offer.fixed = orders * lots.first if lots.first == lots.further else lots.first + (orders - 1) * lots.further
+    offer.fixed = orders * lots.first
+    if lots.first != lots.further:
+        offer.fixed = lots.first + (orders - 1) * lots.further
     return least <= offer.most + offer.slack
 
 
-cdef bint _order_so_many(Curve* curve, const Curve* unordered, Workspace* work, Offer* offer, const Lots* lots,
-                         double least, double orders) noexcept nogil:
+cdef bint _order_so_many(Curve* curve, const Curve* unordered, Workspace* work, Offer* offer,
+                         const Lots* lots, double least, double orders) noexcept nogil:
     if not _size(offer, lots, least, orders):
         return True
     return reach(unordered, work, offer) and take_lower(curve, &work.ordered, &work.spare, offer.origin)

@@ -50,9 +50,7 @@ cdef int serve_item(const Job* job, Py_ssize_t i, Rows* rows) noexcept nogil:
     elif stated.item.lost_sale.first != NULL and not job.has_lost_sales:
         _choose_lost_sales(stated.item, job.production + first, rows)
     if outcome != SOLVED:
-        return leave_item(
-            job, i, SOME_INFEASIBLE if outcome == INFEASIBLE else SOME_UNBOUNDED if outcome == UNBOUNDED else SOME_UNSOLVED
-        )
+        return leave_item(job, i, outcome)
     if job.task == SENSITIVITY:
         return 0
     if stated.item.lost_sale.first != NULL and not job.has_lost_sales:
@@ -61,9 +59,13 @@ cdef int serve_item(const Job* job, Py_ssize_t i, Rows* rows) noexcept nogil:
     return rows.work.kernel
 
 
-cdef int leave_item(const Job* job, Py_ssize_t i, int report) noexcept nogil:
-    """Marks an item that has no plan, as job.pxd describes, and returns the report."""
-    cdef double cost = INFINITY if report == SOME_INFEASIBLE else -INFINITY if report == SOME_UNBOUNDED else NAN
+cdef int leave_item(const Job* job, Py_ssize_t i, Outcome outcome) noexcept nogil:
+    """Marks an item that has no plan, as job.pxd describes, and returns its part of the run's report."""
+    cdef double cost = NAN
+    cdef int report = SOME_UNSOLVED
+    if outcome != TOO_LARGE:
+        cost = INFINITY if outcome == INFEASIBLE else -INFINITY
+        report = SOME_INFEASIBLE if outcome == INFEASIBLE else SOME_UNBOUNDED
     cdef Py_ssize_t t, kind, periods = job.problem.periods
     if job.task == SENSITIVITY:
         for t in range(i * periods, (i + 1) * periods):
@@ -86,8 +88,8 @@ cdef Outcome _plan(Stated stated, Task task, Rows* rows, double* production) noe
     if not bound_surplus(item, &rows.work):
         return INFEASIBLE if solve_piecewise(item, &rows.work, production) == INFEASIBLE else UNBOUNDED
     cdef Outcome outcome = _solve(item, task, &rows.work, production)
-    if outcome == SOLVED and _may_spoil(&stated) and not _stays_fresh(item[0], stated.shelf_life, production, rows):
-        return TOO_LARGE
+    if outcome == SOLVED and _may_spoil(&stated):
+        return SOLVED if _stays_fresh(item[0], stated.shelf_life, production, rows) else TOO_LARGE
     return outcome
 
 
@@ -126,7 +128,8 @@ cdef inline bint _may_spoil(const Stated* stated) noexcept nogil:
     return stated.item.lost_sale.first != NULL and 1 < stated.shelf_life <= stated.item.periods
 
 
-cdef inline bint _stays_fresh(Item item, double shelf_life, const double* production, Rows* rows) noexcept nogil:
+cdef inline bint _stays_fresh(Item item, double shelf_life, const double* production,
+                              Rows* rows) noexcept nogil:
     _take_off(&item, rows.work.lost_sales, rows)
     keep_fresh(&item, shelf_life, item.demand, Series(&ZERO, 0), rows.stock)
     return keeps_max_stock(&item, production)

@@ -3,7 +3,9 @@
 from libc.math cimport INFINITY, fabs
 
 from lotwise._core.single.item cimport Item, at
-from lotwise._core.single.lot_terms cimport capacity_in, droppable, further_setup, least_for_breaks, unit_price
+from lotwise._core.single.lot_terms cimport (
+    capacity_in, droppable, further_setup, least_for_breaks, unit_price,
+)
 from lotwise._core.single.netting cimport find_lowest_levels
 from lotwise._core.single.quantities cimport residue
 from lotwise._core.single.workspace cimport Workspace
@@ -12,8 +14,9 @@ from lotwise._core.single.workspace cimport Workspace
 cdef bint bound_surplus(Item* item, Workspace* work) noexcept nogil:
     """Makes an endless `surplus` finite if it could pay. False if it pays without end.
 
-    Only a period in which an unused unit pays need lift the level more than a lot above all need. It can do so by
-    its capacity, as far as the maximum stocks from there on allow; and by one lot, if a further setup costs more.
+    Only a period in which an unused unit pays need lift the level more than a lot above all need. It can do
+    so by its capacity, as far as the maximum stocks from there on allow; and by one lot, if a further setup
+    costs more.
     """
     cdef double held = 0, size = 0, room = INFINITY, price
     cdef double* lift = work.highest

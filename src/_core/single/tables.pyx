@@ -1,12 +1,13 @@
 """Python's arguments as a `Problem`, and a job's results as a `Solution`.
 
-Typed memoryviews would cost more than solving a small item. The pointers stay valid because the arrays are held,
-and NumPy does not move an array in use.
+Typed memoryviews would cost more than solving a small item. The pointers stay valid because the arrays are
+held, and NumPy does not move an array in use.
 """
 
 cimport cython
 from cpython.buffer cimport (
-    PyBUF_C_CONTIGUOUS, PyBUF_STRIDES, PyBUF_WRITABLE, PyBuffer_IsContiguous, PyBuffer_Release, PyObject_GetBuffer,
+    PyBUF_C_CONTIGUOUS, PyBUF_STRIDES, PyBUF_WRITABLE, PyBuffer_IsContiguous, PyBuffer_Release,
+    PyObject_GetBuffer,
 )
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
@@ -65,7 +66,8 @@ TERMS = (
     "min_lot", "lot_multiple", "max_lot", "shelf_life", "price_breaks",
 )
 OPTIONAL = frozenset(TERMS) - {
-    "demand", "setup_cost", "holding_cost", "unit_cost", "min_stock", "initial_stock", "min_lot", "lot_multiple",
+    "demand", "setup_cost", "holding_cost", "unit_cost", "min_stock", "initial_stock", "min_lot",
+    "lot_multiple",
 }
 TASKS = {
     "auto": AUTO, "envelope": ENVELOPE, "quadratic": QUADRATIC, "cubic": CUBIC, "piecewise": PIECEWISE,
@@ -78,7 +80,9 @@ KERNELS = {
 UNUSABLE, INFEASIBLE, UNBOUNDED, UNSOLVED = BAD_VALUE, SOME_INFEASIBLE, SOME_UNBOUNDED, SOME_UNSOLVED
 
 cdef dict PLACES = {name: term for term, name in enumerate(TERMS)}
-cdef list NAMES = ["+".join([name for name in KERNELS if ran & KERNELS[name]]) for ran in range(KERNEL_BITS + 1)]
+cdef list NAMES = [
+    "+".join([name for name in KERNELS if ran & KERNELS[name]]) for ran in range(KERNEL_BITS + 1)
+]
 cdef object ARRAY = np.ndarray, FLOAT = np.dtype(np.float64), WHOLE = np.dtype(np.int64)
 cdef int BEST_LANES = next(iter(LANES.values()))
 
@@ -89,7 +93,8 @@ cdef class Tables:
     """Takes numbers and contiguous arrays of the right shape as they are, and has `read` convert the rest.
 
     `read(name, value, shape)` returns a contiguous float array, or None for a term that is absent. It is also
-    asked for the demand, with a shape of None. Nothing is refused here for its values: a job reports UNUSABLE.
+    asked for the demand, with a shape of None. Nothing is refused here for its values: a job reports
+    UNUSABLE.
     """
 
     cdef Problem problem
@@ -112,13 +117,15 @@ cdef class Tables:
         self.keeps_demand = keeps_demand or self.demand is not demand and self.demand.base is None and (
             type(demand) in (list, tuple, ARRAY)
         )
-        open_problem(&self.problem, self.shape[0] if len(self.shape) == 2 else 1, self.shape[len(self.shape) - 1])
+        items, periods = self.shape if len(self.shape) == 2 else (1, self.shape[0])
+        open_problem(&self.problem, items, periods)
         self._point_at(LOTWISE_DEMAND, self.demand)
         for name, given in terms.items():
             self._take(name, given)
 
     def __reduce__(self):
-        return Tables, (self.demand, self.arguments(), self.read, self.keeps_demand)  # lanes are the machine's
+        """Another machine may have other instruction sets."""
+        return Tables, (self.demand, self.arguments(), self.read, self.keeps_demand)
 
     cpdef Tables changed(self, dict changes):
         """With those terms replaced that are not None."""
@@ -135,7 +142,8 @@ cdef class Tables:
         """The terms as they were given, but for the demand."""
         if self.original is None:
             return self.terms
-        changes = {name: given for name, given in self.terms.items() if given is not None and name != "demand"}
+        changes = {name: given for name, given in self.terms.items() if given is not None}
+        changes.pop("demand", None)
         return self.original.arguments() | changes
 
     @property
@@ -201,7 +209,8 @@ cdef class Tables:
         memset(&job, 0, sizeof(Job))
         job.task, job.rule, job.cost_rows = task, rule, cost_rows_of(problem)
         if task == PRICE:
-            job.has_setups, job.has_lost_sales = solution._setups is not None, solution._lost_sales is not None
+            job.has_setups = solution._setups is not None
+            job.has_lost_sales = solution._lost_sales is not None
         if solution._stock is None:
             if task == AUTO and self.keeps_demand and not problem.given & ~bit(LOTWISE_FIXED_SETUPS):
                 solution._demand = self.demand
@@ -234,7 +243,8 @@ cdef class Tables:
             return BAD_VALUE
         memset(&job, 0, sizeof(Job))
         job.task = SENSITIVITY
-        job.cost_if_on, job.cost_if_off = <double*>_memory(cost_if_on, size), <double*>_memory(cost_if_off, size)
+        job.cost_if_on = <double*>_memory(cost_if_on, size)
+        job.cost_if_off = <double*>_memory(cost_if_off, size)
         return self._run(job, threads) & ~KERNEL_BITS
 
     cdef int _run(self, Job job, threads) except -1:

@@ -56,7 +56,7 @@ cdef double highest_for_lots(const Item* item, const Workspace* work, Py_ssize_t
 
 
 cdef void lower_highest_levels(const Item* item, Workspace* work) noexcept nogil:
-    """Without a maximum lot. Some quantity, taken off the last orders up to t, is no dearer in a later period.
+    """Without a maximum lot. Some quantity, off the last orders up to t, is no dearer in a later period.
 
     So either the level at t is less than that quantity above what is needed until then, or the later period
     has no room for it, and the level there is higher by nearly a capacity.
@@ -100,7 +100,8 @@ cdef inline double _look_back(const Item* item, Past* past) noexcept nogil:
     for t in range(item.periods):
         if at(item.setup, t) < INFINITY:
             best.price = min(best.price, unit_price(item, t, item.break_count))
-            best.setup, best.capacity = min(best.setup, at(item.setup, t)), max(best.capacity, capacity_in(item, t))
+            best.setup = min(best.setup, at(item.setup, t))
+            best.capacity = max(best.capacity, capacity_in(item, t))
         past[t] = best
         best.price += at(item.holding, t)
         kept = max(kept, at(item.min_stock, t), item.initial_stock)

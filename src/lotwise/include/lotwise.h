@@ -1,7 +1,7 @@
 /* Lotwise's single-item kernels for C, C++ and Cython. `lotwise.get_include()` is this file's folder.
  *
- * Include <Python.h> first, and call `lotwise_import` once while holding the GIL. Nothing else here needs the GIL
- * or touches the interpreter, and there is no library to link. A problem serves one thread at a time.
+ * Include <Python.h> first, and call `lotwise_import` once while holding the GIL. Nothing else here needs the
+ * GIL or touches the interpreter, and there is no library to link. A problem serves one thread at a time.
  * Arrays are contiguous, by item and then by period. docs/embedding.md has examples.
  */
 #ifndef LOTWISE_H
@@ -53,10 +53,11 @@ typedef struct {
     int version;
     /* NULL without memory, or unless both counts are positive. Demand is required; costs start at 0. */
     lotwise_problem *(*create)(ptrdiff_t items, ptrdiff_t periods);
-    /* Borrows `values`, which every later call reads afresh. `rows` is 1 or the number of items, and `columns`
-       is 1, the number of periods, or twice that of price breaks. Demand has all rows and columns.
-       NULL removes the term. */
-    int (*set_term)(lotwise_problem *problem, int term, const double *values, ptrdiff_t rows, ptrdiff_t columns);
+    /* Borrows `values`, which every later call reads afresh. `rows` is 1 or the number of items, and
+       `columns` is 1, the number of periods, or twice that of price breaks. Demand has all rows and
+       columns. NULL removes the term. */
+    int (*set_term)(lotwise_problem *problem, int term, const double *values, ptrdiff_t rows,
+                    ptrdiff_t columns);
     /* Writes each item's optimal plan and its cost. `setups` and `lost_sales` may be NULL. */
     int (*solve)(lotwise_problem *problem, double *production, unsigned char *setups, double *lost_sales,
                  double *cost);

@@ -11,6 +11,7 @@ from lotwise.single.served import check_served
 _SERVES = {
     "wagner_whitin": [Feature.MIN_STOCK],
     "envelope": [Feature.MIN_STOCK],
+    "florian_klein": [Feature.CAPACITY | Feature.MIN_STOCK],
     "zangwill": [Feature.BACKLOG_COST, Feature.MIN_STOCK],
     "karmarkar": [Feature.STARTUP_COST | Feature.MIN_STOCK],
 }

@@ -21,7 +21,8 @@ Plan = tuple[float, Series]  # a cost, and the production so far
 def florian_klein(demand: ArrayLike, **costs_and_limits: Any) -> Solution:
     """`solve` with a capacity that is the same in every period. O(T⁴).
 
-    Between two moments of zero stock, every period of some optimal plan but one makes nothing or its capacity.
+    Between two moments of zero stock, every period of some optimal plan but one makes nothing or its
+    capacity.
 
     >>> florian_klein([1, 2, 6], setup_cost=3, holding_cost=1, capacity=4).production
     array([1., 4., 4.])
@@ -53,11 +54,17 @@ def _extended(plan: Plan, demand: Series, item: OneItem) -> Plan:
     rest = total - full * capacity
     states = {(0, rest <= slack): plan}  # by the full periods so far, and whether the rest has been made
     for t, need in enumerate(accumulate(demand), len(plan[1])):
-        setup, unit, holding = float(item.setup_cost[t]), float(item.unit_cost[t]), float(item.holding_cost[t])
+        setup, unit, holding = (
+            float(item.setup_cost[t]),
+            float(item.unit_cost[t]),
+            float(item.holding_cost[t]),
+        )
         reached: dict[tuple[int, bool], Plan] = {}
         for (count, has_rest), (cost, made) in states.items():
             choices = [((count, has_rest), 0.0)]
-            choices += [((count + 1, has_rest), capacity)] * (count < full) + [((count, True), rest)] * (not has_rest)
+            choices += [((count + 1, has_rest), capacity)] * (count < full) + [((count, True), rest)] * (
+                not has_rest
+            )
             for state, quantity in choices:
                 stock = state[0] * capacity + state[1] * rest - need
                 if stock >= -slack:

@@ -22,7 +22,9 @@ def first_conflict(item: OneItem) -> InfeasibleError | None:
     limits = zip(needs.tolist(), item.least_stock.tolist(), item.most_stock.tolist(), strict=True)
     for period, (need, least, most) in enumerate(limits):
         if item.fixed_setups[period] == 1 and not is_open[period]:
-            return _conflict(item, period, "fixed_setups", "is 1, but setup_cost is inf, which closes the period")
+            return _conflict(
+                item, period, "fixed_setups", "is 1, but setup_cost is inf, which closes the period"
+            )
         if is_open[period]:
             made = _with_orders(made, item, -item.round_up(-item.capacity[period]))
         if droppable[period]:
@@ -38,7 +40,9 @@ def first_conflict(item: OneItem) -> InfeasibleError | None:
             if most < item.max_stock[period]:
                 breaks, limit = "outlasts shelf_life", "in time, demand uses"
             cause = f"{limit} {most:.12g}, but {_cause_of_excess(item, period, stock, made[0][0])}"
-            return _conflict(item, period, "stock", f"{breaks} by {stock - most:.12g}: {cause} at least {stock:.12g}")
+            return _conflict(
+                item, period, "stock", f"{breaks} by {stock - most:.12g}: {cause} at least {stock:.12g}"
+            )
         made = [(min(low, highest), min(high, highest)) for low, high in made if low <= highest + slack]
     return None
 

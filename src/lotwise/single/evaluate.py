@@ -112,7 +112,9 @@ def _violations(problem: Problem, solution: Solution) -> Iterator[str]:
     orders, closed = made > 0, np.isinf(problem.setup_cost)
     yield from named("production", made, made < -slack, "it cannot be negative")
     if problem.capacity is not None:
-        yield from named("production", made, made > problem.capacity + slack, "above capacity", problem.capacity)
+        yield from named(
+            "production", made, made > problem.capacity + slack, "above capacity", problem.capacity
+        )
     too_small = orders & (made < problem.min_lot - slack)
     yield from named("production", made, too_small, "below min_lot", problem.min_lot)
     if problem.max_lot is not None:

@@ -6,7 +6,15 @@ from typing import Literal, NoReturn
 import numpy as np
 
 from lotwise._arrays import refuse
-from lotwise._core.single.tables import INFEASIBLE, LARGEST_VALUE, TASKS, UNBOUNDED, UNSOLVED, UNUSABLE, Tables
+from lotwise._core.single.tables import (
+    INFEASIBLE,
+    LARGEST_VALUE,
+    TASKS,
+    UNBOUNDED,
+    UNSOLVED,
+    UNUSABLE,
+    Tables,
+)
 from lotwise._errors import InfeasibleError, InputError
 from lotwise._types import Floats, Ints
 from lotwise.single.conflicts import conflict_error, first_conflict
@@ -54,7 +62,9 @@ def solve_into(
     if trouble & INFEASIBLE and on_infeasible == "raise":
         raise conflict_error(one_item(problem, cost.tolist().index(np.inf), items))
     if TASKS.get(method, _AUTO) != _AUTO:
-        raise MemoryError(f"method {method!r} cannot solve this problem in the memory that it has; use 'auto'")
+        raise MemoryError(
+            f"method {method!r} cannot solve this problem in the memory that it has; use 'auto'"
+        )
     finish_by_mip(solution, problem, on_infeasible, items)
     return solution
 

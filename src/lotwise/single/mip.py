@@ -16,7 +16,7 @@ _LARGEST = 1e15  # HiGHS refuses a greater coefficient
 
 
 def plan_by_mip(item: OneItem) -> tuple[Floats, Floats]:
-    """The production and the lost sales of an optimal plan, for an item in which `first_conflict` finds none."""
+    """An optimal plan's production and lost sales, for an item in which `first_conflict` finds none."""
     if np.isinf(paying_surplus(item)).any():
         raise surplus_error(item)
     unit = _typical(np.append(item.demand, [item.min_lot, item.min_stock.max()]))
@@ -54,7 +54,7 @@ def plan_by_mip(item: OneItem) -> tuple[Floats, Floats]:
 
 
 def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints, Ints]:
-    """The program, with quantities in `unit`s, and its columns for production, ordering at all and lost sales."""
+    """The program, with quantities in `unit`s, and its columns for production, ordering and lost sales."""
     every = np.ones(len(item.demand), bool)
     is_open, may_backlog = item.is_open, item.least_stock < 0
     demand = item.demand / unit
@@ -75,8 +75,12 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints, Ints]:
     )
     owed = program.columns(may_backlog, upper=np.maximum(need, 0), cost=backlog_cost)
     setup_cost = np.where(is_open, item.setup_cost / money, 0)
-    orders = set_up = program.columns(every, lower=item.fixed_setups == 1, upper=is_open, cost=setup_cost, integer=True)
-    lost = program.columns(every, upper=item.droppable / unit, cost=np.where(item.droppable, lost_sale_cost, 0))
+    orders = set_up = program.columns(
+        every, lower=item.fixed_setups == 1, upper=is_open, cost=setup_cost, integer=True
+    )
+    lost = program.columns(
+        every, upper=item.droppable / unit, cost=np.where(item.droppable, lost_sale_cost, 0)
+    )
 
     def at_most_zero(*terms: tuple[Ints, float | Floats]) -> None:
         rows = program.rows(every, upper=0)
@@ -105,13 +109,15 @@ def _program(item: OneItem, unit: float) -> tuple[Program, Ints, Ints, Ints]:
     if item.droppable.any():
         for period in range(len(every) - int(min(item.shelf_life, len(every) + 1)) + 1):
             in_time = slice(period + 1, period + int(item.shelf_life))
-            program.add(program.rows(True, upper=demand[in_time].sum()), np.append(stock[period], lost[in_time]))
+            program.add(
+                program.rows(True, upper=demand[in_time].sum()), np.append(stock[period], lost[in_time])
+            )
     if item.lot_multiple:
         rows = program.rows(every, lower=0, upper=0)
         program.add(rows, made)
         program.add(rows, program.columns(every, integer=True), -item.lot_multiple / unit)
 
-    # Each period's demand comes from stock, production or backlog, or is lost; without an order, not from production.
+    # Each period's demand is lost, or met by stock, backlog or production, which takes an order.
     wanted = np.append(need[0], demand[1:])
     balance, unordered = (
         program.rows(every, lower=wanted, upper=wanted),

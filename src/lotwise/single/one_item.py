@@ -75,7 +75,9 @@ class OneItem:
     @property
     def slack(self) -> float:
         """Differences in quantity up to this are float residue."""
-        return RESIDUE * float(abs(self.initial_stock) + self.demand.sum() + self.min_stock.max() + self.min_lot)
+        return RESIDUE * float(
+            abs(self.initial_stock) + self.demand.sum() + self.min_stock.max() + self.min_lot
+        )
 
     def round_up(self, quantity: float) -> float:
         """To a whole lot multiple, if there is one."""

@@ -65,7 +65,9 @@ class Problem:
         return replace(self, shape=demand.shape, demand=demand, **taken)
 
 
-def read_problem(demand: ArrayLike, *, setup_cost: ArrayLike, holding_cost: ArrayLike, **others: Any) -> Problem:
+def read_problem(
+    demand: ArrayLike, *, setup_cost: ArrayLike, holding_cost: ArrayLike, **others: Any
+) -> Problem:
     """Refuses whatever cannot be used, with its place and the cause."""
     demand = read_demand(demand)
     given = {"setup_cost": setup_cost, "holding_cost": holding_cost}
@@ -115,7 +117,9 @@ def _check_values(name: str, values: Floats) -> None:
     elif term.measure == "state":
         refuse(name, values, (values != 0) & (values != 1), "it must be true or false, 1 or 0")
     elif name != "price_breaks":
-        check_range(name, values, signed=name in _SIGNED, infinite=term.absent == np.inf or name == "setup_cost")
+        check_range(
+            name, values, signed=name in _SIGNED, infinite=term.absent == np.inf or name == "setup_cost"
+        )
     if name == "shelf_life":
         reason = "it must be a whole number of periods, from 1; use inf or None for goods that keep"
         refuse(name, values, (values < 1) | (values != np.floor(values)), reason)

@@ -75,7 +75,9 @@ def apply_rule(
     check_served(problem, f"rule {rule!r}", [_SERVED], "use solve")
 
     solution = blank_solution(problem.shape)
-    trouble = tables_of(problem).fill(solution, TASKS["rule"], threads, RULES.index(rule), _cover(cover, problem))
+    trouble = tables_of(problem).fill(
+        solution, TASKS["rule"], threads, RULES.index(rule), _cover(cover, problem)
+    )
     if trouble & UNUSABLE:
         return settle_unusable(solution, problem, rule)
     if trouble & INFEASIBLE:

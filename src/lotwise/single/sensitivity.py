@@ -14,7 +14,7 @@ from lotwise.single.solution import blank_solution
 
 
 class SetupSensitivity(NamedTuple):
-    """Each item's least cost with one period's setup forced, shaped like the demand; inf where no plan is left."""
+    """Each item's least cost with one setup forced, shaped like the demand; inf where no plan is left."""
 
     cost_if_on: Floats
     cost_if_off: Floats
@@ -39,7 +39,9 @@ def _by_solving_again(problem: Problem, index: int, threads: int | None) -> Floa
     copies = problem.subset([index] * 2 * periods)
     forced = np.concatenate([np.eye(periods, dtype=bool)] * 2)
     others = -1.0 if copies.fixed_setups is None else copies.fixed_setups
-    copies = replace(copies, fixed_setups=np.where(forced, np.repeat([[1.0], [0.0]], periods, axis=0), others))
+    copies = replace(
+        copies, fixed_setups=np.where(forced, np.repeat([[1.0], [0.0]], periods, axis=0), others)
+    )
     solution = blank_solution(copies.shape)
     if tables_of(copies).fill(solution, TASKS["auto"], threads) & UNSOLVED:
         finish_by_mip(solution, copies, "inf")

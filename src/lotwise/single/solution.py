@@ -91,7 +91,7 @@ class Solution:
 
     @property
     def breakdown(self) -> dict[str, float | Floats]:
-        """The parts of `cost`, each shaped like it: setup, unit, holding, startup, backlog and any lost_sale."""
+        """The parts of `cost`, each shaped like it: setup, unit, holding, startup, backlog, any lost_sale."""
         kinds = COST_KINDS[:-1] if self._lost_sales is None else COST_KINDS
         rows = [*self._costs[1 : self._cost_rows], *np.zeros((len(kinds), self._costs.shape[1]))]
         return dict(zip(kinds, map(self._by_item, rows), strict=False))

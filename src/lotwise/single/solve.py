@@ -38,9 +38,9 @@ def solve(
     """The cheapest plan that meets `demand`, for one item (T,) or for independent items (items, T).
 
     It minimises the sum over periods of the setup cost where the machine is set up, the unit cost of what
-    is made and the holding cost of the closing stock, and any backlog, start-up and lost-sale costs. The basic
-    problem takes O(T log T) an item at worst, and O(T) where costs give no motive to speculate. Among its
-    equally cheap plans the last lot starts as late as it can, and so on backwards.
+    is made and the holding cost of the closing stock, and any backlog, start-up and lost-sale costs. The
+    basic problem takes O(T log T) an item at worst, and O(T) where costs give no motive to speculate. Among
+    its equally cheap plans the last lot starts as late as it can, and so on backwards.
 
     Costs, stock limits, `capacity` and `fixed_setups` are a scalar, (T,) by period, (items, 1) by item, or
     (items, T). The others are a scalar, (items,) or (items, 1).
@@ -61,16 +61,19 @@ def solve(
             pays the price of the last break that it reaches, for all its units, and else `unit_cost`.
         shelf_life: What is made in period t is used by t + shelf_life - 1, if the horizon lasts that long.
         capacity: The most that a period can make.
-        fixed_setups: 1 forces a period's setup on, even if nothing is made; 0 forces it off; -1 leaves it free.
+        fixed_setups: 1 forces a period's setup on, even if nothing is made; 0 forces it off; -1 leaves it
+            free.
         lost_sale_cost: For each unit of a period's demand that is dropped; inf forbids it.
         initial_setup: Whether the machine is set up before the first period, and so needs no start-up there.
         final_backlog: Whether backlog may remain at the end.
         method: "auto" for the fastest, or any name that `Solution.method` gives. All are exact.
-        on_infeasible: With "inf", an item that has no plan costs inf and makes nothing, and the others are solved.
+        on_infeasible: With "inf", an item that has no plan costs inf and makes nothing, and the others are
+            solved.
         threads: None for every core that the process may use. The result does not depend on it.
 
     Raises:
-        InputError: An argument cannot be used, `method` cannot serve the features, or the cost has no minimum.
+        InputError: An argument cannot be used, `method` cannot serve the features, or the cost has no
+            minimum.
         InfeasibleError: No plan keeps the limits.
 
     >>> solve([10, 10, 0, 40], setup_cost=50, holding_cost=1).production

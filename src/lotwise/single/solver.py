@@ -61,14 +61,15 @@ class Solver:
         on_infeasible: OnInfeasible | None = None,
         **changes: Any,
     ) -> Solution:
-        """An optimal plan, with `demand` and any cost or limit replaced for this call only. None replaces nothing.
+        """An optimal plan, with `demand` and any cost or limit replaced for this call only, unless None.
 
         Args:
-            items: The positions, or a mask, of the items to solve. The result has a row for each. A replacement
+            items: The positions, or a mask, of the items to solve. The result has a row for each. A
+            replacement
                 has a row for every item of the solver, or else for each of these.
             out: An earlier result of this solver, for as many items. Its arrays are overwritten and it is
-                returned; after an error they hold no plan. No array is then allocated, if the replacements are
-                contiguous float64 arrays and there are no `items`.
+                returned; after an error they hold no plan. No array is then allocated, if the replacements
+                are contiguous float64 arrays and there are no `items`.
             on_infeasible: Replaces the solver's own.
         """
         if on_infeasible is None:
@@ -82,7 +83,7 @@ class Solver:
             return self._solve(tables, out, on_infeasible, chosen)
 
     def setup_sensitivity(self, *, items: ArrayLike | None = None, **changes: Any) -> SetupSensitivity:
-        """The least cost with each setup in turn forced on, and forced off. The arguments are those of `solve`.
+        """The least cost with each setup in turn forced on, and forced off. It takes what `solve` does.
 
         The setup's own entry in `fixed_setups` does not count, and all others hold. It takes one pass forward
         and one back, whatever the solver's `method`.

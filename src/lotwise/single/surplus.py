@@ -31,6 +31,6 @@ def surplus_error(item: OneItem) -> InputError:
     period = int(paying_surplus(item).argmax())
     return InputError(
         f"unit_cost{place(item.index, period)}, with holding_cost to the end, is "
-        f"{surplus_prices(item)[period]:.9g}; with min_lot, lot_multiple or price_breaks the closing stock is "
-        "free, so a surplus would pay without end: limit it by max_stock or capacity"
+        f"{surplus_prices(item)[period]:.9g}; with min_lot, lot_multiple or price_breaks the closing "
+        "stock is free, so a surplus would pay without end: limit it by max_stock or capacity"
     )
