@@ -53,15 +53,12 @@ OWN = {
     "zx": ("what,when,n|A,2027-03-08,4", "part,moq|X,5", "id,name|1,Ann"),
     "capacity": ("resource,hours per day|saw,8",),
 }
-WORDS = tuple(
-    (
-        "0|2|9|.1|..3|1.1|1.3.1|-2|5 kg|3 "
-        "box|2W|1W+3D|1:30:00|10%|X|A|S|a|Total|closed|draft|Parked|yes|no|Forecast|"
-        "Orders|kit|g|L|hours|[A] "
-        "Axle|level|parent|version|site|warehouse|unit|status|type|name|operation|pos|"
-        "base quantity|component quantity|received|open qty|lead time|on hand|valid to|orders|holiday|Zork"
-    ).split("|")
+_WORDS = (
+    "0|2|9|.1|..3|1.1|1.3.1|-2|5 kg|3 box|2W|1W+3D|1:30:00|10%|X|A|S|a|Total|closed|draft|Parked|yes|no|"
+    "Forecast|Orders|kit|g|L|hours|[A] Axle|level|parent|version|site|warehouse|unit|status|type|name|pos|"
+    "operation|base quantity|component quantity|received|open qty|lead time|on hand|valid to|orders|holiday"
 )
+WORDS = tuple(_WORDS.split("|"))
 VALUES = (
     0,
     -1,

@@ -8,7 +8,7 @@ from lotwise._errors import InputError
 from lotwise.tables.intake.lending import joined_cells
 from lotwise.tables.intake.recognition import layouts_of
 from lotwise.tables.intake.source import Source
-from lotwise.tables.intake.specs import SPECS
+from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.reading import Reading, Spec
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.frames import frame_headings
@@ -63,6 +63,7 @@ def require_header(source: Source, spec: Spec, cells: Cells, reading: Reading) -
         ]
     elif source.place:
         remedies = [Remedy({"ignore": [source.place.label]}, "if it is no part of the plan", TOP)]
+        remedies *= source.table not in NEEDS
         if header.missing and any(header.headings):
             remedies.insert(
                 0, Remedy({"columns": dict.fromkeys(header.missing, ASK)}, "with your own headings")
