@@ -31,7 +31,7 @@ cdef Left solve_block(const Items* items, const Block* block, int lanes, void* s
         return Left((1U << block.count) - 1, 0, 0)
     while first < block.count:
         count = min(lanes, block.count - first)
-        part = lanes_kernel(narrowest(count, lanes))(items, block, first, count, scratch)
+        part = lanes_kernel(narrowest(max(count, 3), lanes))(items, block, first, count, scratch)
         used = (1U << count) - 1
         given_up |= (part.given_up & used) << first
         over_limit |= (part.over_limit & used) << first

@@ -152,7 +152,7 @@ cdef inline void _open_lanes(Run* run) noexcept nogil:
     items.fixed = terms[LOTWISE_FIXED_SETUPS] if problem.given & bit(LOTWISE_FIXED_SETUPS) else none
     items.production, items.stock, items.setups = job.production, job.stock, job.setups
     items.costs, items.cost_if_on, items.cost_if_off = job.costs, job.cost_if_on, job.cost_if_off
-    run.lanes, run.begun = narrowest(problem.items, job.lanes), 0
+    run.lanes, run.begun = narrowest(max(problem.items, 3), job.lanes), 0
     cdef size_t size = block_scratch_bytes(problem.periods, run.lanes) // 8 * 8 + 8
     run.scratch = malloc(size + MOST_LANES * problem.periods * sizeof(double))  # most is never touched
     run.max_stock = <double*>(<char*>run.scratch + size)

@@ -5,10 +5,7 @@ held, and NumPy does not move an array in use.
 """
 
 cimport cython
-from cpython.buffer cimport (
-    PyBUF_C_CONTIGUOUS, PyBUF_STRIDES, PyBUF_WRITABLE, PyBuffer_IsContiguous, PyBuffer_Release,
-    PyObject_GetBuffer,
-)
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_IsContiguous, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport getenv
@@ -23,6 +20,7 @@ from lotwise._core.single.job cimport (
 )
 from lotwise._core.single.problem cimport TERM_COUNT, Problem, bit, check_term, open_problem, set_term, value
 from lotwise._core.single.quantities cimport residue, round_down
+from lotwise._core.single.results cimport COSTS, LOST_SALES, PRODUCTION, SETUPS, STOCK, Results, writable
 from lotwise._core.single.window cimport LARGEST
 from lotwise._core.single.workspace cimport (
     RAN_BASIC, RAN_CUBIC, RAN_ENVELOPE, RAN_FULL_LOTS, RAN_PIECEWISE, RAN_QUADRATIC, RAN_QUEUE, RAN_WINDOW,
@@ -54,6 +52,7 @@ cdef enum:
     # In item-periods of the basic problem, of a few nanoseconds each:
     WORK_FOR_A_THREAD = 50000  # less is done before another thread has woken
     LONG_WORK = 8000000  # more may keep someone waiting at Ctrl-C
+    BRIEF_WORK = 1000  # less is done before another Python thread could take over
     KERNEL_BITS = 255
 
 OPENMP = HAS_OPENMP
@@ -84,6 +83,7 @@ cdef list NAMES = [
     "+".join([name for name in KERNELS if ran & KERNELS[name]]) for ran in range(KERNEL_BITS + 1)
 ]
 cdef object ARRAY = np.ndarray, FLOAT = np.dtype(np.float64), WHOLE = np.dtype(np.int64)
+cdef unsigned WITH_IDLE_SETUPS = bit(LOTWISE_FIXED_SETUPS) | bit(LOTWISE_STARTUP_COST)
 cdef int BEST_LANES = next(iter(LANES.values()))
 
 
@@ -96,18 +96,6 @@ cdef class Tables:
     asked for the demand, with a shape of None. Nothing is refused here for its values: a job reports
     UNUSABLE.
     """
-
-    cdef Problem problem
-    cdef double scalars[TERM_COUNT]
-    cdef Tables original  # which `terms` changes, if any
-    cdef dict terms
-    cdef list held
-    cdef object read
-    cdef int lanes
-    cdef bint is_usable
-    cdef bint keeps_demand  # whether nobody else can change it
-    cdef readonly object demand
-    cdef readonly tuple shape
 
     def __init__(self, demand, dict terms not None, read, bint keeps_demand=False):
         self.terms, self.read, self.is_usable = terms, read, True
@@ -151,13 +139,13 @@ cdef class Tables:
         """The names of the terms, beyond the basic costs, that may change something."""
         return frozenset([TERMS[term] for term in range(TERM_COUNT) if self.problem.given & bit(term)])
 
-    cdef void _take(self, name, given) except *:
+    cdef int _take(self, name, given) except -1:
         cdef object place = PLACES.get(name)
         if place is None:
             raise TypeError(f"got an unexpected keyword argument {name!r}")
         cdef int term = place
         if given is None and name in OPTIONAL:
-            return
+            return 0
         if LOTWISE_DEMAND < term < LOTWISE_PRICE_BREAKS and _is_number(given):
             self.scalars[term] = given
             set_term(&self.problem, term, self.scalars + term, 1, 1)
@@ -173,6 +161,7 @@ cdef class Tables:
         if term == LOTWISE_DEMAND:
             self.demand, self.keeps_demand = given, False
         self.is_usable &= check_term(&self.problem, term)
+        return 0
 
     cdef bint _point_at(self, int term, array) except -1:
         """Whether the kernels can read the array as it is."""
@@ -199,10 +188,10 @@ cdef class Tables:
         self.problem.has_whole_states |= fits and is_whole
         return fits
 
-    def fill(self, solution, Task task, threads, int rule=0, cover=None):
+    cpdef int fill(self, Results solution, Task task, threads, int rule=0, cover=None) except -1:
         """Writes a solution, and returns what went wrong as bits. Pricing keeps the arrays that it finds."""
         cdef const Problem* problem = &self.problem
-        cdef Py_ssize_t cells = problem.items * problem.periods
+        cdef size_t cells = problem.items * problem.periods, column = problem.items * sizeof(double)
         cdef Job job
         if not (self.is_usable and cells):
             return BAD_VALUE
@@ -215,22 +204,22 @@ cdef class Tables:
             if task == AUTO and self.keeps_demand and not problem.given & ~bit(LOTWISE_FIXED_SETUPS):
                 solution._demand = self.demand
             else:
-                solution._make_room("_stock")
-        if problem.given & (bit(LOTWISE_FIXED_SETUPS) | bit(LOTWISE_STARTUP_COST)):
-            solution._make_room("_setups")
+                (<object>solution)._make_room("_stock")
+        if solution._setups is None and problem.given & WITH_IDLE_SETUPS:
+            (<object>solution)._make_room("_setups")
         if problem.given & bit(LOTWISE_LOST_SALE_COST):
-            solution._make_room("_lost_sales")
-        job.cover = <const int64_t*>_memory(cover, problem.items * sizeof(int64_t))
-        job.production = <double*>_memory(solution._production, cells * sizeof(double))
-        job.stock = <double*>_memory(solution._stock, cells * sizeof(double))
-        job.setups = <unsigned char*>_memory(solution._setups, cells)
-        job.lost_sales = <double*>_memory(solution._lost_sales, cells * sizeof(double))
-        job.costs = <double*>_memory(solution._costs, COST_ROWS * problem.items * sizeof(double))
-        cdef int report = self._run(job, threads)
+            (<object>solution)._make_room("_lost_sales")
+        job.cover = <const int64_t*>writable(cover, problem.items * sizeof(int64_t))
+        job.production = <double*>solution.address(PRODUCTION, solution._production, cells * sizeof(double))
+        job.stock = <double*>solution.address(STOCK, solution._stock, cells * sizeof(double))
+        job.setups = <unsigned char*>solution.address(SETUPS, solution._setups, cells)
+        job.lost_sales = <double*>solution.address(LOST_SALES, solution._lost_sales, cells * sizeof(double))
+        job.costs = <double*>solution.address(COSTS, solution._costs, COST_ROWS * column)
+        cdef int report = self._run(&job, threads)
         if report & NEEDS_SETUPS:
-            solution._make_room("_setups")
-            job.setups = <unsigned char*>_memory(solution._setups, cells)
-            report = self._run(job, threads)
+            (<object>solution)._make_room("_setups")
+            job.setups = <unsigned char*>solution.address(SETUPS, solution._setups, cells)
+            report = self._run(&job, threads)
         solution._method, solution._cost_rows = NAMES[report & KERNEL_BITS], job.cost_rows
         solution._max_lot = self._max_lots() if problem.given & bit(LOTWISE_MAX_LOT) else None
         return report & ~KERNEL_BITS
@@ -243,22 +232,24 @@ cdef class Tables:
             return BAD_VALUE
         memset(&job, 0, sizeof(Job))
         job.task = SENSITIVITY
-        job.cost_if_on = <double*>_memory(cost_if_on, size)
-        job.cost_if_off = <double*>_memory(cost_if_off, size)
-        return self._run(job, threads) & ~KERNEL_BITS
+        job.cost_if_on = <double*>writable(cost_if_on, size)
+        job.cost_if_off = <double*>writable(cost_if_off, size)
+        return self._run(&job, threads) & ~KERNEL_BITS
 
-    cdef int _run(self, Job job, threads) except -1:
+    cdef int _run(self, Job* job, threads) except -1:
         job.problem, job.lanes = &self.problem, self.lanes
-        cdef double cells = self.problem.items * self.problem.periods, work = work_of(&job)
+        cdef double cells = self.problem.items * self.problem.periods, work = work_of(job)
         cdef double most = min(<double>self.problem.items, cells * min(work, 5.0) / WORK_FOR_A_THREAD)
         cdef int report, count = <int>min(most, <double>thread_count(threads)) if most >= 2 else 1
         cdef LongJob long_job
         if cells * work > LONG_WORK:
             long_job = LongJob.__new__(LongJob)
-            long_job.job, long_job.threads = job, count
+            long_job.job, long_job.threads = job[0], count
             return interruptible(long_job.run)
+        if cells * work < BRIEF_WORK:
+            return run_job(job, 1)
         with nogil:
-            report = run_job(&job, count)
+            report = run_job(job, count)
         return report
 
     cdef object _max_lots(self):
@@ -278,7 +269,7 @@ cdef class LongJob:
 
     def run(self, stop):
         cdef int report
-        self.job.stop = <StopFlag*>_memory(stop, sizeof(int))
+        self.job.stop = <StopFlag*>writable(stop, sizeof(int))
         with nogil:
             report = run_job(&self.job, self.threads)
         return report
@@ -298,16 +289,3 @@ def find_stock(const double[:, ::1] demand, const double[:, ::1] production, con
 
 cdef inline bint _is_number(given) noexcept:
     return isinstance(given, float) or isinstance(given, int) and -2**62 < given < 2**62
-
-
-cdef inline void* _memory(array, size_t size) except? NULL:
-    cdef Py_buffer view
-    if array is None:
-        return NULL
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE)
-    cdef void* memory = view.buf
-    cdef size_t length = view.len
-    PyBuffer_Release(&view)
-    if length != size:
-        raise ValueError(f"a result has {length} bytes, not {size}")
-    return memory

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwise._core.single.results import Results
 from lotwise._core.single.tables import find_stock
 from lotwise._types import Flags, Floats, Ints
 from lotwise.single.lot_terms import order_counts
@@ -9,8 +10,10 @@ from lotwise.single.memory import result_array
 
 COST_KINDS = ("setup", "unit", "holding", "startup", "backlog", "lost_sale")
 
+_STATE = ("_setups", "_lost_sales", "_demand", "_max_lot", "_cost_rows", "_solver", "_violations")
 
-class Solution:
+
+class Solution(Results):
     """A plan and its cost. Arrays are (T,) for one item and (items, T) for a batch.
 
     >>> import lotwise as lw
@@ -21,35 +24,19 @@ class Solution:
     {'setup': 6.0, 'unit': 8.0, 'holding': 5.0, 'startup': 0.0, 'backlog': 0.0}
     """
 
-    __slots__ = (
-        "_cost_rows",
-        "_costs",
-        "_demand",
-        "_lost_sales",
-        "_max_lot",
-        "_method",
-        "_production",
-        "_setups",
-        "_solver",
-        "_stock",
-        "_violations",
-    )
+    __slots__ = ("_violations",)
 
     def __init__(self, production: Floats, stock: Floats | None, costs: Floats, method: str) -> None:
         """Takes the arrays over. `costs` has a column for each item, and a row for the total followed by
         rows in the order of COST_KINDS; rows left off the end are zero.
         """
-        self._production = production
-        self._stock = stock  # if None, it follows from `_demand`, which nobody can change
-        self._demand = production
-        self._costs = costs
-        self._cost_rows = len(costs)  # the later ones are not written
-        self._method = method
-        self._setups: Flags | None = None  # for the periods that make something
-        self._lost_sales: Floats | None = None
-        self._max_lot: Floats | None = None  # a column
+        self._production, self._stock, self._costs, self._method = production, stock, costs, method
+        self._cost_rows = len(costs)
         self._violations: tuple[str, ...] = ()
-        self._solver: object = None  # the mark of the Solver that may overwrite this
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...], tuple[None, dict[str, object]]]:
+        state = {name: getattr(self, name) for name in _STATE}
+        return Solution, (self._production, self._stock, self._costs, self._method), (None, state)
 
     @property
     def production(self) -> Floats:

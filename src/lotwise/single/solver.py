@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwise._core.single.solving_again import SolvesAgain
 from lotwise._core.single.tables import Tables
 from lotwise._errors import InputError
 from lotwise._threads import thread_count
@@ -17,7 +18,7 @@ from lotwise.single.solution import Solution, blank_solution
 from lotwise.single.subsets import read_items, subset_of
 
 
-class Solver:
+class Solver(SolvesAgain):
     """Takes the arguments of `solve`, and checks and copies them once.
 
     Several Python threads may share a solver, each with an `out` of its own.
@@ -53,35 +54,6 @@ class Solver:
         self._method, self._on_infeasible, self._threads = method, on_infeasible, threads
         self._token = object()
 
-    def solve(
-        self,
-        *,
-        items: ArrayLike | None = None,
-        out: Solution | None = None,
-        on_infeasible: OnInfeasible | None = None,
-        **changes: Any,
-    ) -> Solution:
-        """An optimal plan, with `demand` and any cost or limit replaced for this call only, unless None.
-
-        Args:
-            items: The positions, or a mask, of the items to solve. The result has a row for each. A
-            replacement
-                has a row for every item of the solver, or else for each of these.
-            out: An earlier result of this solver, for as many items. Its arrays are overwritten and it is
-                returned; after an error they hold no plan. No array is then allocated, if the replacements
-                are contiguous float64 arrays and there are no `items`.
-            on_infeasible: Replaces the solver's own.
-        """
-        if on_infeasible is None:
-            on_infeasible = self._on_infeasible
-        else:
-            check_on_infeasible(on_infeasible)
-        if items is None:
-            return self._solve(self._tables.changed(changes), out, on_infeasible)
-        chosen = read_items(items, self._tables.shape)
-        with subset_of(self._tables, chosen, changes) as tables:
-            return self._solve(tables, out, on_infeasible, chosen)
-
     def setup_sensitivity(self, *, items: ArrayLike | None = None, **changes: Any) -> SetupSensitivity:
         """The least cost with each setup in turn forced on, and forced off. It takes what `solve` does.
 
@@ -101,12 +73,28 @@ class Solver:
         items, periods = np.atleast_2d(self._tables.demand).shape
         return f"Solver(items={items}, periods={periods}, method={self._method!r})"
 
+    def __reduce__(self) -> tuple[object, ...]:
+        names = "_tables", "_method", "_on_infeasible", "_threads", "_token"
+        return SolvesAgain.__new__, (type(self),), (vars(self), {name: getattr(self, name) for name in names})
+
     def _solve(
-        self, tables: Tables, out: Solution | None, on_infeasible: OnInfeasible, items: Ints | None = None
+        self, changes: dict[str, Any], items: ArrayLike | None, out: Solution | None, on_infeasible: OnInfeasible | None
     ) -> Solution:
+        on_infeasible = self._on_infeasible if on_infeasible is None else on_infeasible
+        check_on_infeasible(on_infeasible)
+        if items is None:
+            return self._solve_into(out, self._tables.changed(changes), on_infeasible)
+        chosen = read_items(items, self._tables.shape)
+        with subset_of(self._tables, chosen, changes) as tables:
+            return self._solve_into(out, tables, on_infeasible, chosen)
+
+    def _solve_into(
+        self, out: Solution | None, tables: Tables, on_infeasible: OnInfeasible, items: Ints | None = None
+    ) -> Solution:
+        mark = self._token if tables.shape == self._tables.shape else (self._token, tables.shape)
         if out is None:
             out = blank_solution(tables.shape)
-            out._solver = self._token, tables.shape
-        elif getattr(out, "_solver", None) != (self._token, tables.shape):
+            out._solver = mark
+        elif getattr(out, "_solver", None) != mark:
             raise InputError("out must be a Solution that this Solver returned earlier, for as many items")
         return solve_into(out, tables, self._method, self._threads, on_infeasible, items)
