@@ -13,6 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -36,6 +37,7 @@ UNIX_FLAGS = {
     "none": [],
 }
 # These compile sooner so, and run no slower: the lanes are in vectors already.
+READS_ARRAYS = "lotwise._core.single.tables"  # the one extension that includes NumPy's header
 OWN_FLAGS = {RUNTIME: ["-O1"], LANES: ["-O2", "-fno-tree-vectorize", "-fno-wrapv"] * (MODE == "release")}
 if MODE not in UNIX_FLAGS:
     sys.exit(f"LOTWISE_BUILD is {MODE!r}; choose from {', '.join(UNIX_FLAGS)}")
@@ -124,6 +126,8 @@ def translated_kernels():
         },
     )
     for extension in extensions:
+        if extension.name == READS_ARRAYS:
+            extension.include_dirs = [*extension.include_dirs, numpy.get_include()]
         extension.depends = headers_of(Path(extension.sources[0]))
     return extensions
 

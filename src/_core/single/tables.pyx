@@ -1,17 +1,16 @@
-"""Python's arguments as a `Problem`, and a job's results as a `Solution`.
-
-Typed memoryviews would cost more than solving a small item. The pointers stay valid because the arrays are
-held, and NumPy does not move an array in use.
-"""
+"""Python's arguments as a `Problem`, and a job's results as a `Solution`."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_IsContiguous, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport getenv
 from libc.string cimport memset
 
 from lotwise._core.common.stop_flag cimport StopFlag
+from lotwise._core.single.arrays cimport (
+    NPY_ARRAY_CARRAY, NPY_ARRAY_CARRAY_RO, NPY_BOOL, NPY_DOUBLE, NPY_INT64, Array, PyArray_CHKFLAGS,
+    PyArray_DATA, PyArray_DIM, PyArray_ISNOTSWAPPED, PyArray_NDIM, PyArray_TYPE,
+)
 from lotwise._core.single.basic_plans cimport find_basic_stock
 from lotwise._core.single.batch cimport cost_rows_of, run_job, work_of
 from lotwise._core.single.job cimport (
@@ -20,7 +19,7 @@ from lotwise._core.single.job cimport (
 )
 from lotwise._core.single.problem cimport TERM_COUNT, Problem, bit, check_term, open_problem, set_term, value
 from lotwise._core.single.quantities cimport residue, round_down
-from lotwise._core.single.results cimport COSTS, LOST_SALES, PRODUCTION, SETUPS, STOCK, Results, writable
+from lotwise._core.single.results cimport Results
 from lotwise._core.single.window cimport LARGEST
 from lotwise._core.single.workspace cimport (
     RAN_BASIC, RAN_CUBIC, RAN_ENVELOPE, RAN_FULL_LOTS, RAN_PIECEWISE, RAN_QUADRATIC, RAN_QUEUE, RAN_WINDOW,
@@ -29,6 +28,8 @@ from lotwise.capi cimport (
     LOTWISE_DEMAND, LOTWISE_FIXED_SETUPS, LOTWISE_INITIAL_STOCK, LOTWISE_LOST_SALE_COST, LOTWISE_LOT_MULTIPLE,
     LOTWISE_MAX_LOT, LOTWISE_PRICE_BREAKS, LOTWISE_STARTUP_COST,
 )
+
+from ctypes import addressof
 
 import numpy as np
 
@@ -82,7 +83,7 @@ cdef dict PLACES = {name: term for term, name in enumerate(TERMS)}
 cdef list NAMES = [
     "+".join([name for name in KERNELS if ran & KERNELS[name]]) for ran in range(KERNEL_BITS + 1)
 ]
-cdef object ARRAY = np.ndarray, FLOAT = np.dtype(np.float64), WHOLE = np.dtype(np.int64)
+cdef object ARRAY = np.ndarray
 cdef unsigned WITH_IDLE_SETUPS = bit(LOTWISE_FIXED_SETUPS) | bit(LOTWISE_STARTUP_COST)
 cdef int BEST_LANES = next(iter(LANES.values()))
 
@@ -146,10 +147,10 @@ cdef class Tables:
         cdef int term = place
         if given is None and name in OPTIONAL:
             return 0
-        if LOTWISE_DEMAND < term < LOTWISE_PRICE_BREAKS and _is_number(given):
+        if type(given) is not ARRAY and LOTWISE_DEMAND < term < LOTWISE_PRICE_BREAKS and _is_number(given):
             self.scalars[term] = given
             set_term(&self.problem, term, self.scalars + term, 1, 1)
-        elif term == LOTWISE_PRICE_BREAKS or type(given) is not ARRAY or not self._point_at(term, given):
+        elif term == LOTWISE_PRICE_BREAKS or not self._point_at(term, given):
             given = self.read(name, given, self.shape)
             if self.held is None:
                 self.held = []
@@ -163,35 +164,34 @@ cdef class Tables:
         self.is_usable &= check_term(&self.problem, term)
         return 0
 
-    cdef bint _point_at(self, int term, array) except -1:
-        """Whether the kernels can read the array as it is."""
-        cdef Py_buffer view
-        cdef Py_ssize_t rows = 1, columns = 1
-        cdef object kind = array.dtype
-        cdef bint is_whole = term == LOTWISE_FIXED_SETUPS and kind is WHOLE
-        if not (kind is FLOAT or is_whole or kind == FLOAT):
+    cdef bint _point_at(self, int term, given) except -1:
+        """Whether it is an array that the kernels can read as it is."""
+        cdef Array* array = <Array*>given
+        if type(given) is not ARRAY or not PyArray_CHKFLAGS(array, NPY_ARRAY_CARRAY_RO):
             return False
-        PyObject_GetBuffer(array, &view, PyBUF_STRIDES)
-        cdef bint fits = <size_t>view.buf % sizeof(double) == 0 and PyBuffer_IsContiguous(&view, b"C")
+        cdef Py_ssize_t rows = 1, columns = 1, dimensions = PyArray_NDIM(array)
+        cdef bint is_whole = term == LOTWISE_FIXED_SETUPS and PyArray_TYPE(array) == NPY_INT64
         if term == LOTWISE_PRICE_BREAKS:
-            rows, columns = view.shape[0], 2 * view.shape[1]
-        elif term == LOTWISE_DEMAND and view.ndim != len(self.shape) or view.ndim > 2:
-            fits = False
-        elif view.ndim == 2:
-            rows, columns = view.shape[0], view.shape[1]
-        elif view.ndim == 1 and term >= LOTWISE_INITIAL_STOCK:
-            rows = view.shape[0]
-        elif view.ndim == 1:
-            columns = view.shape[0]
-        fits = fits and set_term(&self.problem, term, <const double*>view.buf, rows, columns)
-        PyBuffer_Release(&view)
-        self.problem.has_whole_states |= fits and is_whole
-        return fits
+            rows, columns = PyArray_DIM(array, 0), 2 * PyArray_DIM(array, 1)
+        elif term == LOTWISE_DEMAND and dimensions != len(self.shape) or dimensions > 2:
+            return False
+        elif dimensions == 2:
+            rows, columns = PyArray_DIM(array, 0), PyArray_DIM(array, 1)
+        elif dimensions == 1 and term >= LOTWISE_INITIAL_STOCK:
+            rows = PyArray_DIM(array, 0)
+        elif dimensions == 1:
+            columns = PyArray_DIM(array, 0)
+        if not (is_whole or PyArray_TYPE(array) == NPY_DOUBLE) or not PyArray_ISNOTSWAPPED(array):
+            return False
+        if not set_term(&self.problem, term, <const double*>PyArray_DATA(array), rows, columns):
+            return False
+        self.problem.has_whole_states |= is_whole
+        return True
 
     cpdef int fill(self, Results solution, Task task, threads, int rule=0, cover=None) except -1:
         """Writes a solution, and returns what went wrong as bits. Pricing keeps the arrays that it finds."""
         cdef const Problem* problem = &self.problem
-        cdef size_t cells = problem.items * problem.periods, column = problem.items * sizeof(double)
+        cdef Py_ssize_t cells = problem.items * problem.periods
         cdef Job job
         if not (self.is_usable and cells):
             return BAD_VALUE
@@ -209,16 +209,16 @@ cdef class Tables:
             (<object>solution)._make_room("_setups")
         if problem.given & bit(LOTWISE_LOST_SALE_COST):
             (<object>solution)._make_room("_lost_sales")
-        job.cover = <const int64_t*>writable(cover, problem.items * sizeof(int64_t))
-        job.production = <double*>solution.address(PRODUCTION, solution._production, cells * sizeof(double))
-        job.stock = <double*>solution.address(STOCK, solution._stock, cells * sizeof(double))
-        job.setups = <unsigned char*>solution.address(SETUPS, solution._setups, cells)
-        job.lost_sales = <double*>solution.address(LOST_SALES, solution._lost_sales, cells * sizeof(double))
-        job.costs = <double*>solution.address(COSTS, solution._costs, COST_ROWS * column)
+        job.cover = <const int64_t*>_address(cover, NPY_INT64, problem.items)
+        job.production = <double*>_address(solution._production, NPY_DOUBLE, cells)
+        job.stock = <double*>_address(solution._stock, NPY_DOUBLE, cells)
+        job.setups = <unsigned char*>_address(solution._setups, NPY_BOOL, cells)
+        job.lost_sales = <double*>_address(solution._lost_sales, NPY_DOUBLE, cells)
+        job.costs = <double*>_address(solution._costs, NPY_DOUBLE, COST_ROWS * problem.items)
         cdef int report = self._run(&job, threads)
         if report & NEEDS_SETUPS:
             (<object>solution)._make_room("_setups")
-            job.setups = <unsigned char*>solution.address(SETUPS, solution._setups, cells)
+            job.setups = <unsigned char*>_address(solution._setups, NPY_BOOL, cells)
             report = self._run(&job, threads)
         solution._method, solution._cost_rows = NAMES[report & KERNEL_BITS], job.cost_rows
         solution._max_lot = self._max_lots() if problem.given & bit(LOTWISE_MAX_LOT) else None
@@ -226,14 +226,14 @@ cdef class Tables:
 
     def weigh_setups(self, cost_if_on, cost_if_off, threads):
         """Returns what went wrong as bits. The rows of an UNSOLVED item are NaN."""
-        cdef size_t size = self.problem.items * self.problem.periods * sizeof(double)
+        cdef Py_ssize_t cells = self.problem.items * self.problem.periods
         cdef Job job
-        if not (self.is_usable and size):
+        if not (self.is_usable and cells):
             return BAD_VALUE
         memset(&job, 0, sizeof(Job))
         job.task = SENSITIVITY
-        job.cost_if_on = <double*>writable(cost_if_on, size)
-        job.cost_if_off = <double*>writable(cost_if_off, size)
+        job.cost_if_on = <double*>_address(cost_if_on, NPY_DOUBLE, cells)
+        job.cost_if_off = <double*>_address(cost_if_off, NPY_DOUBLE, cells)
         return self._run(&job, threads) & ~KERNEL_BITS
 
     cdef int _run(self, Job* job, threads) except -1:
@@ -269,7 +269,7 @@ cdef class LongJob:
 
     def run(self, stop):
         cdef int report
-        self.job.stop = <StopFlag*>writable(stop, sizeof(int))
+        self.job.stop = <StopFlag*><size_t>addressof(stop)
         with nogil:
             report = run_job(&self.job, self.threads)
         return report
@@ -289,3 +289,18 @@ def find_stock(const double[:, ::1] demand, const double[:, ::1] production, con
 
 cdef inline bint _is_number(given) noexcept:
     return isinstance(given, float) or isinstance(given, int) and -2**62 < given < 2**62
+
+
+cdef inline void* _address(given, int kind, Py_ssize_t count) except? NULL:
+    """Of a result with that many entries, or NULL for None."""
+    cdef Array* array = <Array*>given
+    cdef Py_ssize_t size = 1
+    cdef int axis
+    if given is None:
+        return NULL
+    if type(given) is ARRAY and PyArray_TYPE(array) == kind and PyArray_CHKFLAGS(array, NPY_ARRAY_CARRAY):
+        for axis in range(PyArray_NDIM(array)):
+            size *= PyArray_DIM(array, axis)
+        if size == count:
+            return PyArray_DATA(array)
+    raise ValueError("a result's array has been made read-only, or changed in size or type")

@@ -78,7 +78,11 @@ class Solver(SolvesAgain):
         return SolvesAgain.__new__, (type(self),), (vars(self), {name: getattr(self, name) for name in names})
 
     def _solve(
-        self, changes: dict[str, Any], items: ArrayLike | None, out: Solution | None, on_infeasible: OnInfeasible | None
+        self,
+        changes: dict[str, Any],
+        items: ArrayLike | None,
+        out: Solution | None,
+        on_infeasible: OnInfeasible | None,
     ) -> Solution:
         on_infeasible = self._on_infeasible if on_infeasible is None else on_infeasible
         check_on_infeasible(on_infeasible)
