@@ -14,6 +14,5 @@ What canonical tables promise, beyond the columns of `specs`:
 
 from lotwise.tables.intake.files import input_files
 from lotwise.tables.intake.load import Intake, PathIntake, load_frames, load_path
-from lotwise.tables.intake.versions import bom_in_force
 
-__all__ = ["Intake", "PathIntake", "bom_in_force", "input_files", "load_frames", "load_path"]
+__all__ = ["Intake", "PathIntake", "input_files", "load_frames", "load_path"]

@@ -5,7 +5,7 @@ import polars as pl
 from lotwise.tables.intake.bom_levels import OUTLINE
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.opening import require_header
-from lotwise.tables.intake.specs import OF_OPERATIONS
+from lotwise.tables.intake.specs import OF_PARENTS
 from lotwise.tables.intake.vague import NUMBERING, is_numbering
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.problems import ASK, Remedy
@@ -13,7 +13,11 @@ from lotwise.tables.reading.problems import ASK, Remedy
 
 def name_columns(extract: Extract) -> None:
     columns, is_filled = extract.header.columns, "parent" in extract.source.said.get("fill", ())
-    if "parent" in extract and "component" in extract and "parent" not in extract.spec.chosen:
+    if (
+        "parent" in extract
+        and "component" in extract
+        and not (extract.layout or "parent" in extract.spec.chosen)
+    ):
         _doubt_the_parent(extract, is_filled)
     if "position" in extract:
         if "level" not in extract and "parent" not in extract and _is_outline(extract.labels("position")):
@@ -24,10 +28,14 @@ def name_columns(extract: Extract) -> None:
     elif "component" not in extract and "list_id" in extract and "parent" in extract:
         extract.move("parent", "component")  # the product of a line, below the list that it is on
         extract.move("list_id", "parent")
-    elif "parent" in extract and "operation" in extract and columns["parent"] not in extract.header.borrowed:
+    elif (
+        "parent" in extract
+        and "operation" in extract
+        and not (extract.layout or columns["parent"] in extract.header.borrowed)
+    ):
         del columns["operation"]
-    for column in () if "operation" in extract else OF_OPERATIONS:
-        if column.name not in extract.spec.chosen:
+    for column in () if extract.layout or "operation" in extract else OF_PARENTS:
+        if column.name not in extract.spec.chosen:  # it may be the component's
             columns.pop(column.name, None)
     if "component" in extract:
         _part_the_quantities(extract)

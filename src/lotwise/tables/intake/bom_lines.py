@@ -5,14 +5,18 @@ import polars as pl
 
 from lotwise._types import Flags, Ints
 from lotwise.tables.intake.bom_levels import parents_from_levels, per_parent
-from lotwise.tables.intake.bom_operations import parents_from_operations
+from lotwise.tables.intake.bom_operations import as_products, parents_from_operations
 from lotwise.tables.intake.extract import Extract, meaning_of
-from lotwise.tables.intake.specs import OF_OPERATIONS
+from lotwise.tables.intake.specs import OF_PARENTS, PHANTOM, SUBCONTRACT
+from lotwise.tables.intake.statuses import read_statuses
+from lotwise.tables.intake.unit_factors import with_factors
 from lotwise.tables.intake.vocabulary import meanings
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import factorize
 from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import quoted
+
+LIST = " (list)"  # after the number of a list that stands as a line of another, since an item may have it too
 
 
 def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Table]]:
@@ -20,48 +24,71 @@ def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Tabl
 
     The column `version` tells apart the lists of one parent. What the lines say of items goes to `items`.
     """
-    if "operation" in extract:
-        parents_from_operations(extract)
+    read_statuses(extract)
+    is_input = parents_from_operations(extract) if "operation" in extract else None
     uses = parents_from_levels(extract) if "level" in extract else None
     if heads is not None:
         is_continued = np.bincount(heads, minlength=len(heads)) > 1
         extract.leave_out(is_continued & (extract.labels("component").codes < 0), "headers")
-    phantoms = _by_type(extract)
+    supplies = _by_type(extract)
     versions = _versions(extract, heads, uses)
-    table = extract.convert()
+    table = with_factors(extract.convert())
     if uses is not None:
         per_parent(extract, table, uses)
     if versions is not None:
         table.texts["version"] = factorize(versions.gather(np.asarray(table.origins[0].rows)))
+    table = _first_in_rank(table)
     _reject_odd_quantities(table)
 
-    of_items = []
-    for column, rows in phantoms:
-        kits = table.take(rows[np.asarray(table.origins[0].rows)]).select({column: "item"})
-        kits.values["phantom"] = np.ones(len(kits))
-        of_items.append(kits)
-    if of_parents := {column.name: column.name for column in OF_OPERATIONS if column.name in table}:
-        of_items.append(table.select({"parent": "item", **of_parents}))
+    rows, of_items = np.asarray(table.origins[0].rows), []
+    for column, flags, supply in supplies:
+        of_items.append(table.take(flags[rows]).select({column: "item"}))
+        of_items[-1].values["make_or_buy"] = np.full(len(of_items[-1]), float(supply))
+    parents = table if is_input is None else as_products(table)
+    if of_parents := {column.name: column.name for column in OF_PARENTS if column.name in parents}:
+        of_items.append(parents.select({"parent": "item", "site": "site", **of_parents}))
+    if is_input is not None:
+        table = table.leave_out(~is_input[rows], "what an operation makes")
     table = _without_repeats(table, extract, is_exploded=uses is not None)
-    return [("bom", table.without("level", "list_id", *of_parents)), *(("items", each) for each in of_items)]
+    table = table.without("level", "list_id", "operation", "step_of", *of_parents)
+    return [("bom", table), *(("items", each) for each in of_items)]
 
 
-def _by_type(extract: Extract) -> list[tuple[str, Flags]]:
-    """Leaves out lines of text, and finds the rows whose parent, or whose component, is a phantom."""
-    phantoms = []
+def _by_type(extract: Extract) -> list[tuple[str, Flags, int]]:
+    """Leaves out lines of text, and finds the rows that speak of a phantom or of subcontracting."""
+    supplies = []
     known = meanings("cells", "line_type", "bom_type")
     for position in extract.header.groups.get("type", ()):
         labels = extract.labels(position)
         said = np.array([meaning_of(word, known) for word in labels.distinct], object)
-        if count := extract.leave_out(labels.spread(said == "no_item", False), "not for an item"):
-            extract.reading.warn(f"{extract.cells.where}: lines left out: {count:,} not for an item")
-        if (rows := labels.spread(said == "phantom", False) & extract.wanted).any():
-            # A type that stands before a parent's lines, and is the same on all, is the parent's.
-            is_before = position < extract.header.columns["component"] and "level" not in extract
-            phantoms.append(
-                ("parent" if is_before and not extract.splits(position, "parent") else "component", rows)
-            )
-    return phantoms
+        extract.pass_over(labels.spread(said == "no_item", False), "not for an item")
+        for word, supply in (("phantom", PHANTOM), ("subcontract", SUBCONTRACT)):
+            if (rows := labels.spread(said == word, False) & extract.wanted).any():
+                # A type that stands before a parent's lines, and is the same on all, is the parent's.
+                is_before = position < extract.header.columns["component"] or supply == SUBCONTRACT
+                is_parents = is_before and not (
+                    extract.layout or "level" in extract or extract.splits(position, "parent")
+                )
+                if extract.layout:
+                    extract.overwrite(
+                        extract.header.columns["component"],
+                        rows,
+                        extract.labels("component").per_row() + LIST,
+                    )
+                supplies.append(("parent" if is_parents else "component", rows, supply))
+    return supplies
+
+
+def _first_in_rank(table: Table) -> Table:
+    """Of a parent's lists, only those of the lowest rank hold."""
+    if "list_rank" not in table or "version" not in table:
+        return table.without("list_rank")
+    lines = _frame(table, "parent", "site", "version").with_columns(
+        rank=pl.Series(table.values["list_rank"]).fill_nan(None)
+    )
+    lines = lines.with_columns(pl.col("rank").min().over(lines.columns[:-1]))
+    is_spare = lines.select(pl.col("rank") > pl.col("rank").min().over(lines.columns[:-2])).to_series()
+    return table.leave_out(is_spare.fill_null(False).to_numpy(), "not the first version").without("list_rank")
 
 
 def _versions(extract: Extract, heads: Ints | None, uses: Ints | None) -> pl.Series | None:
@@ -168,6 +195,9 @@ def _without_repeats(table: Table, extract: Extract, is_exploded: bool) -> Table
             f"is listed more than once under {name}, perhaps once for each use of {name}",
             Remedy({"repeats": ASK}, '"once" or "add"'),
         )
-    else:
-        table.warn(is_repeat, "component", "repeats an earlier line, and is added to it")
+    elif extract.source.place and not extract.layout:
+        cells = pl.DataFrame({str(i): column for i, column in enumerate(extract.cells.columns)})
+        is_copy = ~cells[np.asarray(table.origins[0].rows)].hash_rows().is_first_distinct().to_numpy()
+        remedy = Remedy({"repeats": ASK}, '"once", or "add" if both count')
+        table.ask(is_copy, "component", "repeats", "repeats an earlier line in every cell", remedy)
     return table

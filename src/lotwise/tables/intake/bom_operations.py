@@ -1,53 +1,81 @@
-"""A bill of materials that lists operations, with what each makes and takes."""
+"""A bill of materials that lists operations, with what each makes as positive and takes as negative."""
 
 import numpy as np
+import polars as pl
 
+from lotwise._types import Flags
 from lotwise.tables.intake.extract import Extract
-from lotwise.tables.reading.problems import Remedy
+from lotwise.tables.intake.specs import MAKE
+from lotwise.tables.reading import Table
+from lotwise.tables.reading.problems import Problem, Remedy
 from lotwise.tables.reading.session import listed
 
 
-def parents_from_operations(extract: Extract) -> None:
-    """frePPLe lists what an operation makes as positive, and what it takes as negative."""
-    columns = extract.header.columns
-    amounts = extract.labels("quantity").per_row()
-    is_taken = amounts.str.starts_with("-").fill_null(False).to_numpy()
-    is_made = ~is_taken & amounts.is_not_null().to_numpy() & extract.wanted
-    operation = extract.labels("operation")
-    made = np.flatnonzero(is_made)
-    product = np.full(len(operation.distinct) + 1, -1)
-    product[operation.codes[made][::-1]] = made[::-1]
-    product = product[operation.codes]
-    for row in made[product[made] != made][:20].tolist():
-        extract.reading.error(
-            "a second product of one operation is a by-product, which is not planned",
-            Remedy(
-                {"unless": {"component": [extract.cells.text(row, columns["component"])]}},
-                "if nothing else takes it; list what comes under receipts",
-            ),
-            code="unsupported",
-            place=extract.cells.place(row),
-        )
+def parents_from_operations(extract: Extract) -> Flags:
+    """Gives each row the product of its operation, or of the one that it is a step of.
 
-    parents = extract.labels("component").per_row().extend_constant(None, 1).gather(product)
-    if "parent" in extract:
-        extract.overwrite(columns["parent"], product >= 0, parents)
-    else:
-        extract.add("parent", parents)
-    extract.add("base_quantity", amounts.extend_constant(None, 1).gather(product))
-    extract.overwrite(columns["quantity"], is_taken, amounts.str.strip_prefix("-"))
-    extract.leave_out(is_made, "what an operation makes")
-    idle = (
-        operation.keep(is_taken & extract.wanted & (extract.labels("parent").codes < 0))
-        .distinct.head(20)
-        .to_list()
+    Returns the rows of what is taken. The others only speak of the product.
+    """
+    columns, blank = extract.header.columns, pl.Series(dtype=pl.String).clear(extract.cells.height)
+    names = ("operation", "step_of", "parent", "component", "quantity")
+    rows = pl.DataFrame(
+        {name: extract.labels(name).per_row() if name in extract else blank for name in names}
     )
-    if idle:
+    quantity, whole = pl.col("quantity"), pl.coalesce("step_of", "operation")
+    is_taken = quantity.str.starts_with("-").fill_null(False)
+    is_made = ~is_taken & quantity.is_not_null() & pl.Series(extract.wanted)
+    rows = rows.with_columns(is_made=is_made, is_taken=is_taken, whole=whole).with_columns(
+        product=pl.col("component").filter("is_made").first().over("whole"),
+        named=pl.col("parent").drop_nulls().first().over("whole"),
+        base=quantity.filter("is_made").first().over("whole"),
+        is_second=pl.col("is_made") & (pl.col("is_made").cum_sum().over("whole") > 1),
+    )
+    product = rows["product"].fill_null(rows["named"])
+    _refuse_other_operations(extract, rows["is_second"].to_numpy(), product.is_null().to_numpy())
+
+    is_bare = (rows["component"].is_null() & rows["quantity"].is_null()).to_numpy()
+    if "parent" not in extract:
+        extract.add("parent", blank)
+    extract.replace(columns["parent"], product)
+    extract.add("base_quantity", rows["base"])
+    extract.overwrite(columns["component"], is_bare, product)
+    extract.overwrite(columns["quantity"], is_bare, "0")
+    is_input, numbers = rows["is_taken"].to_numpy(), extract.numbers(columns["quantity"])
+    amounts = rows["quantity"].str.strip_prefix("-")
+    extract.overwrite(columns["quantity"], is_input, amounts, None if numbers is None else -numbers)
+    for name in {"min_lot", "lot_multiple", "max_lot", "list_rank", "safety_time"} & columns.keys():
+        extract.overwrite(columns[name], rows["step_of"].is_not_null().to_numpy(), None)
+    extract.add("version", rows["whole"])
+    return is_input
+
+
+def _refuse_other_operations(extract: Extract, is_second: Flags, is_idle: Flags) -> None:
+    """Those that make two things, or nothing."""
+    columns = extract.header.columns
+    for row in np.flatnonzero(is_second)[:20].tolist():
+        unless = {"unless": {"component": [extract.cells.text(row, columns["component"])]}}
+        remedy = Remedy(unless, "if nothing else takes it; list what comes under receipts")
+        text = "a second product of one operation is a by-product, which is not planned"
+        extract.reading.errors([Problem("unsupported", extract.cells.place(row), text, (remedy,))], 1)
+    has_line = extract.labels("component").codes >= 0
+    if idle := extract.labels("operation").keep(is_idle & has_line & extract.wanted).distinct.to_list():
         extract.ask(
             columns["operation"],
             "no_product",
-            f"nothing says what {listed(idle, len(idle))} makes; join the file that names its item",
-            Remedy({"unless": {"operation": idle}}, "if they only ship"),
+            f"nothing says what {listed(idle, len(idle))} makes; add the file that names its item",
+            Remedy({"unless": {"operation": idle[:20]}}, "if they only ship"),
         )
-        extract.wanted &= ~extract.holds(columns["operation"], idle)
-    extract.header.groups["version"] = [columns.pop("operation")]
+    extract.leave_out(is_idle, "that make nothing")
+
+
+def as_products(table: Table) -> Table:
+    """What an operation makes is made, in the time of all its steps."""
+    table = table.copy()
+    table.values["make_or_buy"] = np.full(len(table), float(MAKE))
+    if "make_lead_time" in table:
+        own = table.values["make_lead_time"]
+        _, firsts = np.unique(table.labels("operation").codes, return_index=True)
+        whole = table.labels("version").codes
+        total = np.bincount(whole[firsts], np.nan_to_num(own[firsts]), len(table))[whole]
+        table.values["make_lead_time"] = np.where(own > 0, total, np.nan)
+    return table

@@ -17,6 +17,8 @@ _OF_A_LIST = (
     "active",
     "status",
     "type",
+    "make_or_buy",
+    "list_rank",
 )
 _MARK_OF_LINES = re.compile(r"^[^/]+/|\([^()]+\)$")  # as in order_line/product_id, or Qty (Items)
 
@@ -24,9 +26,13 @@ _MARK_OF_LINES = re.compile(r"^[^/]+/|\([^()]+\)$")  # as in order_line/product_
 def carry_down(extract: Extract) -> Ints | None:
     """Fills the rows that continue another. Returns the row that each continues or is, if any does."""
     header, is_bom = extract.header, extract.spec.name == "bom"
-    heads = _columns_of_heads(extract, "component" if is_bom else "item")
+    own = "component" if is_bom else "item"
+    heads = _columns_of_heads(extract, own)
     if heads:
         goes_on = np.logical_and.reduce([extract.labels(position).codes < 0 for position in heads])
+        if extract.layout:  # of notes, and of the document's other lists
+            quantity = header.columns.get("quantity", header.columns.get("open_quantity", 0))
+            extract.leave_out((extract.labels(own).codes < 0) & ~extract.is_set(quantity), "not for an item")
         return _carry(extract, heads, goes_on)
     key = "parent" if is_bom else "item"
     is_listed = (

@@ -19,7 +19,6 @@ _ORDER = ("items", "stock")  # whose units stand in first for that of an item wi
 
 
 def convert_quantities(parts: list[Part]) -> list[Part]:
-    parts = [part._replace(table=_with_factors(part.table)) for part in parts]
     bought_in = _of_items(parts, "purchase_unit")
     for part in parts:
         _assume_purchase_units(part, bought_in)
@@ -32,7 +31,7 @@ def convert_quantities(parts: list[Part]) -> list[Part]:
         )
         others = [_pairs(part.table, key, column + UNIT) for part, column, key in ordered]
         units = pl.concat([own, *others]).filter(pl.col("unit") != OWN_UNIT).unique("item", keep="first")
-        _warn_of_bare_stock(parts, units.join(own, on="item", how="anti"))
+        _ask_about_bare_stock(parts, units.join(own, on="item", how="anti"))
         for part, column, key in stated:
             _convert(part, column, key, units)
     return [part._replace(table=_per_parent(part)) for part in parts]
@@ -73,19 +72,6 @@ def _lookup(table: Table, key: str, units: pl.DataFrame) -> Labels:
     )
 
 
-def _with_factors(table: Table) -> Table:
-    """A line that says how many of the item's units each of its own is needs no more converting."""
-    if "unit_factor" not in table:
-        return table
-    factor, units = table.numbers("unit_factor", 0), table.texts.get("quantity" + UNIT)
-    applies = factor > 0
-    if units is not None:
-        applies &= ~units.matching(f"^{OWN_UNIT}$")
-        table.texts["quantity" + UNIT] = Labels(np.where(applies, np.int32(-1), units.codes), units.distinct)
-    table.scale("quantity", np.where(applies, factor, 1))
-    return table.without("unit_factor")
-
-
 def _assume_purchase_units(part: Part, bought_in: pl.DataFrame) -> None:
     """A supplier's prices and quantities are in the unit that the item is bought in, unless stated."""
     table = part.table
@@ -103,8 +89,8 @@ def _check_orders_in_purchase_units(parts: list[Part], units: pl.DataFrame) -> N
     items, own, bought_in = units.get_columns()
     meanings = {name: str(unit_named(name)) for name in pl.concat([own, bought_in]).unique()}
     differing = items.filter(own.replace(meanings) != bought_in.replace(meanings)).implode()
-    for name, table, extract in parts:
-        is_unstated = name == "receipts" and "quantity" + UNIT not in table and "unit_factor" not in extract
+    for name, table, _ in parts:
+        is_unstated = name == "receipts" and "quantity" + UNIT not in table
         if is_unstated and (rows := _items(table, "item").is_in(differing).to_numpy()).any():
             table.ask(
                 rows,
@@ -117,7 +103,7 @@ def _check_orders_in_purchase_units(parts: list[Part], units: pl.DataFrame) -> N
             )
 
 
-def _warn_of_bare_stock(parts: list[Part], assumed: pl.DataFrame) -> None:
+def _ask_about_bare_stock(parts: list[Part], assumed: pl.DataFrame) -> None:
     """`assumed` are the units of items that only their lines state."""
     doubtful = [name for name in assumed["unit"].unique() if unit_named(name) != unit_named("pcs")]
     for name, table, _ in parts if doubtful else ():
@@ -126,9 +112,9 @@ def _warn_of_bare_stock(parts: list[Part], assumed: pl.DataFrame) -> None:
             units = _lookup(table, "item", assumed.filter(pl.col("unit").is_in(doubtful)))
             if (rows := (units.codes >= 0) & (table.numbers(column, 0) != 0)).any():
                 unit = quoted(units.per_row()[int(np.argmax(rows))])
-                table.warn(
-                    rows, column, f"has no unit, and is taken to be in {unit}, as the item's lines are"
-                )
+                text = f"has no unit, nor has its item; is it in {unit}, as the item's lines are?"
+                remedy = Remedy({"units": {column: OWN_UNIT}}, "if so; else give the items their unit")
+                table.ask(rows, column, "unit", text, remedy)
 
 
 def _convert(part: Part, column: str, key: str, units: pl.DataFrame) -> None:

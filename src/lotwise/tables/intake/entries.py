@@ -24,7 +24,11 @@ _Keys = Annotated[
     Field(min_length=1),
     AfterValidator(lambda on: on if isinstance(on, dict) else dict(zip(on, on, strict=True))),
 ]
-_ONLY_FOR = {"extended": ("bom",), "valid_on": ("bom",), "repeats": ("bom", "items", "receipts", *NEEDS)}
+_ONLY_FOR = {
+    "extended": ("bom",),
+    "valid_on": ("bom", "prices"),
+    "repeats": ("bom", "items", "receipts", *NEEDS),
+}
 
 
 def _key(example: str) -> Any:

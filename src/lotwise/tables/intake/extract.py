@@ -1,5 +1,6 @@
 """One source's cells, while they are made ready to be converted."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from lotwise.tables.intake.profiles import Field
 from lotwise.tables.intake.source import Source
 from lotwise.tables.reading import Reading, Spec, Table
 from lotwise.tables.reading.cells import Cells
+from lotwise.tables.reading.contents import cells_set
 from lotwise.tables.reading.convert import convert
 from lotwise.tables.reading.labels import Labels, read_labels
 from lotwise.tables.reading.problems import ASK, Remedy
@@ -39,6 +41,7 @@ class Extract:
         self.wanted = np.ones(cells.height, bool)
         self.explained: dict[int, str] = {}  # what columns that the spec does not take were used for
         self.harmless: set[int] = set()
+        self.passed_over: Counter[str] = Counter()
         self.filtered = np.zeros(
             cells.height, bool
         )  # the rows that `where` and `unless` leave out in passing
@@ -61,19 +64,20 @@ class Extract:
         found = self.labels(position).keep(self.wanted).distinct
         return found.filter(~found.str.contains(IS_TOTAL)).to_list()
 
+    @cached_property
     def fields(self) -> list[tuple[int, Field]]:
-        """The fields of its profile that the file has, each with its position."""
-        headings = enumerate(self.header.headings) if self.layout else ()
-        return [
-            (at, each)
-            for at, heading in headings
-            if self.layout
-            for _, each in self.layout.fields_named(heading)
+        """The fields of its profile that the file has, in the profile's order, each with its position."""
+        found = [
+            (rank, at, each)
+            for at, heading in enumerate(self.header.headings)
+            for rank, each in (self.layout.fields_named(heading) if self.layout else ())
+            if at not in self.header.added
         ]
+        return [(at, each) for _, at, each in sorted(found, key=lambda each: each[:2])]
 
     def field(self, name: str) -> int | None:
         """Where a field of its profile stands. A lent one goes by its own name, or as in EKPO.MENGE."""
-        return next((at for at, each in self.fields() if name in (each.name, *each.labels)), None)
+        return next((at for at, each in self.fields if name in each.names), None)
 
     def is_declared(self, position: int) -> bool:
         """Whether the user has said to ignore a column."""
@@ -109,6 +113,11 @@ class Extract:
         """The rows that hold one of the values, in any case. A number matches any spelling of it."""
         return holds(self.labels(position), values)
 
+    def is_set(self, position: int) -> Flags:
+        """The rows that are not blank, zero or false."""
+        labels = self.labels(position)
+        return labels.positions_in(cells_set(labels.distinct)) >= 0
+
     def replace(self, position: int, column: pl.Series, numbers: pl.Series | None = None) -> None:
         self.cells.columns[position] = column
         self.cells.numbers.pop(position, None)
@@ -116,22 +125,23 @@ class Extract:
             self.cells.numbers[position] = numbers
         self._labels.pop(position, None)
 
-    def overwrite(self, position: int, rows: Flags, text: str | pl.Series | None) -> None:
-        """Puts text into some rows of a column."""
+    def numbers(self, position: int) -> pl.Series | None:
+        """The cells that the source held as numbers."""
+        column = self.cells.columns[position]
+        return column.cast(pl.Float64) if column.dtype.is_numeric() else self.cells.numbers.get(position)
+
+    def overwrite(
+        self, position: int, rows: Flags, text: str | pl.Series | None, numbers: pl.Series | None = None
+    ) -> None:
+        """Puts text, and any numbers that it stands for, into some rows of a column."""
         if not rows.any():
             return
-        mask, old = pl.Series(rows), self.cells.columns[position]
-        numbers = old.cast(pl.Float64) if old.dtype.is_numeric() else self.cells.numbers.get(position)
-        new = (
-            text
-            if isinstance(text, pl.Series)
-            else pl.Series([text], dtype=pl.String).new_from_index(0, len(old))
-        )
-        self.replace(
-            position,
-            new.zip_with(mask, self.labels(position).per_row()),
-            None if numbers is None else numbers.set(mask, None),
-        )
+        mask, old = pl.Series(rows), self.numbers(position)
+        if not isinstance(text, pl.Series):
+            text = pl.Series([text], dtype=pl.String).new_from_index(0, len(rows))
+        if old is not None or numbers is not None:
+            numbers = pl.select(pl.when(mask).then(numbers).otherwise(old).cast(pl.Float64)).to_series()
+        self.replace(position, text.zip_with(mask, self.labels(position).per_row()), numbers)
 
     def gather(self, position: int, rows: Ints) -> None:
         """Gives each row the cell of another."""
@@ -163,6 +173,10 @@ class Extract:
         self.cells.left_out[reason] += count
         self.wanted &= ~rows
         return count
+
+    def pass_over(self, rows: Flags, reason: str) -> None:
+        """Leaves out rows that the user has not asked to, and so will be told of."""
+        self.passed_over[reason] += self.leave_out(rows, reason)
 
     def convert(self) -> Table:
         table = convert(self.cells, self.spec, self.reading, self.wanted)

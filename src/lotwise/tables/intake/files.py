@@ -63,7 +63,11 @@ class Finder:
                 self._apply_to_all(table, entry)
         for number, source in enumerate(self.sources):
             self._ask_if_hidden(source, number)
-        self.unrecognised = [place for place in self._free(self.unrecognised) if place not in self._lending]
+        # A file of headers is of no use without the file of their lines.
+        idle = [place for place, own in self._lending.items() if own and not any(each.table for each in own)]
+        self.unrecognised = self._free(
+            [*idle, *(each for each in self.unrecognised if each not in self._lending)]
+        )
         return self
 
     def _search(self) -> None:
@@ -72,8 +76,6 @@ class Finder:
                 place = named_place(entry, table, self._settings, self.shelf, self._own)
                 if self._free([place], is_told=True):
                     self._add_entry(table, place, entry)
-        for source in list(self.sources):
-            self._add_twins(source)
         if os.path.isdir(self._path):
             self.unrecognised = self._in_folder()
         elif is_workbook(self._path):
@@ -148,15 +150,6 @@ class Finder:
         if any(source.repeats(other) for other in self.sources):
             raise InputError(f"{self._settings.path}: two [[{table}]] entries name {place}; make them one")
         self.sources.append(source)
-
-    def _add_twins(self, source: Source) -> None:
-        """The other tables that its system keeps in the same file, of the same rows."""
-        if source.place and source.layout:
-            told = {each.table for each in self.sources if each.place == source.place}
-            said = {key: value for key, value in source.said.items() if key in ("where", "unless", "ignore")}
-            for layout in self.layouts(source.place, source.table, source.layout.system):
-                if layout.table and layout.table not in told and layout is not source.layout:
-                    self.sources.append(Source(layout.table, source.place, said=said, layout=layout))
 
     def _tell(self, source: Source, said: dict[str, Any]) -> None:
         source.said = said | source.said

@@ -1,13 +1,16 @@
 """The items table, from all that any file says of the items."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 
 from lotwise._types import Flags
 from lotwise.tables.intake.joining import joined
+from lotwise.tables.intake.master_data import may_repeat
 from lotwise.tables.intake.naming import ITEM_COLUMNS
 from lotwise.tables.intake.reader import Part
-from lotwise.tables.intake.specs import BUY, MAKE
+from lotwise.tables.intake.specs import BUY, MAKE, PHANTOM, SUBCONTRACT
 from lotwise.tables.intake.stacking import stacked
 from lotwise.tables.intake.suppliers import read_terms
 from lotwise.tables.reading import Table
@@ -17,41 +20,70 @@ from lotwise.tables.reading.table import SPAN
 
 _WORKED_IN = (
     *("name", "warehouse", "purchase_unit", "bom_number", "routing_number"),
-    *("make_lead_time", "buy_lead_time", "receiving_time", "fixed_lot", "average_value"),
+    *("make_lead_time", "buy_lead_time", "receiving_time", "fixed_lot", "subcontracted", "retired"),
 )
 
 
-def items_and_prices(parts: list[Part], others: dict[str, Table]) -> dict[str, Table]:
-    """`others` are the other tables."""
+def items_and_prices(
+    parts: list[Part], others: dict[str, Table], day: date | None = None
+) -> dict[str, Table]:
+    """`others` are the other tables. The suppliers' terms are those of the `day`."""
     lists = sorted((part for part in parts if part.name == "items"), key=lambda part: part.is_aside)
-    price_lists = [part for part in parts if part.name == "prices"]
+    own = [_with_flags(part) for part in lists]
     parents = others["bom"].labels("parent").distinct if "bom" in others else pl.Series(dtype=pl.String)
     tables, breaks, terms = {}, [], []
-    if price_lists:
-        named = [*others.values(), *(part.table for part in lists)]
-        planned = distinct_of(
-            table.labels(name).distinct for table in named for name in ITEM_COLUMNS if name in table
-        )
-        bought = distinct_of(
-            part.table.labels("item").keep(part.table.numbers("make_or_buy") == BUY).distinct
-            for part in lists
-        )
-        for part in price_lists:
-            own_breaks, own_terms = read_terms(
-                part, planned, parents.filter(~parents.is_in(bought.implode()))
-            )
-            breaks += [own_breaks] if own_breaks is not None else []
-            terms += [own_terms] if own_terms else []
+    for part in (part for part in parts if part.name == "prices"):
+        own_breaks, own_terms = read_terms(part, _bought(own, others, parents), _suppliers(own), day)
+        breaks += [own_breaks] if own_breaks is not None else []
+        terms += [own_terms] if own_terms else []
     if breaks:
         tables["prices"] = stacked(breaks)
     if lists or terms:
-        by_place = [part.is_aside or "warehouse" in part.table for part in lists]
-        items = _worked_in(joined([part.table for part in lists], by_place, terms), parents)
+        items = _worked_in(
+            joined(own, [part.is_aside or may_repeat(part.table) for part in lists], terms), parents
+        )
         if "stock" in others and "initial_stock" in items:
             _yield_to_stock(items, others["stock"])
         # Most firms have product families, which share no setup.
         tables["items"] = items if "families" in others else items.without("family")
     return tables
+
+
+def _with_flags(part: Part) -> Table:
+    """A phantom or a subcontracted item may be called made or bought elsewhere, with no disagreement."""
+    table, supply = part.table.copy(), part.table.numbers("make_or_buy")
+    for flag, value in (("phantom", PHANTOM), ("subcontracted", SUBCONTRACT)):
+        if (supply == value).any():
+            table.values[flag] = np.where(supply == value, 1, table.numbers(flag))
+            table.values["make_or_buy"] = supply = np.where(supply == value, np.nan, supply)
+    return table
+
+
+def _bought(lists: list[Table], others: dict[str, Table], parents: pl.Series) -> pl.Series:
+    """The items that any table names, but for those that are made of components."""
+    named = distinct_of(
+        table.labels(name).distinct
+        for table in (*others.values(), *lists)
+        for name in ITEM_COLUMNS
+        if name in table
+    )
+    said = distinct_of(
+        each.labels("item")
+        .keep((each.numbers("make_or_buy") == BUY) | (each.numbers("subcontracted") == 1))
+        .distinct
+        for each in lists
+    )
+    return named.filter(~named.is_in(parents.implode()) | named.is_in(said.implode()))
+
+
+def _suppliers(lists: list[Table]) -> pl.DataFrame:
+    names = ("item", "supplier")
+    pairs = [
+        pl.DataFrame({name: each.labels(name).per_row() for name in names})
+        for each in lists
+        if "supplier" in each
+    ]
+    return pl.concat([pl.DataFrame(schema=dict.fromkeys(names, pl.String)), *pairs]).unique()
 
 
 def _worked_in(items: Table, parents: pl.Series) -> Table:
@@ -63,23 +95,26 @@ def _worked_in(items: Table, parents: pl.Series) -> Table:
             )
         else:
             items = items.renamed("name", "description")
+    if "subcontracted" in items:
+        items.values["make_or_buy"] = np.where(
+            items.values["subcontracted"] == 1, SUBCONTRACT, items.numbers("make_or_buy")
+        )
     if "make_lead_time" in items or "buy_lead_time" in items:
         supply, has_parts = items.numbers("make_or_buy"), items.labels("item").positions_in(parents) >= 0
-        is_made = (supply == MAKE) | (has_parts & (supply != BUY))
+        is_made = (supply == MAKE) | (has_parts & np.isnan(supply))
         _fill(items, "lead_time", "make_lead_time", is_made)
         _fill(items, "lead_time", "buy_lead_time", ~(is_made & has_parts))
         _fill(items, "lead_time", "make_lead_time", supply != BUY)
     if "receiving_time" in items:
         _add_receiving_time(items)
-    for column, other in (("value", "average_value"), ("lot_multiple", "fixed_lot")):
-        if other in items:
-            own, second = items.numbers(column), items.numbers(other)
-            items.values[column] = np.where((second > 0) & ((other == "fixed_lot") | ~(own > 0)), second, own)
-    for column in ("max_lot", "shelf_life", "value"):
-        if column in items:
-            items.values[column] = np.where(
-                items.values[column] == 0, np.nan, items.values[column]
-            )  # not set
+    if "fixed_lot" in items:
+        fixed = items.values["fixed_lot"]
+        items.values["lot_multiple"] = np.where(fixed > 0, fixed, items.numbers("lot_multiple"))
+    for column in items.values.keys() & {"max_lot", "shelf_life", "value"}:  # 0 is not set
+        items.values[column] = np.where(items.values[column] == 0, np.nan, items.values[column])
+    # An item that is blocked or to be deleted is still planned for its needs, but not kept in stock.
+    for column in items.values.keys() & {"min_stock", "reorder_point", "safety_days"}:
+        items.values[column] = np.where(items.numbers("retired") == 1, 0, items.values[column])
     return items.without(*_WORKED_IN) if any(name in items for name in _WORKED_IN) else items
 
 

@@ -12,6 +12,7 @@ from lotwise.tables.reading.units import unit_named
 
 _KEYS = ("item", "site", "warehouse")
 _MAY_DIFFER = ("description", "name", "supplier")  # the first list to give one is taken
+_OF_PLACES = ("initial_stock", "min_stock", "max_stock", "reorder_point")
 
 
 def joined(lists: list[Table], by_place: list[bool], fillers: list[Table]) -> Table:
@@ -70,6 +71,24 @@ def _reject_repeats(table: Table, rows: Ints) -> None:
     )
 
 
+def _added_up(table: Table, name: str, rows: Ints) -> Floats:
+    """Stock adds up over all of an item's rows, and its limits over its warehouses."""
+    own = table.numbers(name)
+    counts = ~np.isnan(own)
+    if name != "initial_stock":
+        if "warehouse" not in table:
+            return own
+        places = pl.DataFrame({"row": rows, "place": table.labels("warehouse").codes, "own": own})
+        first = places.select(
+            pl.col("own").fill_nan(None).drop_nulls().first().over("row", "place")
+        ).to_series()
+        table.reject(
+            counts & (own != first.to_numpy()), name, "differs from another row's for the same warehouse"
+        )
+        counts &= places.hash_rows().is_first_distinct().to_numpy()
+    return np.where(np.isnan(own), np.nan, np.bincount(rows, np.where(counts, own, 0), 1)[rows])
+
+
 class _Join:
     """`rows` are each table's rows in the result. `general` is each result's row for its item at any site."""
 
@@ -88,10 +107,9 @@ class _Join:
             table.labels(name + SPAN).distinct for table in self._tables if name + SPAN in table
         )
         values = [table.numbers(name) for table in self._tables]
-        if name == "initial_stock":
+        if name in _OF_PLACES:
             values = [
-                np.where(np.isnan(own), np.nan, np.bincount(rows, np.nan_to_num(own), 1)[rows])
-                for own, rows in zip(values, self.rows, strict=True)
+                _added_up(table, name, rows) for table, rows in zip(self._tables, self.rows, strict=True)
             ]
         value = np.concatenate([*values, [np.nan]])
         span = np.concatenate([*(_codes(table, name + SPAN, distinct) for table in self._tables), [-1]])

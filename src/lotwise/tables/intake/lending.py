@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from lotwise._errors import InputError
+from lotwise._types import Flags
 from lotwise.tables.intake.extract import holds
 from lotwise.tables.intake.places import Place
 from lotwise.tables.intake.source import Lender, Source
@@ -18,14 +19,11 @@ from lotwise.tables.reading.sources import Shelf
 
 def joined_cells(source: Source, number: int, spec: Spec, shelf: Shelf, reading: Reading) -> Cells:
     assert source.place
-    keys = [heading for lender in source.lenders[:1] for heading in lender.on]
-    cells = _as_text(source.place, keys, shelf, reading)
-    cells.entry = number
-    own = len(cells.header.headings)
+    cells = _as_text(source.place, list(source.lenders[0].on), shelf, reading)
+    cells.entry, own = number, len(cells.header.headings)
     for lender in source.lenders:
-        _borrow(
-            cells, lender, _as_text(lender.place, list(lender.on.values()), shelf, reading), source, reading
-        )
+        lent = _as_text(lender.place, list(lender.on.values()), shelf, reading)
+        cells = _borrow(cells, lender, lent, source, reading)
     cells.header = match_header(cells.header.row, cells.header.headings, spec)
     cells.header.borrowed = list(range(own, len(cells.header.headings)))
     return cells
@@ -39,54 +37,115 @@ def _as_text(place: Place, keys: list[str], shelf: Shelf, reading: Reading) -> C
     return cells
 
 
-def _borrow(cells: Cells, lender: Lender, lent: Cells, source: Source, reading: Reading) -> None:
-    pairs = []
-    for headings in lender.on.items():
-        own, other = cells.header.position(headings[0]), lent.header.position(headings[1])
+def _borrow(cells: Cells, lender: Lender, lent: Cells, source: Source, reading: Reading) -> Cells:
+    """A profile's table may lend a line several rows, as for each plant that uses a bill of materials."""
+    pairs = _keys(cells, lender, lent, reading)
+    own_keys, lent_keys = zip(*pairs, strict=True)
+    rows = _frame(lent, lent_keys, "lent").drop_nulls()
+    on, layout = rows.columns[1:], lender.layout
+    if layout and layout.latest:
+        rows = _latest(rows, lent, *layout.latest)
+    elif not layout:
+        rows = _one_each(rows.filter(_is_chosen(cells, lent, source)[rows["lent"]]), cells, lent, reading)
+    found = _frame(cells, own_keys, "own").join(
+        rows, on=on, how="full" if layout and layout.keeps_all else "left", maintain_order="left_right"
+    )
+    if found.height != cells.height:
+        cells = cells.of_rows(found["own"], lent, found["lent"])
+        for own, other in pairs:
+            cells.columns[own] = (
+                lent.columns[other]
+                .gather(found["lent"])
+                .cast(pl.String)
+                .zip_with(found["own"].is_null(), cells.columns[own].cast(pl.String))
+            )
+    for position, heading in enumerate(lent.header.headings):
+        if heading and position not in lent_keys:
+            if position in lent.numbers:
+                cells.numbers[len(cells.columns)] = lent.numbers[position].gather(found["lent"])
+            cells.header.headings.append(_lent_heading(heading, cells, lender, source))
+            cells.columns.append(lent.columns[position].gather(found["lent"]))
+    return cells
+
+
+def _keys(cells: Cells, lender: Lender, lent: Cells, reading: Reading) -> list[tuple[int, int]]:
+    """A profile's later keys may be missing, unless they tell the lender's rows apart."""
+    pairs: list[tuple[int, int]] = []
+    for heading, lent_heading in lender.on.items():
+        own, other = cells.header.position(heading), lent.header.position(lent_heading)
         if own is not None and other is not None:
             pairs.append((own, other))
         elif not (lender.layout and pairs):
-            lacking, heading = (cells, headings[0]) if own is None else (lent, headings[1])
-            raise InputError(
-                f"{lacking.where} has no column {quoted(heading)} to be joined "
-                f"on{nearest(heading, lacking.header.headings)}"
-            )
+            lacking, heading = (cells, heading) if own is None else (lent, lent_heading)
+            hint = nearest(heading, lacking.header.headings)
+            raise InputError(f"{lacking.where} has no column {quoted(heading)} to be joined on{hint}")
+        elif other is not None:
+            keys = _frame(lent, (*(at for _, at in pairs), other), "row")[:, 1:]
+            if keys.n_unique() > keys[:, :-1].n_unique():
+                text = (
+                    f"its lines have no {heading}, which tells apart the rows of {lent.where} that they "
+                    f"belong to; export {heading} with them, or the table that gives it"
+                )
+                reading.fail(text, code="join", place=cells.place())
+    return pairs
 
-    def keys(of: Cells, positions: tuple[int, ...]) -> pl.DataFrame:
-        return pl.DataFrame(
-            {str(i): read_labels(of.columns[at], of.is_csv).per_row() for i, at in enumerate(positions)}
-        )
 
-    own_keys, lent_keys = zip(*pairs, strict=True)
-    is_wanted = np.ones(lent.height, bool)
+def _frame(cells: Cells, positions: tuple[int, ...], index: str) -> pl.DataFrame:
+    """A key that has been through a spreadsheet has lost its leading zeros."""
+    keys = (read_labels(cells.columns[at], cells.is_csv).per_row() for at in positions)
+    bare = {str(i): key.str.replace(r"^0+([0-9]+)$", "${1}") for i, key in enumerate(keys)}
+    return pl.DataFrame(bare).with_row_index(index)
+
+
+def _latest(rows: pl.DataFrame, lent: Cells, counter: str, *keys: str) -> pl.DataFrame:
+    """Of the rows that agree in what they are joined on and in these keys, the last by the counter."""
+    columns = {
+        name: lent.columns[at].gather(rows["lent"])
+        for name in (counter, *keys)
+        if (at := lent.header.position(name)) is not None
+    }
+    order = columns.pop(counter, rows["lent"]).cast(pl.Int64, strict=False)
+    latest = rows.with_columns(**columns).sort(order, maintain_order=True)
+    return latest.unique(latest.columns[1:], keep="last", maintain_order=True).select(rows.columns)
+
+
+def _is_chosen(cells: Cells, lent: Cells, source: Source) -> Flags:
+    is_chosen = np.ones(lent.height, bool)
     for setting, is_kept in (("where", True), ("unless", False)):
         for heading, values in source.said.get(setting, {}).items():
             if cells.header.position(heading) is None and (at := lent.header.position(heading)) is not None:
-                is_wanted &= holds(read_labels(lent.columns[at], lent.is_csv), values) == is_kept
-    rows = keys(lent, lent_keys).with_row_index("row").filter(is_wanted).drop_nulls()
-    on = rows.columns[1:]
-    if (twice := rows.filter(rows.select(on).is_duplicated())["row"]).len():
-        first = int(twice[0])
-        differing = [
+                is_chosen &= holds(read_labels(lent.columns[at], lent.is_csv), values) == is_kept
+    return is_chosen
+
+
+def _one_each(rows: pl.DataFrame, cells: Cells, lent: Cells, reading: Reading) -> pl.DataFrame:
+    twice = rows.filter(rows[:, 1:].is_duplicated())
+    differing = (
+        [
             i
             for i, column in enumerate(lent.columns)
-            if column.gather(twice).n_unique() > 1 and i not in lent_keys
+            if twice[:, 1:].with_columns(cell=column.gather(twice["lent"])).n_unique()
+            > twice[:, 1:].n_unique()
         ]
-        fewest = min(differing, key=lambda i: lent.columns[i].n_unique(), default=None)
-        if fewest is not None:
-            reading.fail(
-                f"another row has the same key, so they cannot be joined to {cells.where}",
-                Remedy({"where": {lent.header.name(fewest): [ASK]}}, "with what leaves each key one row"),
-                code="join",
-                place=lent.place(first)._replace(entry=cells.entry),
-            )
-    found = keys(cells, own_keys).join(
-        rows.unique(on, keep="first"), on=on, how="left", maintain_order="left"
-    )["row"]
-    for position, heading in enumerate(lent.header.headings):
-        if heading and position not in lent_keys:
-            is_taken = cells.header.position(heading) is not None
-            cells.header.headings.append(
-                f"{(lender.layout or lender.place).name}.{heading}" if is_taken else heading
-            )
-            cells.columns.append(lent.columns[position].gather(found))
+        if twice.height
+        else []
+    )
+    if differing:
+        heading = lent.header.name(min(differing, key=lambda i: lent.columns[i].n_unique()))
+        reading.fail(
+            f"another row has the same key, so they cannot be joined to {cells.where}",
+            Remedy({"where": {heading: [ASK]}}, "with what leaves each key one row"),
+            code="join",
+            place=lent.place(int(twice["lent"][0]))._replace(entry=cells.entry),
+        )
+    return rows.unique(rows.columns[1:], keep="first")
+
+
+def _lent_heading(heading: str, cells: Cells, lender: Lender, source: Source) -> str:
+    """With its file's name in front, if it would otherwise be taken for another."""
+    full = f"{(lender.layout or lender.place).name}.{heading}"
+    if source.layout and lender.layout:
+        own, meant = ([field for _, field in source.layout.fields_named(name)] for name in (heading, full))
+        if own != meant:
+            return full
+    return heading if cells.header.position(heading) is None else full

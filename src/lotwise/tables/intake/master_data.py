@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
-from lotwise.tables.intake.extract import Extract
+from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.opening import require_header
 from lotwise.tables.intake.specs import OF_STOCKED_ITEMS
-from lotwise.tables.intake.vocabulary import data
+from lotwise.tables.intake.statuses import read_statuses
+from lotwise.tables.intake.vocabulary import data, meanings
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.problems import ASK, Remedy
@@ -21,9 +22,9 @@ _OF_UNITS = ("time_unit", "unit_time_unit", "setup_time_unit", "shelf_life_unit"
 def read_master_data(extract: Extract) -> list[tuple[str, Table]]:
     """What a list of stock says of its items besides goes to `items`."""
     name, columns = extract.spec.name, extract.header.columns
-    if name == "items" and "item" not in extract:
-        extract.move("name", "item")
-        extract.is_doubtful = True
+    read_statuses(extract)
+    if name == "items":
+        _settle_item_columns(extract)
     if name == "prices" and _TERMS.isdisjoint(columns):
         extract.header.missing = ["unit_cost"]
         require_header(extract.source, extract.spec, extract.cells, extract.reading)
@@ -33,16 +34,38 @@ def read_master_data(extract: Extract) -> list[tuple[str, Table]]:
     if extract.source.said.get("repeats") == "once" and len(table):
         cells = {name: labels.codes for name, labels in table.texts.items()} | table.values
         table = table.leave_out(~pl.DataFrame(cells).hash_rows().is_first_distinct().to_numpy(), "repeated")
-    if name == "items" and "warehouse" not in table and len(table.labels("item").distinct) < len(table):
+    if name == "items" and not may_repeat(table) and len(table.labels("item").distinct) < len(table):
         table = _one_row_each(extract, table)
     if "max_stock" in table and name != "costs":
-        _warn_of_zero_limits(table)
+        _ask_about_zero_limits(extract, table)
     table = _per_unit(table).without(*_OF_UNITS)
     if name != "stock":
         return [(name, table)]
     of_items = [column.name for column in OF_STOCKED_ITEMS if column.name in table]
-    aside = [("items", table.select(["item", "site", "warehouse", *of_items]))] if of_items else []
+    is_bin = "warehouse" in extract and extract.word("warehouse").startswith(
+        "bin"
+    )  # which has no limits of its own
+    keys = ["item", "site", *([] if is_bin else ["warehouse"])]
+    aside = [("items", table.select([*keys, *of_items]))] if of_items else []
     return [(name, table.without(*of_items)), *aside]
+
+
+def may_repeat(items: Table) -> bool:
+    """Whether an item may have several rows: one for each warehouse, or a description in each language."""
+    return "warehouse" in items or (not items.values and items.texts.keys() <= {"item", "description"})
+
+
+def _settle_item_columns(extract: Extract) -> None:
+    columns = extract.header.columns
+    if "item" not in extract:
+        extract.move("name", "item")
+        extract.is_doubtful = not extract.layout
+    elif extract.layout and "name" in extract:  # an item may have no code
+        extract.overwrite(columns["item"], extract.labels("item").codes < 0, extract.labels("name").per_row())
+    if "make_or_buy" in extract:
+        labels, known = extract.labels("make_or_buy"), meanings("cells", "make_or_buy")
+        words = pl.Series([meaning_of(cell, known) or cell for cell in labels.distinct], dtype=pl.String)
+        extract.replace(columns["make_or_buy"], labels.renamed(words.replace("either", None)).per_row())
 
 
 def _per_unit(table: Table) -> Table:
@@ -54,7 +77,7 @@ def _per_unit(table: Table) -> Table:
         table.values["unit_time"] = 1 / np.where(rate > 1e-30, rate, 1)
         table.texts["unit_time" + UNIT] = Labels(np.zeros(len(table), np.int32), pl.Series(["h"]))
     for base, columns in (
-        ("price_unit", ("value", "average_value", "unit_cost")),
+        ("price_unit", ("value", "unit_cost")),
         ("base_quantity", ("unit_time",)),
     ):
         for column in table.values.keys() & columns if base in table else ():
@@ -101,14 +124,18 @@ def _refuse_unusable_places(extract: Extract) -> None:
         )
 
 
-def _warn_of_zero_limits(table: Table) -> None:
+def _ask_about_zero_limits(extract: Extract, table: Table) -> None:
+    """Many systems write 0 for no limit. A table in memory is a program's, which means what it says."""
     is_zero = table.values["max_stock"] == 0
-    if 2 * is_zero.sum() > np.count_nonzero(~np.isnan(table.values["max_stock"])):
-        table.reading.warn(
-            f"{table.cell(int(np.argmax(is_zero)), 'max_stock')} allows no stock at all, as for "
-            f"{is_zero.sum():,} of "
-            f"{len(table):,} items; many systems write 0 for no limit, and blank = {{ max_stock = 0 }} in "
-            "the "
-            "settings file says so",
-            explains_errors=True,
+    is_settled = not extract.source.place or extract.is_named_in(
+        extract.header.columns["max_stock"], "blank", "fill"
+    )
+    if not is_settled and 2 * is_zero.sum() > np.count_nonzero(~np.isnan(table.values["max_stock"])):
+        table.ask(
+            is_zero,
+            "max_stock",
+            "zero_limit",
+            "may mean no limit, or no stock at all",
+            Remedy({"blank": {"max_stock": 0}}, "if it means no limit"),
+            Remedy({"blank": {"max_stock": []}}, "if nothing may be kept"),
         )

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from lotwise.tables.intake.bom_lines import LIST
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, factorize
@@ -15,9 +16,9 @@ _CODE_AND_NAME = r"^\[([^\[\]]+)\] "
 def unify_names(parts: list[Part]) -> list[Part]:
     """The items go by their names if the bill of materials and the demand do."""
     masters = [part.table for part in parts if part.name == "items" and not part.is_aside]
+    parts = [_by_item(part, masters) for part in parts]
     if not masters:
         return parts
-    parts = [_by_item(part, masters) for part in parts]
     columns = [(part, name) for part in parts for name in ITEM_COLUMNS if name in part.table]
     codes = pl.concat([table.labels("item").distinct for table in masters])
     for part, column in columns:
@@ -69,24 +70,32 @@ def _goes_by_name(labels: Labels, names: pl.DataFrame) -> bool:
 
 
 def _by_item(part: Part, masters: list[Table]) -> Part:
-    """Business Central lists components and operations under a number that any items may refer to."""
+    """Components and operations may be listed under a number that any items, or other lists, refer to."""
     column, number = {"bom": ("parent", "bom_number"), "routing": ("item", "routing_number")}.get(
         part.name, ("", "")
     )
     links = [
-        pl.DataFrame({"item": table.labels("item").per_row(), "number": table.labels(number).per_row()})
+        pl.DataFrame({"new": table.labels("item").per_row(), "old": table.labels(number).per_row()})
         for table in masters
         if number in table
     ]
+    table = part.table
+    if "component" in table and (codes := table.labels("component").distinct).str.ends_with(LIST).any():
+        lists, own = codes.filter(codes.str.ends_with(LIST)), table.labels(column).distinct
+        links = links or [pl.DataFrame({"new": own, "old": own})]
+        links.append(pl.DataFrame({"new": lists, "old": lists.str.strip_suffix(LIST)}))
     if not links:
         return part
-    rows = part.table.labels(column).per_row().to_frame("number").with_row_index("row")
-    rows = rows.join(
-        pl.concat(links).drop_nulls().unique(maintain_order=True),
-        on="number",
-        how="left",
-        maintain_order="left_right",
-    )
-    table = part.table.take(rows["row"].to_numpy().astype(np.int64))
-    table.texts[column] = factorize(rows["item"].fill_null(rows["number"]))
-    return part._replace(table=table)
+    used = pl.concat(links).drop_nulls().unique(maintain_order=True)
+    if part.extract.layout:  # a number that no item refers to may be any item's code
+        table = table.leave_out(table.labels(column).positions_in(used["old"].unique()) < 0, "of no item")
+    return part._replace(table=with_each(table, column, used))
+
+
+def with_each(table: Table, column: str, links: pl.DataFrame) -> Table:
+    """A row whose code is `old` in the links becomes one for each `new`."""
+    rows = table.labels(column).per_row().to_frame("old").with_row_index("row")
+    rows = rows.join(links, on="old", how="left", maintain_order="left_right")
+    table = table.take(rows["row"].to_numpy().astype(np.int64))
+    table.texts[column] = factorize(rows["new"].fill_null(rows["old"]))
+    return table

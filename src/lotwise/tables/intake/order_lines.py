@@ -1,114 +1,151 @@
-"""Demand, forecasts, sales orders and receipts: what is still to come on each line."""
+"""Demand, forecasts, sales orders, receipts and reservations: what is still to come on each line."""
 
 import numpy as np
 
+from lotwise._types import Flags, Floats
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.row_types import rows_by_table
-from lotwise.tables.intake.specs import BUY, MAKE, TRANSFER, VARYING
+from lotwise.tables.intake.specs import BUY, MAKE, SUBCONTRACT, TRANSFER, VARYING
+from lotwise.tables.intake.statuses import CLOSED, read_statuses
+from lotwise.tables.intake.tailoring import leave_out_repeats
+from lotwise.tables.intake.unit_factors import with_factors
 from lotwise.tables.intake.vocabulary import meanings
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.problems import Remedy
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.spec import plain_word, words_of
 from lotwise.tables.reading.table import UNIT
 
-_KINDS: dict[str | None, float] = {"make": MAKE, "buy": BUY, "transfer": TRANSFER}
+_KINDS: dict[str | None, float] = {"make": MAKE, "buy": BUY, "transfer": TRANSFER, "subcontract": SUBCONTRACT}
 
 
 def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     """The source's rows under the name of the table that each belongs to."""
     own, header = extract.spec.name, extract.header
-    elsewhere = rows_by_table(extract)
+    # What has been shipped consumes a forecast, and a closed reservation says that its part has been taken.
+    has_shipments = own == "sales_orders" and "forecast" in extract.tables and not header.periods
+    statuses = read_statuses(extract, keeps_closed=has_shipments or own == "reservations")
     _settle_quantities(extract)
+    for column in {"item", "period", "quantity"} & header.columns.keys():
+        extract.pass_over(statuses["closed"] & (extract.labels(column).codes < 0), CLOSED)
+    leave_out_repeats(extract)
+    elsewhere = rows_by_table(extract)
     _check_direction(extract)
     if "item" not in extract:
         _check_one_item(extract)
-    table = extract.convert()
-    if header.periods and "item" in table:
-        _reject_cost_rows(table)
+    table = with_factors(extract.convert())
+    if header.periods:
+        _check_rows_of_periods(table)
     if "sales_orders" in table:
         orders = table.renamed("sales_orders", "quantity")
         orders.values["quantity"] = orders.numbers("quantity", 0)
-        return [("forecast", _still_to_come(table)), ("sales_orders", _still_to_come(orders))]
-    table = _still_to_come(table)
-    if own == "receipts":
-        _add_kinds(extract, table)
-    if not elsewhere:
-        return [(own, table)]
+        return [("forecast", table.without("sales_orders")), ("sales_orders", orders)]
+
     rows = np.asarray(table.origins[0].rows)
-    is_own = ~np.logical_or.reduce(list(elsewhere.values()))
+    is_closed, is_return = statuses["closed"][rows], statuses["return"][rows]
+    shipped = [("shipments", _shipped(table, is_closed, is_return))] if has_shipments else []
+    table = _still_to_come(extract, table, is_closed)
+    if is_return.any() and "quantity" in table:
+        quantity = table.values["quantity"]
+        table.values["quantity"] = np.where(is_return, -np.abs(quantity), quantity)
+    if own == "receipts" and not np.isnan(kinds := _kinds(extract)).all():
+        table.values["kind"] = kinds[rows]
+    if has_shipments:
+        extract.pass_over(statuses["closed"], CLOSED)
+    is_own = extract.wanted & ~np.logical_or.reduce([np.zeros_like(extract.wanted), *elsewhere.values()])
     parts = [(name, table.take(flags[rows])) for name, flags in {own: is_own, **elsewhere}.items()]
-    return [(name, part) for name, part in parts if len(part)] or [(own, table)]
+    return ([(name, part) for name, part in parts if len(part)] or parts[:1]) + shipped
 
 
-def _add_kinds(extract: Extract, table: Table) -> None:
-    """Whether each is to make, buy or transfer, as its type or else its file's name says."""
+def _kinds(extract: Extract) -> Floats:
+    """Whether each is to make, buy or transfer, as its type, else its profile or its file's name says."""
     known, place = meanings("cells", "order_kind"), extract.source.place
-
-    def number(word: str) -> float:
-        return _KINDS.get(meaning_of(word, known), np.nan)
-
-    named = {number(word) for word in words_of(place.name) if word in known} if place else set()
+    words = [extract.layout.kind or ""] if extract.layout else words_of(place.name) if place else []
+    named = {_KINDS[known[word]] for word in words if word in known}
     kinds = np.full(extract.cells.height, named.pop() if len(named) == 1 else np.nan)
-    for position in extract.header.groups.get("type", ()):
-        labels = extract.labels(position)
-        own = labels.spread(np.array([number(word) for word in labels.distinct], float), np.nan)
+    for labels in map(extract.labels, extract.header.groups.get("type", ())):
+        said = [_KINDS.get(meaning_of(word, known), np.nan) for word in labels.distinct]
+        own = labels.spread(np.array(said, float), np.nan)
         kinds = np.where(np.isnan(own), kinds, own)
-    if not np.isnan(kinds).all():
-        table.values["kind"] = kinds[np.asarray(table.origins[0].rows)]
+    return kinds
 
 
 def _settle_quantities(extract: Extract) -> None:
     columns = extract.header.columns
     if "sales_orders" in extract:
-        is_forecast = extract.spec.name == "forecast" or (
-            "quantity" in extract and "forecast" in extract.word("quantity")
-        )
-        if "quantity" in extract and (is_forecast or "sales_orders" in extract.spec.chosen):
-            position = columns["quantity"]
-            extract.overwrite(
-                position,
-                (extract.labels(position).codes < 0) & (extract.labels("sales_orders").codes >= 0),
-                "0",
-            )
+        is_forecast = "quantity" in extract and "forecast" in extract.spec.name + extract.word("quantity")
+        if is_forecast or ("quantity" in extract and "sales_orders" in extract.spec.chosen):
+            only_orders = (extract.labels("quantity").codes < 0) & (extract.labels("sales_orders").codes >= 0)
+            extract.overwrite(columns["quantity"], only_orders, "0")
         else:
             del columns["sales_orders"]
-    if "open_quantity" in extract and "quantity" not in extract:
-        extract.move("open_quantity", "quantity")
-        if "received" in extract:
-            extract.explained[columns.pop("received")] = "ignored: another column is what is open"
-    elif "open_quantity" in extract and not extract.cells.columns[columns["open_quantity"]].count():
-        del columns["open_quantity"]
-
-
-def _still_to_come(table: Table) -> Table:
-    if table.by_period is None and ("open_quantity" in table or "received" in table):
-        ordered, still_open = table.values["quantity"], table.numbers("open_quantity")
-        is_blank = np.isnan(still_open)
-        if "received" not in table and is_blank.any():
-            remedy = Remedy({"fill": {"open_quantity": 0}}, "if nothing is open there")
-            table.reject(
-                is_blank, "open_quantity", "is blank, which may mean that all or nothing is open", remedy
-            )
-        # A line that was delivered in excess is done, not a return.
-        rest = ordered - table.numbers("received", 0)
-        rest = np.where(ordered < 0, np.minimum(rest, 0), np.maximum(rest, 0)).round(9)
-        if "open_quantity" in table:
-            _check_same_unit(table, "open_quantity", is_blank)
-            table = table.renamed("open_quantity", "quantity")
-        elif "received" in table:
-            _check_same_unit(table, "received", table.numbers("received", 0) != 0)
-        table.values["quantity"] = np.where(is_blank, rest, still_open)
-    return table.without("received", "sales_orders", "customer")
-
-
-def _check_same_unit(table: Table, column: str, rows: np.ndarray) -> None:
-    if "quantity" + UNIT in table and column + UNIT in table:
-        own, other = (table.labels(name + UNIT).per_row() for name in ("quantity", column))
-        table.reject(
-            rows & (own != other).fill_null(False).to_numpy(),
-            column,
-            "is in another unit than the quantity ordered",
+    if "open_quantity" in extract and not extract.cells.columns[columns["open_quantity"]].count():
+        extract.move("open_quantity", "quantity") if "quantity" not in extract else columns.pop(
+            "open_quantity"
         )
+    if extract.layout and extract.layout.lines and not {"received", "open_quantity"} & columns.keys():
+        text = "it does not say what each line has delivered already; export that too"
+        remedy = Remedy({"fill": {"received": 0}}, "if no open order has been delivered in part or in full")
+        extract.ask(None, "delivered", text, remedy)
+
+
+def _is_comparable(table: Table, column: str) -> Flags:
+    """The rows in which a column is in the unit of the quantity ordered."""
+    if "quantity" + UNIT not in table or column + UNIT not in table:
+        return np.ones(len(table), bool)
+    own, other = (table.labels(name + UNIT).per_row() for name in ("quantity", column))
+    return (own == other).fill_null(True).to_numpy()
+
+
+def _shipped(table: Table, is_closed: Flags, is_return: Flags) -> Table:
+    """A closed line that does not say what it delivered has delivered all."""
+    ordered = table.numbers("quantity", 0)
+    rest = np.where(_is_comparable(table, "open_quantity"), table.numbers("open_quantity"), np.nan)
+    worked_out = np.where(np.isnan(rest), ordered * is_closed, ordered - rest)
+    shipped = table.renamed("received", "quantity").select(
+        ["item", "period", "year", "site", "warehouse", "quantity"]
+    )
+    shipped.values["quantity"] = np.where(
+        np.isnan(table.numbers("received")), worked_out, table.numbers("received")
+    )
+    return shipped.take((shipped.values["quantity"] > 0) & ~is_return)
+
+
+def _still_to_come(extract: Extract, table: Table, is_closed: Flags) -> Table:
+    """An open quantity outranks the ordered one. A line delivered in excess is done, not a return."""
+    if table.by_period is not None:
+        return table
+    ordered, received = table.numbers("quantity"), table.numbers("received", 0)
+    rest = table.numbers("open_quantity")
+    is_blank = np.isnan(rest) & ~is_closed
+    if "open_quantity" in table and not {"quantity", "received"} <= table.values.keys():
+        remedy = Remedy({"fill": {"open_quantity": 0}}, "if nothing is open there")
+        table.reject(
+            is_blank, "open_quantity", "is blank, which may mean that all or nothing is open", remedy
+        )
+    if "received" in table:
+        is_mixed = is_blank & (received != 0) & ~_is_comparable(table, "received")
+        table.reject(is_mixed, "received", "is in another unit than the quantity ordered")
+    if "quantity" not in table and not extract.layout:
+        heading = table.heading("open_quantity")
+        table.ask(
+            (rest < 0) & (received <= 0),
+            "open_quantity",
+            "negative",
+            "may be a return, or what was delivered in excess",
+            Remedy({"columns": {"quantity": heading}}, "if such lines are returns"),
+            Remedy({"columns": {"quantity": ASK}}, "if another column has the quantity ordered"),
+        )
+    if "open_quantity" in table:
+        table.reject(is_blank & ~_is_comparable(table, "open_quantity"), "open_quantity", "is blank")
+        table = table.renamed("open_quantity", "quantity")
+    rest = np.nan_to_num(
+        np.where(is_blank, (ordered - received).round(9) if received.any() else ordered, rest)
+    )
+    sign = np.where(
+        np.isnan(ordered), np.where(received > 0, 1, rest), np.where(ordered == 0, received, ordered)
+    )
+    table.values["quantity"] = np.where(is_closed | (np.sign(sign) * rest < 0), 0, rest)
+    return table.without("received", "customer")
 
 
 def _check_direction(extract: Extract) -> None:
@@ -134,34 +171,27 @@ def _check_one_item(extract: Extract) -> None:
     count = int(is_used.sum())
     if "period" not in extract or len(extract.labels("period").keep(is_used).distinct) == count:
         return
-    ignored = {header.position(heading) for heading in extract.spec.ignored}
     for position in header.ignored:
         is_key_like = 1 < cells.columns[position].filter(is_used).drop_nulls().n_unique() < count
-        if (
-            is_key_like
-            and position < header.columns["quantity"]
-            and position not in {*ignored, *extract.explained}
-        ):
-            heading = header.name(position)
+        is_settled = position in extract.explained or extract.is_declared(position)
+        if is_key_like and position < header.columns.get("quantity", len(header.headings)) and not is_settled:
             extract.reading.fail(
                 f"it repeats periods but has no item column; call {cells.heading(position)} "
                 "item if it names the items, or remove it if all rows are for one item",
-                Remedy({"columns": {"item": heading}}, "if it names the items"),
-                Remedy({"ignore": [heading]}, "if all rows are for one item"),
+                Remedy({"columns": {"item": header.name(position)}}, "if it names the items"),
+                Remedy({"ignore": [header.name(position)]}, "if all rows are for one item"),
                 code="header",
                 place=cells.place(),
             )
 
 
-def check_one_row(table: Table) -> None:
-    if table.by_period is not None and "item" not in table and len(table) > 1:
-        table.reading.fail(f"{table.where} has several rows but no item column")
-
-
-def _reject_cost_rows(table: Table) -> None:
+def _check_rows_of_periods(table: Table) -> None:
     """Textbooks put a row of setup costs below the row of demand, where it would pass for a second item."""
-    labels = table.labels("item")
-    if len(labels.distinct) <= len(VARYING) + 1:
+    if "item" not in table and len(table) > 1:
+        table.reading.fail(
+            "it has several rows but no item column", code="header", place=table.origins[0].cells.place()
+        )
+    if "item" in table and len((labels := table.labels("item")).distinct) <= len(VARYING) + 1:
         costs = {plain_word(column.name) for column in VARYING}
         is_cost = np.array([plain_word(name) in costs for name in labels.distinct], bool)
         table.reject(labels.spread(is_cost, False), "item", "is not an item; it belongs in the costs table")

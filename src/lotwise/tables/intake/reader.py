@@ -8,11 +8,10 @@ from lotwise.tables.intake.carrying import carry_down
 from lotwise.tables.intake.days_off import read_calendar
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.master_data import read_master_data
-from lotwise.tables.intake.order_lines import check_one_row, read_order_lines
-from lotwise.tables.intake.profiles.meaning import refuse_unsupported
+from lotwise.tables.intake.order_lines import read_order_lines
+from lotwise.tables.intake.profiles.meaning import apply_profile, refuse_unsupported
 from lotwise.tables.intake.row_types import find_type_column
-from lotwise.tables.intake.statuses import leave_out_by_status
-from lotwise.tables.intake.tailoring import leave_out_repeats, leave_out_rules, rewrite_cells, select_rows
+from lotwise.tables.intake.tailoring import leave_out_rules, rewrite_cells, select_rows
 from lotwise.tables.intake.unmapped import examine_columns
 from lotwise.tables.intake.vague import settle_vague_headings
 from lotwise.tables.intake.versions import valid_lines
@@ -36,32 +35,26 @@ class Part(NamedTuple):
 def read_parts(extract: Extract) -> list[Part]:
     name = extract.spec.name
     settle_vague_headings(extract)
-    heads = None
     if name == "bom":
         name_columns(extract)
-    elif name in ORDER_TABLES:
-        find_type_column(extract)
-    if name in ("bom", *ORDER_TABLES):
-        heads = carry_down(extract)
+    find_type_column(extract)
+    heads = carry_down(extract) if name in ("bom", *ORDER_TABLES) else None
     leave_out_rules(extract)
     select_rows(extract)
     rewrite_cells(extract)
-    leave_out_by_status(extract)
+    apply_profile(extract)
     if name == "bom":
-        day = extract.source.said.get("valid_on")
-        tables = [
-            (own, valid_lines(table, day, day) if day else table)
-            for own, table in read_bom_lines(extract, heads)
-        ]
+        tables = read_bom_lines(extract, heads)
     elif name in ORDER_TABLES:
-        leave_out_repeats(extract)
         tables = read_order_lines(extract)
-        for _, table in tables:
-            check_one_row(table)
     elif name == "calendar":
         tables = [(name, read_calendar(extract))]
     else:
         tables = read_master_data(extract)
+    if day := extract.source.said.get("valid_on"):
+        tables = [(own, valid_lines(table, day, day)) for own, table in tables]
+    if counts := [f"{count:,} {reason}" for reason, count in extract.passed_over.items() if count]:
+        extract.reading.warn(f"{extract.cells.where}: lines left out: {'; '.join(counts)}")
     refuse_unsupported(extract)
     examine_columns(extract)
     return [Part(own, table, extract) for own, table in tables]

@@ -17,7 +17,7 @@ _REASONS = {"other": "figures that are worked out, or planned", "no_item": "not 
 def find_type_column(extract: Extract) -> None:
     """Whatever its heading, a column that names key figures is the type. So are a textbook's row labels."""
     header, cells = extract.header, extract.cells
-    if extract.spec.name not in NEEDS:
+    if extract.spec.name not in NEEDS or extract.layout:
         return
     ignored = {header.position(heading) for heading in extract.spec.ignored}
     for position in (
@@ -53,8 +53,7 @@ def rows_by_table(extract: Extract) -> dict[str, Flags]:
         for kind in types - {"item", "demand", table} - ({"other", "receipts"} if is_chosen else set()):
             rows = extract.holds(position, [word for word in said if said[word] == kind])
             if kind in _REASONS:
-                if count := extract.leave_out(rows, _REASONS[kind]):
-                    extract.reading.warn(f"{extract.cells.where}: lines left out: {count:,} {_REASONS[kind]}")
+                extract.pass_over(rows, _REASONS[kind])
             elif kind:
                 tables[kind] = rows & ~np.logical_or.reduce(
                     [np.zeros_like(rows), *tables.values()]

@@ -37,10 +37,6 @@ class Source:
         )
         return own == others
 
-    @property
-    def fill(self) -> dict[str, Any]:
-        return {**(self.layout.fill if self.layout else {}), **self.said.get("fill", {})}
-
     def spec(self, ignore: list[str]) -> Spec:
         """Its table's, with its profile's fields and the user's choices. `ignore` holds for all sources."""
         spec, said = SPECS[self.table], self.said
@@ -49,13 +45,11 @@ class Source:
             return spec
         if layout := self.layout:
             units = {
-                full_word(label): each.unit
-                for each in layout.fields
-                for label in (each.name, *each.labels)
-                if each.unit
+                full_word(label): each.unit for each in layout.fields for label in each.names if each.unit
             }
             spec = replace(spec, listed=layout.claims, implied_units=units)
-        columns = (replace(each, omissible=each.omissible or each.name in self.fill) for each in spec.columns)
+        filled = said.get("fill", {})
+        columns = (replace(each, omissible=each.omissible or each.name in filled) for each in spec.columns)
         return replace(
             spec,
             columns=tuple(columns),

@@ -10,6 +10,7 @@ from lotwise.tables.intake.vocabulary import data, expanded, meanings, synonyms
 from lotwise.tables.reading import Column, Spec
 
 MAKE, BUY, TRANSFER, SUBCONTRACT = 0, 1, 2, 3  # the values of make_or_buy, and of a receipt's kind
+PHANTOM, UNPLANNED = 4, 5  # further values of make_or_buy, which no canonical table has
 
 _RULE_ALIASES = {
     "optimize": "optimise optimized optimised optimal wagner_whitin",
@@ -55,6 +56,7 @@ def _work(name: str) -> Column:
     return Column(name, measure="work", unit_columns=(f"{name}_unit", "time_unit"))
 
 
+_VALIDITY = _texts("valid_from valid_to void_from")
 _ITEM = Column("item", "text", required=True)
 _PERIOD = Column("period", "text", required=True)
 _RESOURCE = Column("resource", "text", required=True)
@@ -95,6 +97,7 @@ _ORDER_LINE = (
     _of_line(_amount("open_quantity", signed=True)),
     _of_line(_amount("received", signed=True)),
     Column("unit_factor"),
+    Column("unit_divisor"),
     *_texts("order site warehouse unit"),
     *_texts("status closed type", repeats=True),
 )
@@ -117,6 +120,17 @@ RESERVATIONS = _spec(
     replace(_PERIOD, required=False),
     *(column for column in _ORDER_LINE if column.name not in ("item", "order", "period")),
 )
+_MAKE_OR_BUY = Column(
+    "make_or_buy",
+    "choice",
+    choices={
+        "make": MAKE,
+        "buy": BUY,
+        "subcontract": SUBCONTRACT,
+        "phantom": PHANTOM,
+        "unplanned": UNPLANNED,
+    },
+)
 _STOCK_POLICY = (Column("safety_days", measure="duration"), _amount("reorder_point"))
 ITEMS = _spec(
     "items",
@@ -126,14 +140,14 @@ ITEMS = _spec(
     Column("phantom", "choice", choices=_YES_OR_NO),
     Column("priority"),
     Column("value"),
-    Column("make_or_buy", "choice", choices={"make": MAKE, "buy": BUY, "subcontract": SUBCONTRACT}),
+    _MAKE_OR_BUY,
+    Column("retired", "choice", choices=_YES_OR_NO),
     *_STOCK_POLICY,
     *_texts("site from_site unit supplier family"),
     *map(_duration, ("make_lead_time", "buy_lead_time", "receiving_time")),
     _amount("fixed_lot"),
-    Column("average_value"),
     Column("price_unit"),
-    *_texts("warehouse purchase_unit time_unit shelf_life_unit bom_number routing_number"),
+    *_texts("warehouse purchase_unit time_unit shelf_life_unit bom_number routing_number part_of"),
 )
 # What a list of stock may say of its items besides.
 OF_STOCKED_ITEMS = (
@@ -148,10 +162,11 @@ STOCK = _spec(
     _ITEM,
     _QUANTITY,
     *_texts("site warehouse unit batch expires"),
+    *_texts("status", repeats=True),
     *map(_of_line, OF_STOCKED_ITEMS),
 )
-# What an operation, joined to its lines, says of the item that it makes.
-OF_OPERATIONS = (Column("make_lead_time", measure="duration"), *_LOTS)
+# What a system's bill of materials may say of its parent.
+OF_PARENTS = (_MAKE_OR_BUY, *map(_duration, ("make_lead_time", "safety_time")), *_LOTS)
 BOM = _spec(
     "bom",
     Column("parent", "text", required=True, stand_ins=("component", "level", "position", "operation")),
@@ -161,8 +176,10 @@ BOM = _spec(
     Column("component_quantity", measure="quantity"),
     Column("base_quantity", measure="quantity", unit_columns=("base_unit",)),
     Column("unit_factor"),
-    *OF_OPERATIONS,
-    *_texts("unit component_unit base_unit level position operation valid_from valid_to site list_id"),
+    Column("list_rank"),
+    *OF_PARENTS,
+    *_texts("unit component_unit base_unit level position operation step_of site list_id"),
+    *_VALIDITY,
     Column("default", "choice", choices=_YES_OR_NO),
     *_texts("version revision active status closed type", repeats=True),
 )
@@ -216,10 +233,11 @@ PRICES = _spec(
     Column("unit_cost"),
     Column("price_unit"),
     *_LOTS,
-    *map(_duration, ("lead_time", "buy_lead_time")),
+    *map(_duration, ("lead_time", "buy_lead_time", "receiving_time", "safety_time")),
     Column("primary", "choice", choices=_YES_OR_NO),
     Column("sequence"),
-    *_texts("supplier unit time_unit"),
+    *_texts("supplier site unit time_unit"),
+    *_VALIDITY,
 )
 
 TABLES = (

@@ -1,56 +1,75 @@
-"""Lines that do not count: those that are closed, cancelled, unconfirmed or inactive."""
+"""What statuses say of a line: whether it counts, has begun, or goes the other way."""
 
 import numpy as np
+import polars as pl
 
+from lotwise._types import Flags
 from lotwise.tables.intake.extract import Extract, meaning_of
 from lotwise.tables.intake.vocabulary import meanings
 from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed
 
-_REASONS = {"closed": "closed, cancelled or inactive", "unconfirmed": "not confirmed"}
+CLOSED = "closed, cancelled or inactive"
+_SECTIONS = {
+    "bom": ["bom_status"],
+    "stock": ["stock_status"],
+    "receipts": ["order_status", "receipts_status"],
+}
+_STATUSES = ("cancelled", "closed", "started", "not_started", "open", "unconfirmed", "return")
 
 
-def leave_out_by_status(extract: Extract) -> None:
-    table = extract.spec.name
-    own = "receipts_status" if table == "receipts" else "demand_status"
-    statuses = meanings("cells", "bom_status") if table == "bom" else meanings("cells", "order_status", own)
-    yes_or_no = meanings("cells", "yes_or_no")
-    kinds = {
+def read_statuses(extract: Extract, keeps_closed: bool = False) -> dict[str, Flags]:
+    """Leaves out the lines that do not count, and returns the rows that any column gives each status."""
+    table, yes_or_no = extract.spec.name, meanings("cells", "yes_or_no")
+    columns = {
         "closed": (
             {word: "closed" if said == "yes" else "open" for word, said in yes_or_no.items()},
-            ["no", "yes"],
+            "no yes",
         ),
         "active": (
             meanings("cells", "bom_status")
             | {word: "open" if said == "yes" else "closed" for word, said in yes_or_no.items()},
-            ["yes", "no"],
+            "yes no",
         ),
-        "status": (statuses, ["open", "closed"]),
+        "status": (
+            meanings("cells", *_SECTIONS.get(table, ["order_status", "demand_status"])),
+            "open closed",
+        ),
     }
-    counts = dict.fromkeys(_REASONS, 0)
-    unknown = []
-    for name, (known, choices) in kinds.items():
-        for position in extract.header.groups.get(name, ()):
-            labels = extract.labels(position)
-            said = np.array([_status(word, known) or "" for word in labels.distinct], object)
-            if table == "bom" and name == "status" and _is_in_doubt(extract, position, said):
-                continue
-            for status, reason in _REASONS.items():
-                is_asked_for = status == "unconfirmed" and extract.is_named_in(position, "where")
-                counts[status] += extract.leave_out(
-                    labels.spread(said == status, False) & (not is_asked_for), reason
-                )
-            # Where ticks mark the active lines, a blank is no tick.
-            if name == "active" and labels.distinct.str.to_lowercase().to_list() == ["x"]:
-                counts["closed"] += extract.leave_out(labels.codes < 0, _REASONS["closed"])
-            if not extract.is_named_in(position, "where"):
-                unknown.append((position, known, choices))
+    rows = {status: np.zeros_like(extract.wanted) for status in _STATUSES}
+    groups = [(name, at) for name in columns for at in extract.header.groups.get(name, ())]
+    for name, position in groups:
+        labels, heading = extract.labels(position), extract.header.headings[position].lower()
+        said = np.array([_status(word, columns[name][0]) or "" for word in labels.distinct], object)
+        if name == "closed" and any(word in heading for word in ("cancel", "delet")):
+            said[said == "closed"] = "cancelled"
+        if extract.is_named_in(position, "where"):
+            said[said == "unconfirmed"] = "open"
+        if not (table == "bom" and name == "status" and _is_in_doubt(extract, position, said)):
+            for status in set(said) - {""}:
+                rows[status] |= labels.spread(said == status, False)
+        # Where ticks mark the active lines, a blank is no tick.
+        if name == "active" and labels.distinct.str.to_lowercase().to_list() == ["x"]:
+            rows["closed"] |= labels.codes < 0
 
-    for position, known, choices in unknown:
-        if words := [word for word in extract.found(position) if not _status(word, known)]:
-            extract.ask_words(position, words, "a status", choices)
-    if said_counts := [f"{count:,} {_REASONS[status]}" for status, count in counts.items() if count]:
-        extract.reading.warn(f"{extract.cells.where}: lines left out: {'; '.join(said_counts)}")
+    extract.pass_over(rows["cancelled"] | (rows["closed"] & (not keeps_closed)), CLOSED)
+    extract.pass_over(rows["unconfirmed"], "not confirmed")
+    for name, position in groups:
+        known, choices = columns[name]
+        found = extract.labels(position).keep(extract.wanted & ~rows["closed"]).distinct
+        words = [word for word in extract.found(position) if not _status(word, known) and word in found]
+        if words and not extract.is_named_in(position, "where"):
+            extract.ask_words(position, words, "a status", choices.split())
+    if table == "receipts":
+        _note_started(extract, rows)
+    return rows
+
+
+def _note_started(extract: Extract, rows: dict[str, Flags]) -> None:
+    if "started" not in extract and (rows["started"] | rows["not_started"]).any():
+        position = extract.add("started", pl.Series(dtype=pl.String).clear(extract.cells.height))
+        extract.overwrite(position, rows["not_started"], "no")
+        extract.overwrite(position, rows["started"], "yes")
 
 
 def _is_in_doubt(extract: Extract, position: int, said: np.ndarray) -> bool:
@@ -65,22 +84,22 @@ def _is_in_doubt(extract: Extract, position: int, said: np.ndarray) -> bool:
         is_doubtful &= ~np.isin(parent, parent[labels.spread(said == "open", False) & extract.wanted])
     if not is_doubtful.any() or extract.is_named_in(position, "where", "words"):
         return False
-    words = labels.keep(is_doubtful).distinct.to_list()
     extract.ask(
         position,
         "status",
-        f"no other version replaces the lines that are {listed(words, len(words))}; do they count?",
+        "no other version replaces the lines that are "
+        f"{listed(words := labels.keep(is_doubtful).distinct.to_list(), len(words))}; do they count?",
         Remedy({"words": {header.name(position): dict.fromkeys(words, ASK)}}, 'with "open" or "closed"'),
     )
     return True
 
 
 def _status(text: str, known: dict[str, str]) -> str | None:
-    """SAP lists all that an order has been through, as in REL PRT DLV."""
+    """A list of abbreviations, such as REL PRT DLV, is all that an order has been through."""
     if status := meaning_of(text, known):
         return status
     words = text.split()
-    found = (
-        {meaning_of(word, known) for word in words} if text.isupper() and max(map(len, words)) <= 4 else set()
-    )
-    return None if "NOT" in words else "closed" if "closed" in found else "open" if "open" in found else None
+    if not text.isupper() or max(map(len, words)) > 4 or "NOT" in words:
+        return None
+    found = {meaning_of(word, known) for word in words}
+    return next((status for status in _STATUSES if status in found), None)

@@ -1,95 +1,114 @@
 """Suppliers' terms: one supplier is chosen for each item, and gives its lead time, lots and prices."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 
-from lotwise._types import Flags
+from lotwise._types import Flags, Ints
 from lotwise.tables.intake.reader import Part
+from lotwise.tables.intake.versions import valid_lines
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.problems import ASK, Remedy
-from lotwise.tables.reading.session import and_more, listed
+from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.table import SPAN
 
-_PRICES = ("item", "min_quantity", "unit_cost")
+_PRICES = ("item", "site", "min_quantity", "unit_cost")
 
 
-def read_terms(part: Part, planned: pl.Series, made: pl.Series) -> tuple[Table | None, Table | None]:
-    """The price breaks of the `planned` items that are not `made`, and what else the list says of them."""
-    table = (
-        part.table.renamed("lead_time", "buy_lead_time") if "buy_lead_time" not in part.table else part.table
-    )
-    if table.values.keys() | table.texts.keys() == set(_PRICES):
-        for column in _PRICES[1:]:
-            table.reject(np.isnan(table.values[column]), column, "is blank")
+def read_terms(
+    part: Part, bought: pl.Series, named: pl.DataFrame, day: date | None
+) -> tuple[Table | None, Table | None]:
+    """The price breaks of the `bought` items, and what else the list says of them, as they are on a day.
+
+    `named` has the items whose supplier the items table gives.
+    """
+    table = part.table if "buy_lead_time" in part.table else part.table.renamed("lead_time", "buy_lead_time")
+    is_plain = "min_quantity" in table and not {"supplier", "buy_lead_time"} & {*table.texts, *table.values}
+    if not is_plain:
+        table = table.leave_out(
+            table.labels("item").positions_in(bought) < 0, "for items that are not bought"
+        )
+    table = _in_force(table, day)
+    if is_plain and table.values.keys() | table.texts.keys() <= set(_PRICES):
+        for column in _PRICES[2:]:
+            table.reject(np.isnan(table.numbers(column)), column, "is blank")
         return table, None
-    items = table.labels("item")
-    table = table.leave_out(items.positions_in(planned) < 0, "for items that no other file names")
-    table = table.leave_out(table.labels("item").positions_in(made) >= 0, "for items that are made")
-    table = table.leave_out(~_is_chosen(table, part), "of other suppliers")
-    if (
-        "buy_lead_time" in table
-        and "buy_lead_time" + SPAN not in table
-        and table.numbers("buy_lead_time", 0).any()
-    ):
-        column = "lead_time" if "lead_time" in part.table else "buy_lead_time"
-        if column not in part.extract.spec.units:
-            remedy = Remedy({"units": {column: ASK}}, 'with "days", "weeks", "seconds" or "periods"')
-            part.extract.ask(part.extract.header.columns[column], "unit", "the unit is not stated", remedy)
+    table = table.leave_out(~_is_chosen(table, named), "of other suppliers")
+    column = "lead_time" if "lead_time" in part.table else "buy_lead_time"
+    is_stated = "buy_lead_time" + SPAN in table or column in part.extract.spec.units or part.extract.layout
+    if not is_stated and table.numbers("buy_lead_time", 0).any():
+        remedy = Remedy({"units": {column: ASK}}, 'with "days", "weeks", "seconds" or "periods"')
+        part.extract.ask(part.extract.header.columns[column], "unit", "the unit is not stated", remedy)
 
-    item = table.labels("item").codes
+    item = _stock_points(table)
     least = table.numbers("min_quantity", 0) if "min_quantity" in table else table.numbers("min_lot", 0)
     order = np.lexsort((least, item))
     is_first = np.diff(item[order], prepend=-1) != 0
-    firsts = order[is_first]
-    terms = table.take(firsts).without("min_quantity", "primary", "sequence", "lead_time")
-    if "buy_lead_time" in table:
-        # A larger lot may take longer, and must not come late.
-        longest = np.lexsort((-table.numbers("buy_lead_time", -1), item))[is_first]
-        slowest = table.take(longest).select(["buy_lead_time"])
-        terms.values |= slowest.values
-        terms.texts |= slowest.texts
+    terms = table.take(order[is_first]).without("min_quantity", "primary", "sequence", "lead_time")
+    # A larger lot may take longer, and must not come late.
+    slowest = table.take(np.lexsort((-table.numbers("buy_lead_time", -1), item))[is_first]).select(
+        ["buy_lead_time"]
+    )
+    terms.values |= slowest.values
+    terms.texts |= slowest.texts
     has_breaks = (np.bincount(item, minlength=1)[item] > 1) & ~np.isnan(table.numbers("unit_cost"))
-    if not has_breaks.any():
-        return None, terms
     table.values["min_quantity"] = least
-    return table.take(has_breaks).select(_PRICES), terms
+    return table.take(has_breaks).select(_PRICES) if has_breaks.any() else None, terms
 
 
-def _is_chosen(table: Table, part: Part) -> Flags:
+def _stock_points(table: Table) -> Ints:
+    """A number for each item and site."""
+    item = table.labels("item").codes.astype(np.int64)
+    return (
+        np.unique(item << 32 | table.labels("site").codes + 1, return_inverse=True)[1]
+        if "site" in table
+        else item
+    )
+
+
+def _in_force(table: Table, day: date | None) -> Table:
+    valid = valid_lines(table, day, day)
+    is_lost = table.labels("item").positions_in(valid.labels("item").distinct) < 0
+    lost = table.labels("item").keep(is_lost).distinct.to_list()
+    table.ask(
+        is_lost,
+        "item",
+        "validity",
+        f"has no terms that are valid on {day}, when the plan starts",
+        Remedy({"unless": {"item": lost[:50]}}, "if the items table has their lead times and costs"),
+    )
+    return valid
+
+
+def _is_chosen(table: Table, named: pl.DataFrame) -> Flags:
     """The rows of each item's primary supplier, else of its first in sequence, else of its only one."""
     if "supplier" not in table or not len(table):
         return np.ones(len(table), bool)
     rows = pl.DataFrame(
-        {name: table.labels(name).codes for name in ("item", "supplier")}
-        | {"primary": table.numbers("primary", 0), "sequence": table.numbers("sequence", np.inf)}
-    )
-    best = rows.filter(pl.col("primary") == pl.col("primary").max().over("item"))
-    best = (
-        best.filter(pl.col("sequence") == pl.col("sequence").min().over("item"))
-        .select("item", "supplier")
-        .unique(maintain_order=True)
-    )
-    undecided = best.filter(pl.col("item").is_duplicated())
-    if undecided.height:
-        item = undecided["item"][0]
-        row = int(np.argmax(rows["item"].to_numpy() == item))
-        names = (
-            table.labels("supplier")
-            .distinct.extend_constant("", 1)
-            .gather(undecided.filter(item=item)["supplier"])
-        )
-        table.reading.error(
-            f"{table.value(row, 'item')} has the suppliers "
-            f"{listed(names, len(names))}, "
-            f"and no column says which is the primary one{and_more(undecided['item'].n_unique())}",
-            Remedy({"unless": {"supplier": names.to_list()[1:]}}, "if nothing is bought from these"),
+        {name: table.labels(name).per_row() for name in ("item", "supplier")}
+        | {
+            "at": _stock_points(table),
+            "primary": table.numbers("primary", 0),
+            "rank": table.numbers("sequence", np.inf),
+        }
+    ).join(named.with_columns(is_named=1), on=["item", "supplier"], how="left", maintain_order="left")
+    is_best = pl.lit(True)
+    for merit in (pl.col("primary"), pl.col("is_named").fill_null(0), -pl.col("rank")):
+        rows = rows.with_columns(is_best=is_best & (merit == merit.filter(is_best).max().over("at")))
+        is_best = pl.col("is_best")
+    best = pl.col("supplier").filter(is_best)
+    rows = rows.with_columns(is_open=best.n_unique().over("at") > 1, chosen=best.first().over("at"))
+    if (
+        undecided := rows.filter("is_open", "is_best").unique(["at", "supplier"], maintain_order=True)
+    ).height:
+        names = undecided.filter(at=undecided["at"][0])["supplier"].fill_null("")
+        table.ask(
+            (rows["is_open"] & rows["at"].is_first_distinct()).to_numpy(),
+            "item",
+            "supplier",
+            f"has the suppliers {listed(names, len(names))}, and no column says which is the primary one",
+            Remedy({"unless": {"supplier": [ASK]}}, "with those that nothing is bought from"),
             Remedy({"columns": {"primary": ASK}}, "if a column says so"),
-            code="supplier",
-            place=table.place(row, "item"),
         )
-    chosen = best.unique("item", keep="first").with_columns(is_chosen=True)
-    return (
-        rows.join(chosen, on=["item", "supplier"], how="left", maintain_order="left")["is_chosen"]
-        .fill_null(False)
-        .to_numpy()
-    )
+    return rows["supplier"].eq_missing(rows["chosen"]).to_numpy()

@@ -1,4 +1,4 @@
-"""What the settings do to a source's cells and rows, and the codes that systems write for words."""
+"""What the settings do to a source's cells and rows."""
 
 from typing import Any
 
@@ -7,12 +7,8 @@ import polars as pl
 
 from lotwise._types import Flags
 from lotwise.tables.intake.extract import Extract
-from lotwise.tables.intake.profiles.meaning import apply_codes
-from lotwise.tables.intake.vague import supply_of
-from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import and_more, listed, nearest
-from lotwise.tables.reading.spec import full_word
 
 _RULE = r"^\s*[-=_]{5,}\s*$"
 
@@ -76,7 +72,7 @@ def _check_spelling(extract: Extract, position: int, key: str, values: list[Any]
 
 
 def rewrite_cells(extract: Extract) -> None:
-    """`words`, `blank` and `fill`, in this order, and then what the systems' own codes mean."""
+    """`words`, `blank` and `fill`, in this order."""
     said, header = extract.source.said, extract.header
     for key, words in said.get("words", {}).items():
         for position in extract.positions("words", key):
@@ -88,7 +84,7 @@ def rewrite_cells(extract: Extract) -> None:
     for key, values in said.get("blank", {}).items():
         for position in extract.positions("blank", key):
             extract.overwrite(position, extract.holds(position, values), None)
-    for key, value in extract.source.fill.items():
+    for key, value in said.get("fill", {}).items():
         if (
             key in extract.spec
             and not (key in extract or header.groups.get(key))
@@ -99,31 +95,6 @@ def rewrite_cells(extract: Extract) -> None:
             extract.overwrite(
                 position, (extract.labels(position).codes < 0) & extract.is_filled, _text(value)
             )
-
-    apply_codes(extract)
-    for position in (
-        ()
-        if extract.layout
-        else sorted(set(range(len(header.headings))) - {*header.ignored, *header.periods})
-    ):
-        word = full_word(header.headings[position])
-        if word in data("headings")["zero"]["means_not_set"].replace("_", "").split():
-            extract.overwrite(position, extract.holds(position, [0]), None)
-        if (codes := data("cells")["codes"].get(word)) and not extract.is_named_in(position, "words"):
-            _translate(
-                extract,
-                position,
-                [codes.get(cell, codes.get("*", cell)) for cell in extract.labels(position).distinct],
-            )
-    if "make_or_buy" in extract:
-        position = header.columns["make_or_buy"]
-        supplies = [supply_of(cell) or cell for cell in extract.labels(position).distinct]
-        _translate(extract, position, [None if supply == "either" else supply for supply in supplies])
-
-
-def _translate(extract: Extract, position: int, words: list[str | None]) -> None:
-    rows = extract.labels(position).renamed(pl.Series(words, dtype=pl.String)).per_row()
-    extract.overwrite(position, np.ones(len(rows), bool), rows)
 
 
 def _text(value: Any) -> str:

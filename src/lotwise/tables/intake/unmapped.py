@@ -98,7 +98,7 @@ def _kind_of_text(extract: Extract, position: int, found: pl.Series) -> str | No
         return "units"
     known = meanings("cells", "order_status" if table in ORDER_TABLES else "bom_status")
     said = [meaning_of(cell, known | meanings("cells", "places")) for cell in found]
-    is_status = {"closed", "unusable"} & set(said) and not extract.header.groups.get("status")
+    is_status = {"closed", "cancelled", "unusable"} & set(said) and not extract.header.groups.get("status")
     if is_status and table != "items" and (table == "stock" or 2 * said.count(None) <= len(said)):
         return "statuses"
     return "key figures" if _parts_an_items_rows(extract, position) else None

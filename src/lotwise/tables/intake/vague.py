@@ -18,16 +18,18 @@ _MONEY = r"^[\p{Sc}A-Z\s]{0,4}[-0-9][0-9.,'’\s-]*(?:[eE][-+]?[0-9]+|\p{Sc}|[A-
 def settle_vague_headings(extract: Extract) -> None:
     header, chosen = extract.header, extract.spec.chosen
     vague = data("headings")["vague"]["words"].split()
+    listed = {position for position, _ in extract.fields}
     for name, position in list(header.columns.items()):
         if (
             name not in chosen
+            and position not in listed
             and plain_word(header.headings[position]) in vague
             and not _agrees(extract, name, position)
         ):
             del header.columns[name]
-    if "item" in extract:
+    if "item" in extract and not extract.layout:
         _prefer_the_material(extract)
-    if "status" not in chosen and "status" in header.groups:
+    if "status" not in chosen and "status" in header.groups and not extract.layout:
         known = meanings("cells", "order_status", "bom_status")
         header.groups["status"] = [
             position
@@ -82,17 +84,7 @@ def _agrees(extract: Extract, name: str, position: int) -> bool:
     if name == "holiday":  # or the holiday's name
         return all(meaning_of(cell, meanings("cells", "yes_or_no")) for cell in cells.cast(pl.String))
     if name == "make_or_buy":
-        return all(supply_of(cell) for cell in cells.head(_SAMPLE))
+        return all(meaning_of(cell, meanings("cells", "make_or_buy")) for cell in cells.head(_SAMPLE))
     if column.is_numeric and not column.required:
         return bool((cells.str.contains(_MONEY) & ~cells.str.contains("^-[0-9]")).all())
     return True
-
-
-def supply_of(text: str) -> str | None:
-    """Make, buy or either, for a cell that may list several routes."""
-    known = meanings("cells", "make_or_buy")
-    found = {meaning_of(part, known) for part in text.split(",")} - {None}
-    definite = found - {"either"}
-    if len(definite) == 1:
-        return definite.pop()
-    return "either" if found else None

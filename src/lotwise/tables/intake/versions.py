@@ -13,6 +13,7 @@ from lotwise.tables.reading.session import option
 
 _NEVER = date(2090, 1, 1)  # systems write 9999 or 2099 for no end
 _SERIAL_ORIGIN = date(1899, 12, 30)
+_DATES = ("valid_from", "valid_to", "void_from")
 _CANONICAL = ("parent", "component", "quantity", "scrap", "site")
 
 
@@ -21,20 +22,26 @@ def bom_in_force(bom: Table, first_day: date | None, last_day: date | None) -> T
     return _one_version(valid_lines(bom, first_day, last_day)).select(_CANONICAL)
 
 
+def is_dated(table: Table) -> bool:
+    return any(column in table for column in _DATES)
+
+
 def valid_lines(bom: Table, first_day: date | None, last_day: date | None) -> Table:
-    if "valid_from" not in bom and "valid_to" not in bom:
+    """Of a bill of materials, or of a price list."""
+    if not is_dated(bom):
         return bom
     # Without dates, a line holds if it has begun and will never end.
     first, last = (first_day or date.today()).toordinal(), (last_day or _NEVER).toordinal()
-    (early_start, late_start), (early_end, late_end) = (
-        _days(bom, "valid_from", -np.inf),
-        _days(bom, "valid_to", np.inf),
-    )
+    early_start, late_start = _days(bom, "valid_from", -np.inf)
+    ends = np.array([_days(bom, "valid_to", np.inf), np.subtract(_days(bom, "void_from", np.inf), 1)])
+    early_end, late_end = ends.min(axis=0)
+    is_voided = ends[1, 0] < ends[0, 0]
     is_valid = (late_start <= first) & (early_end >= last)
     is_void = (early_start > last) | (late_end < first) if first_day else np.zeros(len(bom), bool)
     for column, rows, is_open in (
         ("valid_from", late_start > first, early_start != late_start),
-        ("valid_to", late_start <= first, early_end != late_end),
+        ("valid_to", (late_start <= first) & ~is_voided, early_end != late_end),
+        ("void_from", (late_start <= first) & is_voided, early_end != late_end),
     ):
         rows = rows & ~is_valid & ~is_void
         reason = f"may have the day or the month first; set {option('date_order')}"
@@ -49,13 +56,14 @@ def valid_lines(bom: Table, first_day: date | None, last_day: date | None) -> Ta
                 rows,
                 column,
                 "validity",
-                f"changes the bill of materials {when}, but a plan has only one; plan with that of one "
+                f"changes the {'bill of materials' if 'parent' in bom else 'price list'} {when}, "
+                "but a plan has only one; plan with that of one "
                 "day, or each stretch apart",
                 Remedy({"valid_on": date.fromordinal(first)}, "if that day's lines may hold throughout"),
             )
     bom = bom.leave_out(is_void, "not valid in the plan")
     _reject_successors(bom.take(is_valid[~is_void]))
-    return bom.without("valid_from", "valid_to")
+    return bom.without(*_DATES)
 
 
 def _days(bom: Table, column: str, blank: float) -> tuple[Floats, Floats]:
@@ -98,7 +106,7 @@ def _day(text: str, order: str, blank: float) -> float:
 
 def _reject_successors(bom: Table) -> None:
     """A line that starts later than its twin, which never ends, may replace it or add to it."""
-    if "valid_from" in bom and len(bom.labels("valid_from").distinct) > 1:
+    if "parent" in bom and "valid_from" in bom and len(bom.labels("valid_from").distinct) > 1:
         keys = [name for name in ("parent", "component", "site", "version") if name in bom]
         lines = pl.DataFrame({name: bom.labels(name).codes for name in (*keys, "valid_from")})
         differs = (

@@ -36,12 +36,6 @@ def settle_warehouses(parts: list[Part]) -> list[Part]:
                 Remedy({"ignore": [heading]}, "if as one"),
                 Remedy({"columns": {"site": heading}}, "if each for itself; say so for the stock too"),
             )
-    elif not are_sites and not has_sites and len(served) > 1:
-        table = needs[0].table
-        table.reading.warn(
-            f"{table.where}: the demand of all warehouses is added up; "
-            f'columns = {{ site = "{table.heading("warehouse")}" }} in the settings plans each for itself'
-        )
 
     known = _names(housed).implode()
     settled = []
@@ -77,7 +71,7 @@ def settle_structure_sites(parts: list[Part]) -> list[Part]:
     settled = []
     for part in parts:
         table = part.table
-        if part.name in ("bom", "routing", "costs", "capacity") and "site" in table:
+        if part.name in ("bom", "routing", "costs", "capacity", "prices") and "site" in table:
             sites, position = table.labels("site"), part.extract.header.columns["site"]
             if part.name == "bom":
                 names = [
@@ -88,7 +82,7 @@ def settle_structure_sites(parts: list[Part]) -> list[Part]:
                     pl.select(pl.concat_str(names, separator=", ", ignore_nulls=True)).to_series()
                 )
                 part.extract.header.groups.setdefault("version", []).insert(0, position)
-            elif part.extract.splits(position, "item", "period", "resource"):
+            elif part.extract.splits(position, "item", "period", "resource", "supplier", "min_quantity"):
                 part.extract.ask(
                     position,
                     "sites",

@@ -11,11 +11,10 @@ from lotwise.tables.reading.table import UNIT
 from lotwise.tables.reading.units import ratio, unit_named
 
 WORK = {"routing": ("unit_time", "setup_time"), "families": ("setup_time",), "capacity": ("capacity",)}
-_HOURS_IN_A_MONTH = 200  # a capacity up to this is more likely in hours than in minutes or seconds
 
 
 def convert_work(parts: list[Part]) -> None:
-    """Times take the capacity's unit. One that states none is in the unit of the others, if they have one."""
+    """Times take the capacity's unit. Either all state theirs, or none does."""
     columns = [(part, column) for part in parts for column in WORK.get(part.name, ()) if column in part.table]
     columns.sort(key=lambda each: each[0].name != "capacity")
     stated = {
@@ -26,7 +25,7 @@ def convert_work(parts: list[Part]) -> None:
     }
     if not stated:
         return
-    base, base_name = next(iter(stated.items()))
+    base_name = next(iter(stated.values()))
     for part, column in columns:
         table = part.table
         units = table.texts.pop(
@@ -41,21 +40,13 @@ def convert_work(parts: list[Part]) -> None:
                 column,
                 f"cannot be set against times in {quoted(base_name)}: a day has no fixed hours",
             )
-        if (is_bare := (units.codes < 0) & counts).any():
-            is_hours = unit_named(base_name) == unit_named("h")
-            looks_like_hours = column == "capacity" and values[is_bare].max() <= _HOURS_IN_A_MONTH
-            place = table.place(int(np.argmax(is_bare)), column)
-            if len(stated) > 1 or (looks_like_hours and not is_hours and base.dimension == "time"):
-                table.reading.error(
-                    f"the unit is not stated, and other times are in {' and '.join(stated.values())}",
-                    Remedy({"units": {column: ASK}}, 'with "hours", "minutes" or "seconds"'),
-                    code="unit",
-                    place=place,
-                )
-            else:
-                table.reading.warn(
-                    f"{place}: the unit is not stated, and is taken to be {base_name}, as for the other times"
-                )
+        table.ask(
+            (units.codes < 0) & counts,
+            column,
+            "unit",
+            f"has no unit, and other times are in {' and '.join(stated.values())}",
+            Remedy({"units": {column: ASK}}, 'with "hours", "minutes" or "seconds"'),
+        )
         factor = np.nan_to_num(factor, nan=1)
         table.scale(column, factor)
         if column == "capacity":

@@ -7,7 +7,7 @@ from lotwise.planning.model.plant import Plant
 from lotwise.preparation.ledger import Ledger
 from lotwise.preparation.options import Options
 from lotwise.preparation.prepare import prepare
-from lotwise.tables.intake import Intake, bom_in_force
+from lotwise.tables.intake import Intake
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.extent import find_horizon
 from lotwise.tables.plants.flows import (
@@ -42,8 +42,7 @@ def lay_out(intake: Intake, today: date | None = None) -> tuple[Plant, Ledger, O
         tables["defaults"] = defaults
     demands = {name: tables[name] for name in DEMANDS if name in tables}
     horizon, mentioned = find_horizon(demands, keywords["bucket"], keywords["start"], today)
-    if "bom" in tables:
-        tables["bom"] = bom_in_force(tables["bom"], *horizon.dates)
+    tables |= intake.in_force(*horizon.dates)
     catalogue = Catalogue(tables)
     horizon = with_days_off(horizon, options.workdays, tables, catalogue, reading)
     flows = {name: read_demand(mentions, catalogue, horizon) for name, mentions in mentioned.items()}

@@ -1,7 +1,8 @@
 """A table's raw cells, as every kind of source hands them over."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import polars as pl
@@ -27,17 +28,31 @@ class Cells:
     numbers: dict[int, pl.Series] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)  # how many rows, for each reason
     entry: int | None = None  # of `Location`
+    row_place: Callable[[int], Location] | None = None  # where rows are not in the order of the lines
 
     @property
     def height(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     def place(self, row: int | None = None, position: int | None = None) -> Location:
-        line = ""
-        if row is not None:
+        where, line = self.where, ""
+        if row is not None and self.row_place:
+            where, line = self.row_place(row)[:2]
+        elif row is not None:
             number = self.first_row + row
             line = f"line {number + self._breaks_before[row]}" if self.is_csv else f"row {number}"
-        return Location(self.where, line, "" if position is None else self.heading(position), self.entry)
+        return Location(where, line, "" if position is None else self.heading(position), self.entry)
+
+    def of_rows(self, rows: pl.Series, other: "Cells", other_rows: pl.Series) -> "Cells":
+        """These rows, in which a null is a blank row that stands for one of the `other` cells."""
+        return replace(
+            self,
+            columns=[column.gather(rows) for column in self.columns],
+            numbers={position: numbers.gather(rows) for position, numbers in self.numbers.items()},
+            row_place=lambda row: (
+                other.place(other_rows[row]) if rows[row] is None else self.place(rows[row])
+            ),
+        )
 
     def heading(self, position: int) -> str:
         heading = " ".join(self.header.headings[position].split()) or str(position + 1)

@@ -52,7 +52,7 @@ def take_units(cells: Cells, spec: Spec, column: Column, keep: Flags, reading: R
     heading_scale = general.scale if column.measure == "quantity" else 1
     unit_column = next((name for name in column.unit_columns if name in cells.header.columns), None)
     layers = []
-    if unit_column and column.name not in spec.units:
+    if unit_column and column.name not in spec.units and general.unit != OWN_UNIT:
         at = cells.header.columns[unit_column]
         layers.append((at, read_labels(cells.columns[at], cells.is_csv), False))
     if position is not None and (suffixes := _split_suffixes(cells, position, column)):

@@ -1,8 +1,13 @@
-"""What the tables and fields of each system mean. A system's profile is the TOML file of its name here."""
+"""What the tables and fields of each system mean. A system's profile is the TOML file of its name here.
+
+In these files a text of names has spaces between them, {a,b} stands for each of a and b, and among the
+harmless * is any letters. Case, accents and punctuation never matter. The key of a field is such a text:
+its name, then its captions. Its value is our column, or the attributes of `Field`.
+"""
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import translate
 from functools import cache, cached_property
@@ -20,28 +25,43 @@ SYSTEMS = tuple(
 
 @dataclass(frozen=True)
 class Field:
-    name: str
+    """Two fields are equal if they mean the same."""
+
+    names: tuple[str, ...] = field(compare=False)
     column: str | None = None
-    labels: tuple[str, ...] = ()
     unit: str | None = None
-    codes: Mapping[str, str] = field(default_factory=dict)  # "*" is any other, and "" as a meaning is blank
-    blank: tuple[Any, ...] = ()  # values that mean "not set"
-    refuse: str | None = None  # what it is, if it cannot be planned when set
-    neutral: tuple[Any, ...] = ()  # besides blank, zero and false
+    needs_unit: bool = False  # a bare number may be in any of several
+    zero_is_blank: bool = False
+    codes: Mapping[str, str] = field(default_factory=dict)  # "*" is any other, and "" is a blank
+    is_list: bool = False  # of codes, which say nothing unless they agree
+    when: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # other fields, if there, hold these
+    only_when: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # and they must be there
+
+    leave_out: str | None = None  # what rows are that do not count: those where it is set, or else
+    values: Sequence[Any] = ()  # those with these values, or
+    keep: Sequence[Any] = ()  # those without these,
+    without: str | None = None  # unless this field is set
+
+    refuse: str | None = None  # what it is, if it cannot be planned when it is set
+    neutral: Sequence[Any] = ()  # besides blank, zero and false
+    several: bool = False  # it is refused only if its cells differ
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """One table of a system. Of two `fields` for one column the earlier wins."""
+    """One table of a system. Of two `fields` for one column, the later only fills the earlier's blanks."""
 
     system: str
     name: str
-    table: str | None  # ours; None for one that only lends its columns, or is harmless as a whole
     files: frozenset[str]
     fields: tuple[Field, ...]
     harmless: tuple[str, ...]  # words, and patterns of them
-    join: Mapping[str, Mapping[str, str]]
-    fill: Mapping[str, Any]
+    table: str | None = None  # ours; None for one that only lends its columns
+    kind: str | None = None  # of its receipts
+    join: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # the tables that lend, with keys
+    lines: Mapping[str, str] = field(default_factory=dict)  # tables inside it, and their headings' forms
+    latest: Sequence[str] = ()  # of a table that lends: its counter of changes, then any further keys
+    keeps_all: bool = False  # and whether its rows count even without a line
 
     def fields_named(self, heading: str) -> list[tuple[int, Field]]:
         """With their ranks. A table's own field hides those that it takes from others."""
@@ -58,32 +78,44 @@ class Layout:
 
     def with_fields_of(self, other: "Layout") -> "Layout":
         """A joined file's heading goes by that file's name too, in case this table has the same."""
+        prefix = f"{other.name}."
         lent = (
             replace(
                 each,
-                name=f"{other.name}.{each.name}",
-                labels=tuple(
-                    spelling
-                    for label in (each.name, *each.labels)
-                    for spelling in (f"{other.name}.{label}", *([] if self.fields_named(label) else [label]))
+                names=(
+                    *(prefix + name for name in each.names),
+                    *(name for name in each.names if not self.fields_named(name)),
                 ),
+                when={prefix + name: values for name, values in each.when.items()},
+                only_when={prefix + name: values for name, values in each.only_when.items()},
+                without=each.without and prefix + each.without,
             )
             for each in other.fields
         )
-        harmless = (*other.harmless, *(full_word(other.name) + word for word in other.harmless))
+        harmless = (*other.harmless, *(full_word(prefix) + word for word in other.harmless))
         return replace(self, fields=(*self.fields, *lent), harmless=(*self.harmless, *harmless))
+
+    def with_lines_of(self, other: "Layout", forms: Sequence[str]) -> "Layout":
+        """A line's own field, as in order_line/date_planned, outranks its document's."""
+
+        def marked(names: Iterable[str]) -> tuple[str, ...]:
+            return tuple(form.replace("*", name) for name in names for form in forms)
+
+        inner = (replace(each, names=marked(each.names)) for each in other.fields)
+        harmless = (*self.harmless, *map(_pattern, marked(other.harmless)))
+        return replace(self, fields=(*inner, *self.fields), harmless=harmless)
 
     @cached_property
     def _by_word(self) -> dict[str, list[tuple[int, Field]]]:
         by_word: dict[str, list[tuple[int, Field]]] = {}
         for rank, each in enumerate(self.fields):
-            for word in {full_word(label) for label in (each.name, *each.labels)}:
+            for word in set(map(full_word, each.names)):
                 by_word.setdefault(word, []).append((rank, each))
         return by_word
 
     @cached_property
     def _harmless(self) -> re.Pattern[str]:
-        return re.compile("|".join(map(translate, self.harmless)) or "(?!)")
+        return re.compile("|".join(translate(word) if "*" in word else word + "$" for word in self.harmless))
 
 
 @dataclass(frozen=True)
@@ -95,39 +127,35 @@ class Profile:
 @cache
 def profile(system: str) -> Profile:
     data = tomllib.loads(files(__package__).joinpath(f"{system}.toml").read_text(encoding="utf-8"))
-    own = {name: _layout(system, name, said, data) for name, said in data["tables"].items()}
+    own = {name: _layout(system, name, data["harmless"], **said) for name, said in data["tables"].items()}
     layouts = {}
     for name, layout in own.items():
+        for inner, forms in layout.lines.items():
+            layout = layout.with_lines_of(own[inner], _names(forms))
         for lender in layout.join:
             layout = layout.with_fields_of(own[lender])
-        # Of a file that holds two of our tables, what one takes is no question for the other.
-        twins = [each for each in own.values() if each.name != name and each.files & layout.files]
-        taken = (word for twin in twins for word in (*twin._by_word, *twin.harmless))
-        layouts[name] = replace(layout, harmless=(*layout.harmless, *taken))
+        layouts[name] = layout
     return Profile(data["name"], layouts)
 
 
-def _layout(system: str, name: str, said: dict[str, Any], data: dict[str, Any]) -> Layout:
-    fields = tuple(_field(key, value) for key, value in said.get("fields", {}).items())
-    harmless = (*_names(said.get("harmless", ())), *_names(data.get("harmless", ())))
+def _layout(system: str, name: str, common: str, **said: Any) -> Layout:
+    fields = said.pop("fields", {}) | {key: {"refuse": what} for key, what in said.pop("refuse", {}).items()}
     return Layout(
         system,
         name,
-        said.get("table"),
-        frozenset(map(full_word, (name, *_names(said.get("files", ()))))),
-        fields,
-        tuple("*".join(map(full_word, pattern.split("*"))) for pattern in harmless),
-        said.get("join", {}),
-        said.get("fill", {}),
+        frozenset(map(full_word, (name, *_names(said.pop("files", ""))))),
+        tuple(
+            Field(_names(key), each) if isinstance(each, str) else Field(_names(key), **each)
+            for key, each in fields.items()
+        ),
+        tuple(map(_pattern, _names(f"{common} {said.pop('harmless', '')}"))),
+        **said,
     )
 
 
-def _field(name: str, said: str | dict[str, Any]) -> Field:
-    keys: dict[str, Any] = {"column": said} if isinstance(said, str) else said
-    return replace(Field(name, **keys), labels=_names(keys.get("labels", ())))
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name for pattern in text.split() for name in alternatives(pattern))
 
 
-def _names(given: str | list[str]) -> tuple[str, ...]:
-    """A text is names with spaces between. {a,b} stands for each of a and b."""
-    patterns = given.split() if isinstance(given, str) else given
-    return tuple(name for pattern in patterns for name in alternatives(pattern))
+def _pattern(name: str) -> str:
+    return "*".join(map(full_word, name.split("*")))

@@ -1,37 +1,134 @@
-"""What a profile says of a file's cells: its codes, its "not set", and what cannot be planned."""
+"""What a profile says of a file's cells: the rows that count, the codes, and what cannot be planned."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import polars as pl
 
+from lotwise._types import Flags
 from lotwise.tables.intake.extract import Extract
+from lotwise.tables.intake.profiles import Field
 from lotwise.tables.reading.contents import cells_set
-from lotwise.tables.reading.problems import Remedy
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed
+from lotwise.tables.reading.spec import full_word
 
 
-def apply_codes(extract: Extract) -> None:
-    """The user's own `words` for a column replace the profile's codes."""
-    header = extract.header
-    for position, field in extract.fields():
-        if position in (header.columns.get(field.column or ""), *header.groups.get(field.column or "", ())):
-            extract.overwrite(position, extract.holds(position, field.blank), None)
-            if field.codes and not extract.is_named_in(position, "words"):
-                labels = extract.labels(position)
-                words = [
-                    field.codes.get(cell, field.codes.get("*", cell)) or None for cell in labels.distinct
-                ]
-                rows = labels.renamed(pl.Series(words, dtype=pl.String)).per_row()
-                extract.overwrite(position, np.ones(len(rows), bool), rows)
+def apply_profile(extract: Extract) -> None:
+    """The user's `where` or `words` for a column replace what the profile says of it."""
+    fields = [(at, field) for at, field in extract.fields if not extract.is_declared(at)]
+    blanks = [(at, _not_in_force(extract, at, field)) for at, field in fields]
+    for position, field in fields:
+        if field.leave_out and not extract.is_named_in(position, "where"):
+            extract.explained[position] = "chooses the rows"
+            extract.pass_over(_left_out(extract, position, field), field.leave_out)
+    for position, rows in blanks:
+        extract.overwrite(position, rows, None)
+    for position, field in fields:
+        if field.codes and not extract.is_named_in(position, "words"):
+            _translate(extract, position, field)
+        if field.needs_unit and field.column not in extract.spec.units:
+            _require_unit(extract, position, field)
+    _fill_blanks(extract, fields)
 
 
 def refuse_unsupported(extract: Extract) -> None:
-    for position, field in extract.fields():
+    for position, field in extract.fields:
         if field.refuse and position in extract.header.ignored and not extract.is_declared(position):
-            rows = extract.wanted & ~extract.holds(position, field.neutral)
-            if len(found := cells_set(extract.cells.columns[position].filter(rows))):
+            rows = extract.wanted & ~_holds(extract, position, field.neutral)
+            found, heading = (
+                cells_set(extract.cells.columns[position].filter(rows)),
+                extract.header.name(position),
+            )
+            if len(found) > field.several:
                 extract.ask(
                     position,
                     "unsupported",
                     f"{field.refuse} cannot be planned, and it holds {listed(found, len(found), 4)}",
-                    Remedy({"ignore": [extract.header.name(position)]}, "if the plan is right without it"),
+                    Remedy({"where": {heading: [ASK]}}, "with the one to plan")
+                    if field.several
+                    else Remedy({"ignore": [heading]}, "if the plan is right without it"),
                 )
+
+
+def _code(value: Any) -> str:
+    """01 is 1, and Prod. Order is prod_order."""
+    text = str(value).removesuffix(".0")
+    return text.lstrip("0") or "0" if text.isdecimal() else full_word(text) or text
+
+
+def _holds(extract: Extract, position: int, values: Iterable[Any]) -> Flags:
+    if not (codes := set(map(_code, values))):
+        return np.zeros_like(extract.wanted)
+    labels = extract.labels(position)
+    return labels.spread(np.array([_code(cell) in codes for cell in labels.distinct], bool), "" in codes)
+
+
+def _not_in_force(extract: Extract, position: int, field: Field) -> Flags:
+    rows = ~extract.is_set(position) if field.zero_is_blank else np.zeros_like(extract.wanted)
+    for name, values in {**field.when, **field.only_when}.items():
+        other = extract.field(name)
+        rows |= name in field.only_when if other is None else ~_holds(extract, other, values)
+    return rows
+
+
+def _left_out(extract: Extract, position: int, field: Field) -> Flags:
+    if field.values or field.keep:
+        rows = _holds(extract, position, field.values or field.keep) != bool(field.keep)
+    else:
+        rows = extract.is_set(position)
+    other = extract.field(field.without or "")
+    return rows if other is None else rows & ~extract.is_set(other)
+
+
+def _translate(extract: Extract, position: int, field: Field) -> None:
+    codes = {_code(code): meaning for code, meaning in field.codes.items()}
+
+    def meaning(cell: str) -> str | None:
+        parts = cell.split(",") if field.is_list else [cell]
+        found = {codes.get(_code(part), codes.get("*", part)) for part in parts} - {""}
+        return found.pop() if len(found) == 1 else None
+
+    if field.is_list:
+        _gather_list(extract, position)
+    labels = extract.labels(position)
+    words = labels.renamed(pl.Series([meaning(cell) for cell in labels.distinct], dtype=pl.String))
+    extract.replace(position, words.per_row())
+    extract.overwrite(position, (labels.codes < 0) & extract.is_filled, codes.get("") or None)
+
+
+def _gather_list(extract: Extract, position: int) -> None:
+    """The further entries of an item's list may stand in rows of their own, below it."""
+    is_head = np.logical_or.reduce(
+        [extract.labels(key).codes >= 0 for key in ("item", "name") if key in extract]
+    )
+    rows = pl.DataFrame({"cell": extract.labels(position).per_row(), "is_head": is_head})
+    joined = pl.col("cell").str.join(",").over(pl.col("is_head").cum_sum())
+    extract.replace(position, rows.select(pl.when("is_head").then(joined)).to_series())
+
+
+def _require_unit(extract: Extract, position: int, field: Field) -> None:
+    found = cells_set(extract.labels(position).keep(extract.wanted).distinct)
+    if len(bare := found.filter(found.str.contains(r"^[0-9.,]+$"))):
+        extract.ask(
+            position,
+            "unit",
+            f"the unit of {listed(bare, len(bare), 3)} is not stated, and may be days or seconds",
+            Remedy({"units": {field.column: ASK}}, 'with "calendar days" or "seconds"'),
+        )
+
+
+def _fill_blanks(extract: Extract, fields: list[tuple[int, Field]]) -> None:
+    """From the later fields for the same column, as a document's date does for a line without one."""
+    units = {position: field.unit for position, field in fields if field.column}
+    for position, field in fields:
+        first = extract.header.columns.get(field.column or "", position)
+        if (
+            first != position
+            and field.column not in extract.spec.chosen
+            and units.get(first, "") == field.unit
+        ):
+            rows = (extract.labels(first).codes < 0) & (extract.labels(position).codes >= 0)
+            extract.overwrite(first, rows, extract.labels(position).per_row(), extract.numbers(position))
+            extract.explained[position] = f"{field.column}, where {extract.cells.heading(first)} is blank"
