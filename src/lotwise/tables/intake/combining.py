@@ -79,8 +79,16 @@ def _settle_needs(parts: list[Part]) -> list[Part]:
 def _require_rows(needs: list[Part]) -> None:
     for _, table, extract in [] if any(len(part.table) for part in needs) else needs:
         if reasons := [f"{count:,} {reason}" for reason, count in extract.cells.left_out.items() if count]:
+            statuses = [extract.header.name(at) for at in extract.header.groups.get("status", ())]
             table.reading.fail(
-                f"{table.where}: all lines are left out ({'; '.join(reasons)}), so there is nothing to plan"
+                f"all lines are left out ({'; '.join(reasons)}), so there is nothing to plan",
+                *(
+                    [Remedy({"ignore": statuses}, "to plan the lines whatever their status")]
+                    if statuses
+                    else []
+                ),
+                code="no_demand",
+                place=extract.cells.place(),
             )
 
 

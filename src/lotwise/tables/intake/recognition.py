@@ -5,7 +5,6 @@ from functools import reduce
 
 from lotwise.tables.intake.file_names import spellings
 from lotwise.tables.intake.profiles import PLAIN, SYSTEMS, Layout, profile
-from lotwise.tables.intake.source import Source
 from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.intake.vocabulary import is_listed_as
 from lotwise.tables.reading.header import claims_of, match_header
@@ -21,24 +20,27 @@ def layouts_of(
     is as well understood without a profile is plain, unless it is `beside` that system's other files.
     """
     headings = [heading for heading in headings if heading and not parse_label(heading)]
-    known = sum(_is_plain(heading, table) for heading in headings) if table else 0
-    if system == PLAIN or (table and known == len(headings) and not system and not beside):
+    strange = [heading for heading in headings if not (table and _is_plain(heading, table))]
+    if system == PLAIN or (table and not strange and not system and not beside):
         return []
-    words = spellings(name)
-    best: tuple[tuple[int, ...], list[Layout]] = ((), [])
+    words, found = spellings(name), []
     for each in [system] if system else SYSTEMS:
         layouts = profile(each).layouts.values()
-        named = next((found for word in words if (found := [x for x in layouts if word in x.files])), [])
-        is_expected = each == system or each in beside
-        for group in [named] if named else []:
-            count = _listed(group, headings)
-            if count and (not table or count + is_expected > known or not _fits(headings, table)):
-                best = max(best, ((count, 1, is_expected), group), key=lambda found: found[0])
-        for layout in _for_table(layouts, table):
-            count = _listed([layout], headings)
-            if count + is_expected > known and 2 * count > len(headings) and _fits(headings, table, layout):
-                best = max(best, ((count, 0, is_expected), [layout]), key=lambda found: found[0])
-    return best[1]
+        named = next((own for word in words if (own := [x for x in layouts if word in x.files])), [])
+        for layout in dict.fromkeys([*named, *_for_table(layouts, table)]):
+            count, is_expected = sum(map(layout.lists, headings)), each == system or each in beside
+            if layout in named and count and not (table and _fits(headings, table)):
+                is_likely = True
+            else:
+                # Words that only the profile knows, of which those that it passes over say less.
+                signs = sum(layout.lists(word) + bool(layout.fields_named(word)) for word in strange)
+                is_likely = signs > (1 if 2 * count > len(headings) else 3) or each == system
+                is_likely = (is_likely or (is_expected and count == len(headings))) and _has_keys(
+                    layout, headings
+                )
+            if is_likely or any(_is_technical(layout, word) for word in strange):
+                found.append(((count, layout in named, is_expected), layout))
+    return [max(found, key=lambda each: each[0])[1]] if found else []
 
 
 def _for_table(layouts: Iterable[Layout], table: str | None) -> list[Layout]:
@@ -47,15 +49,23 @@ def _for_table(layouts: Iterable[Layout], table: str | None) -> list[Layout]:
     return [*own, reduce(Layout.with_fields_of, own)] if table == "items" and own[1:] else own
 
 
-def _listed(layouts: list[Layout], headings: list[str]) -> int:
-    return sum(any(layout.lists(heading) for layout in layouts) for heading in headings)
-
-
 def _is_plain(heading: str, table: str) -> bool:
     return bool(claims_of(heading, SPECS[table])) or is_listed_as("harmless", table, heading)
 
 
-def _fits(headings: list[str], table: str | None, layout: Layout | None = None) -> bool:
-    """Whether the headings give the table its items, or whatever else its rows are about."""
-    header = match_header(0, headings, Source(table or "", layout=layout).spec([]))
+def _has_keys(layout: Layout, headings: list[str]) -> bool:
+    """Whether the profile's own fields name the items."""
+    columns = {column for heading in headings for _, column in layout.claims(heading) or ()}
+    return bool(columns & {"item", "name", "component"})
+
+
+def _is_technical(layout: Layout, heading: str) -> bool:
+    """A name such as LOEKZ, which nobody else would give a column."""
+    names = (name.rpartition(".")[2] for _, each in layout.fields_named(heading) for name in each.names)
+    return len(heading) > 4 and heading.upper() in names
+
+
+def _fits(headings: list[str], table: str) -> bool:
+    """Whether the headings give the plain table its items, or whatever else its rows are about."""
+    header = match_header(0, headings, SPECS[table])
     return bool(header.columns) and not set(header.missing) - {"period", "quantity"}

@@ -84,7 +84,7 @@ class Layout:
                 each,
                 names=(
                     *(prefix + name for name in each.names),
-                    *(name for name in each.names if not self.fields_named(name)),
+                    *(name for name in each.names if not self.lists(name)),
                 ),
                 when={prefix + name: values for name, values in each.when.items()},
                 only_when={prefix + name: values for name, values in each.only_when.items()},
