@@ -23,7 +23,7 @@ from lotwise.tables.plants.build import build_plant, lay_out
 from lotwise.tables.plants.read import path_options
 from tests.tables.plant_checks import assert_invariants
 
-SYSTEMS = sorted((Path(__file__).parent / "intake" / "systems").iterdir())
+SYSTEMS = sorted({file.parent for file in Path(__file__).parent.glob("intake/systems/*/*.csv")})
 OPTIONS = {
     "bucket": "week",
     "start": "2027-03-01",

@@ -6,7 +6,7 @@ import pytest
 
 import lotwise as lw
 from tests.advice.plans import table
-from tests.tables.intake.test_systems import drafted
+from tests.tables.intake.test_systems import bicycles
 
 DEMAND = table("item period quantity", ("A", "2027-W10", 5), ("B", "2027-W19", 5))
 
@@ -72,8 +72,7 @@ def test_terms_that_cannot_hold_are_refused(prices, options, message):
         plant_of(*prices, **options)
 
 
-@pytest.mark.xfail(reason="the profiles are being written")
 def test_a_suppliers_price_list_as_odoo_exports_it(tmp_path):
-    plant = lw.read_plant(drafted("odoo-bicycles", tmp_path, demand="item,2027-W20| Rad,10"))
+    plant = lw.read_plant(bicycles(tmp_path), setup_cost=1, holding_cost=1)
     tube = plant.items.index("Rundrohr Typ 1")
     assert (plant.unit_cost[tube, 0], plant.price_breaks[tube].tolist()) == (2.3, [[10, 2.1], [100, 1.6]])

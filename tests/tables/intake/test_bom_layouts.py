@@ -259,4 +259,9 @@ def test_what_is_probably_wrong_is_pointed_out(tmp_path):
         return read(write(tmp_path, demand=ONE_A, bom=f"parent,component,qty| {bom}")).warnings[0]
 
     assert warning("A,X,1| Z,Y,1").endswith("no other table names the parents 'Z'")
-    assert "line 3, column component: 'X' repeats an earlier line" in warning("A,X,1| A,X,1")
+
+
+def test_equal_lines_add_up_only_if_something_tells_them_apart(tmp_path):
+    assert components(tmp_path, "parent,pos,component,qty| A,10,X,1| A,20,X,1") == {"X": 20}
+    assert "in every cell" in take_advice(write(tmp_path, bom="parent,component,qty| A,X,1| A,X,1"), "once")
+    assert ordered(tmp_path)["X"] == 10

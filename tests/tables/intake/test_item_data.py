@@ -1,6 +1,7 @@
 """Item data spread over several files, suppliers' terms, and columns that are not understood."""
 
 import numpy as np
+import pytest
 
 from tests.tables.intake.exports import ONE_A, by_item, ordered, read, refused, take_advice, write
 
@@ -44,7 +45,6 @@ def test_a_name_is_the_code_only_if_other_tables_use_it(tmp_path):
 
 def test_an_item_in_two_languages(tmp_path):
     write(tmp_path, demand=ONE_A, items="item,Language,description| A,E,Axle| A,D,Achse")
-    assert "is listed already" in take_advice(tmp_path, "E")
     assert read(tmp_path).descriptions == ("Axle",)
 
 
@@ -74,19 +74,46 @@ def test_one_supplier_gives_an_items_terms(tmp_path):
 
 def test_suppliers_that_nothing_ranks(tmp_path):
     write(tmp_path, demand=ONE_A, prices="item,supplier,price| A,X,1| A,Y,2")
-    assert "has the suppliers 'X', 'Y'" in take_advice(tmp_path)
+    assert "has the suppliers 'X', 'Y'" in take_advice(tmp_path, "Y")
     assert read(tmp_path).unit_cost.item() == 1
 
 
-def test_a_maximum_stock_of_zero_is_a_limit_until_the_settings_say_otherwise(tmp_path):
-    plant = read(write(tmp_path, demand=ONE_A, items="item,Maximum stock| A,0| B,0.0| C,9"))
-    assert plant.max_stock[:, 0].tolist() == [0, 0, 9]
-    assert (
-        "many systems write 0 for no limit" in plant.warnings[0]
-        and "blank = { max_stock = 0 }" in plant.warnings[0]
+@pytest.mark.parametrize(("choice", "limit"), [(0, np.inf), (1, 0)])
+def test_a_maximum_stock_of_zero_for_most_items_is_a_question(choice, limit, tmp_path):
+    write(tmp_path, demand=ONE_A, items="item,Maximum stock| A,0| B,0.0| C,9")
+    assert "may mean no limit" in take_advice(tmp_path, choice=choice)
+    assert read(tmp_path).max_stock[:, 0].tolist() == [limit, limit, 9]
+
+
+@pytest.mark.parametrize(
+    ("files", "total"),
+    [
+        ({"stock": "item,location,qty,safety stock| A,East,0,50| A,West,0,30"}, 80),
+        ({"stock": "item,location,batch,qty,safety stock| A,East,1,0,50| A,East,2,0,50| A,West,3,0,50"}, 100),
+        ({"stock": "item,bin,qty,safety stock| A,1,0,50| A,2,0,50"}, 50),
+        ({"items": "item,warehouse,min stock| A,East,50| A,West,50"}, 100),
+    ],
+)
+def test_safety_stock_adds_up_over_warehouses(files, total, tmp_path):
+    assert ordered(write(tmp_path, demand=ONE_A, **files)) == {"A": 10 + total}
+
+
+def test_the_terms_are_those_that_hold_when_the_plan_starts(tmp_path):
+    terms = "item,supplier,priority,price,valid from,valid to| A,Old,1,2,,2026-12-31| A,New,2,3,2027-01-01,"
+    write(tmp_path, demand="item,2027-W01| A,1", prices=terms)
+    assert read(tmp_path).unit_cost.item() == 3
+    assert read(write(tmp_path, demand="item,2026-W50| A,1")).unit_cost.item() == 2
+    assert "has no terms that are valid" in refused(
+        write(tmp_path, prices=terms.replace(",,", ",2026-12-20,"))
     )
-    plant = read(write(tmp_path, "[items]\nblank = { max_stock = 0 }"))
-    assert (plant.max_stock[:, 0].tolist(), plant.warnings) == ([np.inf, np.inf, 9], ())
+
+
+def test_a_part_that_the_customer_provides_is_not_bought(tmp_path):
+    files = {
+        "items": "item,make or buy| A,make| X,customer provided",
+        "bom": "parent,component,qty| A,X,2| A,Y,1",
+    }
+    assert ordered(write(tmp_path, demand=ONE_A, **files)) == {"A": 10, "Y": 10}
 
 
 def test_rival_columns(tmp_path):

@@ -16,6 +16,9 @@ NEED = "item,period,quantity| A,2,100"
         "item,due date,Quantity,Outstanding Quantity,Quantity Received| A,1,80,30,50| A,1,5,,5",
         "item,due date,remaining_qty,received| A,1,30,50",
         "item,due date,quantity,received qty,status| A,1,80,50,open| A,2,40,0,cancelled",
+        "item,due date,quantity,received,pending qty| A,1,20,25,-5| A,1,30,0,30",
+        "item,due date,open qty,received| A,1,-5,25| A,1,30,0",
+        "item,due date,quantity,status| A,1,40,open| A,1,10,return",
         "item,due date,ordered,delivered| A,1,30,| A,1,10,12",
         "item,due date,quantity,State| A,1,30,Shipped| A,,x,Done| A,1,7,RFQ",
         "item,due date,quantity,System status| A,1,30,REL PRT MACM| A,1,9,REL CNF TECO",
@@ -32,6 +35,25 @@ def test_closed_sales_orders_are_left_out_and_counted(tmp_path):
     plant = read(write(tmp_path, sales_orders=lines))
     assert plant.demand.item() == 70
     assert plant.warnings[0].endswith("lines left out: 2 closed, cancelled or inactive; 1 not confirmed")
+
+
+def test_a_negative_open_quantity_alone_is_a_question(tmp_path):
+    write(tmp_path, demand=NEED, receipts="item,due,open qty| A,1,40| A,1,-10")
+    assert "may be a return" in take_advice(tmp_path)
+    assert ordered(tmp_path) == {"A": 70}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "qty,status| A,2027-01-05,60,Closed| A,2027-01-06,9,Cancelled| A,,,Closed| A,2027-01-27,5,Open",
+        "qty,delivered| A,2027-01-05,40,40| A,2027-01-27,25,20",
+        "qty,open qty| A,2027-01-05,40,0| A,2027-01-27,25,5",
+    ],
+)
+def test_what_has_been_shipped_consumes_the_forecast(lines, tmp_path):
+    write(tmp_path, forecast="item,period,qty| A,2027-01,70| A,2027-02,0", sales_orders="item,due," + lines)
+    assert ordered(tmp_path, bucket="week", start="2027-01-25", workdays="mon-fri") == {"A": 10}
 
 
 def test_a_book_of_closed_orders_is_nothing_to_plan(tmp_path):
@@ -122,7 +144,7 @@ def test_a_plain_date_beside_another(tmp_path):
 
 
 def test_a_printed_list_with_two_rows_of_headings(tmp_path):
-    lines = "|Material|Termin|Menge|\n|MATNR|EDATU|KWMENG|\n|-----------|\n|A|1|10|\n-------------"
+    lines = "|Material|Termin|Menge|\n|item|period|quantity|\n|-----------|\n|A|1|10|\n-------------"
     assert ordered(write(tmp_path, demand=lines)) == {"A": 10}
 
 

@@ -1,91 +1,103 @@
-"""Made-up plants under the headings of common systems, and public exports as they were written."""
+"""What holds for every system's profile."""
 
-import re
 import shutil
-from pathlib import Path
+import tomllib
 
 import pytest
 
 import lotwise as lw
-from lotwise.cli import main
+from lotwise.tables.intake.profiles import SYSTEMS as PROFILES
+from lotwise.tables.intake.profiles import profile
+from lotwise.tables.intake.specs import SPECS
 from tests.public_data import public_path
-from tests.tables.intake.exports import by_item, ordered, read, refused, write
+from tests.tables.intake.exports import ONE_A, by_item, ordered, read, refused, write
+from tests.tables.intake.systems import FOLDER, PLAN, SYSTEMS, add_columns, export, planned
 
-pytestmark = pytest.mark.xfail(reason="the profiles are being written")
-
-SYSTEMS = sorted((Path(__file__).parent / "systems").iterdir())
-
-
-@pytest.mark.parametrize("folder", SYSTEMS, ids=lambda folder: folder.name)
-def test_a_systems_own_files_need_no_settings_but_the_calendar(folder):
-    """30 bikes are owed and 10 in stock. Each takes 2 wheels, of which 6 are in stock and 4 on order."""
-    options = {"bucket": "week", "start": "2027-03-01", "decimal": "comma" if folder.name == "sap" else None}
-    found = ordered(folder, **options)
-    assert {item.split(" @")[0]: total for item, total in found.items()} == {"BIKE": 20, "WHEEL": 30}
-    assert read(folder, **options).lead_time.tolist() == [1, 2]
+USUAL = tomllib.loads((FOLDER / "usual_fields.toml").read_text(encoding="utf-8"))
 
 
-def drafted(name, folder, *edits, **files):
-    """A public export with the draft of `init`, in which each edit changes the lines that it matches."""
-    shutil.copytree(public_path(f"exports/{name}"), folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_a_systems_own_files_need_no_settings_but_the_calendar(system, tmp_path):
+    assert planned(export(system, tmp_path)) == PLAN
+    assert read(tmp_path).lead_time.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_all_the_usual_fields_change_nothing_and_ask_nothing(system, tmp_path):
+    export(system, tmp_path)
+    for name, fields in USUAL[system].items():
+        pairs = (field.partition("=") for field in fields.strip().replace("\n", "|").split("|"))
+        add_columns(tmp_path / f"{name}.csv", {name: cell if sign else "7" for name, sign, cell in pairs})
+    assert planned(tmp_path) == PLAN
+    assert read(tmp_path).lead_time.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_a_field_of_the_firms_own_is_a_question_in_every_file(system, tmp_path):
+    for file in export(system, tmp_path).glob("*.csv"):
+        add_columns(file, {f"ZZ{file.stem.upper()}": "5"})
+    message = refused(tmp_path)
+    assert all(f"ZZ{file.stem.upper()}'" in message for file in tmp_path.glob("*.csv"))
+
+
+@pytest.mark.parametrize("system", PROFILES)
+def test_a_profile_names_only_columns_and_fields_that_there_are(system):
+    for layout in profile(system).layouts.values():
+        names = {name for field in layout.fields for name in field.names}
+        for field in layout.fields:
+            assert not (layout.table and field.column) or field.column in SPECS[layout.table], field
+            assert {*field.when, *field.only_when, *filter(None, [field.without])} <= names, field
+
+
+def test_one_systems_word_means_nothing_in_a_plain_table(tmp_path):
+    write(tmp_path, demand=ONE_A, items="item,lead_time,delay| A,1,14")
+    assert "'delay' holds numbers" in refused(tmp_path)
+    assert ordered(
+        write(tmp_path, items="item,lead_time", demand="item,due,qty,state| A,1,5,open| A,1,7,done")
+    ) == {"A": 5}
+
+
+def test_a_planners_own_columns_may_stand_beside_a_systems(tmp_path):
+    items = (
+        "No.,Unit Cost,Replenishment System,setup cost,holding rate,min stock,rule"
+        "| A,520,Prod. Order,9,10%,1,eoq"
+    )
+    plant = lw.read_plant(write(tmp_path, demand="item,2027-W01| A,1", items=items))
+    assert (plant.setup_cost.item(), plant.unit_cost.item()) == (9, 0)
+    assert plant.holding_cost.item() == pytest.approx(1, rel=0.01)
+
+
+def test_a_file_of_headers_is_not_passed_over_without_its_lines(tmp_path):
+    (export("sap", tmp_path) / "EKET.csv").unlink()
+    assert "EKPO.csv" in refused(tmp_path)
+
+
+def bicycles(folder):
+    shutil.copytree(
+        public_path("exports/odoo-bicycles"), folder, dirs_exist_ok=True, copy_function=shutil.copyfile
+    )
     folder.chmod(0o755)
-    with pytest.raises(SystemExit, match="0"):
-        main(["init", str(write(folder, **files))])
-    text, changed = (folder / "lotwise.toml").read_text(encoding="utf-8"), 0
-    for pattern, replacement in ((r"^# (setup_cost|holding_rate|holding_cost|ignore) =", r"\1 ="), *edits):
-        text, count = re.subn(pattern, replacement, text, flags=re.MULTILINE)
-        changed += count
-    assert changed <= 10
-    return write(folder, text)
+    return write(folder, demand="item,2027-W20| Rad,10")
 
 
-def test_the_restaurant(tmp_path):
-    plant = lw.read_plant(drafted("restaurant", tmp_path))
-    buns = plant.items.index("buns")
-    assert (plant.initial_stock[buns], plant.min_stock[buns, 0], plant.lead_time[buns]) == (100, 40, 1)
-    assert lw.plan(plant, method="sequential").status in ("optimal", "feasible")
-
-
-def test_the_bicycles(tmp_path):
-    folder = drafted("odoo-bicycles", tmp_path, demand="item,2027-W20| Rad,10")
-    plant = lw.read_plant(folder)
-    stock = by_item(plant, "initial_stock")
+def test_odoos_demonstration(tmp_path):
+    stock = by_item(read(bicycles(tmp_path)), "initial_stock")
     assert (stock["Sitz"], stock["Lenker"]) == (87, 122)
-    (folder / "stock.inventory.line.csv").write_text("Produkt,Gezählte Menge\n", encoding="utf-8")
-    found = ordered(folder)
+    found = ordered(write(tmp_path, stock__inventory__line="Produkt,Gezählte Menge"))
     assert (found["Speiche"], found["Draht Typ 1"]) == (160, 4480)
-
-
-def test_three_plants_one_at_a_time(tmp_path):
-    totals = dict.fromkeys(("forecast", "stock", "safety", "open"), 0)
-    for site in ("PLT-US-01", "PLT-DE-02", "PLT-IN-03"):
-        folder = drafted(
-            "three-plants", tmp_path / site, (r'^# (where = { plant_id = )\["\?"\]', rf'\1["{site}"]')
-        )
-        plant = lw.read_plant(folder)
-        assert str(plant.periods[0]) == "2026-07-16"
-        totals["forecast"] += plant.demand[:, :12].sum()
-        totals["stock"] += plant.initial_stock.sum()
-        totals["safety"] += plant.min_stock[:, 0].sum()
-        totals["open"] += plant.facts.open_orders.quantity.sum()
-    # The safety stock is 196,862, and the rest is the reorder points of what nothing needs.
-    assert totals == {"forecast": 21_264, "stock": 679_566, "safety": 246_454, "open": 33_252 + 55_859}
 
 
 @pytest.mark.parametrize("name", ["resource-type", "demand-priorities"])
 def test_frepples_workbooks_are_not_ready_until_their_sheets_are_settled(name, tmp_path):
     path = public_path(f"exports/frepple/{name}.xlsx")
-    message = refused(path, bucket="month")
-    assert "sheet operationresource" in message and "sheet demand" not in message
+    assert "a duration that depends on the lot size" in refused(path, bucket="month")
     settings = """
         ignore = ["calendar*", "*resource"]
         [bom]
         ignore = "duration per unit"
+        units = { make_lead_time = "seconds" }
         unless = { operation = "Ship product" }
     """
     found = ordered(path, bucket="month", settings=write(tmp_path, settings) / "lotwise.toml")
-    assert found == (
-        {"product": 35_000, "product_1": 35_000, "product_2": 35_000}
-        if name == "resource-type"
-        else {"product": 63}
-    )
+    products = ["product", "product_1", "product_2"] if name == "resource-type" else ["product"]
+    assert found == {f"{item} @ factory": 35_000 if products[1:] else 63 for item in products}

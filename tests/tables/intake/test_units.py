@@ -31,9 +31,10 @@ def test_an_item_without_a_unit_takes_that_of_its_stock(tmp_path):
     assert ordered(write(tmp_path, demand=ONE_A, **files))["X"] == 4
 
 
-def test_stock_without_a_unit_is_in_that_of_the_lines(tmp_path):
+def test_stock_without_a_unit_beside_lines_with_one(tmp_path):
     write(tmp_path, demand=ONE_A, stock="item,qty| X,60", bom="parent,component,qty,unit| A,X,400,g")
-    assert "'60' has no unit, and is taken to be in 'g'" in read(tmp_path).warnings[0]
+    assert "'60' has no unit, nor has its item; is it in 'g'" in take_advice(tmp_path)
+    assert ordered(tmp_path)["X"] == 3940
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,7 @@ def test_an_order_for_what_is_bought_in_another_unit_must_give_its_own(tmp_path)
         "item,Lead time (days)| A,14",
         "item,lead_time| A,2 weeks",
         "item,lead_time| A,10d",
-        "item,Lead Time Calculation| A,<2W>",
+        "No.,Lead Time Calculation| A,<2W>",
         "item,lead time,lead time unit| A,14,Days",
         "item,lead time (hours)| A,300",
         "item,lead time| A,14 00:00:00",
@@ -185,8 +186,7 @@ def test_a_capacity_without_a_unit_beside_minutes(tmp_path):
         routing="item,resource,run time (min)| A,saw,6",
         capacity="resource,capacity| saw,2400",
     )
-    assert "taken to be min" in read(tmp_path).warnings[0]
-    assert "the unit is not stated" in take_advice(
+    assert "has no unit, and other times are in min" in take_advice(
         write(tmp_path, capacity="resource,capacity| saw,40"), "hours"
     )
     assert read(tmp_path).routing.unit_time.item() == pytest.approx(0.1)

@@ -86,7 +86,7 @@ def test_only_the_rows_that_count_are_asked_about(tmp_path):
     [
         {"demand": "item,period,qty,Version| A,1,5,Budget| A,1,6,Latest"},
         {"demand": ONE_A, "stock": "item,qty,Variant| A,5,RED"},
-        {"demand": ONE_A, "stock": "item,qty,Zustand| A,5,free| A,4,blocked"},
+        {"demand": ONE_A, "stock": "item,qty,Lage| A,5,free| A,4,blocked"},
         {"demand": ONE_A, "prices": "item,supplier,price,Currency| A,V,5,EUR| B,V,4,USD"},
         {"demand": "item,period,qty,Stauts| A,1,5,open| A,1,6,on ice"},
     ],

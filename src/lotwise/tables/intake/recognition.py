@@ -9,6 +9,7 @@ from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.intake.vocabulary import is_listed_as
 from lotwise.tables.reading.header import claims_of, match_header
 from lotwise.tables.reading.period_labels import parse_label
+from lotwise.tables.reading.spec import full_word, plain_word
 
 
 def layouts_of(
@@ -29,18 +30,27 @@ def layouts_of(
         named = next((own for word in words if (own := [x for x in layouts if word in x.files])), [])
         for layout in dict.fromkeys([*named, *_for_table(layouts, table)]):
             count, is_expected = sum(map(layout.lists, headings)), each == system or each in beside
-            if layout in named and count and not (table and _fits(headings, table)):
-                is_likely = True
-            else:
-                # Words that only the profile knows, of which those that it passes over say less.
-                signs = sum(layout.lists(word) + bool(layout.fields_named(word)) for word in strange)
-                is_likely = signs > (1 if 2 * count > len(headings) else 3) or each == system
-                is_likely = (is_likely or (is_expected and count == len(headings))) and _has_keys(
-                    layout, headings
+            is_only = layout in named and count and not (table and _fits(headings, table))
+            is_told = each == system or (is_expected and count == len(headings))
+            if (
+                is_only
+                or any(_is_technical(layout, heading) for heading in strange)
+                or (
+                    table
+                    and _has_keys(layout, headings, table)
+                    and (is_told or _is_like(layout, headings, strange, table))
                 )
-            if is_likely or any(_is_technical(layout, word) for word in strange):
+            ):
                 found.append(((count, layout in named, is_expected), layout))
     return [max(found, key=lambda each: each[0])[1]] if found else []
+
+
+def _is_like(layout: Layout, headings: list[str], strange: list[str], table: str) -> bool:
+    """By words that only the profile knows. Those that it passes over say less than those that it uses."""
+    signs = sum(layout.lists(heading) + bool(layout.fields_named(heading)) for heading in strange)
+    ours = {full_word(column.name) for column in SPECS[table].columns}  # which a planner may have added
+    others = sum(not layout.lists(heading) and plain_word(heading) not in ours for heading in headings)
+    return signs > (1 if sum(map(layout.lists, headings)) > others else 3)
 
 
 def _for_table(layouts: Iterable[Layout], table: str | None) -> list[Layout]:
@@ -50,13 +60,16 @@ def _for_table(layouts: Iterable[Layout], table: str | None) -> list[Layout]:
 
 
 def _is_plain(heading: str, table: str) -> bool:
-    return bool(claims_of(heading, SPECS[table])) or is_listed_as("harmless", table, heading)
+    """Brackets may hold a unit or mark a system's field, and No. may be a row's or an item's."""
+    is_known = claims_of(heading, SPECS[table]) or is_listed_as("harmless", table, heading)
+    return bool(is_known) and "(" not in heading and heading != "No."
 
 
-def _has_keys(layout: Layout, headings: list[str]) -> bool:
-    """Whether the profile's own fields name the items."""
+def _has_keys(layout: Layout, headings: list[str], table: str) -> bool:
+    """Whether the profile's own fields name the items, and no other heading does."""
     columns = {column for heading in headings for _, column in layout.claims(heading) or ()}
-    return bool(columns & {"item", "name", "component"})
+    others = match_header(0, [heading for heading in headings if not layout.lists(heading)], SPECS[table])
+    return bool(columns & {"item", "name", "component"}) and not {"item", "component"} & others.columns.keys()
 
 
 def _is_technical(layout: Layout, heading: str) -> bool:
