@@ -28,7 +28,7 @@ def test_a_work_order_is_for_its_product_and_not_for_its_required_items(end, tmp
     orders = f"""
         ID,Status,Item To Manufacture,Qty To Manufacture,Manufactured Qty,Planned Start Date,\
 Planned End Date,Item Code (Required Items),Required Qty (Required Items)
-        WO-1,Not Started,BIKE,20,0,2027-02-22,{end},WHEEL,20
+        WO-1,In Process,BIKE,20,0,2027-02-22,{end},WHEEL,20
         ,,,,,,,WHEEL,20
     """
     assert planned(export("erpnext", tmp_path, Work_Order=orders)) == {"WHEEL": 30}

@@ -76,18 +76,18 @@ def test_the_scheduled_date_is_the_start(start, bikes, tmp_path):
     assert planned(plant(tmp_path, mrp__production=orders)).get("BIKE", 0) == bikes
 
 
-def test_what_an_open_order_has_produced_is_not_yet_in_stock(tmp_path):
+def test_stock_moves_only_when_an_order_is_done(tmp_path):
     orders = (
         "name,product_id,product_qty,qty_produced,date_start,date_finished,state"
         "| MO1,BIKE,20,20,2027-02-22,2027-03-01,to_close"
     )
-    assert planned(plant(tmp_path, mrp__production=orders)) == {}
+    assert planned(plant(tmp_path, mrp__production=orders)) == {"WHEEL": 30}
 
 
 def test_reordering_rules_add_up_over_locations(tmp_path):
     rules = "Product,Location,Min Quantity,Max Quantity| [WHEEL] Wheel,WH/A,2,50| [WHEEL] Wheel,WH/B,3,50"
     found = read(plant(tmp_path, stock__warehouse__orderpoint=rules))
-    assert by_item(found, "min_stock") == {"WHEEL": 5 * len(found.periods)}
+    assert by_item(found, "min_stock") == {"WHEEL": 5}
 
 
 def test_stock_that_is_not_ours(tmp_path):

@@ -54,9 +54,7 @@ def test_the_price_control_says_which_price_holds(control, value, tmp_path):
         "| WHEEL;1000;NEW;S;1;1;1"
     )
     plant = read(export("sap", tmp_path, MBEW=prices), holding_rate=0.5)
-    assert by_item(plant, "holding_cost")["WHEEL @ 1000"] / len(plant.periods) == pytest.approx(
-        value / 104, rel=0.01
-    )
+    assert by_item(plant, "holding_cost")["WHEEL @ 1000"] == pytest.approx(value / 104, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def read_master_data(extract: Extract) -> list[tuple[str, Table]]:
 
 def may_repeat(items: Table) -> bool:
     """Whether an item may have several rows: one for each warehouse, or a description in each language."""
-    return "warehouse" in items or (not items.values and items.texts.keys() <= {"item", "description"})
+    return "warehouse" in items or (not items.values and items.texts.keys() == {"item", "description"})
 
 
 def _settle_item_columns(extract: Extract) -> None:

@@ -21,6 +21,8 @@ def unify_names(parts: list[Part]) -> list[Part]:
         return parts
     columns = [(part, name) for part in parts for name in ITEM_COLUMNS if name in part.table]
     codes = pl.concat([table.labels("item").distinct for table in masters])
+    if codes.str.starts_with("[").any():
+        codes = codes.filter(~codes.str.extract(_CODE_AND_NAME).is_in(codes.implode()).fill_null(False))
     for part, column in columns:
         labels = part.table.labels(column)
         if labels.distinct.str.starts_with("[").any():

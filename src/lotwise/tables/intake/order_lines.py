@@ -33,14 +33,12 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     if "item" not in extract:
         _check_one_item(extract)
     table = with_factors(extract.convert())
-    if header.periods:
-        _check_rows_of_periods(table)
     if "sales_orders" in table:
         orders = table.renamed("sales_orders", "quantity")
         orders.values["quantity"] = orders.numbers("quantity", 0)
         return [("forecast", table.without("sales_orders")), ("sales_orders", orders)]
 
-    rows = np.asarray(table.origins[0].rows)
+    rows = np.asarray(table.origins[0].rows, np.int64)
     is_closed, is_return = statuses["closed"][rows], statuses["return"][rows]
     shipped = [("shipments", _shipped(table, is_closed, is_return))] if has_shipments else []
     table = _still_to_come(extract, table, is_closed)
@@ -53,6 +51,8 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
         extract.pass_over(statuses["closed"], CLOSED)
     is_own = extract.wanted & ~np.logical_or.reduce([np.zeros_like(extract.wanted), *elsewhere.values()])
     parts = [(name, table.take(flags[rows])) for name, flags in {own: is_own, **elsewhere}.items()]
+    for _, part in parts if header.periods else ():
+        _check_rows_of_periods(part)
     return ([(name, part) for name, part in parts if len(part)] or parts[:1]) + shipped
 
 

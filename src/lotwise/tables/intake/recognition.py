@@ -69,7 +69,10 @@ def _has_keys(layout: Layout, headings: list[str], table: str) -> bool:
     """Whether the profile's own fields name the items, and no other heading does."""
     columns = {column for heading in headings for _, column in layout.claims(heading) or ()}
     others = match_header(0, [heading for heading in headings if not layout.lists(heading)], SPECS[table])
-    return bool(columns & {"item", "name", "component"}) and not {"item", "component"} & others.columns.keys()
+    return (
+        bool(columns & {"item", "name", "component"})
+        and not {"item", "parent", "component"} & others.columns.keys()
+    )
 
 
 def _is_technical(layout: Layout, heading: str) -> bool:

@@ -66,10 +66,12 @@ def read_statuses(extract: Extract, keeps_closed: bool = False) -> dict[str, Fla
 
 
 def _note_started(extract: Extract, rows: dict[str, Flags]) -> None:
+    """An order whose start lies ahead still needs its parts, whatever it is called."""
     if "started" not in extract and (rows["started"] | rows["not_started"]).any():
         position = extract.add("started", pl.Series(dtype=pl.String).clear(extract.cells.height))
         extract.overwrite(position, rows["not_started"], "no")
-        extract.overwrite(position, rows["started"], "yes")
+        is_dated = "release" in extract and extract.labels("release").codes >= 0
+        extract.overwrite(position, rows["started"] & np.logical_not(is_dated), "yes")
 
 
 def _is_in_doubt(extract: Extract, position: int, said: np.ndarray) -> bool:

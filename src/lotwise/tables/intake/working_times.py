@@ -14,7 +14,7 @@ WORK = {"routing": ("unit_time", "setup_time"), "families": ("setup_time",), "ca
 
 
 def convert_work(parts: list[Part]) -> None:
-    """Times take the capacity's unit. Either all state theirs, or none does."""
+    """Times take the capacity's unit. Under our own headings they are in it unless they say otherwise."""
     columns = [(part, column) for part in parts for column in WORK.get(part.name, ()) if column in part.table]
     columns.sort(key=lambda each: each[0].name != "capacity")
     stated = {
@@ -26,6 +26,7 @@ def convert_work(parts: list[Part]) -> None:
     if not stated:
         return
     base_name = next(iter(stated.values()))
+    is_of_capacity = len(stated) == 1 and "capacity" + UNIT in columns[0][0].table
     for part, column in columns:
         table = part.table
         units = table.texts.pop(
@@ -40,8 +41,9 @@ def convert_work(parts: list[Part]) -> None:
                 column,
                 f"cannot be set against times in {quoted(base_name)}: a day has no fixed hours",
             )
+        is_ours = column != "capacity" and table.heading(column) == column and is_of_capacity
         table.ask(
-            (units.codes < 0) & counts,
+            (units.codes < 0) & counts & (not is_ours),
             column,
             "unit",
             f"has no unit, and other times are in {' and '.join(stated.values())}",
