@@ -80,7 +80,9 @@ def test_special_procurement(tmp_path):
     assert planned(export("sap", tmp_path, MARC=MARC.format("F;"))) == {"BIKE": 20}
     assert planned(export("sap", tmp_path, MARC=MARC.format("F;30"))) == PLAN
     assert read(export("sap", tmp_path, MARC=MARC.format("E;50"))).lead_time.tolist() == [0, 2]
-    assert "column SOBSL: '40'" in refused(export("sap", tmp_path, MARC=MARC.format("F;40")))
+    export("sap", tmp_path, MARC=MARC.format("F;30").replace("F;;", "F;20;"))
+    assert "column SOBSL: '20'" in take_advice(tmp_path, "buy")
+    assert planned(tmp_path) == PLAN
 
 
 @pytest.mark.parametrize(

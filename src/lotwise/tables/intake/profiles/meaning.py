@@ -16,7 +16,7 @@ from lotwise.tables.reading.spec import full_word
 
 
 def apply_profile(extract: Extract) -> None:
-    """The user's `where` or `words` for a column replace what the profile says of it."""
+    """The user's `where` for a column replaces the profile's choice of rows by it."""
     fields = [(at, field) for at, field in extract.fields if not extract.is_declared(at)]
     blanks = [(at, _not_in_force(extract, at, field)) for at, field in fields]
     for position, field in fields:
@@ -26,7 +26,7 @@ def apply_profile(extract: Extract) -> None:
     for position, rows in blanks:
         extract.overwrite(position, rows, None)
     for position, field in fields:
-        if field.codes and not extract.is_named_in(position, "words"):
+        if field.codes:
             _translate(extract, position, field)
         if field.needs_unit and field.column not in extract.spec.units:
             _require_unit(extract, position, field)
@@ -83,7 +83,11 @@ def _left_out(extract: Extract, position: int, field: Field) -> Flags:
 
 
 def _translate(extract: Extract, position: int, field: Field) -> None:
+    """What the user's `words` have put there stays."""
+    own = [word for words in extract.source.said.get("words", {}).values() for word in words.values()]
     codes = {_code(code): meaning for code, meaning in field.codes.items()}
+    if "*" in codes and extract.is_named_in(position, "words"):
+        codes = {_code(word): str(word) for word in own} | codes
 
     def meaning(cell: str) -> str | None:
         parts = cell.split(",") if field.is_list else [cell]
