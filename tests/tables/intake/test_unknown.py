@@ -250,6 +250,15 @@ def test_a_calendar_that_marks_holidays(heading, tmp_path):
     assert lw.plan(read(tmp_path, workdays="mon-fri")).production.tolist() == [[20, 10]]
 
 
+@pytest.mark.parametrize("table", ["demand", "forecast"])
+@pytest.mark.parametrize("heading", ["Week commencing", "Need date", "End date", "Start date"])
+def test_the_period_of_a_forecast_goes_by_any_of_its_names(table, heading, tmp_path):
+    write(tmp_path, **{table: f"item,{heading},qty| A,2027-03-01,4| A,2027-03-08,5"})
+    assert read(tmp_path).demand.tolist() == [[4, 5]]
+    write(tmp_path, **{table: "item,End date,Start date,qty| A,2027-03-14,2027-03-01,14"})
+    assert read(tmp_path, bucket="week").demand.tolist() == [[7, 7]]
+
+
 def test_days_beside_periods_of_no_length(tmp_path):
     write(tmp_path, demand="item,period,qty| A,5,1", items="item,Lead time (days)| A,14")
     assert "the periods have no length" in take_advice(tmp_path, "week")

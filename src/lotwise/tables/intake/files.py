@@ -5,24 +5,21 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from lotwise._errors import InputError
-from lotwise.tables.intake.file_names import spellings, table_named, tables_mentioned
+from lotwise.tables.intake.doubles import joined, other_lists, without_copies
+from lotwise.tables.intake.file_names import table_named, tables_mentioned
 from lotwise.tables.intake.places import TABULAR, Place, files_in, named_place, sheets_in
 from lotwise.tables.intake.profiles import Layout
-from lotwise.tables.intake.recognition import layouts_of
+from lotwise.tables.intake.recognition import for_table, layout_of
 from lotwise.tables.intake.settings_file import SettingsFile, read_settings
 from lotwise.tables.intake.source import Lender, Source
 from lotwise.tables.intake.specs import DEMAND, NEEDS, SPECS
 from lotwise.tables.reading import Reading
 from lotwise.tables.reading.problems import TOP, Location, Remedy
-from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.sources import SUFFIXES, Shelf, is_workbook, sheet_complaint, sheets_for
 from lotwise.tables.reading.spec import ANY, full_word
-
-# Two files of any other table may say the same twice.
-_SEVERAL_AT_ONCE = ("items", "receipts", "reservations", "prices", "calendar")
 
 
 def input_files(path: str | os.PathLike[str]) -> list[Path]:
@@ -41,7 +38,7 @@ class Finder:
         self.shelf = Shelf()
         self._path, self._settings, self._reading = path, settings, reading
         self._own = Place(path, path.name)
-        self._lending: dict[Place, list[Layout]] = {}  # a system's files that are none of our tables
+        self._layouts: dict[Place, Layout] = {}  # of the files that are a system's
         self._systems: set[str] = set()
         self.headings = cache(self._headings)
 
@@ -54,20 +51,20 @@ class Finder:
         self._search()
         if systems := {source.layout.system for source in self.sources if source.layout}:
             # Some of a system's files have names and headings that anybody's might have.
-            self._systems, self.sources, self._lending = systems, [], {}
+            self._systems, self.sources, self._layouts = systems, [], {}
             self._search()
-        self._join_by_profile()
-        self._refuse_doubles()
+        others = other_lists(self.sources, self.shelf)
+        self.unrecognised += [source.place for source in others if source.place]
+        sources = joined([each for each in self.sources if each not in others], self._layouts, self._reading)
+        self.sources = without_copies(sources, self._reading)
         for table, entry in self._settings.entries:
             if not entry.keys() & {"file", "sheet"}:
                 self._apply_to_all(table, entry)
         for number, source in enumerate(self.sources):
             self._ask_if_hidden(source, number)
         # A file of headers is of no use without the file of their lines.
-        idle = [place for place, own in self._lending.items() if own and not any(each.table for each in own)]
-        self.unrecognised = self._free(
-            [*idle, *(each for each in self.unrecognised if each not in self._lending)]
-        )
+        idle = [place for place, layout in self._layouts.items() if not layout.table]
+        self.unrecognised = self._free(dict.fromkeys([*self.unrecognised, *idle]))
         return self
 
     def _search(self) -> None:
@@ -135,17 +132,15 @@ class Finder:
             return self.shelf.headings(place.path, place.sheet, SPECS[table] if table else ANY)
         return []
 
-    def layouts(self, place: Place, table: str | None, system: str | None = None) -> list[Layout]:
+    def layout(self, place: Place, table: str | None, system: str | None = None) -> Layout | None:
         system = system or self._settings.system
-        return layouts_of(place.name, self.headings(place, table), table, system, self._systems)
+        return layout_of(place.name, self.headings(place, table), table, system, self._systems)
 
     def _add_entry(self, table: str, place: Place, said: dict[str, Any]) -> None:
         place = self._with_sheet(table, place)
-        layouts = self.layouts(place, table, said.get("system"))
-        # A system's sales orders may be entered as demand.
-        alike = (each for each in layouts if each.table in NEEDS and table in NEEDS)
-        layout = next((each for each in layouts if each.table == table), next(alike, None))
-        source = Source(table, place, layout=layout)
+        source = Source(table, place, layout=for_table(self.layout(place, table, said.get("system")), table))
+        if source.layout:
+            self._layouts[place] = source.layout
         self._tell(source, said)
         if any(source.repeats(other) for other in self.sources):
             raise InputError(f"{self._settings.path}: two [[{table}]] entries name {place}; make them one")
@@ -168,8 +163,7 @@ class Finder:
         for source in sources:
             self._tell(source, entry)
             if "system" in entry and source.place:
-                layouts = self.layouts(source.place, table, entry["system"])
-                source.layout = next((each for each in layouts if each.table == table), None)
+                source.layout = for_table(self.layout(source.place, table, entry["system"]), table)
 
     def _with_sheet(self, table: str, place: Place) -> Place:
         if not is_workbook(place.path) or place.sheet:
@@ -190,60 +184,17 @@ class Finder:
             table, suffix = table_named(place.name), place.path.suffix.lower()
             # A table in a format that is not read must be refused, not passed over.
             is_own = suffix in TABULAR or full_word(place.name) == full_word(table or "")
-            layouts = self.layouts(place, table) if suffix in SUFFIXES else []
-            if not (table or layouts) or not is_own:
+            layout = self.layout(place, table) if suffix in SUFFIXES else None
+            if not (table or layout) or not is_own:
                 others.append(place)
             elif suffix not in SUFFIXES and place.name in readable:
                 continue
             elif not (place.sheet and self.shelf.workbook(place.path).is_empty(place.sheet)):
-                self._lending[place] = layouts
-                for layout in cast(list[Layout | None], layouts) or [None]:
-                    if name := layout.table if layout else table:
-                        self.sources.append(Source(name, self._with_sheet(name, place), layout=layout))
+                if layout:
+                    self._layouts[place], table = layout, layout.table
+                if table:
+                    self.sources.append(Source(table, self._with_sheet(table, place), layout=layout))
         return others
-
-    def _join_by_profile(self) -> None:
-        """Gives a file of lines the files of headers that go with it."""
-        told = {
-            each.place: [each.layout] for each in self.sources if each.place and each.layout and each.said
-        }
-        offers = [(place, each) for place, own in (self._lending | told).items() for each in own]
-        for source in [source for source in self.sources if source.layout and not source.lenders]:
-            assert source.layout
-            for name, on in source.layout.join.items():
-                found = [
-                    (place, x) for place, x in offers if (x.system, x.name) == (source.layout.system, name)
-                ]
-                if found[1:]:
-                    self._refuse_double(name, found[0][0], found[1][0])
-                for place, layout in found[:1]:
-                    source.lenders.append(Lender(place, dict(on), layout))
-                    if layout.table == source.table:
-                        self.sources = [each for each in self.sources if each.layout is not layout]
-
-    def _refuse_doubles(self) -> None:
-        """Beside a file of the table's own name, one that lacks its columns is some other list."""
-        places = {source: source.place for source in self.sources if source.place}
-        own = {
-            source.table
-            for source, place in places.items()
-            if full_word(place.name) == full_word(source.table)
-        }
-        seen: dict[tuple[str, str], Place] = {}
-        for source in sorted(places, key=lambda each: (not each.said, len(places[each].name))):
-            place, table = places[source], source.table
-            is_second = table in own - {"receipts"} and full_word(place.name) != full_word(table)
-            if is_second and not (source.said or source.layout or self._fits(source, place)):
-                self.sources.remove(source)
-                self.unrecognised.append(place)
-                self._lending.pop(place, None)
-                continue
-            first = seen.setdefault(
-                (table, spellings(place.name)[2] if table in _SEVERAL_AT_ONCE else ""), place
-            )
-            if first != place and not source.said:
-                self._refuse_double(table, first, place)
-                self.sources.remove(source)
 
     def _ask_if_hidden(self, source: Source, number: int) -> None:
         place = source.place
@@ -260,18 +211,3 @@ class Finder:
                 code="hidden_sheet",
                 place=Location(str(place), entry=number),
             )
-
-    def _fits(self, source: Source, place: Place) -> bool:
-        with suppress(InputError):
-            return self.shelf.header(place.path, place.sheet, source.spec([])).fits
-        return True
-
-    def _refuse_double(self, table: str, first: Place, second: Place) -> None:
-        names = [place.label if first.path == second.path else place.file for place in (first, second)]
-        self._reading.error(
-            f"{listed(names, 2)} could each be the {table} table; ignore one, or give each an entry to "
-            "take both",
-            Remedy({"ignore": names[1:]}, f"if {names[0]} is the one", TOP),
-            code="two_files",
-            place=Location(str(self._path)),
-        )

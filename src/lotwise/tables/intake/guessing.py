@@ -10,6 +10,7 @@ from lotwise._errors import InputError
 from lotwise.tables.intake.file_names import tables_mentioned
 from lotwise.tables.intake.load import PathIntake
 from lotwise.tables.intake.places import Place
+from lotwise.tables.intake.recognition import for_table
 from lotwise.tables.intake.source import Source
 from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.intake.unrecognised import Match, best_match, codes_of, columns_of, is_our_own
@@ -97,7 +98,7 @@ def _may_be_codes(cells: pl.Series) -> bool:
 
 def _header(intake: PathIntake, place: Place, table: str) -> Header | None:
     """The file's header as that table's, if it fits. Order lines must name their items."""
-    layout = next((each for each in intake.finder.layouts(place, table) if each.table == table), None)
+    layout = for_table(intake.finder.layout(place, table), table)
     with suppress(InputError):
         header = intake.finder.shelf.header(place.path, place.sheet, Source(table, layout=layout).spec([]))
         is_whole = {"parent", "component"} <= header.columns.keys() or "level" in header.columns

@@ -103,8 +103,7 @@ class PathIntake(Intake):
 
     def _advice(self, problems: list[Problem]) -> list[str]:
         is_of_options = any(
-            problem.place.entry is None and not problem.remedies and problem.code in ("input", "cell")
-            for problem in problems
+            problem.place.entry is None and problem.code in ("input", "cell") for problem in problems
         )
         return self._origins() * is_of_options + advice(problems, self.finder.sources, self.settings)
 

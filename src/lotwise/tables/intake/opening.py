@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lotwise._errors import InputError
 from lotwise.tables.intake.lending import joined_cells
-from lotwise.tables.intake.recognition import layouts_of
+from lotwise.tables.intake.recognition import for_table, layout_of
 from lotwise.tables.intake.source import Source
 from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.reading import Reading, Spec
@@ -29,8 +29,7 @@ def recognise_content(source: Source, shelf: Shelf, system: str | None) -> None:
             name, headings = path.stem, shelf.headings(path, sheet, SPECS[table])
         else:
             name, headings = "", frame_headings(content)
-        layouts = layouts_of(name, headings, table, system)
-        source.layout = next((layout for layout in layouts if layout.table == table), None)
+        source.layout = for_table(layout_of(name, headings, table, system), table)
 
 
 def open_cells(source: Source, number: int, spec: Spec, shelf: Shelf, reading: Reading) -> Cells:

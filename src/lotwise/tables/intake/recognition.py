@@ -5,17 +5,17 @@ from functools import reduce
 
 from lotwise.tables.intake.file_names import spellings
 from lotwise.tables.intake.profiles import PLAIN, SYSTEMS, Layout, profile
-from lotwise.tables.intake.specs import SPECS
+from lotwise.tables.intake.specs import NEEDS, SPECS
 from lotwise.tables.intake.vocabulary import is_listed_as
 from lotwise.tables.reading.header import claims_of, match_header
 from lotwise.tables.reading.period_labels import parse_label
 from lotwise.tables.reading.spec import full_word, plain_word
 
 
-def layouts_of(
+def layout_of(
     name: str, headings: list[str], table: str | None, system: str | None, beside: Collection[str] = ()
-) -> list[Layout]:
-    """The tables of one system that a file holds, or none if it is plain or unknown.
+) -> Layout | None:
+    """The table of a system that a file holds, or None if it is plain or unknown.
 
     `table` is what the file's plain name or its entry says, and `system` is the user's choice. A file that
     is as well understood without a profile is plain, unless it is `beside` that system's other files.
@@ -23,7 +23,7 @@ def layouts_of(
     headings = [heading for heading in headings if heading and not parse_label(heading)]
     strange = [heading for heading in headings if not (table and _is_plain(heading, table))]
     if system == PLAIN or (table and not strange and not system and not beside):
-        return []
+        return None
     words, found = spellings(name), []
     for each in [system] if system else SYSTEMS:
         layouts = profile(each).layouts.values()
@@ -42,7 +42,12 @@ def layouts_of(
                 )
             ):
                 found.append(((count, layout in named, is_expected), layout))
-    return [max(found, key=lambda each: each[0])[1]] if found else []
+    return max(found, key=lambda each: each[0])[1] if found else None
+
+
+def for_table(layout: Layout | None, table: str) -> Layout | None:
+    """The layout, if it may be read as this table. A system's sales orders may be taken as demand."""
+    return layout if layout and (layout.table == table or {layout.table, table} <= set(NEEDS)) else None
 
 
 def _is_like(layout: Layout, headings: list[str], strange: list[str], table: str) -> bool:

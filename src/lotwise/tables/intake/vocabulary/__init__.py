@@ -5,6 +5,7 @@ import tomllib
 from fnmatch import translate
 from functools import cache
 from importlib.resources import files
+from itertools import zip_longest
 from string import Template
 from typing import Any
 
@@ -38,9 +39,12 @@ def alternatives(pattern: str) -> list[str]:
 
 def synonyms(table: str, column: str) -> tuple[tuple[str, ...], ...]:
     headings = data("headings")
-    sections = (table, *(["orders"] if table in ORDER_TABLES else []), "shared")
-    ranks = next((headings[name][column] for name in sections if column in headings.get(name, ())), ())
-    return tuple(map(expanded, ranks))
+    groups = (("needs", ("demand", "forecast")), ("orders", ORDER_TABLES), ("shared", (table,)))
+    sections = [headings.get(name, {}) for name in (table, *(name for name, own in groups if table in own))]
+    ranks, added = (
+        next((each[key] for each in sections if key in each), ()) for key in (column, f"{column}+")
+    )
+    return tuple(expanded(" ".join(both)) for both in zip_longest(ranks, added, fillvalue=""))
 
 
 def is_listed_as(section: str, table: str, heading: str) -> bool:
