@@ -17,7 +17,7 @@ from bench.timing import best_seconds
 from lotwise._core.lanes.blocks import LANES
 from lotwise._core.plant import mrp
 from lotwise._core.plant.component_prices import prices_and_fees
-from lotwise.planning.bound import relaxation
+from lotwise.planning.bounds import relaxation
 from lotwise.planning.model.network import Network
 from lotwise.planning.mrp.sequential import plan_sequentially
 from lotwise.planning.search import Search

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from lotwise.lines.streaming import stream_lot as stream_lot
     from lotwise.planning.model.plant import Plant as Plant
     from lotwise.planning.model.schedule import Schedule as Schedule
+    from lotwise.planning.search.parameters import SearchParameters as SearchParameters
     from lotwise.report.plots.envelope import plot_envelope as plot_envelope
     from lotwise.report.plots.item import plot_item as plot_item
     from lotwise.report.plots.load import plot_load as plot_load
@@ -76,6 +77,7 @@ _MODULES = {
     "stream_lot": "lines.streaming",
     "Plant": "planning.model.plant",
     "Schedule": "planning.model.schedule",
+    "SearchParameters": "planning.search.parameters",
     "plot_envelope": "report.plots.envelope",
     "plot_item": "report.plots.item",
     "plot_load": "report.plots.load",

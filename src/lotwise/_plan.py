@@ -14,6 +14,7 @@ from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.planning.plan import planned
 from lotwise.planning.run import OBJECTIVES, Run
+from lotwise.planning.search.parameters import USUAL, SearchParameters
 
 
 def plan(
@@ -29,6 +30,7 @@ def plan(
     previous: Schedule | str | os.PathLike[str] | None = None,
     change_cost: float | None = None,
     fence: int | None = None,
+    parameters: SearchParameters = USUAL,
 ) -> Schedule:
     """Plans every item of a plant.
 
@@ -46,9 +48,13 @@ def plan(
     the best plan so far. `progress` is called as the cost or the bound improves.
 
     `look_ahead`, `previous`, `change_cost` and `fence` are as in `plant_from_tables`. Each of the first three
-    takes the place of the plant's own, and `fence` is for the items that have none.
+    takes the place of the plant's own, and `fence` is for the items that have none. `parameters` are for
+    studying the search, and switch its operators off.
     """
-    run = replace(checked_run(plant, method, objective, time_limit, seed, threads), progress=progress)
+    if not isinstance(parameters, SearchParameters):
+        raise InputError(f"parameters is {parameters!r}; give a SearchParameters, or none at all")
+    run = checked_run(plant, method, objective, time_limit, seed, threads)
+    run = replace(run, progress=progress, parameters=parameters)
     replanning = {"look_ahead": look_ahead, "previous": previous, "change_cost": change_cost, "fence": fence}
     if any(value is not None for value in replanning.values()):
         from lotwise.tables.plants.replanning import with_replanning  # loads polars

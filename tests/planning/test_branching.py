@@ -1,4 +1,4 @@
-"""Branching on the sourcing program keeps its bound true, and closes what blending leaves open."""
+"""Branching on the multi-commodity program keeps its bound true, and closes what blending leaves open."""
 
 import math
 
@@ -7,13 +7,13 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
-from lotwise.planning.bound import branching as branching_module
-from lotwise.planning.bound.branching import Branching
+from lotwise.planning.bounds.multicommodity import branching as branching_module
+from lotwise.planning.bounds.multicommodity.branching import Tree
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import random_plant
-from tests.planning.test_sourcing import MIXES, whole_program
+from tests.planning.test_multicommodity import MIXES, whole_program
 
 
 def program_of(plant, rng):
@@ -26,12 +26,12 @@ def test_the_bound_with_fixed_setups_holds_for_a_plan_that_has_them(mix):
         plant, rng = random_plant(seed, MIXES[mix]), np.random.default_rng(seed)
         if (best := optimum(plant, expiring=1e6)).overload:
             continue
-        sourcing = program_of(plant, rng)
-        is_open = np.isfinite(sourcing.model.setup_cost[: len(plant.items), 1:])
+        program = program_of(plant, rng)
+        is_open = np.isfinite(program.model.setup_cost[: len(plant.items), 1:])
         for share, steps in ((0.3, 1), (1, 20), (0.3, 300), (1, 300)):
             cells = np.argwhere(is_open & (rng.random(is_open.shape) < share))
             fixed = tuple((item, period + 1, best.flow[item, period] > 1e-7) for item, period in cells)
-            bound = sourcing.bounds_with(fixed, steps, math.inf).sum()
+            bound = program.bounds_with(fixed, steps, math.inf).sum()
             assert bound <= best.cost + 1e-5 * (1 + best.cost), f"seed {seed}"
 
 
@@ -42,32 +42,32 @@ def test_the_lowest_leaf_stays_below_the_optimum(monkeypatch, steps):
     raised = 0
     for seed in range(4):
         plant = continuous_plant(**generated_tables(6, 9, seed, levels=2))
-        best, sourcing = optimum(plant), program_of(plant, np.random.default_rng(seed))
-        sourcing.climb(min(steps, 20), math.inf)
-        branching, before = Branching(sourcing), sourcing.search.claims.bound
+        best, program = optimum(plant), program_of(plant, np.random.default_rng(seed))
+        program.climb(min(steps, 20), math.inf)
+        branching, before = Tree(program), program.search.claims.bound
         for _ in range(12):
             if branching.open:
                 branching.branch(math.inf if seed else 0)
-        assert sourcing.search.claims.bound <= best.cost + 1e-5 * (1 + best.cost), f"seed {seed}"
-        raised += sourcing.search.claims.bound > before
+        assert program.search.claims.bound <= best.cost + 1e-5 * (1 + best.cost), f"seed {seed}"
+        raised += program.search.claims.bound > before
     assert raised
 
 
 def test_branches_close_most_of_what_lead_times_leave_open():
     plant = continuous_plant(**generated_tables(36, 20, levels=3))
-    schedule, sourcing = lw.plan(plant), whole_program(plant, lambda count: np.full(count, 20))
-    sourcing.climb(1500, math.inf)
+    schedule, program = lw.plan(plant), whole_program(plant, lambda count: np.full(count, 20))
+    program.climb(1500, math.inf)
     check(schedule)
-    assert schedule.cost - schedule.lower_bound < 0.6 * (schedule.cost - sourcing.bound)
+    assert schedule.cost - schedule.lower_bound < 0.6 * (schedule.cost - program.bound)
 
 
 def test_the_iteration_goes_on_as_if_nothing_was_done_aside():
     plant, bounds = continuous_plant(**generated_tables(20, 12)), set()
     for dives in (0, 1):
-        sourcing = whole_program(plant, lambda count: np.full(count, 8))
-        sourcing.climb(20, math.inf)
-        with sourcing.steps.aside():
-            sourcing.dive(20 * dives, math.inf)
-        sourcing.climb(20, math.inf)
-        bounds.add(sourcing.bound)
+        program = whole_program(plant, lambda count: np.full(count, 8))
+        program.climb(20, math.inf)
+        with program.steps.aside():
+            program.dive(20 * dives, math.inf)
+        program.climb(20, math.inf)
+        bounds.add(program.bound)
     assert len(bounds) == 1

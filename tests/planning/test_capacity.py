@@ -3,14 +3,19 @@ import pytest
 
 import lotwise as lw
 from bench.plants import seasonal_line_tables
+from lotwise._core.search.ejection_chains import ChainSearch
 from lotwise._core.search.shifts import ShiftSearch
 from lotwise._core.setups.setup_search import SetupSearch
-from lotwise.planning.capacity.prices import usable_prices
-from lotwise.planning.capacity.subplant import cut_subplant, linear_items
+from lotwise.planning.model.given_orders import priced
+from lotwise.planning.model.lots import smallest_lots
+from lotwise.planning.model.network import resource_users
+from lotwise.planning.operators.order_annealing import chained_items
+from lotwise.planning.operators.setups.subplant import cut_subplant, linear_items
 from lotwise.planning.optimize import optimize
-from lotwise.planning.search import Search, by_overload_then_cost
+from lotwise.planning.search.prices import usable_prices
+from lotwise.planning.search.state import Search, by_overload_then_cost
 from tests.continuous import continuous_plant
-from tests.planning.checker import check
+from tests.planning.checker import check, stock_floor
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
 from tests.planning.test_mip import line
@@ -25,7 +30,7 @@ def lone_item(demand, capacity, *, setup_time=0, overtime_cost=None, **columns):
 
 def planned(plant, **options):
     """By the search alone: `plan` would hand a tiny plant on to the MIP."""
-    search = Search(plant, **options)
+    search = Search(plant, **options, parameters=lw.SearchParameters(without=["short_mip", "linear_program"]))
     optimize(search)
     schedule = search.result("optimize", "cost")
     check(schedule)
@@ -128,7 +133,7 @@ def test_shifts_keep_plans_valid_and_price_them_truly(more):
         if plant.rule.all():
             continue
         search = Search(plant)
-        prices = usable_prices(search, np.zeros_like(plant.capacity))
+        prices = usable_prices(search)
         walk = ShiftSearch(search.network, search.best.flow, prices.by_period, prices.usual, 5000, seed)
         walk.temperature = 0.3
         walk.run(500_000)
@@ -136,6 +141,38 @@ def test_shifts_keep_plans_valid_and_price_them_truly(more):
         check(schedule)
         assert schedule.cost == pytest.approx(walk.least_cost), f"seed {seed}"
         assert schedule.overload.sum() == pytest.approx(walk.least_overload, abs=1e-6), f"seed {seed}"
+
+
+@pytest.mark.parametrize(
+    ("features", "periods"),
+    [
+        (EVERYTHING - {"startup"} | {"max_lot"}, 7),
+        (MODELLED - {"startup", "max_stock"} | {"families"}, 40),
+    ],
+)
+def test_ejection_chains_keep_plans_valid_and_price_them_truly(features, periods):
+    exact = moved = 0
+    for seed, plant in routed_plants(60, features, items=7, periods=periods):
+        search, ones = Search(plant), np.ones(len(plant.items))
+        start, prices, flows = search.best, usable_prices(search), []
+        for threads in (1, 2):
+            walk = ChainSearch(
+                search.network, start.flow, prices.by_period, prices.usual, 5000, seed, resource_users(plant),
+                ~chained_items(search.network), smallest_lots(plant), 20 * ones, 0.2, threads,
+            )  # fmt: skip
+            walk.temperature = 0.3
+            walk.run(300_000)
+            flows.append(walk.best)
+        assert np.array_equal(*flows), f"seed {seed}"
+        as_is, schedule = priced(search.network, walk.best, 1), search.conform(walk.best)
+        assert as_is.cost == pytest.approx(start.item_costs.sum() + walk.least_cost), f"seed {seed}"
+        assert as_is.overload.sum() == pytest.approx(walk.least_overload, abs=1e-6), f"seed {seed}"
+        assert (as_is.stock >= stock_floor(plant) - 1e-7).all(), f"seed {seed}"
+        check(schedule)
+        moved += not np.array_equal(walk.best, start.flow)
+        assert schedule.overload.sum() <= as_is.overload.sum() + 1e-6, f"seed {seed}"  # it may be trimmed
+        exact += np.allclose(schedule.flow, walk.best)
+    assert moved > 15 and exact > 30
 
 
 @pytest.mark.parametrize(

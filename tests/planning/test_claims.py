@@ -5,10 +5,10 @@ import itertools
 import pytest
 
 import lotwise as lw
-from lotwise.planning import search as search_module
-from lotwise.planning.claims import FalseProofWarning
 from lotwise.planning.mip.model import PlantModel
 from lotwise.planning.search import Search
+from lotwise.planning.search import state as search_module
+from lotwise.planning.search.claims import FalseProofWarning
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import MODELLED, random_plant

@@ -5,8 +5,7 @@ import pytest
 
 import lotwise as lw
 from lotwise._core.search.excursions import Excursions
-from lotwise.planning.multilevel import leftovers
-from lotwise.planning.optimize import optimize
+from lotwise.planning.operators import leftovers
 from lotwise.planning.search import Search
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
@@ -20,10 +19,9 @@ OWING = {"setup_cost", "stock", "varying", "fractions", "closed", "max_stock", "
 
 def searched(plant):
     """Without the MIP that a tiny plant gets."""
-    search = Search(plant)
-    optimize(search)
-    check(search.best)
-    return search.best
+    schedule = lw.plan(plant, parameters=lw.SearchParameters(without=["short_mip"]))
+    check(schedule)
+    return schedule
 
 
 def test_a_parent_takes_what_a_multiple_leaves():

@@ -5,11 +5,10 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
-from lotwise.planning.multilevel import coordination
-from lotwise.planning.multilevel.drafts import Drafts
-from lotwise.planning.multilevel.splicing import splice
+from lotwise.planning.operators.crossover import crossover
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
+from lotwise.planning.search.descent import CoordinateDescent
 from tests.continuous import continuous_plant, read_continuous
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
@@ -36,7 +35,10 @@ def test_random_plants_get_valid_plans_no_dearer_than_level_by_level():
 def test_the_lagrangian_bound_is_true(features):
     for seed in range(50):
         plant = random_plant(seed, features)
-        best, search = optimum(plant).cost, Search(plant)
+        best, search = (
+            optimum(plant).cost,
+            Search(plant, parameters=lw.SearchParameters(without=["short_mip"])),
+        )
         optimize(search)
         assert search.claims.bound <= best + 1e-5 * (1 + best), f"seed {seed}"
 
@@ -94,10 +96,10 @@ def test_the_plan_depends_on_the_seed_alone(generated):
     assert pickle.loads(pickle.dumps(first)).cost == first.cost
 
 
-@pytest.mark.parametrize("from_size", ["_ONE_ROUND", "_LARGE"])
-def test_the_routes_for_larger_plants_save_too_on_any_threads(generated, monkeypatch, from_size):
-    monkeypatch.setattr(coordination, from_size, 0)
-    first, second = (lw.plan(generated, threads=threads) for threads in (1, 2))
+@pytest.mark.parametrize("work", [1e-4, 0.01, 0.1])
+def test_too_little_work_for_the_plant_saves_too_on_any_threads(generated, work):
+    parameters = lw.SearchParameters(most_work=work)
+    first, second = (lw.plan(generated, threads=threads, parameters=parameters) for threads in (1, 2))
     check(first)
     assert first.lower_bound < first.cost < first.sequential_cost
     assert np.array_equal(first.production, second.production)
@@ -107,7 +109,7 @@ def test_a_parent_keeps_its_first_plan_where_prices_would_overfill_a_component()
     items = {"B": {"initial_stock": 20, "max_stock": 5}}
     costs = {"setup_cost": 50, "holding_cost": 1}
     search = Search(small_plant({"A": [10, 10]}, items, [("A", "B", 1)], defaults=costs))
-    draft = Drafts(search).from_prices(np.array([[0.0, 0], [100, 0]]))
+    draft = CoordinateDescent(search).from_prices(np.array([[0.0, 0], [100, 0]]))
     assert draft.flow.tolist() == [[20, 0], [0, 0]]
 
 
@@ -129,14 +131,14 @@ def test_ctrl_c_returns_the_best_plan_so_far(generated):
     assert schedule.stopped_by == "interrupt" and schedule.cost <= costs[-1] < costs[0]
 
 
-def test_splicing_takes_each_patch_from_the_cheaper_plan():
+def test_crossover_takes_each_patch_from_the_cheaper_plan():
     search = Search(
         small_plant(
             {"A": [1, 1, 50, 50]}, bom=[("A", "B", 1)], defaults={"setup_cost": 10, "holding_cost": 1}
         )
     )
     first, second = (search.conform(np.array([row, row], float)) for row in ([2, 0, 100, 0], [1, 1, 50, 50]))
-    assert splice(search.network, first, second).tolist() == [[2, 0, 50, 50]] * 2
+    assert crossover(search.network, first, second).tolist() == [[2, 0, 50, 50]] * 2
 
 
 @pytest.mark.parametrize(

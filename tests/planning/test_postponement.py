@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lotwise.planning.capacity.postponement import firm_plant, postpone
+from lotwise.planning.operators.postponement import firm_plant, postpone
 from lotwise.planning.search import Search
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
@@ -26,6 +26,9 @@ def waiting_plant(seed, features):
     tables = random_tables(seed, features, items=8, periods=6)
     tables["demand"] = {name: [*values, values[-1]] for name, values in tables["demand"].items()}
     tables["demand"]["period"][-1], tables["demand"]["quantity"][-1] = 66, 0
+    if "capacity" in tables:
+        resources = sorted(set(tables["capacity"]["resource"]))
+        tables["capacity"] = {"resource": resources, "capacity": [90] * len(resources)}
     plant = continuous_plant(**tables)
     sold = ~np.isin(np.arange(len(plant.items)), plant.bom.component)[:, None]
     return replace(
@@ -33,8 +36,6 @@ def waiting_plant(seed, features):
         demand=plant.demand * sold,
         rule=plant.rule * ~sold[:, 0],
         backlog_cost=np.where(sold, 1e3, np.inf),
-        capacity=np.full_like(plant.capacity, 90.0),
-        overtime_cost=np.full_like(plant.capacity, np.inf),
     )
 
 

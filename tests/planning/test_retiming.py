@@ -1,20 +1,16 @@
 """Orders that supply one another just in time move together, as a minimum cut finds best."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
 
-import lotwise as lw
 from bench.plants import generated_tables
 from lotwise._core.plant.component_prices import prices_and_fees
 from lotwise._core.search.retiming import retimed_orders
-from lotwise.planning import search as search_module
-from lotwise.planning.multilevel import coordination
-from lotwise.planning.multilevel.drafts import Drafts
-from lotwise.planning.multilevel.retiming import retime
+from lotwise.planning.operators.retiming import Retiming
 from lotwise.planning.search import Search
+from lotwise.planning.search.operator import Blackboard
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, random_plant
@@ -52,22 +48,12 @@ def test_the_set_that_moves_is_the_best_of_all_sets(seed):
 def test_every_plan_on_the_walk_is_valid():
     for seed in range(30):
         search = Search(random_plant(seed, EVERYTHING - CAPACITY | LOT_TERMS, items=6, periods=7))
-        retime(Drafts(search), search.best, 4, math.inf, np.random.default_rng(seed))
+        Retiming(Blackboard(search)).retimed(search.best, 4, 0)
         check(search.result("optimize", "cost"))
 
 
-def test_it_gains_where_best_responses_have_stopped():
-    search = Search(continuous_plant(**generated_tables(200, 30)))
-    drafts = Drafts(search)
-    polished = drafts.polish(search.best, 50)
-    assert retime(drafts, polished, 20, math.inf, np.random.default_rng(0)).cost < 0.99 * polished.cost
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_an_ample_limit_gives_a_large_plant_no_dearer_a_plan(monkeypatch, seed):
-    monkeypatch.setattr(coordination, "_LARGE", 0)
-    monkeypatch.setattr(coordination, "anneal", lambda *_: None)
-    monkeypatch.setattr(search_module, "perf_counter", itertools.count(0, 1e-3).__next__)
-    plant = continuous_plant(**generated_tables(50, 24, seed))
-    usual, timed = lw.plan(plant), lw.plan(plant, time_limit=2)
-    assert timed.cost <= usual.cost and timed.lower_bound > usual.lower_bound
+def test_it_gains_where_coordinate_descent_has_stopped():
+    board = Blackboard(search := Search(continuous_plant(**generated_tables(200, 30))))
+    for _ in range(12):
+        polished = board.descent.polish(search.best)
+    assert Retiming(board).retimed(polished, 20, 0).cost < 0.99 * polished.cost

@@ -8,11 +8,11 @@ import pytest
 
 import lotwise as lw
 from bench.plants import generated_tables
-from lotwise.planning.bound import sourcing as sourcing_module
+from lotwise.planning.bounds.multicommodity import program as program_module
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
-from tests.planning.test_sourcing import spoil, whole_program
+from tests.planning.test_multicommodity import spoil, whole_program
 
 
 def ringed_plant(seed, items, periods):
@@ -41,24 +41,24 @@ def ringed_plant(seed, items, periods):
 
 def ringed_program(plant, steps):
     periods = len(plant.periods)
-    sourcing = whole_program(plant, lambda count: np.full(count, periods // 2))
-    sourcing.climb(steps, math.inf)
-    return sourcing
+    program = whole_program(plant, lambda count: np.full(count, periods // 2))
+    program.climb(steps, math.inf)
+    return program
 
 
-def is_priced(sourcing):
-    return (rings := sourcing.steps.rings) is not None and rings.moving[0].max() > 0
+def is_priced(program):
+    return (rings := program.steps.rings) is not None and rings.moving[0].max() > 0
 
 
 def test_the_bound_is_true_at_any_ring_prices():
     priced = 0
     for seed in range(14):
         plant, rng = ringed_plant(seed, 12, 9), np.random.default_rng(seed)
-        sourcing = ringed_program(plant, 600)
-        if is_priced(sourcing):
+        program = ringed_program(plant, 600)
+        if is_priced(program):
             best, priced = optimum(plant), priced + 1
-            spoil(sourcing, rng)
-            assert sourcing.bound <= best.cost * (1 + 1e-5), f"seed {seed}"
+            spoil(program, rng)
+            assert program.bound <= best.cost * (1 + 1e-5), f"seed {seed}"
     assert priced >= 6
 
 
@@ -66,20 +66,20 @@ def test_the_bound_is_true_at_any_ring_prices():
 def test_no_plan_is_cut_off(seed):
     """With all of a plan's setups fixed, a row that the plan broke would lift the bound above its cost."""
     plant = ringed_plant(seed, 24, 18)
-    sourcing = ringed_program(plant, 300)
-    assert is_priced(sourcing)
-    is_open = np.isfinite(sourcing.model.setup_cost[: len(plant.items), 1:])
-    for schedule in (sourcing.search.best, lw.plan(plant)):
+    program = ringed_program(plant, 300)
+    assert is_priced(program)
+    is_open = np.isfinite(program.model.setup_cost[: len(plant.items), 1:])
+    for schedule in (program.search.best, lw.plan(plant)):
         check(schedule)
         fixed = tuple((i, t + 1, schedule.flow[i, t] > 1e-7) for i, t in np.argwhere(is_open))
-        bound = sourcing.bounds_with(fixed, 600, math.inf).sum()
+        bound = program.bounds_with(fixed, 600, math.inf).sum()
         assert 0.97 * schedule.cost < bound <= schedule.cost * (1 + 1e-5)
 
 
 def test_rings_raise_the_bound(monkeypatch):
     plant = continuous_plant(**generated_tables(100, 52))
     with_rings = ringed_program(plant, 600)
-    monkeypatch.setattr(sourcing_module, "_FEWEST_WITH_RINGS", math.inf)
+    monkeypatch.setattr(program_module, "_FEWEST_WITH_RINGS", math.inf)
     without = ringed_program(plant, 600)
     assert without.steps.rings is None
     assert with_rings.bound > 1.004 * without.bound

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lotwise._core.setups.setup_search import SetupSearch
-from lotwise.planning.capacity.subplant import cut_subplant, linear_items
+from lotwise.planning.operators.setups.subplant import cut_subplant, linear_items
 from lotwise.planning.search import Search
 from tests.planning.checker import by_period, release_periods
 from tests.planning.random_plants import MODELLED, random_plant

@@ -1,15 +1,17 @@
 """Several levels on tight machines: the bound that sees them, and searches that run side by side."""
 
+import time
+
 import numpy as np
-import polars as pl
 import pytest
 
 from bench.family_plants import tight_plant_tables
 from bench.plants import seasonal_line_tables
-from lotwise.planning.capacity.regions import find_regions
-from lotwise.planning.mip.root_bound import RootBound
+from lotwise.planning.bounds.mip_root import LinearRelaxation, RootCuts
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
+from lotwise.planning.search.budget import Budget
+from lotwise.planning.search.operator import Blackboard
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
@@ -32,11 +34,14 @@ def test_the_models_bound_is_true_also_when_cut_short():
         plant = random_plant(seed, MODELLED - {"lot_for_lot", "min_lot", "startup"} | {"families"})
         if (best := optimum(plant)).overload:
             continue
-        for seconds in (0.002, 5, None):
+        for seconds, kind in ((0.006, RootCuts), (15, RootCuts), (None, LinearRelaxation)):
             search = Search(plant, threads=2)
-            root = RootBound(search, seconds)
-            root.wait()
-            root.collect()
+            board, search.time_limit = Blackboard(search), seconds and search.elapsed + seconds
+            operator = kind(board)
+            operator.step(Budget.of_work(search, 1))
+            while board.busy_threads:
+                time.sleep(0.001)
+            operator.close()
             assert (search.claims.bound or 0) <= best.cost + 1e-4, f"seed {seed}"
         ratios.append((search.claims.bound + 1e-3) / (best.cost + 1e-3))
     assert np.median(ratios) > 0.95
@@ -57,19 +62,6 @@ def test_a_tight_plant_fits_with_one_plan_on_any_number_of_threads(items, effort
     first, second = (briefly(plant, effort, threads=threads) for threads in (1, 3))
     assert first.status == "feasible"
     assert np.array_equal(first.flow, second.flow)
-
-
-def test_a_plant_is_divided_only_where_few_items_are_shared():
-    tables = tight_plant_tables(2000)
-    assert [len(region) > 900 for region in find_regions(Search(continuous_plant(**tables)).network, 2)] == [
-        True
-    ] * 2
-    tables["bom"] = (
-        tables["bom"]
-        .with_columns(tables["bom"]["component"].shuffle(1))
-        .filter(pl.col("parent") < pl.col("component"))
-    )
-    assert len(find_regions(Search(continuous_plant(**tables)).network, 2)) == 1
 
 
 def test_whole_units_cost_little_more_where_unit_times_are_not_whole():

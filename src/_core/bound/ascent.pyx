@@ -50,7 +50,7 @@ cdef struct Course:
 
 
 cdef class Ascent:
-    """Works on the arrays of a planning.bound.relaxation.Relaxation, which it keeps alive."""
+    """Works on the arrays of a planning.bounds.relaxation.Relaxation, which it keeps alive."""
 
     cdef Network net
     cdef Range allowed

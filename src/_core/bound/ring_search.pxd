@@ -1,9 +1,9 @@
-# Finds a ring through an item whose row the sourcing program breaks: shortest paths, until two of them meet.
+# Finds a ring through an item whose row the program breaks: shortest paths, until two of them meet.
 
 from libc.math cimport sqrtf
 from libc.stdint cimport int16_t, int32_t
 
-from lotwise._core.bound.sourcing_arrays cimport LONGEST_RING, Line, Ring, Source, Sources
+from lotwise._core.bound.commodity_arrays cimport LONGEST_RING, Line, Ring, Source, Sources
 
 
 cdef enum:

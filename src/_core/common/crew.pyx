@@ -102,6 +102,28 @@ cdef int share_out(Task task, void* context, Py_ssize_t count, Py_ssize_t chunk,
     return job.results
 
 
+def side_by_side(list calls, int threads):
+    """Makes those calls, which release the GIL and are short: Ctrl-C and errors wait for all of them."""
+    errors = []
+    context = calls, errors
+    cdef Py_ssize_t count = len(calls)
+    with nogil:
+        share_out(_call, <void*>context, count, 1, threads)
+    if errors:
+        raise errors[0]
+
+
+cdef int _call(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    with gil:
+        calls, errors = <tuple>context
+        try:
+            for call in calls[first:end]:
+                call()
+        except BaseException as error:
+            errors.append(error)
+    return 0
+
+
 cdef void _work_with_helpers(Job* job) noexcept nogil:
     cdef Job** link = &jobs
     _open(job)

@@ -5,11 +5,11 @@ makes, and the items below to the requirement. Each response is an exact single-
 change a quantity, to use up leftover stock: leftovers.pxd.
 """
 
-from cython.parallel cimport prange, threadid
 from libc.math cimport log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
+from lotwise._core.common.crew cimport share_out
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
@@ -39,6 +39,9 @@ cdef class Annealer:
     cdef const double* heat
     cdef uint64_t* random
     cdef object arrays
+    cdef const int64_t[::1] parts  # these three are those of the current run
+    cdef const double[::1] work
+    cdef double temperature
 
     def __init__(self, network, safe_ceiling, parts, flow, gross, slowness,
                  const unsigned char[::1] divisible, odds, heat, seeds, int threads):
@@ -76,11 +79,9 @@ cdef class Annealer:
 
     def run(self, const int64_t[::1] parts, const double[::1] work, double temperature):
         """Tries moves on each of those parts until it has had that much work."""
-        cdef Py_ssize_t k
+        self.parts, self.work, self.temperature = parts, work, temperature
         with nogil:
-            for k in prange(parts.shape[0], num_threads=self.threads, schedule="dynamic",
-                            use_threads_if=parts.shape[0] > 1):
-                self._anneal(self.trials + threadid(), parts[k], work[k], temperature)
+            share_out(_anneal_parts, <void*>self, parts.shape[0], 1, self.threads)
 
     cdef void _anneal(self, Trial* trial, Py_ssize_t part, double work, double temperature) noexcept nogil:
         cdef double threshold, kind = 0
@@ -113,6 +114,16 @@ cdef class Annealer:
             else:
                 high = middle - 1
         return self.members[low]
+
+
+cdef int _anneal_parts(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(first, end):
+        (<Annealer>context)._anneal(
+            (<Annealer>context).trials + seat, (<Annealer>context).parts[k], (<Annealer>context).work[k],
+            (<Annealer>context).temperature,
+        )
+    return 0
 
 
 cdef void _mark(Plan* plan, Py_ssize_t i, Py_ssize_t rank, bint divisible) noexcept nogil:

@@ -40,9 +40,9 @@ cdef int64_t ALLOWANCE = 500
 
 
 cdef class ShiftSearch:
-    """`flow` is the plan in hand, and `best` the best so far, by overload and then cost."""
+    """`best` is the best plan so far, by overload and then cost."""
 
-    cdef readonly object flow, best
+    cdef readonly object best
     cdef readonly double least_overload, least_cost
     cdef public double temperature  # as a share of what one of an item's lots costs
     cdef public double trust  # that of the charges
@@ -55,7 +55,6 @@ cdef class ShiftSearch:
     cdef Trial trial
     cdef TimeCharges charges
     cdef list held
-    cdef object orders, capacity
     cdef int64_t[::1] movable, debt
     cdef Py_ssize_t visited
     cdef double most_floor
@@ -72,7 +71,6 @@ cdef class ShiftSearch:
         cdef Py_ssize_t k, items = self.net.items
         rows, orders = np.zeros((6, *flow.shape)), flow > 0
         rows[0] = flow
-        self.flow, self.orders = rows[0], orders
         self.held = [network, prices, rows, orders]
         self.plan.flow, self.plan.gross, self.plan.orders = floats(rows[0]), floats(rows[1]), flags(orders)
         self.plan.prices = ComponentPrices(floats(rows[2]), floats(rows[3]))
@@ -105,15 +103,6 @@ cdef class ShiftSearch:
     def __dealloc__(self):
         free(self.trial.journal.data)
         close_desks(self.trial.desk, 1)
-
-    def restart(self, flow, capacity, movable):
-        """Goes on from another plan, with moves that start at those items only. Surcharges are kept."""
-        self.flow[:], self.orders[:], self.capacity = flow, flow > 0, capacity
-        self.net.capacity, self.movable = floats(capacity), movable.copy()
-        self.least_overload = self.least_cost = INFINITY
-        with nogil:
-            self._start_sweep()
-            self._review()
 
     def run(self, int64_t work):
         """Visits items for that much work. There must be one without a rule."""

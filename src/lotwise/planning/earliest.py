@@ -7,7 +7,7 @@ import numpy as np
 
 from lotwise._types import Flags
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.search import Search, by_overload_then_cost
+from lotwise.planning.search.state import Search, by_overload_then_cost
 
 
 def finish(schedule: Schedule, items: Flags | slice = slice(None)) -> int:
@@ -71,9 +71,4 @@ def _search_until(search: Search, deadline: int) -> Search:
     """A search by cost with every later period closed to the items that have no rule."""
     plant = search.plant
     late = (np.arange(len(plant.periods)) >= deadline) & (plant.rule == 0)[:, None]
-    return Search(
-        replace(plant, setup_cost=np.where(late, np.inf, plant.setup_cost)),
-        time_limit=search.remaining,
-        seed=search.seed,
-        threads=search.threads,
-    )
+    return search.of_another(replace(plant, setup_cost=np.where(late, np.inf, plant.setup_cost)))

@@ -1,45 +1,81 @@
-"""The `optimize` method: all levels and capacity together."""
+"""The `optimize` method: presolve, and then the driver over every operator that supports a piece."""
 
-import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from lotwise.planning.bound.relaxation import Relaxation
-from lotwise.planning.capacity import fit_capacity
-from lotwise.planning.mrp.sequential import sized_exactly
-from lotwise.planning.multilevel.coordination import coordinate
-from lotwise.planning.multilevel.leftovers import uneven_places, use_up_leftovers
+from lotwise.planning.bounds.infeasibility import CapacityCount, OverloadBound
+from lotwise.planning.bounds.lagrangian import Lagrangian, bound_lone_items
+from lotwise.planning.bounds.mip_root import LinearRelaxation, RootCuts
+from lotwise.planning.bounds.multicommodity.branching import Branching
+from lotwise.planning.bounds.multicommodity.program import Multicommodity
+from lotwise.planning.operators.cluster_annealing import ClusterAnnealing
+from lotwise.planning.operators.construction import Construction
+from lotwise.planning.operators.cyclic_schedules import CyclicSchedules, Descent
+from lotwise.planning.operators.dives import Dives
+from lotwise.planning.operators.leftovers import Leftovers
+from lotwise.planning.operators.order_annealing import EjectionChains, Shifts
+from lotwise.planning.operators.priced_start import PricedStart
+from lotwise.planning.operators.programs import LinearProgram, ShortMip
+from lotwise.planning.operators.repair import Repair
+from lotwise.planning.operators.retiming import Retiming
+from lotwise.planning.operators.serial_chains import SerialChains
+from lotwise.planning.operators.setups.annealing import SetupAnnealing
+from lotwise.planning.presolve import Pieces
 from lotwise.planning.search import Search
+from lotwise.planning.search.driver import Driver, drive
+from lotwise.planning.search.operator import Operator
 
-_ON_LEFTOVERS = 0.03  # of a time limit
+# In the order of a round. What is quick and gains much comes first, in case the time runs out.
+OPERATORS: Sequence[type[Operator]] = (
+    SerialChains,
+    LinearProgram,
+    CapacityCount,
+    Construction,
+    Descent,
+    Lagrangian,
+    PricedStart,
+    CyclicSchedules,
+    Multicommodity,
+    Dives,
+    Retiming,
+    ClusterAnnealing,
+    Shifts,
+    EjectionChains,
+    RootCuts,
+    SetupAnnealing,
+    Repair,
+    Branching,
+    Leftovers,
+    LinearRelaxation,
+    OverloadBound,
+    ShortMip,
+)
+_BOUNDS_ALONE = LinearProgram, CapacityCount, Lagrangian, Multicommodity, ShortMip
 
 
-def optimize(search: Search) -> None:
+def optimize(search: Search, *, uses_the_time: bool = True) -> None:
+    """Unless it `uses_the_time`, it leaves what the usual run does not need, or else half, to the caller."""
+    _search(search, OPERATORS, uses_the_time)
+
+
+def bound_alone(search: Search) -> None:
+    """For a plan that is already made."""
+    search.effort *= 0.1
+    _search(search, _BOUNDS_ALONE, True)
+
+
+def _search(search: Search, operators: Sequence[type[Operator]], uses_the_time: bool) -> None:
+    if not search.best.cost:
+        search.raise_bound(0)
     bound_lone_items(search)
-    if search.proved and search.plant.resources and search.prices is None:
+    pieces = Pieces(search)
+    for piece in pieces.in_turn:
+        bound_lone_items(piece.search)
+    drivers = [Driver(piece.search, operators, partial(pieces.stake, piece)) for piece in pieces.in_turn]
+    drive(search, drivers, uses_the_time=uses_the_time)
+    if search.prices is None and search.proved and search.plant.resources:
         search.prices = np.zeros_like(search.plant.capacity)  # the cheapest plan fits as it is
-    if search.proved or search.expired:
-        return
-    relaxation = Relaxation(search)
-    if search.plant.resources:
-        search.prices = relaxation.resources.best
-    if len(search.plant.routing.item) or len(search.network.families.member):
-        fit_capacity(search, relaxation)
-    elif len(search.plant.bom.parent):
-        _across_levels(search, relaxation)
-    else:  # nothing has a price, so one round bounds the items that follow a rule
-        relaxation.climb(1, until=math.inf)
-
-
-def _across_levels(search: Search, relaxation: Relaxation) -> None:
-    with search.share_of_time(1 - _ON_LEFTOVERS * uneven_places(search).any()):
-        coordinate(search, relaxation)
-        is_cut_short = search.expired
-    use_up_leftovers(search, relaxation.active, to_the_limit=is_cut_short)
-
-
-def bound_lone_items(search: Search) -> None:
-    """Where no item has a component or a rule, the sequential plan is the cheapest, capacity apart."""
-    if not len(search.plant.bom.parent) and sized_exactly(search.network).all():
-        sequential = search.start.schedule
-        search.raise_bound(sequential.cost - sequential.breakdown["overtime"])
+    if search.infeasible:
+        search.prices = None  # they grow without limit

@@ -10,7 +10,10 @@ from lotwise.planning.freshness import freshen
 from lotwise.planning.methods import METHODS
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Progress, Schedule
-from lotwise.planning.search import Search, by_overload_then_cost
+from lotwise.planning.optimize import bound_alone
+from lotwise.planning.presolve import without_loose_limits
+from lotwise.planning.search.parameters import USUAL, SearchParameters
+from lotwise.planning.search.state import Search, by_overload_then_cost
 
 OBJECTIVES = {"cost": by_overload_then_cost, "earliest": by_overload_then_finish}
 SEARCHING = ("optimize", "mip")  # the other methods only report an overload, and have no plan to start from
@@ -25,6 +28,7 @@ class Run:
     threads: int
     progress: Callable[[Progress], object] | None = None
     needs_bound: bool = True  # a replay does not, where that would take a search of its own
+    parameters: SearchParameters = USUAL
     fitting: Floats | None = None  # a flow that is known to fit, for any method that finds none
 
     def left(self, began: float, share: float = 1) -> "Run":
@@ -34,13 +38,15 @@ class Run:
 
     def begin(self, plant: Plant, shown: Callable[[Schedule], Schedule] | None = None) -> Search:
         search = Search(
-            plant,
+            without_loose_limits(plant),
             time_limit=self.time_limit,
             seed=self.seed,
             threads=self.threads,
             progress=self.progress,
             shown=shown,
+            parameters=self.parameters,
         )
+        search.given = plant
         search.rank = OBJECTIVES[self.objective]
         if self.method in SEARCHING:
             self._make_fit(search)
@@ -50,7 +56,7 @@ class Run:
         """By the method, unless other `steps` are given."""
         method, objective = self.method, self.objective
         try:
-            if method in SEARCHING and search.effort:
+            if method in SEARCHING and steps is not bound_alone:
                 freshen(search)
             (steps or METHODS[method])(search)
             self._make_fit(search)

@@ -1,7 +1,6 @@
-from lotwise._types import Floats, Ints
+from lotwise._types import Floats
 
 class ShiftSearch:
-    flow: Floats
     best: Floats
     least_overload: float
     least_cost: float
@@ -19,5 +18,4 @@ class ShiftSearch:
         review_every: int,
         seed: int,
     ) -> None: ...
-    def restart(self, flow: Floats, capacity: Floats, movable: Ints) -> None: ...
     def run(self, work: int) -> None: ...

@@ -7,7 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from lotwise._features import Feature, has
-from lotwise.planning.capacity.proof import outruns_capacity
+from lotwise.planning.bounds.infeasibility import outruns_capacity
 from lotwise.planning.delay.dates import (
     Dates,
     first_come_first_served,

@@ -21,10 +21,10 @@ from lotwise.planning.delay.dates import (
     to_length,
     with_plan,
 )
-from lotwise.planning.methods import solve_briefly
 from lotwise.planning.mip.scope import is_linear, is_modelled
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import Bom, Plant
+from lotwise.planning.operators.programs import solve_briefly
 from lotwise.planning.run import Run
 
 _UNPRICED = 1000  # lateness without a price weighs so many times the dearest with one

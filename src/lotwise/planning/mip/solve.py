@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from lotwise._types import Flags
-from lotwise.planning.capacity.proof import outruns_capacity
-from lotwise.planning.claims import PROVED
+from lotwise.planning.bounds.infeasibility import outruns_capacity
 from lotwise.planning.earliest import finish, is_earliest
 from lotwise.planning.mip.model import Answer, PlantModel
 from lotwise.planning.mip.scaled_plant import ScaledPlant
 from lotwise.planning.mip.surplus import may_enlarge_lots
 from lotwise.planning.search import Search
+from lotwise.planning.search.claims import PROVED
 
 _TOLERANCE = 1e-6  # HiGHS's own, on an integer and on a row
 _FIRST_SHARE = 0.8  # of the time left, for a program that others follow
@@ -73,7 +73,7 @@ def _overloads_without(search: Search, ruled: Flags) -> bool:
     if outruns_capacity(search):
         return True
     plant = replace(search.plant, rule=np.where(ruled, 0, search.plant.rule))
-    free = Search(plant, time_limit=search.remaining, seed=search.seed, threads=search.threads)
+    free = search.of_another(plant)
     if _overload(free) and not free.expired:
         _least_overload(free, PlantModel(free, overload=_allowance(free), mip_max_nodes=_NODES_WITHOUT_RULES))
     return free.infeasible

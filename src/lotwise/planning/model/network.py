@@ -127,6 +127,11 @@ def arrange(plant: Plant) -> Network:
     )
 
 
+def resource_users(plant: Plant) -> Links:
+    routing = plant.routing
+    return links_by_owner(len(plant.resources), routing.resource, routing.item, routing.unit_time)
+
+
 def links_by_owner(items: int, owner: Ints, other: Ints, quantity: Floats) -> Links:
     lines = np.argsort(owner * (other.max(initial=0) + 1) + other)
     first = np.zeros(items + 1, np.int64)

@@ -35,6 +35,13 @@ class Bom:
     component: Ints = field(default_factory=_no_ints)
     quantity: Floats = field(default_factory=_no_floats)
 
+    def with_all_above(self, items: Flags) -> Flags:
+        """Those items, and all that they go into at any level."""
+        items = items.copy()
+        while (lines := items[self.component] & ~items[self.parent]).any():
+            items[self.parent[lines]] = True
+        return items
+
 
 @dataclass(frozen=True, eq=False)
 class Routing:

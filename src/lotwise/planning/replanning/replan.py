@@ -10,12 +10,12 @@ from time import perf_counter
 import numpy as np
 
 from lotwise._types import Floats
-from lotwise.planning.claims import PROVED, Claims
 from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.lot_terms import expires_more, expiring_stock
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Progress, Schedule
+from lotwise.planning.optimize import bound_alone
 from lotwise.planning.replanning.closing_stock import leaving, spare_stock
 from lotwise.planning.replanning.disturbance import disturbance_of
 from lotwise.planning.replanning.stability import stability_of
@@ -23,6 +23,7 @@ from lotwise.planning.replanning.unchanged import standing_flow
 from lotwise.planning.replanning.warm_start import improve_on
 from lotwise.planning.run import SEARCHING, Run
 from lotwise.planning.search import Search
+from lotwise.planning.search.claims import PROVED, Claims
 from lotwise.planning.transforms.fence import Fence, has_fence, on_safety_stock
 from lotwise.planning.transforms.look_ahead import LookAhead
 
@@ -109,8 +110,7 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
         search.network = replace(search.network, expiring=np.maximum(search.network.expiring, expiring))
         conformed = search.conform(schedule.flow)
         search.consider(conformed)
-        search.effort = 0
-        results.append(run.complete(search))
+        results.append(run.complete(search, bound_alone if is_searching else None))
         bounds += [] if search.infeasible else [search.claims.bound]
     found = results[0]
 

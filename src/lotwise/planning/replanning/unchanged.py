@@ -8,7 +8,6 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise._types import Floats
-from lotwise.planning.claims import PROVED
 from lotwise.planning.model.given_orders import priced, priced_orders
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES
@@ -18,6 +17,7 @@ from lotwise.planning.replanning.closing_stock import spare_stock, within_horizo
 from lotwise.planning.replanning.cycles import reach_of_later_orders
 from lotwise.planning.replanning.stability import Stability
 from lotwise.planning.search import Search
+from lotwise.planning.search.claims import PROVED
 
 
 def standing_flow(stability: Stability, network: Network, search: Search, found: Schedule) -> Floats | None:

@@ -39,7 +39,7 @@ def improve_on(stability: Stability, search: Search, run: Run, unsteered: Plant)
         if is_interrupted:
             found = search.result(run.method, run.objective, "interrupt")
         else:
-            search.effort = _EFFORT
+            search.effort *= _EFFORT
             found = run.complete(search)
         if found.overload.any() and not found.stopped_by:
             afresh = replace(run, time_limit=search.remaining, progress=None)
@@ -118,5 +118,5 @@ def _plan_the_rest(settled: Floats, stability: Stability, search: Search, run: R
     limit = search.remaining and _ON_THE_REST * search.remaining
     run = replace(run, method="optimize", objective="cost", time_limit=limit, progress=None)
     rest = run.begin(plant)
-    rest.effort = _EFFORT
+    rest.effort *= _EFFORT
     return run.complete(rest)

@@ -1,0 +1,256 @@
+# Moves part of an order to another period, priced exactly, and undone from a journal.
+#
+# No item's total changes, so only the stock between the two periods does, and its components' between the two
+# releases. A transfer takes time in proportion to that distance, whatever the horizon. It may leave a stock
+# short, which ejections.pxd then mends.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+
+from lotwise._core.plant.network cimport Network, orders_for, release_period, row
+from lotwise._core.search.time_charges cimport TimeCharges, charge, family_charge, released
+from lotwise._core.single.item cimport Series, at
+
+
+cdef enum:
+    JOURNAL = 1 << 13  # entries; this also limits how deep a chain recurses
+    LONGEST = 200_000  # work, for one chain
+
+
+cdef struct Terms:
+    # An item's.
+    double noise  # a quantity below this is residue
+    double least  # its smallest lot
+    double heat  # its unit of temperature
+    bint waits  # it may be in backlog
+    bint is_capped  # by a maximum stock
+    bint is_rigid  # neither its orders nor its requirement may change
+
+
+cdef struct Entry:
+    double* place
+    double before
+
+
+cdef struct Chain:
+    # One thread's transfers. They keep to the periods from `start` to before `stop`, which no other touches.
+    const Network* net
+    TimeCharges* charges
+    const Terms* terms
+    double* flow
+    double* spare  # stock above the minimum
+    Py_ssize_t start
+    Py_ssize_t stop
+    Entry* journal
+    Py_ssize_t entries
+    double cost  # the change in the items' costs
+    double charged  # and in the charges for time and families
+    double heat  # the most of any item that has moved
+    int64_t work
+    int64_t most_work
+    uint64_t random
+    double[16] padding  # keeps two threads' chains off one cache line
+
+
+cdef struct Savepoint:
+    Py_ssize_t entries
+    double cost
+    double charged
+
+
+cdef inline Savepoint savepoint(const Chain* chain) noexcept nogil:
+    return Savepoint(chain.entries, chain.cost, chain.charged)
+
+
+cdef inline double change_since(const Chain* chain, Savepoint point) noexcept nogil:
+    return (chain.cost - point.cost) + (chain.charged - point.charged)
+
+
+cdef inline void roll_back(Chain* chain, Savepoint point) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(chain.entries - 1, point.entries - 1, -1):
+        chain.journal[k].place[0] = chain.journal[k].before
+    chain.entries, chain.cost, chain.charged = point.entries, point.cost, point.charged
+
+
+cdef inline double* orders_of(const Chain* chain, Py_ssize_t i) noexcept nogil:
+    return chain.flow + i * chain.net.periods
+
+
+cdef inline double* spare_of(const Chain* chain, Py_ssize_t i) noexcept nogil:
+    return chain.spare + i * chain.net.periods
+
+
+cdef inline Py_ssize_t first_period(const Chain* chain, Py_ssize_t i) noexcept nogil:
+    """The first in which the chain may change the item's orders."""
+    return chain.start + chain.net.lead_time[i] if chain.start else 0
+
+
+cdef inline Py_ssize_t order_by(const Chain* chain, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+    """The period of the item's latest order up to t, or -1."""
+    cdef const double* flow = orders_of(chain, i)
+    cdef Py_ssize_t first = first_period(chain, i)
+    while t >= first and flow[t] == 0:
+        t -= 1
+    return t if t >= first else -1
+
+
+cdef inline Py_ssize_t order_after(const Chain* chain, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
+    """The period of its next order after t, or `stop`."""
+    cdef const double* flow = orders_of(chain, i)
+    t += 1
+    while t < chain.stop and flow[t] == 0:
+        t += 1
+    return t
+
+
+cdef inline double least_spare(const Chain* chain, Py_ssize_t i, Py_ssize_t start,
+                               Py_ssize_t stop) noexcept nogil:
+    cdef double spare, least = INFINITY
+    for spare in spare_of(chain, i)[start:stop]:
+        least = min(least, spare)
+    return least
+
+
+cdef inline double estimate(Chain* chain, Py_ssize_t i, Py_ssize_t source, Py_ssize_t target,
+                            double quantity) noexcept nogil:
+    """What a transfer costs if all the components follow it for nothing; inf where it cannot be made."""
+    cdef const Network* net = chain.net
+    cdef const double* flow = orders_of(chain, i)
+    if not _is_allowed(chain, i, source, target, quantity):
+        return INFINITY
+    chain.work += 15
+    return (
+        (source - target) * quantity * at(row(net.holding, i), source)
+        + _estimate_order(chain, i, source, _left(chain, i, source, quantity))
+        + _estimate_order(chain, i, target, flow[target] + quantity)
+    )
+
+
+cdef inline double _left(const Chain* chain, Py_ssize_t i, Py_ssize_t source, double quantity) noexcept nogil:
+    cdef double left = orders_of(chain, i)[source] - quantity
+    return left if left > chain.terms[i].noise else 0
+
+
+cdef inline bint _is_allowed(const Chain* chain, Py_ssize_t i, Py_ssize_t source, Py_ssize_t target,
+                             double quantity) noexcept nogil:
+    cdef const Terms* terms = chain.terms + i
+    cdef double least = terms.least - terms.noise
+    return (
+        first_period(chain, i) <= min(source, target) and max(source, target) < chain.stop
+        and source != target and quantity > terms.noise and not terms.is_rigid
+        and not 0 < _left(chain, i, source, quantity) < least
+        and orders_of(chain, i)[target] + quantity >= least
+        and at(row(chain.net.setup, i), target) < INFINITY
+    )
+
+
+cdef inline double _estimate_order(const Chain* chain, Py_ssize_t i, Py_ssize_t t,
+                                   double order) noexcept nogil:
+    cdef const Network* net = chain.net
+    cdef const TimeCharges* charges = chain.charges
+    cdef Py_ssize_t line, slot, release = release_period(net, i, t), f = charges.families.of_item[i]
+    cdef double before = orders_of(chain, i)[t], more = order - before, time, members
+    cdef double setups = orders_for(net, i, order) - orders_for(net, i, before)
+    cdef double cost = setups * at(row(net.setup, i), t) + more * at(row(net.unit, i), t)
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        slot = net.routes.other[line] * net.periods + release
+        time = more * net.routes.quantity[line] + setups * net.setup_time[line]
+        cost += charge(charges, slot, charges.load[slot], charges.load[slot] + time)
+    if f >= 0 and (order > 0) != (before > 0):
+        members = released(charges, charges.load, f)[release]
+        if members == (before > 0):
+            cost += family_charge(charges, f, release, members > 0) * (1 - 2 * members)
+    return cost
+
+
+cdef inline bint transfer(Chain* chain, Py_ssize_t i, Py_ssize_t source, Py_ssize_t target,
+                          double quantity) noexcept nogil:
+    """False where it cannot be made, and the chain must then be rolled back."""
+    cdef const Network* net = chain.net
+    cdef const double* flow = orders_of(chain, i)
+    cdef Py_ssize_t line, first = min(source, target), stop = max(source, target)
+    cdef Py_ssize_t lines = net.components.first[i + 1] - net.components.first[i]
+    cdef Py_ssize_t entries = (stop - first) * (1 + lines) + 2 * _entries_of_an_order(chain, i)
+    if chain.entries + entries > JOURNAL or chain.work > chain.most_work:
+        return False
+    if not _is_allowed(chain, i, source, target, quantity):
+        return False
+    cdef double left = _left(chain, i, source, quantity), moved = flow[source] - left
+    chain.work += 50 + 10 * lines + 2 * entries
+    chain.heat = max(chain.heat, chain.terms[i].heat)
+    _set_order(chain, i, source, left)
+    _set_order(chain, i, target, flow[target] + moved)
+    moved = moved if target < source else -moved
+    _add_stock(chain, i, first, stop, moved)
+    for line in range(net.components.first[i], net.components.first[i + 1]):
+        if chain.terms[net.components.other[line]].is_rigid:
+            return False
+        _add_stock(
+            chain, net.components.other[line], release_period(net, i, first), release_period(net, i, stop),
+            -moved * net.components.quantity[line],
+        )
+    return True
+
+
+cdef inline Py_ssize_t _entries_of_an_order(const Chain* chain, Py_ssize_t i) noexcept nogil:
+    cdef Py_ssize_t f = chain.charges.families.of_item[i]
+    cdef const int64_t* shared = chain.charges.families.routes.first
+    cdef Py_ssize_t entries = 1 + chain.net.routes.first[i + 1] - chain.net.routes.first[i]
+    return entries + (1 + shared[f + 1] - shared[f] if f >= 0 else 0)
+
+
+cdef inline void _write(Chain* chain, double* place, double value) noexcept nogil:
+    chain.journal[chain.entries] = Entry(place, place[0])
+    chain.entries += 1
+    place[0] = value
+
+
+cdef inline void _set_order(Chain* chain, Py_ssize_t i, Py_ssize_t t, double order) noexcept nogil:
+    cdef const Network* net = chain.net
+    cdef const TimeCharges* charges = chain.charges
+    cdef Py_ssize_t line, release = release_period(net, i, t), f = charges.families.of_item[i]
+    cdef double before = orders_of(chain, i)[t], more = order - before, sign
+    cdef double setups = orders_for(net, i, order) - orders_for(net, i, before)
+    cdef double* members
+    _write(chain, orders_of(chain, i) + t, order)
+    chain.cost += setups * at(row(net.setup, i), t) + more * at(row(net.unit, i), t)
+    for line in range(net.routes.first[i], net.routes.first[i + 1]):
+        _add_time(
+            chain, net.routes.other[line] * net.periods + release,
+            more * net.routes.quantity[line] + setups * net.setup_time[line],
+        )
+    if f >= 0 and (order > 0) != (before > 0):
+        members, sign = released(charges, charges.load, f) + release, 1 if order > 0 else -1
+        _write(chain, members, members[0] + sign)
+        if members[0] == (order > 0):
+            chain.charged += sign * charges.families.cost[f]
+            for line in range(charges.families.routes.first[f], charges.families.routes.first[f + 1]):
+                _add_time(
+                    chain, charges.families.routes.other[line] * net.periods + release,
+                    sign * charges.families.routes.quantity[line],
+                )
+
+
+cdef inline void _add_time(Chain* chain, Py_ssize_t slot, double time) noexcept nogil:
+    cdef double* load = chain.charges.load + slot
+    chain.charged += charge(chain.charges, slot, load[0], load[0] + time)
+    _write(chain, load, load[0] + time)
+
+
+cdef inline void _add_stock(Chain* chain, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop,
+                            double quantity) noexcept nogil:
+    cdef Series holding = row(chain.net.holding, i), backlog = row(chain.net.backlog, i)
+    cdef double* spare = spare_of(chain, i)
+    cdef Entry* entry = chain.journal + chain.entries
+    cdef double rates = 0
+    cdef Py_ssize_t t
+    for t in range(start, stop if chain.terms[i].waits else 0):
+        if at(backlog, t) < INFINITY:
+            chain.cost += (at(holding, t) + at(backlog, t)) * (min(spare[t], 0) - min(spare[t] + quantity, 0))
+    for t in range(start, stop):
+        entry[t - start] = Entry(spare + t, spare[t])
+        spare[t] += quantity
+        rates += at(holding, t)
+    chain.entries += stop - start
+    chain.cost += rates * quantity

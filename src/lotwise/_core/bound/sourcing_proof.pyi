@@ -1,4 +1,0 @@
-from lotwise._core.bound.sourcing_layout import Layout
-from lotwise._types import Floats
-
-def prove(layout: Layout, model: object, ahead_cost: Floats, setup_cost: Floats, threads: int) -> Floats: ...

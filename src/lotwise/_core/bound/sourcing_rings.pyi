@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from lotwise._core.bound.sourcing_layout import Layout
-
-class RingPool:
-    moving: list[NDArray[np.float32]]
-    def __init__(self, layout: Layout, sizes: object, threads: int) -> None: ...
-    def renew(self) -> bool: ...

@@ -1,0 +1,3 @@
+from collections.abc import Callable
+
+def side_by_side(calls: list[Callable[[], object]], threads: int) -> None: ...

@@ -1,0 +1,1 @@
+"""Lower bounds and proofs, as operators of the search."""

@@ -1,0 +1,44 @@
+"""The single-item problems of the Lagrangian relaxation, as subproblem.pxd reads them."""
+
+import numpy as np
+
+from lotwise._core.bound import backlog_shares
+from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, LOT_TERMS, SETUPS, Feature, has
+from lotwise._types import Flags
+from lotwise.planning.search.state import Search
+
+# The features under which the bound holds. An item is solved with its own, or else they are left out, which
+# is safe for whatever only forbids plans or adds cost.
+_KEPT_IN_FULL_ONLY = LOT_LIMITS | Feature.STARTUP_COST
+NEVER_LEFT_OUT = (
+    Feature.PRICE_BREAKS | Feature.MAX_LOT
+)  # one lowers costs, and loads count the other's orders
+SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS | ANY_RULE | Feature.FAMILY
+
+
+class Subproblems:
+    def __init__(self, search: Search) -> None:
+        plant, limits, first = search.plant, search.limits, search.start.schedule
+        self.least, self.ceiling, self.total = limits.least, limits.ceiling, limits.total
+        self.surplus = limits.surplus
+
+        # The prices charge holding on a shortage too, as a negative stock, so its rate includes that.
+        self.short_rate = (plant.backlog_cost + plant.holding_cost).min(axis=1)
+        self.passed_down, self.punctual = np.zeros(len(plant.items)), limits.least
+        if np.isfinite(self.short_rate[plant.bom.parent]).any():
+            self.punctual = backlog_shares.punctual_need(search.network)
+            made = first.flow.sum(axis=1)
+            spent = np.maximum(first.item_costs - (plant.unit_cost * first.flow).sum(axis=1), 0)
+            stake = np.divide(spent, made, out=np.zeros_like(made), where=made > 0)
+            self.passed_down = backlog_shares.share_rates(search.network, self.short_rate, stake)
+
+
+def intricate_items(search: Search) -> Flags:
+    """The items with limits of their own that the quick kernels leave out."""
+    features, limits = search.network.features, search.limits
+    least = limits.least[:, : limits.ceiling.shape[1]].cumsum(axis=1)
+    has_room = np.isfinite(limits.ceiling) & (limits.ceiling > least * (1 + 1e-14))
+    capped = has(features, Feature.MAX_STOCK | Feature.SHELF_LIFE) & (
+        search.network.level == 0
+    )  # a component's is priced
+    return has(features, _KEPT_IN_FULL_ONLY | NEVER_LEFT_OUT) | capped | has_room.any(axis=1)

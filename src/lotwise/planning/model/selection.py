@@ -1,0 +1,67 @@
+"""Some of a plant's items and resources, as a plant of their own."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lotwise._types import Ints
+from lotwise.planning.model.families import Families
+from lotwise.planning.model.plant import Bom, Plant, Routing
+
+_BY_RESOURCE = ("capacity", "overtime_cost", "committed_load")
+
+
+def selected(plant: Plant, items: Ints, resources: Ints, owners: Ints | None = None) -> Plant:
+    """With the lines and families of the `owners`, by default all. Their components must be there."""
+    bom, routing, families = plant.bom, plant.routing, plant.families
+    owners = items if owners is None else owners
+    position, resource = _positions(items, len(plant.items)), _positions(resources, len(plant.resources))
+    is_owner = _positions(owners, len(plant.items)) >= 0
+    lines, steps = is_owner[bom.parent], is_owner[routing.item] & (resource[routing.resource] >= 0)
+    joined, kept = is_owner[families.member], families_of(families, owners)
+    family = _positions(kept, len(families))
+    timed = (family[families.line_family] >= 0) & (resource[families.resource] >= 0)
+    is_all = np.array_equal(items, np.arange(len(plant.items)))
+    arrays: dict[str, Any] = {
+        name: values[resources if name in _BY_RESOURCE else items]
+        for name, values in vars(plant).items()
+        if isinstance(values, np.ndarray) and (name in _BY_RESOURCE or not is_all)
+    }
+    return replace(
+        plant,
+        **arrays,
+        items=_names(plant.items, items),
+        resources=_names(plant.resources, resources),
+        bom=Bom(position[bom.parent[lines]], position[bom.component[lines]], bom.quantity[lines]),
+        routing=Routing(
+            position[routing.item[steps]],
+            resource[routing.resource[steps]],
+            routing.unit_time[steps],
+            routing.setup_time[steps],
+        ),
+        families=Families(
+            names=_names(families.names, kept),
+            setup_cost=families.setup_cost[kept],
+            member=position[families.member[joined]],
+            family=family[families.family[joined]],
+            line_family=family[families.line_family[timed]],
+            resource=resource[families.resource[timed]],
+            setup_time=families.setup_time[timed],
+        ),
+    )
+
+
+def families_of(families: Families, items: Ints) -> Ints:
+    return np.unique(families.family[np.isin(families.member, items)])
+
+
+def _positions(chosen: Ints, count: int) -> Ints:
+    """Where each stands among the chosen, or -1."""
+    position = np.full(count, -1)
+    position[chosen] = np.arange(len(chosen))
+    return position
+
+
+def _names(names: tuple[str, ...], chosen: Ints) -> tuple[str, ...]:
+    return tuple(np.array(names, object)[chosen])

@@ -1,1 +1,0 @@
-"""The search across the levels of a bill of materials."""

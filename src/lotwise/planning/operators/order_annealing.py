@@ -1,0 +1,180 @@
+"""Anneals the orders under capacity, by either of two kernels that charge for time alike.
+
+Ejection chains are much quicker on a bill of materials or with families, and take items of plain terms.
+Shifts solve whole items again, which suits a single level and backlog, and take any item.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from lotwise._core.plant import mrp
+from lotwise._core.search.ejection_chains import ChainSearch
+from lotwise._core.search.shifts import ShiftSearch
+from lotwise._features import BACKLOG, LINEAR, Feature, has, within
+from lotwise._types import Flags, Floats
+from lotwise.planning.model.lots import smallest_lots
+from lotwise.planning.model.network import Network, resource_users
+from lotwise.planning.model.residue import tidied
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.operators.setups.neighbourhoods import is_one_subplant
+from lotwise.planning.search import Search
+from lotwise.planning.search.budget import EPOCH, Budget, temperature
+from lotwise.planning.search.operator import Blackboard, Operator
+from lotwise.planning.search.prices import usable_prices
+
+_TICK = 1.5e-9  # the work that both kernels count in
+_PLAIN = LINEAR | Feature.SETUP_COST | Feature.SETUP_TIME | Feature.FAMILY | Feature.LOT_MULTIPLE
+_CHAINED = _PLAIN | Feature.MIN_LOT, _PLAIN | Feature.LOT_FOR_LOT | Feature.MAX_LOT
+_STAGES = 5  # each ends with an offer
+_RUGGED = 3  # how much hotter under a wide gap
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    threads: int
+    hottest: float  # in the cost of one of an item's lots; it cools to a twentieth of that
+    sweep: float  # the work of visiting every item once, for each item-period and line-period
+    sweeps_to_cool: int  # heat pays only where there is work enough to cool down again
+    reviews: int  # of the surcharges on overloads
+    relief: float  # how fast those sink
+    polish: float  # the share of a step that is a gentle walk from the best plan
+
+
+_KERNELS = {
+    "chains": _Kernel(2, 0.15, 2e-8, 600, 1000, 0.1, 0),
+    "shifts": _Kernel(1, 0.05, 1.6e-7, 500, 300, 0.02, 0.3),
+}
+
+
+@dataclass(frozen=True)
+class Manner:
+    heat: float = 1.0
+    firmness: float = 1.0  # how much more an overload is charged from the start
+    focus: float = 0.08  # the share of the chains that start at an overload
+    stops_once_it_fits: bool = False
+
+
+FREE, FIRM, GENTLE = Manner(), Manner(0.3, 1000), Manner(0.05, 20)
+MENDING = Manner(0.05, 20, 0.9, True)
+
+
+class _OrderAnnealing(Operator):
+    kernel: ClassVar[str]
+
+    @property
+    def share(self) -> float:
+        """On a small plant these only give the setups a start."""
+        plant = self.search.plant
+        is_second_best = (bool(plant.resources) and is_one_subplant(plant)) or kernel_for(
+            self.board
+        ) != self.kernel
+        return super().share * (0.15 if is_second_best else 1)
+
+    def step(self, budget: Budget) -> None:
+        [start] = self.board.take_starts(1)
+        polish = _KERNELS[self.kernel].polish
+        anneal_orders(self.board, self.kernel, start, budget.part(1 - polish), FREE)
+        if polish:
+            anneal_orders(self.board, self.kernel, self.search.best, budget.part(polish), GENTLE)
+
+
+class EjectionChains(_OrderAnnealing):
+    name, kernel = "ejection_chains", "chains"
+
+    def supports(self) -> bool:
+        network = self.search.network
+        is_linked = self.board.has_levels or bool(len(network.families.member))
+        can_move = chained_items(network) & (network.plant.rule == 0)
+        return self.board.shares_capacity and is_linked and bool(can_move.any())
+
+
+class Shifts(_OrderAnnealing):
+    name, kernel = "shifts", "shifts"
+
+    def supports(self) -> bool:
+        is_needed = kernel_for(self.board) == "shifts" or not chained_items(self.search.network).all()
+        is_needed |= EjectionChains.name in self.search.parameters.without
+        return self.board.shares_capacity and is_needed and not self.search.plant.rule.all()
+
+
+def chained_items(network: Network) -> Flags:
+    return within(network.features, *_CHAINED)
+
+
+def kernel_for(board: Blackboard) -> str:
+    """The one that suits the plant better."""
+    network = board.search.network
+    is_linked = board.has_levels or len(network.families.member)
+    suits = is_linked and chained_items(network).mean() > 0.8 and not has(network.features, BACKLOG).any()
+    return "chains" if suits else "shifts"
+
+
+def anneal_orders(
+    board: Blackboard, name: str, start: Schedule, budget: Budget, manner: Manner
+) -> Schedule | None:
+    """Proposes the best plan on a walk from `start`, and returns it."""
+    search, kernel, plant, found = board.search, _KERNELS[name], board.search.plant, None
+    if not budget.allows() or plant.rule.all():
+        return None
+    work = budget.expected(min(kernel.threads, board.threads))
+    sweep = kernel.sweep * (len(plant.items) + len(plant.bom.parent)) * len(plant.periods)
+    hottest = manner.heat * kernel.hottest * min(work / sweep / kernel.sweeps_to_cool, 1)
+    hottest *= 1 + _RUGGED * board.ruggedness
+    between_reviews = min(work / kernel.reviews, sweep * (0.2 if manner.stops_once_it_fits else 7))
+    began, walk = search.elapsed, _walk(board, name, start, manner, int(between_reviews / _TICK) + 1)
+    reserve, epoch = 2 * (search.elapsed - began), int(min(work / 100, EPOCH) / _TICK) + 1
+    is_free = manner.firmness == 1
+    for stage in range(1, _STAGES + 1):
+        done = walk.work
+        try:
+            while (progress := budget.progress(reserve)) < stage / _STAGES:
+                if manner.stops_once_it_fits and not walk.least_overload:
+                    break
+                walk.temperature = temperature(progress, hottest, hottest / 20)
+                walk.trust = is_free * max(1 - progress / 0.8, 0)
+                walk.relief = kernel.relief * max(1 - progress / 0.9, 0) * (not manner.stops_once_it_fits)
+                # So that an overload does not just wander from period to period.
+                walk.urgency = 36 / kernel.reviews * (progress > 0.75 or manner.stops_once_it_fits)
+                before = walk.work
+                walk.run(epoch)
+                search.work += _TICK * (walk.work - before)
+        finally:  # also on Ctrl-C
+            if walk.work > done:
+                found = _conformed(search, tidied(walk.best), start)
+                board.propose(found)
+    return found
+
+
+def _conformed(search: Search, flow: Floats, start: Schedule) -> Schedule | None:
+    """Chains keep each item's total, which may then be more than it needs.
+
+    Where trimming that overfills a component, all that it goes into goes back to the start.
+    """
+    kept = np.zeros(len(flow), bool)
+    while (plan := search.conform(flow)) is None:
+        broken = (
+            mrp.follow(search.network, flow, np.empty_like(flow), np.empty_like(flow), search.threads) > 0
+        )
+        if not (broken & ~kept).any():
+            break
+        kept = search.plant.bom.with_all_above(kept | broken)
+        flow = np.where(kept[:, None], start.flow, flow)
+    return plan
+
+
+def _walk(
+    board: Blackboard, name: str, start: Schedule, manner: Manner, review_every: int
+) -> ChainSearch | ShiftSearch:
+    search, plant, first = board.search, board.search.plant, board.search.start.schedule
+    prices = usable_prices(search)
+    common = search.network, start.flow, prices.by_period, prices.usual * manner.firmness, review_every
+    if name == "shifts":
+        return ShiftSearch(*common, board.seed())
+    stakes = np.maximum(first.item_costs - (plant.unit_cost * first.flow).sum(axis=1), 0)
+    heat = stakes / (1 + np.count_nonzero(first.flow, axis=1))
+    is_rigid, users = ~chained_items(search.network), resource_users(plant)
+    return ChainSearch(
+        *common, board.seed(), users, is_rigid, smallest_lots(plant), heat, manner.focus, board.threads
+    )

@@ -1,0 +1,60 @@
+"""Mends a plan that nearly fits where it overloads, rather than give it up for a dear one that fits."""
+
+import numpy as np
+
+from lotwise._core.plant import mrp
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.mrp.priority import stepwise_plan
+from lotwise.planning.operators.order_annealing import FIRM, MENDING, anneal_orders, chained_items, kernel_for
+from lotwise.planning.search import Search
+from lotwise.planning.search.budget import Budget
+from lotwise.planning.search.operator import Operator
+
+_USUAL_SHARE = 0.3  # of the usual work; an overload is worth that even when the rest has been spent
+
+
+class Repair(Operator):
+    name = "repair"
+    _failed_on: Schedule | None = None
+
+    def supports(self) -> bool:
+        return bool(self.search.plant.resources) and not self.search.plant.rule.all()
+
+    def is_ready(self) -> bool:
+        """It stands ready while an operator before it may still leave an overload."""
+        return True
+
+    def step(self, budget: Budget) -> None:
+        search, board = self.search, self.board
+        if not budget.is_timed:
+            budget = Budget.of_work(search, max(budget.work, _USUAL_SHARE * board.usual_work))
+        plan, board.nearly_fitting = board.nearly_fitting, None
+        if search.best.status == "overloaded" and search.best is not self._failed_on:
+            plan = search.best
+        if plan is None or plan.cost > search.best.cost:
+            return
+        self.mend(plan, budget.part(0.5))
+        if search.best.status == "overloaded":
+            before = search.best
+            offer_lean_plans(search)
+            if search.best is not before and search.best.status == "overloaded":
+                self.mend(search.best, budget.part(0.2))
+            self._failed_on = search.best
+        if search.best.cost > 1.1 * plan.cost and search.best.status == "feasible":
+            anneal_orders(board, kernel_for(board), search.best, budget.part(0.5), FIRM)
+
+    def mend(self, plan: Schedule, budget: Budget) -> None:
+        """By ejection chains, and by shifts where some items are beyond those."""
+        are_chained = chained_items(self.search.network)
+        kernels = ["chains"] * bool(are_chained.any()) + ["shifts"] * (not are_chained.all())
+        for kernel in kernels:
+            if plan.status == "overloaded":
+                plan = anneal_orders(self.board, kernel, plan, budget.part(1 / len(kernels)), MENDING) or plan
+
+
+def offer_lean_plans(search: Search) -> None:
+    """Lot-for-lot and the priority plan, which often fit where no cheap plan does."""
+    lean, gross = np.empty((2, *search.plant.demand.shape))
+    mrp.lot_for_lot(search.network, lean, gross, search.threads)
+    search.offer(lean)
+    search.offer(stepwise_plan(search).flow)

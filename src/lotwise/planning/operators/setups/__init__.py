@@ -1,0 +1,1 @@
+"""Annealing the setups, with a linear program for the quantities."""

@@ -1,0 +1,68 @@
+"""Chooses the items that are searched together as a subplant."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotwise._types import Flags, Ints
+from lotwise.planning.model.network import Links, resource_users
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.search import Search
+
+# A subplant's rows are periods x (items + resources). Under tight capacity a pivot's work grows with them.
+_ROWS = 2400
+_WHOLE_ROWS = 4000  # for a plant that then need not be split at all
+
+
+def is_one_subplant(plant: Plant) -> bool:
+    return (len(plant.items) + len(plant.resources)) * len(plant.periods) <= _WHOLE_ROWS
+
+
+def neighbourhoods(search: Search, waiting: Flags, rng: np.random.Generator) -> Iterator[Ints]:
+    """Splits the waiting items into sets that grow along the bill of materials, families and resources.
+
+    A subplant has rows for its items, their components and their resources. One too large alone is left out.
+    """
+    plant, network = search.plant, search.network
+    users = resource_users(plant)
+    families, total = network.family_links, int(waiting.sum())
+    room = (_WHOLE_ROWS if is_one_subplant(plant) else _ROWS) // len(plant.periods)
+    even_share = np.ceil(total / np.ceil(max(total, 1) / max(room - min(len(plant.resources), room // 2), 1)))
+    seeds = deque(rng.permutation(np.flatnonzero(waiting)).tolist())
+
+    def linked(links: Links, owner: int) -> list[int]:
+        return list(links.other[links.first[owner] : links.first[owner + 1]])
+
+    def one_of(links: Links, owner: int) -> list[int]:
+        first, stop = links.first[owner : owner + 2]
+        return [links.other[rng.integers(first, stop)]] if stop > first else []
+
+    while seeds:
+        free: list[int] = []
+        rows: set[int] = set()
+        joined: set[int] = set()
+        nearby: deque[int] = deque()
+        while len(free) < even_share and (nearby or seeds):
+            item = (nearby or seeds).popleft()
+            if not waiting[item]:
+                continue
+            components, resources = linked(network.components, item), linked(network.routes, item)
+            own = {item, *components, *(~resource for resource in resources)}
+            if len(own) > room:
+                waiting[item] = False
+            elif len(rows | own) > room:
+                seeds.append(item)
+                break
+            else:
+                waiting[item] = False
+                free.append(item)
+                rows |= own
+                family = families.of_item[item]
+                nearby.extendleft(one_of(network.parents, item) + components)
+                if family >= 0 and family not in joined:
+                    joined.add(family)
+                    nearby.extendleft(linked(families.members, family))
+                nearby.extend(rival for resource in resources * 2 for rival in one_of(users, resource))
+        if free:
+            yield np.array(free)
