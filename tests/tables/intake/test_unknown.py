@@ -85,6 +85,9 @@ def test_only_the_rows_that_count_are_asked_about(tmp_path):
     "files",
     [
         {"demand": "item,period,qty,Version| A,1,5,Budget| A,1,6,Latest"},
+        {"demand": "item,period,qty,Beleg| A,1,5,Order| A,1,6,Quote"},
+        {"demand": "item,period,qty,In| A,1,5,pcs| A,1,6,pallet"},
+        {"demand": ONE_A, "items": "item,How| A,Purchase", "bom": "parent,component,qty| A,X,1"},
         {"demand": ONE_A, "stock": "item,qty,Variant| A,5,RED"},
         {"demand": ONE_A, "stock": "item,qty,Lage| A,5,free| A,4,blocked"},
         {"demand": ONE_A, "prices": "item,supplier,price,Currency| A,V,5,EUR| B,V,4,USD"},

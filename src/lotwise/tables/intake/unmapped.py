@@ -8,14 +8,14 @@ from lotwise.tables.intake.vague import NUMBERING, is_numbering
 from lotwise.tables.intake.vocabulary import ORDER_TABLES, is_listed_as, meanings
 from lotwise.tables.reading.contents import cells_set, described, kind_of, meant_column
 from lotwise.tables.reading.header import claims_of, is_summary
-from lotwise.tables.reading.labels import factorize
 from lotwise.tables.reading.problems import Remedy
 from lotwise.tables.reading.session import listed
 from lotwise.tables.reading.spec import plain_word
-from lotwise.tables.reading.units import are_counted, are_measured
+from lotwise.tables.reading.units import is_other_than_a_piece, unit_named
 
 _KEYS = ("item", "parent", "component", "period", "site", "warehouse", "resource", "batch")
 _KEYS_OF = {"prices": (), "routing": ("item", "site")}
+_NOT_OPEN = {"closed", "cancelled", "unconfirmed", "return", "unusable"}
 _FEW = 20  # a column of more different cells holds neither statuses, units nor key figures
 
 
@@ -92,15 +92,21 @@ def _kind_of_text(extract: Extract, position: int, found: pl.Series) -> str | No
         return "text"
     if len(found) > _FEW:
         return None
-    units = factorize(found)
-    is_measured = are_measured(units) & ~units.matching("^[SML]$")  # which may be sizes
-    if is_measured.any() and (are_measured(units) | are_counted(units)).all() and "unit" not in extract:
-        return "units"
-    known = meanings("cells", "order_status" if table in ORDER_TABLES else "bom_status")
-    said = [meaning_of(cell, known | meanings("cells", "places")) for cell in found]
-    is_status = {"closed", "cancelled", "unusable"} & set(said) and not extract.header.groups.get("status")
-    if is_status and table != "items" and (table == "stock" or 2 * said.count(None) <= len(said)):
-        return "statuses"
+    if "unit" in extract.spec and "unit" not in extract:
+        others = sum(map(is_other_than_a_piece, found))
+        if others and others + sum(
+            unit_named(cell) == unit_named("pcs") or cell == "L" for cell in found
+        ) == len(found):
+            return "units"
+    if table == "items":
+        said = [meaning_of(cell, meanings("cells", "make_or_buy")) for cell in found if len(cell) > 1]
+        if "buy" in said and None not in said and "bom" in extract.tables and "make_or_buy" not in extract:
+            return "whether each is made or bought"
+    elif not extract.header.groups.get("status"):
+        known = meanings("cells", "order_status" if table in ORDER_TABLES else "bom_status", "places")
+        said = [meaning_of(cell, known) for cell in found]
+        if not _NOT_OPEN.isdisjoint(said) and (table == "stock" or 2 * said.count(None) <= len(said)):
+            return "statuses"
     return "key figures" if _parts_an_items_rows(extract, position) else None
 
 

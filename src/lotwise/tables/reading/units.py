@@ -96,6 +96,12 @@ def is_unit(word: str) -> bool:
     return full_word(word) in _UNITS or full_word(word) in _SPANS
 
 
+def is_other_than_a_piece(word: str) -> bool:
+    """S, M and L may be sizes."""
+    is_known = full_word(word) in _UNITS or full_word(word) in _WORDS["packaging"]
+    return is_known and word not in ("S", "M", "L") and unit_named(word) != unit_named("pcs")
+
+
 def is_percentage(text: str) -> bool:
     return not _WORDS["percent"].isdisjoint(words_of(text))
 
