@@ -53,8 +53,13 @@ def _items(table: Table, key: str) -> pl.Series:
 
 
 def _pairs(table: Table, key: str, column: str) -> pl.DataFrame:
-    pairs = pl.DataFrame({"item": _items(table, key), "unit": table.labels(column).per_row()})
-    return pairs.drop_nulls().unique("item", keep="first")
+    """Each item with the first unit that it has in a column."""
+    units, items = table.labels(column), table.texts.get(key)
+    rows = np.flatnonzero(units.codes >= 0)[::-1]
+    first = np.full(len(items.distinct) if items else 1, -1, np.int32)
+    first[items.codes[rows] if items else 0 * rows] = units.codes[rows]
+    pairs = {"item": items.distinct if items else [""], "unit": Labels(first, units.distinct).per_row()}
+    return pl.DataFrame(pairs).drop_nulls()
 
 
 def _of_items(parts: list[Part], column: str) -> pl.DataFrame:
@@ -67,9 +72,10 @@ def _of_items(parts: list[Part], column: str) -> pl.DataFrame:
 
 
 def _lookup(table: Table, key: str, units: pl.DataFrame) -> Labels:
-    return factorize(
-        _items(table, key).to_frame("item").join(units, on="item", how="left", maintain_order="left")["unit"]
-    )
+    """The unit of each row's item."""
+    items = table.texts.get(key) or Labels(np.zeros(len(table), np.int32), pl.Series([""]))
+    own = factorize(units["unit"])
+    return Labels(np.append(own.codes, np.int32(-1))[items.positions_in(units["item"])], own.distinct)
 
 
 def _assume_purchase_units(part: Part, bought_in: pl.DataFrame) -> None:

@@ -30,6 +30,9 @@ def unify_names(parts: list[Part]) -> list[Part]:
             is_known = code.is_in(codes.implode()).fill_null(False) & ~labels.distinct.is_in(codes.implode())
             part.table.texts[column] = labels.renamed(code.zip_with(is_known, labels.distinct))
 
+    samples = pl.concat([part.table.labels(column).distinct.head(_SAMPLE) for part, column in columns])
+    if codes.filter(codes.is_in(samples.implode())).n_unique() == samples.n_unique():
+        return parts
     names = _names(masters, codes)
     by_name = [
         (part, column)

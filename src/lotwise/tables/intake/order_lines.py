@@ -26,7 +26,8 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     statuses = read_statuses(extract, keeps_closed=has_shipments or own == "reservations")
     _settle_quantities(extract)
     for column in {"item", "period", "quantity"} & header.columns.keys():
-        extract.pass_over(statuses["closed"] & (extract.labels(column).codes < 0), CLOSED)
+        if (is_kept := statuses["closed"] & extract.wanted).any():
+            extract.pass_over(is_kept & (extract.labels(column).codes < 0), CLOSED)
     leave_out_repeats(extract)
     elsewhere = rows_by_table(extract)
     _check_direction(extract)
@@ -112,8 +113,10 @@ def _shipped(table: Table, is_closed: Flags, is_return: Flags) -> Table:
 
 def _still_to_come(extract: Extract, table: Table, is_closed: Flags) -> Table:
     """An open quantity outranks the ordered one. A line delivered in excess is done, not a return."""
-    if table.by_period is not None:
-        return table
+    if table.by_period is not None or not (
+        "open_quantity" in table or "received" in table or is_closed.any()
+    ):
+        return table.without("customer")
     ordered, received = table.numbers("quantity"), table.numbers("received", 0)
     rest = table.numbers("open_quantity")
     is_blank = np.isnan(rest) & ~is_closed
