@@ -6,10 +6,10 @@
 # Every table is indexed [first period, period after the last].
 
 from cpython.exc cimport PyErr_CheckSignals
-from cython.parallel cimport prange
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from lotwise._core.common.crew cimport share_out
 from lotwise._core.lines.minplus cimport relax
 
 
@@ -85,19 +85,31 @@ cdef inline void fill_columns(
             )
 
 
+cdef struct Blocks:
+    const Nested* line
+    Py_ssize_t store, end  # they count down from the one before `end`
+
+
+cdef inline int blocks_task(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef Blocks* blocks = <Blocks*> context
+    cdef Py_ssize_t k, left
+    for k in range(first, end):
+        left = (blocks.end - 1 - k) * BLOCK
+        fill_columns(blocks.line, blocks.store, left, min(left + BLOCK, blocks.line.periods + 1))
+    return 0
+
+
 cdef inline int fill_tables(const Nested* line, int threads) except -1 nogil:
     """Fills every store but the last, the widest columns first and a few blocks at a time."""
-    cdef Py_ssize_t store, block, end, periods = line.periods
+    cdef Py_ssize_t store, periods = line.periods
+    cdef Blocks blocks
     cdef Py_ssize_t at_once = threads * (1 + 1_000_000 // (periods * periods))
     threads = threads if periods >= LONG_HORIZON else 1
     for store in range(line.stages - 1, 0, -1):
-        end = periods // BLOCK + 1
-        while end > 0:
-            for block in prange(
-                end - 1, max(end - at_once, 0) - 1, -1, num_threads=threads, schedule="dynamic"
-            ):
-                fill_columns(line, store, block * BLOCK, min((block + 1) * BLOCK, periods + 1))
-            end -= at_once
+        blocks = Blocks(line, store, periods // BLOCK + 1)
+        while blocks.end > 0:
+            share_out(blocks_task, &blocks, min(at_once, blocks.end), 1, threads)
+            blocks.end -= at_once
             if periods >= LONG_HORIZON:
                 with gil:
                     PyErr_CheckSignals()

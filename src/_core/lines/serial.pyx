@@ -6,18 +6,15 @@ periods, written [a, b). A plan is therefore `made`: stage j has made [0, made[j
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.time cimport perf_counter
-from cython.parallel cimport prange
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
+from lotwise._core.common.crew cimport share_out
 from lotwise._core.lines.minplus cimport TILE_COLUMNS, TILE_ROWS, multiply_rows
 from lotwise._core.lines.nested cimport Nested, fill_tables, mark_lots
 
 import numpy as np
 
-
-cdef double PATIENCE = 0.02  # the seconds that threads may lose before they are given up
 
 cdef enum:
     LONG_SOLVE = 512  # stages x periods; a smaller line is solved too soon to be worth a look for Ctrl-C
@@ -132,6 +129,11 @@ cdef int fill_last_stage(
     return 0
 
 
+cdef struct Step:
+    void* recursion
+    Py_ssize_t stage, t
+
+
 @cython.final
 cdef class Recursion:
     """The general recursion, backwards in time and then upstream: O(M T^4) time and O(M T^3) memory.
@@ -147,7 +149,6 @@ cdef class Recursion:
     cdef Py_ssize_t stages, periods
     cdef bint owes
     cdef int threads, lanes
-    cdef double pace, gained  # one thread's seconds a sum, and the seconds that more threads have saved
     cdef double[:, ::1] making, keeping, early, late
     cdef double[:, ::1] raw  # [t, a]: the least cost of [a, T), if none of it is begun before t
     cdef double[:, ::1] onward  # each stage's K but the last, with reachable states only
@@ -158,7 +159,6 @@ cdef class Recursion:
         self.setup, self.unit, self.holding, self.backlog, self.owes = setup, unit, holding, backlog, owes
         self.stages, self.periods = setup.shape
         self.threads, self.lanes = threads, lanes
-        self.pace, self.gained = INFINITY, 0
         self.making, self.keeping = np.full((2, self.periods + TILE_ROWS, width), INFINITY)
         self.early, self.late, self.raw = np.full((3, self.periods + 1, width), INFINITY)
         self.start = np.empty((self.periods, self.periods), np.int64)
@@ -206,31 +206,16 @@ cdef class Recursion:
 
     cdef int step(self, Py_ssize_t stage, Py_ssize_t t) except -1 nogil:
         """Finds K(stage, t), and turns `making` from the next stage's into this one's."""
-        cdef Py_ssize_t a, tile, tiles = (self.periods - self.top(t) + TILE_ROWS - 1) // TILE_ROWS
         cdef Py_ssize_t ahead = self.periods - t
-        cdef double began, sums = ahead * ahead * (t - self.top(t) + ahead / 3.0) / 2
+        cdef double sums = ahead * ahead * (t - self.top(t) + ahead / 3.0) / 2
         cdef int threads = self.threads if sums >= WORTH_THREADS else 1
+        cdef Step step = Step(<void*> self, stage, t)
         self.unit.select(stage, t)
         if t + 1 < self.periods:
             self.holding.select(stage, t)
-        began = perf_counter() if 2 * sums >= WORTH_THREADS else 0
-        if t + 1 < self.periods:
-            for a in prange(self.top(t + 1), self.periods, num_threads=threads, schedule="guided"):
-                self.fill_keeping(stage, t, a)
-        for tile in prange(tiles, num_threads=threads, schedule="dynamic"):
-            self.step_rows(stage, t, self.top(t) + tile * TILE_ROWS)
-        if began:
-            self.review_threads(threads, sums, perf_counter() - began)
+            share_out(keeping_task, &step, self.periods - self.top(t + 1), TILE_ROWS, threads)
+        share_out(rows_task, &step, self.periods - self.top(t), TILE_ROWS, threads)
         return 0
-
-    cdef void review_threads(self, int threads, double sums, double seconds) noexcept nogil:
-        """Every step waits for its slowest thread, so on a busy machine one thread is much the faster."""
-        if threads == 1:
-            self.pace = min(self.pace, seconds / sums)
-            return
-        self.gained += self.pace * sums - seconds
-        if self.gained < -PATIENCE:
-            self.threads = 1
 
     cdef void fill_keeping(self, Py_ssize_t stage, Py_ssize_t t, Py_ssize_t a) noexcept nogil:
         cdef Py_ssize_t b = first_end(t + 1, a)
@@ -297,6 +282,23 @@ cdef class Recursion:
                             least, made[stage, t] = cost, g
                 b = made[stage, t]
         return 0
+
+
+cdef int keeping_task(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef Step* step = <Step*> context
+    cdef Py_ssize_t a, top = (<Recursion> step.recursion).top(step.t + 1)
+    for a in range(top + first, top + end):
+        (<Recursion> step.recursion).fill_keeping(step.stage, step.t, a)
+    return 0
+
+
+cdef int rows_task(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+    cdef Step* step = <Step*> context
+    cdef Py_ssize_t top = (<Recursion> step.recursion).top(step.t)
+    while first < end:
+        (<Recursion> step.recursion).step_rows(step.stage, step.t, top + first)
+        first += TILE_ROWS
+    return 0
 
 
 cdef inline Py_ssize_t first_end(Py_ssize_t t, Py_ssize_t a) noexcept nogil:
