@@ -103,6 +103,7 @@ dist: $(VENV)/installed
 
 screenshot: build $(VENV)/installed
 	$(BIN)/python -m docs.screenshot
+	$(BIN)/lotwise bench --model basic,backlog --seconds 3 --plot docs/growth.png
 
 clean:
 	rm -rf build dist src/*.egg-info src/lotwise/_core/*.so src/lotwise/_core/*/*.so $(VENV)/built

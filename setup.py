@@ -3,21 +3,18 @@
 LOTWISE_BUILD=checked   restores Cython's bounds checks and the kernels' assertions
 LOTWISE_BUILD=sanitize  the same, under AddressSanitizer and UBSan
 LOTWISE_BUILD=none      leaves the kernels out, for an editable install that builds them in place
-LOTWISE_OPENMP=0        builds without OpenMP even where the compiler has it
 """
 
 import os
 import re
 import shutil
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
-from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src/_core")
 INTERFACE = Path("src/lotwise/include")  # lotwise.h, which capi.pxd declares
@@ -46,28 +43,13 @@ if MODE not in UNIX_FLAGS:
 class BuildKernels(build_ext):
     def build_extensions(self):
         msvc = self.compiler.compiler_type == "msvc"
-        openmp = ["/openmp"] if msvc else ["-fopenmp"]
-        if os.environ.get("LOTWISE_OPENMP") == "0" or not self.compiles_with(openmp):
-            print("lotwise: building without OpenMP; some kernels will use one thread", file=sys.stderr)
-            openmp = []
         for extension in self.extensions:
             flags = UNIX_FLAGS[MODE] + OWN_FLAGS.get(extension.name, [])
-            extension.extra_compile_args = openmp + (["/O2"] if msvc else flags)
-            extension.extra_link_args = [] if msvc else openmp + (SANITIZE if MODE == "sanitize" else [])
+            extension.extra_compile_args = ["/O2"] if msvc else flags
+            extension.extra_link_args = SANITIZE if MODE == "sanitize" and not msvc else []
         self.extensions.sort(key=lambda extension: -os.path.getsize(extension.sources[0]))
         self.parallel = self.parallel or CORES
         super().build_extensions()
-
-    def compiles_with(self, flags):
-        with tempfile.TemporaryDirectory() as folder:
-            source = Path(folder, "probe.c")
-            source.write_text("#include <omp.h>\nint main(void) { return !omp_get_max_threads(); }\n")
-            try:
-                objects = self.compiler.compile([str(source)], output_dir=folder, extra_postargs=flags)
-                self.compiler.link_executable(objects, "probe", output_dir=folder, extra_postargs=flags)
-            except (CompileError, LinkError):
-                return False
-        return True
 
 
 def declarations_in(folder):

@@ -14,6 +14,7 @@ import pytest
 import lotwise as lw
 from bench.timing import best_seconds
 from lotwise._core.lanes.blocks import LANES
+from lotwise.research.generators.items import catalogue
 from lotwise.single import memory
 
 CELLS = 5_000_000
@@ -35,15 +36,6 @@ def baseline(tmp_path_factory):
         return cost
 
     return solve
-
-
-def catalogue(items, periods):
-    """Costs by item, lots of one to eight periods, and a fifth of the demand zero."""
-    rng = np.random.default_rng(periods)
-    demand = rng.uniform(1, 100, (items, periods)) * (rng.random((items, periods)) > 0.2)
-    holding = rng.uniform(0.5, 2, (items, 1))
-    setup = holding * demand.mean() * rng.uniform(1, 8, (items, 1)) ** 2 / 2
-    return {"demand": demand, "setup_cost": setup, "holding_cost": holding}
 
 
 def prices(*shape):

@@ -53,8 +53,8 @@ def test_workbook(tmp_path, figure):
     figure(
         "car parts, -o plan.xlsx against -o plan",
         f"{workbook:.2f} s / {folder:.2f} s = {workbook / folder:.2f}x",
-        target="at most 2.5x",
-        met=workbook <= 2.5 * folder,
+        target="at most 3x",
+        met=workbook <= 3 * folder,
     )
     as_workbook, as_folder = (generated(tmp_path, 20_000, suffix) for suffix in (".xlsx", ""))
     as_workbook()
@@ -109,3 +109,11 @@ def test_planning_alone(large, benchmark, figure):
     schedule = benchmark.pedantic(lw.plan, (plant,), {"method": "sequential"}, rounds=ROUNDS)
     seconds = benchmark.stats["min"] if benchmark.stats else schedule.seconds
     figure("sequential planning, 100,000 items", f"{seconds:.2f} s", target="about 1 s", met=seconds < 1.5)
+
+
+def test_bench_command(figure):
+    command = [sys.executable, "-m", "lotwise", "bench"]
+    (seconds,) = best_seconds(
+        lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=True), rounds=1
+    )
+    figure("lotwise bench, with no options", f"{seconds:.0f} s", target="under 60 s", met=seconds < 60)

@@ -7,6 +7,7 @@ import pytest
 
 import lotwise as lw
 from bench.timing import best_seconds
+from lotwise.research.generators.items import speculative
 
 VARIANTS = {
     "backlog": {"backlog_cost": 2},
@@ -20,13 +21,6 @@ LIMITS = {
 }
 
 
-def problem(*shape):
-    """Lots of about four periods, 20% zero demand, and prices that give a motive to speculate."""
-    rng = np.random.default_rng(0)
-    demand = rng.uniform(1, 100, shape) * (rng.random(shape) < 0.8)
-    return {"demand": demand, "setup_cost": 300, "holding_cost": 1, "unit_cost": rng.uniform(0, 6, shape[-1])}
-
-
 def solving(case, **options):
     return partial(lw.solve, **case, threads=1, **options)
 
@@ -35,7 +29,7 @@ def solving(case, **options):
 def test_against_the_basic_problem(variant, figure):
     times = []
     for periods in (1_000, 10_000, 100_000, 1_000_000):
-        case = problem(periods)
+        case = speculative(periods)
         calls = solving(case | VARIANTS[variant]), solving(case), solving(case, method="envelope")
         own, basic, envelope = best_seconds(*calls, rounds=max(500_000 // periods, 5))
         times.append(own)
@@ -50,7 +44,7 @@ def test_against_the_basic_problem(variant, figure):
     [("backlog", "quadratic", 10_000), ("backlog", "cubic", 1_000), ("start-up", "cubic", 1_000)],
 )
 def test_against_the_older_algorithms(variant, method, periods, figure):
-    case = problem(periods) | VARIANTS[variant]
+    case = speculative(periods) | VARIANTS[variant]
     calls = solving(case), solving(case, method=method)
     assert calls[0]().cost == pytest.approx(calls[1]().cost)
     own, older = best_seconds(*calls, rounds=3)
@@ -61,7 +55,7 @@ def test_against_the_older_algorithms(variant, method, periods, figure):
     ("limit", "sample"), [("min_lot", 6), ("min_lot with a multiple", 1), ("max_stock", 6)]
 )
 def test_against_highs(limit, sample, figure):
-    race_highs(limit, problem(10_000, 52) | LIMITS[limit], sample, figure)
+    race_highs(limit, speculative(10_000, 52) | LIMITS[limit], sample, figure)
 
 
 def race_highs(limit, case, sample, figure):
@@ -79,4 +73,4 @@ def race_highs(limit, case, sample, figure):
 
 @pytest.mark.parametrize("rule", ["lot_for_lot", "silver_meal"])
 def test_rule(rule, benchmark):
-    benchmark.pedantic(partial(lw.apply_rule, rule=rule, threads=1, **problem(10_000, 52)), rounds=5)
+    benchmark.pedantic(partial(lw.apply_rule, rule=rule, threads=1, **speculative(10_000, 52)), rounds=5)

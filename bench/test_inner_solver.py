@@ -7,9 +7,10 @@ import pytest
 
 import lotwise as lw
 from bench.compiled import compiled
-from bench.test_basic import catalogue, prices
+from bench.test_basic import prices
 from bench.test_lanes import COSTS
 from bench.timing import best_seconds
+from lotwise.research.generators.items import catalogue
 
 ITEMS, PERIODS = 10_000, 53
 MEAN = 40  # demand in a period

@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
-from bench.test_basic import catalogue, prices
+from bench.test_basic import prices
 from bench.timing import best_seconds
 from lotwise._core.lanes.blocks import LANES
 from lotwise._core.plant import mrp
@@ -21,6 +20,8 @@ from lotwise.planning.bounds import relaxation
 from lotwise.planning.model.network import Network
 from lotwise.planning.mrp.sequential import plan_sequentially
 from lotwise.planning.search import Search
+from lotwise.research.generators.items import catalogue
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 
 # The arguments, and the most times the basic batch's time that they should take.

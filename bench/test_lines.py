@@ -10,22 +10,10 @@ import pytest
 import lotwise as lw
 from bench.timing import best_seconds
 from lotwise._highs import LoadedProgram
+from lotwise.research.generators.items import serial_line
 from tests.lines.programs import deliveries_program, serial_program
 
 KINDS = pytest.mark.parametrize("kind", ["steady", "varying", "varying with backlog"])
-
-
-def serial_line(stages, periods, kind):
-    """Steady costs, with stock that gains value downstream, are nested; varying ones are not."""
-    rng = np.random.default_rng(1)
-    demand = rng.integers(20, 180, periods).astype(float)
-    swing = np.ones((3, stages, periods)) if kind == "steady" else rng.uniform(0.5, 1.5, (3, stages, periods))
-    return demand, {
-        "setup_cost": rng.uniform(200, 800, (stages, 1)) * swing[0],
-        "holding_cost": np.linspace(0.4, 2, stages)[:, None] * swing[1],
-        "unit_cost": 2 * swing[2],
-        "backlog_cost": np.full(periods, 4.0) if "backlog" in kind else None,
-    }
 
 
 def delivery_line(stages, periods):
@@ -50,17 +38,17 @@ def compare_with_highs(figure, what, program, solve, rounds):
 
 @KINDS
 def test_serial_against_highs(figure, kind):
-    demand, costs = serial_line(5, 24, kind)
-    solve = partial(lw.solve_serial, demand, **costs)
+    line = serial_line(5, 24, kind)
+    solve = partial(lw.solve_serial, **line)
     for name, by_period in (("textbook", False), ("tight", True)):
-        program = serial_program(demand, **costs, by_period=by_period)
+        program = serial_program(**line, by_period=by_period)
         compare_with_highs(figure, f"serial 5 x 24, {kind}, {name} MIP", program, solve, rounds=1)
 
 
 @KINDS
 def test_serial_year_of_weeks(figure, kind):
-    demand, costs = serial_line(10, 52, kind)
-    (seconds,) = best_seconds(partial(lw.solve_serial, demand, **costs))
+    line = serial_line(10, 52, kind)
+    (seconds,) = best_seconds(partial(lw.solve_serial, **line))
     figure(f"serial 10 x 52, {kind}", f"{seconds * 1e3:.2f} ms", target="tens of ms", met=seconds < 0.1)
 
 
@@ -72,8 +60,8 @@ def test_serial_year_of_weeks(figure, kind):
     ],
 )
 def test_serial_concave_costs(figure, kind, cost):
-    demand, costs = serial_line(10, 52, "varying with backlog")
-    (seconds,) = best_seconds(partial(lw.solve_serial, demand, **costs | {"unit_cost": cost}))
+    line = serial_line(10, 52, "varying with backlog")
+    (seconds,) = best_seconds(partial(lw.solve_serial, **line | {"unit_cost": cost}))
     figure(
         f"serial 10 x 52, backlog and {kind}",
         f"{seconds * 1e3:.2f} ms",
@@ -84,11 +72,11 @@ def test_serial_concave_costs(figure, kind, cost):
 
 @KINDS
 def test_serial_year_of_days(figure, kind):
-    demand, costs = serial_line(5, 365, kind)
-    (alone,) = best_seconds(partial(lw.solve_serial, demand, **costs, threads=1), rounds=2)
+    line = serial_line(5, 365, kind)
+    (alone,) = best_seconds(partial(lw.solve_serial, **line, threads=1), rounds=2)
     tracemalloc.start()
     began = perf_counter()
-    lw.solve_serial(demand, **costs)
+    lw.solve_serial(**line)
     seconds, peak = perf_counter() - began, tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     figure(

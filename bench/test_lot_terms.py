@@ -2,8 +2,9 @@
 
 import pytest
 
-from bench.test_extended import problem, race_highs
+from bench.test_extended import race_highs
 from bench.timing import FULL
+from lotwise.research.generators.items import speculative
 
 TERMS = {
     "max_lot": {"max_lot": 150},
@@ -14,6 +15,6 @@ TERMS = {
 
 @pytest.mark.parametrize(("term", "sample"), [("max_lot", 2), ("price_breaks", 1), ("shelf_life", 12)])
 def test_against_highs(term, sample, figure):
-    case = problem(10_000, 52) | TERMS[term]
+    case = speculative(10_000, 52) | TERMS[term]
     case["unit_cost"] += 10
     race_highs(term, case, sample * (5 if FULL else 1), figure)

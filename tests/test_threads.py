@@ -9,19 +9,9 @@ import pytest
 
 import lotwise as lw
 from lotwise import _threads
-from lotwise._core.single import tables
 from lotwise._threads import interruptible, thread_count
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGINT")
-
-
-@pytest.mark.skipif(
-    sys.platform != "linux" or os.environ.get("LOTWISE_OPENMP") == "0", reason="OpenMP is not expected here"
-)
-def test_the_kernels_were_built_with_openmp():
-    assert tables.OPENMP, (
-        "some kernels use one thread: install OpenMP, or accept that by LOTWISE_OPENMP=0"
-    )
 
 
 def test_the_argument_outranks_the_environment(monkeypatch):
@@ -54,24 +44,6 @@ if os.fork() == 0:
 raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
 """
     assert subprocess.run([sys.executable, "-W", "ignore", "-c", script], timeout=60).returncode == 0
-
-
-@pytest.mark.skipif(sys.platform != "linux" or not tables.OPENMP, reason="needs GNU OpenMP")
-@pytest.mark.parametrize(("parent_used_openmp", "threads"), [(True, 1), (False, 2)])
-def test_a_child_forked_before_the_import_solves(parent_used_openmp, threads):
-    script = f"""
-import ctypes, os, signal, numpy as np
-if {parent_used_openmp}:
-    work = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
-    ctypes.CDLL("libgomp.so.1").GOMP_parallel(work, None, 2, 0)
-if os.fork() == 0:
-    signal.alarm(30)
-    import lotwise as lw
-    lw.solve(np.ones((4000, 52)), setup_cost=8, holding_cost=1, threads=2)
-    os._exit(lw._threads.thread_count(2))
-raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
-"""
-    assert subprocess.run([sys.executable, "-W", "ignore", "-c", script], timeout=60).returncode == threads
 
 
 @needs_posix

@@ -33,6 +33,12 @@ if TYPE_CHECKING:
     from lotwise.report.plots.simulation import plot_simulation as plot_simulation
     from lotwise.report.plots.stream import plot_stream as plot_stream
     from lotwise.report.writing import write_schedule as write_schedule
+    from lotwise.research.benchmarks.comparison import InstanceBenchmark as InstanceBenchmark
+    from lotwise.research.benchmarks.comparison import bench_instances as bench_instances
+    from lotwise.research.benchmarks.growth import Benchmark as Benchmark
+    from lotwise.research.benchmarks.growth import bench as bench
+    from lotwise.research.benchmarks.plots import plot_growth as plot_growth
+    from lotwise.research.benchmarks.plots import plot_profile as plot_profile
     from lotwise.research.echelon_form import Echelon as Echelon
     from lotwise.research.echelon_form import echelon as echelon
     from lotwise.research.export import write_model as write_model
@@ -60,6 +66,7 @@ __version__ = "0.1.0"
 _MODULES = {
     "InfeasibleError": "_errors",
     "InputError": "_errors",
+    "get_include": "_include",
     "plan": "_plan",
     "trace": "advice.pegging.trace",
     "Simulation": "advice.simulation",
@@ -86,6 +93,12 @@ _MODULES = {
     "plot_simulation": "report.plots.simulation",
     "plot_stream": "report.plots.stream",
     "write_schedule": "report.writing",
+    "InstanceBenchmark": "research.benchmarks.comparison",
+    "bench_instances": "research.benchmarks.comparison",
+    "Benchmark": "research.benchmarks.growth",
+    "bench": "research.benchmarks.growth",
+    "plot_growth": "research.benchmarks.plots",
+    "plot_profile": "research.benchmarks.plots",
     "Echelon": "research.echelon_form",
     "echelon": "research.echelon_form",
     "write_model": "research.export",
@@ -98,7 +111,6 @@ _MODULES = {
     "cost_curve": "single.cost_curve",
     "evaluate": "single.evaluate",
     "apply_rule": "single.rules",
-    "get_include": "_include",
     "SetupSensitivity": "single.sensitivity",
     "Solution": "single.solution",
     "solve": "single.solve",

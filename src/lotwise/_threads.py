@@ -6,38 +6,21 @@ from collections.abc import Callable
 from ctypes import c_int
 from functools import cache
 from numbers import Integral
-from pathlib import Path
 from typing import TypeVar
 
 from lotwise._errors import InputError
 
 Result = TypeVar("Result")
 
-# OpenMP ends the process if it cannot start a thread, so an absurd request is cut to this.
-_MOST_THREADS = max(64, os.cpu_count() or 1)
-_FORKED_WITHOUT_EXEC = 0x40  # among a Linux process's flags
-
-
-def _may_have_inherited_openmp() -> bool:
-    """Whether this process is a fork that holds GNU OpenMP already. Other runtimes survive a fork.
-
-    The kernels load that library too, so `lotwise._core` imports this module before any of them.
-    """
-    try:
-        flags = int(Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[6])
-        return bool(flags & _FORKED_WITHOUT_EXEC) and b"/libgomp" in Path("/proc/self/maps").read_bytes()
-    except (OSError, ValueError, IndexError):
-        return False
-
-
-_PROCESS_WITH_THREADS = None if _may_have_inherited_openmp() else os.getpid()
+_MOST_THREADS = max(64, os.cpu_count() or 1)  # each takes a workspace, so an absurd request is cut to this
+_PROCESS_WITH_THREADS = os.getpid()
 
 
 def thread_count(threads: int | None) -> int:
     """The number of threads to run on, given the caller's `threads` argument.
 
     None means OMP_NUM_THREADS if that is set, and otherwise every core that this process may use. A forked
-    process gets one thread: it inherits OpenMP's pool without the pool's threads, and would wait for ever.
+    process gets one thread: it inherits the kernels' pool without the pool's threads.
     """
     if threads is None:
         threads = _requested_threads() or usable_cores()

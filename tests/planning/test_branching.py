@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from lotwise.planning.bounds.multicommodity import branching as branching_module
 from lotwise.planning.bounds.multicommodity.branching import Tree
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum

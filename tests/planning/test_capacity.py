@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from bench.plants import seasonal_line_tables
 from lotwise._core.search.ejection_chains import ChainSearch
 from lotwise._core.search.shifts import ShiftSearch
 from lotwise._core.setups.setup_search import SetupSearch
@@ -14,6 +13,7 @@ from lotwise.planning.operators.setups.subplant import cut_subplant, linear_item
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search.prices import usable_prices
 from lotwise.planning.search.state import Search, by_overload_then_cost
+from lotwise.research.generators.plants import seasonal_line_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check, stock_floor
 from tests.planning.optimum import optimum

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from lotwise._core.lanes.blocks import LANES
 from lotwise.planning.bounds.multicommodity.model import CommodityModel
 from lotwise.planning.bounds.multicommodity.program import Program, open_program
 from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.search import Search
 from lotwise.planning.search import state as search_module
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum

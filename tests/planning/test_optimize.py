@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from lotwise.planning.operators.crossover import crossover
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from lotwise.planning.search.descent import CoordinateDescent
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant, read_continuous
 from tests.planning.checker import check
 from tests.planning.optimum import optimum

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from bench.plants import generated_tables
 from lotwise._core.plant.component_prices import prices_and_fees
 from lotwise._core.search.retiming import retimed_orders
 from lotwise.planning.operators.retiming import Retiming
 from lotwise.planning.search import Search
 from lotwise.planning.search.operator import Blackboard
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, random_plant

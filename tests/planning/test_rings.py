@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from bench.plants import generated_tables
 from lotwise.planning.bounds.multicommodity import program as program_module
+from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum

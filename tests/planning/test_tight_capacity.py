@@ -5,13 +5,12 @@ import time
 import numpy as np
 import pytest
 
-from bench.family_plants import tight_plant_tables
-from bench.plants import seasonal_line_tables
 from lotwise.planning.bounds.mip_root import LinearRelaxation, RootCuts
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.operator import Blackboard
+from lotwise.research.generators.plants import seasonal_line_tables, tight_plant_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import check, compare, example, init, lines, plan, scenarios, simulate
+from lotwise.cli import bench, check, compare, example, export, init, lines, plan, scenarios, simulate
 from lotwise.cli.exits import errors_as_messages, leaving_highs_behind, orderly_termination
 from lotwise.cli.option_groups import expand_option_groups
 from lotwise.cli.settings_file import with_settings_file
@@ -26,6 +26,8 @@ COMMANDS: list[Callable[..., None]] = [
     lines.serial,
     lines.deliveries,
     lines.stream,
+    bench.bench,
+    export.export,
 ]
 
 
@@ -51,7 +53,9 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_lotwise)
     for command in [command for command in COMMANDS if command.__name__ in arguments[:1]] or COMMANDS:
-        app.command(no_args_is_help=True)(with_settings_file(expand_option_groups(command)))
+        app.command(no_args_is_help=command is not bench.bench)(
+            with_settings_file(expand_option_groups(command))
+        )
     return app
 
 

@@ -97,6 +97,11 @@ def read_instance(
         raise InputError(f"{path}: {error}") from None
 
 
+def is_instance_file(path: Path) -> bool:
+    """As against a plant's folder or tables."""
+    return path.suffix.lower() in (".dat", ".req") and not path.is_dir()
+
+
 def _format_of(lines: _Lines) -> str:
     first, second = ([words for _, words in lines.rest[:-3:-1]] + [[], []])[:2]
     if len(first) == 3:

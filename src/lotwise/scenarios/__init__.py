@@ -76,7 +76,7 @@ def plan_scenarios(
     >>> found.to_table()["scenario"].to_list()
     ['base', 'busy', 'second shift']
     """
-    makers = {name: partial(as_plant, plant) for name, plant in _by_name(plants).items()}
+    makers = {name: partial(as_plant, plant) for name, plant in by_name(plants).items()}
     if what_ifs is not None and not isinstance(what_ifs, Mapping):
         from lotwise.tables.what_ifs import read_what_ifs
 
@@ -130,7 +130,7 @@ def run_scenarios(
     return Scenarios({name: outcomes[name] for name in makers})
 
 
-def _by_name(plants: Any) -> dict[str, Any]:
+def by_name(plants: Any) -> dict[str, Any]:
     if isinstance(plants, Mapping):
         return {str(name): plant for name, plant in plants.items()}
     if isinstance(plants, str) or not isinstance(plants, Iterable):

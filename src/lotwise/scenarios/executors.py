@@ -44,7 +44,7 @@ def on_executor(tasks: Tasks, executor: Executor) -> Finished:
 def on_local_cores(tasks: Tasks, jobs: int) -> Finished:
     """A pool for each process, since a pool fails all its tasks when one of its processes is killed.
 
-    loky starts fresh interpreters, as the thread pools of polars and OpenMP need, and unlike multiprocessing
+    loky starts fresh interpreters, as polars and the kernels need for their threads. Unlike multiprocessing
     it does not run the caller's script again in them.
     """
     from loky import ProcessPoolExecutor

@@ -59,15 +59,15 @@ def written_summary(path: Path) -> dict[str, Any]:
 def read_written(path: Path) -> Written:
     if not path.exists():
         raise InputError(f"previous: {path} does not exist; leave the option out for a first plan")
-    summary, shelf = written_summary(path), Shelf()
+    summary, shelf, reading = written_summary(path), Shelf(), Reading()
     if summary.get("status") == "incomplete":
         raise InputError(f"previous: the writing of {path} was cut short, so it may hold two different plans")
 
     def parts(spec: Spec) -> list[Cells]:
         if path.is_dir():
-            return [shelf.cells(file, None, spec, Reading()) for file in path.glob(f"{spec.name}.csv")]
+            return [shelf.cells(file, None, spec, reading) for file in path.glob(f"{spec.name}.csv")]
         sheets = [sheet for sheet in shelf.workbook(path).sheets if sheet.rstrip(" 0123456789") == spec.name]
-        return [shelf.workbook(path).cells(sheet, spec) for sheet in sheets]
+        return [shelf.cells(path, sheet, spec, reading) for sheet in sheets]
 
     tables = [parts(spec) for spec in _SPECS] if {"first_period", "last_period"} <= summary.keys() else [[]]
     if not tables[0]:
@@ -75,7 +75,8 @@ def read_written(path: Path) -> Written:
             f"previous: {path} is not a plan that lotwise wrote; give an output folder, with its orders.csv "
             "and summary.json, or an output workbook"
         )
-    if written_summary(path) != summary:
+    reading.raise_errors()
+    if path.is_dir() and written_summary(path) != summary:
         raise InputError(f"previous: another run is writing {path}; plan again when it has ended")
     return _written(str(path), summary, tables)
 

@@ -10,10 +10,10 @@ from itertools import islice
 
 import polars as pl
 
-from lotwise._errors import InputError
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.encoding import to_utf8
 from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, Header, find_header
+from lotwise.tables.reading.problems import Location, Problem
 from lotwise.tables.reading.session import Reading, quoted
 from lotwise.tables.reading.spec import Spec
 
@@ -39,7 +39,7 @@ def csv_cells(data: bytes, where: str, spec: Spec, reading: Reading) -> Cells:
         with suppress(pl.exceptions.PolarsError):  # a number is spelt otherwise, or a row is too long
             return replace(cells, columns=_columns(rows, separator, len(header.headings), set(typed)))
     return replace(
-        cells, columns=_columns(_rewritten(rows, separator, cells), ",", len(header.headings), set())
+        cells, columns=_columns(_rewritten(rows, separator, cells, reading), ",", len(header.headings), set())
     )
 
 
@@ -85,23 +85,20 @@ def _columns(rows: bytes, separator: str, width: int, numbers: set[int]) -> list
     return pl.read_csv(heading + rows, separator=separator, schema=schema).get_columns()
 
 
-def _rewritten(rows: bytes, separator: str, cells: Cells) -> bytes:
+def _rewritten(rows: bytes, separator: str, cells: Cells, reading: Reading) -> bytes:
     """Rows with padding, stray quotes or spare separators, as regular CSV."""
     reader = csv.reader(_lines(rows, separator), delimiter=separator, skipinitialspace=True, strict=True)
     regular, width, line = io.StringIO(), len(cells.header.headings), cells.first_row
-    write = csv.writer(regular).writerow
+    write, too_long = csv.writer(regular).writerow, []
     try:
         for row in reader:
             if extra := "".join(row[width:]).strip():
-                raise InputError(
-                    f"{cells.where}, line {line}: {quoted(extra)} lies beyond the last column; "
-                    f"a cell that holds {separator!r} needs quotation marks"
-                )
+                text = f"{quoted(extra)} lies beyond the last column; quote any cell that holds {separator!r}"
+                too_long.append(Problem("long_row", Location(cells.where, f"line {line}"), text))
             write(row[:width])
             line = cells.first_row + reader.line_num
     except csv.Error:
-        raise InputError(
-            f"{cells.where}, line {line}: a cell opens with a quotation mark but does not end with one, "
-            "or is far too long"
-        ) from None
+        text = "a cell opens with a quotation mark but does not end with one, or is far too long"
+        reading.fail(text, code="open_quote", place=Location(cells.where, f"line {line}"))
+    reading.errors(too_long, len(too_long))
     return regular.getvalue().encode()

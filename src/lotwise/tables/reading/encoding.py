@@ -5,11 +5,12 @@ import io
 import os
 import re
 from itertools import islice
+from typing import NoReturn
 
 import chardetng_py
 import webencodings
 
-from lotwise._errors import InputError
+from lotwise.tables.reading.problems import ASK, TOP, Location, Remedy
 from lotwise.tables.reading.session import Reading, option
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -24,12 +25,10 @@ def to_utf8(data: bytes, where: str, reading: Reading) -> bytes:
         text, used = webencodings.decode(data, given, "strict")
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{where}, line {line}: the byte 0x{error.object[error.start]:02x} is not {error.encoding} text; "
-            f"retype it, or name the file's encoding with {option('encoding')}"
-        ) from None
+        fault = f"the byte 0x{error.object[error.start]:02x} is not {error.encoding} text; retype it, or"
+        _ask(fault, Location(where, f"line {line}"), reading)
     if "\0" in text[:2]:
-        raise InputError(f"{where} is not {used.name} text; name its encoding with {option('encoding')}")
+        _ask(f"it is not {used.name} text;", Location(where), reading)
     if used is given and name not in ("UTF-8", reading.encoding):
         reading.warn(
             f"{where} is not UTF-8 and was read as {name}; if names look wrong, set {option('encoding')}",
@@ -39,6 +38,11 @@ def to_utf8(data: bytes, where: str, reading: Reading) -> bytes:
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _ask(fault: str, place: Location, reading: Reading) -> NoReturn:
+    remedy = Remedy({"encoding": ASK}, 'such as "cp1250" or "utf-16-be"', TOP)
+    reading.fail(f"{fault} name its encoding with {option('encoding')}", remedy, code="encoding", place=place)
 
 
 def _sample(data: bytes) -> bytes:

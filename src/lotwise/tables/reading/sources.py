@@ -81,7 +81,7 @@ class Shelf:
     def cells(self, path: Path, sheet: str | None, spec: Spec, reading: Reading) -> Cells:
         if is_workbook(path):
             workbook = self.workbook(path)
-            return workbook.cells(sheet or _only_sheet(workbook, spec), spec)
+            return workbook.cells(sheet or _only_sheet(workbook, spec), spec, reading)
         data = _bytes_of(path)
         if path.suffix.lower() == ".parquet":
             return frame_cells(_parquet_frame(data, path), str(path), spec)

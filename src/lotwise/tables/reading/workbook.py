@@ -17,6 +17,8 @@ from lotwise._types import Ints
 from lotwise.tables.reading import sheet_markup
 from lotwise.tables.reading.cells import Cells
 from lotwise.tables.reading.header import HEADER_SEARCH_ROWS, Header, find_header
+from lotwise.tables.reading.problems import Problem
+from lotwise.tables.reading.session import Reading, quoted
 from lotwise.tables.reading.spec import Spec
 
 MAX_UNPACKED_BYTES = 2 * 10**9
@@ -59,14 +61,14 @@ class Workbook:
     def header(self, sheet: str, spec: Spec) -> Header:
         return find_header(self.text(sheet).head(HEADER_SEARCH_ROWS).rows(), spec)
 
-    def cells(self, sheet: str, spec: Spec) -> Cells:
+    def cells(self, sheet: str, spec: Spec, reading: Reading) -> Cells:
         header = self.header(sheet, spec)
         top = header.row + 1
         cells = Cells(f"{self.path}, sheet {sheet}", header, self.text(sheet)[top:].get_columns(), top + 1)
         if header.fits:
             self._take_numbers(sheet, cells, spec)
             self._show_percentages(sheet, cells, spec)
-            self._unmerge(sheet, cells, spec)
+            self._unmerge(sheet, cells, spec, reading)
         return cells
 
     def _take_numbers(self, sheet: str, cells: Cells, spec: Spec) -> None:
@@ -113,7 +115,7 @@ class Workbook:
             cells.columns[position] = shown.zip_with(is_shown, cells.columns[position])
             cells.numbers[position] = numbers.set(is_shown, None)
 
-    def _unmerge(self, sheet: str, cells: Cells, spec: Spec) -> None:
+    def _unmerge(self, sheet: str, cells: Cells, spec: Spec, reading: Reading) -> None:
         """A merged cell holds for each of its rows. A quantity might as well be their sum, so that asks."""
         header, (_, first_column, merged) = cells.header, self._sheet(sheet)
         counts = {
@@ -133,10 +135,11 @@ class Workbook:
             if (len(rows) > 1 and position in counts) or (
                 len(columns) > 1 and {position, position + 1} <= numeric
             ):
-                raise InputError(
-                    f"{cells.place(row, position)}: {cells.text(row, position)!r} is merged over several "
-                    "cells; is it for each, or for all together? Unmerge it, and give each its own number"
+                text = (
+                    f"{quoted(cells.text(row, position))} is merged over several cells; is it for each, or "
+                    "for all together? Unmerge it, and give each its own number"
                 )
+                reading.errors([Problem("merged_cell", cells.place(row, position), text)], 1)
             sources[position][row : row + len(rows)] = row
         for position, source in sources.items():
             cells.columns[position] = cells.columns[position].gather(source)

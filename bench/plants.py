@@ -1,1 +1,0 @@
-from lotwise.research.generators.plants import generated_tables, seasonal_line_tables  # noqa: F401

@@ -1,0 +1,1 @@
+"""Algorithms side by side: over growing horizons, and on given instances."""
