@@ -78,7 +78,7 @@ def test_a_list_of_dated_quantities_is_not_taken_for_more_demand(lotwise, tmp_pa
 def test_the_demand_is_the_file_whose_codes_are_the_plants(items, lotwise, tmp_path):
     files = {
         "a_customers": "code,date,volume| C1,2027-03-01,900| C2,2027-03-01,80",
-        "b_loans": "item,due,quantity| L1,2027-03-01,5000| L2,2027-03-08,20",
+        "b_loans": "item,due,quantity| L1,2027-03-01,5000| L2,2027-03-08,20| A,2027-03-08,1",
         "c_warehouse_stock": "item,date,qty| A,2027-03-01,1",
         "wanted": "Ref,Wann,Stk| A,2027-03-01,7| B,2027-03-08,9",
     }
@@ -87,7 +87,7 @@ def test_the_demand_is_the_file_whose_codes_are_the_plants(items, lotwise, tmp_p
         "wanted.csv": "demand",
         "c_warehouse_stock.csv": "stock",
     }
-    assert ordered(answer(tmp_path), look_ahead=0) == {"A": 6, "B": 9}
+    assert ordered(answer(tmp_path, ignore=""), look_ahead=0) == {"A": 6, "B": 9}
 
 
 def test_of_two_columns_of_numbers_the_user_chooses(lotwise, tmp_path):

@@ -26,7 +26,7 @@ MARK = "UNSETTLED"
 _WIDTH = 108
 _MOST_PROBLEMS = 6  # shown for one entry
 _DATE_IN_NAME = r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_ T]?\d[-_.\d]*\d)?"
-_HERE = "lotwise-adds-here"  # a comment that marks where lines go, while the file is written
+_HERE = "lotwise-adds-here"  # a key that marks where lines go, while the file is written
 
 _FIRST = f"""\
 # How lotwise reads the files beside this one. Flags of `lotwise plan` override it.
@@ -42,9 +42,11 @@ _TRIAL = {
     "date_order": "dmy",
     "decimal": "point",
     "workdays": "mon-sun",
+    "start": "today",
+    "setup_cost": "1",
+    "holding_cost": "1",
     "holding_rate": "25%",
 }
-_TRIAL |= {"setup_cost": "1", "holding_cost": "1", "start": "today"}
 
 
 class Draft:
@@ -190,7 +192,9 @@ def _taken(source: Source, intake: PathIntake) -> list[str]:
             name: use for name, use in account.columns.items() if not use.startswith(("ignored", "harmless"))
         }
         taken = ", ".join(name if name == use else f"{name} as {use}" for name, use in uses.items())
-        return _comment(f"{account.system}: takes {taken}" if account.system else f"takes {taken}")
+        lines = _comment(f"{account.system}: takes {taken}" if account.system else f"takes {taken}")
+        passed = [name for name, use in account.columns.items() if use == "ignored"]
+        return lines + (_comment(f"does not know {', '.join(passed)}") if passed else [])
     return []
 
 

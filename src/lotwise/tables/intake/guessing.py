@@ -1,6 +1,5 @@
 """Which tables the unrecognised files may hold. Only `init` asks this, and it marks every guess."""
 
-from collections import Counter
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -72,7 +71,9 @@ def guesses(intake: PathIntake) -> list[Guess]:
             undecided.append((place, headers))
     if taken.isdisjoint(NEEDS):
         candidates = [_as_demand(place, own, columns[place], matches[place]) for place, own in undecided]
-        found += sorted(filter(None, candidates), key=lambda guess: bool(guess.said))[:1]
+        found += sorted(
+            filter(None, candidates), key=lambda guess: (-_rank(matches[guess.place])[0], bool(guess.said))
+        )[:1]
     return found
 
 
@@ -81,13 +82,13 @@ def _rank(match: Match | None) -> tuple[float, int]:
 
 
 def _shared_codes(files: list[dict[str, pl.Series]]) -> pl.Series:
-    """Where no file is known, the plant's codes are a column that most other files have some of."""
-    columns = [cells for own in files for heading, cells in own.items() if heading and _may_be_codes(cells)]
-    counts = Counter(
-        {i: sum(best_match(own, cells) is not None for own in files) for i, cells in enumerate(columns)}
+    """Where no file is known, the plant's codes are those that several files have."""
+    own = (
+        distinct_of(cells for heading, cells in each.items() if heading and _may_be_codes(cells))
+        for each in files
     )
-    most = max(counts.values(), default=0)
-    return distinct_of(columns[i] for i, count in counts.items() if count == most > 1)
+    codes = pl.concat([pl.Series(dtype=pl.String), *own])
+    return codes.filter(codes.is_duplicated()).unique()
 
 
 def _may_be_codes(cells: pl.Series) -> bool:

@@ -1,6 +1,5 @@
 """lotwise.toml: the options of a plant, and how its files are to be read."""
 
-import inspect
 import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from lotwise._errors import InputError
-from lotwise._plan import plan
 from lotwise.tables.intake.profiles import PLAIN, SYSTEMS
 from lotwise.tables.intake.specs import SPECS
 from lotwise.tables.reading import Reading
@@ -21,13 +19,8 @@ from lotwise.tables.reading.sources import unreadable
 FILE_NAME = "lotwise.toml"
 VERSION = 1
 
-_NOT_OF_PLAN_ALONE = ("plant", "progress", "look_ahead", "previous", "change_cost", "fence")
 # What `read_plant` passes over, and the commands take.
-PLAN_OPTIONS = (
-    *(name for name in inspect.signature(plan).parameters if name not in _NOT_OF_PLAN_ALONE),
-    "output",
-    "json",
-)
+PLAN_OPTIONS = ("method", "objective", "time_limit", "seed", "threads", "output", "json")
 _PATHS = ("output", "previous")
 _MAX_BYTES = 10**7
 _SCALAR = str | int | float | date
