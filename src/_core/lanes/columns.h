@@ -118,7 +118,7 @@ APART void NAMED(write)(const Columns *in, double *table, const Vector *column)
 
 /* The rows of the items that probably come soon. A recursion asks for a share of them at each stride. */
 typedef struct {
-    const double *production, *stock, *demand, *setup, *unit;
+    const double *production, *stock, *demand, *setup, *unit, *fixed;
     int has_prices;
 } NAMED(Ahead);
 
@@ -130,7 +130,7 @@ INLINE NAMED(Ahead) NAMED(look_ahead)(const Columns *in)
     const double *made = items->production + row;
 #define ROWS_OF(table) (items->table.item_step > 1 && !items->table.by_lane ? items->table.first + row : made)
     NAMED(Ahead) ahead = {made, items->stock ? items->stock + row : made, ROWS_OF(demand), ROWS_OF(setup),
-                          ROWS_OF(unit), 0};
+                          ROWS_OF(unit), items->fixed.period_step ? ROWS_OF(fixed) : NULL, 0};
 #undef ROWS_OF
     ahead.has_prices = ahead.setup != made || ahead.unit != made;
     return ahead;
@@ -149,4 +149,7 @@ INLINE void NAMED(prefetch)(const NAMED(Ahead) *ahead, ptrdiff_t now)
             __builtin_prefetch(ahead->setup + now * LANES + at);
             __builtin_prefetch(ahead->unit + now * LANES + at);
         }
+    if (ahead->fixed)
+        UNROLLED for (int at = 0; at < STRIDE * LANES; at += LINE)
+            __builtin_prefetch(ahead->fixed + now * LANES + at);
 }

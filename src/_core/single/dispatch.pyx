@@ -6,6 +6,7 @@ from lotwise._core.common.buffer cimport reserve
 from lotwise._core.single.basic cimport basic_scratch_bytes, solve_basic
 from lotwise._core.single.full_lots cimport solve_full_lots, solve_full_periods
 from lotwise._core.single.item cimport SOLVED, TOO_LARGE, Item, Outcome, at, is_always
+from lotwise._core.single.level_grid cimport solve_on_grid
 from lotwise._core.single.lot_terms cimport allowed_above, capacity_in, order_count
 from lotwise._core.single.min_lot cimport solve_min_lots
 from lotwise._core.single.netting cimport keeps_max_stock, net_requirements
@@ -51,6 +52,8 @@ cdef Outcome solve_item(const Item* item, Workspace* work, double* production) n
             outcome = solve_netted(item, solve_full_periods, work, production)
             if outcome == SOLVED and _keeps_limits(item, production, False):
                 return SOLVED
+        if is_plain and solve_on_grid(item, work, production) == SOLVED:
+            return SOLVED
         if not is_chain and item.min_lot > item.lot_multiple and item.surplus == INFINITY:
             work.kernel = RAN_QUEUE
             outcome = solve_netted(item, solve_min_lots, work, production)

@@ -38,7 +38,7 @@ cdef Outcome solve_piecewise(const Item* item, Workspace* work, double* producti
     work.kernel = RAN_PIECEWISE
     if not find_levels(item, work):
         return INFEASIBLE
-    if item.max_lot == INFINITY and (item.capacity.first != NULL or item.lost_sale.first != NULL):
+    if item.capacity.first != NULL or not item.is_derived and (item.sales != NULL or item.max_lot < INFINITY):
         lower_highest_levels(item, work)
     if not restart(&work.cheapest, 1):
         return TOO_LARGE

@@ -24,6 +24,9 @@ cdef bint bound_surplus(Item* item, Workspace* work) noexcept nogil:
     cdef Py_ssize_t t, last = item.periods - 1
     if item.surplus < INFINITY:
         return True
+    if not (item.unit.step or item.holding.step or at(item.holding, 0) < 0):
+        if unit_price(item, 0, item.break_count) >= 0:
+            return True
     cdef double top = least_for_breaks(item, item.break_count)
     for t in range(last, -1, -1):
         held, size = held + at(item.holding, t), size + fabs(at(item.holding, t))

@@ -81,7 +81,8 @@ UNUSABLE, INFEASIBLE, UNBOUNDED, UNSOLVED = BAD_VALUE, SOME_INFEASIBLE, SOME_UNB
 
 cdef dict PLACES = {name: term for term, name in enumerate(TERMS)}
 cdef list NAMES = [
-    "+".join([name for name in KERNELS if ran & KERNELS[name]]) for ran in range(KERNEL_BITS + 1)
+    "+".join([name for name in KERNELS if ran & KERNELS[name]]) or "none"
+    for ran in range(KERNEL_BITS + 1)
 ]
 cdef object ARRAY = np.ndarray
 cdef unsigned WITH_IDLE_SETUPS = bit(LOTWISE_FIXED_SETUPS) | bit(LOTWISE_STARTUP_COST)

@@ -56,39 +56,48 @@ cdef double highest_for_lots(const Item* item, const Workspace* work, Py_ssize_t
 
 
 cdef void lower_highest_levels(const Item* item, Workspace* work) noexcept nogil:
-    """Without a maximum lot. Some quantity, off the last orders up to t, is no dearer in a later period.
+    """Some quantity, taken off the last orders up to t, is no dearer in a later period.
 
     So either the level at t is less than that quantity above what is needed until then, or the later period
-    has no room for it, and the level there is higher by nearly a capacity.
+    has no room for it. The level cannot be so high that all such periods, `filled`, would lift it too far.
     """
     cdef Py_ssize_t t, later
     if not reserve(&work.scratch, item.periods * sizeof(Past)):
         return
     cdef Past* past = <Past*>work.scratch.data
     cdef bint starts_up = not is_always(item.startup, item.periods, 0)
-    cdef double highest = INFINITY, needed, held, saved, moved, room, filled, setup
+    cdef double highest = INFINITY, needed, enough, held, saved, moved, room, filled, setup
     cdef double lot = least_for_breaks(item, item.break_count)  # what an order that is cut must keep
     lot *= item.break_count > 0 or item.min_lot > item.lot_multiple
     cdef double kept = _look_back(item, past)
     for t in range(item.periods - 1, -1, -1):
         highest, needed, held = min(highest, work.highest[t]), work.need[t] + kept, 0
+        enough, filled = needed, 0
         for later in range(t + 1, min(t + LOOK_AHEAD, item.periods)):
-            needed = max(needed, work.lowest[later - 1], work.need[later - 1])
-            if needed + lot >= highest:
+            needed = max(needed, max(work.lowest[later - 1], work.need[later - 1]) - filled)
+            if max(needed + lot, enough) >= highest:
                 break
             held += at(item.holding, later - 1)
             saved, setup = past[t].price + held - at(item.unit, later), at(item.setup, later)
             if not saved >= 0 or setup == INFINITY:
                 continue
             room, moved = capacity_in(item, later), INFINITY
+            if item.max_lot < INFINITY:  # one lot takes at least one setup along
+                setup = max(setup, further_setup(item, later)) + at(item.startup, later)
+                setup -= 0 if starts_up else past[t].setup
+                if not lot and room == INFINITY and setup <= saved * item.max_lot:
+                    highest = min(highest, needed + item.max_lot)
+                continue
             if saved > 0:
                 moved = round_up((setup + at(item.startup, later)) / saved, item.lot_multiple, 0)
                 moved = max(moved, lot, item.lot_multiple) + lot
             if not (starts_up or lot) and setup <= past[t].setup and room >= past[t].capacity:
                 moved = min(moved, past[t].capacity)  # a whole order takes its setup along
             if moved <= room and moved < INFINITY:
-                filled = room - moved if lot else room
-                highest = min(highest, max(needed + moved, work.highest[later] - filled))
+                moved, room = max(enough, needed + moved), room - moved if lot else room
+                highest = min(highest, max(moved, work.highest[later] - filled - room))
+                if room < INFINITY:
+                    enough, filled = moved, filled + room
         work.highest[t] = highest = max(round_up(highest, grid_of(item), work.slack[t]), work.lowest[t])
 
 

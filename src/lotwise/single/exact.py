@@ -103,7 +103,7 @@ def finish_by_mip(
         production, lost_sales = map(np.array, zip(*plans, strict=True))
         lost = None if problem.lost_sale_cost is None else lost_sales
         _insert(solution, solved, priced(problem.subset(solved), production, "mip", lost_sales=lost))
-    solution._method = "+".join(filter(None, [solution._method, "mip"]))
+    solution._method = f"{solution._method}+mip".removeprefix("none+")
 
 
 def priced(
@@ -141,7 +141,7 @@ def _leave_all(solution: Solution, tables: Tables) -> int:
     for array in solution._stock, solution._setups, solution._lost_sales, solution._costs:
         if array is not None:
             array[...] = 0
-    solution._costs[0], solution._method = np.nan, ""
+    solution._costs[0], solution._method = np.nan, "none"
     return UNSOLVED
 
 
