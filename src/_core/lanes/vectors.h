@@ -111,11 +111,7 @@ INLINE Vector greater(Vector a, Vector b) { return _mm256_max_pd(a, b); }
 INLINE Vector rounded_up(Vector a) { return _mm256_ceil_pd(a); }
 INLINE Vector pick(Mask mask, Vector yes, Vector no) { return _mm256_blendv_pd(no, yes, (Vector)mask); }
 INLINE unsigned lanes_of(Mask mask) { return _mm256_movemask_pd((Vector)mask); }
-
-INLINE Label later(Mask mask, Label yes, Label no)
-{
-    return (Label)_mm256_max_epi32((__m256i)(mask & yes), (__m256i)no);
-}
+INLINE Label later(Mask mask, Label yes, Label no) { return pick_label(mask, yes, no); }
 
 INLINE int earliest(Label labels)
 {
