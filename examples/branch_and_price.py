@@ -19,7 +19,7 @@ GAP = 1e-4  # plans that would save less are not looked for
 
 
 def branch_and_price(line):
-    """Returns the least cost, that plan's production, and the number of nodes. The lowest bound goes first."""
+    """Returns the least cost, that plan's production, and the number of nodes. Low bounds go first."""
     solver, order = line.solver(), count()
     best, production, nodes = np.inf, None, 0
     waiting = [(-np.inf, next(order), np.full(line.demand.shape, FREE), None)]
@@ -48,7 +48,9 @@ def branch_and_price(line):
         for state in (ON, OFF) if is_free.any() else ():
             fixed = fixed.copy()
             fixed[choice] = state
-            heapq.heappush(waiting, (bound, next(order), fixed, (master.item, master.production, master.setups)))
+            heapq.heappush(
+                waiting, (bound, next(order), fixed, (master.item, master.production, master.setups))
+            )
     return best, production, nodes
 
 

@@ -1,7 +1,7 @@
 """The best Lagrangian bound for items that share a machine, by column generation.
 
-A linear program mixes whole plans for each item within the machine's time. Its dual values price that time, and
-one batch solve under those prices finds the plans that could improve the mix.
+A linear program mixes whole plans for each item within the machine's time. Its dual values price that time,
+and one batch solve under those prices finds the plans that could improve the mix.
 """
 
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ def random_line(items=5, periods=10, seed=0):
 
 
 class Master:
-    """A row for each period's time and for each item; a column for each period's overtime and for each plan."""
+    """A row for each period's time and each item; a column for each period's overtime and each plan."""
 
     def __init__(self, line):
         self.line, self.highs = line, highspy.Highs()
@@ -69,13 +69,24 @@ class Master:
 
     def add(self, item, production, setups):
         """Adds a plan for each entry of `item`."""
-        line, (items, periods) = self.line, self.line.demand.shape
+        line, items = self.line, len(self.line.demand)
         stock = (production - line.demand[item]).cumsum(axis=1)
         cost = (line.setup_cost[item] * setups + line.holding_cost[item] * stock).sum(axis=1)
-        entries = np.hstack([line.unit_time[item] * production + line.setup_time[item] * setups, np.eye(items)[item]])
+        entries = np.hstack(
+            [line.unit_time[item] * production + line.setup_time[item] * setups, np.eye(items)[item]]
+        )
         columns, rows = entries.nonzero()
         count, starts = len(item), np.searchsorted(columns, range(len(item)))
-        self.highs.addCols(count, cost, np.zeros(count), np.full(count, np.inf), len(rows), starts, rows, entries[columns, rows])
+        self.highs.addCols(
+            count,
+            cost,
+            np.zeros(count),
+            np.full(count, np.inf),
+            len(rows),
+            starts,
+            rows,
+            entries[columns, rows],
+        )
         self.item, self.production = np.append(self.item, item), np.vstack([self.production, production])
         self.setups = np.vstack([self.setups, setups])
 
@@ -93,7 +104,7 @@ class Master:
 
 
 def generate_columns(master, solver, fixed_setups=None, cutoff=np.inf):
-    """Returns a lower bound and the time prices that prove it. It stops early once the bound reaches `cutoff`."""
+    """Returns a lower bound and the time prices that prove it. It stops early at a bound of `cutoff`."""
     line = master.line
     plan = solver.solve(fixed_setups=fixed_setups)
     if not plan.feasible:
@@ -103,7 +114,9 @@ def generate_columns(master, solver, fixed_setups=None, cutoff=np.inf):
         master.add(np.flatnonzero(improves), plan.production[improves], plan.setups[improves])
         time_price, item_price = master.solve()
         solver.solve(**line.prices(time_price), fixed_setups=fixed_setups, out=plan)
-        bound = plan.cost.sum() - time_price @ line.capacity  # true for any prices, however the program was solved
+        bound = (
+            plan.cost.sum() - time_price @ line.capacity
+        )  # true for any prices, however the program was solved
         improves = (plan.cost < item_price - 1e-6) & (bound < cutoff)
     return bound, time_price
 

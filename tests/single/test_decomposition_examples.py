@@ -34,7 +34,9 @@ def optimum_by_mip(line):
             before, stock = stock, model.addVariable(obj=line.holding_cost[item, 0])
             model.addConstr(stock - made - before == -need)
             model.addConstr(made <= demand[t:].sum() * set_up)
-            load[t] = load[t] + float(line.unit_time[item, 0]) * made + float(line.setup_time[item, 0]) * set_up
+            load[t] = (
+                load[t] + float(line.unit_time[item, 0]) * made + float(line.setup_time[item, 0]) * set_up
+            )
     for used, capacity in zip(load, line.capacity, strict=True):
         model.addConstr(used <= capacity)
     model.run()
@@ -63,6 +65,10 @@ def test_branch_and_price_proves_trigeiros_optima(example, name):
     script = example("branch_and_price")
     line = script.line_of(lw.plant_from_tables(**case["tables"]))
     cost, production, _ = script.branch_and_price(line)
-    plan = lw.evaluate(production.round(6), line.demand, setup_cost=line.setup_cost, holding_cost=line.holding_cost)
+    plan = lw.evaluate(
+        production.round(6), line.demand, setup_cost=line.setup_cost, holding_cost=line.holding_cost
+    )
     assert cost == pytest.approx(case["optimum"]) == plan.cost.sum() and plan.feasible
-    assert ((line.unit_time * production + line.setup_time * plan.setups).sum(axis=0) <= line.capacity + 1e-6).all()
+    assert (
+        (line.unit_time * production + line.setup_time * plan.setups).sum(axis=0) <= line.capacity + 1e-6
+    ).all()
