@@ -23,13 +23,16 @@ def test_a_locked_order_may_be_undelivered(state, tmp_path):
     assert planned(plant(tmp_path, sale__order=lines)) == PLAN
 
 
-def test_orders_must_say_what_they_have_delivered(tmp_path):
-    lines = (
-        "name,state,commitment_date,order_line/product_id,order_line/product_uom_qty"
-        "| S1,sale,2027-04-05,BIKE,30"
-    )
-    assert "what each line has delivered" in take_advice(plant(tmp_path, sale__order=lines))
+def test_orders_must_say_how_far_they_have_come(tmp_path):
+    lines = "name,commitment_date,order_line/product_id,order_line/product_uom_qty| S1,2027-04-05,BIKE,30"
+    message = take_advice(plant(tmp_path, sale__order=lines))
+    assert "what each line has delivered" in message and "export their status" in message
     assert planned(tmp_path) == PLAN
+
+
+def test_a_remark_may_stand_beside_any_line(tmp_path):
+    lines = f"{SALES},Remark| S1,sale,2027-04-05,,BIKE,25,0,| ,,,,BIKE,5,0,ask Ann"
+    assert planned(plant(tmp_path, sale__order=lines)) == PLAN
 
 
 def test_the_first_list_in_sequence_gives_the_lines_and_the_lead_time(tmp_path):

@@ -1,5 +1,7 @@
 """What holds for every system's profile."""
 
+import csv
+import re
 import shutil
 import tomllib
 
@@ -12,6 +14,7 @@ from lotwise.tables.intake.specs import SPECS
 from tests.public_data import public_path
 from tests.tables.intake.exports import ONE_A, by_item, ordered, read, refused, write
 from tests.tables.intake.systems import FOLDER, PLAN, SYSTEMS, add_columns, export, planned
+from tests.tables.plant_checks import write_workbook
 
 USUAL = tomllib.loads((FOLDER / "usual_fields.toml").read_text(encoding="utf-8"))
 
@@ -38,6 +41,21 @@ def test_a_field_of_the_firms_own_is_a_question_in_every_file(system, tmp_path):
         add_columns(file, {f"ZZ{file.stem.upper()}": "5"})
     message = refused(tmp_path)
     assert all(f"ZZ{file.stem.upper()}'" in message for file in tmp_path.glob("*.csv"))
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_the_same_tables_as_sheets_with_numbers_for_numbers(system, tmp_path):
+    def typed(cell):
+        number = cell.replace(",", ".")
+        return float(number) if re.fullmatch(r"-?\d+(\.\d+)?", number) else cell or None
+
+    for file in export(system, tmp_path).glob("*.csv"):
+        rows = csv.reader(
+            file.read_text(encoding="utf-8").splitlines(), delimiter=";" if system == "sap" else ","
+        )
+        write_workbook(file.with_suffix(".xlsx"), Sheet1=[[*map(typed, row)] for row in rows])
+        file.unlink()
+    assert planned(tmp_path) == PLAN
 
 
 @pytest.mark.parametrize("system", PROFILES)

@@ -29,7 +29,10 @@ def carry_down(extract: Extract) -> Ints | None:
     own = "component" if is_bom else "item"
     heads = _columns_of_heads(extract, own)
     if heads:
-        goes_on = np.logical_and.reduce([extract.labels(position).codes < 0 for position in heads])
+        # A remark may stand on any row.
+        blanks = {position: extract.labels(position).codes < 0 for position in heads}
+        goes_on = np.logical_and.reduce([blanks[at] for at in set(heads) - set(header.ignored) or heads])
+        heads = [position for position in heads if blanks[position][goes_on].all()]
         if extract.layout:  # of notes, and of the document's other lists
             quantity = header.columns.get("quantity", header.columns.get("open_quantity", 0))
             extract.leave_out((extract.labels(own).codes < 0) & ~extract.is_set(quantity), "not for an item")

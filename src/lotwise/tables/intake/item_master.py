@@ -7,7 +7,6 @@ import polars as pl
 
 from lotwise._types import Flags
 from lotwise.tables.intake.joining import joined
-from lotwise.tables.intake.master_data import may_repeat
 from lotwise.tables.intake.naming import ITEM_COLUMNS
 from lotwise.tables.intake.reader import Part
 from lotwise.tables.intake.specs import BUY, MAKE, PHANTOM, SUBCONTRACT
@@ -39,9 +38,7 @@ def items_and_prices(
     if breaks:
         tables["prices"] = stacked(breaks)
     if lists or terms:
-        items = _worked_in(
-            joined(own, [part.is_aside or may_repeat(part.table) for part in lists], terms), parents
-        )
+        items = _worked_in(joined(own, terms), parents)
         if "stock" in others and "initial_stock" in items:
             _yield_to_stock(items, others["stock"])
         # Most firms have product families, which share no setup.

@@ -15,13 +15,14 @@ _MAY_DIFFER = ("description", "name", "supplier")  # the first list to give one 
 _OF_PLACES = ("initial_stock", "min_stock", "max_stock", "reorder_point")
 
 
-def joined(lists: list[Table], by_place: list[bool], fillers: list[Table]) -> Table:
-    """What `lists` say of an item must agree, and `fillers` only fill its blanks.
-
-    A list that is `by_place` may give an item several rows, whose stock adds up.
-    """
+def joined(lists: list[Table], fillers: list[Table]) -> Table:
+    """What the rows of `lists` say of an item must agree, and `fillers` only fill its blanks."""
     tables = lists + fillers
-    if len(tables) == 1 and "site" not in tables[0] and not any(by_place):
+    if (
+        len(tables) == 1
+        and "site" not in tables[0]
+        and len(tables[0].labels("item").distinct) == len(tables[0])
+    ):
         return tables[0]
     items, sites = (
         distinct_of(table.labels(key).distinct for table in tables if key in table) for key in _KEYS[:2]
@@ -40,9 +41,6 @@ def joined(lists: list[Table], by_place: list[bool], fillers: list[Table]) -> Ta
         return np.where(known[found] == wanted, found, -1)
 
     join = _Join(tables, [rows_of(each) for each in keys], rows_of(known - known % width), len(lists))
-    for table, rows, may_repeat in zip(lists, join.rows, by_place, strict=False):
-        if not may_repeat:
-            _reject_repeats(table, rows)
     texts = {"item": Labels((known // width).astype(np.int32), items)}
     if len(sites):
         texts["site"] = Labels((known % width - 1).astype(np.int32), sites)
@@ -59,16 +57,6 @@ def joined(lists: list[Table], by_place: list[bool], fillers: list[Table]) -> Ta
 
 def _codes(table: Table, column: str, distinct: pl.Series) -> Ints:
     return table.labels(column).positions_in(distinct) if column in table else np.full(len(table), -1)
-
-
-def _reject_repeats(table: Table, rows: Ints) -> None:
-    _, firsts, position = np.unique(rows, return_index=True, return_inverse=True)
-    first = firsts[position]
-    table.reject(
-        first != np.arange(len(table)),
-        "item",
-        lambda row: f"is listed already, at {table.place(first[row], 'item')}",
-    )
 
 
 def _added_up(table: Table, name: str, rows: Ints) -> Floats:

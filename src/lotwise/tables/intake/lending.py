@@ -91,10 +91,14 @@ def _keys(cells: Cells, lender: Lender, lent: Cells, reading: Reading) -> list[t
 
 
 def _frame(cells: Cells, positions: tuple[int, ...], index: str) -> pl.DataFrame:
-    """A key that has been through a spreadsheet has lost its leading zeros."""
-    keys = (read_labels(cells.columns[at], cells.is_csv).per_row() for at in positions)
-    bare = {str(i): key.str.replace(r"^0+([0-9]+)$", "${1}") for i, key in enumerate(keys)}
+    keys = (read_labels(cells.columns[at], cells.is_csv) for at in positions)
+    bare = {str(i): key._replace(distinct=_bare(key.distinct)).per_row() for i, key in enumerate(keys)}
     return pl.DataFrame(bare).with_row_index(index)
+
+
+def _bare(keys: pl.Series) -> pl.Series:
+    """A key that has been through a spreadsheet has lost its leading zeros, or gained decimals."""
+    return keys.str.strip_suffix(".0").cast(pl.UInt64, strict=False).cast(pl.String).fill_null(keys)
 
 
 def _latest(rows: pl.DataFrame, lent: Cells, counter: str, *keys: str) -> pl.DataFrame:

@@ -34,7 +34,7 @@ def read_master_data(extract: Extract) -> list[tuple[str, Table]]:
     if extract.source.said.get("repeats") == "once" and len(table):
         cells = {name: labels.codes for name, labels in table.texts.items()} | table.values
         table = table.leave_out(~pl.DataFrame(cells).hash_rows().is_first_distinct().to_numpy(), "repeated")
-    if name == "items" and not may_repeat(table) and len(table.labels("item").distinct) < len(table):
+    if name == "items" and not _may_repeat(table) and len(table.labels("item").distinct) < len(table):
         table = _one_row_each(extract, table)
     if "max_stock" in table and name != "costs":
         _ask_about_zero_limits(extract, table)
@@ -50,7 +50,7 @@ def read_master_data(extract: Extract) -> list[tuple[str, Table]]:
     return [(name, table.without(*of_items)), *aside]
 
 
-def may_repeat(items: Table) -> bool:
+def _may_repeat(items: Table) -> bool:
     """Whether an item may have several rows: one for each warehouse, or a description in each language."""
     return "warehouse" in items or (not items.values and items.texts.keys() == {"item", "description"})
 

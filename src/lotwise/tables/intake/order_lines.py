@@ -25,6 +25,8 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     has_shipments = own == "sales_orders" and "forecast" in extract.tables and not header.periods
     statuses = read_statuses(extract, keeps_closed=has_shipments or own == "reservations")
     _settle_quantities(extract)
+    if extract.layout and extract.layout.lines:
+        _require_progress(extract)
     for column in {"item", "period", "quantity"} & header.columns.keys():
         if (is_kept := statuses["closed"] & extract.wanted).any():
             extract.pass_over(is_kept & (extract.labels(column).codes < 0), CLOSED)
@@ -79,14 +81,21 @@ def _settle_quantities(extract: Extract) -> None:
             extract.overwrite(columns["quantity"], only_orders, "0")
         else:
             del columns["sales_orders"]
-    if "open_quantity" in extract and not extract.cells.columns[columns["open_quantity"]].count():
-        extract.move("open_quantity", "quantity") if "quantity" not in extract else columns.pop(
-            "open_quantity"
-        )
-    if extract.layout and extract.layout.lines and not {"received", "open_quantity"} & columns.keys():
+    if {"quantity", "open_quantity"} <= columns.keys() and not extract.cells.columns[
+        columns["open_quantity"]
+    ].count():
+        del columns["open_quantity"]
+
+
+def _require_progress(extract: Extract) -> None:
+    """A system's export of whole documents has quotations and delivered orders too."""
+    if not {"received", "open_quantity"} & extract.header.columns.keys():
         text = "it does not say what each line has delivered already; export that too"
         remedy = Remedy({"fill": {"received": 0}}, "if no open order has been delivered in part or in full")
-        extract.ask(None, "delivered", text, remedy)
+        extract.ask(None, "progress", text, remedy)
+    if not extract.header.groups.get("status"):
+        text = "it does not say which orders are confirmed and open; export their status too"
+        extract.ask(None, "progress", text, Remedy({"fill": {"status": "open"}}, "if all are"))
 
 
 def _is_comparable(table: Table, column: str) -> Flags:
