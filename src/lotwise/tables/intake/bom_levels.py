@@ -9,7 +9,7 @@ from lotwise.tables.intake.vocabulary import data
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels
 from lotwise.tables.reading.numbers import parse_numbers
-from lotwise.tables.reading.problems import ASK, Remedy
+from lotwise.tables.reading.problems import ASK, Problem, Remedy
 from lotwise.tables.reading.session import quoted
 
 OUTLINE = r"^[0-9]+(\.[0-9]+)*\.?$"
@@ -44,11 +44,11 @@ def parents_from_levels(extract: Extract) -> Ints | None:
         (is_named & (depth < 0), "is no level, such as 2, ..2 or 1.4.2"),
     ):
         bad = np.flatnonzero(rows & extract.wanted).tolist()
-        cells = (
-            f"{extract.cells.place(row, position)}: {quoted(extract.cells.text(row, position))}"
-            for row in bad
+        place, text = extract.cells.place, extract.cells.text
+        problems = (
+            Problem("level", place(row, position), f"{quoted(text(row, position))} {fault}") for row in bad
         )
-        extract.reading.errors((f"{cell} {fault}" for cell in cells), len(bad))
+        extract.reading.errors(problems, len(bad))
     is_top = (extract.labels("parent").per_row() == components).fill_null(True).to_numpy()
     extract.leave_out(is_top & (above < 0), "top items")
     return above

@@ -7,7 +7,7 @@ from lotwise._types import Flags
 from lotwise.tables.intake.extract import Extract
 from lotwise.tables.intake.specs import MAKE
 from lotwise.tables.reading import Table
-from lotwise.tables.reading.problems import Problem, Remedy
+from lotwise.tables.reading.problems import Remedy
 from lotwise.tables.reading.session import listed
 
 
@@ -56,7 +56,7 @@ def _refuse_other_operations(extract: Extract, is_second: Flags, is_idle: Flags)
         unless = {"unless": {"component": [extract.cells.text(row, columns["component"])]}}
         remedy = Remedy(unless, "if nothing else takes it; list what comes under receipts")
         text = "a second product of one operation is a by-product, which is not planned"
-        extract.reading.errors([Problem("unsupported", extract.cells.place(row), text, (remedy,))], 1)
+        extract.reading.error(text, remedy, code="unsupported", place=extract.cells.place(row))
     has_line = extract.labels("component").codes >= 0
     if idle := extract.labels("operation").keep(is_idle & has_line & extract.wanted).distinct.to_list():
         extract.ask(

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from lotwise.tables.intake.reader import Part
+from lotwise.tables.intake.specs import MAKE
 from lotwise.tables.intake.working_times import WORK
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import Labels, factorize
@@ -96,8 +97,8 @@ def _check_orders_in_purchase_units(parts: list[Part], units: pl.DataFrame) -> N
     meanings = {name: str(unit_named(name)) for name in pl.concat([own, bought_in]).unique()}
     differing = items.filter(own.replace(meanings) != bought_in.replace(meanings)).implode()
     for name, table, _ in parts:
-        is_unstated = name == "receipts" and "quantity" + UNIT not in table
-        if is_unstated and (rows := _items(table, "item").is_in(differing).to_numpy()).any():
+        if name == "receipts" and "quantity" + UNIT not in table:
+            rows = _items(table, "item").is_in(differing).to_numpy() & (table.numbers("kind") != MAKE)
             table.ask(
                 rows,
                 "item",
