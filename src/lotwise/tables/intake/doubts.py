@@ -1,6 +1,5 @@
 """What can be read, but may not be what was meant: repeats, and codes that match no other table's."""
 
-import numpy as np
 import polars as pl
 
 from lotwise.tables.intake.naming import ITEM_COLUMNS, bare_codes
@@ -65,7 +64,7 @@ def _copied_lines(table: Table, parts: list[Part]) -> None:
     lines = pl.DataFrame(
         {name: table.labels(name).codes for name in keys} | {"quantity": table.values["quantity"]}
     )
-    line, is_first = lines.hash_rows(), np.asarray(table.origins[0].rows) >= 0
+    line, is_first = lines.hash_rows(), table.origins[0].rows >= 0
     counts = table.values["quantity"] != 0
     is_copy = counts & ~is_first & line.is_in(line.filter(is_first).implode()).to_numpy()
     is_settled = any(part.extract.source.said.get("repeats") == "add" for part in parts)

@@ -82,7 +82,7 @@ def convert(cells: Cells, spec: Spec, reading: Reading, wanted: Flags | None = N
     by_period = None
     if spec.spread and header.periods:
         by_period = values.pop(spec.spread).reshape(len(header.periods), cells.height)
-    origin = Origin(cells, range(cells.height), dict(header.columns))
+    origin = Origin(cells, np.arange(cells.height), dict(header.columns))
     return Table(reading, texts, values, by_period, [origin]).take(keep)
 
 

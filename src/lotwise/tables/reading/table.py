@@ -21,15 +21,14 @@ class Origin:
     """The cells that some of a table's rows came from."""
 
     cells: Cells
-    rows: Ints | range  # for each of the table's rows; -1 where it is from elsewhere
+    rows: Ints  # for each of the table's rows; -1 where it is from elsewhere
     positions: dict[str, int]
     period_positions: Ints | None = None  # for each row, where it stands for one cell of a wide table
 
     def take(self, rows: Ints) -> "Origin":
         """For a table of these rows, of which -1 is one from elsewhere."""
-        own = np.arange(len(self.rows)) if isinstance(self.rows, range) else self.rows
         wide = None if self.period_positions is None else np.append(self.period_positions, -1)[rows]
-        return replace(self, rows=np.append(own, -1)[rows], period_positions=wide)
+        return replace(self, rows=np.append(self.rows, -1)[rows], period_positions=wide)
 
     def position(self, row: int, column: str) -> int | None:
         if self.period_positions is not None and column in ("period", "quantity"):
@@ -137,7 +136,7 @@ class Table:
     def leave_out(self, rows: Flags, reason: str) -> "Table":
         """The table of the other rows. These are counted against their sources."""
         for origin in self.origins if rows.any() else ():
-            origin.cells.left_out[reason] += int((np.asarray(origin.rows)[rows] >= 0).sum())
+            origin.cells.left_out[reason] += int((origin.rows[rows] >= 0).sum())
         return self.take(~rows)
 
     def take(self, rows: Flags | Ints) -> "Table":
