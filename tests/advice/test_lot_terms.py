@@ -47,10 +47,10 @@ def test_what_outlasts_its_shelf_life_is_named_lot_by_lot():
     receipts = table("item period quantity", ("A", 2, 8))
     schedule = plan_of({"A": [10, 10, 1, 9]}, initial_stock=25, shelf_life=2, receipts=receipts)
     expiring = [row for row in found(schedule) if row[0] == "expires"]
-    assert expiring == [("expires", "A", 2, 5, None), ("expires", "A", 3, 8, None)]
+    assert expiring == [("expires", "A", 2, 5, None), ("expires", "A", 3, 7, None)]
     said = " ".join(messages(schedule))
     assert "Of the opening stock of 25, 5 is still unused when its shelf life ends with period 2." in said
-    assert "Of the 8 due in period 2, 8 is still unused" in said
+    assert "Of the 8 due in period 2, 7 is still unused" in said
 
 
 def test_the_summary_shows_what_price_breaks_saved():

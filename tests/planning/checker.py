@@ -1,5 +1,6 @@
 """Verifies a Schedule against its Plant, from the definitions. It shares no code with the planner."""
 
+from dataclasses import replace
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -29,6 +30,8 @@ def check(schedule):
         plant, stock >= stock_floor(plant) - slack, "stock is below its minimum, or in forbidden backlog"
     )
 
+    if (forced := out_of_reach(plant)).any():  # a need there is ordered all the same, and pays no setup
+        plant = replace(plant, setup_cost=np.where(forced, 0.0, plant.setup_cost))
     lean = plant_lot_for_lot(plant)
     setup_cost, ceiling = order_limits(plant, lean)
     _require(plant, (flow == 0) | np.isfinite(setup_cost), "an order falls in a closed period")
@@ -49,6 +52,8 @@ def check(schedule):
             _check_shelf_life(schedule, slack)
         if not schedule.look_ahead:
             _check_need(plant, flow, gross, slack)
+    if not schedule.look_ahead:
+        _check_write_offs(schedule, slack)
     overtime, overload = _check_load(schedule, released)
     _check_cost(schedule, setup_cost, stock, overtime)
     _check_claims(schedule, overload)
@@ -124,6 +129,15 @@ def outlasting(schedule):
         used = np.cumsum(schedule.gross[item])[int(plant.shelf_life[item]) - 1 :]
         left[item, : len(used)] = come[: len(used)] - used
     return np.where(left > TOLERANCE * (1 + schedule.gross.sum(axis=1, keepdims=True)), left, 0)
+
+
+def out_of_reach(plant):
+    """(items, periods): the closed periods that no open one's lot keeps for."""
+    closed, found = np.isinf(by_period(plant, plant.setup_cost)), np.zeros(plant.demand.shape, bool)
+    for item, period in np.argwhere(closed & (plant.shelf_life < np.inf)[:, None]):
+        first = max(period + 1 - int(plant.shelf_life[item]), 0)
+        found[item, period] = closed[item, first:period].all() and not closed[item, :first].all()
+    return found
 
 
 def lot_for_lot(plant, item, gross, closed):
@@ -251,6 +265,24 @@ def _check_max_stock(schedule, stock, slack):
     if (stock > plant.max_stock + slack).any():
         allowed = np.maximum(plant.max_stock, lw.plan(plant, method="sequential").stock)
         _require(plant, stock <= allowed + slack, "stock is above its maximum")
+
+
+def _check_write_offs(schedule, slack):
+    """Where no batch has a date of its own: just what is left of all that came a shelf life ago."""
+    plant = schedule.plant
+    expired = np.zeros(schedule.flow.shape) if plant.expired is None else plant.expired
+    if plant.facts is not None and (plant.facts.items.safety_time.any() or _has_dates(plant.facts)):
+        return
+    due = np.zeros(expired.shape)
+    for item in np.flatnonzero(plant.shelf_life < len(plant.periods)):
+        life = int(plant.shelf_life[item])
+        come = plant.initial_stock[item] + np.cumsum(schedule.flow[item] + plant.receipts[item])
+        due[item, life:] = np.maximum(come[:-life] - np.cumsum(schedule.gross[item])[life - 1 : -1], 0)
+    _require(plant, abs(expired - due) <= 10 * slack, "what is written off is not what expires")
+
+
+def _has_dates(facts):
+    return (np.append(facts.stock.expires, facts.open_orders.expires) > -(2**31)).any()
 
 
 def _check_shelf_life(schedule, slack):

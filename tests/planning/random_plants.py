@@ -1,5 +1,7 @@
 """Seeded tiny plants that mix every feature. The same seed and features give the same plant."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tests.continuous import continuous_plant
@@ -19,7 +21,9 @@ _RULES = ("eoq", "periodic", "silver_meal", "least_unit_cost", "part_period", "g
 
 
 def random_plant(seed, features=MODELLED, *, items=4, periods=5):
-    return continuous_plant(**random_tables(seed, features, items=items, periods=periods))
+    """As the methods see a plant: its minimum stock is settled, and gives way no further."""
+    plant = continuous_plant(**random_tables(seed, features, items=items, periods=periods))
+    return replace(plant, safety_stock=plant.min_stock)
 
 
 def random_tables(seed, features=MODELLED, *, items=4, periods=5):

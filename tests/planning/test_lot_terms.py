@@ -1,12 +1,12 @@
 """Maximum lots, price breaks and shelf life in a plant."""
 
-import numpy as np
 import pytest
 
 import lotwise as lw
 from lotwise.planning.model.what_if import scaled
+from lotwise.planning.transforms.open_orders import netted
 from tests.continuous import continuous_plant
-from tests.planning.checker import check, outlasting
+from tests.planning.checker import check, out_of_reach, outlasting
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import (
     CAPACITY,
@@ -37,7 +37,9 @@ def test_tiny_plants_reach_their_optimum(seed):
     terms = LOT_TERMS if seed % 4 == 3 else {sorted(LOT_TERMS)[seed % 4]}
     plant = random_plant(seed, MODELLED - {"lot_for_lot"} | terms, items=3, periods=4)
     schedule = planned(plant, "mip")
-    best = optimum(plant, expiring=outlasting(schedule))
+    if schedule.lower_bound is None and (schedule.plant.expired is not None or out_of_reach(plant).any()):
+        return  # what is written off depends on the plan, and nothing is claimed
+    best = optimum(netted(schedule.plant), expiring=outlasting(schedule))
     assert schedule.overload.sum() == pytest.approx(best.overload, abs=1e-4)
     assert schedule.cost == pytest.approx(best.cost, rel=1e-4, abs=1e-3)
     assert schedule.status == ("infeasible" if best.overload else "optimal")
@@ -100,9 +102,13 @@ def test_parents_change_their_lots_so_that_nothing_expires(periods, parent, comp
     assert not outlasting(planned(plant, time_limit=0.3 if periods > 6 else None)).any()
 
 
-def test_what_must_expire_does_not_stop_the_run():
+def test_what_must_expire_is_written_off_and_replaced():
     plant = small_plant({"A": [10, 10, 10, 10]}, {"A": {"min_lot": 30, "shelf_life": 2}}, defaults=COSTS)
-    assert np.array_equal(outlasting(planned(plant)), [[10, 0, 0, 0]])
+    schedule = planned(plant)
+    assert (schedule.production.tolist(), schedule.plant.expired.tolist()) == (
+        [[30, 0, 30, 0]],
+        [[0, 0, 10, 0]],
+    )
 
 
 def test_a_what_if_scales_the_breaks_with_the_unit_cost():

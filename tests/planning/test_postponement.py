@@ -29,6 +29,8 @@ def waiting_plant(seed, features):
     if "capacity" in tables:
         resources = sorted(set(tables["capacity"]["resource"]))
         tables["capacity"] = {"resource": resources, "capacity": [90] * len(resources)}
+    resources = sorted({*tables.get("capacity", {}).get("resource", ())})
+    tables["capacity"] = {"resource": resources, "capacity": [90] * len(resources)} if resources else None
     plant = continuous_plant(**tables)
     sold = ~np.isin(np.arange(len(plant.items)), plant.bom.component)[:, None]
     return replace(

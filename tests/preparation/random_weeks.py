@@ -89,6 +89,39 @@ def random_week(seed):
     return Week(tables, options, span)
 
 
+def eventful_week(seed, **options):
+    """The same with batches that expire, statuses, reservations, priorities and a subcontractor."""
+    week, rng = random_week(seed), Random(-seed - 1)
+    tables, start = week.tables, week.options["start"]
+    if rng.random() < 0.5:
+        tables["calendar"] = []
+    for item in tables["items"]:
+        item["min_stock"] *= rng.choice([1, 8])
+        item["shelf_life"] = rng.choice([None, None, "14 days", "21 days"])
+        if item["item"] == "SUB" and rng.random() < 0.3:
+            item["make_or_buy"] = "subcontract"
+            tables["routing"] = [line for line in tables["routing"] if line["item"] != "SUB"]
+            tables["capacity"] = tables["capacity"][:1]
+    for number, row in enumerate(tables["stock"]):
+        if row["quantity"] > 0 and rng.random() < 0.4:
+            row |= {"batch": f"B{number}", "expires": start + timedelta(rng.randint(-3, 40))}
+            row["quantity"] *= rng.choice([1, 5])
+    tables["reservations"] = []
+    for order in tables["receipts"]:
+        order["started"] = rng.choice([None, None, True, False])
+        if rng.random() < 0.3:
+            order["expires"] = order["period"] + timedelta(rng.randint(0, 25))
+        if order["site"] == "works" and rng.random() < 0.3:
+            order["release"] = None
+        if (order["item"], order["site"]) == ("TOP", "works") and rng.random() < 0.4:
+            day = rng.choice([None, order["period"] - timedelta(9)])
+            line = {"order": order["order"], "item": "BOLT", "site": "works", "period": day}
+            tables["reservations"].append(line | {"quantity": rng.randint(0, 60)})
+    for order in tables["sales_orders"]:
+        order["priority"] = rng.choice([None, None, 1, 2])
+    return Week(tables, week.options | options, week.forecast_span)
+
+
 def _items(rng, sites):
     def item(code, site, unit, value, **others):
         return {

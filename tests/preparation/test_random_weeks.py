@@ -7,7 +7,7 @@ import pytest
 
 import lotwise as lw
 from tests.planning.checker import check
-from tests.preparation.random_weeks import random_week
+from tests.preparation.random_weeks import eventful_week, random_week
 from tests.preparation.week_checker import Diary, check_week, net_demand
 
 
@@ -29,6 +29,34 @@ def test_dated_orders_meet_every_need(seed):
     schedule = lw.plan(week.plant(), method, time_limit=0.1)
     check(schedule)
     check_week(week, schedule)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_nothing_stale_is_used_and_open_orders_have_their_parts(seed):
+    week = eventful_week(seed)
+    method = "sequential" if seed % 4 else ("optimize", "priority")[seed // 4 % 2]
+    schedule = lw.plan(week.plant(), method, time_limit=0.2)
+    check_week(week, schedule)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_promise_can_be_kept(seed):
+    week = eventful_week(seed, past_due="delay", bucket="week")
+    schedule = lw.plan(week.plant(), "sequential" if seed % 4 else "optimize", time_limit=0.2)
+    check_week(week, schedule)
+    assert "past_due" not in lw.to_tables(schedule)["exceptions"]["kind"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_safety_stock_causes_nothing_past_due_and_no_overload(seed):
+    week = eventful_week(seed)
+    items = [row | {"shelf_life": None, "rule": "lot_for_lot"} for row in week.tables["items"]]
+    found = []
+    for rows in items, [row | {"min_stock": 0} for row in items]:
+        schedule = lw.plan(replace(week, tables=week.tables | {"items": rows}).plant(), "sequential")
+        past_due = lw.to_tables(schedule)["exceptions"].filter(kind="past_due")
+        found.append((past_due["quantity"].sum(), schedule.overload.sum()))
+    assert found[0][0] <= found[1][0] + 1e-6 and found[0][1] <= found[1][1] + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(40, 55))

@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from tests.preparation.random_weeks import BOM, ROUTING, WEEKS
+from tests.preparation.random_weeks import BOM, WEEKS
 
 DAY = timedelta(1)
 
@@ -25,7 +25,7 @@ class Diary:
         self.items = {(row["item"], row["site"]): row for row in week.tables["items"]}
         sites = {site for _, site in self.items}
         self.works, self.days_of = cache(self.works), cache(self.days_of)
-        beginnings = [self.start + DAY * k for k in range(0, 130, self.length)]
+        beginnings = [self.start + DAY * k for k in range(0, 400, self.length)]
         self.worked = {site: [first for first in beginnings if self.days_in(first, site)] for site in sites}
         self.periods = sorted({first for firsts in self.worked.values() for first in firsts})
 
@@ -51,6 +51,48 @@ class Diary:
 
     def arrives_in(self, day, site):
         return next(first for first in self.worked[site] if first >= self.bucket(day))
+
+    def is_made(self, item, site):
+        row = self.items[item, site]
+        return item in ("TOP", "SUB") and not row.get("from_site") and not row.get("make_or_buy")
+
+    def last_good_day(self, order, arrival):
+        """Of an order or of stock, whose shelf life begins with the period that has it."""
+        life = self.items[order["item"], order["site"]].get("shelf_life")
+        return order.get("expires") or (arrival + DAY * (int(life.split()[0]) - 1) if life else date.max)
+
+    def lasts(self, last_day, period, site):
+        return not any(
+            period + DAY * k > last_day and self.works(period + DAY * k, site) for k in range(self.length)
+        )
+
+    def waits(self, order):
+        """An open order's first day, and whether that is still to come."""
+        item, site, day = order["item"], order["site"], order["release"]
+        waits = day is not None and day >= self.start
+        if day is None and item in ("TOP", "SUB"):
+            day, left = order["period"], self.items[item, site]["Lead time (days)"]
+            while not left and self.is_made(item, site) and not self.would_work(day, site):
+                day += DAY
+            while left:
+                day -= DAY
+                left -= self.would_work(day, site) or not self.is_made(item, site)
+            waits = day > self.start
+        return day, waits
+
+    def release_of(self, order):
+        """The period in which an open order takes its parts as stated, or None if it has."""
+        site, (day, waits) = order["site"], self.waits(order)
+        if order.get("started") or not (waits or order.get("started") is False):
+            return None
+        return (
+            min(self.needed_in(day, site), self.arrives_in(order["period"], site))
+            if waits
+            else self.periods[0]
+        )
+
+    def later(self, period, count):
+        return self.periods[max(self.position(period) + count, 0)]
 
     def span(self, day):
         return day.replace(day=1) if self.week.forecast_span == "month" else day - DAY * day.weekday()
@@ -99,56 +141,135 @@ def net_demand(diary):
     return demand
 
 
+class Books:
+    """What a plan's orders, and the open ones, bring and take. Keys are (item, site), and then a period."""
+
+    def __init__(self, week, tables, orders, lead_times):
+        self.diary, self.tables, self.lead_times = Diary(week), tables, lead_times
+        self.needs, self.load, self.lots = Counter(), Counter(), defaultdict(list)
+        self.arrivals = defaultdict(list)  # (day, quantity)
+        self._open_stock(week.tables["stock"])
+        messages = tables["exceptions"]
+        moves = messages.filter(pl.col("message").str.contains("the plan counts on that|is finished"))
+        moves = {
+            order: late * (-1 if kind == "expedite" else 1)
+            for order, kind, late in moves.select("order", "kind", "periods_late").rows()
+        }
+        for order in week.tables["receipts"]:
+            self._enter_open_order(order, moves.get(order["order"], 0))
+        for order in orders:
+            self._bring(order, self.diary.bucket(order["due"]), order["due"])
+            self._take(order, self.diary.bucket(order["release"]))
+
+    def _open_stock(self, rows):
+        """Negative rows take from what has no date, and then from the first to expire."""
+        self.opening = Counter()
+        for key in self.diary.items:
+            own = [row for row in rows if (row["item"], row["site"]) == key]
+            left = self.opening[key] = sum(row["quantity"] for row in own)
+            self.needs[*key, self.diary.periods[0]] += max(-left, 0)
+            dated = sorted((row for row in own if row.get("expires")), key=lambda row: row["expires"])
+            for row in [*dated[::-1], {"item": key[0], "site": key[1], "quantity": left}]:
+                quantity = max(min(row["quantity"], left), 0)
+                self._bring(row | {"quantity": quantity}, self.diary.periods[0], self.diary.start)
+                left -= quantity
+
+    def _enter_open_order(self, order, shift):
+        diary, site = self.diary, order["site"]
+        due, release = diary.later(diary.arrives_in(order["period"], site), shift), diary.release_of(order)
+        self._bring(order, due, due if shift else order["period"])
+        reserved = [
+            row for row in diary.week.tables.get("reservations", ()) if row["order"] == order["order"]
+        ]
+        if shift > 0 and release and not diary.waits(order)[1]:  # it starts now, and takes its lead time
+            shift -= max(self.lead_times[order["item"], site] - diary.position(due) + shift, 0)
+        if release:
+            self._take(order, diary.later(release, shift), with_parts=not reserved)
+        for row in reserved:
+            period = diary.needed_in(row["period"], site) if row["period"] else release or diary.periods[0]
+            self.needs[row["item"], site, diary.later(period, shift)] += row["quantity"]
+
+    def _bring(self, order, period, day):
+        key = order["item"], order["site"]
+        self.lots[*key, period].append([self.diary.last_good_day(order, period), order["quantity"]])
+        self.arrivals[key].append((day, order["quantity"]))
+
+    def _take(self, order, period, with_parts=True):
+        item, site, quantity = order["item"], order["site"], order["quantity"]
+        if sender := self.diary.items[item, site].get("from_site"):
+            self.needs[item, sender, period] += quantity
+            return
+        for component, each in (line[1:] for line in BOM if line[0] == item and with_parts):
+            self.needs[component, site, period] += each * quantity
+        for line in (line for line in self.diary.week.tables["routing"] if line["item"] == item):
+            self.load[line["resource"], period] += line["unit_time"] * quantity + line["setup_time"]
+
+    def stocks(self, key, periods):
+        """Each period's closing stock and what expired, where the first to expire is used first."""
+        shelf, owed = [], 0
+        for period in periods:
+            shelf = sorted(shelf + [list(lot) for lot in self.lots[*key, period]])
+            stale = [lot for lot in shelf if not self.diary.lasts(lot[0], period, key[1])]
+            shelf, owed = shelf[len(stale) :], owed + self.needs[*key, period]
+            for lot in shelf:
+                taken = min(lot[1], owed)
+                lot[1], owed = lot[1] - taken, owed - taken
+            yield sum(lot[1] for lot in shelf) - owed, sum(lot[1] for lot in stale)
+
+
 def check_week(week, schedule, orders=None):
     """Fails unless `orders`, by default the schedule's own, meet every need. Gives the total needs."""
-    diary, tables = Diary(week), lw.to_tables(schedule)
+    tables = lw.to_tables(schedule)
     is_own, orders = orders is None, tables["orders"].to_dicts() if orders is None else orders
-    last = schedule.periods[-1]
-    assert list(schedule.periods) == diary.periods[: len(schedule.periods)]
-    needs, supply, load, opening = net_demand(diary), Counter(), Counter(), Counter()
-    for row in week.tables["stock"]:
-        opening[row["item"], row["site"]] += row["quantity"]
-
-    def take(order, period):
-        item, site, quantity = order["item"], order["site"], order["quantity"]
-        if sender := diary.items[item, site].get("from_site"):
-            needs[item, sender, period] += quantity
-            return
-        for component, each in (line[1:] for line in BOM if line[0] == item):
-            needs[component, site, period] += each * quantity
-        for resource, unit_time, setup_time in (line[1:] for line in ROUTING if line[0] == item):
-            load[resource, period] += unit_time * quantity + setup_time
-
-    counted_on = tables["exceptions"].filter(pl.col("message").str.contains("the plan counts on that"))
-    expedited = dict(counted_on.select("order", "period").rows())
-    for order in week.tables["receipts"]:
-        stated = diary.arrives_in(order["period"], order["site"])
-        due = expedited.get(order["order"], stated)
-        supply[order["item"], order["site"], due] += order["quantity"]
-        if order["release"] >= diary.start:
-            release = diary.position(diary.needed_in(order["release"], order["site"]))
-            take(order, diary.periods[max(release + diary.position(due) - diary.position(stated), 0)])
-    excused = _excused(tables["exceptions"])
+    keys, plant = [tuple(name.split(" @ ")) for name in schedule.items], schedule.plant
+    lead_times = dict(zip(keys, plant.lead_time - plant.facts.items.safety_time, strict=True))
+    books, periods = Books(week, tables, orders, lead_times), schedule.periods
+    diary, excused = books.diary, _excused(tables["exceptions"])
+    assert list(periods) == diary.periods[: len(periods)]
     for order in orders:
         _check_dates(diary, order, is_excused=(order["item"], order["site"]) in excused)
-        supply[order["item"], order["site"], diary.bucket(order["due"])] += order["quantity"]
-        take(order, diary.bucket(order["release"]))
+    books.needs.update(net_demand(diary))
+    if "promises" in tables:
+        _check_promises(books, schedule)
 
-    totals = {}
+    below = set(tables["exceptions"].filter(kind="below_safety_stock").select("item", "site").rows())
     for key, row in diary.items.items():
-        stock = opening[key]
-        for period in schedule.periods:
-            stock += supply[*key, period] - needs[*key, period]
-            is_early = period < diary.worked[key[1]][0]
-            assert stock >= row["min_stock"] - 1e-6 or is_early or excused.get(key), (
-                f"{key} is short in {period}"
+        lead_time = lead_times[key] + row["safety_time"]
+        for position, (stock, _) in enumerate(books.stocks(key, periods)):
+            is_excused = periods[position] < diary.worked[key[1]][0] or excused.get(key)
+            assert stock >= -1e-6 or is_excused, f"{key} is short in {periods[position]}"
+            may_be_low = key in below and (
+                key[0] in ("TOP", "SUB") or position < lead_time or week.tables["calendar"]
             )
-        totals[key] = sum(
-            quantity for (*own, period), quantity in needs.items() if tuple(own) == key and period <= last
-        )
+            assert stock >= row["min_stock"] - 1e-6 or may_be_low or is_excused, f"{key} lacks safety stock"
+    totals = {key: sum(books.needs[*key, period] for period in periods) for key in diary.items}
     if is_own and not any(excused.values()):
-        _check_tables(diary, tables, totals, opening, load)
+        _check_tables(books, totals, periods)
     return totals
+
+
+def _check_promises(books, schedule):
+    """No promise precedes its supply or its delivery. From here on the needs are what the plan delivers."""
+    diary, wanted, promised = books.diary, net_demand(books.diary), Counter()
+    owed = {
+        tuple(name.split(" @ ")): dict(zip(schedule.periods, row, strict=True))
+        for name, row in zip(schedule.items, schedule.lateness.owed, strict=True)
+    }
+    for line in books.tables["promises"].sort("promised").to_dicts():
+        key, day = (line["item"], line["site"]), line["promised"]
+        promised[key] += line["quantity"]
+        come = sum(quantity for arrival, quantity in books.arrivals[key] if arrival <= day)
+        assert come >= promised[key] - 1e-6, f"{line} precedes its supply"
+        period = min(diary.needed_in(day, key[1]), schedule.periods[-1])
+        due = sum(wanted[*key, each] for each in schedule.periods if each <= period) + max(
+            -books.opening[key], 0
+        )
+        assert due - owed[key][period] >= promised[key] - 1e-6, f"{line} is not delivered by then"
+    for key, by_period in owed.items():
+        assert by_period[schedule.periods[-1]] == 0, f"{key} is still owed at the end"
+        for period, quantity in by_period.items():
+            books.needs[*key, period] -= quantity
+            books.needs[*key, diary.later(period, 1)] += quantity
 
 
 def _excused(exceptions):
@@ -168,18 +289,23 @@ def _check_dates(diary, order, is_excused):
     assert diary.works(release, row.get("from_site", site)), f"{order} leaves on the sender's day off"
     assert row["unit"] != "pcs" or order["quantity"] == round(order["quantity"]), order
     days = [release + DAY * k for k in range((due - release).days)]
-    if order["item"] in ("TOP", "SUB") and not row.get("from_site"):
+    if diary.is_made(order["item"], site):
         days = [day for day in days if diary.works(day, site)]
     is_late = is_excused and diary.bucket(release) == diary.worked[site][0]
     assert len(days) >= row["Lead time (days)"] or is_late, f"{order} has too little time"
 
 
-def _check_tables(diary, tables, totals, opening, load):
-    gross = Counter()
-    for row in tables["records"].iter_rows(named=True):
-        gross[row["item"], row["site"]] += row["gross"]
-    for key, total in totals.items():
-        assert gross[key] == pytest.approx(total + max(-opening[key], 0), abs=1e-5), key
+def _check_tables(books, totals, periods):
+    diary, tables, load = books.diary, books.tables, books.load
+    is_plain = diary.length == 7 and not diary.week.tables["calendar"]  # else shelf lives are rounded down
+    for key, row in diary.items.items():
+        records = tables["records"].filter(item=key[0], site=key[1])
+        assert records["gross"].sum() == pytest.approx(totals[key], abs=1e-5), key
+        if is_plain and not (row["safety_time"] and row.get("shelf_life")):
+            stock, expired = zip(*books.stocks(key, periods), strict=True)
+            assert "promises" in tables or records["stock"].to_list() == pytest.approx(stock, abs=1e-5), key
+            shown = records["expired"].to_list() if "expired" in records else [0] * len(periods)
+            assert shown == pytest.approx(expired, abs=1e-5), key
     hours = {row["resource"]: row["Capacity (hours per day)"] for row in diary.week.tables["capacity"]}
     for row in tables["load"].iter_rows(named=True):
         assert row["load"] == pytest.approx(load[row["resource"], row["period"]], abs=1e-6), row

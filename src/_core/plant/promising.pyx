@@ -49,9 +49,52 @@ def greatest_supply(network):
     return result
 
 
+def allot(const int64_t[::1] item, const int64_t[::1] period, const double[::1] quantity,
+          double[:, ::1] free):
+    """Shares out what becomes `free` in each period among requests, in their turn (available to promise).
+
+    Each takes the latest supply that is in time, and then the first that follows. Returns the deliveries by
+    item and period; the period that completes each request; and what that period has delivered by then.
+    """
+    cdef Py_ssize_t k, i, t, due, periods = free.shape[1]
+    results = np.zeros((free.shape[0], periods)), np.array(period), np.zeros(item.shape[0])
+    cdef double[:, ::1] delivered = results[0]
+    cdef int64_t[::1] completed = results[1]
+    cdef double[::1] through = results[2], noise = 1e-10 * np.sum(free, axis=1)
+    cdef int64_t[::1] first = np.zeros(free.shape[0], np.int64)  # nothing is free before this period
+    cdef double left, part
+    with nogil:
+        for k in range(item.shape[0]):
+            i, left = item[k], quantity[k]
+            t = due = period[k]
+            while left > noise[i] and first[i] < periods:
+                if t < first[i]:
+                    t = first[i] = max(first[i], due + 1)
+                    if t == periods:
+                        break
+                part = min(left, free[i, t])
+                free[i, t] -= part
+                left -= part
+                completed[k] = max(t, due)
+                delivered[i, completed[k]] += part
+                first[i] += t > due and left > noise[i]
+                t -= 1
+            if left > noise[i]:
+                completed[k] = periods - 1
+            else:
+                delivered[i, completed[k]] += left
+            through[k] = delivered[i, completed[k]]
+    return results
+
+
 cdef inline double _digit(double quantity, int places) noexcept nogil:
     """The worth of the digit so many places after a quantity's first."""
     return pow(10, floor(log10(quantity)) - places) if quantity > 0 else 0
+
+
+cdef inline double _step(double quantity) noexcept nogil:
+    """Parts of a quantity are whole units, or round fractions."""
+    return 1 if quantity == floor(quantity) else min(_digit(quantity, 2), 1)
 
 
 cdef struct Cell:
@@ -91,6 +134,7 @@ cdef class Promiser:
     cdef int64_t* reached
     cdef int64_t* waiting
     cdef Py_ssize_t reached_count
+    cdef bint is_restocking  # what a trial asks for then stays in stock
     cdef int64_t cause  # the item that found no period, or -2 less the first resource that was full; else -1
 
     def __init__(self, network, flow, ready):
@@ -132,58 +176,93 @@ cdef class Promiser:
     def serve(self, items, periods, quantities):
         """What is served of those requests by item and period, and the `cause` where some had to wait.
 
-        One item's requests come in the order of their periods, and none overtakes another.
+        None is served before an earlier request of its item that is due no later.
         """
         shape = self.net.items, self.net.periods
         results = np.zeros(shape), np.full(shape, -1, np.int64)
-        starts = np.zeros(self.net.items, np.int64)
+        starts = np.zeros((2, self.net.items), np.int64)
         cdef const int64_t* item = ints(items)
         cdef const int64_t* period = ints(periods)
         cdef const double* quantity = floats(quantities)
         cdef double* served = floats(results[0])
         cdef int64_t* causes = ints(results[1])
-        cdef int64_t* start = ints(starts)
+        cdef int64_t* start = ints(starts[0])
+        cdef int64_t* asked = ints(starts[1])
         cdef Py_ssize_t first, k, i, count = len(items)
         for first in range(0, count, 256):
             with nogil:
                 for k in range(first, min(first + 256, count)):
                     i = item[k]
                     start[i] = self._serve(
-                        i, max(start[i], period[k]), quantity[k], served + i * self.net.periods,
-                        causes + i * self.net.periods,
+                        i, max(start[i], period[k]) if period[k] >= asked[i] else period[k], quantity[k],
+                        served + i * self.net.periods, causes + i * self.net.periods,
                     )
+                    asked[i] = period[k]
             PyErr_CheckSignals()
         return results
 
+    def restock(self, const int64_t[::1] items, double[:, ::1] minimum):
+        """Refills those items of one level, a period at a time, and lowers `minimum` to what they reach.
+
+        An item under a rule is not made ahead for that.
+        """
+        cdef Py_ssize_t k, i, t
+        cdef double short
+        self.is_restocking = True
+        for t in range(self.net.periods):
+            with nogil:
+                for k in range(items.shape[0]):
+                    i = items[k]
+                    if t >= self.ready[i] or minimum[i, t] <= 0:
+                        continue
+                    short = minimum[i, t] - self._stock(i, t)
+                    if short > self.ledgers[i].noise and not self._try(i, t, short, True):
+                        self._take_part(i, t, short, _step(short))
+            PyErr_CheckSignals()
+        self.is_restocking = False
+        with nogil:
+            for k in range(items.shape[0]):
+                i = items[k]
+                for t in range(min(self.ready[i], self.net.periods)):
+                    if self._stock(i, t) < minimum[i, t] * (1 - 1e-9) - self.ledgers[i].noise:
+                        minimum[i, t] = self._stock(i, t) if self._stock(i, t) > self.ledgers[i].noise else 0
+
     cdef Py_ssize_t _serve(self, Py_ssize_t i, Py_ssize_t t, double left, double* served,
                            int64_t* causes) noexcept nogil:
-        """Returns the period that completes the request. Parts of it are whole units, or round fractions."""
-        cdef double step = 1 if left == floor(left) else min(_digit(left, 2), 1)
-        cdef double low, high, middle
+        """Returns the period that completes the request."""
+        cdef double part, step = _step(left)
         while t < self.net.periods:
             if t >= self.ready[i] or self._try(i, t, left, True):
                 served[t] += left
                 break
             causes[t] = self.cause
-            low, high, middle = 0, ceil(left / step - 1e-9), 1
-            while low < middle < high:
-                if self._try(i, t, multiples(middle, step), False):
-                    low = middle
-                else:
-                    high = middle
-                middle = floor((low + high) / 2)
-            if low > 0 and self._try(i, t, multiples(low, step), True):
-                served[t] += multiples(low, step)
-                left -= multiples(low, step)
+            part = self._take_part(i, t, left, step)
+            served[t] += part
+            left -= part
             t += 1
         return t
 
+    cdef double _take_part(self, Py_ssize_t i, Py_ssize_t t, double quantity, double step) noexcept nogil:
+        """As many steps as can be had, of a quantity that cannot."""
+        cdef double low = 0, high = ceil(quantity / step - 1e-9), middle = 1
+        while low < middle < high:
+            if self._try(i, t, multiples(middle, step), False):
+                low = middle
+            else:
+                high = middle
+            middle = floor((low + high) / 2)
+        return multiples(low, step) if low > 0 and self._try(i, t, multiples(low, step), True) else 0
+
     cdef bint _try(self, Py_ssize_t i, Py_ssize_t t, double quantity, bint keep) noexcept nogil:
         """Whether that much can be had. It is then taken, if it is to be kept."""
-        cdef Py_ssize_t visited = 0, level = self.net.level[i]
+        cdef Py_ssize_t visited = 0, item = i, level = self.net.level[i]
+        cdef double level_wanted = quantity + self._stock(i, t)
         cdef bint possible = True
         self.cause, self.reached_count = -1, 0
-        self._take(i, t, quantity)
+        if self.is_restocking:
+            self._borrow(item, t, level_wanted)
+        else:
+            self._take(item, t, quantity)
         while visited < self.reached_count:
             while self.waiting[level] < 0:
                 level += 1
@@ -191,6 +270,8 @@ cdef class Promiser:
             self.waiting[level] = self.ledgers[i].following
             visited += 1
             possible = possible and self._cover(i)
+        if self.is_restocking:
+            self._borrow(item, t, -level_wanted)
         for i in self.reached[:self.reached_count]:
             if possible and keep:
                 self._commit(i)
@@ -199,6 +280,12 @@ cdef class Promiser:
         for i in self.reached[:self.reached_count]:
             self._forget(i)
         return possible
+
+    cdef void _borrow(self, Py_ssize_t i, Py_ssize_t t, double quantity) noexcept nogil:
+        """Takes it for that period alone."""
+        self._take(i, t, quantity)
+        if t + 1 < self.net.periods:
+            self._take(i, t + 1, -quantity)
 
     cdef void _take(self, Py_ssize_t i, Py_ssize_t t, double quantity) noexcept nogil:
         cdef Ledger* ledger = self.ledgers + i
@@ -256,7 +343,9 @@ cdef class Promiser:
         cdef bint was_open = False
         while self._stock(i, t) + change[0] < -ledger.noise:
             if was_open:  # in the latest open period, the need outranks a maximum stock
-                if net.phantom[i] or self._with_room(i, due) < ledger.first_open:
+                if net.phantom[i] or self.is_restocking and net.rule[i]:
+                    return False
+                if self._with_room(i, due) < ledger.first_open:
                     return False
                 if ledger.is_capped:
                     room = min(room, at(row(net.max_stock, i), due) - self._stock(i, due) - by_due)

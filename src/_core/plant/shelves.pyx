@@ -4,8 +4,9 @@ A lot that is left when its last good period ends is written off at the start of
 in the order in which they expire, so an item takes O(periods + batches).
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy, memset
 
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, open_desks
 from lotwise._core.plant.network cimport Network, explode, floats, ints, open_network
@@ -78,8 +79,8 @@ cdef class Shelves:
     def __dealloc__(self):
         close_desks(self.desk, 1)
 
-    def replace_expired(self, proposal, floor):
-        """Follows `proposal` down the levels. An item is ordered afresh from where it falls below `floor`.
+    def replace_expired(self, proposal, stock, floor):
+        """Follows `proposal` down the levels. An item that does not come to `stock` is ordered afresh.
 
         Returns the orders; what is written off of stock and receipts; and what of the orders.
         """
@@ -89,13 +90,19 @@ cdef class Shelves:
         cdef double* given = floats(results[1])
         cdef double* planned = floats(results[2])
         cdef const double* proposed = floats(proposal)
+        cdef const double* expected = floats(stock)
         cdef const double* least = floats(floor)
         cdef Py_ssize_t i, row
         with nogil:
             for i in net.order[:net.items]:
                 row = i * net.periods
                 explode(net, i, flow, self.desk.gross)
-                self._follow(i, proposed + row, least + row, flow + row, given + row, planned + row)
+                if self._comes_to(i, proposed + row, expected + row, given + row, planned + row):
+                    memcpy(flow + row, proposed + row, net.periods * sizeof(double))
+                else:
+                    memset(given + row, 0, net.periods * sizeof(double))
+                    memset(planned + row, 0, net.periods * sizeof(double))
+                    self._order(i, proposed + row, least + row, flow + row, given + row, planned + row)
         return results
 
     def uses(self, const int64_t[::1] items, const double[:, ::1] flow, const double[:, ::1] need):
@@ -120,32 +127,42 @@ cdef class Shelves:
         self.draws = NULL
         return result[:self.count].copy()
 
-    cdef void _follow(self, Py_ssize_t i, const double* proposal, const double* floor, double* flow,
-                      double* given, double* planned) noexcept nogil:
+    cdef bint _comes_to(self, Py_ssize_t i, const double* orders, const double* stock, double* given,
+                        double* planned) noexcept nogil:
+        cdef Py_ssize_t t
+        self._open(i, self.desk.gross)
+        for t in range(self.net.periods):
+            self._receive(t, given + t, planned + t)
+            self._put(Lot(PLANNED, t, t + self.life - 1, orders[t]), t)
+            self._use(t, self.desk.gross[t])
+            if not fabs(self.stock - stock[t]) <= 10 * self.noise + 1e-9 * fabs(self.stock):
+                return False
+        return True
+
+    cdef void _order(self, Py_ssize_t i, const double* proposal, const double* floor, double* flow,
+                     double* given, double* planned) noexcept nogil:
+        """Just in time, and each order for the needs until the next that was proposed."""
         cdef const Network* net = &self.net
         cdef const double* gross = self.desk.gross
         cdef Item item = describe(net, i, gross, self.desk)
         cdef Py_ssize_t t, due
         cdef double short, added
-        cdef bint is_astray = False
+        cdef bint may_refill, has_lots = False
         self._open(i, gross)
         for t in range(net.periods):
             self._receive(t, given + t, planned + t)
+            has_lots |= proposal[t] > 0 and net.rule[i] != LOT_FOR_LOT
             due = self._open_period(&item, t)
             # Safety stock never asks for an order that is past due, or in a closed period.
-            short = gross[t] - self.stock + (floor[t] if due >= net.lead_time[i] else min(floor[t], 0))
-            is_astray = is_astray or short - proposal[t] > self.noise
-            if not is_astray:
-                due, added = t, proposal[t]
-            elif short > self.noise:
-                if due >= net.lead_time[i] and net.rule[i] != LOT_FOR_LOT:
+            may_refill = due >= net.lead_time[i] or due == t and proposal[t] > 0
+            short = gross[t] - self.stock + (floor[t] if may_refill else min(floor[t], 0))
+            if short > self.noise:
+                if has_lots and due >= net.lead_time[i]:
                     short = max(short, self._until_next_order(&item, t, due, proposal, floor))
                 due = t if due < 0 else due
                 added = allowed_above(&item, flow[due] + short, self.noise) - flow[due]
-            else:
-                due, added = t, 0
-            flow[due] += added
-            self._put(Lot(PLANNED, due, due + self.life - 1, added), t)
+                flow[due] += added
+                self._put(Lot(PLANNED, due, due + self.life - 1, added), t)
             self._use(t, gross[t])
 
     cdef Py_ssize_t _open_period(self, const Item* item, Py_ssize_t t) noexcept nogil:
@@ -158,14 +175,14 @@ cdef class Shelves:
 
     cdef double _until_next_order(self, const Item* item, Py_ssize_t t, Py_ssize_t due,
                                   const double* proposal, const double* floor) noexcept nogil:
-        """What is short by the next order that is proposed, if there is one within the shelf life."""
+        """What is short before the next order that is proposed, within the shelf life."""
         cdef double short = self.desk.gross[t] - self.stock, most = 0
-        for t in range(t + 1, min(due + self.life + 1, item.periods)):
+        for t in range(t + 1, min(due + self.life, item.periods)):
             if proposal[t] > 0:
-                return most
+                break
             short += item.demand[t]
             most = max(most, short + floor[t])
-        return 0
+        return most
 
     cdef void _open(self, Py_ssize_t i, const double* need) noexcept nogil:
         cdef Py_ssize_t t

@@ -1,4 +1,4 @@
-"""Signs that an option is missing."""
+"""Signs that an option is missing, or had no effect."""
 
 import numpy as np
 
@@ -8,6 +8,14 @@ from lotwise.preparation.buckets import as_dates
 
 
 def hints(schedule: Schedule) -> list[str]:
+    return _future_start(schedule) + no_look_ahead(schedule)
+
+
+def no_look_ahead(schedule: Schedule) -> list[str]:
+    return [f"The look-ahead was left out: {schedule.no_look_ahead}."] if schedule.no_look_ahead else []
+
+
+def _future_start(schedule: Schedule) -> list[str]:
     facts = schedule.plant.facts
     if not (facts and facts.starts_in_future and planned_orders(schedule).periods_late.any()):
         return []

@@ -7,10 +7,14 @@ import polars as pl
 
 from lotwise._core.plant.open_orders import review
 from lotwise._core.plant.pegging import allocate
+from lotwise._core.plant.shelves import Fate
 from lotwise._types import Flags, Floats, Ints
 from lotwise.advice.labels import Labels
+from lotwise.advice.lot_uses import lot_uses
 from lotwise.advice.once import once
 from lotwise.advice.planned import planned_orders
+from lotwise.planning.model.low_level_codes import low_level_codes
+from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.preparation.facts import Facts
 from lotwise.preparation.ledger import add_up
@@ -24,10 +28,17 @@ class Open:
     item: Ints
     quantity: Floats
     due: Ints  # when the plan has it
-    stated_due: Ints  # later than that where `reschedule` brought it forward
+    stated_due: Ints
     name: pl.Series
     date: pl.Series  # as stated
     is_started: Flags
+    line: Ints  # of the plant's facts; empty where these are not its orders
+
+    def row_of(self, lines: Ints) -> Ints:
+        """Where those lines of the facts stand here; -1 stays -1."""
+        rows = np.full(max(len(self.line), lines.max(initial=0)) + 1, -1)
+        rows[self.line] = np.arange(len(self.line))
+        return np.where(lines < 0, -1, rows[lines])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +51,8 @@ class Review:
     gain: Floats
     awaited: Floats
     need: Ints
+    may_be_cut: Flags | bool = True
+    may_wait: Flags | bool = True
 
 
 @once
@@ -52,7 +65,9 @@ def open_orders(schedule: Schedule) -> Open:
         stated, names = lines.stated_due[rows], lines.order.gather(rows)
         dates = labels.dates(stated, lines.due_day[rows])
         started = lines.is_started[rows]
-        return Open(lines.item[rows], lines.quantity[rows], lines.due[rows], stated, names, dates, started)
+        return Open(
+            lines.item[rows], lines.quantity[rows], lines.due[rows], stated, names, dates, started, rows
+        )
     item, due = np.divmod(np.flatnonzero(plant.receipts), len(plant.periods))
     names = pl.repeat(None, len(item), dtype=pl.String, eager=True)
     return Open(
@@ -63,6 +78,7 @@ def open_orders(schedule: Schedule) -> Open:
         names,
         labels.periods.gather(due),
         np.zeros(len(item), bool),
+        item[:0],
     )
 
 
@@ -82,11 +98,46 @@ def reviewed(schedule: Schedule) -> Review:
     minimum = np.broadcast_to(plant.min_stock, plant.receipts.shape)
     arrays = schedule.gross, plant.receipts, schedule.production, minimum, plant.initial_stock
     found = Review(**review(orders.item, orders.due, orders.quantity, *arrays, schedule.look_ahead))
+    found = _within_sight(plant, orders, _less_what_expires(schedule, found))
     if not plant.facts:
         return found
     # An open order keeps its safety time as a new one does, as far as it has it now.
     early = np.maximum(found.wanted - plant.facts.items.safety_time[orders.item], orders.due)
     return replace(found, wanted=np.where(found.wanted < len(plant.periods), early, found.wanted))
+
+
+def _less_what_expires(schedule: Schedule, found: Review) -> Review:
+    """A write-off is no need, unless it served as safety stock. Nor can a batch wait until it is stale."""
+    orders, uses = open_orders(schedule), lot_uses(schedule)
+    if uses is None or not len(orders.line):
+        return found
+    uses = uses.filter(pl.col("line") >= 0)
+    row, fate = orders.row_of(uses["line"].to_numpy()), uses["fate"].to_numpy()
+    lost = np.bincount(row, uses["quantity"].to_numpy() * (fate == Fate.EXPIRED), len(orders.item))
+    useful = np.where(orders.quantity - lost > 1e-9 * lost, orders.quantity - lost, 0)
+    is_safety = schedule.plant.min_stock.max(axis=1)[orders.item] > 0
+    wanted = np.where(is_safety & (lost > 0), orders.due, found.wanted)
+    np.minimum.at(wanted, row, np.where(fate == Fate.USED, uses["period"], uses["last"].to_numpy().clip(0)))
+    used = np.where(is_safety, found.used, np.minimum(found.used, useful))
+    return replace(found, wanted=np.maximum(wanted, np.minimum(found.wanted, orders.due)), used=used)
+
+
+def _within_sight(plant: Plant, orders: Open, found: Review) -> Review:
+    """An item's needs are known only as far as the horizon, less the lead times above it.
+
+    Where its own lead time reaches further, what is given up now could not be had again in time.
+    """
+    end, bom = len(plant.periods), plant.bom
+    if not len(orders.item) or not plant.lead_time.any():
+        return found
+    known, level = np.full(len(plant.items), end), low_level_codes(plant.items, bom)[bom.parent]
+    for depth in np.unique(level):
+        lines = np.flatnonzero(level == depth)
+        np.minimum.at(known, bom.component[lines], (known - plant.lead_time)[bom.parent[lines]])
+    known = known[orders.item]
+    is_blind = plant.lead_time[orders.item] > known.clip(0)
+    is_kept = is_blind & (found.wanted >= known)
+    return replace(found, may_be_cut=~is_blind, may_wait=~is_kept)
 
 
 @once

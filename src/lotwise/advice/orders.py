@@ -40,12 +40,12 @@ def order_rows(schedule: Schedule, labels: Labels, rows: Ints | slice) -> Column
 
 def order_values(schedule: Schedule, planned: Planned) -> Floats:
     """A purchase is worth its price, and any other order its item's value. 0 where neither is known."""
-    plant, cells = schedule.plant, (planned.item, planned.period)
+    plant, end = schedule.plant, len(schedule.periods)
+    cells = planned.item, np.minimum(planned.period, end - 1)
     price = np.broadcast_to(plant.unit_cost, plant.demand.shape)[cells]
     if plant.price_breaks.size:
-        price = unit_prices(schedule.flow[cells][:, None], price[:, None], plant.price_breaks[planned.item])[
-            :, 0
-        ]
+        bought = np.where(planned.period < end, schedule.flow[cells], planned.quantity)
+        price = unit_prices(bought[:, None], price[:, None], plant.price_breaks[planned.item])[:, 0]
     if plant.facts:
         is_priced = (item_kinds(plant) == BUY)[planned.item] & (price > 0)
         price = np.where(is_priced, price, plant.facts.items.value[planned.item])

@@ -7,9 +7,11 @@ import numpy as np
 from lotwise._types import Floats, Ints
 from lotwise.advice.once import once
 from lotwise.advice.split_lots import split_lots
+from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.preparation.dating import date_orders
+from lotwise.preparation.dating import date_orders, tied_items
+from lotwise.single.lot_terms import least_lot
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +19,9 @@ class Planned:
     """In order of item and period."""
 
     item: Ints
-    period: Ints  # where it stands in the schedule; safety time makes it due before that
+    period: (
+        Ints  # where it stands in the schedule; safety time makes it due before that. It may lie past the end
+    )
     quantity: Floats
     release: Ints
     due: Ints
@@ -31,15 +35,39 @@ class Planned:
     def __getitem__(self, rows: Ints | slice) -> "Planned":
         return Planned(*(None if column is None else column[rows] for column in vars(self).values()))  # type: ignore[arg-type]
 
+    def due_by(self, periods: int) -> "Planned":
+        """Those that stand within so many periods."""
+        return self if self.period.max(initial=0) < periods else self[np.flatnonzero(self.period < periods)]
+
 
 @once
 def planned_orders(schedule: Schedule) -> Planned:
     plant, production = schedule.plant, schedule.production
     cells = np.flatnonzero(production != 0)
     item = cells // production.shape[1]
-    return dated(
-        plant, *split_lots(plant, item, cells - item * production.shape[1], production.ravel()[cells])
-    )
+    columns = item, cells - item * production.shape[1], production.ravel()[cells]
+    if len((later := _refills_past_the_horizon(schedule))[0]):
+        places = np.searchsorted(item, later[0], "right")
+        columns = tuple(np.insert(own, places, more) for own, more in zip(columns, later, strict=True))  # type: ignore[assignment]
+    return dated(plant, *split_lots(plant, *columns))
+
+
+def _refills_past_the_horizon(schedule: Schedule) -> tuple[Ints, Ints, Floats]:
+    """A purchase that refills safety stock is placed now, also where its lead time outlasts the horizon."""
+    plant, end = schedule.plant, len(schedule.periods)
+    minimum = (plant.min_stock if plant.safety_stock is None else plant.safety_stock)[:, -1]
+    item = np.flatnonzero((plant.lead_time >= end) & (minimum > 0))
+    if not len(item) or not plant.facts:
+        return item[:0], item[:0], np.empty(0)
+    orders = plant.facts.open_orders
+    coming = np.bincount(orders.item, orders.quantity * (orders.due >= end), len(minimum))
+    short = minimum - schedule.stock[:, -1] - coming
+    is_tied = tied_items(len(minimum), plant.bom, plant.routing, Families())
+    item = item[(short > 1e-9 * minimum)[item] & ~is_tied[item]]
+    multiple = plant.lot_multiple[item]
+    counts = np.ceil((short[item] / np.where(multiple > 0, multiple, 1)).round(9))
+    quantity = np.where(multiple > 0, counts * multiple, short[item])
+    return item, plant.lead_time[item], np.maximum(quantity, least_lot(plant.min_lot[item], multiple))
 
 
 def dated(plant: Plant, item: Ints, period: Ints, quantity: Floats) -> Planned:

@@ -3,13 +3,16 @@
 import numpy as np
 import polars as pl
 
-from lotwise._types import Ints
 from lotwise.advice.labels import Labels
 from lotwise.advice.once import once
-from lotwise.advice.pegging.outside import outside_needs
+from lotwise.advice.supply_days import supply_days
+from lotwise.planning.delay.dates import allotted
+from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.waiting import NO_CAUSE
-from lotwise.preparation.outside_needs import DEMAND, SALES_ORDER, turn
+from lotwise.planning.transforms.open_orders import netted
+from lotwise.preparation.outside_needs import DEMAND, SALES_ORDER
+from lotwise.preparation.waiting import as_requests, needs_in_turn
 from lotwise.tables.output.columns import tidy
 
 
@@ -24,10 +27,9 @@ def promises(schedule: Schedule) -> pl.DataFrame:
     item, period, promised = (lines[name].to_numpy() for name in ("item", "period", "promised"))
     due_day = promised_day = None
     if facts := schedule.plant.facts:
-        calendar = facts.calendar
-        opening = calendar.next_working_day(facts.items.site[item], calendar.first_days(promised))
-        due_day = lines["day"].fill_null(pl.Series(calendar.first_days(period))).to_numpy()
-        promised_day = np.where(promised > period, opening, np.maximum(due_day, opening))
+        due_day = lines["day"].fill_null(pl.Series(facts.calendar.first_days(period))).to_numpy()
+        there = lines["there"].to_numpy()
+        promised_day = np.where(promised > period, there, np.maximum(due_day, there))
     return pl.select(
         eager=True,
         order=lines["order"],
@@ -36,49 +38,51 @@ def promises(schedule: Schedule) -> pl.DataFrame:
         quantity=tidy(lines["quantity"].to_numpy()),
         promised=labels.dates(promised, promised_day),
         periods_late=pl.Series(promised - period),
-        cause=causes(schedule, item, promised, promised > period),
+        cause=causes(schedule, lines),
         **labels.site_of(item),
     )
 
 
 @once
 def served_needs(schedule: Schedule) -> pl.DataFrame:
-    """Every need from outside the plan, in the order of serving, with the period that completes it."""
+    """Every need from outside the plan, by item and period, with when it is complete.
+
+    The plan has that in period `completed`. It is `there` on a day, which lies in the period `promised`.
+    """
+    plant, lines = schedule.plant, needs_in_turn(schedule.plant)
+    requests = as_requests(lines)
+    _, completed, through = allotted(requests, schedule.stock + netted(plant).demand.cumsum(axis=1))
+    lines = lines.with_columns(completed=completed, promised=completed)
+    if facts := plant.facts:
+        there = opening = facts.calendar.openings(len(plant.periods))[
+            facts.items.site[requests.item], completed
+        ]
+        if _has_days(plant):
+            there = supply_days(schedule, requests.item, completed, through)
+            promised = np.where(there > opening, facts.calendar.period_until(there), completed)
+            lines = lines.with_columns(promised=promised)
+        lines = lines.with_columns(there=there)
+    return lines.sort("item", "period", maintain_order=True)
+
+
+def _has_days(plant: Plant) -> bool:
+    return plant.facts is not None and plant.facts.calendar.buckets.are_dated and plant.bucket != "day"
+
+
+def causes(schedule: Schedule, lines: pl.DataFrame) -> pl.Series:
+    """What kept each of those `served_needs` from being complete sooner."""
     assert schedule.lateness is not None
-    outside, owed = outside_needs(schedule), schedule.lateness.owed
-    cells = np.nonzero(outside.plain)
-    plain = pl.DataFrame({"item": cells[0], "period": cells[1], "quantity": outside.plain[cells]})
-    listed = outside.causes.select(
-        "source", "order", "day", item=outside.item, period=outside.period, quantity=outside.quantity
-    )
-    lines = pl.concat([listed, plain.with_columns(source=pl.lit(DEMAND, pl.UInt32))], how="diagonal")
-    lines = lines.sort("item", "period", turn(), maintain_order=True)
-    item, period = lines["item"].to_numpy(), lines["period"].to_numpy()
-    through = lines.select(pl.col("quantity").cum_sum().over("item")).to_series().to_numpy()
-
-    waiting = np.flatnonzero(owed.any(axis=1))
-    plant = schedule.plant
-    wanted = plant.demand[waiting] + (0 if plant.committed_need is None else plant.committed_need[waiting])
-    delivered = np.maximum.accumulate(wanted.cumsum(axis=1) - owed[waiting], axis=1)
-    at = np.flatnonzero(owed[item, period] > 0)
-    row = np.searchsorted(waiting, item[at])
-    # Complex numbers sort by their real part first, so one search serves every item.
-    keys = (np.arange(len(waiting))[:, None] + 1j * delivered).ravel()
-    promised = period.copy()
-    complete = np.searchsorted(keys, row + 1j * through[at] * (1 - 1e-9)) - row * owed.shape[1]
-    promised[at] = complete.clip(period[at], owed.shape[1] - 1)
-    return lines.with_columns(promised=promised)
-
-
-def causes(schedule: Schedule, item: Ints, promised: Ints, is_late: np.ndarray) -> pl.Series:
-    """What kept each from being complete a period sooner."""
-    assert schedule.lateness is not None
-    plant, cause = schedule.plant, schedule.lateness.cause[item, promised - 1]
+    item, period, completed = (lines[name].to_numpy() for name in ("item", "period", "completed"))
+    plant, cause = schedule.plant, schedule.lateness.cause[item, completed - 1]
+    is_days_late = lines["promised"] > period
+    if _has_days(plant):
+        opening = plant.facts.calendar.openings(len(plant.periods))[plant.facts.items.site[item], period]
+        is_days_late |= (lines["there"] > lines["day"].clip(lower_bound=pl.Series(opening))).fill_null(False)
     names = pl.Series((*plant.items, *plant.resources), dtype=pl.String)
     name = names.gather(np.where(cause >= NO_CAUSE, cause.clip(0), len(plant.items) - 2 - cause))
     return pl.select(
-        pl.when(pl.Series(~is_late))
-        .then(None)
+        pl.when(pl.Series(completed == period))
+        .then(pl.when(is_days_late).then(pl.lit("supply arrives later in the period")))
         .when(pl.Series(cause > NO_CAUSE))
         .then("lead time of " + name)
         .when(pl.Series(cause < NO_CAUSE))

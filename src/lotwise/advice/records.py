@@ -20,7 +20,8 @@ def records(schedule: Schedule, labels: Labels, items: Ints) -> Columns:
         return sums.astype(float, copy=False).reshape(-1, periods)
 
     planned = planned_orders(schedule)
-    planned = planned[rows_of(items, planned.item)]
+    released = planned[rows_of(items, planned.item)]
+    planned = released.due_by(periods)
     rows = slice(items[0], items[-1] + 1) if are_in_a_row(items) else items
     arriving, stock = schedule.production[rows], schedule.stock[rows]
     passed_on = schedule.flow[rows] - arriving
@@ -36,7 +37,7 @@ def records(schedule: Schedule, labels: Labels, items: Ints) -> Columns:
         "gross": schedule.gross[rows],
         "receipts": plant.receipts[rows],
         "planned_receipts": arriving,
-        "releases": summed(planned.item, planned.release, planned.quantity),
+        "releases": summed(released.item, released.release, released.quantity),
         "stock": stock,
         "passed_on": passed_on,
         **labels.coded_site(item),
@@ -44,4 +45,10 @@ def records(schedule: Schedule, labels: Labels, items: Ints) -> Columns:
     if plant.facts and ((lines := plant.facts.open_orders).release >= 0).any():
         starts = (lines.release >= 0) & (lines.release < periods) & np.isin(lines.item, items, kind="table")
         columns["open_releases"] = summed(lines.item[starts], lines.release[starts], lines.quantity[starts])
+    if plant.expired is not None:
+        columns["expired"] = expired = plant.expired[rows]
+        gross = schedule.gross[rows]
+        columns["gross"] = np.where(gross - expired > 1e-12 * gross, gross - expired, 0)
+    elif plant.batches is not None:
+        columns["expired"] = np.zeros_like(stock)
     return columns

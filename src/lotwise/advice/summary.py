@@ -8,7 +8,7 @@ from lotwise import __version__
 from lotwise.advice.changes import change_counts
 from lotwise.advice.doubt import doubt
 from lotwise.advice.exceptions import KINDS, found_exceptions
-from lotwise.advice.hints import hints
+from lotwise.advice.hints import hints, no_look_ahead
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.tables import extra_tables
 from lotwise.planning.model.lot_terms import discounts
@@ -42,7 +42,7 @@ def summary(schedule: Schedule) -> dict[str, Any]:
         "method": schedule.method,
         "objective": schedule.objective,
         "stopped_by": schedule.stopped_by,
-        "warnings": list(schedule.plant.warnings),
+        "warnings": [*schedule.plant.warnings, *no_look_ahead(schedule)],
         "lotwise": __version__,
         "look_ahead": schedule.look_ahead,
         "changes": change_counts(schedule),

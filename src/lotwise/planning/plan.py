@@ -3,17 +3,28 @@
 from dataclasses import replace
 
 from lotwise.planning.delay.delayed_plan import plan_with_delay
+from lotwise.planning.expiry import plan_with_expiry
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.replan import replan
 from lotwise.planning.run import Run
+from lotwise.planning.safety_stock import plan_with_safety_stock
 from lotwise.planning.transforms.open_orders import OpenOrders
 
 
 def planned(plant: Plant, run: Run) -> Schedule:
+    return plan_with_expiry(plant, run, _with_write_offs_known)
+
+
+def _with_write_offs_known(plant: Plant, run: Run) -> Schedule:
     orders, progress = OpenOrders(plant), run.progress
     if progress is not None:
         run = replace(run, progress=lambda now: progress(orders.restore_progress(now)))
     if plant.waiting is not None:
         return plan_with_delay(plant, run)
+    return plan_with_safety_stock(plant, run, _with_limits_known)
+
+
+def _with_limits_known(plant: Plant, run: Run) -> Schedule:
+    orders = OpenOrders(plant)
     return orders.restore(replan(orders.apply(), plant.demand, run))

@@ -15,7 +15,7 @@ from lotwise.preparation.ledger import Ledger, add_up, matches
 from lotwise.preparation.reservations import reserved_parts
 
 
-def list_open_orders(ledger: Ledger, plant: Plant) -> tuple[OpenOrders, Floats | None]:
+def list_open_orders(ledger: Ledger, plant: Plant, may_wait: bool) -> tuple[OpenOrders, Floats | None]:
     """The orders after their corrections; and, as (items, periods), any negative totals that are left."""
     calendar, receipts, site = ledger.calendar, ledger.receipts, ledger.items.site
     row, date, quantity = receipts.by_line()
@@ -61,7 +61,7 @@ def list_open_orders(ledger: Ledger, plant: Plant) -> tuple[OpenOrders, Floats |
         quantity=quantity,
         due_day=due_day,
         stated_due=due,
-        due=due,
+        due=np.where(may_wait & would_take & (started == 0) & ~waits, np.maximum(due, lead_time), due),
         release=release,
         is_started=is_started,
         batch=receipts.batch.gather(row),
@@ -101,7 +101,7 @@ def with_open_orders(plant: Plant, facts: Facts, orders: OpenOrders) -> Plant:
     receipts = add_up(orders.item[arrives], orders.due[arrives], orders.quantity[arrives], shape)
     if facts.returns is not None:
         receipts += facts.returns[:, : shape[1]]
-    components, times = _components(plant, facts), _times(plant, orders)
+    components, times = _components(plant, facts), times_of(plant, orders, shape[1])
     need = load = None
     if len(components.order) or facts.shortfall.any() or plant.expired is not None:
         need = add_up(components.what, components.period, components.quantity, shape)
@@ -137,8 +137,9 @@ def _components(plant: Plant, facts: Facts) -> Takings:
     return Takings(*columns)
 
 
-def _times(plant: Plant, orders: OpenOrders) -> Takings:
-    routing, takes = plant.routing, (orders.release >= 0) & (orders.release < len(plant.periods))
+def times_of(plant: Plant, orders: OpenOrders, periods: int) -> Takings:
+    """The machine time of those that start within so many periods."""
+    routing, takes = plant.routing, (orders.release >= 0) & (orders.release < periods)
     made = np.flatnonzero(takes & (orders.sender < 0) & (orders.kind != SUBCONTRACT))
     at, line = matches(orders.item[made], routing.item)
     order = made[at]
@@ -153,7 +154,9 @@ def _family_setups(plant: Plant, orders: OpenOrders, chosen: Ints) -> tuple[Ints
     families = plant.families
     at, member = matches(orders.item[chosen], families.member)
     family = families.family[member]
-    first = np.unique(family * len(plant.periods) + orders.release[chosen[at]], return_index=True)[1]
+    first = np.unique(
+        family * (orders.release.max(initial=0) + 1) + orders.release[chosen[at]], return_index=True
+    )[1]
     setup, line = matches(family[first], families.line_family)
     return chosen[at[first[setup]]], families.resource[line], families.setup_time[line]
 

@@ -10,8 +10,8 @@ from lotwise.planning.model.plant import Plant
 from lotwise.preparation.facts import Facts
 from lotwise.preparation.ledger import add_up
 
-SOURCES = ("demand", "order", "sales_order", "forecast", "open_order", "negative_stock")
-DEMAND, ORDER, SALES_ORDER, FORECAST, OPEN_ORDER, NEGATIVE_STOCK = range(len(SOURCES))
+SOURCES = ("demand", "order", "sales_order", "forecast", "open_order", "negative_stock", "expiry")
+DEMAND, ORDER, SALES_ORDER, FORECAST, OPEN_ORDER, NEGATIVE_STOCK, EXPIRY = range(len(SOURCES))
 
 _LAST_DAY = 1 << 23  # after the year 9999
 
@@ -39,13 +39,16 @@ def list_outside_needs(plant: Plant) -> Outside:
         plain, customers = _customers(plant, facts)
         parts += customers
     lines = pl.concat(parts, how="diagonal", rechunk=True)
-    turns = lines.select(pl.arg_sort_by(pl.col("item") * 4 * _LAST_DAY + turn(), maintain_order=True))
+    order = [pl.col("item") * 4 * _LAST_DAY + _turn()]
+    if lines["priority"].is_finite().any():
+        order = [pl.col("item"), _turn() > -_LAST_DAY, pl.col("priority").fill_null(np.inf), _turn()]
+    turns = lines.select(pl.arg_sort_by(order, maintain_order=True))
     rows = turns.to_series().to_numpy().astype(np.int64)
     item, period, quantity = (lines.drop_in_place(name).to_numpy() for name in ("item", "period", "quantity"))
     return Outside(plain, item, period, quantity, lines, rows, item[rows])
 
 
-def turn() -> pl.Expr:
+def _turn() -> pl.Expr:
     """Sorts a period's lines: commitments as they are listed, sales orders by day, plain demand, forecast."""
     late = pl.when(source=DEMAND).then(_LAST_DAY - 1).when(source=FORECAST).then(_LAST_DAY)
     return late.when(source=SALES_ORDER).then("day").otherwise(-_LAST_DAY)

@@ -25,7 +25,7 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
     """`plant` gains its demand, receipts and facts. Its stock may be negative until then."""
     calendar, items = ledger.calendar, ledger.items
     demand, forecast = net_demand(ledger, options)
-    orders, sent_back = list_open_orders(ledger, plant)
+    orders, sent_back = list_open_orders(ledger, plant, may_wait=plant.waiting is not None)
     returns = _take_returns(demand)
     if sent_back is not None:
         demand += sent_back
@@ -61,7 +61,7 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
     )
     plant = with_costs_when_due(held_over_days_off(plant, calendar), calendar, items)
     plant = with_stock_policies(with_open_orders(plant, facts, orders), ledger)
-    if options.past_due != "delay":  # where demand may wait, a promise never counts on a supplier's favour
+    if plant.waiting is None:  # where demand may wait, a promise never counts on a supplier's favour
         plant = expedited(plant)
     return rescheduled(plant, options.reschedule) if options.reschedule else plant
 

@@ -31,7 +31,7 @@ def list_reservations(ledger: Ledger, orders: OpenOrders) -> Reservations | None
         name=lines.order,
         order=order.to_numpy(),
         item=lines.item,
-        period=np.where(day == NO_DAY, at_release, stated),
+        period=np.where(day == NO_DAY, at_release, stated) - _shifts(orders)[order.to_numpy()],
         quantity=lines.quantity,
         is_reserved=is_reserved,
     )
@@ -41,8 +41,11 @@ def reserved_parts(
     reserved: Reservations, orders: OpenOrders, periods: int
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """The columns of `Takings`. A reservation moves with its order."""
-    shift = np.append(orders.due - orders.stated_due, 0)[reserved.order]
-    period = np.maximum(reserved.period + shift, 0)
+    period = np.maximum(reserved.period + _shifts(orders)[reserved.order], 0)
     rows = np.flatnonzero((period < periods) & (reserved.quantity > 0))
     order = np.where(reserved.order[rows] < 0, -1 - rows, reserved.order[rows])
     return order, reserved.item[rows], period[rows], reserved.quantity[rows]
+
+
+def _shifts(orders: OpenOrders) -> Ints:
+    return np.append(orders.due - orders.stated_due, 0)

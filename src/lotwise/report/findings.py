@@ -8,6 +8,7 @@ import polars as pl
 
 from lotwise.advice.doubt import doubt
 from lotwise.advice.exceptions import KINDS, found_exceptions
+from lotwise.advice.open_orders import open_orders
 from lotwise.advice.planned import planned_orders
 from lotwise.planning.model.lot_terms import discounts
 from lotwise.planning.model.plant import Plant
@@ -15,7 +16,7 @@ from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.replanning.closing_stock import outlays, spare_stock
 from lotwise.report.wording import counted, gap_percent, money
 
-STATUS_TITLES = {
+_STATUS_TITLES = {
     "optimal": "Optimal plan",
     "feasible": "Feasible plan",
     "overloaded": "Overloaded: this plan exceeds capacity",
@@ -53,6 +54,26 @@ def extent(plant: Plant) -> str:
     sites = f" at {counted(len(plant.facts.sites), 'site')}" if plant.facts and plant.facts.sites else ""
     span = f"{plant.periods[0]} to {plant.periods[-1]}"
     return f"{counted(len(plant.items), 'item')}{sites} over {periods}, {span}"
+
+
+def verdict(schedule: Schedule) -> tuple[str, str]:
+    """The first line, and whether it is "good", "bad", or to "warn". Trouble comes before any praise."""
+    found, coming = found_exceptions(schedule), open_orders(schedule)
+    counts = {
+        ("order", "past due"): found.filter(kind="past_due").height,
+        ("need", "met late"): found.filter(kind="late").height,
+        ("open order", "to expedite"): int((coming.due < coming.stated_due).sum()),
+    }
+    troubles = ", ".join(f"{counted(count, noun)} {what}" for (noun, what), count in counts.items() if count)
+    title, fits = _STATUS_TITLES[schedule.status], schedule.status in ("optimal", "feasible")
+    if not fits:
+        return f"{title}; {troubles}" if troubles else title, "bad"
+    if troubles:
+        return (
+            f"{troubles}; otherwise {'an optimal' if schedule.status == 'optimal' else 'a feasible'} plan",
+            "warn",
+        )
+    return title, "good"
 
 
 def headline(schedule: Schedule) -> str:

@@ -13,6 +13,8 @@ from lotwise.report.wording import amount, money, printable
 RESOURCES_SHOWN = 8
 EXCEPTIONS_SHOWN = 3  # of each kind
 
+_COLOURS = {"good": "green", "warn": "yellow", "bad": "red"}
+
 
 def terminal_summary(schedule: Schedule) -> RenderableType:
     parts: list[RenderableType] = [_headline(schedule), *_changes(schedule), _costs(schedule)]
@@ -23,9 +25,9 @@ def terminal_summary(schedule: Schedule) -> RenderableType:
 
 
 def _headline(schedule: Schedule) -> Text:
-    fits = schedule.status in ("optimal", "feasible")
+    verdict, tone = findings.verdict(schedule)
     text = Text.assemble(
-        (findings.STATUS_TITLES[schedule.status], "bold green" if fits else "bold red"),
+        (verdict, f"bold {_COLOURS[tone]}"),
         f" ({schedule.method}, {schedule.seconds:.1f} s)\n",
         findings.headline(schedule),
     )

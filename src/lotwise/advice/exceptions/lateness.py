@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from lotwise.advice.exceptions.rescheduling import waiting_orders
 from lotwise.advice.exceptions.rows import rows
 from lotwise.advice.labels import Labels, in_periods, spelled
 from lotwise.advice.promises import causes, served_needs
@@ -16,7 +17,9 @@ _NAMES |= {DEMAND: "demand", FORECAST: "forecast"}
 def late(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     if schedule.lateness is None:
         return rows(quantity=np.empty(0))
-    lines = served_needs(schedule).filter(pl.col("promised") > pl.col("period"))
+    lines = served_needs(schedule).filter(
+        pl.col("promised") > pl.col("period"), pl.col("source").is_in(_NAMES)
+    )
     item, period, promised, quantity = (
         lines[name].to_numpy() for name in ("item", "period", "promised", "quantity")
     )
@@ -25,11 +28,11 @@ def late(schedule: Schedule, labels: Labels) -> pl.DataFrame:
         lines["source"].replace_strict(_NAMES, return_dtype=pl.String),
         spelled(quantity),
         in_periods(promised - period),
-        labels.periods.gather(promised),
-        causes(schedule, item, promised, promised > period),
+        labels.dates(promised, None),
+        causes(schedule, lines),
     )
     late_by = promised - period
-    return rows(
+    needs = rows(
         item=item,
         period=period,
         quantity=quantity,
@@ -37,3 +40,4 @@ def late(schedule: Schedule, labels: Labels) -> pl.DataFrame:
         message=message,
         order=lines["order"],
     )
+    return pl.concat([waiting_orders(schedule, labels), needs]).sort("item", "period", maintain_order=True)

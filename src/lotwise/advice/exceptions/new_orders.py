@@ -35,7 +35,11 @@ def closed_period(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     planned, closed = planned_orders(schedule), np.isinf(schedule.plant.setup_cost)
     chosen = np.empty(0, np.int64)
     if closed.any():
-        chosen = np.flatnonzero(np.broadcast_to(closed, schedule.flow.shape)[planned.item, planned.period])
+        end = len(schedule.periods)
+        chosen = np.flatnonzero(
+            np.broadcast_to(closed, schedule.flow.shape)[planned.item, np.minimum(planned.period, end - 1)]
+            & (planned.period < end)
+        )
     forced = planned[chosen]
     message = pl.format(
         "The order of {} falls in a closed period, since nothing else can meet the need.{}",

@@ -20,7 +20,7 @@ def expedite(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 
 
 def _counted_on(schedule: Schedule, labels: Labels) -> pl.DataFrame:
-    """Those that `reschedule` brought forward, and that the plan does need before they are due."""
+    """Those that were brought forward, and that the plan does need before they are due."""
     orders, found = open_orders(schedule), reviewed(schedule)
     needed = np.minimum(orders.stated_due, len(schedule.periods))
     chosen = np.flatnonzero((orders.due < orders.stated_due) & (found.wanted < needed))
@@ -71,7 +71,7 @@ def _instead_of_new_orders(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 
 def _awaited(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     orders, found = open_orders(schedule), reviewed(schedule)
-    chosen = np.flatnonzero(found.awaited)
+    chosen = np.flatnonzero((found.awaited > 0) & (orders.due <= orders.stated_due))
     need, awaited = found.need[chosen], found.awaited[chosen]
     message = pl.format(
         "{} would meet {} of waiting demand sooner if it came by period {}.",
@@ -106,11 +106,29 @@ def _holding_up(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     return _rows(schedule, chosen, period=need, quantity=quantity, late=late, message=message)
 
 
+def waiting_orders(schedule: Schedule, labels: Labels) -> pl.DataFrame:
+    """Under `past_due="delay"`, those that cannot start as stated."""
+    orders = open_orders(schedule)
+    chosen = np.flatnonzero(orders.due > orders.stated_due)
+    late = (orders.due - orders.stated_due)[chosen]
+    message = pl.format(
+        "{} is finished {} late, in period {}: it cannot have its parts and machine time sooner.",
+        _subject(schedule, labels, chosen),
+        in_periods(late),
+        labels.dates(orders.due[chosen], None),
+    )
+    period = np.minimum(orders.stated_due[chosen], len(schedule.periods) - 1)
+    return _rows(
+        schedule, chosen, period=period, quantity=orders.quantity[chosen], late=late, message=message
+    )
+
+
 def defer(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     """One that is needed only after the horizon can wait until its end."""
     orders, found, last = open_orders(schedule), reviewed(schedule), len(schedule.periods) - 1
     wanted = np.minimum(found.wanted, last)
-    chosen = np.flatnonzero((orders.stated_due < wanted) & (found.used > 0) & (found.gain == 0))
+    is_early = np.maximum(orders.stated_due, orders.due) < wanted
+    chosen = np.flatnonzero(is_early & (found.used > 0) & (found.gain == 0) & found.may_wait)
     need = wanted[chosen]
     early = need - orders.stated_due[chosen]
     message = pl.format(
@@ -133,7 +151,9 @@ def cancel(schedule: Schedule, labels: Labels) -> pl.DataFrame:
     counts = np.ceil(kept / np.where(multiple > 0, multiple, 1) * (1 - _NOISE))
     kept = np.where(multiple > 0, counts * multiple, kept)
     is_surplus = (kept < orders.quantity * (1 - _NOISE)) & (orders.stated_due < len(plant.periods))
-    chosen = np.flatnonzero(is_surplus & (found.gain == 0))
+    chosen = np.flatnonzero(
+        is_surplus & (found.gain == 0) & found.may_be_cut & (orders.due < len(plant.periods))
+    )
     kept, ahead = kept[chosen], " and in the periods looked ahead to" if schedule.look_ahead else ""
     used = found.used[chosen]
     lot = pl.when(pl.Series(kept > used * (1 + _NOISE))).then(

@@ -23,13 +23,14 @@ def negative_stock(schedule: Schedule, labels: Labels) -> pl.DataFrame:
 
 
 def below_safety_stock(schedule: Schedule, labels: Labels) -> pl.DataFrame:
-    """The plan refills safety stock at once, so it is mostly the opening stock that is found short."""
+    """The opening stock, and the periods until parts and machines allow a refill."""
     plant = schedule.plant
+    stated = plant.min_stock if plant.safety_stock is None else plant.safety_stock
     stock = schedule.stock if schedule.lateness is None else schedule.stock + schedule.lateness.owed
-    below = _exceeds(plant.min_stock, stock) & np.isinf(plant.backlog_cost)
-    stretches = _stretches(labels, below, plant.min_stock, stock, "below the minimum")
+    below = _exceeds(stated, stock) & np.isinf(plant.backlog_cost)
+    stretches = _stretches(labels, below, stated, stock, "below the minimum")
 
-    minimum = plant.min_stock[:, 0]
+    minimum = stated[:, 0]
     opening = np.flatnonzero(_exceeds(minimum, plant.initial_stock) & ~below[:, 0])
     missing = minimum[opening] - plant.initial_stock[opening]
     opening_message = pl.format(

@@ -13,6 +13,7 @@ from lotwise.advice.pegging.needs import Needs, pegged_needs
 from lotwise.advice.pegging.outside import outside_needs
 from lotwise.advice.pegging.supplies import SUPPLIES, supplies_of
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.shelves import perishable
 from lotwise.preparation.outside_needs import DEMAND, ORDER, SOURCES
 from lotwise.tables.output.columns import Coded, Columns, frame
 
@@ -82,6 +83,7 @@ def _line_causes(schedule: Schedule) -> tuple[pl.Series, np.ndarray, np.ndarray]
 def _split_by_supply(schedule: Schedule, items: Ints, needs: Needs) -> tuple[Needs, dict[str, Coded]]:
     """Supplies are used in the order in which they come, but for the first, which stay as safety stock."""
     supplies, reserve = supplies_of(schedule, items), schedule.plant.min_stock.min(axis=1)
+    reserve[perishable(schedule.plant)] = 0
     need, supply, quantity = allocate(needs.item, needs.quantity, supplies.item, supplies.quantity, reserve)
     kind, due, name = (np.append(column, -1).astype(np.int32)[supply] for column in supplies[2:])
     return Needs(quantity, *(column[need] for column in needs[1:])), {

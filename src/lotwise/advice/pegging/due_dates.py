@@ -22,7 +22,7 @@ class DueDates(NamedTuple):
 
 @once
 def due_dates(schedule: Schedule) -> DueDates:
-    labels, planned = Labels(schedule.plant), planned_orders(schedule)
+    labels, planned = Labels(schedule.plant), planned_orders(schedule).due_by(len(schedule.periods))
     coming, taker = open_orders(schedule), outside_needs(schedule).causes["taker"]
     facts = schedule.plant.facts
     stated = labels.dates(facts.open_orders.stated_due, facts.open_orders.due_day) if facts else coming.date

@@ -3,13 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
+from lotwise._core.plant.shelves import Fate
 from lotwise._types import Floats, Ints
+from lotwise.advice.lot_uses import lot_uses
 from lotwise.advice.open_orders import open_orders
 from lotwise.advice.pegging.due_dates import due_dates, due_of
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.row_ranges import rows_of
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.shelves import perishable
 
 SUPPLIES = ("stock", "return", "open_order", "order", "passed_on")  # in order of use within a period
 STOCK, RETURN, OPEN_ORDER, ORDER, PASSED_ON = range(len(SUPPLIES))
@@ -26,8 +30,9 @@ class Supplies(NamedTuple):
 
 
 def supplies_of(schedule: Schedule, items: Ints) -> Supplies:
+    """As they come. Those of an item that can expire are in the order of their use, less what expires."""
     plant, planned, coming = schedule.plant, planned_orders(schedule), open_orders(schedule)
-    planned, periods = planned[rows_of(items, planned.item)], len(plant.periods)
+    planned, periods = planned[rows_of(items, planned.item)].due_by(len(plant.periods)), len(plant.periods)
     rows = np.r_[rows_of(items, coming.item)]
 
     def cells(kind: int, chosen: Ints, grid: Floats) -> list[np.ndarray]:
@@ -54,6 +59,23 @@ def supplies_of(schedule: Schedule, items: Ints) -> Supplies:
     ]
     if plant.facts and plant.facts.returns is not None:
         parts.append(cells(RETURN, items, plant.facts.returns))
+    if (uses := lot_uses(schedule)) is not None:
+        parts = [[column[~perishable(plant)[own[1]]] for column in own] for own in parts]
+        uses = uses.filter(
+            pl.col("item").is_in(pl.Series(items).implode()), pl.col("fate") != Fate.EXPIRED.value
+        )
+        item, arrival, is_planned = (uses[name].to_numpy() for name in ("item", "arrival", "is_planned"))
+        row = coming.row_of(uses["line"].to_numpy())
+        kind = np.select(
+            [is_planned & plant.phantom[item], is_planned, arrival < 0, row < 0],
+            [PASSED_ON, ORDER, STOCK, RETURN if len(coming.line) else OPEN_ORDER],
+            OPEN_ORDER,
+        )
+        due = np.where(is_planned, due_of(schedule, item, arrival), arrival)
+        due = np.where(row < 0, due, np.append(open_due, -1)[row])
+        parts.append(
+            [item * (periods + 1) * len(SUPPLIES), item, uses["quantity"].to_numpy(), kind, due, row]
+        )
     turn, *columns = map(np.concatenate, zip(*parts, strict=True))
     in_turn = np.argsort(turn, kind="stable")
     return Supplies(*(column[in_turn] for column in columns))

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotwise._core.plant.promising import Promiser, greatest_supply
+from lotwise._core.plant.promising import Promiser, allot, greatest_supply
 from lotwise._errors import InputError
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.network import Network, arrange
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.model.waiting import Requests
 from lotwise.planning.mrp.sequential import run_lot_for_lot
+from lotwise.planning.safety_stock import restocked
 from lotwise.planning.transforms.open_orders import netted
 
 _MOST_PERIODS, _MOST_CELLS = 100_000, 60_000_000  # that the horizon may grow to; cells are items x periods
@@ -48,10 +50,15 @@ def backlog_costs(plant: Plant) -> Floats:
     return np.where(np.isfinite(plant.backlog_cost), plant.backlog_cost, plant.waiting.backlog_cost[:, None])
 
 
+def requests_of(plant: Plant) -> Requests:
+    assert plant.waiting is not None
+    return plant.waiting.requests(plant)
+
+
 def first_come_first_served(plant: Plant, within_capacity: bool) -> Dates:
     """Grows the horizon for as long as that serves more. What can never be served is due at its end."""
     given, unserved = len(plant.periods), np.inf
-    more, lead_times = 0, _longest_lead_times(plant)
+    more, lead_times = 0, arrange(plant).longest_lead_time
     most = max(min(_MOST_PERIODS, _MOST_CELLS // len(plant.items)), given)
     while True:
         longer = over(plant, given + more)
@@ -60,7 +67,8 @@ def first_come_first_served(plant: Plant, within_capacity: bool) -> Dates:
         flow = np.zeros_like(wanted)
         ready = np.full(len(flow), flow.shape[1]) if within_capacity else np.isfinite(supply).sum(axis=1)
         promiser = Promiser(network, flow, ready)
-        delivered, cause = promiser.serve(*_requests(wanted, longer))
+        requests = requests_of(longer)
+        delivered, cause = promiser.serve(requests.item, requests.period, requests.quantity)
         left = _beyond_noise(wanted.sum(axis=1) - delivered.sum(axis=1), wanted.sum(axis=1))
         if not left.any() or left.sum() >= unserved:
             break
@@ -74,7 +82,7 @@ def first_come_first_served(plant: Plant, within_capacity: bool) -> Dates:
         unserved = left.sum() if more else np.inf
         more = min(max(2 * more, lead_times + 8, int(1.2 * least) - given), most - given)
 
-    floor = _restocked(promiser, longer)
+    floor = restocked(promiser, network)
     earliest = np.minimum(wanted.cumsum(axis=1), supply)
     is_earliest = not _beyond_noise(earliest - delivered.cumsum(axis=1), earliest).any()
     dates = Dates(longer, delivered, floor, flow if within_capacity else None, cause, is_earliest)
@@ -87,7 +95,7 @@ def with_plan(dates: Dates, delivered: Floats, flow: Floats) -> Dates:
     """The dates of another plan that fits, once it refills what minimum stock it has room for."""
     network = _network(dates.plant, within_capacity=True)
     network = replace(network, plant=replace(network.plant, demand=delivered))
-    floor = _restocked(Promiser(network, flow, np.full(len(flow), flow.shape[1])), dates.plant)
+    floor = restocked(Promiser(network, flow, np.full(len(flow), flow.shape[1])), network)
     return replace(dates, delivered=delivered, floor=floor, flow=flow, is_earliest=False)
 
 
@@ -106,16 +114,19 @@ def shortened(dates: Dates, plant: Plant) -> Dates:
     return Dates(shorter, cut(dates.delivered), cut(dates.floor), flow, cut(dates.cause), dates.is_earliest)
 
 
+def allotted(requests: Requests, supply: Floats) -> tuple[Floats, Ints, Floats]:
+    """As `allot`. `supply` is what each item has for its requests by the close of each period."""
+    sure = np.minimum.accumulate(supply[:, ::-1], axis=1)[:, ::-1].clip(0)
+    return allot(requests.item, requests.period, requests.quantity, np.diff(sure, axis=1, prepend=0))
+
+
 def soonest(plant: Plant, flow: Floats, threads: int) -> Floats:
-    """A plan's deliveries, if customers get at once whatever no parent's order will need."""
-    wanted = plant.demand.cumsum(axis=1)
-    spare = priced(arrange(plant), flow, threads).stock + wanted
-    owed = _beyond_noise(wanted - np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1], wanted[:, -1:])
-    return np.where(
-        owed.any(axis=1, keepdims=True),
-        _beyond_noise(plant.demand - np.diff(owed, axis=1, prepend=0), wanted[:, -1:]),
-        plant.demand,
-    )
+    """A plan's deliveries, if each request in turn gets at once whatever no parent's order will need."""
+    ordinary = starting_now(plant)
+    supply = priced(arrange(ordinary), flow, threads).stock + ordinary.demand.cumsum(axis=1)
+    delivered = allotted(requests_of(plant), supply)[0]
+    is_late = owed_after(ordinary.demand, delivered).any(axis=1, keepdims=True)
+    return np.where(is_late, delivered, ordinary.demand)
 
 
 def is_in_time(plant: Plant, schedule: Schedule) -> bool:
@@ -147,25 +158,6 @@ def _network(plant: Plant, within_capacity: bool) -> Network:
     return arrange(replace(plant, demand=np.zeros_like(plant.demand), capacity=capacity))
 
 
-def _requests(wanted: Floats, plant: Plant) -> tuple[Ints, Ints, Floats]:
-    """The dearest lateness first, then the earliest period, then by priority."""
-    item, period = np.nonzero(wanted)
-    turns = np.lexsort((plant.priority[item], period, -backlog_costs(plant).mean(axis=1)[item]))
-    item, period = item[turns], period[turns]
-    return item, period, wanted[item, period]
-
-
-def _restocked(promiser: Promiser, plant: Plant) -> Floats:
-    """Minimum stock is served like demand, after all of it."""
-    if not plant.min_stock.any():
-        return plant.min_stock
-    minimum = np.broadcast_to(plant.min_stock, plant.demand.shape)
-    highest = np.maximum.accumulate(minimum, axis=1)
-    served, _ = promiser.serve(*_requests(np.diff(highest, axis=1, prepend=0), plant))
-    floor = np.minimum(minimum, highest - owed_after(np.diff(highest, axis=1, prepend=0), served))
-    return plant.min_stock if (floor == minimum).all() else np.maximum(floor, 0)
-
-
 def _least_periods(plant: Plant, within_capacity: bool) -> tuple[float, str]:
     """What the longest lead time or the longest queue takes alone, and which that is."""
     network, routing = _network(plant, within_capacity), plant.routing
@@ -179,11 +171,3 @@ def _least_periods(plant: Plant, within_capacity: bool) -> tuple[float, str]:
     if queue.max(initial=0) > lead_time.max():
         return queue.max(), f"resource {plant.resources[queue.argmax()]!r} has work for {queue.max():,.0f}"
     return lead_time.max(), f"item {plant.items[lead_time.argmax()]!r} has a lead time of {lead_time.max():,}"
-
-
-def _longest_lead_times(plant: Plant) -> int:
-    """No path down the bill of materials takes longer."""
-    level = arrange(plant).level
-    longest = np.zeros(level.max() + 1, np.int64)
-    np.maximum.at(longest, level, plant.lead_time)
-    return int(longest.sum())

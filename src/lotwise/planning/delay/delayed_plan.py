@@ -13,9 +13,11 @@ from lotwise.planning.delay.dates import (
     first_come_first_served,
     is_in_time,
     owed_after,
+    requests_of,
     shortened,
     to_length,
 )
+from lotwise.planning.delay.late_open_orders import with_open_orders_in_time
 from lotwise.planning.delay.least_lateness import improved, is_small
 from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.network import arrange
@@ -40,7 +42,7 @@ def plan_with_delay(plant: Plant, run: Run) -> Schedule:
         nonlocal is_interrupted
         delay, progress = Delay(dates, by_parts, run.threads), run.progress
         told = progress and (lambda now: progress(delay.restore_progress(now)))
-        has_grown = bool(kept.look_ahead) and len(kept.periods) > len(plant.periods)
+        has_grown = bool(kept.look_ahead) and len(kept.periods) > given
         kept = replace(kept, look_ahead=0) if has_grown else kept
         found = replan(kept, dates.plant.demand, replace(run, fitting=dates.flow, progress=told))
         found = replace(found, no_look_ahead="demand still waits at the horizon") if has_grown else found
@@ -51,7 +53,9 @@ def plan_with_delay(plant: Plant, run: Run) -> Schedule:
         found = replace(found, stopped_by="interrupt") if is_interrupted else found
         return Delay(dates, by_parts, run.threads).restore(replace(found, seconds=perf_counter() - began))
 
-    by_parts = first_come_first_served(plant, within_capacity=False)
+    given, by_parts = len(plant.periods), first_come_first_served(plant, within_capacity=False)
+    if (later := with_open_orders_in_time(plant, len(by_parts.plant.periods))) is not plant:
+        plant, by_parts = later, first_come_first_served(later, within_capacity=False)
     is_limited = bool((np.isfinite(plant.capacity) & np.isinf(plant.overtime_cost)).any())
     is_searching = run.method in SEARCHING
     may_share_better = is_searching and not by_parts.is_earliest and is_small(by_parts.plant)
@@ -63,7 +67,9 @@ def plan_with_delay(plant: Plant, run: Run) -> Schedule:
 
     dates = first_come_first_served(plant, within_capacity=True)
     # An item that may be in backlog chooses for itself how long to wait, once its parts can be there.
-    chooses = (plant.backlog_cost.max(axis=1) < np.inf) & by_parts.is_earliest
+    rank = requests_of(plant).rank
+    is_one_queue = len(np.unique(rank[rank > 0])) < 2
+    chooses = (plant.backlog_cost.max(axis=1) < np.inf) & by_parts.is_earliest & is_one_queue
     if is_searching and not chooses[by_parts.delivered.any(axis=1)].all():
         dates, stopped = improved(dates, by_parts.delivered, left(_ON_DATES))
         dates, is_interrupted = shortened(dates, plant), is_interrupted or stopped

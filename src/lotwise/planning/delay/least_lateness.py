@@ -14,8 +14,10 @@ from lotwise._terms import TERMS, absent
 from lotwise._types import Floats, Ints
 from lotwise.planning.delay.dates import (
     Dates,
+    allotted,
     backlog_costs,
     is_in_time,
+    requests_of,
     soonest,
     starting_now,
     to_length,
@@ -24,10 +26,12 @@ from lotwise.planning.delay.dates import (
 from lotwise.planning.mip.scope import is_linear, is_modelled
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import Bom, Plant
+from lotwise.planning.model.waiting import Requests
 from lotwise.planning.operators.programs import solve_briefly
 from lotwise.planning.run import Run
 
 _UNPRICED = 1000  # lateness without a price weighs so many times the dearest with one
+_OF_A_FORECAST = 0.01  # its lateness, beside that of an order
 _LIMITS = ("quantity", "periods")  # the measures of the terms that are no costs
 _SMALL, _SMALL_IF_LINEAR = 1500, 20_000  # item-periods
 
@@ -43,25 +47,36 @@ def improved(dates: Dates, by_parts: Floats, run: Run) -> tuple[Dates, bool]:
     plant, rates = _costless(starting_now(dates.plant)), backlog_costs(dates.plant).mean(axis=1)
     (items, periods), priced = plant.demand.shape, np.isfinite(rates)
     weight = np.where(priced, rates, _UNPRICED * rates.max(where=priced, initial=0) or 1.0)[:, None]
-    is_exact, sold = is_small(dates.plant), plant.demand.any(axis=1)
-    if is_exact:
-        sales = np.flatnonzero(sold)
-        wanted = plant.demand[sales].cumsum(axis=1)
-        at_the_end = wanted * (np.arange(periods) == periods - 1)
-        terms = {"unit_cost": weight[sales] * np.arange(periods), "max_stock": wanted - at_the_end}
-        plant = _with_sales(plant, sales, demand=at_the_end, **terms)
-    else:
-        is_used = np.bincount(plant.bom.component, minlength=items) > 0
-        sales = np.flatnonzero(sold & (is_used | plant.phantom))
-        demand = to_length(by_parts, periods)
-        plant = replace(
-            plant, demand=demand, backlog_cost=np.where((is_used | plant.phantom)[:, None], np.inf, weight)
-        )
-        plant = _with_sales(
-            plant, sales, demand=demand[sales], backlog_cost=weight[sales], max_stock=np.zeros((1, 1))
-        )
+    is_exact, requests = is_small(dates.plant), requests_of(dates.plant)
+    firm = requests[~requests.is_forecast]
 
-    fitting = np.vstack([dates.flow, dates.delivered[sales]])
+    def by_sale(deliveries: Floats) -> Floats:
+        """(2 * items, periods): those to orders, and then those to the forecast."""
+        ordered = allotted(firm, deliveries.cumsum(axis=1))[0]
+        rest = (deliveries - ordered) * (deliveries - ordered > 1e-9 * deliveries.sum(axis=1, keepdims=True))
+        return np.vstack([ordered, rest])
+
+    wanted = by_sale(plant.demand)
+    rows = np.flatnonzero(wanted.any(axis=1))
+    weights = np.vstack([weight, weight * (_OF_A_FORECAST if len(firm.item) else 1)])
+    if is_exact:
+        wanted = wanted[rows].cumsum(axis=1)
+        at_the_end = wanted * (np.arange(periods) == periods - 1)
+        terms = {"unit_cost": weights[rows] * np.arange(periods), "max_stock": wanted - at_the_end}
+        plant = _with_sales(plant, rows % items, demand=at_the_end, **terms)
+    else:
+        is_apart = (np.bincount(plant.bom.component, minlength=items) > 0) | plant.phantom
+        is_apart |= wanted[items:].any(axis=1) & bool(len(firm.item))
+        rows, demand = rows[is_apart[rows % items]], to_length(by_parts, periods)
+        plant = replace(plant, demand=demand, backlog_cost=np.where(is_apart[:, None], np.inf, weight))
+        terms = {
+            "demand": by_sale(demand)[rows],
+            "backlog_cost": weights[rows],
+            "max_stock": np.zeros((1, 1)),
+        }
+        plant = _with_sales(plant, rows % items, **terms)
+
+    fitting = np.vstack([dates.flow, by_sale(dates.delivered)[rows]])
     run = replace(run, method="optimize", objective="cost", progress=None)
     search = run.begin(plant)
     search.offer(fitting)
@@ -70,15 +85,28 @@ def improved(dates: Dates, by_parts: Floats, run: Run) -> tuple[Dates, bool]:
     if not is_in_time(plant, found):
         return dates, is_interrupted
     flow = found.flow[:items].copy()
-    delivered = soonest(starting_now(dates.plant), flow, run.threads)
-    if _lateness(delivered, weight) >= _lateness(dates.delivered, weight) * (1 - 1e-9):
+    delivered = soonest(dates.plant, flow, run.threads)
+    if not _is_sooner(requests, delivered, dates.delivered, weight):
         return dates, is_interrupted
     return with_plan(dates, delivered, flow), is_interrupted
 
 
-def _lateness(delivered: Floats, weight: Floats) -> float:
-    """Plus a constant."""
-    return float((weight * delivered).sum(axis=0) @ np.arange(delivered.shape[1]))
+def _is_sooner(requests: Requests, delivered: Floats, in_turn: Floats, weight: Floats) -> bool:
+    """Whether no promise is later for it, and the orders wait less, or else the forecast does."""
+    supplies = delivered.cumsum(axis=1), in_turn.cumsum(axis=1)
+    completed, before = (allotted(requests, supply)[1] for supply in supplies)
+    if (completed > before)[requests.is_promised].any():
+        return False
+    if (completed < before)[requests.is_promised].any():
+        return True
+    for some in requests[~requests.is_forecast], requests:
+        lateness, was = (  # plus a constant
+            (weight * allotted(some, supply)[0]).sum(axis=0) @ np.arange(supply.shape[1])
+            for supply in supplies
+        )
+        if abs(lateness - was) > 1e-9 * was:
+            return bool(lateness < was)
+    return False
 
 
 def _costless(plant: Plant) -> Plant:
@@ -111,9 +139,8 @@ def _with_sales(plant: Plant, sales: Ints, **own: Floats) -> Plant:
             )
             added = own.get(name, np.full((1, *values.shape[1:]), plain, values.dtype))
             shape = np.broadcast_shapes(values.shape[1:], added.shape[1:])
-            arrays[name] = np.concatenate(
-                [np.broadcast_to(values, (items, *shape)), np.broadcast_to(added, (count, *shape))]
-            )
+            parts = np.broadcast_to(values, (items, *shape)), np.broadcast_to(added, (count, *shape))
+            arrays[name] = np.ascontiguousarray(np.concatenate(parts))
     bom = Bom(
         np.append(plant.bom.parent, items + np.arange(count)),
         np.append(plant.bom.component, sales),

@@ -114,7 +114,9 @@ class Plant:
 
     # Only the plant of a schedule has these: how `plan` restated the plant that it was given.
     expired: Floats | None = None  # (items, periods): the part of `committed_need` that is written off
-    safety_stock: Floats | None = None  # the minimum stock as stated, where `min_stock` had to give way
+    safety_stock: Floats | None = (
+        None  # the minimum as stated, once `min_stock` has given way as far as it may
+    )
 
     # For planning again. `plan` turns these into periods and costs, so no method sees them either.
     look_ahead: int | Literal["auto"] | None = None

@@ -35,6 +35,7 @@ def foreseen_expiry(network: Network) -> Floats | None:
     if not perishable(plant).any():
         return None
     minimum = np.broadcast_to(plant.min_stock, plant.demand.shape).copy()
-    _, given, ordered = shelves_of(network)[0].replace_expired(np.zeros_like(minimum), minimum)
+    nothing, unknown = np.zeros_like(minimum), np.full_like(minimum, np.nan)
+    _, given, ordered = shelves_of(network)[0].replace_expired(nothing, unknown, minimum)
     expired = given + ordered * (network.level == 0)[:, None]
     return expired if expired.any() else None

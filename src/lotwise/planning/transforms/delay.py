@@ -31,18 +31,10 @@ class Delay:
     def restore(self, found: Schedule) -> Schedule:
         """Against the demand as it was wanted, of which all is delivered as soon as it is there."""
         plant, ordinary = self.dates.plant, starting_now(self.dates.plant)
-        delivered = soonest(ordinary, found.flow, self._threads)
+        delivered = soonest(plant, found.flow, self._threads)
         owed = owed_after(ordinary.demand, delivered)
         plan = priced(arrange(replace(netted(plant), demand=delivered)), found.flow, self._threads)
-        bills = _bills(plant, owed)
-        plan = replace(
-            plan,
-            cost=plan.cost + float(bills.sum()),
-            breakdown=plan.breakdown | {"backlog": float(bills.sum())},
-            item_costs=plan.item_costs + bills,
-            gross=plan.gross + (ordinary.demand - delivered),
-            stock=plan.stock - owed,
-        )
+        plan = with_lateness(plan, plant, owed)
         schedule = found.restated(plan, self._late, is_bounded=self.dates.is_earliest)
         *earlier, last = schedule.history
         history = *earlier, replace(last, seconds=found.seconds, cost=plan.cost)
@@ -51,6 +43,19 @@ class Delay:
 
     def restore_progress(self, now: Progress) -> Progress:
         return now.shifted(self._late, is_bounded=self.dates.is_earliest)
+
+
+def with_lateness(plan: Schedule, plant: Plant, owed: Floats) -> Schedule:
+    """A plan that was priced for its deliveries, against the demand as it was wanted."""
+    bills = _bills(plant, owed)
+    return replace(
+        plan,
+        cost=plan.cost + float(bills.sum()),
+        breakdown=plan.breakdown | {"backlog": float(bills.sum())},
+        item_costs=plan.item_costs + bills,
+        gross=plan.gross + np.diff(owed, axis=1, prepend=0),
+        stock=plan.stock - owed,
+    )
 
 
 def _bills(plant: Plant, owed: Floats) -> Floats:

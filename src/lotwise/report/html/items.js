@@ -33,6 +33,7 @@ function recordTable(record, isPhantom) {
     ["Closing stock", record.stock],
     ["Releases", record.releases],
   ];
+  if (record.expired.some(Boolean)) lines.splice(3, 0, ["Expired", record.expired]);
   if (record.open_releases.some(Boolean)) lines.push(["Open orders to start", record.open_releases]);
   const cell = (value) => classed("td", `number ${value < 0 ? "bad" : value ? "" : "gross"}`, amount(value));
   const headings = periods.slice(0, RECORD_PERIODS).map((period) => classed("th", "number", period));
@@ -46,7 +47,7 @@ function recordTable(record, isPhantom) {
 
 function showItem(place) {
   const article = document.getElementById("item");
-  const names = ["gross", "receipts", "planned_receipts", "releases", "stock", "passed_on", "open_releases"];
+  const names = ["gross", "receipts", "planned_receipts", "releases", "stock", "passed_on", "open_releases", "expired"];
   const first = items.row[place] * periods.length;
   const record = Object.fromEntries(names.map((name) => [name, series(data.records[name], first)]));
   const [supplier, unit] = [items.supplier?.[place] ?? undefined, items.unit?.[place] ?? undefined];

@@ -35,6 +35,7 @@ def plot_item(
         row = canvas.position("item", item, plan.items)
         title, periods = f"{plan.items[row]}  {plan.plant.descriptions[row]}".strip(), plan.periods
         needed, received = plan.gross[row], plan.plant.receipts[row]
+        needed = needed if plan.plant.expired is None else needed - plan.plant.expired[row]
     else:
         row = canvas.position("item", item, range(len(production)))
         title, periods = "Plan" if item is None else f"Item {row}", range(1, production.shape[1] + 1)

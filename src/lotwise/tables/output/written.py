@@ -23,7 +23,7 @@ SUMMARY = "summary.json"
 def _spec(name: str, texts: Iterable[str], numbers: Iterable[str]) -> Spec:
     columns = [Column(text, "text", required=True) for text in ("item", *texts)]
     columns += [Column(number, required=True, signed=name == "records") for number in numbers]
-    return Spec(name, (*columns, Column("site", "text")))
+    return Spec(name, (*columns, Column("site", "text"), Column("expired")))
 
 
 _SPECS = (

@@ -49,9 +49,13 @@ class ItemTimes:
         """A duration such as the safety time or a fence. Its plain days are working days."""
         return self._converted(name, np.ones(len(self._catalogue), bool))[0]
 
-    def rounded_down(self, name: str) -> Floats:
-        """A limit such as the shelf life, which days off use up too; inf for none."""
-        return periods_within(self._calendar, self._values.column(name), self._values.units(name))
+    def shelf_lives(self) -> Floats:
+        """Rounded down, since days off use them up too; inf for none."""
+        stated = self._values.column("shelf_life")
+        life = periods_within(self._calendar, stated, self._values.units("shelf_life"))
+        life[stated == 0] = np.inf
+        self._catalogue.warn(life < 1, "a shelf_life that is under a period counts as one")
+        return np.maximum(life, 1)
 
     def days_in_periods(self, name: str) -> Floats:
         """A duration that is not rounded, and whose bare numbers are days."""

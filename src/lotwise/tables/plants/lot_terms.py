@@ -7,7 +7,6 @@ import numpy as np
 from lotwise._types import Floats
 from lotwise.single.lot_terms import greatest_lot, least_lot
 from lotwise.tables.plants.catalogue import Catalogue
-from lotwise.tables.plants.item_times import ItemTimes
 from lotwise.tables.plants.item_values import ItemValues
 from lotwise.tables.reading import Table
 
@@ -56,7 +55,7 @@ def read_price_list(table: Table | None, catalogue: Catalogue) -> Floats:
 
 
 def settle_lot_terms(
-    price_list: Floats, catalogue: Catalogue, values: ItemValues, times: ItemTimes
+    price_list: Floats, catalogue: Catalogue, values: ItemValues, life: Floats
 ) -> dict[str, Any]:
     """Those fields of the `Plant`, and its unit cost. Many systems write 0 for no limit."""
     least = least_lot(values.column("min_lot"), values.column("lot_multiple"))
@@ -66,10 +65,6 @@ def settle_lot_terms(
         "max_lot",
         lambda item: f"has a max_lot of {max_lot[item]:g}, but its smallest order is {least[item]:g}",
     )
-
-    life = times.rounded_down("shelf_life") - times.rounded_up("safety_time")  # which is spent on the shelf
-    life[values.column("shelf_life") == 0] = np.inf
-    catalogue.warn(life < 1, "a shelf_life, less any safety_time, that is under a period counts as one")
 
     # A price that even the smallest order gets is the unit cost, and one that lowers nothing is no break.
     quantity, price = price_list.transpose(2, 0, 1)
@@ -82,6 +77,6 @@ def settle_lot_terms(
     return {
         "unit_cost": unit_cost,
         "max_lot": max_lot,
-        "shelf_life": np.maximum(life, 1),
+        "shelf_life": life,
         "price_breaks": breaks,
     }

@@ -4,11 +4,10 @@ import numpy as np
 
 from lotwise._types import Floats
 from lotwise.planning.model.plant import Plant
-from lotwise.planning.model.waiting import Waiting
 from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import MAKE, Items
-from lotwise.preparation.lengthening import lengthened
 from lotwise.preparation.options import Options
+from lotwise.preparation.waiting import waiting
 from lotwise.tables.plants.catalogue import Catalogue
 from lotwise.tables.plants.families import read_families
 from lotwise.tables.plants.flows import read_stock
@@ -55,9 +54,10 @@ def read_master_data(
     lead_time, lead_days, counts_workdays = times.lead_times(
         kind == MAKE, tied_items(len(names), bom, routing, families)
     )
-    safety_time, cover = times.rounded_up("safety_time"), times.rounded_up("cover")
-    fence = times.rounded_up("fence")
-    lot_terms = settle_lot_terms(price_list, catalogue, values, times)
+    life, cover, fence = times.shelf_lives(), times.rounded_up("cover"), times.rounded_up("fence")
+    # Safety time is spent on the shelf, so it gives way to a short life.
+    safety_time = np.minimum(times.rounded_up("safety_time"), life - 1).astype(np.int64)
+    lot_terms = settle_lot_terms(price_list, catalogue, values, life - safety_time)
 
     nothing = np.broadcast_to(0.0, (len(names), len(horizon.periods)))
     plant = Plant(
@@ -77,7 +77,7 @@ def read_master_data(
         resources=resources.names,
         capacity=capacity,
         overtime_cost=overtime_cost,
-        waiting=None if late_costs is None else Waiting(safety_time, late_costs, lengthened),
+        waiting=None if late_costs is None else waiting(safety_time, late_costs),
         **values.fields() | lot_terms,
     )
     items = Items(

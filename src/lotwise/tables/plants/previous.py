@@ -106,6 +106,8 @@ def _records(written: Written, plant: Plant, view: int) -> dict[str, Floats] | N
     if written.records is None or not view:
         return None
     records = written.records
+    if "expired" in records:  # to planning that is a need like any other
+        records = records.with_columns(pl.col("gross") + pl.col("expired"))
     item, period = named_items(records["item"], plant), _periods(records["period"], plant, written)
     rows = (item >= 0) & (period >= 0) & (period < view)
     shape, item, period = (len(plant.items), view), item[rows], period[rows]
