@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tables.intake.exports import by_item, read, refused, take_advice
+from tests.tables.intake.exports import by_item, read, refused, take_advice, write
 from tests.tables.intake.systems import PLAN, add_columns, export, planned
 
 MARC = "MATNR;WERKS;BESKZ;SOBSL;DZEIT;PLIFZ| BIKE;1000;{};5;7| WHEEL;1000;F;;0;14"
@@ -74,6 +74,12 @@ def test_purchase_lines(fields, cells, wheels, tmp_path):
         "EKET": "EBELN;EBELP;EINDT;MENGE;WEMNG| 45;10;20270301;9;5",
     }
     assert planned(export("sap", tmp_path, **files))["WHEEL"] == wheels
+
+
+def test_a_list_under_saps_captions_may_have_plain_columns_too(tmp_path):
+    items = "Material,Procurement Type,Planned Deliv. Time,Shelf life (days),Vendor| A,E,70,,| X,F,14,90,V"
+    write(tmp_path, demand="item,2027-W09| A,1", bom="parent,component,qty| A,X,2", materials=items)
+    assert by_item(read(tmp_path), "lead_time") == {"X": 2}
 
 
 def test_special_procurement(tmp_path):

@@ -6,7 +6,7 @@ from functools import reduce
 from lotwise.tables.intake.file_names import spellings
 from lotwise.tables.intake.profiles import PLAIN, SYSTEMS, Layout, profile
 from lotwise.tables.intake.specs import NEEDS, SPECS
-from lotwise.tables.intake.vocabulary import is_listed_as
+from lotwise.tables.intake.vocabulary import is_listed_as, meanings
 from lotwise.tables.reading.header import claims_of, match_header
 from lotwise.tables.reading.period_labels import parse_label
 from lotwise.tables.reading.spec import full_word, plain_word
@@ -67,7 +67,8 @@ def _for_table(layouts: Iterable[Layout], table: str | None) -> list[Layout]:
 def _is_plain(heading: str, table: str) -> bool:
     """Brackets may hold a unit or mark a system's field, and No. may be a row's or an item's."""
     is_known = claims_of(heading, SPECS[table]) or is_listed_as("harmless", table, heading)
-    return bool(is_known) and "(" not in heading and heading != "No."
+    is_borrowed = full_word(heading) in meanings("headings", "borrowed") or heading == "No."
+    return bool(is_known) and "(" not in heading and not is_borrowed
 
 
 def _has_keys(layout: Layout, headings: list[str], table: str) -> bool:
