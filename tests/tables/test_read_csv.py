@@ -152,7 +152,7 @@ def test_errors_are_capped(tmp_path):
         ("widget,period,quantity\nA,1,2\nB,1,2\nA,2,2\n", "call widget item"),
         ("Period,1,2\nDemand,5,6\nSetup cost,50,50\n", "'Setup cost' is not an item"),
         (b"PK\3\4rest", "is a workbook"),
-        ("item,1\nRené,1\nZoë,1\n".encode("utf-8-sig") + b"Ren\xe9e,1\n", "line 4: the byte 0xe9"),
+        ("item,1\nRené,1\nZoë,1\n".encode() + b"Ren\xe9e,1\n", "line 4: the byte 0xe9"),
         (CLEAN.encode("utf-16-be"), "name its encoding with the encoding option"),
     ],
 )

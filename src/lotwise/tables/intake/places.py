@@ -74,7 +74,7 @@ def files_in(folder: Path) -> list[Place]:
 def sheets_in(file: Place, shelf: Shelf) -> list[Place]:
     """None for what is no workbook, or is a plan or damaged."""
     with suppress(InputError, OSError):
-        if is_workbook(file.path) and not written_summary(file.path):
+        if is_workbook(file.path) and not written_summary(file.path, shelf):
             sheets = shelf.workbook(file.path).sheets
             is_nameless = len(sheets) == 1 and not table_named(sheets[0])
             return [file._replace(sheet=sheet, goes_by_sheet=not is_nameless) for sheet in sheets]

@@ -45,13 +45,13 @@ class Written:
     records: pl.DataFrame | None = None
 
 
-def written_summary(path: Path) -> dict[str, Any]:
+def written_summary(path: Path, shelf: Shelf | None = None) -> dict[str, Any]:
     """The summary of the output at `path`; empty for anything that lotwise did not write."""
     figures = None
     with suppress(OSError, ValueError):
         if path.is_dir():
             figures = json.loads((path / SUMMARY).read_bytes())
-        elif (workbook := Shelf().workbook(path)).sheets[:1] == ["summary"]:
+        elif (workbook := (shelf or Shelf()).workbook(path)).sheets[:1] == ["summary"]:
             figures = dict(row[:2] for row in workbook.text("summary").rows())
     return figures if isinstance(figures, dict) and "lotwise" in figures else {}
 
@@ -59,7 +59,8 @@ def written_summary(path: Path) -> dict[str, Any]:
 def read_written(path: Path) -> Written:
     if not path.exists():
         raise InputError(f"previous: {path} does not exist; leave the option out for a first plan")
-    summary, shelf, reading = written_summary(path), Shelf(), Reading()
+    shelf, reading = Shelf(), Reading()
+    summary = written_summary(path, shelf)
     if summary.get("status") == "incomplete":
         raise InputError(f"previous: the writing of {path} was cut short, so it may hold two different plans")
 

@@ -19,7 +19,7 @@ _SAMPLE_LINES = 1000  # the detector reads only a few megabytes a second
 
 def to_utf8(data: bytes, where: str, reading: Reading) -> bytes:
     """A byte-order mark or UTF-8 speaks for itself; other files take the option, or else a guess."""
-    name = "UTF-8" if _is_utf8(data) else reading.encoding or _shared_guess(data, reading)
+    name = "UTF-8" if _is_utf8(data) else reading.encoding or _guess(data, reading)
     given = webencodings.lookup(name) or webencodings.Encoding(name, codecs.lookup(name))
     try:
         text, used = webencodings.decode(data, given, "strict")
@@ -45,19 +45,23 @@ def _ask(fault: str, place: Location, reading: Reading) -> NoReturn:
     reading.fail(f"{fault} name its encoding with {option('encoding')}", remedy, code="encoding", place=place)
 
 
-def _sample(data: bytes) -> bytes:
+def _sample(data: bytes) -> list[bytes]:
     lines = [] if data.isascii() else (line for line in io.BytesIO(data) if not line.isascii())
-    return b"".join(islice(lines, _SAMPLE_LINES))
+    return list(islice(lines, _SAMPLE_LINES))
 
 
 def _is_utf8(data: bytes) -> bool:
-    return b"\0" not in data[:2] and chardetng_py.detect(_sample(data), allow_utf8=True) == "UTF-8"
+    return b"\0" not in data[:2] and chardetng_py.detect(b"".join(_sample(data)), allow_utf8=True) == "UTF-8"
 
 
-def _shared_guess(data: bytes, reading: Reading) -> str:
+def _guess(data: bytes, reading: Reading) -> str:
     """One guess from all the files of a plant: two would spell one item code in two ways."""
+    if 2 * sum(map(_is_utf8, lines := _sample(data))) >= len(lines):
+        return "UTF-8"  # with a stray byte, which is pointed out; as a code page its other codes would change
     if reading.guessed_encoding is None:
         files = (data, *(path.read_bytes() for path in reading.text_files if os.access(path, os.R_OK)))
-        samples = (_sample(file) for file in files if b"\0" not in file[:4] and not _is_utf8(file))
-        reading.guessed_encoding = chardetng_py.detect(b"\n".join(samples))
+        lines = [
+            line for file in files if b"\0" not in file[:4] and not _is_utf8(file) for line in _sample(file)
+        ]
+        reading.guessed_encoding = chardetng_py.detect(b"\n".join(lines))
     return reading.guessed_encoding
