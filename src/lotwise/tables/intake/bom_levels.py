@@ -68,7 +68,7 @@ def _names_the_top(extract: Extract) -> bool:
 def per_parent(extract: Extract, table: Table, above: Ints) -> None:
     """Some lists give what the whole product takes of each line, and not what one of its parent does."""
     is_extended = extract.source.said.get("extended")
-    rows = np.asarray(table.origins[0].rows, np.int64)
+    rows = table.origins[0].rows
     quantity = np.full(len(above) + 1, np.nan)
     tops = np.flatnonzero((above < 0) & np.isin(np.arange(len(above)), above[rows]))
     cells = extract.labels("quantity").per_row().gather(tops)

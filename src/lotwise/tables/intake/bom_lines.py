@@ -36,11 +36,11 @@ def read_bom_lines(extract: Extract, heads: Ints | None) -> list[tuple[str, Tabl
     if uses is not None:
         per_parent(extract, table, uses)
     if versions is not None:
-        table.texts["version"] = factorize(versions.gather(np.asarray(table.origins[0].rows, np.int64)))
+        table.texts["version"] = factorize(versions.gather(table.origins[0].rows))
     table = _first_in_rank(table)
     _reject_odd_quantities(table)
 
-    rows, of_items = np.asarray(table.origins[0].rows, np.int64), []
+    rows, of_items = table.origins[0].rows, []
     for column, flags, supply in supplies:
         of_items.append(table.take(flags[rows]).select({column: "item"}))
         of_items[-1].values["make_or_buy"] = np.full(len(of_items[-1]), float(supply))
@@ -197,9 +197,7 @@ def _without_repeats(table: Table, extract: Extract, is_exploded: bool) -> Table
         )
     elif extract.source.place and not extract.layout:
         cells = pl.DataFrame({str(i): column for i, column in enumerate(extract.cells.columns)})
-        is_copy = (
-            ~cells[np.asarray(table.origins[0].rows, np.int64)].hash_rows().is_first_distinct().to_numpy()
-        )
+        is_copy = ~cells[table.origins[0].rows].hash_rows().is_first_distinct().to_numpy()
         remedy = Remedy({"repeats": ASK}, '"once", or "add" if both count')
         table.ask(is_copy, "component", "repeats", "repeats an earlier line in every cell", remedy)
     return table

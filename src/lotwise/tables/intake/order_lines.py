@@ -41,7 +41,7 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
         orders.values["quantity"] = orders.numbers("quantity", 0)
         return [("forecast", table.without("sales_orders")), ("sales_orders", orders)]
 
-    rows = np.asarray(table.origins[0].rows, np.int64)
+    rows = table.origins[0].rows
     is_closed, is_return = statuses["closed"][rows], statuses["return"][rows]
     shipped = [("shipments", _shipped(table, is_closed, is_return))] if has_shipments else []
     table = _still_to_come(extract, table, is_closed)
