@@ -38,17 +38,6 @@ from lotwise._simd import vector_lanes
 from lotwise._threads import interruptible, thread_count
 
 
-cdef extern from *:
-    """
-    #ifdef _OPENMP
-    #define HAS_OPENMP 1
-    #else
-    #define HAS_OPENMP 0
-    #endif
-    """
-    const bint HAS_OPENMP
-
-
 cdef enum:
     # In item-periods of the basic problem, of a few nanoseconds each:
     WORK_FOR_A_THREAD = 50000  # less is done before another thread has woken
@@ -56,7 +45,6 @@ cdef enum:
     BRIEF_WORK = 1000  # less is done before another Python thread could take over
     KERNEL_BITS = 255
 
-OPENMP = HAS_OPENMP
 LARGEST_VALUE = LARGEST
 RESIDUE = residue(1)
 # In the order of lotwise.h.

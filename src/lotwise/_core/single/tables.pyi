@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 from lotwise._types import Floats, Ints
 from lotwise.single.solution import Solution
 
-OPENMP: bool
 LARGEST_VALUE: float
 RESIDUE: float
 TERMS: tuple[str, ...]
