@@ -49,6 +49,10 @@ def test_growth_is_fitted_and_a_slow_algorithm_drops_out(monkeypatch):
     assert (row["exponent"], row["periods"], row["agrees"]) == (pytest.approx(3), 64, None)
 
 
+def test_no_algorithm_is_started_on_a_size_that_would_take_it_hours():
+    assert "no algorithm reaches 3,000 periods" in refusal(lw.bench, "serial", sizes=[3000], seconds=0.05)
+
+
 def test_a_wrong_or_failing_contestant_is_named_and_harms_no_other():
     def spoiler(demand, **costs):
         cost = exact(demand=demand, **costs).cost
@@ -68,8 +72,8 @@ def test_a_problem_of_the_users():
     def problem(periods):
         return lw.generate(1, periods, tbo=2, cv=0, form="arguments")
 
-    found = lw.bench("basic", problem=problem, sizes=[6])
-    assert found.runs["cost"].to_list() == pytest.approx([lw.solve(**problem(6)).cost] * len(found.runs))
+    found = lw.bench("basic", problem=problem, sizes=[6], seconds=np.inf)
+    assert found.runs["cost"].to_list() == pytest.approx([lw.solve(**problem(6)).cost] * len(found.growth))
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ _given = partial(_option, "On given instances")
 def bench(
     instances: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[INSTANCE]...", help="Published instances' files, or plants."),
+        typer.Argument(metavar="INSTANCE", help="Published instances' files, or plants."),
     ] = None,
     *,
     model: Annotated[

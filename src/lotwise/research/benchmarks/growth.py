@@ -76,7 +76,8 @@ def bench(
         algorithms: More contestants by name, for one model. Each is called with the keywords of `solve`, or
             of `solve_serial`, and returns the least cost or a result that has a `cost`.
         sizes: The numbers of periods. By default from 4 to 2^20.
-        seconds: For each algorithm. It drops out at the size that would take it past them.
+        seconds: For each algorithm. It drops out at the size that would take it past them, which for
+            lotwise's own is also judged by trials at smaller sizes.
         problem: Gives the keywords for a number of periods, in place of the model's own seeded instances.
         progress: Called with the model and the number of periods as each size begins.
 
@@ -107,14 +108,22 @@ def bench(
     for name in models:
         field = with_users(MODELS[name].algorithms, algorithms)
         racers = [_Racer(label, algorithm, seconds) for label, algorithm in field.items()]
-        for periods in sorted(set(map(int, horizons))):
-            if not (running := [racer for racer in racers if racer.can_reach(periods)]):
-                break
-            if progress is not None:
-                progress(name, periods)
-            _race(running, periods, problem(periods) if problem else MODELS[name].problem(periods, seed))
+        wanted = set(map(int, horizons))
+        for periods in sorted(wanted.union(size for size in _SIZES if size < max(wanted))):
+            if periods not in wanted:  # so that none is started on a size that would take it hours
+                for racer in racers:
+                    if racer.name in MODELS[name].algorithms and racer.can_reach(periods):
+                        racer.try_out(periods, MODELS[name].problem(periods, seed))
+            elif running := [racer for racer in racers if racer.can_reach(periods)]:
+                if progress is not None:
+                    progress(name, periods)
+                _race(running, periods, problem(periods) if problem else MODELS[name].problem(periods, seed))
         runs += [{"model": name, "algorithm": racer.name} | run for racer in racers for run in racer.runs]
         growth += [{"model": name} | racer.summary() for racer in racers]
+    if not runs:
+        raise InputError(
+            f"no algorithm reaches {min(horizons):,} periods in {seconds:g} s; allow more seconds"
+        )
     kinds = RUNS | {"complexity": pl.String, "exponent": pl.Float64}
     fitted = pl.DataFrame(growth, {name: kinds[name] for name in growth[0]})
     return Benchmark(pl.DataFrame(runs, RUNS), fitted, this_machine())
@@ -124,44 +133,49 @@ class _Racer:
     def __init__(self, name: str, algorithm: Algorithm, seconds: float) -> None:
         self.name, self.algorithm, self.left = name, algorithm, seconds
         self.runs: list[dict[str, Any]] = []
+        self.paces: list[dict[str, Any]] = []  # the runs, and the trials between them
         self.is_out = False
 
     def can_reach(self, periods: int) -> bool:
         """By its growth of late, taken as at least linear. A program's time may leap at any size."""
-        if self.runs and not self.is_out:
-            last = self.runs[-1]
-            power = (
-                6
-                if self.algorithm.complexity == EXPONENTIAL
-                else min(max(_exponent(self.runs[-3:]) or 2, 1), 5)
-            )
+        if self.paces and not self.is_out:
+            last, power = self.paces[-1], min(max(_exponent(self.paces[-3:]) or 2, 1), 5)
+            power = 6 if self.algorithm.complexity == EXPONENTIAL else power
             self.is_out = last["seconds"] * (periods / last["periods"]) ** power > self.left
         return not self.is_out
 
-    def run(self, periods: int, arguments: Mapping[str, Any]) -> None:
-        """The first call of all is not timed, since it loads libraries."""
-        times: list[float] = []
+    def try_out(self, periods: int, arguments: Mapping[str, Any]) -> None:
         try:
-            if not self.runs:
-                self.algorithm.run(**deepcopy(arguments))
-            while len(times) < _ROUNDS and sum(times[:-1]) < _ENOUGH and sum(times) < self.left / 10:
-                own = deepcopy(arguments)
-                began = perf_counter()
-                result = self.algorithm.run(**own)
-                times.append(perf_counter() - began)
+            self._time(periods, arguments, rounds=1)
+        except (InputError, MemoryError):
+            self.is_out = True
+
+    def run(self, periods: int, arguments: Mapping[str, Any]) -> None:
+        try:
+            result = self._time(periods, arguments, _ROUNDS)
             method = result.method if self.algorithm.is_compiled else None
-            self.runs.append(
-                {"periods": periods, "seconds": min(times), "cost": cost_of(result), "method": method}
-            )
-            self.left -= sum(times)
-            self.is_out = self.left <= 0
+            self.runs.append(self.paces[-1] | {"cost": cost_of(result), "method": method})
         except Exception as error:
             self.is_out = True
-            is_its_limit = (
-                isinstance(error, InputError | MemoryError) and self.runs and self.algorithm.complexity
-            )
-            if not is_its_limit:
+            is_limit = isinstance(error, InputError | MemoryError) and self.runs and self.algorithm.complexity
+            if not is_limit:
                 self.runs.append({"periods": periods, "error": cause_of(error)})
+
+    def _time(self, periods: int, arguments: Mapping[str, Any], rounds: int) -> Any:
+        """The first call of all is not timed, since it loads libraries."""
+        if not self.paces:
+            self.algorithm.run(**deepcopy(arguments))
+        times: list[float] = []
+        while not times or (
+            len(times) < rounds and sum(times[:-1]) < _ENOUGH and sum(times) < self.left / 10
+        ):
+            own = deepcopy(arguments)
+            began = perf_counter()
+            result = self.algorithm.run(**own)
+            times.append(perf_counter() - began)
+        self.paces.append({"periods": periods, "seconds": min(times)})
+        self.left -= sum(times)
+        return result
 
     def summary(self) -> dict[str, Any]:
         timed = [run for run in self.runs if "seconds" in run]
@@ -175,7 +189,7 @@ class _Racer:
             "exponent": _exponent(timed[-min(max(fitted, _FEWEST_FITTED), _MOST_FITTED) :] * is_polynomial),
             **{key: timed[-1][key] if timed else None for key in ("periods", "seconds")},
             "agrees": all(verdicts) if verdicts else None,
-            "error": self.runs[-1].get("error"),
+            "error": self.runs[-1].get("error") if self.runs else None,
         }
 
 
