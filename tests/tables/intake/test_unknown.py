@@ -295,3 +295,8 @@ def test_working_times_in_several_units(tmp_path):
     routing = "item,resource,run time,setup time| A,saw,1h 30m,2 h 45 min"
     plant = read(write(tmp_path, demand=WEEKS, routing=routing, capacity="resource,hours| saw,40"))
     assert (plant.routing.unit_time.item(), plant.routing.setup_time.item()) == (1.5, 2.75)
+
+
+def test_open_orders_with_only_a_release_at_several_sites(tmp_path):
+    write(tmp_path, demand="item,site,1,2| A,N,0,5| A,S,0,5", receipts="item,site,release,qty| A,N,1,4")
+    assert ordered(tmp_path) == {"A @ N": 1, "A @ S": 5}

@@ -105,7 +105,7 @@ def read_receipts(table: Table | None, catalogue: Catalogue, horizon: Horizon, i
         none: dict[str, Any] = dict.fromkeys(_OF_RECEIPTS, np.empty(0, np.int64))
         return Receipts(**none, quantity=np.empty(0), started=np.empty(0), batch=no_text(0))
     if "period" not in table and table.by_period is None:
-        table = replace(table, texts=table.texts | {"period": factorize(no_text(len(table)))})
+        table.texts["period"] = factorize(no_text(len(table)))
     mentions = horizon.read(table)
     days = horizon.days(mentions)
     _warn_of_outsiders(horizon, mentions, horizon.places(days), "is counted in it")

@@ -34,12 +34,16 @@ def csv_cells(data: bytes, where: str, spec: Spec, reading: Reading) -> Cells:
 
     # Where 1.234 can only be a little over one, polars may parse the numbers as it reads.
     numbers = header.number_positions(spec) if (reading.decimal or usual_decimal) == "." else []
-    rows = data[sum(map(len, islice(io.BytesIO(data), header_lines))) :]
-    for typed in ([numbers, []] if numbers else [[]]) if _is_well_quoted(rows, separator) else []:
+    start = sum(map(len, islice(io.BytesIO(data), header_lines)))
+    rows = memoryview(data)[start:]
+    for typed in ([numbers, []] if numbers else [[]]) if _is_well_quoted(data, start, separator) else []:
         with suppress(pl.exceptions.PolarsError):  # a number is spelt otherwise, or a row is too long
             return replace(cells, columns=_columns(rows, separator, len(header.headings), set(typed)))
     return replace(
-        cells, columns=_columns(_rewritten(rows, separator, cells, reading), ",", len(header.headings), set())
+        cells,
+        columns=_columns(
+            _rewritten(data[start:], separator, cells, reading), ",", len(header.headings), set()
+        ),
     )
 
 
@@ -71,15 +75,17 @@ def _find_layout(data: bytes, spec: Spec) -> tuple[str, Header, int]:
     return max(layouts, key=lambda layout: (layout[1].fit, len(layout[1].headings)))
 
 
-def _is_well_quoted(rows: bytes, separator: str) -> bool:
+def _is_well_quoted(data: bytes, start: int, separator: str) -> bool:
     """Whether the quotes keep to RFC 4180. What polars makes of others is undefined."""
     between = rf"\x{ord(separator):02x}"
     cell = rf'(?:"(?:[^"]|"")*"|[^"{between}\n]*)'
     pattern = rf"\A{cell}(?:(?:{between}|\r?\n){cell})*\z"
-    return b'"' not in rows or pl.Series([rows]).cast(pl.String).str.contains(pattern).item()
+    return (
+        data.find(b'"', start) < 0 or pl.Series([data[start:]]).cast(pl.String).str.contains(pattern).item()
+    )
 
 
-def _columns(rows: bytes, separator: str, width: int, numbers: set[int]) -> list[pl.Series]:
+def _columns(rows: bytes | memoryview, separator: str, width: int, numbers: set[int]) -> list[pl.Series]:
     schema = {str(i): pl.Float64 if i in numbers else pl.String for i in range(width)}
     heading = separator.join(schema).encode() + b"\n"  # or the first bytes might pass for a compressed file's
     return pl.read_csv(heading + rows, separator=separator, schema=schema).get_columns()

@@ -34,7 +34,7 @@ def to_utf8(data: bytes, where: str, reading: Reading) -> bytes:
             f"{where} is not UTF-8 and was read as {name}; if names look wrong, set {option('encoding')}",
             explains_errors=True,
         )
-    data = text.encode()
+    data = data.removeprefix(codecs.BOM_UTF8) if used.name == "utf-8" else text.encode()
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
