@@ -36,23 +36,21 @@ def check(schedule):
     setup_cost, ceiling = order_limits(plant, lean)
     _require(plant, (flow == 0) | np.isfinite(setup_cost), "an order falls in a closed period")
     _check_lots(plant, flow, slack)
-    if fenced(plant).any():  # orders that stand answer to the plan that made them
-        closed = np.isinf(by_period(plant, plant.setup_cost))
-        _require(
-            plant,
-            ~closed | (flow == 0) | (flow.cumsum(axis=1) <= lean.cumsum(axis=1) + slack),
-            "more falls in a closed period than under lot-for-lot",
-        )
-        setup_cost = np.where(closed & (flow == 0), np.inf, setup_cost)
-    else:
-        _require(plant, flow.cumsum(axis=1) <= ceiling + slack, "more is past due than under lot-for-lot")
-        _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack)
-        _check_max_stock(schedule, stock, slack)
-        if not plant.look_ahead:  # which sizes lots for parents that fall due after the horizon
-            _check_shelf_life(schedule, slack)
-        if not schedule.look_ahead:
-            _check_need(plant, flow, gross, slack)
+    closed, has_fence = np.isinf(by_period(plant, plant.setup_cost)), fenced(plant).any(axis=1)
+    below_fence = _with_all_below(plant, has_fence)[:, None]  # orders that stand answer to an earlier plan
+    made = flow.cumsum(axis=1)
+    _require(plant, below_fence | (made <= ceiling + slack), "more is past due than under lot-for-lot")
+    _require(
+        plant,
+        ~closed | (flow == 0) | (made <= lean.cumsum(axis=1) + slack),
+        "more falls in a closed period than under lot-for-lot",
+    )
+    setup_cost = np.where(below_fence & closed & (flow == 0), np.inf, setup_cost)
+    _check_fence(plant, flow, gross, slack)
+    _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack, below_fence[:, 0])
+    _check_stock_limits(schedule, slack)
     if not schedule.look_ahead:
+        _check_need(plant, flow, gross, slack)
         _check_write_offs(schedule, slack)
     overtime, overload = _check_load(schedule, released)
     _check_cost(schedule, setup_cost, stock, overtime)
@@ -121,11 +119,12 @@ def unit_prices(plant, flow):
     return prices
 
 
-def outlasting(schedule):
+def outlasting(schedule, flow=None):
     """(items, periods): of all that has come by each period, what is unused when the newest expires."""
     plant, left = schedule.plant, np.zeros(schedule.flow.shape)
+    flow = schedule.flow if flow is None else flow
     for item in np.flatnonzero(plant.shelf_life <= len(plant.periods)):
-        come = plant.initial_stock[item] + np.cumsum(schedule.flow[item] + plant.receipts[item])
+        come = plant.initial_stock[item] + np.cumsum(flow[item] + plant.receipts[item])
         used = np.cumsum(schedule.gross[item])[int(plant.shelf_life[item]) - 1 :]
         left[item, : len(used)] = come[: len(used)] - used
     return np.where(left > TOLERANCE * (1 + schedule.gross.sum(axis=1, keepdims=True)), left, 0)
@@ -230,6 +229,7 @@ def _check_need(plant, flow, gross, slack):
         & (surplus < last)
         & (surplus <= flow.sum(axis=1) / 11 + slack[:, 0])
     )
+    is_kept |= ~(flow * ~fenced(plant)).any(axis=1)  # all its orders are within the fence
     surplus = np.where(is_kept, 0, surplus)
     _require(plant, surplus <= np.maximum(smallest * (1 - 1e-10), slack[:, 0]), "built beyond need")
     for item in np.flatnonzero(plant.max_lot < np.inf):
@@ -246,25 +246,71 @@ def _keeps_its_last_order(plant, flow):
     return np.isclose(flow[cells], plant.previous.padded(flow.shape[1])[cells], rtol=1e-9, atol=0)
 
 
-def _check_lot_for_lot(plant, flow, gross, closed, slack):
+def _with_all_below(plant, items):
+    items = items.copy()
+    for item, lines in parents_first(plant):
+        items[item] |= any(items[parent] for parent, _ in lines)
+    return items
+
+
+def _check_fence(plant, flow, gross, slack):
+    """Within it there are the previous orders, and no more besides than lot-for-lot would order."""
+    inside, closed = fenced(plant), np.isinf(by_period(plant, plant.setup_cost))
+    allowed = np.zeros(flow.shape) if plant.previous is None else plant.previous.padded(flow.shape[1]).copy()
+    for item in np.flatnonzero(inside.any(axis=1)):
+        allowed[item] += lot_for_lot(plant, item, gross[item], closed[item])
+        allowed[item, 0] += round_up(plant, item, 0)  # a minimum lot may then come at another time
+    is_within = ~inside | (flow.cumsum(axis=1) <= allowed.cumsum(axis=1) + slack)
+    _require(plant, is_within, "an order within the fence is neither a previous one nor needed")
+
+
+def _check_lot_for_lot(plant, flow, gross, closed, slack, skipped):
     """Except where a minimum lot meets a limit: there the rule may order more, to avoid a second lot."""
     limited = (plant.lead_time > 1) | (plant.setup_cost == np.inf)[:, 0]
     for item, lines in reversed(parents_first(plant)):  # a component's ceiling binds all that it goes into
         limited[[parent for parent, _ in lines]] |= limited[item]
     limited |= np.isfinite(plant.max_stock).any(axis=1) | (plant.shelf_life < np.inf)
-    for item in np.flatnonzero((plant.rule == LOT_FOR_LOT) & ~(limited & (plant.min_lot > 0))):
+    for item in np.flatnonzero((plant.rule == LOT_FOR_LOT) & ~(limited & (plant.min_lot > 0)) & ~skipped):
         expected = lot_for_lot(plant, item, gross[item], closed[item])
         assert (abs(flow[item] - expected) <= slack[item]).all(), (
             f"item {plant.items[item]} is not lot-for-lot: {flow[item]} for {expected}"
         )
 
 
-def _check_max_stock(schedule, stock, slack):
-    """Maximum stock gives way only as far as it does in the sequential plan."""
-    plant = schedule.plant
-    if (stock > plant.max_stock + slack).any():
-        allowed = np.maximum(plant.max_stock, lw.plan(plant, method="sequential").stock)
-        _require(plant, stock <= allowed + slack, "stock is above its maximum")
+def _leanest(schedule):
+    """Each item's own lot-for-lot for the plan's gross needs, after any orders that stand within a fence."""
+    plant, inside = schedule.plant, fenced(schedule.plant)
+    closed = np.isinf(by_period(plant, plant.setup_cost)) & ~out_of_reach(plant) | inside
+    flow = schedule.flow * inside
+    is_limited = np.isfinite(plant.max_stock).any(axis=1) | (plant.shelf_life < np.inf)
+    for item in np.flatnonzero(is_limited):
+        flow[item] += lot_for_lot(plant, item, schedule.gross[item] - flow[item], closed[item])
+    return flow
+
+
+def _excess(schedule):
+    """Stock above its maximum and stock that outlasts its shelf life; and what lot-for-lot has of each."""
+    plant, lean = schedule.plant, _leanest(schedule)
+    lean_stock = schedule.stock + (lean - schedule.flow).cumsum(axis=1)
+    found = np.array([schedule.stock - plant.max_stock, outlasting(schedule)])
+    return found, np.array([np.maximum(lean_stock - plant.max_stock, 0), outlasting(schedule, lean)])
+
+
+def _check_stock_limits(schedule, slack):
+    """Maximum stock and shelf life give way only where the item's own lot-for-lot breaks them too.
+
+    A search may also do so as far as that would under the parents' level-by-level orders. Those are all that
+    is taken from the planner, so nothing is for a product, or for the sequential plan.
+    """
+    plant, (found, allowed) = schedule.plant, _excess(schedule)
+    if plant.look_ahead:  # lots are sized for parents that fall due after the horizon
+        found[1] = 0
+    if (found > allowed + slack).any() and (schedule.method != "sequential" or schedule.objective != "cost"):
+        components, by_level = plant.bom.component, _excess(lw.plan(plant, method="sequential"))[1]
+        by_level[1, by_level[1].any(axis=1)] = np.inf  # a fresher start moves the periods in which it does
+        allowed[:, components] = np.maximum(allowed, by_level)[:, components]
+    _require(plant, found[0] <= allowed[0] + slack, "stock is above its maximum")
+    _require(plant, found[1] <= allowed[1] + slack, "stock outlasts its shelf life")
 
 
 def _check_write_offs(schedule, slack):
@@ -283,15 +329,6 @@ def _check_write_offs(schedule, slack):
 
 def _has_dates(facts):
     return (np.append(facts.stock.expires, facts.open_orders.expires) > -(2**31)).any()
-
-
-def _check_shelf_life(schedule, slack):
-    """It gives way only where it does in the sequential plan; for a product, also no further."""
-    plant, left = schedule.plant, outlasting(schedule)
-    if left.any():
-        allowed = outlasting(lw.plan(plant, method="sequential"))
-        allowed[plant.bom.component] = np.where(allowed[plant.bom.component].any(axis=1), np.inf, 0)[:, None]
-        _require(plant, left <= allowed + slack, "stock outlasts its shelf life")
 
 
 def _check_load(schedule, released):

@@ -50,3 +50,27 @@ def test_a_plan_that_breaks_a_rule_fails(parent, flow, fault):
 def test_a_false_report_fails(claim, fault):
     with pytest.raises(AssertionError, match=fault):
         check(replace(lw.plan(line([[0, 15]], 10)), **claim))
+
+
+@pytest.mark.parametrize(
+    ("terms", "flow", "fault"),
+    [
+        ({}, [[0, 0, 1000], [0, 0, 1000]], "item A: built beyond need"),
+        ({"max_stock": 4}, [[0, 15, 0], [0, 15, 0]], "item A, period 2: stock is above its maximum"),
+        ({"shelf_life": 1}, [[0, 15, 0], [0, 15, 0]], "item A, period 2: stock outlasts"),
+        ({}, [[15, 0, 0], [15, 0, 0]], "within the fence"),
+    ],
+)
+@pytest.mark.parametrize("fence", [[1, 1], [0, 1]])
+def test_a_fence_excuses_no_fault(terms, flow, fault, fence):
+    with pytest.raises(AssertionError, match=fault):
+        check(priced(replace(pair([0, 0, 15], terms), fence=np.array(fence)), flow))
+
+
+@pytest.mark.parametrize("terms", [{"max_stock": 4}, {"shelf_life": 1}])
+def test_the_sequential_plan_is_no_excuse_for_itself(monkeypatch, terms):
+    faulty = priced(pair([0, 0, 15], terms), [[0, 15, 0], [0, 15, 0]])
+    monkeypatch.setattr(lw, "plan", lambda *_, **__: faulty)
+    for method in ("sequential", "optimize"):
+        with pytest.raises(AssertionError, match="item A, period 2: stock"):
+            check(replace(faulty, method=method))
