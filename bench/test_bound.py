@@ -24,8 +24,8 @@ def generated(items, periods, levels, *, bare):
     return continuous_plant(**tables)
 
 
-def report(figure, name, schedule, target):
-    figure(name, outcome(schedule), target=f"gap {target:.1%}", met=schedule.gap <= target)
+def report(quality, name, schedule, target):
+    quality(name, outcome(schedule), target=f"gap {target:.1%}", met=schedule.gap <= target)
 
 
 @pytest.mark.parametrize(
@@ -38,14 +38,14 @@ def report(figure, name, schedule, target):
         pytest.param(100_000, 52, 5, False, 120, 0.05, marks=long),
     ],
 )
-def test_generated(benchmark, figure, items, periods, levels, bare, seconds, target):
+def test_generated(benchmark, figure, quality, items, periods, levels, bare, seconds, target):
     schedule = planned(benchmark, generated(items, periods, levels, bare=bare), time_limit=seconds)
     name = f"{items:,} x {periods}, {'no' if bare else 'with'} stock and lead times, {seconds} s"
-    report(figure, name, schedule, target)
+    report(quality, name, schedule, target)
     if items == 100_000:
         usual = lw.plan(schedule.plant)
         measured = f"{outcome(usual)}; the limit's plan costs {schedule.cost / usual.cost - 1:+.2%}"
-        figure("the same by default", measured, target="no cheaper", met=schedule.cost <= usual.cost)
+        quality("the same by default", measured, target="no cheaper", met=schedule.cost <= usual.cost)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         figure("its peak memory, with the checker's", f"{peak:.1f} GB", target="4 GB", met=peak <= 4)
 
@@ -54,12 +54,12 @@ def test_generated(benchmark, figure, items, periods, levels, bare, seconds, tar
     ("name", "seconds", "target"),
     [*((f"willems-{number:02}", 5, 0.003) for number in (5, 9, 17, 20)), ("willems-38", 20, 0.01)],
 )
-def test_real_chains(benchmark, figure, name, seconds, target):
+def test_real_chains(benchmark, quality, name, seconds, target):
     schedule = planned(benchmark, public_plant(name), time_limit=seconds)
-    report(figure, f"{name}, {seconds} s", schedule, target)
+    report(quality, f"{name}, {seconds} s", schedule, target)
 
 
-def test_dellaert_jeunet_large(benchmark, figure):
+def test_dellaert_jeunet_large(benchmark, quality):
     cases = public_cases("dellaert_jeunet_large.jsonl")
     cases = cases if FULL else cases[13::26]
     plants = [continuous_plant(**case["tables"]) for case in cases]
@@ -73,7 +73,7 @@ def test_dellaert_jeunet_large(benchmark, figure):
         else:
             above.append(schedule.cost / listed - 1)
     gap = np.mean([schedule.gap for schedule in schedules if len(schedule.items) == 500])
-    figure(
+    quality(
         f"Dellaert-Jeunet, {len(cases)} larger cases, 8 s",
         f"{min(above):+.2%} to {max(above):+.2%} on the best known, {np.greater(above, 0).sum()} above it, "
         f"apart from {refuted}, whose listed values no plan can reach; gap {gap:.2%} on average at 500 items",

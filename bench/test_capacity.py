@@ -43,7 +43,7 @@ def mean_excess(ours, theirs):
     return np.mean(ours[both] / theirs[both] - 1) if both.any() else np.nan
 
 
-def test_trigeiro_against_highs(figure):
+def test_trigeiro_against_highs(figure, quality):
     rows = []
     for case, plant in cases("trigeiro.jsonl", QUICK_TRIGEIRO):
         ours, brief = cost_if_it_fits(planned(plant, 1)), highs_alone(plant, 1)
@@ -55,14 +55,14 @@ def test_trigeiro_against_highs(figure):
     what = f"Trigeiro, {len(rows)} cases, 1 s each"
     lost = np.count_nonzero(np.isinf(ours) & np.isfinite(patient))
     fits = "{}; HiGHS {} in 1 s, {} in 20 s".format(*np.isfinite(rows).sum(axis=0))
-    figure(f"{what}, plans that fit", fits, target="wherever HiGHS has one", met=lost == 0)
+    quality(f"{what}, plans that fit", fits, target="wherever HiGHS has one", met=lost == 0)
     excess = mean_excess(ours, patient)
-    figure(f"{what}, against HiGHS at 20 s", f"{excess:+.2%}", target="<= +0.3%", met=excess <= 0.003)
+    quality(f"{what}, against HiGHS at 20 s", f"{excess:+.2%}", target="<= +0.3%", met=excess <= 0.003)
     excess = mean_excess(ours, brief)
-    figure(f"{what}, against HiGHS at 1 s", f"{excess:+.2%}", target="< 0", met=not excess >= 0)
+    quality(f"{what}, against HiGHS at 1 s", f"{excess:+.2%}", target="< 0", met=not excess >= 0)
 
 
-def test_trigeiro_bound(figure):
+def test_trigeiro_bound(quality):
     seconds = 1 if FULL else 0.15
     short = {
         case["name"]: 1 - (planned(plant, seconds).lower_bound or 0) / case["dual_bound"]
@@ -71,19 +71,19 @@ def test_trigeiro_bound(figure):
     assert min(short.values()) > -1e-6, "a bound is above the best that prices can give"
     worst = max(short, key=short.get)
     measured = f"at most {short[worst]:.3%} below ({worst}), {np.mean(list(short.values())):.3%} on average"
-    figure(f"Trigeiro bound, {seconds} s each", measured, target="0.1%", met=short[worst] <= 0.001)
+    quality(f"Trigeiro bound, {seconds} s each", measured, target="0.1%", met=short[worst] <= 0.001)
 
 
-def test_trigeiro_optima(figure):
+def test_trigeiro_optima(quality):
     seconds = 5 if FULL else 1
     for case, plant in cases("trigeiro.jsonl"):
         if case.get("optimum"):
             excess = cost_if_it_fits(planned(plant, seconds)) / case["optimum"] - 1
             what = f"{case['name']} in {seconds} s, against its optimum"
-            figure(what, f"{excess:+.3%}", target="<= +0.5% in 5 s", met=excess <= 0.005)
+            quality(what, f"{excess:+.3%}", target="<= +0.5% in 5 s", met=excess <= 0.005)
 
 
-def test_tempelmeier_derstroff(figure):
+def test_tempelmeier_derstroff(figure, quality):
     """A known optimum stands for HiGHS, which could at best equal it."""
     seconds = 60 if FULL else 15
     rows = []
@@ -97,7 +97,7 @@ def test_tempelmeier_derstroff(figure):
     ours, theirs = np.array(rows).T
     known = np.isfinite(theirs)
     mean, worst = mean_excess(ours, theirs), np.max(ours[known] / theirs[known] - 1)
-    figure(
+    quality(
         f"Tempelmeier-Derstroff, {len(rows)} cases, 3 s each, against HiGHS at {seconds} s",
         f"{mean:+.2%} on average, {worst:+.2%} at worst",
         target="<= +1% and +5% at 60 s",
@@ -123,12 +123,12 @@ def in_new_process(function, *arguments):
 
 
 @pytest.mark.skipif(os.uname().sysname != "Linux", reason="reads peak memory in Linux's unit")
-def test_seasonal_line(figure):
+def test_seasonal_line(figure, quality):
     status, gap, seconds, used, peak = in_new_process(plan_seasonal_line, 10_000)
     what = f"10,000 items x 52 on one line, {used.mean():.0%} loaded, full in {(used > 0.999).sum()} periods"
     met = status in ("feasible", "optimal") and gap <= 0.005 and seconds <= 10.1
     measured = f"{status}, gap {np.nan if gap is None else gap:.3%}, in {seconds:.2f} s"
-    figure(what, measured, target="feasible, 0.5%, 10 s", met=met)
+    quality(what, measured, target="feasible, 0.5%, 10 s", met=met)
     figure("  peak memory", f"{peak:,.0f} MB", target="< 1 GB", met=peak < 1000)
     items = 10_000 if FULL else 500
     run = in_new_process(highs_on_seasonal_line, items)

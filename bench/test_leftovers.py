@@ -21,14 +21,14 @@ def tiny_cases():
     return [(tables, optimum(continuous_plant(**tables)).cost) for tables in cases]
 
 
-def test_tiny_plants(benchmark, figure):
+def test_tiny_plants(benchmark, quality):
     plants = [continuous_plant(**tables) for tables, _ in tiny_cases()]
     least = np.array([cost for _, cost in tiny_cases()])
     costs = np.array(benchmark.pedantic(lambda: [searched(plant).cost for plant in plants], rounds=1))
     missed = costs > least * (1 + 1e-6) + 0.02
     worst = np.max(costs[missed] / least[missed] - 1, initial=0)
     measured = f"{missed.sum()} optima missed, the worst by {worst:.1%}"
-    figure(f"{PLANTS} tiny plants, without the short MIP", measured, target="none", met=not missed.any())
+    quality(f"{PLANTS} tiny plants, without the short MIP", measured, target="none", met=not missed.any())
 
 
 def test_the_same_as_one_plant(benchmark, figure):

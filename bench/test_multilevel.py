@@ -34,7 +34,7 @@ def outcome(schedule):
     )
 
 
-def test_dellaert_jeunet(benchmark, figure):
+def test_dellaert_jeunet(benchmark, quality):
     cases = public_cases("dellaert_jeunet.jsonl")
     plants = [continuous_plant(**case["tables"]) for case in cases]
     schedules = benchmark.pedantic(lambda: [lw.plan(plant) for plant in plants], rounds=1)
@@ -45,26 +45,26 @@ def test_dellaert_jeunet(benchmark, figure):
     proved = sum(schedule.status == "optimal" for schedule in schedules)
     seconds = sum(schedule.seconds for schedule in schedules)
     measured = f"{found} optima, {proved} proved, {seconds:.1f} s in all"
-    figure("Dellaert-Jeunet", measured, target=f"all {len(cases)}", met=found == len(cases))
+    quality("Dellaert-Jeunet", measured, target=f"all {len(cases)}", met=found == len(cases))
 
 
 @pytest.mark.parametrize("name", ANNEALED)
-def test_chains_against_annealing(benchmark, figure, name):
+def test_chains_against_annealing(benchmark, quality, name):
     schedule = planned(benchmark, public_plant(name), time_limit=2)
     met = schedule.cost <= ANNEALED[name] and schedule.gap < 0.03
-    figure(name, outcome(schedule), target=f"{ANNEALED[name]:,.2f}, gap under 3%", met=met)
+    quality(name, outcome(schedule), target=f"{ANNEALED[name]:,.2f}, gap under 3%", met=met)
 
 
 @pytest.mark.skipif(not FULL, reason="takes three minutes; run make bench-full")
 @pytest.mark.parametrize("name", ANNEALED)
-def test_chains_against_highs(benchmark, figure, name):
+def test_chains_against_highs(benchmark, quality, name):
     plant = public_plant(name)
     schedule, highs = planned(benchmark, plant, time_limit=1, threads=1), highs_alone(plant, 60)
     measured = (
         f"{schedule.cost:,.2f}; HiGHS {highs.cost:,.2f}, bound {highs.bound:,.0f}, {highs.seconds:.0f} s"
     )
     met = schedule.cost <= highs.cost * (1 + 1e-9)
-    figure(f"{name}, 1 s on one thread", measured, target="no dearer than HiGHS in 60 s", met=met)
+    quality(f"{name}, 1 s on one thread", measured, target="no dearer than HiGHS in 60 s", met=met)
 
 
 @pytest.mark.parametrize("name", ["willems-38", "adventureworks"])

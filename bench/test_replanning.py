@@ -104,12 +104,12 @@ def test_a_year_of_replans(benchmark, figure, name, error, seed):
 
 
 @pytest.mark.parametrize("look_ahead", ["auto", 0])
-def test_the_example(benchmark, figure, look_ahead):
+def test_the_example(benchmark, quality, look_ahead):
     plant = replace(lw.example_plant(), look_ahead=look_ahead)
     before = lw.plan(plant)
     later = benchmark.pedantic(lw.plan, (a_period_later(before),), {"previous": before}, rounds=1)
     count = len(settled_changes(later))
-    figure(
+    quality(
         f"example, look-ahead {look_ahead}, a week to plan",
         f"{count} changes but for last lots",
         target="0",
@@ -117,7 +117,7 @@ def test_the_example(benchmark, figure, look_ahead):
     )
 
     count = len(changes(lw.plan(plant, previous=before)))
-    figure(f"example, look-ahead {look_ahead}, as it was", f"{count} changes", target="0", met=not count)
+    quality(f"example, look-ahead {look_ahead}, as it was", f"{count} changes", target="0", met=not count)
 
     counts = []
     for week in (week for week, day in enumerate(plant.periods) if day.month == 3):
@@ -125,7 +125,7 @@ def test_the_example(benchmark, figure, look_ahead):
         demand[plant.items.index("DESK-120"), week] += 5
         change = changes(lw.plan(replace(plant, demand=demand), previous=before))["change"]
         counts.append(int(change.is_in(["added", "dropped"]).sum() + 2 * (change == "moved").sum()))
-    figure(
+    quality(
         f"example, look-ahead {look_ahead}, five more desks in each week of March",
         f"{counts} orders added or dropped",
         target="2",
@@ -156,7 +156,7 @@ def adventureworks(look_ahead):
 
 @pytest.mark.parametrize("seed", range(5 if FULL else 2))
 @pytest.mark.parametrize("look_ahead", [0, "auto"] if FULL else [0])
-def test_adventureworks(benchmark, figure, look_ahead, seed):
+def test_adventureworks(benchmark, figure, quality, look_ahead, seed):
     before, rng = adventureworks(look_ahead), np.random.default_rng(seed)
     plant = before.plant
     factors = np.where(rng.random(plant.demand.shape) < 0.02, rng.uniform(0.5, 1.5, plant.demand.shape), 1)
@@ -172,17 +172,17 @@ def test_adventureworks(benchmark, figure, look_ahead, seed):
     timing = [(table["change"] != "resized").sum() for table in (ours, theirs)]
     extra = again.cost / fresh.cost - 1
     what = f"adventureworks, look-ahead {look_ahead}, 2% of the demand changed (draw {seed})"
-    figure(
+    quality(
         f"{what}, orders added, dropped or moved",
         "{} against {}".format(*timing),
         target="a quarter",
         met=timing[0] <= timing[1] / 4,
     )
-    figure(
+    quality(
         f"{what}, with those resized",
         f"{len(ours)} against {len(theirs)}; {forced_changes(plant, before.production)} orders must differ",
         target="a quarter",
         met=len(ours) <= len(theirs) / 4,
     )
-    figure(f"{what}, extra cost", f"{extra:.3%}", target="0.5%", met=extra <= 0.005)
+    quality(f"{what}, extra cost", f"{extra:.3%}", target="0.5%", met=extra <= 0.005)
     figure(f"{what}, share of the time", f"{time:.2f}", target="0.33", met=time <= 1 / 3)
