@@ -119,6 +119,7 @@ cdef inline bint _resize(Chain* chain, Py_ssize_t i, Py_ssize_t t, Py_ssize_t di
     cdef const Network* net = chain.net
     cdef Py_ssize_t line, target, step = 2 * below(&chain.random, 2) - 1
     cdef double quantity = orders_of(chain, i)[t], room = INFINITY, time
+    cdef double sliver = min(1e5 * chain.terms[i].noise, quantity)  # less would be cleaned away as residue
     if below(&chain.random, 2):
         target = _near(chain, i, t + step * distance, step)
     else:
@@ -131,9 +132,9 @@ cdef inline bint _resize(Chain* chain, Py_ssize_t i, Py_ssize_t t, Py_ssize_t di
         room = min(room, time / max(net.routes.quantity[line], 1e-300))
     if too_much and (room <= 0 or below(&chain.random, 2)):
         too_much = max(too_much, chain.terms[i].least - orders_of(chain, i)[target])
-        quantity = at_least(chain, i, t, min(max(too_much, 1e3 * chain.terms[i].noise), quantity))
+        quantity = at_least(chain, i, t, min(max(too_much, sliver), quantity))
     else:
         if step > 0 and not (too_much and below(&chain.random, 3) == 0):
             room = min(room, least_spare(chain, i, t, target))
         quantity = at_most(chain, i, t, room)
-    return move(chain, i, t, target, quantity)
+    return quantity >= sliver and move(chain, i, t, target, quantity)

@@ -111,6 +111,11 @@ def kernel_for(board: Blackboard) -> str:
     return "chains" if suits else "shifts"
 
 
+def sweep_work(search: Search, kernel: str) -> float:
+    plant = search.plant
+    return _KERNELS[kernel].sweep * (len(plant.items) + len(plant.bom.parent)) * len(plant.periods)
+
+
 def anneal_orders(
     board: Blackboard, name: str, start: Schedule, budget: Budget, manner: Manner
 ) -> Schedule | None:
@@ -119,12 +124,13 @@ def anneal_orders(
     if not budget.allows() or plant.rule.all():
         return None
     work = budget.expected(min(kernel.threads, board.threads))
-    sweep = kernel.sweep * (len(plant.items) + len(plant.bom.parent)) * len(plant.periods)
+    sweep = sweep_work(search, name)
     hottest = manner.heat * kernel.hottest * min(work / sweep / kernel.sweeps_to_cool, 1)
     hottest *= 1 + _RUGGED * board.ruggedness
     between_reviews = min(work / kernel.reviews, sweep * (0.2 if manner.stops_once_it_fits else 7))
     began, walk = search.elapsed, _walk(board, name, start, manner, int(between_reviews / _TICK) + 1)
     reserve, epoch = 2 * (search.elapsed - began), int(min(work / 100, EPOCH) / _TICK) + 1
+    search.work += sweep_work(search, "chains")
     is_free = manner.firmness == 1
     for stage in range(1, _STAGES + 1):
         done = walk.work

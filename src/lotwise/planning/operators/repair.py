@@ -5,12 +5,20 @@ import numpy as np
 from lotwise._core.plant import mrp
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.mrp.priority import stepwise_plan
-from lotwise.planning.operators.order_annealing import FIRM, MENDING, anneal_orders, chained_items, kernel_for
+from lotwise.planning.operators.order_annealing import (
+    FIRM,
+    MENDING,
+    anneal_orders,
+    chained_items,
+    kernel_for,
+    sweep_work,
+)
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.operator import Operator
 
-_USUAL_SHARE = 0.3  # of the usual work; an overload is worth that even when the rest has been spent
+# An overload is worth this much, even when the rest has been spent.
+_USUAL_SHARE, _LEAST_SWEEPS = 0.3, 100
 
 
 class Repair(Operator):
@@ -20,14 +28,11 @@ class Repair(Operator):
     def supports(self) -> bool:
         return bool(self.search.plant.resources) and not self.search.plant.rule.all()
 
-    def is_ready(self) -> bool:
-        """It stands ready while an operator before it may still leave an overload."""
-        return True
-
     def step(self, budget: Budget) -> None:
         search, board = self.search, self.board
         if not budget.is_timed:
-            budget = Budget.of_work(search, max(budget.work, _USUAL_SHARE * board.usual_work))
+            least = _LEAST_SWEEPS * sweep_work(search, "chains") * (not search.infeasible)
+            budget = Budget.of_work(search, max(budget.work, _USUAL_SHARE * board.usual_work, least))
         plan, board.nearly_fitting = board.nearly_fitting, None
         if search.best.status == "overloaded" and search.best is not self._failed_on:
             plan = search.best
@@ -48,8 +53,11 @@ class Repair(Operator):
         are_chained = chained_items(self.search.network)
         kernels = ["chains"] * bool(are_chained.any()) + ["shifts"] * (not are_chained.all())
         for kernel in kernels:
-            if plan.status == "overloaded":
-                plan = anneal_orders(self.board, kernel, plan, budget.part(1 / len(kernels)), MENDING) or plan
+            own = budget.part(1 / len(kernels))
+            while plan.status == "overloaded" and own.allows():  # cleaning a plan can bring some back
+                if (mended := anneal_orders(self.board, kernel, plan, own.rest(), MENDING)) is None:
+                    break
+                plan = mended
 
 
 def offer_lean_plans(search: Search) -> None:

@@ -47,6 +47,9 @@ class Budget:
         until = min(search.elapsed + share * (self.until - self.began), self.until)
         return replace(self, until=until, began=search.elapsed, done=search.work)
 
+    def rest(self) -> "Budget":
+        return self.part(1 if self.is_timed else 1 - (self.search.work - self.done) / self.work)
+
     def at_most(self, work: float, threads: int = 1) -> "Budget":
         return Budget.of_work(self.search, work) if work < self.expected(threads) else self
 
