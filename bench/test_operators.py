@@ -8,7 +8,6 @@ from functools import cache
 import numpy as np
 import polars as pl
 import pytest
-from tests.planning.shaped_plants import shaped_tables
 
 import lotwise as lw
 from bench.timing import FULL
@@ -22,6 +21,7 @@ from lotwise.research.generators.plants import (
 )
 from tests.continuous import continuous_plant, read_continuous
 from tests.planning.patchwork import patchwork, tiny_tables
+from tests.planning.shaped_plants import shaped_tables
 from tests.public_data import public_cases, public_path
 
 pytestmark = pytest.mark.skipif(not FULL, reason="takes half an hour; run make bench-full")

@@ -58,13 +58,17 @@ def test_a_false_report_fails(claim, fault):
         ({}, [[0, 0, 1000], [0, 0, 1000]], "item A: built beyond need"),
         ({"max_stock": 4}, [[0, 15, 0], [0, 15, 0]], "item A, period 2: stock is above its maximum"),
         ({"shelf_life": 1}, [[0, 15, 0], [0, 15, 0]], "item A, period 2: stock outlasts"),
-        ({}, [[15, 0, 0], [15, 0, 0]], "within the fence"),
     ],
 )
 @pytest.mark.parametrize("fence", [[1, 1], [0, 1]])
 def test_a_fence_excuses_no_fault(terms, flow, fault, fence):
     with pytest.raises(AssertionError, match=fault):
         check(priced(replace(pair([0, 0, 15], terms), fence=np.array(fence)), flow))
+
+
+def test_nothing_is_ordered_within_a_fence_without_need():
+    with pytest.raises(AssertionError, match="item A, period 1: an order within the fence"):
+        check(priced(replace(pair([0, 0, 15], {}), fence=np.ones(2, int)), [[15, 0, 0], [15, 0, 0]]))
 
 
 @pytest.mark.parametrize("terms", [{"max_stock": 4}, {"shelf_life": 1}])

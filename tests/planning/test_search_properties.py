@@ -20,14 +20,14 @@ from tests.planning.shaped_plants import shaped_tables, without_machines
 BRIEF = lw.SearchParameters(most_work=0.12)
 ROW = pl.int_range(pl.len())
 SHAPES = {
-    "3 a machine": dict(items=90, per_machine=3),
-    "10 a machine, deep": dict(items=150, per_machine=10, levels=5, periods=36, seed=1),
-    "30 a machine, whole": dict(items=90, per_machine=30, seed=2, lot_multiple=pl.lit(1)),
-    "100 a machine": dict(items=300, per_machine=100, periods=13, levels=2, seed=3),
-    "one level": dict(items=60, per_machine=5, levels=1, seed=4),
-    "small": dict(items=9, per_machine=3, periods=12, seed=5),
-    "minimum lots": dict(items=60, per_machine=4, seed=6, min_lot=pl.when(ROW % 3 == 0).then(60)),
-    "start-ups": dict(items=45, per_machine=6, seed=7, startup_cost=pl.col("setup_cost") * (ROW % 2)),
+    "3 a machine": {"items": 90, "per_machine": 3},
+    "10 a machine, deep": {"items": 150, "per_machine": 10, "levels": 5, "periods": 36, "seed": 1},
+    "30 a machine, whole": {"items": 90, "per_machine": 30, "seed": 2, "lot_multiple": pl.lit(1)},
+    "100 a machine": {"items": 300, "per_machine": 100, "periods": 13, "levels": 2, "seed": 3},
+    "one level": {"items": 60, "per_machine": 5, "levels": 1, "seed": 4},
+    "small": {"items": 9, "per_machine": 3, "periods": 12, "seed": 5},
+    "minimum lots": {"items": 60, "per_machine": 4, "seed": 6, "min_lot": pl.when(ROW % 3 == 0).then(60)},
+    "start-ups": {"items": 45, "per_machine": 6, "seed": 7, "startup_cost": pl.col("setup_cost") * (ROW % 2)},
 }
 shapes = pytest.mark.parametrize("shape", SHAPES)
 
