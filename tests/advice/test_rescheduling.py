@@ -171,3 +171,14 @@ def test_every_deferral_and_cancellation_can_be_followed_and_none_is_missed(seed
         for period in {due for due, quantity in orders.values() if quantity > 1e-9}:
             later = {name: [due + (due == period), quantity] for name, (due, quantity) in orders.items()}
             assert lowest_stock(later) < minimum - 1e-9
+
+
+@pytest.mark.parametrize(("lead_time", "kinds"), [(2, ["cancel"]), (4, [])])
+def test_nothing_is_given_up_where_the_lead_time_reaches_past_the_known_needs(lead_time, kinds):
+    schedule = plan_of(
+        {"A": [0, 0, 10, 10, 10]},
+        items=table("item lead_time initial_stock", ("A", 2, 0), ("B", lead_time, 30)),
+        bom=table("parent component quantity", ("A", "B", 1)),
+        receipts=table("item period quantity", ("B", 2, 100)),
+    )
+    assert [row[0] for row in found(schedule)] == kinds

@@ -17,7 +17,7 @@ COMMON = {"demand", "holding_cost", "unit_cost", "bom", "capacity", "overtime_co
 LABELS = {"items", "descriptions", "periods", "bucket", "resources", "warnings", "sources", "facts"}
 # What is restated in other fields before any algorithm sees the plant.
 RESTATED = {"committed_need", "committed_load", "waiting", "look_ahead", "previous", "change_cost", "fence"}
-RESTATED |= {"batches", "expired", "safety_stock"}
+RESTATED |= {"batches", "expired", "safety_stock", "early_holding", "later"}
 
 
 def test_every_field_of_a_plant_is_registered():

@@ -75,3 +75,18 @@ def test_what_is_bought_has_no_components():
     plant = lw.plant_from_tables(**CHIPS, items={"item": ["A", "CHIP"], "make_or_buy": ["buy", None]})
     assert lw.plan(plant).production.tolist() == [[37], [0]]
     assert plant.warnings[0].endswith("are not planned: 'A'")
+
+
+@pytest.mark.parametrize(
+    ("each", "unit", "whole_units", "expected"),
+    [(3, None, None, 117), (3, None, False, 116.55), (3, "kg", None, 116.55), (1.5, None, None, 58.275)],
+)
+def test_an_item_whose_quantities_are_whole_is_ordered_whole(each, unit, whole_units, expected):
+    plant = lw.plant_from_tables(
+        demand={"item": ["A"], "period": [1], "quantity": [37]},
+        items={"item": ["A", "chip"], "unit": [None, unit]},
+        bom={"parent": ["A"], "component": ["chip"], "quantity": [each], "scrap": [0.05]},
+        rule="lot_for_lot",
+        whole_units=whole_units,
+    )
+    assert lw.plan(plant).production[1, 0] == pytest.approx(expected)

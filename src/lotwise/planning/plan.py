@@ -10,10 +10,12 @@ from lotwise.planning.replanning.replan import replan
 from lotwise.planning.run import Run
 from lotwise.planning.safety_stock import plan_with_safety_stock
 from lotwise.planning.transforms.open_orders import OpenOrders
+from lotwise.planning.transforms.safety_time import SafetyTime
 
 
 def planned(plant: Plant, run: Run) -> Schedule:
-    return plan_with_expiry(plant, run, _with_write_offs_known)
+    early = SafetyTime(plant)
+    return early.restore(plan_with_expiry(early.apply(), run, _with_write_offs_known))
 
 
 def _with_write_offs_known(plant: Plant, run: Run) -> Schedule:

@@ -122,7 +122,8 @@ def _trimmed(plant: Plant, flow: Floats, threads: int) -> Schedule:
         lenient = replace(net, rule=rule, shelf_life=unlimited, max_stock=unlimited[:, None])
         lenient = replace(lenient, setup_cost=payable(net.setup_cost, flow))
         trimmed, gross = np.empty((2, *flow.shape))
-        if not mrp.follow(links.of(lenient), flow, trimmed, gross, threads).any():
+        is_valid = not mrp.follow(links.of(lenient), flow, trimmed, gross, threads).any()
+        if is_valid and ((trimmed - flow * (1 + 1e-9)) * _too_early(plant)).sum(axis=1).max() <= 0:
             plans.append(trimmed)
     schedules = [OpenOrders(plant).restore(priced(links, each, threads)) for each in (*plans, flow)]
     return next(each for each in schedules if not _overloads_less(schedules[-1], each))

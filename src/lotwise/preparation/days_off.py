@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._types import Floats
+from lotwise.planning.model.periods import usual
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.calendar import Calendar
 from lotwise.preparation.dating import date_orders, tied_items
@@ -54,12 +55,21 @@ def with_costs_when_due(plant: Plant, calendar: Calendar, items: Items) -> Plant
         is_moved = cost.shape[1] > 1 and items.safety_time.any()
         return np.take_along_axis(cost, due[group], axis=1) if is_moved else cost
 
+    early_holding = None
+    if items.safety_time.any():
+        held = np.broadcast_to(plant.holding_cost, plant.demand.shape)
+        before = held.cumsum(axis=1) - held
+        early_holding = before - np.take_along_axis(before, due[group], axis=1)
+        # A price break has no periods, so all such an item's orders pay for their whole safety time.
+        has_breaks = np.isfinite(plant.price_breaks[..., 0]).any(axis=1)
+        early_holding[has_breaks] = (usual(held)[:, 0] * items.safety_time)[has_breaks, None]
     setup_cost = when_due(plant.setup_cost)
     if is_closed.any():
         setup_cost = np.where(is_closed[group], np.inf, setup_cost)
     return replace(
         plant,
         setup_cost=setup_cost,
+        early_holding=early_holding,
         unit_cost=when_due(plant.unit_cost),
         startup_cost=when_due(plant.startup_cost),
     )

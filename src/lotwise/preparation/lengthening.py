@@ -1,6 +1,7 @@
 """A prepared plant over a longer horizon, for demand that has to wait past its end."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from lotwise.preparation.open_orders import with_open_orders
 
 
 def lengthened(plant: Plant, periods: int) -> Plant:
-    """The added periods have their days off and open orders, no demand, and the usual costs and capacity."""
+    """The added periods have their days off, open orders and stated figures, and no demand."""
     facts, given = plant.facts, len(plant.periods)
     if facts is None:  # cut loose from its calendar
         return _with_capacity(extended(plant, range(given + 1, periods + 1)), given)
     calendar = replace(facts.calendar, last_day=int(facts.calendar.last_days(periods - 1)))
     usual = _with_capacity(extended(plant, calendar.names(np.arange(given, periods)).to_list()), given)
+    usual = _as_stated(usual, given)
 
     def padded(flow: Floats | None) -> Floats | None:
         return None if flow is None else np.pad(flow, ((0, 0), (0, periods - given)))
@@ -39,6 +41,17 @@ def lengthened(plant: Plant, periods: int) -> Plant:
             values[:, :given] = getattr(plant, name)
             arrays[name] = values
     return replace(dated, **arrays)
+
+
+def _as_stated(plant: Plant, given: int) -> Plant:
+    arrays: dict[str, Any] = {}
+    for name, cells in plant.later.items():
+        row, period, value = cells.before(len(plant.periods))
+        if name != "receipts" and (is_new := period >= given).any():
+            values = getattr(plant, name)
+            arrays[name] = np.broadcast_to(values, (len(values), len(plant.periods))).copy()
+            arrays[name][row[is_new], period[is_new]] = value[is_new]
+    return replace(plant, **arrays)
 
 
 def _with_capacity(plant: Plant, given: int) -> Plant:

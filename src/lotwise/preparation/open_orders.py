@@ -7,7 +7,7 @@ import polars as pl
 
 from lotwise._types import Floats, Ints
 from lotwise.planning.model.families import Families
-from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.plant import Cells, Plant
 from lotwise.preparation.dating import tied_items
 from lotwise.preparation.expiry import batches_of
 from lotwise.preparation.facts import BUY, MAKE, NO_DAY, SUBCONTRACT, TRANSFER, Facts, OpenOrders, Takings
@@ -110,9 +110,16 @@ def with_open_orders(plant: Plant, facts: Facts, orders: OpenOrders) -> Plant:
             need += plant.expired
     if len(times.order):
         load = add_up(times.what, times.period, times.quantity, plant.capacity.shape)
+    # One that starts past the horizon too is left to a look-ahead's own orders, which do take their parts.
+    takes = tied_items(shape[0], plant.bom, plant.routing, Families())[orders.item] | (orders.sender >= 0)
+    comes = ~arrives & ~(takes & (orders.release >= shape[1]))
     return replace(
         plant,
         receipts=receipts,
+        later={
+            **plant.later,
+            "receipts": Cells(orders.item[comes], orders.due[comes], orders.quantity[comes]),
+        },
         batches=batches_of(plant, facts),
         committed_need=need,
         committed_load=load,

@@ -11,7 +11,7 @@ import lotwise
 from lotwise._errors import InputError
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.model.what_if import WhatIf, scaled
+from lotwise.planning.model.what_if import WhatIf
 from lotwise.scenarios.executors import outcomes_of
 
 if TYPE_CHECKING:
@@ -98,9 +98,13 @@ def plan_scenarios(
 def under_what_ifs(makers: Makers, what_ifs: Mapping[str, WhatIf]) -> Makers:
     if len(makers) != 1:
         raise InputError(f"what-ifs apply to one plant, and {len(makers)} were given")
+    from lotwise.tables.what_ifs import under_what_if
+
     (make,) = makers.values()
     plant = make()
-    return {str(name): partial(scaled, plant, what_if) for name, what_if in {BASE: {}, **what_ifs}.items()}
+    return {
+        str(name): partial(under_what_if, plant, what_if) for name, what_if in {BASE: {}, **what_ifs}.items()
+    }
 
 
 def run_scenarios(

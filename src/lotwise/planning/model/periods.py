@@ -22,7 +22,7 @@ def sliced(plant: Plant, start: int, stop: int) -> Plant:
         name: np.ascontiguousarray(values[:, start:stop]) for name, values in _by_period(plant).items()
     }
     batches = plant.batches and plant.batches.seen_from(start)
-    return replace(plant, **arrays, periods=plant.periods[start:stop], batches=batches, facts=None)
+    return replace(plant, **arrays, periods=plant.periods[start:stop], batches=batches, later={}, facts=None)
 
 
 def extended(plant: Plant, more: Sequence[Period]) -> Plant:

@@ -1,8 +1,9 @@
 """A factory's planning data as validated, dense arrays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,17 @@ def _no_ints() -> Ints:
 
 def _no_floats() -> Floats:
     return np.empty(0)
+
+
+class Cells(NamedTuple):
+    """Some values of an array by item or resource, and by period."""
+
+    row: Ints
+    period: Ints
+    value: Floats
+
+    def before(self, period: int) -> "Cells":
+        return Cells(*(column[self.period < period] for column in self))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +123,9 @@ class Plant:
     committed_load: Floats | None = None  # (resources, periods)
 
     batches: Batches | None = None  # when stock and receipts expire; `plan` turns that into committed need
+
+    early_holding: Floats | None = None  # shaped like a cost: what a unit pays to wait out its safety time
+    later: Mapping[str, Cells] = field(default_factory=dict)  # what is known of arrays past the horizon
 
     # Only the plant of a schedule has these: how `plan` restated the plant that it was given.
     expired: Floats | None = None  # (items, periods): the part of `committed_need` that is written off

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lotwise._types import Floats
+from lotwise.planning.model.batches import Batches
 from lotwise.planning.model.given_orders import payable
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.periods import sliced
@@ -120,7 +121,7 @@ class _Books:
         self.gross, self.stock = np.zeros((2, *actual.shape))
         self.load = np.zeros((len(plant.resources), actual.shape[1]))
         self.changes = np.zeros(2, np.int64)  # of timing, and of quantity alone
-        self.on_hand = plant.initial_stock
+        self.on_hand, self.batches = plant.initial_stock, plant.batches
         self.orders = self.past_due = 0
         self.setups = self.family_setups = 0.0  # the costs of second orders for a period, and of families
 
@@ -128,8 +129,14 @@ class _Books:
         window = sliced(self.plant, now, stop)
         owed = np.zeros_like(window.demand) if window.committed_need is None else window.committed_need.copy()
         owed[:, 0] += np.maximum(-self.on_hand, 0)
+        startup_cost = window.startup_cost
+        if now and startup_cost.any():  # a machine that has just run is warm
+            startup_cost = np.broadcast_to(startup_cost, owed.shape).copy()
+            startup_cost[self.flow[:, now - 1] > 0, 0] = 0
         return replace(
             window,
+            batches=self.batches and self.batches.seen_from(now),
+            startup_cost=startup_cost,
             initial_stock=np.maximum(self.on_hand, 0),
             receipts=window.receipts + self.flow[:, now:stop],
             committed_need=owed,
@@ -144,6 +151,10 @@ class _Books:
         self.setups += float(np.where(is_order & (flow > 0), payable(window.setup_cost, placed), 0).sum())
         self.family_setups += float(plant.families.setup_cost @ schedule.family_setups[:, :1].sum(axis=1))
         flow += placed
+        if self.batches:
+            item, due = np.nonzero(placed * np.isfinite(plant.shelf_life)[:, None])
+            last = now + due + plant.shelf_life[item].astype(np.int64) - 1
+            self.batches += Batches(item, now + due, last, placed[item, due])
 
         surprise = self.actual[:, now] - window.demand[:, 0]
         self.gross[:, now] = schedule.gross[:, 0] - np.maximum(-self.on_hand, 0) + surprise
@@ -163,6 +174,8 @@ class _Books:
             "overtime": float(excess[is_priced] @ plant.overtime_cost[is_priced])
         }
         breakdown["setup"] += self.setups
+        if plant.early_holding is not None:
+            breakdown["holding"] += float((plant.early_holding * flow).sum())
         if "family_setup" in breakdown:
             breakdown["family_setup"] = self.family_setups
         each, under_way = outlays(plant), self.flow[:, len(plant.periods) :].sum(axis=1)

@@ -70,6 +70,9 @@ def _looking_ahead(plant: Plant, fenced: Plant, demand: Floats) -> Plant:
 
     longer = extended(fenced, [f"+{period + 1}" for period in range(count)])
     longer.demand[:, end:] = assumed
+    if "receipts" in plant.later:
+        item, period, quantity = plant.later["receipts"].before(end + count)
+        np.add.at(longer.receipts, (item, period), quantity)
     longer.capacity[:, end:] = usual(plant.capacity)
     longer.overtime_cost[:, end:] = _overtime_cost(plant, cycles)
 

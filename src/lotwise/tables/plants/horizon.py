@@ -1,6 +1,6 @@
 """The planning horizon: its periods, and which day and period each row of a table falls in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from lotwise.tables.reading.session import and_more, quoted
 # Where a row falls when it is not in a period of the horizon.
 EARLY, LATE, NOWHERE = -1, -2, -3
 
+_MOST_LATER = 400  # periods
 EPOCH = date(1970, 1, 1).toordinal()
 THURSDAY = 3  # days after Monday; an ISO week belongs to the month and year of its Thursday
 # The kinds of moment that lie within one period of a bucket.
@@ -46,6 +47,15 @@ class Horizon:
         if not self.calendar.buckets.are_dated:
             return None, None
         return date.fromordinal(self.calendar.start + EPOCH), date.fromordinal(self.calendar.last_day + EPOCH)
+
+    def reaching(self, table: Table | None) -> "Horizon":
+        """Lengthened over the days off and the table's periods that follow it."""
+        calendar = self.calendar
+        days = [stretch.last for stretch in calendar.stretches]
+        if table is not None and "period" in table:
+            days += self.days(self.read(table)).tolist()
+        most = int(calendar.last_days(len(calendar) + _MOST_LATER))
+        return replace(self, calendar=replace(calendar, last_day=min(max([calendar.last_day, *days]), most)))
 
     def read(self, table: Table, column: str = "period", date_order: str | None = None) -> Mentions:
         return read_mentions(table, self.bucket, date_order or self.date_order, column)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lotwise._terms import TERMS
 from lotwise._types import Flags, Floats, Ints
-from lotwise.planning.model.plant import RULES, Bom
+from lotwise.planning.model.plant import RULES, Bom, Cells
 from lotwise.planning.model.values import rolled_up
 from lotwise.preparation.buckets import IN_A_YEAR
 from lotwise.tables.intake.specs import DEFAULTABLE, VARYING
@@ -60,18 +60,24 @@ class ItemValues:
                 ]
             self._reject_shared_stock(catalogue.table)
 
-    def vary(self, costs: Table) -> None:
-        """Lays the costs table over the items table."""
-        mentions = self._horizon.read(costs)
-        periods = self._horizon.locate(mentions)
-        self._horizon.warn_of_outsiders(mentions, periods, "is left out")
+    def vary(self, costs: Table, reach: Horizon) -> dict[str, Cells]:
+        """Lays the costs table over the items table. Gives the rows past the horizon that are in `reach`."""
+        mentions, later = reach.read(costs), {}
+        periods = reach.locate(mentions)
+        reach.warn_of_outsiders(mentions, periods, "is left out")
         count = len(self._horizon.periods)
         rows, items = self._catalogue.each_site(costs)
         for name in costs.values:
             values = self._numbers(costs, name)
             grid = self._values[name] = np.repeat(self._values[name], count, axis=1)
             given = ((periods >= 0) & ~np.isnan(values))[rows]
+            beyond = given & (periods[rows] >= count)
+            given &= ~beyond
             place_values(costs, name, values, rows[given], grid, items[given] * count + periods[rows[given]])
+            beyond &= self.column("phantom")[items] != 1
+            if beyond.any() and name != "backlog_cost":
+                later[name] = Cells(items[beyond], periods[rows[beyond]], values[rows[beyond]])
+        return later
 
     def add_stock(self, stock: Floats) -> None:
         """The stock table's totals, which are NaN for an item that it lacks."""

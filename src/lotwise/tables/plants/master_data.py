@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotwise._types import Floats
-from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.plant import Cells, Plant
 from lotwise.preparation.dating import tied_items
 from lotwise.preparation.facts import MAKE, Items
 from lotwise.preparation.options import Options
@@ -37,13 +37,23 @@ def read_master_data(
     routing = read_routing(tables.get("routing"), catalogue, resources)
     families = read_families(tables.get("families"), catalogue, resources)
     kind = item_kinds(catalogue, bom, routing)
-    capacity, overtime_cost = read_capacity(
-        tables.get("capacity"), resources, horizon, routing, catalogue.site
+
+    def reach(name: str) -> Horizon:
+        """Demand that waits may take the plan past its horizon."""
+        return horizon.reaching(tables.get(name)) if options.past_due == "delay" else horizon
+
+    count, later = len(horizon.periods), {}
+    limits = read_capacity(
+        tables.get("capacity"), resources, reach("capacity"), routing, catalogue.site, count
     )
+    capacity, overtime_cost = (np.ascontiguousarray(grid[:, :count]) for grid in limits)
+    for name, grid in zip(("capacity", "overtime_cost"), limits, strict=True):
+        row, period = np.nonzero(~np.isnan(grid[:, count:]))
+        later[name] = Cells(row, period + count, grid[row, period + count])
 
     values = ItemValues(catalogue, horizon, tables.get("defaults"), reading)
     if "costs" in tables:
-        values.vary(tables["costs"])
+        later |= values.vary(tables["costs"], reach("costs"))
     if "stock" in tables:
         values.add_stock(read_stock(tables["stock"], catalogue))
     late_costs = values.take_backlog_costs(bom) if options.past_due == "delay" else None
@@ -77,6 +87,7 @@ def read_master_data(
         resources=resources.names,
         capacity=capacity,
         overtime_cost=overtime_cost,
+        later=later,
         waiting=None if late_costs is None else waiting(safety_time, late_costs),
         **values.fields() | lot_terms,
     )

@@ -67,11 +67,12 @@ class Resources:
 
 
 def read_capacity(
-    table: Table | None, resources: Resources, horizon: Horizon, routing: Routing, site: Ints
+    table: Table | None, resources: Resources, horizon: Horizon, routing: Routing, site: Ints, needed: int
 ) -> tuple[Floats, Floats]:
     """Capacity and overtime cost as (resources, periods). A row for one period overrides the row for all.
 
     Days off take their share of the row for all. A row for one period is taken to allow for them.
+    The first periods are `needed`; in any other, both are NaN where no row holds.
     """
     shape = len(resources), len(horizon.periods)
     if table is None:
@@ -106,10 +107,10 @@ def read_capacity(
         is_stated.flat[cells] = True
         is_stated &= np.isin(unit, (PERIOD, UNITS.index(calendar.buckets.length or "period"))) & (factor > 0)
         np.multiply(capacity, factor, out=capacity, where=np.isfinite(capacity) & ~is_stated)
-    _reject_gaps(table, is_missing, resources, horizon)
-    return np.nan_to_num(capacity, nan=0, posinf=np.inf), np.nan_to_num(
-        overtime_cost, nan=np.inf, posinf=np.inf
-    )
+    _reject_gaps(table, is_missing[:, :needed], resources, horizon)
+    is_shut = np.isnan(capacity) & ~is_missing
+    capacity[is_shut], overtime_cost[is_shut] = 0, np.inf
+    return capacity, overtime_cost
 
 
 def _reject_gaps(table: Table, is_missing: Flags, resources: Resources, horizon: Horizon) -> None:
@@ -117,7 +118,7 @@ def _reject_gaps(table: Table, is_missing: Flags, resources: Resources, horizon:
 
     def gap(resource: int) -> str:
         name, periods = quoted(resources.names[resource]), np.flatnonzero(is_missing[resource])
-        if len(periods) == len(horizon.periods):
+        if len(periods) == is_missing.shape[1]:
             return f"{table.where} has no row for {name}; add one, with a blank capacity if it has no limit"
         named = listed((str(horizon.periods[t]) for t in periods), len(periods))
         return (

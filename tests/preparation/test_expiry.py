@@ -1,0 +1,83 @@
+import pytest
+
+import lotwise as lw
+from tests.advice.plans import table
+from tests.planning.checker import check
+
+METHODS = ["optimize", "sequential", "priority", "mip"]
+WEEKS = [f"2027-W0{week}" for week in range(1, 7)]
+
+
+def yoghurt(method="optimize", **tables):
+    forecast = {"item": ["YOG"] * 6, "period": WEEKS, "quantity": [100] * 6}
+    costs = {"lead_time": 1, "setup_cost": 50, "holding_cost": 0.1}
+    schedule = lw.plan(lw.plant_from_tables(forecast=forecast, **costs | tables), method)
+    check(schedule)
+    return schedule, lw.to_tables(schedule)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_stock_that_expires_is_written_off_and_replaced(method):
+    schedule, tables = yoghurt(method, initial_stock=600, shelf_life=2)
+    assert schedule.production.sum() == 400
+    assert tables["records"].select("gross", "expired").rows()[1:3] == [(100, 0), (100, 400)]
+    assert tables["pegging"]["quantity"].sum() == 600
+
+
+def test_every_plan_writes_off_a_products_stock_alike_so_the_bound_holds():
+    assert yoghurt(initial_stock=600, shelf_life=2)[0].status == "optimal"
+
+
+def test_the_first_batch_to_expire_is_used_first():
+    stock = table(
+        "item batch quantity expires", ("YOG", "new", 200, "2027-06-01"), ("YOG", "old", 150, "2027-01-10")
+    )
+    schedule, tables = yoghurt(stock=stock)
+    assert (schedule.production.sum(), tables["records"]["expired"].to_list()) == (300, [0, 50, 0, 0, 0, 0])
+    assert "(batch old), 50 is still unused" in tables["exceptions"]["message"][0]
+
+
+@pytest.mark.parametrize(("workdays", "used"), [("mon-fri", 100), ("mon-sun", 0)])
+def test_a_batch_serves_only_periods_whose_working_days_it_outlasts(workdays, used):
+    stock = table("item quantity expires", ("YOG", 100, "2027-01-08"))
+    assert yoghurt(stock=stock, workdays=workdays)[0].production.sum() == 600 - used
+
+
+def test_the_only_fresh_purchase_is_kept():
+    receipts = table("order item due quantity", ("PO1", "YOG", "2027-01-18", 200))
+    _, tables = yoghurt(initial_stock=600, shelf_life=2, receipts=receipts)
+    assert tables["exceptions"]["kind"].to_list() == ["expires"]
+
+
+def test_a_purchase_is_cut_to_what_is_used_in_time():
+    receipts = table("order item due quantity expires", ("PO1", "YOG", "2027-01-04", 500, "2027-W02"))
+    cuts = yoghurt(receipts=receipts)[1]["exceptions"].filter(kind="cancel")
+    assert cuts.select("order", "quantity").rows() == [("PO1", 300)]
+
+
+def test_an_expiry_within_the_lead_time_expedites_the_next_purchase():
+    receipts = table("order item due quantity", ("PO1", "YOG", "2027-01-25", 200))
+    _, tables = yoghurt(initial_stock=600, shelf_life=2, lead_time=4, receipts=receipts)
+    assert tables["exceptions"]["kind"].to_list() == ["expedite", "expires"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("setup_cost", "expired"), [(0, 500), (1000, 0)])
+def test_a_component_expires_against_its_parents_actual_orders(method, setup_cost, expired):
+    items = table("item setup_cost holding_cost", ("YOG", setup_cost, 1), ("MILK", 5, 0.1))
+    stock = table("item quantity expires", ("MILK", 600, "2027-W01"))
+    bom = table("parent component quantity", ("YOG", "MILK", 1))
+    schedule, tables = yoghurt(method, items=items, stock=stock, bom=bom, lead_time=0)
+    lost = tables["records"]["expired"].sum()
+    assert schedule.production[1].sum() == lost == 600 - schedule.production[0, 0]
+    assert lost == expired or method == "priority"
+    assert not lost or schedule.lower_bound is None
+
+
+def test_a_replay_remembers_how_old_its_stock_is():
+    demand = {"item": ["A"] * 6, "period": range(1, 7), "quantity": [10] * 6}
+    plant = lw.plant_from_tables(demand=demand, initial_stock=60, shelf_life=2, setup_cost=5, holding_cost=1)
+    assert all(
+        replay.production.sum() == 40
+        for replay in lw.simulate(plant, view=3, rules=[], jobs=1).replays.values()
+    )
