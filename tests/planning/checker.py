@@ -374,7 +374,8 @@ def _check_cost(schedule, setup_cost, stock, overtime):
         "setup": bill(setup_cost, setups + further),
         "startup": bill(plant.startup_cost, starts),
         "unit": bill(unit_prices(plant, schedule.flow), schedule.flow),
-        "holding": bill(plant.holding_cost, np.maximum(stock, 0)),
+        "holding": bill(plant.holding_cost, np.maximum(stock, 0))
+        + (0 if plant.early_holding is None else bill(plant.early_holding, schedule.flow)),
         "backlog": bill(plant.backlog_cost, np.maximum(-stock, 0)),
         "overtime": bill(plant.overtime_cost, overtime),
     }

@@ -44,7 +44,7 @@ def schedule(tmp_path_factory):
 def test_every_figure_reaches_the_plant(schedule):
     plant, orders = schedule.plant, schedule.plant.facts.open_orders
     assert len(plant.facts.sites) == 3
-    assert (plant.demand.sum(), plant.initial_stock.sum(), plant.min_stock.sum()) == (
+    assert (plant.demand.sum(), plant.initial_stock.sum(), plant.safety_stock.sum()) == (
         21_264,
         679_566,
         196_862,
