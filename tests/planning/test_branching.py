@@ -63,11 +63,11 @@ def test_branches_close_most_of_what_lead_times_leave_open():
 
 def test_the_iteration_goes_on_as_if_nothing_was_done_aside():
     plant, bounds = continuous_plant(**generated_tables(20, 12)), set()
-    for dives in (0, 1):
+    for steps in (0, 20):
         program = whole_program(plant, lambda count: np.full(count, 8))
         program.climb(20, math.inf)
         with program.steps.aside():
-            program.dive(20 * dives, math.inf)
+            program.bounds_with(((0, 3, False),), steps, math.inf)
         program.climb(20, math.inf)
         bounds.add(program.bound)
     assert len(bounds) == 1

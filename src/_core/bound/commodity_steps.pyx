@@ -69,24 +69,13 @@ cdef class Iteration:
                 setups[i, t] = state_row(program, i, SETUP)[t + 1]
         return setups.base
 
-    def tilt(self, const double[:, ::1] setup_cost, double strength, const double[::1] by_period):
-        """Makes each item's likelier setups cheaper and its others dearer, at no change in what it pays.
-
-        `by_period` is a factor on top. A `strength` of 0 and factors of 1 restore the costs.
-        """
+    def set_setup_costs(self, const double[:, ::1] setup_cost):
         cdef const Sources* program = self.sweep.program
-        cdef const float* setup
-        cdef double total, squares, usual, factor
         cdef Py_ssize_t i, s
         with nogil:
             for i in range(program.count):
-                setup, total, squares = state_row(program, i, SETUP), 1e-9, 0
                 for s in range(1, program.periods + 1):
-                    total, squares = total + setup[s], squares + setup[s] * setup[s]
-                usual = squares / total
-                for s in range(1, program.periods + 1):
-                    factor = by_period[s - 1] * max(1 - strength * (setup[s] - usual), 0.1)
-                    given_row(program, i, SETUP_COST)[s] = <float>min(setup_cost[i, s] * factor, 1e30)
+                    given_row(program, i, SETUP_COST)[s] = <float>min(setup_cost[i, s], 1e30)
 
 
 cdef int _sweep(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:

@@ -13,7 +13,6 @@ from lotwise.planning.bounds.multicommodity.program import Multicommodity
 from lotwise.planning.operators.cluster_annealing import ClusterAnnealing
 from lotwise.planning.operators.construction import Construction
 from lotwise.planning.operators.cyclic_schedules import CyclicSchedules, Descent
-from lotwise.planning.operators.dives import Dives
 from lotwise.planning.operators.leftovers import Leftovers
 from lotwise.planning.operators.order_annealing import EjectionChains, Shifts
 from lotwise.planning.operators.priced_start import PricedStart
@@ -38,7 +37,6 @@ OPERATORS: Sequence[type[Operator]] = (
     PricedStart,
     CyclicSchedules,
     Multicommodity,
-    Dives,
     Retiming,
     ClusterAnnealing,
     Shifts,

@@ -57,7 +57,7 @@ class Manner:
 
 
 FREE, FIRM, GENTLE = Manner(), Manner(0.3, 1000), Manner(0.05, 20)
-MENDING = Manner(0.05, 20, 0.9, True)
+MENDING, STRICT = Manner(0.05, 20, 0.9, True), Manner(0.05, 1e5, 0.98, True)
 
 
 class _OrderAnnealing(Operator):

@@ -8,6 +8,7 @@ from lotwise.planning.mrp.priority import stepwise_plan
 from lotwise.planning.operators.order_annealing import (
     FIRM,
     MENDING,
+    STRICT,
     anneal_orders,
     chained_items,
     kernel_for,
@@ -43,21 +44,23 @@ class Repair(Operator):
             before = search.best
             offer_lean_plans(search)
             if search.best is not before and search.best.status == "overloaded":
-                self.mend(search.best, budget.part(0.2))
+                self.mend(search.best, budget.part(0.3), is_lean=True)
             self._failed_on = search.best
         if search.best.cost > 1.1 * plan.cost and search.best.status == "feasible":
             anneal_orders(board, kernel_for(board), search.best, budget.part(0.5), FIRM)
 
-    def mend(self, plan: Schedule, budget: Budget) -> None:
-        """By ejection chains, and by shifts where some items are beyond those."""
+    def mend(self, plan: Schedule, budget: Budget, *, is_lean: bool = False) -> None:
+        """By ejection chains, and by shifts where some items are beyond those.
+
+        The first walk may trade overload for cost. From a lean plan that would lead far away.
+        """
         are_chained = chained_items(self.search.network)
         kernels = ["chains"] * bool(are_chained.any()) + ["shifts"] * (not are_chained.all())
         for kernel in kernels:
             own = budget.part(1 / len(kernels))
-            while plan.status == "overloaded" and own.allows():  # cleaning a plan can bring some back
-                if (mended := anneal_orders(self.board, kernel, plan, own.rest(), MENDING)) is None:
-                    break
-                plan = mended
+            for manner, share in [(MENDING, 0.67)] * (not is_lean) + [(STRICT, 0.7), (STRICT, 1)]:
+                if plan.status == "overloaded":
+                    plan = anneal_orders(self.board, kernel, plan, own.rest().part(share), manner) or plan
 
 
 def offer_lean_plans(search: Search) -> None:

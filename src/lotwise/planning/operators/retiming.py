@@ -21,12 +21,13 @@ class Retiming(AcrossLevels):
     name = "retiming"
 
     def step(self, budget: Budget) -> None:
-        board, cells = self.board, self.search.plant.demand.size
-        a_round, work = board.descent.pass_work + _A_CELL * cells, budget.expected()
-        starts = board.take_starts(int(np.clip(work / a_round / _MOST, 1, POOL)))
-        rounds = int(np.clip(work / a_round / len(starts), 2 * (not self.steps), _MOST)) // 2 * 2
-        for start in starts:
-            board.add_start(self.retimed(start, rounds, a_round))
+        """On the most promising start alone. It pays most on a plant too large to anneal for long."""
+        board = self.board
+        a_round = board.descent.pass_work + _A_CELL * self.search.plant.demand.size
+        rounds = int(np.clip(budget.expected() / a_round, 2 * (not self.steps), _MOST)) // 2 * 2
+        first, *others = board.take_starts(POOL)
+        for start in (self.retimed(first, rounds, a_round), *others):
+            board.add_start(start)
 
     def retimed(self, start: Schedule, rounds: int, a_round: float) -> Schedule:
         """The cheapest plan on a walk from `start` that takes every move, with less and less noise."""

@@ -48,13 +48,15 @@ class Budget:
         return replace(self, until=until, began=search.elapsed, done=search.work)
 
     def rest(self) -> "Budget":
-        return self.part(1 if self.is_timed else 1 - (self.search.work - self.done) / self.work)
+        if self.is_timed:
+            return self.part(1)
+        return Budget.of_work(self.search, max(self.work - (self.search.work - self.done), 0))
 
     def at_most(self, work: float, threads: int = 1) -> "Budget":
         return Budget.of_work(self.search, work) if work < self.expected(threads) else self
 
     def progress(self, reserve: float = 0.0) -> float:
-        """The share that is spent; 1 when it is time to stop, which is `reserve` seconds early."""
+        """The share that is spent; 1 when it is time to stop, `reserve` seconds early."""
         search, now = self.search, self.search.elapsed
         left = min(self.until - now, math.inf if search.remaining is None else search.remaining) - reserve
         if left <= 0 or search.proved or search.work - self.done >= self.work:

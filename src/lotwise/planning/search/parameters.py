@@ -20,7 +20,6 @@ SHARES = {
     "priced_start": 0.08,
     "cyclic_schedules": 0.05,
     "multicommodity": 0.6,
-    "dives": 0.2,
     "root_cuts": 0.0,
     "retiming": 0.06,
     "cluster_annealing": 0.4,

@@ -1,4 +1,4 @@
-"""Solves the multi-commodity program, for a bound and for setups that good plans can be built from."""
+"""Solves the multi-commodity program, for a bound."""
 
 import math
 from contextlib import nullcontext
@@ -23,7 +23,6 @@ _MOST_NUMBERS = 4.8e8  # in the program's state, which then takes 1.9 GB
 _FEWEST_STEPS, _MOST_STEPS = 60, 1500  # with fewer, the Lagrangian bound is as high
 _FIRST_PROOF = 100  # steps
 _A_PROOF = 6  # steps take as long
-_STAGE = 10  # steps between tilts
 _AVERAGED, _COOLED = 0.3, 0.28  # the last share of the steps
 _RING_STEPS = (40, 70)  # rings are sought after so many, and again after each proof
 _FEWEST_WITH_RINGS = 170  # steps; they make each a third slower
@@ -59,29 +58,13 @@ class Program:
             with self.steps.aside() if self.has_copy else nullcontext():
                 self.steps.cool(cooling, until, self._heat())
                 self.prove()
-            self.stalled |= not self.has_copy
-
-    def dive(self, steps: int, until: float, rng: np.random.Generator | None = None) -> Floats:
-        """The items' setups, made nearly whole by tilting the costs ever more toward the likelier ones.
-
-        Setups that the program has settled stay. Over a long horizon it blends rhythms, and the tilt lets
-        one of them take over. With `rng`, costs are also shaken by period, so that another may.
-        """
-        periods, stages = self.model.periods, max(steps // _STAGE, 2)
-        strength = np.clip(10 / stages, 0.6, 1.5) * (rng.uniform(0.7, 2) if rng else 1)
-        shake = rng.normal(0, rng.uniform(0, 0.04), periods) if rng else np.zeros(periods)
-        for stage in range(1, stages + 1):
-            factors = 1 + shake * max(1 - 2 * stage / stages, 0)
-            self.steps.tilt(self.model.setup_cost, strength * stage / stages, factors)
-            self.steps.run(steps // stages, until)
-        return self.steps.setups()
 
     def bounds_with(self, fixed: Fixed, steps: int, until: float) -> Floats:
         """After that many steps, each part's bound on the plans that have or lack the `fixed` setups."""
         setup_cost = self.model.setup_cost.copy()
         for item, position, is_taken in fixed:
             setup_cost[item, position] = -1e30 if is_taken else np.inf
-        self.steps.tilt(setup_cost)
+        self.steps.set_setup_costs(setup_cost)
         self.steps.settle(steps, steps // 2, until)
         return np.maximum(self._part_bounds(fixed), self.search.part_bounds)
 
@@ -164,6 +147,8 @@ class Multicommodity(Operator):
             steps = most if budget.is_timed else min(int(work / program.steps.work), most)
             if min(steps, work / program.steps.work) >= _FEWEST_STEPS / 2:
                 program.climb(steps, budget.until)
+            if not (program.has_copy or program.steps.seconds == 0):
+                board.program = None  # it is spent, and its memory is of more use to the search
 
 
 def open_program(relaxation: Relaxation, flow: Floats, most_numbers: float) -> Program | None:

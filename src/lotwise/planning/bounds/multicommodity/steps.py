@@ -90,9 +90,8 @@ class Steps:
             self._moving += rings.moving
         return self.rings is not None
 
-    def tilt(self, setup_cost: Floats, strength: float = 0, by_period: Floats | None = None) -> None:
-        factors = np.ones(self._model.periods) if by_period is None else by_period
-        self._iteration.tilt(setup_cost, strength, factors)
+    def set_setup_costs(self, setup_cost: Floats) -> None:
+        self._iteration.set_setup_costs(setup_cost)
 
     def setups(self) -> Floats:
         return self._iteration.setups()[: len(self._model.items)]
@@ -110,4 +109,4 @@ class Steps:
         snapshot = self.snapshot()
         yield
         self.restore(snapshot)
-        self.tilt(self._model.setup_cost)
+        self.set_setup_costs(self._model.setup_cost)
