@@ -29,7 +29,7 @@ cdef Outcome solve_item(const Item* item, Workspace* work, double* production) n
     if item.lost_sale.first != NULL or item.keeps_backlog or not _closes_at_least_stock(item):
         return solve_piecewise(item, work, production)
     # A plant's items stay with the cost curves, on whose choice among equally cheap plans its plans rest.
-    cdef bint is_plain = not (is_chain or item.is_derived)
+    cdef bint is_plain = not (is_chain or item.is_derived and item.capacity.first == NULL)
 
     # A plan that is optimal without some of the limits, and keeps them, stands.
     if item.break_count:
