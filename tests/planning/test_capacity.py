@@ -5,6 +5,7 @@ import lotwise as lw
 from lotwise._core.search.ejection_chains import ChainSearch
 from lotwise._core.search.shifts import ShiftSearch
 from lotwise._core.setups.setup_search import SetupSearch
+from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.lots import smallest_lots
 from lotwise.planning.model.network import resource_users
@@ -188,6 +189,17 @@ def test_a_tight_line_fits_and_its_bound_is_the_best_that_prices_give():
     schedule = planned(plant)
     assert schedule.status == "feasible"
     assert schedule.lower_bound == pytest.approx(case["dual_bound"], rel=0.001)
+
+
+def test_the_bound_keeps_an_item_within_its_own_room():
+    """Prices alone allow a mix of plans with long lots, which no period has time for."""
+    search = Search(lone_item([4] * 12, 10, setup_cost=200, setup_time=1))
+    relaxation = Relaxation(search)
+    relaxation.step(300)
+    by_prices, flow = relaxation.bound, relaxation.flow.copy()
+    relaxation._bound_within_room(np.inf)
+    assert 1.05 * by_prices < relaxation.bound <= optimum(search.plant).cost * (1 + 1e-9)
+    assert np.array_equal(relaxation.flow, flow)
 
 
 def test_many_items_leave_almost_no_gap():

@@ -22,7 +22,7 @@ from lotwise._core.lanes.blocks cimport block_scratch_bytes, fills, items_in_a_r
 from lotwise._core.plant.families cimport open_families
 from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
 from lotwise._core.plant.network cimport (
-    Network, add_at_due, add_load, add_scaled, copy_row, flags, floats, has_lines, ints, open_network,
+    Network, add_at_due, add_load, add_scaled, copy_row, flags, floats, has_lines, ints, open_network, table,
 )
 from lotwise._core.single.item cimport Series
 
@@ -106,20 +106,10 @@ cdef class Ascent:
             Py_ssize_t rounds, double[::1] best):
         """Steps the `active` parts, whose items are `items`, toward `target`, and updates their `best`."""
         cdef Py_ssize_t k, _, periods = self.net.periods, count = items.shape[0]
-        cdef Py_ssize_t run = items_in_a_run(periods)
         cdef const Course* course
-        cdef void* context = <void*>self
-        self.items = &items[0] if count else NULL
         with nogil:
             for _ in range(rounds):
-                for k in range(self.net.resources):
-                    if active[self.part_of_resource[k]]:
-                        self._price_resource(k)
-                share_out(_price_families, context, self.shares.families.count, run // 32 + 1, self.threads)
-                share_out(_price_items, context, count, run, self.threads)
-                share_out(_solve_items, context, count, run, self.threads)
-                share_out(_measure_items, context, count, run, self.threads)
-                self._total(items, active)
+                self._solve_round(items, active)
                 for k in range(self.parts):
                     if active[k]:
                         _steer(self.course + k, self.sums + self.net.items + k, target[k])
@@ -132,6 +122,27 @@ cdef class Ascent:
                     if self.shares.families.of_item[items[k]] >= 0:
                         course = self.course + self.part_of_item[items[k]]
                         remember(self.members, items[k], periods, course.improved, course.blend)
+
+    def value_within(self, room, in_full, const int64_t[::1] items, const unsigned char[::1] active):
+        """Each part's bound at the best prices, if the items `in_full` make at most their `room` in a period.
+
+        The ascent goes on as if this had not been asked.
+        """
+        cdef const unsigned char* usual = self.in_full
+        cdef double* latest = self.flow
+        cdef Py_ssize_t k
+        flow, steps = np.empty((self.net.items, self.net.periods)), []
+        self.catch_up()
+        for k in range(self.parts):
+            steps.append(self.course[k].step)
+        self.stand_still()
+        self.allowed.room, self.in_full, self.flow = table(room), flags(in_full), floats(flow)
+        with nogil:
+            self._solve_round(items, active)
+        self.allowed.room.first, self.in_full, self.flow = NULL, usual, latest
+        for k in range(self.parts):
+            self.course[k].step = steps[k]
+        return np.array([self.sums[self.net.items + k].value if active[k] else 0 for k in range(self.parts)])
 
     def catch_up(self):
         """Brings the best prices of stock up to date."""
@@ -146,6 +157,20 @@ cdef class Ascent:
         cdef Py_ssize_t part
         for part in range(self.parts):
             self.course[part].step = 0
+
+    cdef void _solve_round(self, const int64_t[::1] items, const unsigned char[::1] active) noexcept nogil:
+        """Takes each part's step from its best prices, and adds up the items' answers."""
+        cdef Py_ssize_t k, count = items.shape[0], run = items_in_a_run(self.net.periods)
+        cdef void* context = <void*>self
+        self.items = &items[0] if count else NULL
+        for k in range(self.net.resources):
+            if active[self.part_of_resource[k]]:
+                self._price_resource(k)
+        share_out(_price_families, context, self.shares.families.count, run // 32 + 1, self.threads)
+        share_out(_price_items, context, count, run, self.threads)
+        share_out(_solve_items, context, count, run, self.threads)
+        share_out(_measure_items, context, count, run, self.threads)
+        self._total(items, active)
 
     cdef void _price_resource(self, Py_ssize_t r) noexcept nogil:
         cdef Rows rows = self.resources

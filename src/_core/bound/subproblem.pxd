@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 from lotwise._core.plant.item_sizing cimport Desk, cost_of, describe, limit
 from lotwise._core.plant.network cimport Network, Table, floats, has_lines, row, table
 from lotwise._core.single.dispatch cimport solve_item
-from lotwise._core.single.item cimport SOLVED, Item, Series, at
+from lotwise._core.single.item cimport SOLVED, Item, Series, at, is_always
 from lotwise._core.single.netting cimport find_lowest_levels
 
 
@@ -21,13 +21,14 @@ cdef struct Range:
     const double* punctual
     const double* short_rate
     const double* passed_down
+    Table room  # the most that an item can make in a period; `first` is NULL while that is left out
 
 
 cdef inline Range open_range(subproblems) except *:
     return Range(
         floats(subproblems.least), table(subproblems.ceiling), floats(subproblems.total),
         floats(subproblems.surplus), floats(subproblems.punctual),
-        floats(subproblems.short_rate), floats(subproblems.passed_down),
+        floats(subproblems.short_rate), floats(subproblems.passed_down), Table(NULL, 0, 0),
     )
 
 
@@ -57,6 +58,8 @@ cdef inline double solve_subproblem(const Network* net, const Range* allowed, Py
     item.surplus = item.surplus if item.surplus > desk.work.slack[net.periods - 1] else 0
     if in_full:
         limit(&item, allowed.ceiling, i, desk)
+        if allowed.room.first != NULL and not is_always(row(allowed.room, i), net.periods, INFINITY):
+            item.capacity = row(allowed.room, i)
     if solve_item(&item, &desk.work, production) != SOLVED:
         memcpy(production, allowed.least + i * net.periods, net.periods * sizeof(double))
         return -INFINITY

@@ -4,6 +4,7 @@ The items' rules are left out, so the bound holds for every plan, with or withou
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from lotwise._core.bound.ascent import Ascent
 from lotwise._features import BACKLOG, Feature, has, within
 from lotwise._simd import vector_lanes
 from lotwise._types import Floats
-from lotwise.planning.bounds.subproblems import NEVER_LEFT_OUT, SUPPORTED, Subproblems, intricate_items
+from lotwise.planning.bounds.subproblems import (
+    NEVER_LEFT_OUT,
+    SUPPORTED,
+    Subproblems,
+    intricate_items,
+    own_room,
+)
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.mrp.sequential import sized_exactly
 from lotwise.planning.search.budget import CELL, EPOCH
@@ -116,6 +123,7 @@ class Relaxation:
                 return
             self.step(at_once)
         self.sharpen()
+        self._bound_within_room(rounds * self.round_work)
 
     def sharpen(self) -> None:
         """Solves once more at the best prices, with every limit that the rounds had no time for."""
@@ -123,6 +131,29 @@ class Relaxation:
             self._in_full |= self._intricate
             self._ascent.stand_still()
             self.step(1)
+
+    def _bound_within_room(self, most_work: float) -> None:
+        """Solves once more at the best prices, with no item making more than its resources have time for.
+
+        Prices alone let a large lot overrun one period, if others leave time to spare. The rounds go without
+        this limit, which makes an item some fifty times slower, and would add little to what it gives here.
+        """
+        search, parts = self.search, self.search.parts
+        if not search.plant.resources or search.proved:
+            return
+        cramped = np.isfinite(self._room).any(axis=1) & self.active[parts.of_item]
+        work = CELL * cramped.sum() * len(search.plant.periods) ** 2
+        if 0 < work <= most_work:
+            active = (parts.total(cramped) > 0) & ~self._unsupported
+            members = parts.members[active[parts.of_item[parts.members]]]
+            search.raise_parts(
+                self._ascent.value_within(self._room, self._in_full | cramped, members, active)
+            )
+            search.work += work + self.round_work
+
+    @cached_property
+    def _room(self) -> Floats:
+        return own_room(self.search)
 
     def component_prices(self) -> Floats:
         """What the best prices charge a parent for a unit of each item, by period."""

@@ -4,7 +4,8 @@ import numpy as np
 
 from lotwise._core.bound import backlog_shares
 from lotwise._features import ANY_RULE, LINEAR, LOT_LIMITS, LOT_TERMS, SETUPS, Feature, has
-from lotwise._types import Flags
+from lotwise._types import Flags, Floats
+from lotwise.planning.model.fitting_orders import fitting_orders
 from lotwise.planning.search.state import Search
 
 # The features under which the bound holds. An item is solved with its own, or else they are left out, which
@@ -14,6 +15,8 @@ NEVER_LEFT_OUT = (
     Feature.PRICE_BREAKS | Feature.MAX_LOT
 )  # one lowers costs, and loads count the other's orders
 SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS | ANY_RULE | Feature.FAMILY
+
+_ROOMY = 2  # room for that many times an item's largest lot seldom binds
 
 
 class Subproblems:
@@ -31,6 +34,15 @@ class Subproblems:
             spent = np.maximum(first.item_costs - (plant.unit_cost * first.flow).sum(axis=1), 0)
             stake = np.divide(spent, made, out=np.zeros_like(made), where=made > 0)
             self.passed_down = backlog_shares.share_rates(search.network, self.short_rate, stake)
+
+
+def own_room(search: Search) -> Floats:
+    """The most that each item can make in a period of a plan that fits; inf if far above its lots."""
+    plant = search.plant
+    unnoticed = 1e-8 * plant.capacity[np.isfinite(plant.capacity)].max(initial=1)
+    room = np.maximum(fitting_orders(plant, overload=unnoticed, after_setup=True), 0)
+    room[room.min(axis=1) >= _ROOMY * search.start.schedule.flow.max(axis=1)] = np.inf
+    return room
 
 
 def intricate_items(search: Search) -> Flags:
