@@ -5,7 +5,7 @@ import subprocess
 import sys
 from collections import deque
 from datetime import date
-from time import perf_counter
+from time import perf_counter, process_time
 
 import numpy as np
 import polars as pl
@@ -15,7 +15,7 @@ import lotwise as lw
 from bench.timing import FULL
 from lotwise.advice.summary import summary
 from lotwise.advice.tables import table_blocks
-from lotwise.research.generators.plants import generated_tables
+from lotwise.research.generators.plants import generated_tables, seasonal_line_tables
 from lotwise.tables.intake import load_path
 from lotwise.tables.plants.build import build_plant
 from lotwise.tables.plants.keywords import every_keyword
@@ -119,3 +119,21 @@ def test_whole_units_under_capacity(figure):
         target="<= +0.3%, none overloaded",
         met=np.mean(excess) <= 0.003 and not unfit,
     )
+
+
+def test_whole_units_by_default(figure):
+    for name, tables in {
+        "500 generated items": generated_tables(500),
+        "100 items on a line": seasonal_line_tables(100),
+    }.items():
+        seconds = []
+        for whole_units in (False, None):
+            began = process_time()
+            lw.plan(lw.plant_from_tables(**tables, whole_units=whole_units), threads=1)
+            seconds.append(process_time() - began)
+        figure(
+            f"{name}: a default run against one with whole_units=False",
+            f"{seconds[1]:.1f} s / {seconds[0]:.1f} s = {seconds[1] / seconds[0]:.2f}x",
+            target="at most 1.2x",
+            met=seconds[1] <= 1.2 * seconds[0],
+        )

@@ -189,11 +189,12 @@ def order_limits(plant, lean):
 
 
 def family_setups(plant, production):
-    """(families, periods): where any member is released."""
+    """(families, periods): where any member is released, unless an open order sets the family up."""
     orders = at_release(plant, production > 0)
     setups = np.zeros((len(plant.families.names), len(plant.periods)), bool)
     for item, family in zip(plant.families.member, plant.families.family, strict=True):
         setups[family] |= orders[item] > 0
+    setups[plant.families.open_family, plant.families.open_period] = False
     return setups
 
 

@@ -179,3 +179,14 @@ def test_the_open_orders_of_a_family_share_its_setup_time():
     assert planned([order("A", 2, 5)], receipts, items=items, **family, **machine(40)).load.tolist() == [
         [8, 13]
     ]
+
+
+@pytest.mark.parametrize("method", ["optimize", "sequential", "priority", "mip"])
+@pytest.mark.parametrize("options", [{}, {"past_due": "delay"}, {"look_ahead": 2}])
+def test_a_new_order_shares_the_family_setup_of_an_open_one(method, options):
+    family = {"families": {"family": ["F"], "resource": ["m"], "setup_time": [30], "setup_cost": [100]}}
+    tables = {"items": {"item": ["A", "B"], "family": ["F", "F"]}, **family, **machine(40), **options}
+    schedule = planned([order("A", 2, 5), order("B", 2, 5)], [order("A", 2, 5, release=2)], method, **tables)
+    assert (schedule.load.tolist(), schedule.cost, schedule.overload.sum()) == ([[0, 40]], 5, 0)
+    assert (schedule.lower_bound or 0) <= 5 + 1e-6
+    assert lw.plan(schedule.plant, method, previous=schedule).cost == 5

@@ -6,11 +6,11 @@ from lotwise.planning.delay.delayed_plan import plan_with_delay
 from lotwise.planning.expiry import plan_with_expiry
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.netted_plan import plan_netted
 from lotwise.planning.run import Run
 from lotwise.planning.safety_stock import plan_with_safety_stock
 from lotwise.planning.transforms.open_orders import OpenOrders
 from lotwise.planning.transforms.safety_time import SafetyTime
-from lotwise.planning.whole_units import plan_in_whole_units
 
 
 def planned(plant: Plant, run: Run) -> Schedule:
@@ -29,4 +29,4 @@ def _with_write_offs_known(plant: Plant, run: Run) -> Schedule:
 
 def _with_limits_known(plant: Plant, run: Run) -> Schedule:
     orders = OpenOrders(plant)
-    return orders.restore(plan_in_whole_units(orders.apply(), plant.demand, run))
+    return orders.restore(plan_netted(orders.apply(), plant.demand, run))

@@ -120,6 +120,7 @@ def with_open_orders(plant: Plant, facts: Facts, orders: OpenOrders) -> Plant:
             **plant.later,
             "receipts": Cells(orders.item[comes], orders.due[comes], orders.quantity[comes]),
         },
+        families=_with_open_setups(plant, orders),
         batches=batches_of(plant, facts),
         committed_need=need,
         committed_load=load,
@@ -154,6 +155,16 @@ def times_of(plant: Plant, orders: OpenOrders, periods: int) -> Takings:
     setter, resource, setup_time = _family_setups(plant, orders, np.flatnonzero(takes))
     order, resource = np.concatenate([order, setter]), np.concatenate([routing.resource[line], resource])
     return Takings(order, resource, orders.release[order], np.concatenate([time, setup_time]))
+
+
+def _with_open_setups(plant: Plant, orders: OpenOrders) -> Families:
+    families, count = plant.families.effective(), len(plant.periods)
+    if not len(families.member):
+        return plant.families
+    starts = np.flatnonzero((orders.release >= 0) & (orders.release < count))
+    at, member = matches(orders.item[starts], families.member)
+    family, period = np.divmod(np.unique(families.family[member] * count + orders.release[starts[at]]), count)
+    return replace(plant.families, open_family=family, open_period=period)
 
 
 def _family_setups(plant: Plant, orders: OpenOrders, chosen: Ints) -> tuple[Ints, Ints, Floats]:

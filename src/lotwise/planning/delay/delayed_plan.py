@@ -23,9 +23,9 @@ from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.netted_plan import plan_netted
 from lotwise.planning.run import SEARCHING, Run
 from lotwise.planning.transforms.delay import Delay
-from lotwise.planning.whole_units import plan_in_whole_units
 
 # Shares of the time that is left.
 _ON_TIME = 0.6  # for a plan that waits for parts alone, which may not fit
@@ -44,7 +44,7 @@ def plan_with_delay(plant: Plant, run: Run) -> Schedule:
         told = progress and (lambda now: progress(delay.restore_progress(now)))
         has_grown = bool(kept.look_ahead) and len(kept.periods) > given
         kept = replace(kept, look_ahead=0) if has_grown else kept
-        found = plan_in_whole_units(kept, dates.plant.demand, replace(run, fitting=dates.flow, progress=told))
+        found = plan_netted(kept, dates.plant.demand, replace(run, fitting=dates.flow, progress=told))
         found = replace(found, no_look_ahead="demand still waits at the horizon") if has_grown else found
         is_interrupted |= found.stopped_by == "interrupt"
         return found

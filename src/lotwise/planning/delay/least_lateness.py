@@ -26,6 +26,7 @@ from lotwise.planning.delay.dates import (
 from lotwise.planning.mip.scope import is_linear, is_modelled
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import Bom, Plant
+from lotwise.planning.model.selection import with_more_items
 from lotwise.planning.model.waiting import Requests
 from lotwise.planning.operators.programs import solve_briefly
 from lotwise.planning.run import Run
@@ -121,7 +122,7 @@ def _costless(plant: Plant) -> Plant:
         min_stock=absent("min_stock", len(plant.items)),
         rule=plant.rule * plant.phantom,
         capacity=np.where(np.isinf(plant.overtime_cost), plant.capacity, np.inf),
-        families=replace(plant.families, setup_cost=0 * plant.families.setup_cost),
+        families=replace(plant.families.closed(), setup_cost=0 * plant.families.setup_cost),
     )
 
 
@@ -130,20 +131,10 @@ def _with_sales(plant: Plant, sales: Ints, **own: Floats) -> Plant:
     items, count = len(plant.items), len(sales)
     demand = plant.demand.copy()
     demand[sales] = 0
-    plant = replace(plant, demand=demand)
-    arrays: dict[str, Any] = {}
-    for name, values in vars(plant).items():
-        if isinstance(values, np.ndarray) and name not in ("capacity", "overtime_cost"):
-            plain = (
-                TERMS[name].absent if name in TERMS and values.ndim < 3 else np.inf if values.ndim == 3 else 0
-            )
-            added = own.get(name, np.full((1, *values.shape[1:]), plain, values.dtype))
-            shape = np.broadcast_shapes(values.shape[1:], added.shape[1:])
-            parts = np.broadcast_to(values, (items, *shape)), np.broadcast_to(added, (count, *shape))
-            arrays[name] = np.ascontiguousarray(np.concatenate(parts))
+    plant = with_more_items(replace(plant, demand=demand), [plant.items[i] for i in sales], **own)
     bom = Bom(
         np.append(plant.bom.parent, items + np.arange(count)),
         np.append(plant.bom.component, sales),
         np.append(plant.bom.quantity, np.ones(count)),
     )
-    return replace(plant, **arrays, items=plant.items + tuple(plant.items[i] for i in sales), bom=bom)
+    return replace(plant, bom=bom)

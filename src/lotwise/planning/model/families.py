@@ -24,11 +24,24 @@ class Families:
     resource: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     setup_time: Floats = field(default_factory=lambda: np.empty(0))
 
+    # The families and periods that open orders set up, which is in the plant's committed load.
+    open_family: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    open_period: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+
     def __len__(self) -> int:
         return len(self.names)
 
     def with_members(self, kept: Flags) -> "Families":
         return replace(self, member=self.member[kept], family=self.family[kept])
+
+    def closed(self) -> "Families":
+        """As if no open order set any up."""
+        return self.between(0, 0)
+
+    def between(self, start: int, stop: int) -> "Families":
+        """For a plan of those periods."""
+        kept = (self.open_period >= start) & (self.open_period < stop)
+        return replace(self, open_family=self.open_family[kept], open_period=self.open_period[kept] - start)
 
     def effective(self) -> "Families":
         """Without the members of a family that takes neither money nor time."""
@@ -36,11 +49,12 @@ class Families:
         return self.with_members(matters[self.family])
 
     def setups(self, flow: Floats, lead_time: Ints) -> Flags:
-        """(families, periods): where a member is released."""
+        """(families, periods): where a member is released, and no open order has set the family up."""
         released = np.zeros((len(self), flow.shape[1]), bool)
         member, due = np.nonzero(flow[self.member] > 0)
         release = release_periods(lead_time[self.member], flow.shape[1])
         released[self.family[member], release[member, due]] = True
+        released[self.open_family, self.open_period] = False
         return released
 
     def add_load(self, setups: Flags, load: Floats) -> None:

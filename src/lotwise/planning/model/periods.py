@@ -22,6 +22,7 @@ def sliced(plant: Plant, start: int, stop: int) -> Plant:
         name: np.ascontiguousarray(values[:, start:stop]) for name, values in _by_period(plant).items()
     }
     batches = plant.batches and plant.batches.seen_from(start)
+    arrays["families"] = plant.families.between(start, stop)
     return replace(plant, **arrays, periods=plant.periods[start:stop], batches=batches, later={}, facts=None)
 
 

@@ -1,11 +1,13 @@
-"""Some of a plant's items and resources, as a plant of their own."""
+"""A plant with fewer items and resources, or with more items."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lotwise._types import Ints
+from lotwise._terms import TERMS
+from lotwise._types import Floats, Ints
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import Bom, Plant, Routing
 
@@ -50,6 +52,22 @@ def selected(plant: Plant, items: Ints, resources: Ints, owners: Ints | None = N
             setup_time=families.setup_time[timed],
         ),
     )
+
+
+def with_more_items(plant: Plant, names: Sequence[str], **own: Floats) -> Plant:
+    """They follow the others, and have no costs, limits or needs but their `own`."""
+    arrays: dict[str, Any] = {}
+    for name, values in vars(plant).items():
+        if isinstance(values, np.ndarray) and name not in _BY_RESOURCE:
+            plain = np.inf if values.ndim == 3 else TERMS[name].absent if name in TERMS else 0
+            added = own.get(name, np.full((1, *values.shape[1:]), plain, values.dtype))
+            shape = np.broadcast_shapes(values.shape[1:], added.shape[1:])
+            parts = (
+                np.broadcast_to(values, (len(values), *shape)),
+                np.broadcast_to(added, (len(names), *shape)),
+            )
+            arrays[name] = np.ascontiguousarray(np.concatenate(parts))
+    return replace(plant, **arrays, items=(*plant.items, *names))
 
 
 def families_of(families: Families, items: Ints) -> Ints:

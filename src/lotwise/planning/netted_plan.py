@@ -1,0 +1,24 @@
+"""`plan` for a plant whose needs, dates and limits are settled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._types import Floats
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.run import Run
+from lotwise.planning.transforms.open_families import OpenFamilies
+from lotwise.planning.whole_units import plan_in_whole_units
+
+
+def plan_netted(plant: Plant, demand: Floats, run: Run) -> Schedule:
+    """`demand` is the plant's own, without what open orders take."""
+    families, progress = OpenFamilies(plant, run.threads), run.progress
+    if (more := families.apply()) is plant:
+        return plan_in_whole_units(plant, demand, run)
+    if run.fitting is not None and run.fitting.shape == demand.shape:
+        run = replace(run, fitting=np.vstack([run.fitting, more.demand[len(demand) :]]))
+    if progress is not None:
+        run = replace(run, progress=lambda now: progress(now.shifted(-families.cost)))
+    return families.restore(plan_in_whole_units(more, families.padded(demand), run))
