@@ -11,8 +11,11 @@ OPTIMIZE, LOT_FOR_LOT = 0, 1  # values of Plant.rule
 TOLERANCE = 1e-7
 
 
-def check(schedule):
-    """Fails an assertion, naming the item and the rule, unless the schedule is valid and truly reported."""
+def check(schedule, *, writes_off=True):
+    """Fails an assertion, naming the item and the rule, unless the schedule is valid and truly reported.
+
+    A search that is called directly writes nothing off, since `plan` does that around it.
+    """
     plant = schedule.plant
     flow = np.asarray(schedule.flow)
     assert flow.shape == plant.demand.shape
@@ -51,6 +54,7 @@ def check(schedule):
     _check_stock_limits(schedule, slack)
     if not schedule.look_ahead:
         _check_need(plant, flow, gross, slack)
+    if writes_off and not schedule.look_ahead:
         _check_write_offs(schedule, slack)
     overtime, overload = _check_load(schedule, released)
     _check_cost(schedule, setup_cost, stock, overtime)

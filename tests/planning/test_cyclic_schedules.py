@@ -25,7 +25,7 @@ def moves(seed):
     orders = np.zeros(search.best.flow.shape, bool)
     orders[:, sorted(BEATS)] = True
     moved = Cycles(search, orders * 40.0).with_one_moved(orders, np.random.default_rng(seed))
-    rows = zip(search.parts.of_item, moved, strict=True)
+    rows = zip(search.clusters.of_item, moved, strict=True)
     return {(part, frozenset(np.flatnonzero(row).tolist())) for part, row in rows}
 
 

@@ -73,7 +73,7 @@ def test_walks_end_on_a_valid_plan_that_saves_what_they_say():
         )
         walks.run(cells, 2e4)
         end = search.conform(flow)
-        check(end)
+        check(end, writes_off=False)
         assert end.cost == pytest.approx(start.cost - walks.gain), f"seed {seed}"
         gained += walks.gain > 0
     assert gained >= 5

@@ -44,7 +44,7 @@ def spoil(program, rng):
     program.prove()
     for values in (
         program.steps.layout.state,
-        *(program.steps.rings.moving if program.steps.rings else ()),
+        *(program.steps.cycles.moving if program.steps.cycles else ()),
     ):
         values[:] = rng.choice([-3, 5, np.nan, np.inf], values.size)
     program.prove()
@@ -90,7 +90,7 @@ def test_the_bound_is_the_same_on_any_threads_and_instruction_set(monkeypatch):
         search = Search(plant, threads=threads)
         program = open_program(Relaxation(search), search.best.flow, 1e8)
         program.climb(180, math.inf)
-        assert program.steps.rings is not None
+        assert program.steps.cycles is not None
         bounds.add(program.bound)
     assert len(bounds) == 1 and bounds.pop() > 0
 

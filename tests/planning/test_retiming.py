@@ -49,7 +49,7 @@ def test_every_plan_on_the_walk_is_valid():
     for seed in range(30):
         search = Search(random_plant(seed, EVERYTHING - CAPACITY | LOT_TERMS, items=6, periods=7))
         Retiming(Blackboard(search)).retimed(search.best, 4, 0)
-        check(search.result("optimize", "cost"))
+        check(search.result("optimize", "cost"), writes_off=False)
 
 
 def test_it_gains_where_coordinate_descent_has_stopped():

@@ -3,7 +3,7 @@
 A component's stock is linear in its own and its parents' cumulative production. Pricing that stock's limits,
 and each resource's capacity, leaves one lot-sizing problem per item: the echelon form. A step starts from
 the best prices so far and follows the violations of an average of past solutions, which converges to a
-solution of the relaxed primal. Each part of the plant has its own step length and average.
+solution of the relaxed primal. Each cluster of the plant has its own step length and average.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -36,7 +36,7 @@ cdef enum:
 
 
 cdef struct Course:
-    # One part's progress.
+    # One cluster's progress.
     double best
     double step
     double boldness  # the step as a share of what would close the gap to the target
@@ -57,7 +57,7 @@ cdef class Ascent:
     cdef Rows links, resources, members
     cdef Shares shares
     cdef Course* course
-    cdef Sums* sums  # by item, then by part
+    cdef Sums* sums  # by item, then by cluster
     cdef Desk* desks
     cdef Bench* benches
     cdef const int64_t* items  # those of the current run
@@ -65,62 +65,74 @@ cdef class Ascent:
     cdef double* flow
     cdef const double* most_stock
     cdef const unsigned char* in_full
-    cdef const int64_t* part_of_item
-    cdef const int64_t* part_of_resource
-    cdef const int64_t* part_of_family
-    cdef Py_ssize_t parts
+    cdef const int64_t* cluster_of_item
+    cdef const int64_t* cluster_of_resource
+    cdef const int64_t* cluster_of_family
+    cdef Py_ssize_t clusters
     cdef int lanes, threads
     cdef object arrays
 
-    def __init__(self, network, limits, parts, links, resources, members, in_full, most_stock, flow,
+    def __init__(self, network, limits, clusters, links, resources, members, in_full, most_stock, flow,
                  int lanes, int threads):
         open_network(&self.net, network)
         self.allowed = open_range(limits)
         self.links, self.resources = _rows(links), _rows(resources)
-        self.parts = len(parts.sizes)
-        self.part_of_item, self.part_of_resource = ints(parts.of_item), ints(parts.of_resource)
+        self.clusters = len(clusters.sizes)
+        self.cluster_of_item, self.cluster_of_resource = ints(clusters.of_item), ints(clusters.of_resource)
         self.in_full, self.most_stock, self.flow = flags(in_full), floats(most_stock), floats(flow)
         own = [
-            np.zeros(self.parts * sizeof(Course) // sizeof(double)),
-            np.zeros((self.net.items + self.parts) * sizeof(Sums) // sizeof(double)),
-            np.zeros((len(parts.of_family), FAMILY_ROWS, self.net.periods)),
+            np.zeros(self.clusters * sizeof(Course) // sizeof(double)),
+            np.zeros((self.net.items + self.clusters) * sizeof(Sums) // sizeof(double)),
+            np.zeros((len(clusters.of_family), FAMILY_ROWS, self.net.periods)),
         ]
-        self.members, self.part_of_family = _rows(members), ints(parts.of_family)
+        self.members, self.cluster_of_family = _rows(members), ints(clusters.of_family)
         self.shares = Shares(
             open_families(network), self.members.best, self.members.trial, self.members.latest,
             self.members.average, self.members.weight, floats(own[2]),
         )
         self.course, self.sums = <Course*>floats(own[0]), <Sums*>floats(own[1])
         self.worth = self.links.latest  # the two are never needed at once
-        self.arrays = network, limits, parts, links, resources, members, in_full, most_stock, flow, own
+        self.arrays = network, limits, clusters, links, resources, members, in_full, most_stock, flow, own
         self.desks, self.threads = open_desks(threads, self.net.periods), threads
         self.benches, self.lanes = _benches(threads, self.net.periods, own), lanes
-        cdef Py_ssize_t part
-        for part in range(self.parts):
-            self.course[part] = Course(-INFINITY, 0, 0.1, 1, 0.3, -INFINITY, 0, 0, False, False)
+        cdef Py_ssize_t cluster
+        for cluster in range(self.clusters):
+            self.course[cluster] = Course(-INFINITY, 0, 0.1, 1, 0.3, -INFINITY, 0, 0, False, False)
 
     def __dealloc__(self):
         close_desks(self.desks, self.threads)
 
     def run(self, const int64_t[::1] items, const unsigned char[::1] active, const double[::1] target,
             Py_ssize_t rounds, double[::1] best):
-        """Steps the `active` parts, whose items are `items`, toward `target`, and updates their `best`."""
+        """Steps the `active` clusters, whose items are `items`, toward `target`, and updates their `best`."""
         cdef Py_ssize_t k, _, periods = self.net.periods, count = items.shape[0]
         cdef const Course* course
         with nogil:
             for _ in range(rounds):
+<<<<<<< Updated upstream
                 self._solve_round(items, active)
                 for k in range(self.parts):
+=======
+                for k in range(self.net.resources):
+                    if active[self.cluster_of_resource[k]]:
+                        self._price_resource(k)
+                share_out(_price_families, context, self.shares.families.count, run // 32 + 1, self.threads)
+                share_out(_price_items, context, count, run, self.threads)
+                share_out(_solve_items, context, count, run, self.threads)
+                share_out(_measure_items, context, count, run, self.threads)
+                self._total(items, active)
+                for k in range(self.clusters):
+>>>>>>> Stashed changes
                     if active[k]:
                         _steer(self.course + k, self.sums + self.net.items + k, target[k])
                         best[k] = self.course[k].best
                 for k in range(self.net.resources):
-                    if active[self.part_of_resource[k]]:
-                        course = self.course + self.part_of_resource[k]
+                    if active[self.cluster_of_resource[k]]:
+                        course = self.course + self.cluster_of_resource[k]
                         remember(self.resources, k, periods, course.improved, course.blend)
                 for k in range(count if self.shares.families.count else 0):
                     if self.shares.families.of_item[items[k]] >= 0:
-                        course = self.course + self.part_of_item[items[k]]
+                        course = self.course + self.cluster_of_item[items[k]]
                         remember(self.members, items[k], periods, course.improved, course.blend)
 
     def value_within(self, room, in_full, const int64_t[::1] items, const unsigned char[::1] active):
@@ -149,14 +161,14 @@ cdef class Ascent:
         cdef Py_ssize_t k
         for k in range(self.net.items):
             self._remember_stock(k)
-        for k in range(self.parts):
+        for k in range(self.clusters):
             self.course[k].pending = False
 
     def stand_still(self):
         """Makes the next round solve at the best prices."""
-        cdef Py_ssize_t part
-        for part in range(self.parts):
-            self.course[part].step = 0
+        cdef Py_ssize_t cluster
+        for cluster in range(self.clusters):
+            self.course[cluster].step = 0
 
     cdef void _solve_round(self, const int64_t[::1] items, const unsigned char[::1] active) noexcept nogil:
         """Takes each part's step from its best prices, and adds up the items' answers."""
@@ -174,7 +186,7 @@ cdef class Ascent:
 
     cdef void _price_resource(self, Py_ssize_t r) noexcept nogil:
         cdef Rows rows = self.resources
-        cdef double step = self.course[self.part_of_resource[r]].step * rows.weight[r], price
+        cdef double step = self.course[self.cluster_of_resource[r]].step * rows.weight[r], price
         cdef Py_ssize_t cell
         for cell in range(r * self.net.periods, (r + 1) * self.net.periods):
             rows.trial[cell] = rows.latest[cell] = 0
@@ -183,15 +195,15 @@ cdef class Ascent:
                 rows.trial[cell] = min(max(price, 0), self.net.overtime_cost[cell])
 
     cdef void _price_family(self, Py_ssize_t f) noexcept nogil:
-        cdef double step = self.course[self.part_of_family[f]].step
+        cdef double step = self.course[self.cluster_of_family[f]].step
         step_shares(&self.shares, &self.net, f, step, self.resources.trial)
 
     cdef void _price_stocks(self, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
         cdef Py_ssize_t i
         for i in self.items[first:end]:
             self._remember_stock(i)
-            price_stock(&self.net, self.links, i, self.course[self.part_of_item[i]].step, self.most_stock[i],
-                        self.worth + i * self.net.periods)
+            price_stock(&self.net, self.links, i, self.course[self.cluster_of_item[i]].step,
+                        self.most_stock[i], self.worth + i * self.net.periods)
 
     cdef void _solve(self, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
         cdef Bench* bench = self.benches + seat
@@ -241,38 +253,39 @@ cdef class Ascent:
         cdef double orders
         cdef bint is_first
         for i in self.items[first:end]:
-            orders, is_first = self.sums[i].value, self.course[self.part_of_item[i]].rounds == 0
+            orders, is_first = self.sums[i].value, self.course[self.cluster_of_item[i]].rounds == 0
             self.sums[i] = measure_stock(&self.net, self.links, i, self.flow, self.most_stock[i], is_first,
                                          self.desks[seat].gross)
             self.sums[i].value += orders
 
     cdef void _total(self, const int64_t[::1] items, const unsigned char[::1] active) noexcept nogil:
-        """Adds up by part in a fixed order, so that the thread count cannot change a rounding."""
+        """Adds up by cluster in a fixed order, so that the thread count cannot change a rounding."""
         cdef const Network* net = &self.net
-        cdef Sums* by_part = self.sums + net.items
-        cdef Py_ssize_t k, i, part
+        cdef Sums* by_cluster = self.sums + net.items
+        cdef Py_ssize_t k, i, cluster
         cdef Sums sums
-        memset(by_part, 0, self.parts * sizeof(Sums))
+        memset(by_cluster, 0, self.clusters * sizeof(Sums))
         for k in range(items.shape[0]):
             i = items[k]
-            _add(by_part + self.part_of_item[i], self.sums[i], self.links.weight[i])
+            _add(by_cluster + self.cluster_of_item[i], self.sums[i], self.links.weight[i])
             add_load(net, i, 1, self.flow + i * net.periods, self.resources.latest)
         for k in range(self.shares.families.count):
-            part = self.part_of_family[k]
-            if active[part]:
+            cluster = self.cluster_of_family[k]
+            if active[cluster]:
                 sums = measure_shares(
-                    &self.shares, net, k, self.flow, self.course[part].rounds == 0, self.resources.latest
+                    &self.shares, net, k, self.flow, self.course[cluster].rounds == 0, self.resources.latest
                 )
-                _add(by_part + part, sums, 1)
+                _add(by_cluster + cluster, sums, 1)
         for k in range(net.resources):
-            if active[self.part_of_resource[k]]:
-                _add(by_part + self.part_of_resource[k], self._measure_load(k), self.resources.weight[k])
+            if active[self.cluster_of_resource[k]]:
+                cluster = self.cluster_of_resource[k]
+                _add(by_cluster + cluster, self._measure_load(k), self.resources.weight[k])
 
     cdef Sums _measure_load(self, Py_ssize_t r) noexcept nogil:
         cdef const Network* net = &self.net
         cdef Rows rows = self.resources
         cdef Sums sums = Sums(0, 0, 0, 0)
-        cdef bint first = self.course[self.part_of_resource[r]].rounds == 0
+        cdef bint first = self.course[self.cluster_of_resource[r]].rounds == 0
         cdef double price, excess, usual
         cdef Py_ssize_t cell
         for cell in range(r * net.periods, (r + 1) * net.periods):
@@ -284,7 +297,7 @@ cdef class Ascent:
         return sums
 
     cdef inline void _remember_stock(self, Py_ssize_t i) noexcept nogil:
-        cdef const Course* course = self.course + self.part_of_item[i]
+        cdef const Course* course = self.course + self.cluster_of_item[i]
         if course.pending and has_lines(self.net.parents, i):
             remember(self.links, i, self.net.periods, course.improved, course.blend)
 

@@ -10,7 +10,7 @@ cdef extern from "bound/commodity_lanes.h" nogil:
         NEXT_SETUP, NEXT_AHEAD, PASSED_ROWS, LINE_ROWS
         SETUP, STOCK_PRICE, FRESH_PRICE, ROOM_PRICE, LOT_PRICE, STATE_ROWS
         SHARES, CLAIMS, OWN_GROUPS
-        RINGS_AN_ITEM, LONGEST_RING, FEE_ROWS
+        CYCLES_AN_ITEM, LONGEST_CYCLE, FEE_ROWS
         FEES_PHASE, SETUPS_PHASE, SHARES_PHASE, PHASES
 
     ctypedef struct Source:
@@ -22,21 +22,21 @@ cdef extern from "bound/commodity_lanes.h" nogil:
         int64_t parent, component, stocked
         float quantity, claim_step, waiting_step
 
-    ctypedef struct Ring:
+    ctypedef struct Cycle:
         int32_t length, span, first, last
         float step
-        int32_t line[LONGEST_RING]
-        int16_t shift[LONGEST_RING]
+        int32_t line[LONGEST_CYCLE]
+        int16_t shift[LONGEST_CYCLE]
 
     ctypedef struct Crossing:
-        int32_t ring, shift
+        int32_t cycle, shift
 
     ctypedef struct Passage:
         int64_t first_row, first_crossing
         float claim_step, match_step
 
-    ctypedef struct Rings:
-        Ring* rings
+    ctypedef struct Cycles:
+        Cycle* cycles
         Passage* passages
         Crossing* crossings
         float* prices
@@ -53,7 +53,7 @@ cdef extern from "bound/commodity_lanes.h" nogil:
         float* state
         float* passed
         float* passed_down
-        Rings rings
+        Cycles cycles
         float relaxation, primal, dual
 
     ctypedef void (*Phase)(const Sources* program, Py_ssize_t item, float* scratch) noexcept nogil
@@ -85,9 +85,9 @@ cdef inline Py_ssize_t claims_of(const Sources* program, Py_ssize_t line) noexce
 
 cdef inline float* match_row(const Sources* program, Py_ssize_t line, Py_ssize_t row) noexcept nogil:
     """Row 0 is the line's match, and its claims follow."""
-    return program.rings.matches + (program.rings.passages[line].first_row + row) * program.width
+    return program.cycles.matches + (program.cycles.passages[line].first_row + row) * program.width
 
 
 cdef inline bint is_crossed(const Sources* program, Py_ssize_t line) noexcept nogil:
-    cdef const Passage* passages = program.rings.passages
-    return program.rings.rings != NULL and passages[line].first_crossing < passages[line + 1].first_crossing
+    cdef const Passage* passages = program.cycles.passages
+    return program.cycles.cycles != NULL and passages[line].first_crossing < passages[line + 1].first_crossing

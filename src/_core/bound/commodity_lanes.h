@@ -31,7 +31,7 @@ typedef struct {
     float quantity, claim_step, waiting_step;
 } Line;
 
-enum { RINGS_AN_ITEM = 3, LONGEST_RING = 14 };
+enum { CYCLES_AN_ITEM = 3, LONGEST_CYCLE = 14 };
 /* A line's rows in `fees`, by the parent's periods. */
 enum { FEE, MISMATCH, FEE_ROWS };
 
@@ -39,12 +39,12 @@ enum { FEE, MISMATCH, FEE_ROWS };
 typedef struct {
     int32_t length, span, first, last; /* a length of 0 marks a free place */
     float step;
-    int32_t line[LONGEST_RING];
-    int16_t shift[LONGEST_RING]; /* the period of the line's parent, less t */
-} Ring;
+    int32_t line[LONGEST_CYCLE];
+    int16_t shift[LONGEST_CYCLE]; /* the period of the line's parent, less t */
+} Cycle;
 
 typedef struct {
-    int32_t ring, shift;
+    int32_t cycle, shift;
 } Crossing;
 
 /* A line's rows in `matches` are the match, and then a group of claims on it. */
@@ -54,12 +54,12 @@ typedef struct {
 } Passage;
 
 typedef struct {
-    Ring *rings; /* NULL without any; else RINGS_AN_ITEM places for each item */
+    Cycle *cycles; /* NULL without any; else CYCLES_AN_ITEM places for each item */
     Passage *passages; /* by line */
     Crossing *crossings;
-    float *prices, *ends; /* a row for each ring: its price, and what its item adds to its row */
+    float *prices, *ends; /* a row for each cycle: its price, and what its item adds to its row */
     float *matches, *fees;
-} Rings;
+} Cycles;
 
 typedef struct {
     ptrdiff_t count, periods, width; /* position 0 is before the first period; the width is a multiple of 8 */
@@ -67,7 +67,7 @@ typedef struct {
     Line *lines;
     const int64_t *uses; /* the lines, by component */
     float *given, *state, *passed, *passed_down;
-    Rings rings;
+    Cycles cycles;
     float relaxation; /* how far a step goes toward its end, or beyond: from 1 to below 2 */
     float primal, dual; /* factors on the steps of the shares and of the prices; their product is 1 */
 } Sources;

@@ -41,7 +41,7 @@ cdef struct Sizes:
     const double* own_claim
     const double* line_claim
     const double* line_fee
-    const double* cycle
+    const double* interval
     const double* ahead_charge
     const double* setup_charge
 
@@ -98,7 +98,7 @@ cdef class Layout:
         cdef Sources* program = &self.program
         cdef Sizes size = Sizes(
             floats(sizes.stock), floats(sizes.own_claim), floats(sizes.line_claim), floats(sizes.line_fee),
-            floats(sizes.cycle), floats(sizes.ahead_charge), floats(sizes.setup_charge),
+            floats(sizes.interval), floats(sizes.ahead_charge), floats(sizes.setup_charge),
         )
         cdef double[:, ::1] scratch = np.empty((2, program.periods + 1))
         cdef Py_ssize_t i
@@ -145,7 +145,7 @@ cdef void _copy_rows(Sources* program, const Model* model, Py_ssize_t i) noexcep
 
 
 cdef inline double _fee(const Sources* program, const Sizes* size, Py_ssize_t line) noexcept nogil:
-    return size.line_fee[line] if program.rings.rings else 0
+    return size.line_fee[line] if program.cycles.cycles else 0
 
 
 cdef void _set_own_steps(Sources* program, const Sizes* size, Py_ssize_t i) noexcept nogil:
@@ -159,7 +159,7 @@ cdef void _set_own_steps(Sources* program, const Sizes* size, Py_ssize_t i) noex
         line = program.lines + k
         below = line.quantity * size.stock[line.component]
         on_ahead += below * (1 + program.items[line.component].has_room)
-        on_match = _fee(program, size, k) / size.cycle[i]
+        on_match = _fee(program, size, k) / size.interval[i]
         claims += size.line_claim[k] + on_match
         line.claim_step = <float>(size.line_claim[k] / 5)
         line.waiting_step = <float>(1 / (2 * size.line_claim[k] + on_match + below))

@@ -9,8 +9,8 @@ given its cheapest choice here, in double precision, and so the sum is below the
 from libc.math cimport INFINITY
 
 from lotwise._core.bound.commodity_arrays cimport (
-    CLAIMS, FRESH_PRICE, LOT_PRICE, MOST_EXTRA, REACH, RINGS_AN_ITEM, ROOM_PRICE, STOCK_PRICE, SUPPLIED,
-    WEIGHT, Crossing, Passage, Ring, Sources, claims_of, given_row, group_row, is_crossed, match_row,
+    CLAIMS, FRESH_PRICE, LOT_PRICE, MOST_EXTRA, REACH, CYCLES_AN_ITEM, ROOM_PRICE, STOCK_PRICE, SUPPLIED,
+    WEIGHT, Crossing, Passage, Cycle, Sources, claims_of, given_row, group_row, is_crossed, match_row,
     state_row,
 )
 from lotwise._core.bound.commodity_layout cimport Layout
@@ -92,28 +92,28 @@ cdef inline double _lot_price(const Proof* proof, Py_ssize_t i, Py_ssize_t s) no
     return _row_price(proof, i, LOT_PRICE, s) if 0 < s < proof.width else 0
 
 
-cdef void _add_ring_price(const Proof* proof, Py_ssize_t place, Py_ssize_t shift, double factor,
-                          double* total) noexcept nogil:
-    """A ring has a row only where all of it is within the horizon, and its item's need forces a setup."""
+cdef void _add_cycle_price(const Proof* proof, Py_ssize_t place, Py_ssize_t shift, double factor,
+                           double* total) noexcept nogil:
+    """A cycle has a row only where all of it is within the horizon, and its item's need forces a setup."""
     cdef const Sources* program = proof.program
-    cdef const Ring* ring = program.rings.rings + place
-    cdef const float* weight = given_row(program, place // RINGS_AN_ITEM, WEIGHT)
-    cdef const float* price = program.rings.prices + place * program.width
+    cdef const Cycle* cycle = program.cycles.cycles + place
+    cdef const float* weight = given_row(program, place // CYCLES_AN_ITEM, WEIGHT)
+    cdef const float* price = program.cycles.prices + place * program.width
     cdef Py_ssize_t t
-    for t in range(ring.first, ring.last + 1):
+    for t in range(cycle.first, cycle.last + 1):
         total[t + shift] += factor * _price(price[t]) * (weight[t] > 0)
 
 
 cdef void _add_fee(const Proof* proof, Py_ssize_t line, Py_ssize_t lead, double factor,
                    double* total) noexcept nogil:
     cdef const Sources* program = proof.program
-    cdef const Passage* passages = program.rings.passages
+    cdef const Passage* passages = program.cycles.passages
     cdef const Crossing* crossing
     cdef Py_ssize_t k
     if is_crossed(program, line):
         for k in range(passages[line].first_crossing, passages[line + 1].first_crossing):
-            crossing = program.rings.crossings + k
-            _add_ring_price(proof, crossing.ring, crossing.shift - lead, factor, total)
+            crossing = program.cycles.crossings + k
+            _add_cycle_price(proof, crossing.cycle, crossing.shift - lead, factor, total)
 
 
 cdef void _credit_setups(const Proof* proof, Py_ssize_t i, double* credit) noexcept nogil:
@@ -124,10 +124,10 @@ cdef void _credit_setups(const Proof* proof, Py_ssize_t i, double* credit) noexc
     for k in range(program.items[i].first_use, program.items[i + 1].first_use):
         line = program.uses[k]
         _add_fee(proof, line, program.items[program.lines[line].parent].lead, 0.5, credit)
-    for k in range(i * RINGS_AN_ITEM, (i + 1) * RINGS_AN_ITEM):
-        if program.rings.rings[k].length:
-            _add_ring_price(proof, k, 0, 0.5, credit)
-            _add_ring_price(proof, k, -program.rings.rings[k].span, 0.5, credit)
+    for k in range(i * CYCLES_AN_ITEM, (i + 1) * CYCLES_AN_ITEM):
+        if program.cycles.cycles[k].length:
+            _add_cycle_price(proof, k, 0, 0.5, credit)
+            _add_cycle_price(proof, k, -program.cycles.cycles[k].span, 0.5, credit)
 
 
 cdef void _add_claims(const Proof* proof, Py_ssize_t i, const float* claims, Py_ssize_t lead,
@@ -153,7 +153,7 @@ cdef void _settle_setups(const Proof* proof, Py_ssize_t i, double* scratch) noex
     cdef Py_ssize_t s, use, parent, cell
     for s in range(proof.width):
         own[s] = used[s] = credit[s] = 0
-    if program.rings.rings:
+    if program.cycles.cycles:
         _credit_setups(proof, i, credit)
     _add_claims(proof, i, group_row(program, i, CLAIMS, 0), 0, own)
     for use in range(program.items[i].first_use, program.items[i + 1].first_use):
@@ -220,10 +220,10 @@ cdef void _source_needs(const Proof* proof, Py_ssize_t i, double* scratch) noexc
             cost[depth * width + s + depth] = held[s + depth] + need[s + depth] * earlier
         earlier = min(earlier + price[s], 0) if most_extra[s] > 0 else 0
     value = earlier * proof.surplus[i]
-    for s in range(i * RINGS_AN_ITEM, (i + 1) * RINGS_AN_ITEM if program.rings.rings else 0):
-        if program.rings.rings[s].length:
-            _add_ring_price(proof, s, 0, 1, cost)
-            _add_ring_price(proof, s, 0, 1, cost + program.rings.rings[s].span * width)
+    for s in range(i * CYCLES_AN_ITEM, (i + 1) * CYCLES_AN_ITEM if program.cycles.cycles else 0):
+        if program.cycles.cycles[s].length:
+            _add_cycle_price(proof, s, 0, 1, cost)
+            _add_cycle_price(proof, s, 0, 1, cost + program.cycles.cycles[s].span * width)
 
     for line in range(program.items[i].first_line, program.items[i + 1].first_line):
         _add_line(proof, i, line, scratch + width, cost)

@@ -40,7 +40,7 @@ TARGET INLINE Floats NAMED(by_period)(const float *factor, const float *rows, pt
     return total;
 }
 
-#include "commodity_ring_steps.h"
+#include "commodity_cycle_steps.h"
 
 /* A setup grows where the claims on it exceed its cost. */
 TARGET static void NAMED(step_setups)(const Sources *program, ptrdiff_t i, float *gain)
@@ -55,7 +55,7 @@ TARGET static void NAMED(step_setups)(const Sources *program, ptrdiff_t i, float
         ALONG AT(gain) -= lot * AT(ROW(state, LOT_PRICE));
     if (item->has_spare)
         ALONG AT(gain) -= AT(ROW(given, SPARE) - 1) * AT(ROW(state, FRESH_PRICE) - 1);
-    if (program->rings.rings)
+    if (program->cycles.cycles)
         NAMED(credit_setups)(program, i, gain);
     for (int64_t use = item->first_use; use < item[1].first_use; use++) {
         const int64_t line = program->uses[use], lead = program->items[program->lines[line].parent].lead;
@@ -95,7 +95,7 @@ TARGET static inline void NAMED(price_ahead)(const Sources *program, ptrdiff_t i
         price[periods] += at_the_end;
 }
 
-/* What the lines and rings charge a need for being ordered at each depth. */
+/* What the lines and cycles charge a need for being ordered at each depth. */
 TARGET static inline void NAMED(charge_orders)(const Sources *program, ptrdiff_t i, float *charges)
 {
     const Source *item = program->items + i;
@@ -110,7 +110,7 @@ TARGET static inline void NAMED(charge_orders)(const Sources *program, ptrdiff_t
         for (ptrdiff_t s = 0; more && s < group; s += FLOATS)
             AT(charges) += AT(more);
     }
-    if (program->rings.rings)
+    if (program->cycles.cycles)
         NAMED(charge_ends)(program, i, charges);
 }
 
@@ -169,7 +169,7 @@ TARGET INLINE ptrdiff_t NAMED(step_waiting)(const Sources *program, ptrdiff_t i,
     const Floats relaxation = ALL(program->relaxation), quantity = ALL(line->quantity);
     const Floats step = ALL(program->primal * line->waiting_step), dual = relaxation * program->dual;
     const Floats claim_step = dual * line->claim_step;
-    const Floats match_step = dual * (match ? program->rings.passages[number].claim_step : 0);
+    const Floats match_step = dual * (match ? program->cycles.passages[number].claim_step : 0);
     float *waits = NAMED(waiting_shares)(program, item, number), *claims = ROW(waits, depth);
     float *match_claims = NAMED(match_claims)(program, number);
     const float stocked = (float)line->stocked;
@@ -278,7 +278,7 @@ TARGET static void NAMED(step_shares)(const Sources *program, ptrdiff_t i, float
             MOVE(extra_price, kept_if(WITHIN(1, periods), end));
             AT(ahead) += AT(next_extra);
         }
-    if (program->rings.rings)
+    if (program->cycles.cycles)
         NAMED(leave_ends)(program, i, ordered);
 }
 
@@ -315,8 +315,8 @@ TARGET static void NAMED(step_prices)(const Sources *program, ptrdiff_t i, float
             MOVE(fresh, kept_if(WITHIN(0, periods - 1) & (AT(spare) > 0), end));
         }
     ALONG AT(ROW(passed, WAITING_PRICE)) = AT(price) + AT(fresh);
-    if (program->rings.rings)
-        NAMED(step_rings)(program, i, scratch);
+    if (program->cycles.cycles)
+        NAMED(step_cycles)(program, i, scratch);
     if (lot > 0)
         ALONG {
             Floats lacking = lot * AT(setup) - AT(ROW(given, NEED)) - AT(ahead) + AT(ahead - 1);

@@ -53,7 +53,7 @@ cdef class Iteration:
                 plain = (last and step == steps - 1) or self.taken % PLAIN_EVERY == 0
                 program.relaxation = 1 if plain else RELAXATION
                 charge_items(program, &self.shared)
-                for phase in range(FEES_PHASE if program.rings.rings else SETUPS_PHASE, PHASES):
+                for phase in range(FEES_PHASE if program.cycles.cycles else SETUPS_PHASE, PHASES):
                     self.sweep.phase = self.phases[phase]
                     chunk = self.chunk * (1 if phase == SHARES_PHASE else 8)  # most of the work
                     share_out(_sweep, &self.sweep, program.count, chunk, self.threads)

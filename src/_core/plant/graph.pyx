@@ -37,7 +37,7 @@ def low_level_codes(Py_ssize_t items, const int64_t[::1] parent, const int64_t[:
     return codes
 
 
-def connected_parts(Py_ssize_t nodes, const int64_t[::1] first, const int64_t[::1] second):
+def connected_components(Py_ssize_t nodes, const int64_t[::1] first, const int64_t[::1] second):
     """For each node, the lowest node that edges join it to. Union-find with path halving."""
     parts = np.arange(nodes, dtype=np.int64)
     cdef int64_t[::1] root = parts

@@ -1,6 +1,6 @@
 """Improves a multi-level plan by moves that shift, add or drop a setup together with its neighbours'.
 
-A move pretends that a cluster of linked setups has changed, lets the items above respond to the prices that
+A move pretends that a group of linked setups has changed, lets the items above respond to the prices that
 makes, and the items below to the requirement. Each response is an exact single-item solve. Other moves
 change a quantity, to use up leftover stock: leftovers.pxd.
 """
@@ -39,27 +39,27 @@ cdef class Annealer:
     cdef const double* heat
     cdef uint64_t* random
     cdef object arrays
-    cdef const int64_t[::1] parts  # these three are those of the current run
+    cdef const int64_t[::1] clusters  # these three are those of the current run
     cdef const double[::1] work
     cdef double temperature
 
-    def __init__(self, network, safe_ceiling, parts, flow, gross, slowness,
+    def __init__(self, network, safe_ceiling, clusters, flow, gross, slowness,
                  const unsigned char[::1] divisible, odds, heat, seeds, int threads):
-        """`odds` are cumulative, along parts.members, and `heat` is each item's unit of temperature."""
+        """`odds` are cumulative, along clusters.members, and `heat` is each item's unit of temperature."""
         cdef Plan* plan = &self.plan
         open_network(&plan.net, network)
-        cdef Py_ssize_t items = plan.net.items, largest = parts.sizes.max() + 1, i
+        cdef Py_ssize_t items = plan.net.items, largest = clusters.sizes.max() + 1, i
         own = (
             flow > 0, np.empty_like(flow), np.empty_like(flow),
             np.zeros(items * sizeof(Mark) // sizeof(double)),
             np.zeros(threads * sizeof(Trial) // sizeof(double)),
             np.empty((threads, 3, largest), np.int64),
         )
-        self.arrays = network, safe_ceiling, parts, flow, gross, slowness, odds, heat, seeds, own
+        self.arrays = network, safe_ceiling, clusters, flow, gross, slowness, odds, heat, seeds, own
         plan.flow, plan.gross, plan.orders = floats(flow), floats(gross), flags(own[0])
         plan.prices, plan.marks = ComponentPrices(floats(own[1]), floats(own[2])), <Mark*>floats(own[3])
         plan.safe_ceiling, plan.slowness = table(safe_ceiling), floats(slowness)
-        self.first, self.members = ints(parts.first), ints(parts.members)
+        self.first, self.members = ints(clusters.first), ints(clusters.members)
         self.odds, self.heat, self.random = floats(odds), floats(heat), <uint64_t*>ints(seeds)
         self.desks, self.threads = open_desks(threads, plan.net.periods), threads
         self.trials = <Trial*>floats(own[4])
@@ -77,23 +77,23 @@ cdef class Annealer:
             free(self.trials[thread].journal.data)
         close_desks(self.desks, self.threads)
 
-    def run(self, const int64_t[::1] parts, const double[::1] work, double temperature):
-        """Tries moves on each of those parts until it has had that much work."""
-        self.parts, self.work, self.temperature = parts, work, temperature
+    def run(self, const int64_t[::1] clusters, const double[::1] work, double temperature):
+        """Tries moves on each of those clusters until it has had that much work."""
+        self.clusters, self.work, self.temperature = clusters, work, temperature
         with nogil:
-            share_out(_anneal_parts, <void*>self, parts.shape[0], 1, self.threads)
+            share_out(_anneal_clusters, <void*>self, clusters.shape[0], 1, self.threads)
 
-    cdef void _anneal(self, Trial* trial, Py_ssize_t part, double work, double temperature) noexcept nogil:
+    cdef void _anneal(self, Trial* trial, Py_ssize_t cluster, double work, double temperature) noexcept nogil:
         cdef double threshold, kind = 0
-        # On a small part the other moves are soon exhausted.
-        cdef double fitting = 0.6 if self.first[part + 1] - self.first[part] <= 10 else 0.15
+        # On a small cluster the other moves are soon exhausted.
+        cdef double fitting = 0.6 if self.first[cluster + 1] - self.first[cluster] <= 10 else 0.15
         cdef Py_ssize_t i = 0, fits_left = 0
         cdef bint keep
-        trial.work, trial.random = 0, self.random[part]
+        trial.work, trial.random = 0, self.random[cluster]
         while trial.work < work or fits_left:
             trial.work, trial.pinned, trial.holding_back = trial.work + 10, -1, 0
             if not fits_left:
-                i = self._pick(trial, part)
+                i = self._pick(trial, cluster)
                 if trial.plan.marks[i].leaves_stock and uniform(&trial.random) < fitting:
                     fits_left, kind = 1, uniform(&trial.random)
             threshold = -self.heat[i] * (temperature * log(1 - uniform(&trial.random)) + 1e-9)
@@ -102,10 +102,10 @@ cdef class Annealer:
             if fits_left:  # what pays in one period is likely to in others
                 fits_left = RETRIES if keep and trial.change < -1e-6 * self.heat[i] else fits_left - 1
             finish(trial, keep)
-        self.random[part] = trial.random
+        self.random[cluster] = trial.random
 
-    cdef Py_ssize_t _pick(self, Trial* trial, Py_ssize_t part) noexcept nogil:
-        cdef Py_ssize_t low = self.first[part], high = self.first[part + 1] - 1, middle
+    cdef Py_ssize_t _pick(self, Trial* trial, Py_ssize_t cluster) noexcept nogil:
+        cdef Py_ssize_t low = self.first[cluster], high = self.first[cluster + 1] - 1, middle
         cdef double drawn = self.odds[low] + uniform(&trial.random) * (self.odds[high + 1] - self.odds[low])
         while low < high:
             middle = (low + high + 1) // 2
@@ -116,11 +116,11 @@ cdef class Annealer:
         return self.members[low]
 
 
-cdef int _anneal_parts(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
+cdef int _anneal_clusters(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(first, end):
         (<Annealer>context)._anneal(
-            (<Annealer>context).trials + seat, (<Annealer>context).parts[k], (<Annealer>context).work[k],
+            (<Annealer>context).trials + seat, (<Annealer>context).clusters[k], (<Annealer>context).work[k],
             (<Annealer>context).temperature,
         )
     return 0
@@ -139,7 +139,7 @@ cdef struct Move:
     bint drops  # each item's order at its anchor
     bint adds  # an order `to` periods after it
     Py_ssize_t to
-    double upward  # the chance that the cluster takes in a parent
+    double upward  # the chance that the group takes in a parent
     double downward  # or a component
     double sideways  # or looks at a component's other parents
     Py_ssize_t largest

@@ -24,7 +24,7 @@ cdef struct Mark:
 
 
 cdef struct Plan:
-    # Parts of the plant share no row, so threads that take different parts share one Plan.
+    # Clusters of the plant share no row, so threads that take different clusters share one Plan.
     Network net
     double* flow
     double* gross
@@ -36,7 +36,7 @@ cdef struct Plan:
 
 
 cdef struct Trial:
-    # One thread's memory. The lists have room for every item of a part.
+    # One thread's memory. The lists have room for every item of a cluster.
     Plan* plan
     Desk* desk
     int64_t* heap

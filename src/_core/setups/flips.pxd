@@ -1,6 +1,6 @@
 # Random changes to a subplant's setups.
 #
-# A move starts as a few edits to one item. They spread to a random cluster of its components and parents,
+# A move starts as a few edits to one item. They spread to a random group of its components and parents,
 # since setups tend to line up along the bill of materials, and perhaps to a rival for the same resource.
 # They may spread to the item's whole family too, which alone can save its setup.
 
@@ -41,7 +41,7 @@ cdef struct Move:
     Py_ssize_t flip[MOST_FLIPS]  # cells, already changed in program.set_up
     Py_ssize_t edits
     Edit edit[MOST_FLIPS]
-    double downward  # the chance that the cluster takes in a component
+    double downward  # the chance that the group takes in a component
     double upward
     double sideways  # and a member of the same family
     int64_t number
@@ -145,7 +145,7 @@ cdef inline void _nudge(Move* move, Py_ssize_t i, Py_ssize_t t, bint trades) noe
 
 
 cdef inline void _slide(Move* move, Py_ssize_t i, Py_ssize_t t) noexcept nogil:
-    """Moves the next few setups from period t on by one period, which puts a rhythm into another phase."""
+    """Moves the next few setups from period t on by one period, which puts a cycle into another phase."""
     cdef Py_ssize_t now, source, step = 2 * below(&move.random, 2) - 1
     cdef Py_ssize_t lots = 2 + below(&move.random, 4)
     cdef Py_ssize_t stop = min(_setup_beyond(move, i, t, 1, lots), move.program.net.periods)

@@ -22,7 +22,7 @@ from lotwise._core.setups.screen cimport Screen, admits, open_screen, record
 from lotwise._core.setups.simplex cimport (
     Simplex, begin, commit, copy_simplex, dual, primal, reprice, set_bounds, undo,
 )
-from lotwise._core.setups.tolls cimport Toll, levy, open_toll, take_back
+from lotwise._core.setups.setup_deltas cimport Delta, find_delta, open_delta, take_back
 
 import numpy as np
 
@@ -42,7 +42,7 @@ cdef class SetupSearch:
     cdef public int64_t review_every  # the most work between changes of the penalties
     cdef QuantityLp program
     cdef Move move
-    cdef Toll toll
+    cdef Delta delta
     cdef Screen screen
     cdef unsigned char* best_setups
     cdef double[:, ::1] best_orders
@@ -78,7 +78,7 @@ cdef class SetupSearch:
         self.program.rides, self.program.held_open = flags(subplant.rides), flags(subplant.held_open)
         open_program(&self.program, self.held, np.isfinite(plant.backlog_cost).any())
         open_move(&self.move, self.held, &self.program)
-        open_toll(&self.toll, self.held, strict.size, plant.startup_cost.any())
+        open_delta(&self.delta, self.held, strict.size, plant.startup_cost.any())
         open_screen(&self.screen, self.held)
         self.program.set_up, self.best_setups = flags(self.setups), flags(self.best)
         self.penalty, self.least_penalty = floats(penalty), floats(least_penalty)
@@ -213,26 +213,26 @@ cdef class SetupSearch:
         cdef double worth, taken = 0, change = 0
         if move.flips == 0:
             return 0
-        levy(&self.toll, move)
-        cdef double allowed = -temperature * self._heat() * log(1 - uniform(&move.random)) - self.toll.cost
+        find_delta(&self.delta, move)
+        cdef double allowed = -temperature * self._heat() * log(1 - uniform(&move.random)) - self.delta.cost
         cdef double least = least_change(&self.program, move.flip, move.flips)
-        for k in range(self.toll.slots):
-            worth = self.toll.time[self.toll.slot[k]] * lp.reduced[self.program.idle + self.toll.slot[k]]
+        for k in range(self.delta.slots):
+            worth = self.delta.time[self.delta.slot[k]] * lp.reduced[self.program.idle + self.delta.slot[k]]
             least, taken = least + worth, taken + max(worth, 0.0)
         if least > allowed or screened and not admits(&self.screen, move, least, allowed, taken):
-            take_back(&self.toll, move)
+            take_back(&self.delta, move)
             return 0
         cdef int64_t before = lp.basis.work
         begin(lp)
         cdef bint kept = self._impose(lp.objective + allowed)
         if kept:
-            change = self.toll.cost + lp.objective - lp.kept_objective
+            change = self.delta.cost + lp.objective - lp.kept_objective
             commit(lp)
-            self.setup_cost += self.toll.cost
+            self.setup_cost += self.delta.cost
             self._keep_if_best()
         else:
             undo(lp)
-            take_back(&self.toll, move)
+            take_back(&self.delta, move)
         if not screened:
             return 0
         cdef double gain = record(&self.screen, kept, change, lp.basis.work - before)
@@ -277,8 +277,8 @@ cdef class SetupSearch:
         cdef double money = 0, time = 0
         for k in range(self.move.flips):
             money = max(money, self.heat[self.move.flip[k] // self.program.net.periods])
-        for k in range(self.toll.slots):
-            time = max(time, fabs(self.toll.time[self.toll.slot[k]]) * self.usual_price[self.toll.slot[k]])
+        for k in range(self.delta.slots):
+            time = max(time, fabs(self.delta.time[self.delta.slot[k]]) * self.usual_price[self.delta.slot[k]])
         return money + TIME_HEAT * time
 
     cdef void _log_gain(self) noexcept nogil:
@@ -304,9 +304,9 @@ cdef class SetupSearch:
                 set_bounds(lp, self.program.order + cell, self.program.net.min_lot[i], self.largest[cell])
             else:
                 set_bounds(lp, self.program.order + cell, 0, 0)
-        for k in range(self.toll.slots):
-            idle = self.program.idle + self.toll.slot[k]
-            set_bounds(lp, idle, lp.lower[idle] + self.toll.time[self.toll.slot[k]], INFINITY)
+        for k in range(self.delta.slots):
+            idle = self.program.idle + self.delta.slot[k]
+            set_bounds(lp, idle, lp.lower[idle] + self.delta.time[self.delta.slot[k]], INFINITY)
         return dual(lp, cutoff)
 
     cdef void _review_penalties(self, double relief) noexcept nogil:

@@ -1,7 +1,7 @@
 """Components that outlast their shelf life only because of how the sequential plan sizes their parents.
 
 Shelf life gives way as far as the starting plan needs. So the search first looks for a start in which fewer
-lots expire: by giving their parents other rhythms, and on a small plant by a program.
+lots expire: by giving their parents other cycles, and on a small plant by a program.
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise._core.plant import mrp
-from lotwise._core.plant.graph import connected_parts
+from lotwise._core.plant.graph import connected_components
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.mip.scope import is_modelled
 from lotwise.planning.model.lot_terms import expiring_lots, expiring_stock
@@ -31,7 +31,7 @@ def freshen(search: Search) -> None:
     with search.share_of_time(_SHARE):
         factors = np.ones(len(search.plant.items))
         for factor in _SETUP_FACTORS:
-            factors = _try_rhythm(search, factors, factor)
+            factors = _try_cycle(search, factors, factor)
         is_small = search.plant.demand.size <= _SMALL and is_modelled(search.network)
         if is_small and _stale(search).any() and not search.expired:
             _try_program(search)
@@ -41,7 +41,7 @@ def _stale(search: Search) -> Flags:
     return search.network.expiring.any(axis=1) & (search.network.level > 0)
 
 
-def _try_rhythm(search: Search, factors: Floats, factor: float) -> Floats:
+def _try_cycle(search: Search, factors: Floats, factor: float) -> Floats:
     """Scales the setups of the parents whose components only gain by it. Returns the factors that stand."""
     bom = search.plant.bom
     changed = _above(bom, _stale(search))
@@ -108,7 +108,7 @@ def _compared(search: Search, trial: Schedule, *, ordered_only: bool = False) ->
 def _restart(search: Search, trial: Schedule) -> bool:
     """Starts from the trial in each connected part where some item gains and none loses."""
     network, plant, start = search.network, search.plant, search.start.schedule
-    part = connected_parts(len(plant.items), plant.bom.parent, plant.bom.component)
+    part = connected_components(len(plant.items), plant.bom.parent, plant.bom.component)
     gains, loses = _compared(search, trial)
     taken = (np.isin(part, part[gains]) & ~np.isin(part, part[loses]))[:, None]
     if not taken.any():

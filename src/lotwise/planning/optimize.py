@@ -10,10 +10,10 @@ from lotwise.planning.bounds.lagrangian import Lagrangian, bound_lone_items
 from lotwise.planning.bounds.mip_root import LinearRelaxation, RootCuts
 from lotwise.planning.bounds.multicommodity.branching import Branching
 from lotwise.planning.bounds.multicommodity.program import Multicommodity
-from lotwise.planning.operators.cluster_annealing import ClusterAnnealing
 from lotwise.planning.operators.construction import Construction
 from lotwise.planning.operators.cyclic_schedules import CyclicSchedules, Descent
 from lotwise.planning.operators.leftovers import Leftovers
+from lotwise.planning.operators.linked_annealing import LinkedAnnealing
 from lotwise.planning.operators.order_annealing import EjectionChains, Shifts
 from lotwise.planning.operators.priced_start import PricedStart
 from lotwise.planning.operators.programs import LinearProgram, ShortMip
@@ -38,7 +38,7 @@ OPERATORS: Sequence[type[Operator]] = (
     CyclicSchedules,
     Multicommodity,
     Retiming,
-    ClusterAnnealing,
+    LinkedAnnealing,
     Shifts,
     EjectionChains,
     RootCuts,

@@ -11,8 +11,8 @@ import numpy as np
 
 from lotwise._core.plant import ceilings
 from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.clusters import find_clusters
 from lotwise.planning.model.network import Network, arrange
-from lotwise.planning.model.parts import find_parts
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.selection import selected
 from lotwise.planning.search import Search
@@ -139,16 +139,17 @@ def _clusters(plant: Plant, resources: Ints) -> Flags:
     if not (len(resources) or len(plant.families)):
         return np.zeros(len(plant.items), bool)
     network = arrange(selected(plant, np.arange(len(plant.items)), resources))
-    parts = find_parts(network)
+    clusters = find_clusters(network)
     return np.isin(
-        parts.of_item, parts.of_resource if len(resources) else parts.of_item[network.families.member]
+        clusters.of_item,
+        clusters.of_resource if len(resources) else clusters.of_item[network.families.member],
     )
 
 
 def _spread(search: Search) -> Floats:
-    """(2, items): each part's cost and bound, shared evenly among its items."""
-    parts, costs = search.parts, search.part_costs(search.best)
+    """(2, items): each cluster's cost and bound, shared evenly among its items."""
+    clusters, costs = search.clusters, search.cluster_costs(search.best)
     bounds = np.maximum(
-        search.part_bounds, costs - search.gap
-    )  # no part is further from its best than the whole
-    return (np.array([costs, bounds]) / np.maximum(parts.sizes, 1))[:, parts.of_item]
+        search.cluster_bounds, costs - search.gap
+    )  # no cluster is further from its best than the whole
+    return (np.array([costs, bounds]) / np.maximum(clusters.sizes, 1))[:, clusters.of_item]

@@ -5,7 +5,7 @@ class Ascent:
         self,
         network: object,
         limits: object,
-        parts: object,
+        clusters: object,
         links: object,
         resources: object,
         members: object,

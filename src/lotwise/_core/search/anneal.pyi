@@ -5,7 +5,7 @@ class Annealer:
         self,
         network: object,
         safe_ceiling: Floats,
-        parts: object,
+        clusters: object,
         flow: Floats,
         gross: Floats,
         slowness: Floats,
@@ -15,4 +15,4 @@ class Annealer:
         seeds: Ints,
         threads: int,
     ) -> None: ...
-    def run(self, parts: Ints, work: Floats, temperature: float) -> None: ...
+    def run(self, clusters: Ints, work: Floats, temperature: float) -> None: ...

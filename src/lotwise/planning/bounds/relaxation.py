@@ -49,7 +49,7 @@ class Relaxation:
 
     def __init__(self, search: Search) -> None:
         self.search = search
-        plant, parts, start = search.plant, search.parts, search.start.schedule
+        plant, clusters, start = search.plant, search.clusters, search.start.schedule
         self.links, self.resources, self.members = (
             PricedRows(weight, len(plant.periods)) for weight in _weights(search)
         )
@@ -57,13 +57,15 @@ class Relaxation:
 
         # An item on its own, without a rule, already has its optimal plan.
         coupled = ~sized_exactly(search.network) | (np.diff(search.network.routes.first) > 0)
-        settled = (parts.sizes <= 1) & (parts.total(coupled) == 0)
-        search.raise_parts(np.where(settled, parts.total(start.item_costs), 0.0))
-        self.active = ~settled & (search.part_bounds < search.part_costs(search.best) * (1 - PROVED / 10))
+        settled = (clusters.sizes <= 1) & (clusters.total(coupled) == 0)
+        search.raise_clusters(np.where(settled, clusters.total(start.item_costs), 0.0))
+        self.active = ~settled & (
+            search.cluster_bounds < search.cluster_costs(search.best) * (1 - PROVED / 10)
+        )
         self.active |= ~settled & (search.best.status == "overloaded")
-        self._unsupported = parts.total(~within(search.network.features, SUPPORTED)) > 0  # prove nothing
+        self._unsupported = clusters.total(~within(search.network.features, SUPPORTED)) > 0  # prove nothing
 
-        subproblems, active = Subproblems(search), self.active[parts.of_item]
+        subproblems, active = Subproblems(search), self.active[clusters.of_item]
         may_be_short = np.isfinite(subproblems.short_rate)
         self._intricate = intricate_items(search) & active
         self._in_full = has(search.network.features, NEVER_LEFT_OUT) & active
@@ -91,29 +93,29 @@ class Relaxation:
         most_stock = np.minimum(network.max_stock.max(axis=1), np.where(plant.phantom, supplied, np.inf))
         most_stock[plant.phantom & np.isinf(plant.setup_cost).any(axis=1)] = np.inf
         self._ascent = Ascent(
-            network, subproblems, parts, self.links, self.resources, self.members,
+            network, subproblems, clusters, self.links, self.resources, self.members,
             self._in_full, most_stock, self.flow, vector_lanes(), search.threads,
         )  # fmt: skip
 
     @property
     def bound(self) -> float:
-        return float(self.search.part_bounds.sum())
+        return float(self.search.cluster_bounds.sum())
 
     def step(self, rounds: int) -> None:
-        """Raises the search's bound, aiming at each part's cost in the best plan."""
+        """Raises the search's bound, aiming at each cluster's cost in the best plan."""
         search = self.search
-        targets = search.part_costs(search.best)
+        targets = search.cluster_costs(search.best)
         if search.best.status == "feasible":
-            self.active &= targets - self.search.part_bounds > PROVED / 10 * targets
+            self.active &= targets - self.search.cluster_bounds > PROVED / 10 * targets
         else:  # a plan that does not fit may cost less than the bound can reach
-            targets = 1.05 * np.maximum(targets, self.search.part_bounds)
-        members = search.parts.members
-        found = np.zeros_like(self.search.part_bounds)
+            targets = 1.05 * np.maximum(targets, self.search.cluster_bounds)
+        members = search.clusters.members
+        found = np.zeros_like(self.search.cluster_bounds)
         self._ascent.run(
-            members[self.active[search.parts.of_item[members]]], self.active, targets, rounds, found
+            members[self.active[search.clusters.of_item[members]]], self.active, targets, rounds, found
         )
         search.work += rounds * self.round_work
-        search.raise_parts(np.where(self._unsupported, 0, found))
+        search.raise_clusters(np.where(self._unsupported, 0, found))
 
     def climb(self, rounds: int, until: float) -> None:
         """Takes that many steps, unless the bound meets the plan or the search's clock passes `until`."""

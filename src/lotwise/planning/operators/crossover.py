@@ -6,7 +6,7 @@ no order. Each patch can be taken from either plan, whatever is done with the ot
 
 import numpy as np
 
-from lotwise._core.plant.graph import connected_parts
+from lotwise._core.plant.graph import connected_components
 from lotwise._types import Floats
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.schedule import Schedule
@@ -40,7 +40,7 @@ def crossover(network: Network, first: Schedule, second: Schedule) -> Floats | N
     both = differs[:, 1:] & differs[:, :-1]
     takes = np.take_along_axis(cell, last_due_periods(plant.lead_time, periods), axis=1)[bom.parent]
     linked = differs.ravel()[takes]
-    patch = connected_parts(
+    patch = connected_components(
         cell.size,
         np.concatenate([cell[:, 1:][both], takes[linked]]),
         np.concatenate([cell[:, :-1][both], cell[bom.component][linked]]),

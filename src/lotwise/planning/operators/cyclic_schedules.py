@@ -1,4 +1,4 @@
-"""Starts for the search across levels, above all cyclic schedules that a whole part of the plant shares.
+"""Starts for the search across levels, above all cyclic schedules that a whole cluster of the plant shares.
 
 Where many parents share components, no one of them gains by changing its order periods alone, though all
 would together. A search that moves a few setups at a time cannot get there.
@@ -76,7 +76,7 @@ class CyclicSchedules(AcrossLevels):
 class Cycles:
     def __init__(self, search: Search, flow: Floats) -> None:
         """`flow` shows how often each item would like to order."""
-        plant, parts = search.plant, search.parts
+        plant, clusters = search.plant, search.clusters
         needed = search.limits.least > 0
         self._periods = np.arange(len(plant.periods), dtype=np.float32)
         self._first = needed.argmax(axis=1)
@@ -84,14 +84,16 @@ class Cycles:
         self._orders = np.maximum(np.count_nonzero(flow, axis=1), 1)
         weight = (search.start.schedule.item_costs + 1e-300) * needed.any(axis=1)
 
-        def part_mean(values: Floats) -> Floats:
-            return (parts.total(weight * values) / np.maximum(parts.total(weight), 1e-300))[parts.of_item]
+        def cluster_mean(values: Floats) -> Floats:
+            return (clusters.total(weight * values) / np.maximum(clusters.total(weight), 1e-300))[
+                clusters.of_item
+            ]
 
         offset = _offsets(search, self._first)
-        self._parts, self._weight = parts, weight
-        self._start = np.round(part_mean(self._first - offset)) + offset
-        self._span = np.maximum(np.round(part_mean(end - offset)) + offset - self._start, 1)
-        self._usual_orders = part_mean(self._orders)
+        self._clusters, self._weight = clusters, weight
+        self._start = np.round(cluster_mean(self._first - offset)) + offset
+        self._span = np.maximum(np.round(cluster_mean(end - offset)) + offset - self._start, 1)
+        self._usual_orders = cluster_mean(self._orders)
 
     def orders(self, pace: float, nested: bool, phase: float = 0) -> Flags:
         """Evenly spaced orders, `pace` times as many as usual, starting `phase` of an interval early.
@@ -109,16 +111,18 @@ class Cycles:
         return orders
 
     def with_one_moved(self, orders: Flags, rng: np.random.Generator) -> Flags:
-        """Those orders, with one order period of each part moved by one. Full ones are the likeliest."""
-        parts, (item, period) = self._parts, np.nonzero(orders)
+        """Those orders, with one order period of each cluster moved by one. Full ones are the likeliest."""
+        clusters, (item, period) = self._clusters, np.nonzero(orders)
         slot = np.round(period - self._start[item]).astype(np.int64)
         slot -= slot.min(initial=0)
-        slots, part = slot.max(initial=0) + 1, parts.of_item[item]
-        to = period + rng.choice([-1, 1], len(parts.sizes))[part]
+        slots, cluster = slot.max(initial=0) + 1, clusters.of_item[item]
+        to = period + rng.choice([-1, 1], len(clusters.sizes))[cluster]
         movable = (period > self._first[item]) & (to < len(self._periods))
-        fullness = np.bincount(part * slots + slot, self._weight[item] * movable, len(parts.sizes) * slots)
+        fullness = np.bincount(
+            cluster * slots + slot, self._weight[item] * movable, len(clusters.sizes) * slots
+        )
         drawn = (fullness / rng.exponential(size=fullness.size)).reshape(-1, slots).argmax(axis=1)
-        moves = movable & (slot == drawn[part])
+        moves = movable & (slot == drawn[cluster])
         moved = orders.copy()
         moved[item[moves], period[moves]] = False
         moved[item[moves], to[moves]] = True

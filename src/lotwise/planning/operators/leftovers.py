@@ -44,7 +44,7 @@ class Leftovers(AcrossLevels):
     def step(self, budget: Budget) -> None:
         search, rng = self.search, self.board.rng
         places = np.flatnonzero(
-            uneven_places(search) & self.board.relaxation.active[search.parts.of_item, None]
+            uneven_places(search) & self.board.relaxation.active[search.clusters.of_item, None]
         )
         if not places.size:
             return

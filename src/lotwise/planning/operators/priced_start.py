@@ -9,15 +9,15 @@ from lotwise.planning.bounds.lagrangian import Lagrangian
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import RULES, Plant, Routing
 from lotwise.planning.model.timing import release_periods
-from lotwise.planning.operators.cluster_annealing import ClusterAnnealing
 from lotwise.planning.operators.cyclic_schedules import CyclicSchedules, Descent
+from lotwise.planning.operators.linked_annealing import LinkedAnnealing
 from lotwise.planning.operators.retiming import Retiming
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.driver import Driver, drive
 from lotwise.planning.search.operator import Operator
 from lotwise.planning.search.prices import usable_prices
 
-_ACROSS_LEVELS = Descent, Lagrangian, CyclicSchedules, Retiming, ClusterAnnealing
+_ACROSS_LEVELS = Descent, Lagrangian, CyclicSchedules, Retiming, LinkedAnnealing
 _EFFORT = 0.04  # its plan is soon annealed beyond recognition
 
 

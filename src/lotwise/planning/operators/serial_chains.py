@@ -1,4 +1,4 @@
-"""Parts of a plant that are a short chain, which `solve_serial` plans exactly."""
+"""Clusters of a plant that are a short chain, which `solve_serial` plans exactly."""
 
 import numpy as np
 
@@ -23,23 +23,23 @@ class SerialChains(OneOff):
 
     def step(self, budget: Budget) -> None:
         search = self.search
-        solved, flow = _solve_serial_parts(search)
+        solved, flow = _solve_serial_clusters(search)
         if solved.any() and (exact := search.conform(flow)) is not None:
             search.consider(exact)
-            search.raise_parts(search.part_costs(exact) * solved)
+            search.raise_clusters(search.cluster_costs(exact) * solved)
 
 
-def _solve_serial_parts(search: Search) -> tuple[Flags, Floats]:
-    """Which parts were solved, and the sequential flow with their optimal plans in it."""
-    plant, network, parts = search.plant, search.network, search.parts
-    chains = np.flatnonzero((parts.sizes > 1) & (parts.total(~_fits_a_chain(search)) == 0))
-    steps = parts.sizes[chains] * float(len(plant.periods)) ** 4 + _CALL
-    solved, flow = np.zeros(len(parts.sizes), bool), search.start.schedule.flow
-    for part in chains[np.cumsum(np.where(steps <= _STEPS, steps, 0)) + steps <= 2 * _STEPS]:
+def _solve_serial_clusters(search: Search) -> tuple[Flags, Floats]:
+    """Which clusters were solved, and the sequential flow with their optimal plans in it."""
+    plant, network, clusters = search.plant, search.network, search.clusters
+    chains = np.flatnonzero((clusters.sizes > 1) & (clusters.total(~_fits_a_chain(search)) == 0))
+    steps = clusters.sizes[chains] * float(len(plant.periods)) ** 4 + _CALL
+    solved, flow = np.zeros(len(clusters.sizes), bool), search.start.schedule.flow
+    for cluster in chains[np.cumsum(np.where(steps <= _STEPS, steps, 0)) + steps <= 2 * _STEPS]:
         if search.expired:
             break
         flow = flow if solved.any() else flow.copy()
-        down = parts.members[parts.first[part] : parts.first[part + 1]]
+        down = clusters.members[clusters.first[cluster] : clusters.first[cluster + 1]]
         per_unit = np.cumprod([1, *network.components.quantity[network.components.first[down[:-1]]]])
         stages, scale, backlog = down[::-1], per_unit[::-1, None], plant.backlog_cost[down[0]]
         line = solve_serial(
@@ -50,7 +50,7 @@ def _solve_serial_parts(search: Search) -> tuple[Flags, Floats]:
             backlog_cost=backlog if np.isfinite(backlog).any() else None,
             threads=search.threads,
         )
-        flow[stages], solved[part] = line.production * scale, True
+        flow[stages], solved[cluster] = line.production * scale, True
     return solved, flow
 
 

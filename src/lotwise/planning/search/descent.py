@@ -64,7 +64,7 @@ class CoordinateDescent:
             if search.expired:
                 break
             response = self.from_orders(plan.flow > 0, plan.gross)
-            if not (search.parts.total(response.item_costs - plan.item_costs * (1 - 1e-6)) < 0).any():
+            if not (search.clusters.total(response.item_costs - plan.item_costs * (1 - 1e-6)) < 0).any():
                 break
             plan = response
         return plan

@@ -22,7 +22,7 @@ SHARES = {
     "multicommodity": 0.6,
     "root_cuts": 0.0,
     "retiming": 0.06,
-    "cluster_annealing": 0.4,
+    "linked_annealing": 0.4,
     "ejection_chains": 0.8,
     "shifts": 0.5,
     "setup_annealing": 1.5,

@@ -12,8 +12,8 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise._types import Floats, Ints
+from lotwise.planning.model.clusters import Clusters, find_clusters
 from lotwise.planning.model.network import arrange
-from lotwise.planning.model.parts import Parts, find_parts
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.pricing import price_plan
 from lotwise.planning.model.schedule import Progress, Schedule, Status
@@ -73,20 +73,20 @@ class Search:
         return find_limits(self.start)
 
     @cached_property
-    def parts(self) -> Parts:
-        return find_parts(self.network)
+    def clusters(self) -> Clusters:
+        return find_clusters(self.network)
 
     @cached_property
-    def part_bounds(self) -> Floats:
-        """On each part's cost. The bound on the whole may be above their sum."""
-        return np.zeros(len(self.parts.sizes))
+    def cluster_bounds(self) -> Floats:
+        """On each cluster's cost. The bound on the whole may be above their sum."""
+        return np.zeros(len(self.clusters.sizes))
 
-    def part_costs(self, schedule: Schedule) -> Floats:
-        costs = self.parts.total(schedule.item_costs)
+    def cluster_costs(self, schedule: Schedule) -> Floats:
+        costs = self.clusters.total(schedule.item_costs)
         rates = np.where(schedule.overtime > 0, self.plant.overtime_cost, 0)
-        np.add.at(costs, self.parts.of_resource, (rates * schedule.overtime).sum(axis=1))
+        np.add.at(costs, self.clusters.of_resource, (rates * schedule.overtime).sum(axis=1))
         shared = self.plant.families.setup_cost * schedule.family_setups.sum(axis=1)
-        np.add.at(costs, self.parts.of_family, shared)
+        np.add.at(costs, self.clusters.of_family, shared)
         return costs
 
     @property
@@ -153,26 +153,26 @@ class Search:
         return self.consider(self.conform(proposal))
 
     def consider(self, schedule: Schedule | None) -> bool:
-        """Keeps a valid plan if it ranks better than the best one. By cost, each part is judged apart."""
-        if schedule is not None and self.rank is by_overload_then_cost and len(self.parts.sizes) > 1:
-            schedule = self._best_by_part(schedule)
+        """Keeps a valid plan if it ranks better than the best one. By cost, each cluster is judged apart."""
+        if schedule is not None and self.rank is by_overload_then_cost and len(self.clusters.sizes) > 1:
+            schedule = self._best_by_cluster(schedule)
         if schedule is None or self.rank(schedule) >= self.rank(self.best):
             return False
         self.adopt(schedule)
         return True
 
-    def _best_by_part(self, plan: Schedule) -> Schedule:
-        parts, best = self.parts, self.best
+    def _best_by_cluster(self, plan: Schedule) -> Schedule:
+        clusters, best = self.clusters, self.best
         new, old = (
-            np.bincount(parts.of_resource, each.overload.sum(axis=1), len(parts.sizes))
+            np.bincount(clusters.of_resource, each.overload.sum(axis=1), len(clusters.sizes))
             for each in (plan, best)
         )
         saving = np.where(
-            np.isclose(new, old, 1e-9, 0), self.part_costs(best) - self.part_costs(plan), old - new
+            np.isclose(new, old, 1e-9, 0), self.cluster_costs(best) - self.cluster_costs(plan), old - new
         )
         if (saving >= 0).all() or (saving <= 0).all():
             return plan
-        taken = (saving > 0)[parts.of_item, None]
+        taken = (saving > 0)[clusters.of_item, None]
         flow, gross = np.where(taken, plan.flow, best.flow), np.where(taken, plan.gross, best.gross)
         return price_plan(self.network, flow, gross, self.threads)
 
@@ -192,7 +192,7 @@ class Search:
         other = copy(self)
         vars(other).update(plant=plant, network=network, work=0.0, prices=None)
         other._progress, other._shown, other._history = None, None, []
-        for name in ("limits", "parts", "part_bounds", "relaxed_flow"):
+        for name in ("limits", "clusters", "cluster_bounds", "relaxed_flow"):
             vars(other).pop(name, None)
         other.on_plan = other.on_bound = _nothing
 
@@ -220,10 +220,10 @@ class Search:
             self._report()
             self.on_bound()
 
-    def raise_parts(self, bounds: Floats) -> None:
-        """Takes a bound on each part's cost."""
-        np.maximum(self.part_bounds, bounds, out=self.part_bounds)
-        self.raise_bound(float(self.part_bounds.sum()))
+    def raise_clusters(self, bounds: Floats) -> None:
+        """Takes a bound on each cluster's cost."""
+        np.maximum(self.cluster_bounds, bounds, out=self.cluster_bounds)
+        self.raise_bound(float(self.cluster_bounds.sum()))
 
     def prove_infeasible(self) -> None:
         self.claims.prove_infeasible(self.best)

@@ -27,7 +27,7 @@ _LEAST_DOUBT = 0.02  # of a setup that is worth branching on
 @dataclass(frozen=True, order=True)
 class _Leaf:
     bound: float
-    part_bounds: Floats = field(compare=False)
+    cluster_bounds: Floats = field(compare=False)
     fixed: Fixed = field(compare=False)
     state: Snapshot = field(compare=False)
     doubt: tuple[int, int] | None = field(compare=False)  # the item and position to branch on
@@ -64,7 +64,7 @@ class Tree:
     def __init__(self, program: Program) -> None:
         self._program, setup_cost = program, program.model.setup_cost[:, 1:]
         self._stakes = np.where(np.isfinite(setup_cost), setup_cost, 0)
-        self._leaves = [self._leaf(program.search.part_bounds.copy(), (), program.steps.snapshot())]
+        self._leaves = [self._leaf(program.search.cluster_bounds.copy(), (), program.steps.snapshot())]
 
     @property
     def open(self) -> bool:
@@ -79,7 +79,7 @@ class Tree:
             for is_taken in (False, True):
                 fixed = (*parent.fixed, (*parent.doubt, is_taken))
                 program.steps.restore(parent.state)
-                bounds = np.maximum(program.bounds_with(fixed, NODE_STEPS, until), parent.part_bounds)
+                bounds = np.maximum(program.bounds_with(fixed, NODE_STEPS, until), parent.cluster_bounds)
                 has_room = len(self._leaves) * program.size < _KEPT_NUMBERS
                 leaf = self._leaf(bounds, fixed, program.steps.snapshot() if has_room else parent.state)
                 heapq.heappush(self._leaves, leaf)
@@ -87,7 +87,7 @@ class Tree:
         program.search.raise_bound(self._leaves[0].bound)
         return min(children, key=lambda child: child[0])[1]
 
-    def _leaf(self, part_bounds: Floats, fixed: Fixed, state: Snapshot) -> _Leaf:
+    def _leaf(self, cluster_bounds: Floats, fixed: Fixed, state: Snapshot) -> _Leaf:
         setups = self._program.steps.setups()
         doubt = setups * (1 - setups)
         for item, position, _ in fixed:
@@ -95,4 +95,4 @@ class Tree:
         stakes = self._stakes[: len(setups)] * doubt * (doubt > _LEAST_DOUBT)
         item, period = divmod(int(stakes.argmax()), stakes.shape[1])
         chosen = (item, period + 1) if stakes[item, period] > 0 else None
-        return _Leaf(float(part_bounds.sum()), part_bounds, fixed, state, chosen)
+        return _Leaf(float(cluster_bounds.sum()), cluster_bounds, fixed, state, chosen)

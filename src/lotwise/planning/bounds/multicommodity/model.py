@@ -21,7 +21,7 @@ Every plan then keeps these rows, which is all that commodity_proof.pyx relies o
 5. Maximum stock, ceilings, totals and closed periods hold, and an order is at least the least lot.
 6. A line's `match` is 1 where the parent orders and the component orders just in time for that. Any share
    that is ordered then and does not wait, receipts apart, is at most the match. The mean of the two setups,
-   less the match, is half their difference. A `ring` leads along lines, up or down and each just in time,
+   less the match, is half their difference. A `cycle` leads along lines, up or down and each just in time,
    from an item in period t - span back to it in t. Those differences on the way add up to at least that of
    the two ends. So their halves are at least the share of the need of t that is ordered at either end, less
    the mean of the ends' setups.

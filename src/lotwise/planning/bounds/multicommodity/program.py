@@ -24,8 +24,8 @@ _FEWEST_STEPS, _MOST_STEPS = 60, 1500  # with fewer, the Lagrangian bound is as 
 _FIRST_PROOF = 100  # steps
 _A_PROOF = 6  # steps take as long
 _AVERAGED, _COOLED = 0.3, 0.28  # the last share of the steps
-_RING_STEPS = (40, 70)  # rings are sought after so many, and again after each proof
-_FEWEST_WITH_RINGS = 170  # steps; they make each a third slower
+_CYCLE_STEPS = (40, 70)  # cycles are sought after so many, and again after each proof
+_FEWEST_WITH_CYCLES = 170  # steps; they make each a third slower
 _HOTTEST = 2.5
 
 Fixed = tuple[tuple[int, int, bool], ...]  # setups: the model's item, the position, and whether it is taken
@@ -41,9 +41,9 @@ class Program:
         self.stalled = False  # whether more steps would close little more of the gap
         self._settled = -math.inf  # the latest proof before any cooling
         self.has_copy = 2 * self.size <= _MOST_NUMBERS
-        has_room = 3 * self.size <= _MOST_NUMBERS  # rings add up to a half, in the copy too
-        self._seeks_rings = has_room and bool(model.lead[model.parent].any())
-        self._seeks_rings &= "cycle_inequalities" not in self.search.parameters.without
+        has_room = 3 * self.size <= _MOST_NUMBERS  # cycles add up to a half, in the copy too
+        self._seeks_cycles = has_room and bool(model.lead[model.parent].any())
+        self._seeks_cycles &= "cycle_inequalities" not in self.search.parameters.without
 
     def climb(self, steps: float, until: float) -> None:
         """Takes that many more steps, unless the bound stalls or the search's clock passes `until`.
@@ -60,19 +60,19 @@ class Program:
                 self.prove()
 
     def bounds_with(self, fixed: Fixed, steps: int, until: float) -> Floats:
-        """After that many steps, each part's bound on the plans that have or lack the `fixed` setups."""
+        """After that many steps, each cluster's bound on the plans that have or lack the `fixed` setups."""
         setup_cost = self.model.setup_cost.copy()
         for item, position, is_taken in fixed:
             setup_cost[item, position] = -1e30 if is_taken else np.inf
         self.steps.set_setup_costs(setup_cost)
         self.steps.settle(steps, steps // 2, until)
-        return np.maximum(self._part_bounds(fixed), self.search.part_bounds)
+        return np.maximum(self._cluster_bounds(fixed), self.search.cluster_bounds)
 
     def prove(self) -> float:
         """Raises the bound to what the present prices prove, and returns that."""
-        bounds = self._part_bounds(())
-        self.search.raise_parts(np.maximum(bounds, 0))
-        proved = float(np.where(bounds > -np.inf, bounds, self.search.part_bounds).sum())
+        bounds = self._cluster_bounds(())
+        self.search.raise_clusters(np.maximum(bounds, 0))
+        proved = float(np.where(bounds > -np.inf, bounds, self.search.cluster_bounds).sum())
         self.bound = max(self.bound, proved)
         return proved
 
@@ -80,10 +80,10 @@ class Program:
         search = self.search
         while self.climbed < last and not (search.proved or self.stalled or search.is_past(until)):
             left = min(last - self.climbed, (until - search.elapsed) / (self.steps.seconds + 1e-12) + 1)
-            if self._seeks_rings and self.climbed >= _RING_STEPS[0]:
-                ample = self.climbed + left >= (1 - _COOLED) * _FEWEST_WITH_RINGS
-                self._seeks_rings = ample and self.steps.renew_rings()
-            early = [mark - self.climbed for mark in _RING_STEPS if 0 < mark - self.climbed < left]
+            if self._seeks_cycles and self.climbed >= _CYCLE_STEPS[0]:
+                ample = self.climbed + left >= (1 - _COOLED) * _FEWEST_WITH_CYCLES
+                self._seeks_cycles = ample and self.steps.renew_cycles()
+            early = [mark - self.climbed for mark in _CYCLE_STEPS if 0 < mark - self.climbed < left]
             if early:
                 self.climbed += self.steps.run(early[0], until, self._heat(), plain_end=False)
                 continue
@@ -100,19 +100,19 @@ class Program:
         """Long steps carry the prices further, which outweighs their noise the more the longer the run."""
         return min(max(math.sqrt(self.climbed / 25), 1), _HOTTEST)
 
-    def _part_bounds(self, fixed: Fixed) -> Floats:
+    def _cluster_bounds(self, fixed: Fixed) -> Floats:
         """Minus infinity where nothing is proved. A setup that is taken is paid for, and then free."""
-        model, parts = self.model, self.search.parts
+        model, clusters = self.model, self.search.clusters
         ahead_cost, setup_cost, bounds = self.shared.charged()
         setup_cost = setup_cost.copy() if fixed else setup_cost
         for item, position, is_taken in fixed:
-            bounds[parts.of_item[model.owner[item]]] += setup_cost[item, position] if is_taken else 0
+            bounds[clusters.of_item[model.owner[item]]] += setup_cost[item, position] if is_taken else 0
             setup_cost[item, position] = 0 if is_taken else np.inf
         self.search.work += _A_PROOF * self.steps.work
         values = prove(self.steps.layout, model, ahead_cost, setup_cost, self.search.threads)
         values[: len(model.items)] += model.fixed_cost
-        bounds += np.bincount(parts.of_item[model.owner], values, len(bounds))
-        return np.where((parts.total(model.place >= 0) > 0) & np.isfinite(bounds), bounds, -np.inf)
+        bounds += np.bincount(clusters.of_item[model.owner], values, len(bounds))
+        return np.where((clusters.total(model.place >= 0) > 0) & np.isfinite(bounds), bounds, -np.inf)
 
 
 class Multicommodity(Operator):
@@ -152,25 +152,25 @@ class Multicommodity(Operator):
 
 
 def open_program(relaxation: Relaxation, flow: Floats, most_numbers: float) -> Program | None:
-    """For the suitable parts, if there are any and so many numbers are enough for them.
+    """For the suitable clusters, if there are any and so many numbers are enough for them.
 
     `flow` is a good plan, which shows how far ahead items order.
     """
     search, suits, most_numbers = (
         relaxation.search,
-        _suitable_parts(relaxation),
+        _suitable_clusters(relaxation),
         min(most_numbers, _MOST_NUMBERS),
     )
-    cells = int(search.parts.sizes[suits].sum()) * len(search.plant.periods)
+    cells = int(search.clusters.sizes[suits].sum()) * len(search.plant.periods)
     if search.proved or not 0 < _USUAL_NUMBERS / 2 * cells <= most_numbers:
         return None
-    model = CommodityModel(search, suits[search.parts.of_item])
+    model = CommodityModel(search, suits[search.clusters.of_item])
     depth = choose_depths(model, flow, most_numbers)
     return None if depth is None else Program(relaxation, model, depth, flow)
 
 
-def _suitable_parts(relaxation: Relaxation) -> Flags:
+def _suitable_clusters(relaxation: Relaxation) -> Flags:
     """Those in doubt that have a bill of materials, and only features that the program supports."""
-    network, parts = relaxation.search.network, relaxation.search.parts
-    suits = relaxation.active & (parts.total(network.level > 0) > 0)
-    return suits & (parts.total(~within(network.features, SUPPORTED)) == 0)
+    network, clusters = relaxation.search.network, relaxation.search.clusters
+    suits = relaxation.active & (clusters.total(network.level > 0) > 0)
+    return suits & (clusters.total(~within(network.features, SUPPORTED)) == 0)

@@ -12,7 +12,7 @@ class SharedRows:
     """The kernel reads this through commodity_shared.pxd, and moves `price` and `member_price`."""
 
     def __init__(self, search: Search, model: CommodityModel, prices: Floats, depth: Ints) -> None:
-        self._model, self._parts = model, search.parts
+        self._model, self._clusters = model, search.clusters
         plant, routing, families = search.plant, search.plant.routing, search.network.families
         routes, members = model.place[routing.item] >= 0, model.place[families.member] >= 0
         self.route_item, self.route_resource = model.place[routing.item[routes]], routing.resource[routes]
@@ -52,25 +52,25 @@ class SharedRows:
         self.setup_size[self.member] += member_size
 
     def charged(self) -> tuple[Floats, Floats, Floats]:
-        """The model's costs of being ahead and of setups at these prices, and what each part adds to them.
+        """The model's costs of being ahead and of setups at these prices, and what each cluster adds to them.
 
         Time costs no more than overtime does, and what the capacity is worth is given back. The members'
         prices are scaled to add up to their family's setup. So no plan that fits is overcharged.
         """
-        model, parts = self._model, self._parts
-        added = np.zeros(len(parts.sizes))
+        model, clusters = self._model, self._clusters
+        added = np.zeros(len(clusters.sizes))
         if not (len(self.route_item) or len(self.member)):
             return model.ahead_cost, model.setup_cost, added
         limited = np.isfinite(self.capacity) & (self.price > 0) & np.isfinite(self.price)
         price = np.where(limited, np.minimum(self.price, self.overtime_cost), 0)
-        np.subtract.at(added, parts.of_resource, (price * np.where(limited, self.capacity, 0)).sum(axis=1))
+        np.subtract.at(added, clusters.of_resource, (price * np.where(limited, self.capacity, 0)).sum(axis=1))
 
         item = self.route_item
         at_release = price[self.route_resource[:, None], release_periods(model.lead[item], model.periods)]
         unit, setup = np.zeros_like(model.need), model.setup_cost.copy()
         np.add.at(unit[:, 1:], item, self.unit_time[:, None] * at_release)
         np.add.at(setup[:, 1:], item, self.setup_time[:, None] * at_release)
-        np.add.at(added, parts.of_item[model.owner], (unit * model.need).sum(axis=1))
+        np.add.at(added, clusters.of_item[model.owner], (unit * model.need).sum(axis=1))
 
         whole = self.family_cost[:, None] + np.zeros_like(self.family_setup)
         np.add.at(

@@ -45,15 +45,15 @@ class PriceSizes:
     def __init__(self, model: CommodityModel, shared: SharedRows, flow: Floats) -> None:
         count, component, uses = len(model.unit), model.component, np.diff(model.first_use)
         orders = np.maximum(np.count_nonzero(flow, axis=1), 1)[model.owner]
-        cycle = np.maximum(np.count_nonzero(model.need, axis=1) / orders, 1)
+        interval = np.maximum(np.count_nonzero(model.need, axis=1) / orders, 1)
         setup = model.setup_cost.mean(axis=1, where=model.setup_cost < np.inf) + shared.setup_size
-        stock = model.holding + setup / cycle**2 + shared.ahead_size / 4
+        stock = model.holding + setup / interval**2 + shared.ahead_size / 4
         self.stock = 1.3 * np.maximum(stock, 1e-6 * stock.mean() or 1.0)
-        claim = 0.8 * setup / cycle + 0.2 * self.stock
+        claim = 0.8 * setup / interval + 0.2 * self.stock
         self.own_claim = claim * np.where(uses, 0.5, 1)
         share = model.quantity / np.bincount(component, model.quantity, count)[component]
         self.line_claim = 2 * claim[component] * (0.7 * share + 0.3 / uses[component])
         self.ahead_charge, self.setup_charge = shared.ahead_size, shared.setup_size
-        self.cycle = cycle
-        self.line_fee = model.quantity * self.stock[component] * cycle[model.parent]
+        self.interval = interval
+        self.line_fee = model.quantity * self.stock[component] * interval[model.parent]
         self.line_fee[model.parent >= len(model.items)] = 0

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
+from lotwise._core.bound.commodity_cycles import CyclePool
 from lotwise._core.bound.commodity_layout import Layout
-from lotwise._core.bound.commodity_rings import RingPool
 from lotwise._core.bound.commodity_steps import Iteration
 from lotwise._simd import vector_lanes
 from lotwise._types import Floats, Ints
@@ -35,7 +35,7 @@ class Steps:
         self._iteration = Iteration(layout, shared, vector_lanes(), search.threads)
         self._moving: Snapshot = [layout.state, *layout.carried]
         self._moving += [shared.price, shared.member_price, shared.family_setup]
-        self.rings: RingPool | None = None
+        self.cycles: CyclePool | None = None
         self.work = A_NUMBER * layout.state.size * min(0.5 + layout.state.size / 1e7, 1)  # of a step
         self.seconds = 0.0  # that the latest steps took each
 
@@ -81,14 +81,14 @@ class Steps:
             share = max((done + count) / steps, (ends - began) / (until - began))
             done += self.run(count, until, heat * (_COLDEST / heat) ** min(share, 1), plain_end=share >= 1)
 
-    def renew_rings(self) -> bool:
-        """Gives the program the rings that it breaks most. Returns whether it has any."""
-        if self.rings is not None:
-            self.rings.renew()
-        elif (rings := RingPool(self.layout, self._sizes, self._search.threads)).renew():
-            self.rings = rings
-            self._moving += rings.moving
-        return self.rings is not None
+    def renew_cycles(self) -> bool:
+        """Gives the program the cycles that it breaks most. Returns whether it has any."""
+        if self.cycles is not None:
+            self.cycles.renew()
+        elif (cycles := CyclePool(self.layout, self._sizes, self._search.threads)).renew():
+            self.cycles = cycles
+            self._moving += cycles.moving
+        return self.cycles is not None
 
     def set_setup_costs(self, setup_cost: Floats) -> None:
         self._iteration.set_setup_costs(setup_cost)

@@ -1,16 +1,16 @@
-"""The parts of a plant that share no component, resource or family, and so can be planned apart."""
+"""The clusters of a plant that share no component, resource or family, and so can be planned apart."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from lotwise._core.plant.graph import connected_parts
+from lotwise._core.plant.graph import connected_components
 from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.network import Network
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
+class Clusters:
     """Part p's items are members[first[p]:first[p + 1]], parents before their components."""
 
     of_item: Ints
@@ -27,11 +27,11 @@ class Parts:
         return np.bincount(self.of_item, by_item, minlength=len(self.sizes)).astype(float)
 
 
-def find_parts(network: Network) -> Parts:
+def find_clusters(network: Network) -> Clusters:
     plant, families = network.plant, network.families
     items = len(plant.items)
     others = items + len(plant.resources)  # where the families' nodes start
-    roots = connected_parts(
+    roots = connected_components(
         others + len(families),
         np.concatenate([plant.bom.parent, plant.routing.item, families.member, items + families.resource]),
         np.concatenate(
@@ -44,7 +44,7 @@ def find_parts(network: Network) -> Parts:
         ),
     )
     is_root = roots == np.arange(len(roots))
-    part = (np.cumsum(is_root) - 1)[roots]
-    first = np.concatenate([[0], np.cumsum(np.bincount(part[:items], minlength=is_root.sum()))])
-    members = network.order[np.argsort(part[network.order], kind="stable")]
-    return Parts(part[:items], part[items:others], part[others:], first, members)
+    cluster = (np.cumsum(is_root) - 1)[roots]
+    first = np.concatenate([[0], np.cumsum(np.bincount(cluster[:items], minlength=is_root.sum()))])
+    members = network.order[np.argsort(cluster[network.order], kind="stable")]
+    return Clusters(cluster[:items], cluster[items:others], cluster[others:], first, members)

@@ -9,7 +9,7 @@ from lotwise._core.setups.quantity_lp cimport QuantityLp, setup_bill
 from lotwise._core.single.item cimport at
 
 
-cdef struct Toll:
+cdef struct Delta:
     bint starts_up  # whether any item has a start-up cost
     double cost
     Py_ssize_t slots
@@ -18,44 +18,44 @@ cdef struct Toll:
     unsigned char* is_listed
 
 
-cdef inline int open_toll(Toll* toll, list held, Py_ssize_t slots, bint starts_up) except -1:
-    toll.starts_up = starts_up
-    toll.slot = <int64_t*>zeros(held, slots + 1, sizeof(int64_t))
-    toll.time = <double*>zeros(held, slots, sizeof(double))
-    toll.is_listed = <unsigned char*>zeros(held, slots, 1)
+cdef inline int open_delta(Delta* delta, list held, Py_ssize_t slots, bint starts_up) except -1:
+    delta.starts_up = starts_up
+    delta.slot = <int64_t*>zeros(held, slots + 1, sizeof(int64_t))
+    delta.time = <double*>zeros(held, slots, sizeof(double))
+    delta.is_listed = <unsigned char*>zeros(held, slots, 1)
     return 0
 
 
-cdef inline void levy(Toll* toll, Move* move) noexcept nogil:
-    """Works out the toll of the move in hand, and counts its flips into their families."""
+cdef inline void find_delta(Delta* delta, Move* move) noexcept nogil:
+    """Works out the delta of the move in hand, and counts its flips into their families."""
     cdef const Network* net = &move.program.net
     cdef Py_ssize_t k, i, t, line, sign
-    for k in range(toll.slots):
-        toll.time[toll.slot[k]] = toll.is_listed[toll.slot[k]] = 0
-    toll.slots, toll.cost = 0, 0
+    for k in range(delta.slots):
+        delta.time[delta.slot[k]] = delta.is_listed[delta.slot[k]] = 0
+    delta.slots, delta.cost = 0, 0
     for k in range(move.flips):
         i, t = move.flip[k] // net.periods, move.flip[k] % net.periods
         sign = 2 * move.program.set_up[move.flip[k]] - 1
-        toll.cost += sign * at(row(net.setup, i), t)
+        delta.cost += sign * at(row(net.setup, i), t)
         for line in range(net.routes.first[i], net.routes.first[i + 1]):
             if net.setup_time[line] > 0:
-                _list_time(toll, slot_of(net, i, line, t), sign * net.setup_time[line])
-    if toll.starts_up:
-        toll.cost = _bill_of_flipped_items(move)
+                _list_time(delta, slot_of(net, i, line, t), sign * net.setup_time[line])
+    if delta.starts_up:
+        delta.cost = _bill_of_flipped_items(move)
         flip_back(move)
-        toll.cost -= _bill_of_flipped_items(move)
+        delta.cost -= _bill_of_flipped_items(move)
         flip_back(move)
-    _count_families(toll, move, 1)
+    _count_families(delta, move, 1)
 
 
-cdef inline void take_back(Toll* toll, Move* move) noexcept nogil:
-    """Undoes the move and `levy`."""
-    _count_families(toll, move, -1)
+cdef inline void take_back(Delta* delta, Move* move) noexcept nogil:
+    """Undoes the move and `find_delta`."""
+    _count_families(delta, move, -1)
     flip_back(move)
 
 
-cdef inline void _count_families(Toll* toll, const Move* move, int sign) noexcept nogil:
-    """Counts the flips in, or out again, with the toll of the families that this opens or closes."""
+cdef inline void _count_families(Delta* delta, const Move* move, int sign) noexcept nogil:
+    """Counts the flips in, or out again, with the delta of the families that this opens or closes."""
     cdef QuantityLp* program = move.program
     cdef Links routes = program.families.routes
     cdef Py_ssize_t k, cell, f, period, line, step, periods = program.net.periods
@@ -68,9 +68,9 @@ cdef inline void _count_families(Toll* toll, const Move* move, int sign) noexcep
         step = sign if program.set_up[cell] else -sign
         program.released[f * periods + period] += step
         if program.released[f * periods + period] == (step > 0):
-            toll.cost += step * program.families.cost[f]
+            delta.cost += step * program.families.cost[f]
             for line in range(routes.first[f], routes.first[f + 1]):
-                _list_time(toll, routes.other[line] * periods + period, step * routes.quantity[line])
+                _list_time(delta, routes.other[line] * periods + period, step * routes.quantity[line])
 
 
 cdef inline double _bill_of_flipped_items(const Move* move) noexcept nogil:
@@ -87,8 +87,8 @@ cdef inline double _bill_of_flipped_items(const Move* move) noexcept nogil:
     return bill
 
 
-cdef inline void _list_time(Toll* toll, Py_ssize_t slot, double time) noexcept nogil:
-    toll.slot[toll.slots] = slot
-    toll.slots += not toll.is_listed[slot]
-    toll.is_listed[slot] = True
-    toll.time[slot] += time
+cdef inline void _list_time(Delta* delta, Py_ssize_t slot, double time) noexcept nogil:
+    delta.slot[delta.slots] = slot
+    delta.slots += not delta.is_listed[slot]
+    delta.is_listed[slot] = True
+    delta.time[slot] += time

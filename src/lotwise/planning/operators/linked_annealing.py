@@ -20,12 +20,12 @@ _SLIGHT = 3e-4  # a plan that is not the best goes into another round while it g
 _DIVISIBLE = STRUCTURE | Feature.SETUP_COST | Feature.SETUP_TIME | Feature.INITIAL_STOCK | Feature.MIN_STOCK
 
 
-class ClusterAnnealing(AcrossLevels):
-    name = "cluster_annealing"
+class LinkedAnnealing(AcrossLevels):
+    name = "linked_annealing"
 
     def step(self, budget: Budget) -> None:
         search, board = self.search, self.board
-        ample = _AMPLE * search.parts.sizes[board.relaxation.active].sum() * len(search.plant.periods)
+        ample = _AMPLE * search.clusters.sizes[board.relaxation.active].sum() * len(search.plant.periods)
         if not ample or (room := budget.expected(2) / ample) < 0.01:
             return
         starts = board.take_starts(POOL if room > 16 else 2 if room > 0.1 else 1)
@@ -38,11 +38,11 @@ class ClusterAnnealing(AcrossLevels):
 
     def _anneal(self, starts: list[Schedule], budget: Budget, ample: float) -> list[Schedule]:
         """Returns the valid plans that they end on."""
-        search, parts, rng = self.search, self.search.parts, self.board.rng
+        search, clusters, rng = self.search, self.search.clusters, self.board.rng
         which, periods = np.flatnonzero(self.board.relaxation.active), len(search.plant.periods)
         work = budget.expected(len(starts)) / len(starts)
         epoch = min(work / _FEWEST_EPOCHS, EPOCH)
-        shares = parts.sizes[which] / parts.sizes[which].sum() * epoch / CELL
+        shares = clusters.sizes[which] / clusters.sizes[which].sum() * epoch / CELL
         hottest = rng.uniform(0.1, 0.5) * 0.6 * min(work / ample, 1)  # heat pays only with work to cool again
 
         setup, best = search.network.setup_cost, search.best
@@ -50,17 +50,17 @@ class ClusterAnnealing(AcrossLevels):
         waiting = np.einsum("it,it->i", *np.broadcast_arrays(search.plant.holding_cost, best.stock))
         heat = np.maximum(heat, 0.5 * waiting / periods * (search.network.level > 0))
         heat += 1e-3 * best.item_costs / periods
-        weight = np.sqrt(heat / np.maximum(parts.total(heat), 1e-300)[parts.of_item])
-        odds = np.concatenate([[0], np.cumsum(weight[parts.members])])
+        weight = np.sqrt(heat / np.maximum(clusters.total(heat), 1e-300)[clusters.of_item])
+        odds = np.concatenate([[0], np.cumsum(weight[clusters.members])])
         slow, divisible = (
             slowness(search.network.features, periods),
             within(search.network.features, _DIVISIBLE),
         )
-        flows = [start.flow.copy() for start in starts]
+        flows, threads = [start.flow.copy() for start in starts], max(search.threads // len(starts), 1)
         annealers = [
             Annealer(
-                search.network, search.start.safe_ceiling, parts, flow, start.gross.copy(), slow, divisible,
-                odds, heat, rng.integers(2**63, size=len(parts.sizes)), max(search.threads // len(starts), 1),
+                search.network, search.start.safe_ceiling, clusters, flow, start.gross.copy(), slow,
+                divisible, odds, heat, rng.integers(2**63, size=len(clusters.sizes)), threads,
             )
             for flow, start in zip(flows, starts, strict=True)
         ]  # fmt: skip

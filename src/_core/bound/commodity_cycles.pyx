@@ -1,15 +1,15 @@
-"""Keeps a few rings for each item of a multi-commodity program, and swaps idle ones for those that it breaks.
+"""Keeps a few cycles for each item of the program, and swaps idle ones for those that it breaks.
 
-planning/bounds/multicommodity/model.py states a ring's row. Any ring is safe that `_close` accepts.
+planning/bounds/multicommodity/model.py states a cycle's row. Any cycle is safe that `_close` accepts.
 """
 
 from libc.math cimport INFINITY, sqrtf
 from libc.stdint cimport int16_t, int32_t, int64_t
 from libc.string cimport memset
 
-from lotwise._core.bound.ring_search cimport Walker, find_ring
+from lotwise._core.bound.cycle_search cimport Walker, find_cycle
 from lotwise._core.bound.commodity_arrays cimport (
-    FEE_ROWS, LONGEST_RING, RINGS_AN_ITEM, SETUP, SHARES, WEIGHT, Crossing, Line, Passage, Ring, Rings,
+    FEE_ROWS, LONGEST_CYCLE, CYCLES_AN_ITEM, SETUP, SHARES, WEIGHT, Crossing, Line, Passage, Cycle, Cycles,
     Sources, claims_of, given_row, group_row, is_crossed, state_row,
 )
 from lotwise._core.bound.commodity_layout cimport Layout
@@ -18,25 +18,25 @@ from lotwise._core.common.memory cimport zeros
 from lotwise._core.plant.network cimport floats
 
 
-# Shares of the most that an item adds to a ring's row.
-cdef float TOLL = 0.015  # for a line as dear as the item's own; a ring is worth what its cheapest line is
+# Shares of the most that an item adds to a cycle's row.
+cdef float TOLL = 0.015  # for a line as dear as the item's own; a cycle is worth what its cheapest line is
 cdef float LEAST_BREACH = 0.1
 
-cdef float IDLE = 0.2  # a ring with less than this share of its item's ring prices can be replaced
+cdef float IDLE = 0.2  # a cycle with less than this share of its item's cycle prices can be replaced
 
 
 cdef struct Renewal:
     const Sources* program
-    Ring* rings
+    Cycle* cycles
     const double* fee  # by line: its likely size
-    const double* cycle  # by item
+    const double* interval  # by item
     float* length  # by line
     float* scratch
     Py_ssize_t scratch_size  # for each thread
     unsigned char* places
 
 
-cdef class RingPool:
+cdef class CyclePool:
     """`moving` holds the values that the steps move, beside the layout's."""
 
     cdef Layout layout
@@ -50,23 +50,23 @@ cdef class RingPool:
         cdef Py_ssize_t size = (layout.deepest + 1) * program.width
         self.layout, self.sizes, self.threads, self.held = layout, sizes, threads, []
         self.renewal = Renewal(
-            program, <Ring*>zeros(self.held, program.count * RINGS_AN_ITEM, sizeof(Ring)),
-            floats(sizes.line_fee), floats(sizes.cycle),
+            program, <Cycle*>zeros(self.held, program.count * CYCLES_AN_ITEM, sizeof(Cycle)),
+            floats(sizes.line_fee), floats(sizes.interval),
             <float*>zeros(self.held, len(sizes.line_fee), sizeof(float)),
             <float*>zeros(self.held, threads * size, sizeof(float)), size,
             <unsigned char*>zeros(self.held, threads * program.count, 1),
         )
 
     def renew(self):
-        """Returns whether there are any rings. Until there are, the program is left as it is."""
+        """Returns whether there are any cycles. Until there are, the program is left as it is."""
         cdef Renewal* renewal = &self.renewal
         cdef Py_ssize_t place, count = renewal.program.count
         with nogil:
             share_out(_measure_all, renewal, count, 64, self.threads)
             share_out(_search_all, renewal, count, 64, self.threads)
-        if not renewal.program.rings.rings:
-            for place in range(count * RINGS_AN_ITEM):
-                if renewal.rings[place].length:
+        if not renewal.program.cycles.cycles:
+            for place in range(count * CYCLES_AN_ITEM):
+                if renewal.cycles[place].length:
                     break
             else:
                 return False
@@ -78,25 +78,25 @@ cdef class RingPool:
         return True
 
     cdef _join_program(self):
-        """There are rows for every line's match, but they take no memory until a ring crosses it."""
+        """There are rows for every line's match, but they take no memory until a cycle crosses it."""
         cdef Layout layout = self.layout
         cdef const Sources* program = &layout.program
-        cdef Py_ssize_t k, rows = 1, lines = len(self.sizes.line_fee), places = program.count * RINGS_AN_ITEM
-        cdef Rings rings
+        cdef Py_ssize_t k, rows = 1, lines = len(self.sizes.line_fee), places = program.count * CYCLES_AN_ITEM
+        cdef Cycles cycles
         for k in range(lines):
             rows += 1 + program.items[program.lines[k].parent].depth
         layout.held.append(self.held[0])
-        rings.rings = self.renewal.rings
-        rings.passages = <Passage*>zeros(layout.held, lines + 2, sizeof(Passage))
-        rings.crossings = <Crossing*>zeros(layout.held, places * LONGEST_RING, sizeof(Crossing))
-        rings.ends, rings.fees = layout.rows(places), layout.rows(lines * FEE_ROWS)
-        rings.prices, rings.matches = layout.rows(places), layout.rows(rows)
-        self.moving, layout.program.rings = layout.held[len(layout.held) - 2 :], rings
+        cycles.cycles = self.renewal.cycles
+        cycles.passages = <Passage*>zeros(layout.held, lines + 2, sizeof(Passage))
+        cycles.crossings = <Crossing*>zeros(layout.held, places * LONGEST_CYCLE, sizeof(Crossing))
+        cycles.ends, cycles.fees = layout.rows(places), layout.rows(lines * FEE_ROWS)
+        cycles.prices, cycles.matches = layout.rows(places), layout.rows(rows)
+        self.moving, layout.program.cycles = layout.held[len(layout.held) - 2 :], cycles
         layout.set_steps(self.sizes)
 
 
 cdef inline float _doubt(float first, float second) noexcept nogil:
-    """Rings gain nothing where a setup is settled, and so such periods hardly count."""
+    """Cycles gain nothing where a setup is settled, and so such periods hardly count."""
     cdef float doubt = 1 - min(max(first, second), 1)
     return doubt * doubt
 
@@ -149,7 +149,7 @@ cdef int _search_all(void* context, Py_ssize_t first, Py_ssize_t end, int seat) 
     cdef const Sources* program = renewal.program
     cdef float* worth = renewal.scratch + seat * renewal.scratch_size
     cdef Walker walker
-    cdef Ring ring
+    cdef Cycle cycle
     cdef Py_ssize_t i, place, line
     cdef float most, dearest
     walker.program, walker.length, walker.worth, walker.fee = program, renewal.length, worth, renewal.fee
@@ -165,25 +165,25 @@ cdef int _search_all(void* context, Py_ssize_t first, Py_ssize_t end, int seat) 
         for line in range(program.items[i].first_use, program.items[i + 1].first_use):
             dearest = max(dearest, <float>renewal.fee[program.uses[line]])
         walker.toll = TOLL * most * sqrtf(dearest)
-        if find_ring(&walker, i, most, LEAST_BREACH * most, &ring) and _close(program, i, &ring):
-            if _is_new(renewal.rings, i, &ring):
-                renewal.rings[place] = ring
-                if program.rings.rings:
-                    memset(program.rings.prices + place * program.width, 0, program.width * sizeof(float))
+        if find_cycle(&walker, i, most, LEAST_BREACH * most, &cycle) and _close(program, i, &cycle):
+            if _is_new(renewal.cycles, i, &cycle):
+                renewal.cycles[place] = cycle
+                if program.cycles.cycles:
+                    memset(program.cycles.prices + place * program.width, 0, program.width * sizeof(float))
     return 0
 
 
 cdef Py_ssize_t _idlest(const Renewal* renewal, Py_ssize_t i) noexcept nogil:
-    """The place of the item's ring with the lowest prices, or -1 if all have their use."""
+    """The place of the item's cycle with the lowest prices, or -1 if all have their use."""
     cdef const Sources* program = renewal.program
     cdef Py_ssize_t place, t, idlest = -1
     cdef float least = INFINITY, total = 0, priced
-    for place in range(i * RINGS_AN_ITEM, (i + 1) * RINGS_AN_ITEM):
-        if not renewal.rings[place].length:
+    for place in range(i * CYCLES_AN_ITEM, (i + 1) * CYCLES_AN_ITEM):
+        if not renewal.cycles[place].length:
             return place
         priced = 0
         for t in range(program.periods + 1):
-            priced += max(program.rings.prices[place * program.width + t], 0)
+            priced += max(program.cycles.prices[place * program.width + t], 0)
         total += priced
         if priced < least:
             idlest, least = place, priced
@@ -191,7 +191,7 @@ cdef Py_ssize_t _idlest(const Renewal* renewal, Py_ssize_t i) noexcept nogil:
 
 
 cdef float _find_worth(const Sources* program, Py_ssize_t i, float* ordered, float* worth) noexcept nogil:
-    """What the item adds to the row of a ring of each span, over all periods. Returns the most."""
+    """What the item adds to the row of a cycle of each span, over all periods. Returns the most."""
     cdef const float* setup = state_row(program, i, SETUP)
     cdef Py_ssize_t span, t
     cdef float most = 0, ends
@@ -205,13 +205,13 @@ cdef float _find_worth(const Sources* program, Py_ssize_t i, float* ordered, flo
     return most
 
 
-cdef bint _close(const Sources* program, Py_ssize_t start, Ring* ring) noexcept nogil:
-    """Walks the lines for the ring's periods. False unless they lead back, to a later period within depth."""
+cdef bint _close(const Sources* program, Py_ssize_t start, Cycle* cycle) noexcept nogil:
+    """Walks the lines for the cycle's periods. False unless they lead back, to a later one within depth."""
     cdef const Line* line
     cdef Py_ssize_t k, i = start, period = 0, earliest = 0, latest = 0
-    cdef Py_ssize_t due[LONGEST_RING]
-    for k in range(ring.length):
-        line = program.lines + ring.line[k]
+    cdef Py_ssize_t due[LONGEST_CYCLE]
+    for k in range(cycle.length):
+        line = program.lines + cycle.line[k]
         if line.parent == i:
             due[k], period, i = period, period - program.items[i].lead, line.component
         elif line.component == i:
@@ -224,47 +224,47 @@ cdef bint _close(const Sources* program, Py_ssize_t start, Ring* ring) noexcept 
         return False
     if latest - earliest >= min(program.periods, 2**15):
         return False
-    ring.span, ring.first = <int32_t>period, <int32_t>(1 + period - earliest)
-    ring.last = <int32_t>(program.periods + period - latest)
-    for k in range(ring.length):
-        ring.shift[k] = <int16_t>(due[k] - period)
+    cycle.span, cycle.first = <int32_t>period, <int32_t>(1 + period - earliest)
+    cycle.last = <int32_t>(program.periods + period - latest)
+    for k in range(cycle.length):
+        cycle.shift[k] = <int16_t>(due[k] - period)
     return True
 
 
-cdef bint _is_new(const Ring* rings, Py_ssize_t i, const Ring* ring) noexcept nogil:
-    cdef const Ring* other
+cdef bint _is_new(const Cycle* cycles, Py_ssize_t i, const Cycle* cycle) noexcept nogil:
+    cdef const Cycle* other
     cdef Py_ssize_t place, k, same
-    for place in range(i * RINGS_AN_ITEM, (i + 1) * RINGS_AN_ITEM):
-        other, same = rings + place, 0
-        for k in range(min(ring.length, other.length)):
-            same += ring.line[k] == other.line[k]
-        if same == ring.length:
+    for place in range(i * CYCLES_AN_ITEM, (i + 1) * CYCLES_AN_ITEM):
+        other, same = cycles + place, 0
+        for k in range(min(cycle.length, other.length)):
+            same += cycle.line[k] == other.line[k]
+        if same == cycle.length:
             return False
     return True
 
 
 cdef void _list_crossings(const Sources* program) noexcept nogil:
-    cdef const Ring* rings = program.rings.rings
-    cdef Passage* passages = program.rings.passages
+    cdef const Cycle* cycles = program.cycles.cycles
+    cdef Passage* passages = program.cycles.passages
     cdef Py_ssize_t place, k, lines = program.items[program.count].first_line
     cdef int64_t* free
     for k in range(lines + 2):
         passages[k].first_crossing = 0
-    for place in range(program.count * RINGS_AN_ITEM):
-        for k in range(rings[place].length):
-            passages[rings[place].line[k] + 2].first_crossing += 1
+    for place in range(program.count * CYCLES_AN_ITEM):
+        for k in range(cycles[place].length):
+            passages[cycles[place].line[k] + 2].first_crossing += 1
     for k in range(lines + 1):
         passages[k + 1].first_crossing += passages[k].first_crossing
-    for place in range(program.count * RINGS_AN_ITEM):
-        for k in range(rings[place].length):
-            free = &passages[rings[place].line[k] + 1].first_crossing
-            program.rings.crossings[free[0]] = Crossing(<int32_t>place, rings[place].shift[k])
+    for place in range(program.count * CYCLES_AN_ITEM):
+        for k in range(cycles[place].length):
+            free = &passages[cycles[place].line[k] + 1].first_crossing
+            program.cycles.crossings[free[0]] = Crossing(<int32_t>place, cycles[place].shift[k])
             free[0] += 1
 
 
 cdef void _place_matches(const Sources* program) noexcept nogil:
     """A line keeps the rows that it gets when it is first crossed. None gets row 0."""
-    cdef Passage* passages = program.rings.passages
+    cdef Passage* passages = program.cycles.passages
     cdef Py_ssize_t k, lines = program.items[program.count].first_line
     cdef int64_t* free = &passages[lines].first_row
     for k in range(lines):
@@ -274,21 +274,21 @@ cdef void _place_matches(const Sources* program) noexcept nogil:
 
 
 cdef void _set_steps(const Renewal* renewal) noexcept nogil:
-    """As commodity_layout.pyx does. A ring's likely price is its share of the smallest fee on its way."""
+    """As commodity_layout.pyx does. A cycle's likely price is its share of the smallest fee on its way."""
     cdef const Sources* program = renewal.program
     cdef Passage* passage
-    cdef Ring* ring
+    cdef Cycle* cycle
     cdef Py_ssize_t place, k, i, crossings
     cdef double size
     for k in range(program.items[program.count].first_line):
-        passage, i = program.rings.passages + k, program.lines[k].parent
-        size = renewal.fee[k] / renewal.cycle[i]
+        passage, i = program.cycles.passages + k, program.lines[k].parent
+        size = renewal.fee[k] / renewal.interval[i]
         passage.claim_step = <float>(size / 4)
         passage.match_step = <float>(1 / (renewal.fee[k] + program.items[i].depth * size + 1e-30))
-    for place in range(program.count * RINGS_AN_ITEM):
-        ring, size = renewal.rings + place, INFINITY
-        for k in range(ring.length):
-            passage = program.rings.passages + ring.line[k]
+    for place in range(program.count * CYCLES_AN_ITEM):
+        cycle, size = renewal.cycles + place, INFINITY
+        for k in range(cycle.length):
+            passage = program.cycles.passages + cycle.line[k]
             crossings = passage[1].first_crossing - passage.first_crossing
-            size = min(size, renewal.fee[ring.line[k]] / crossings)
-        ring.step = <float>(size / (2 * ring.length + 4))
+            size = min(size, renewal.fee[cycle.line[k]] / crossings)
+        cycle.step = <float>(size / (2 * cycle.length + 4))

@@ -1,4 +1,4 @@
-"""The rows on rings of lead times cut off no plan, and raise the bound where lead times do not cancel."""
+"""The rows on cycles of lead times cut off no plan, and raise the bound where lead times do not cancel."""
 
 import math
 
@@ -15,7 +15,7 @@ from tests.planning.optimum import optimum
 from tests.planning.test_multicommodity import spoil, whole_program
 
 
-def ringed_plant(seed, items, periods):
+def cyclic_plant(seed, items, periods):
     """Lead times of 0 to 2 on shared components, with receipts, lots, closed periods or past-due orders."""
     rng, tables = np.random.default_rng(seed), generated_tables(items, periods, seed, levels=3)
     codes, count = tables["items"]["item"], len(tables["items"])
@@ -39,7 +39,7 @@ def ringed_plant(seed, items, periods):
     return continuous_plant(**tables)
 
 
-def ringed_program(plant, steps):
+def cyclic_program(plant, steps):
     periods = len(plant.periods)
     program = whole_program(plant, lambda count: np.full(count, periods // 2))
     program.climb(steps, math.inf)
@@ -47,14 +47,14 @@ def ringed_program(plant, steps):
 
 
 def is_priced(program):
-    return (rings := program.steps.rings) is not None and rings.moving[0].max() > 0
+    return (cycles := program.steps.cycles) is not None and cycles.moving[0].max() > 0
 
 
-def test_the_bound_is_true_at_any_ring_prices():
+def test_the_bound_is_true_at_any_cycle_prices():
     priced = 0
     for seed in range(14):
-        plant, rng = ringed_plant(seed, 12, 9), np.random.default_rng(seed)
-        program = ringed_program(plant, 600)
+        plant, rng = cyclic_plant(seed, 12, 9), np.random.default_rng(seed)
+        program = cyclic_program(plant, 600)
         if is_priced(program):
             best, priced = optimum(plant), priced + 1
             spoil(program, rng)
@@ -65,8 +65,8 @@ def test_the_bound_is_true_at_any_ring_prices():
 @pytest.mark.parametrize("seed", range(8))
 def test_no_plan_is_cut_off(seed):
     """With all of a plan's setups fixed, a row that the plan broke would lift the bound above its cost."""
-    plant = ringed_plant(seed, 24, 18)
-    program = ringed_program(plant, 300)
+    plant = cyclic_plant(seed, 24, 18)
+    program = cyclic_program(plant, 300)
     assert is_priced(program)
     is_open = np.isfinite(program.model.setup_cost[: len(plant.items), 1:])
     for schedule in (program.search.best, lw.plan(plant)):
@@ -76,16 +76,16 @@ def test_no_plan_is_cut_off(seed):
         assert 0.97 * schedule.cost < bound <= schedule.cost * (1 + 1e-5)
 
 
-def test_rings_raise_the_bound(monkeypatch):
+def test_cycles_raise_the_bound(monkeypatch):
     plant = continuous_plant(**generated_tables(100, 52))
-    with_rings = ringed_program(plant, 600)
-    monkeypatch.setattr(program_module, "_FEWEST_WITH_RINGS", math.inf)
-    without = ringed_program(plant, 600)
-    assert without.steps.rings is None
-    assert with_rings.bound > 1.004 * without.bound
+    with_cycles = cyclic_program(plant, 600)
+    monkeypatch.setattr(program_module, "_FEWEST_WITH_CYCLES", math.inf)
+    without = cyclic_program(plant, 600)
+    assert without.steps.cycles is None
+    assert with_cycles.bound > 1.004 * without.bound
 
 
-def test_lead_times_that_cancel_make_no_ring():
+def test_lead_times_that_cancel_make_no_cycle():
     tables = generated_tables(60, 20)
     tables["items"] = tables["items"].with_columns(lead_time=1)
-    assert ringed_program(continuous_plant(**tables), 300).steps.rings is None
+    assert cyclic_program(continuous_plant(**tables), 300).steps.cycles is None

@@ -1,9 +1,9 @@
-# Finds a ring through an item whose row the program breaks: shortest paths, until two of them meet.
+# Finds a cycle through an item whose row the program breaks: shortest paths, until two of them meet.
 
 from libc.math cimport sqrtf
 from libc.stdint cimport int16_t, int32_t
 
-from lotwise._core.bound.commodity_arrays cimport LONGEST_RING, Line, Ring, Source, Sources
+from lotwise._core.bound.commodity_arrays cimport LONGEST_CYCLE, Line, Cycle, Source, Sources
 
 
 cdef enum:
@@ -24,17 +24,17 @@ cdef struct Walker:
     const float* length  # by line
     const double* fee
     float toll
-    const float* worth  # by span, from 0: what the start adds to the row of such a ring
+    const float* worth  # by span, from 0: what the start adds to the row of such a cycle
     unsigned char* place  # by item: its place in `reached`, from 1, or 0
     Reached reached[MOST_REACHED]
     Py_ssize_t count
-    float breach  # of the best ring so far
-    Py_ssize_t first, second, line  # that ring's two places, and the line between them
+    float breach  # of the best cycle so far
+    Py_ssize_t first, second, line  # that cycle's two places, and the line between them
 
 
-cdef inline bint find_ring(Walker* walker, Py_ssize_t start, float most, float least_breach,
-                           Ring* ring) noexcept nogil:
-    """Fills in the ring's lines and their number, if one is broken by more than `least_breach`.
+cdef inline bint find_cycle(Walker* walker, Py_ssize_t start, float most, float least_breach,
+                            Cycle* cycle) noexcept nogil:
+    """Fills in the cycle's lines and their number, if one is broken by more than `least_breach`.
 
     `most` is the start's highest worth at any span.
     """
@@ -57,7 +57,7 @@ cdef inline bint find_ring(Walker* walker, Py_ssize_t start, float most, float l
     for k in range(walker.count):
         walker.place[walker.reached[k].item] = 0
     if walker.line >= 0:
-        _trace(walker, ring)
+        _trace(walker, cycle)
     return walker.line >= 0
 
 
@@ -87,7 +87,7 @@ cdef inline void _cross(Walker* walker, Py_ssize_t place, Py_ssize_t number) noe
         if not 0 < span < program.items[walker.reached[0].item].depth:
             return
         breach = walker.worth[span] - distance + walker.reached[there].distance
-        if breach > walker.breach and here.hops + walker.reached[there].hops < LONGEST_RING:
+        if breach > walker.breach and here.hops + walker.reached[there].hops < LONGEST_CYCLE:
             walker.breach, walker.line = breach, number
             walker.first, walker.second = (place, there) if gained > 0 else (there, place)
         return
@@ -104,14 +104,14 @@ cdef inline void _cross(Walker* walker, Py_ssize_t place, Py_ssize_t number) noe
     )
 
 
-cdef inline void _trace(const Walker* walker, Ring* ring) noexcept nogil:
+cdef inline void _trace(const Walker* walker, Cycle* cycle) noexcept nogil:
     cdef const Reached* reached = &walker.reached[0]
     cdef Py_ssize_t place = walker.first
-    ring.length = reached[place].hops + 1
-    ring.line[ring.length - 1] = <int32_t>walker.line
+    cycle.length = reached[place].hops + 1
+    cycle.line[cycle.length - 1] = <int32_t>walker.line
     while place:
-        ring.line[reached[place].hops - 1], place = reached[place].line, reached[place].before
+        cycle.line[reached[place].hops - 1], place = reached[place].line, reached[place].before
     place = walker.second
     while place:
-        ring.line[ring.length], place = reached[place].line, reached[place].before
-        ring.length += 1
+        cycle.line[cycle.length], place = reached[place].line, reached[place].before
+        cycle.length += 1
