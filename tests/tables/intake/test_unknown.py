@@ -300,3 +300,10 @@ def test_working_times_in_several_units(tmp_path):
 def test_open_orders_with_only_a_release_at_several_sites(tmp_path):
     write(tmp_path, demand="item,site,1,2| A,N,0,5| A,S,0,5", receipts="item,site,release,qty| A,N,1,4")
     assert ordered(tmp_path) == {"A @ N": 1, "A @ S": 5}
+
+
+@pytest.mark.parametrize("stock", ["A,1000,4", "A,north,4| A,South,0"])
+def test_stock_whose_sites_are_spelt_otherwise(stock, tmp_path):
+    write(tmp_path, demand="item,site,1| A,North,5| A,South,5", stock=f"item,site,qty| {stock}")
+    assert "is not among the sites" in take_advice(tmp_path, "North")
+    assert ordered(tmp_path) == {"A @ North": 1, "A @ South": 5}

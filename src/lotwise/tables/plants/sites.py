@@ -9,6 +9,7 @@ from lotwise._types import Flags, Ints
 from lotwise.tables.intake.specs import BUY
 from lotwise.tables.reading import Table
 from lotwise.tables.reading.labels import distinct_of
+from lotwise.tables.reading.problems import ASK, Remedy
 from lotwise.tables.reading.session import listed
 
 DEMANDS = ("forecast", "demand", "sales_orders")  # the first of them with rows sets the kind of period
@@ -164,11 +165,31 @@ class Sites:
         if len(idle):
             self._reading.warn(f"no site has or needs {listed(idle, len(idle))}, so nothing is planned there")
         known = len(_site_names(self._tables, ("items", *DEMANDS)))
-        if others := self.names[known:-1].to_list():
+        others, planned = self.names[known:-1].to_list(), self.names[:known]
+        for table in (self._tables.get(name) for name in ("stock", "receipts") if others and known):
+            if table is not None and "site" in table:
+                _ask_about_sites(table, planned)
+        if others:
             self._reading.warn(
                 f"neither items nor demand names the site {listed(others, len(others))}, "
                 "so its stock and receipts serve no other site"
             )
+
+
+def _ask_about_sites(table: Table, planned: pl.Series) -> None:
+    """A table may spell the sites in another way: it has none of them, or one in another case."""
+    sites = table.labels("site")
+    is_known = sites.distinct.is_in(planned.implode())
+    is_twin = sites.distinct.str.to_lowercase().is_in(planned.str.to_lowercase().implode())
+    names = sites.distinct.filter(~is_known & (is_twin | (not is_known.any())))
+    table.ask(
+        sites.positions_in(names) >= 0,
+        "site",
+        "spelling",
+        f"is not among the sites of the items and the demand, {listed(planned, len(planned))}",
+        Remedy({"words": {"site": dict.fromkeys(names, ASK)}}, "if they are the same under other names"),
+        Remedy({"unless": {"site": names.to_list()}}, "if they are no part of the plan"),
+    )
 
 
 def _site_names(tables: dict[str, Table], names: tuple[str, ...]) -> pl.Series:
