@@ -109,20 +109,8 @@ cdef class Ascent:
         cdef const Course* course
         with nogil:
             for _ in range(rounds):
-<<<<<<< Updated upstream
                 self._solve_round(items, active)
-                for k in range(self.parts):
-=======
-                for k in range(self.net.resources):
-                    if active[self.cluster_of_resource[k]]:
-                        self._price_resource(k)
-                share_out(_price_families, context, self.shares.families.count, run // 32 + 1, self.threads)
-                share_out(_price_items, context, count, run, self.threads)
-                share_out(_solve_items, context, count, run, self.threads)
-                share_out(_measure_items, context, count, run, self.threads)
-                self._total(items, active)
                 for k in range(self.clusters):
->>>>>>> Stashed changes
                     if active[k]:
                         _steer(self.course + k, self.sums + self.net.items + k, target[k])
                         best[k] = self.course[k].best
@@ -145,16 +133,17 @@ cdef class Ascent:
         cdef Py_ssize_t k
         flow, steps = np.empty((self.net.items, self.net.periods)), []
         self.catch_up()
-        for k in range(self.parts):
+        for k in range(self.clusters):
             steps.append(self.course[k].step)
         self.stand_still()
         self.allowed.room, self.in_full, self.flow = table(room), flags(in_full), floats(flow)
         with nogil:
             self._solve_round(items, active)
         self.allowed.room.first, self.in_full, self.flow = NULL, usual, latest
-        for k in range(self.parts):
+        for k in range(self.clusters):
             self.course[k].step = steps[k]
-        return np.array([self.sums[self.net.items + k].value if active[k] else 0 for k in range(self.parts)])
+        cdef const Sums* totals = self.sums + self.net.items
+        return np.array([totals[k].value if active[k] else 0 for k in range(self.clusters)])
 
     def catch_up(self):
         """Brings the best prices of stock up to date."""
@@ -176,7 +165,7 @@ cdef class Ascent:
         cdef void* context = <void*>self
         self.items = &items[0] if count else NULL
         for k in range(self.net.resources):
-            if active[self.part_of_resource[k]]:
+            if active[self.cluster_of_resource[k]]:
                 self._price_resource(k)
         share_out(_price_families, context, self.shares.families.count, run // 32 + 1, self.threads)
         share_out(_price_items, context, count, run, self.threads)

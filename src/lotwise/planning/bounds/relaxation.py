@@ -140,15 +140,15 @@ class Relaxation:
         Prices alone let a large lot overrun one period, if others leave time to spare. The rounds go without
         this limit, which makes an item some fifty times slower, and would add little to what it gives here.
         """
-        search, parts = self.search, self.search.parts
+        search, clusters = self.search, self.search.clusters
         if not search.plant.resources or search.proved:
             return
-        cramped = np.isfinite(self._room).any(axis=1) & self.active[parts.of_item]
+        cramped = np.isfinite(self._room).any(axis=1) & self.active[clusters.of_item]
         work = CELL * cramped.sum() * len(search.plant.periods) ** 2
         if 0 < work <= most_work:
-            active = (parts.total(cramped) > 0) & ~self._unsupported
-            members = parts.members[active[parts.of_item[parts.members]]]
-            search.raise_parts(
+            active = (clusters.total(cramped) > 0) & ~self._unsupported
+            members = clusters.members[active[clusters.of_item[clusters.members]]]
+            search.raise_clusters(
                 self._ascent.value_within(self._room, self._in_full | cramped, members, active)
             )
             search.work += work + self.round_work
