@@ -14,7 +14,7 @@ TOLERANCE = 1e-7
 def check(schedule, *, writes_off=True):
     """Fails an assertion, naming the item and the rule, unless the schedule is valid and truly reported.
 
-    A search that is called directly writes nothing off, since `plan` does that around it.
+    A search that is called directly neither writes off nor opens periods, since `plan` does that around it.
     """
     plant = schedule.plant
     flow = np.asarray(schedule.flow)
@@ -33,7 +33,7 @@ def check(schedule, *, writes_off=True):
         plant, stock >= stock_floor(plant) - slack, "stock is below its minimum, or in forbidden backlog"
     )
 
-    if (forced := out_of_reach(plant)).any():  # a need there is ordered all the same, and pays no setup
+    if writes_off and (forced := out_of_reach(plant)).any():  # a need there is ordered, and pays no setup
         plant = replace(plant, setup_cost=np.where(forced, 0.0, plant.setup_cost))
     lean = plant_lot_for_lot(plant)
     setup_cost, ceiling = order_limits(plant, lean)
