@@ -2,7 +2,9 @@ import pytest
 
 import lotwise as lw
 from tests.advice.plans import table
+from tests.continuous import continuous_plant
 from tests.planning.checker import check
+from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, random_tables
 
 METHODS = ["optimize", "sequential", "priority", "mip"]
 WEEKS = [f"2027-W0{week}" for week in range(1, 7)]
@@ -81,3 +83,9 @@ def test_a_replay_remembers_how_old_its_stock_is():
         replay.production.sum() == 40
         for replay in lw.simulate(plant, view=3, rules=[], jobs=1).replays.values()
     )
+
+
+@pytest.mark.parametrize("seed", [72, 216, 310, *range(20)])
+def test_a_plan_is_valid_also_when_there_is_no_time_to_search(seed):
+    features = (EVERYTHING | LOT_TERMS) - (CAPACITY if seed % 3 else set())
+    check(lw.plan(continuous_plant(**random_tables(seed, features, items=8, periods=10)), time_limit=0))

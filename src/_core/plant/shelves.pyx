@@ -147,15 +147,16 @@ cdef class Shelves:
         cdef Item item = describe(net, i, gross, self.desk)
         cdef Py_ssize_t t, due
         cdef double short, added
-        cdef bint may_refill, has_lots = False
+        cdef bint has_lots = False
         self._open(i, gross)
         for t in range(net.periods):
             self._receive(t, given + t, planned + t)
             has_lots |= proposal[t] > 0 and net.rule[i] != LOT_FOR_LOT
             due = self._open_period(&item, t)
-            # Safety stock never asks for an order that is past due, or in a closed period.
-            may_refill = due >= net.lead_time[i] or due == t and proposal[t] > 0
-            short = gross[t] - self.stock + (floor[t] if may_refill else min(floor[t], 0))
+            # Safety stock adds to no order that is past due, or in a closed period.
+            short = gross[t] - self.stock + floor[t]
+            if due < net.lead_time[i]:
+                short = min(short, max(gross[t] - self.stock + min(floor[t], 0), proposal[t]))
             if short > self.noise:
                 if has_lots and due >= net.lead_time[i]:
                     short = max(short, self._until_next_order(&item, t, due, proposal, floor))

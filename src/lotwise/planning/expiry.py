@@ -38,7 +38,8 @@ def plan_with_expiry(plant: Plant, run: Run, planner: Planner) -> Schedule:
         if holds:
             return replace(true, seconds=perf_counter() - began)
         mended.append(true)
-        if found.stopped_by == "interrupt":
+        is_stuck = len(mended) > 1 and np.array_equal(true.flow, mended[-2].flow)
+        if is_stuck or found.stopped_by == "interrupt":
             break
         assumed, run = true.plant.expired, replace(run, fitting=true.flow, progress=None)
         plant = _as_long_as(plant, true)

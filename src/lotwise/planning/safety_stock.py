@@ -118,9 +118,10 @@ def _trimmed(plant: Plant, flow: Floats, threads: int) -> Schedule:
     """Less what nothing needs, and under the items' rules, as far as it overloads no more for that."""
     net, unlimited = netted(plant), np.full_like(plant.shelf_life, np.inf)
     links, plans = arrange(net), []
+    backlog_cost = np.where(net.rule[:, None] > 0, np.inf, net.backlog_cost)
     for rule in net.rule, net.rule * net.phantom:
         lenient = replace(net, rule=rule, shelf_life=unlimited, max_stock=unlimited[:, None])
-        lenient = replace(lenient, setup_cost=payable(net.setup_cost, flow))
+        lenient = replace(lenient, setup_cost=payable(net.setup_cost, flow), backlog_cost=backlog_cost)
         trimmed, gross = np.empty((2, *flow.shape))
         is_valid = not mrp.follow(links.of(lenient), flow, trimmed, gross, threads).any()
         if is_valid and ((trimmed - flow * (1 + 1e-9)) * _too_early(plant)).sum(axis=1).max() <= 0:
