@@ -1,10 +1,5 @@
 """The basic problem through the public calls, validation and the results' memory included."""
 
-import ctypes
-import os
-import shlex
-import subprocess
-import tracemalloc
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,23 +7,19 @@ import numpy as np
 import pytest
 
 import lotwise as lw
+from bench.compiled import compiled
 from bench.timing import best_seconds
 from lotwise._core.lanes.blocks import LANES
 from lotwise.research.generators.items import catalogue
 from lotwise.single import memory
 
 CELLS = 5_000_000
-TARGETS = {"avx512": 3, "avx2": 2.5, "portable": 1.3}
+TARGETS = {"reused": 4, "fresh": 3, "portable": 1.3}
 
 
 @pytest.fixture(scope="module")
 def baseline(tmp_path_factory):
-    library = tmp_path_factory.mktemp("baseline") / "baseline.so"
-    flags = ["-O3", "-march=native", "-shared", "-fPIC", "-o", library]
-    compiler = shlex.split(os.environ.get("CC", "cc"))
-    subprocess.run([*compiler, *flags, Path(__file__).with_name("baseline.c")], check=True)
-    kernel = ctypes.CDLL(str(library)).wagner_whitin
-    kernel.argtypes = [ctypes.c_long] * 2 + [np.ctypeslib.ndpointer(float, flags="C")] * 5
+    kernel = compiled("baseline.c", "wagner_whitin", 5, tmp_path_factory.mktemp("baseline"))
 
     def solve(demand, setup_cost, holding_cost, production):
         cost = np.empty(len(demand))
@@ -47,33 +38,41 @@ def prices(*shape):
 @pytest.mark.parametrize("pages", ["reused", "fresh"])
 @pytest.mark.parametrize("instruction_set", LANES)
 def test_batch_against_scalar_c(benchmark, figure, monkeypatch, baseline, instruction_set, pages, periods):
-    """All three contestants write to memory that they have used before, or all three to fresh memory."""
+    """All contestants write to memory that they have used before, or all to fresh memory.
+
+    A solver keeps its own demand, and so need not write the stock until it is read.
+    """
     monkeypatch.setenv("LOTWISE_SIMD", instruction_set)
     batch = catalogue(CELLS // periods, periods)
-    demand, used = batch["demand"], np.empty_like(batch["demand"])
+    demand, used, solver = batch["demand"], np.empty_like(batch["demand"]), lw.Solver(**batch, threads=1)
 
     def output():
         return used if pages == "reused" else np.empty_like(demand)
 
-    def solve():
-        cost = lw.solve(**batch, threads=1).cost
+    def cost_of(solve):
+        cost = solve().cost
         if pages == "fresh":
             memory._discarded.clear()
         return cost
 
-    cost = benchmark.pedantic(solve, rounds=2)
+    calls = {
+        "solve": lambda: cost_of(lambda: lw.solve(**batch, threads=1)),
+        "Solver.solve": lambda: cost_of(solver.solve),
+    }
+    cost = benchmark.pedantic(calls["solve"], rounds=2)
     np.testing.assert_allclose(cost, baseline(**batch, production=used), rtol=1e-9)
-    ours, theirs, copy = best_seconds(
-        solve, lambda: baseline(**batch, production=output()), lambda: np.copyto(output(), demand)
+    *times, theirs, copy = best_seconds(
+        *calls.values(), lambda: baseline(**batch, production=output()), lambda: np.copyto(output(), demand)
     )
-    target = TARGETS[instruction_set]
-    figure(
-        f"solve, T = {periods}, {instruction_set}, one thread, {pages} memory",
-        f"{theirs / ours:.1f}x scalar C ({ours / CELLS * 1e9:.1f} ns an item-period against "
-        f"{theirs / CELLS * 1e9:.1f}); {ours / copy:.1f} times a copy of demand",
-        target=f"{target}x",
-        met=theirs / ours >= target,
-    )
+    target = TARGETS.get(instruction_set, TARGETS[pages])
+    for name, ours in zip(calls, times, strict=True):
+        figure(
+            f"{name}, T = {periods}, {instruction_set}, one thread, {pages} memory",
+            f"{theirs / ours:.1f}x scalar C ({ours / CELLS * 1e9:.1f} ns an item-period against "
+            f"{theirs / CELLS * 1e9:.1f}); {ours / copy:.1f} times a copy of demand",
+            target=f"{target}x",
+            met=theirs / ours >= target,
+        )
 
 
 @pytest.mark.parametrize("periods", [12, 52, 365])
@@ -110,6 +109,21 @@ def test_one_long_lot_does_not_slow_its_batch(figure):
     )
 
 
+def peak_bytes(call):
+    """How far the call raises the process's resident memory. Linux only; elsewhere NaN."""
+
+    def kilobytes(field):
+        return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+    try:
+        Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+        before = kilobytes("VmRSS")
+        call()
+        return 1024 * (kilobytes("VmHWM") - before)
+    except OSError:
+        return np.nan
+
+
 @pytest.mark.parametrize("method", ["auto", "envelope"])
 def test_growth_with_the_horizon(figure, method):
     horizons, seconds = [10**power for power in range(3, 8)], []
@@ -124,10 +138,7 @@ def test_growth_with_the_horizon(figure, method):
         }
         seconds += best_seconds(lambda item=item: lw.solve(**item), rounds=4 + min(5_000_000 // periods, 50))
     memory._discarded.clear()
-    tracemalloc.start()
-    lw.solve(**item)
-    size = tracemalloc.get_traced_memory()[1] / periods
-    tracemalloc.stop()
+    size = peak_bytes(lambda: lw.solve(**item)) / periods
     growth = [longer / shorter for shorter, longer in pairwise(seconds)]
     figure(
         f"one item, {method}, T = 1e3 to 1e7",
