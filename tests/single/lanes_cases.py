@@ -20,6 +20,8 @@ MIXES = [
     ("fixed_setups",),
     ("fixed_setups", "backlog_cost"),
     ("fixed_setups", "lot_multiple", "min_lot"),
+    ("capacity",),
+    ("capacity", "lot_multiple", "fixed_setups", "backlog_cost"),
     ("shelf_life",),
     ("shelf_life", "max_stock", "startup_cost"),
     ("backlog_cost", "startup_cost", "lot_multiple", "min_lot", "max_stock"),
@@ -46,6 +48,9 @@ def featured_batch(seed, items, periods, features, unit=1):
     }
     own = np.random.default_rng([seed, 1])
     extras["fixed_setups"] = own.choice([-1, 0, 1], (items, periods), p=[0.7, 0.15, 0.15])
+    extras["capacity"] = np.where(
+        own.random((items, 1)) < 0.85, own.integers(5 * top, 8 * top, (items, 1)), np.inf
+    )
     extras["shelf_life"] = own.choice([1, 2, 3, 5, 20, 1000], (items, 1))
     batch |= {name: extras[name] for name in features} | {"initial_stock": table(0, 3 * top, columns=1)}
     if {"min_lot", "lot_multiple"} & {*features}:
@@ -53,6 +58,8 @@ def featured_batch(seed, items, periods, features, unit=1):
     if "fixed_setups" in features:
         batch["fixed_setups"][:, 0] = 1
         batch["setup_cost"] = np.minimum(batch["setup_cost"], top**2) - seed % 3
+    if "capacity" in features:
+        batch["setup_cost"] = np.minimum(batch["setup_cost"], 9 * top**2)
     if "shelf_life" in features:
         batch |= {
             "setup_cost": np.minimum(batch["setup_cost"], top**2),

@@ -1,7 +1,7 @@
 /* Without start-up costs, a setup that is forced on or has a negative cost is paid first, and then free. */
 
-/* Restates in->setup. Returns the lanes whose states are all 1, 0 or -1, and open where they are 1. */
-APART Mask NAMED(fix_setups)(Columns *in)
+/* `has_gains` is a constant wherever it is passed: whether any setup cost is negative. */
+INLINE Mask NAMED(restate_setups)(Columns *in, int has_gains)
 {
     const Strided *fixed = &in->items->fixed;
     const ptrdiff_t periods = in->periods;
@@ -27,11 +27,13 @@ APART Mask NAMED(fix_setups)(Columns *in)
         UNROLLED for (int k = 0; k < STRIDE; k++) {
             const Vector cost = AT(given, first + k);
             const Mask is_free = identical(states[k], FREE), is_off = identical(states[k], zero);
-            const Mask is_on = identical(states[k], ON) | (is_free & below(cost, zero));
+            Mask is_on = identical(states[k], ON);
             valid &= is_free | is_off | is_on;
+            if (has_gains)
+                is_on |= is_free & below(cost, zero);
             setup[first + k] = pick(is_off, closed, unless(is_on, cost));
             set_up[first + k] = lanes_of(is_on);
-            if (first + k >= next)
+            if (first == next || first + k >= next)
                 paid += only(is_on, cost);
         }
     }
@@ -39,4 +41,11 @@ APART Mask NAMED(fix_setups)(Columns *in)
         setup[periods + k] = setup[periods - 1];
     in->setup = (Column){setup, 1, zero, zero}, in->paid = paid;
     return valid & at_most(paid, splat(ORDINARY));
+}
+
+/* Restates in->setup. Returns the lanes whose states are all 1, 0 or -1, and open where they are 1. */
+APART Mask NAMED(fix_setups)(Columns *in)
+{
+    const int has_gains = lanes_of(below(in->setup.least, splat(0))) != 0;
+    return has_gains ? NAMED(restate_setups)(in, 1) : NAMED(restate_setups)(in, 0);
 }

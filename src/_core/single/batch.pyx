@@ -14,7 +14,7 @@ from lotwise._core.lanes.blocks cimport (
     suits_lanes,
 )
 from lotwise._core.single.basic_plans cimport plan_basic_item
-from lotwise._core.single.item cimport TOO_LARGE, Item, Series
+from lotwise._core.single.item cimport TOO_LARGE, Item, Series, at
 from lotwise._core.single.job cimport (
     AUTO, BAD_VALUE, COST_ROWS, CUBIC, NEEDS_SETUPS, QUADRATIC, SENSITIVITY, Job,
 )
@@ -24,9 +24,10 @@ from lotwise._core.single.stated_items cimport leave_item, serve_item
 from lotwise._core.single.window cimport STRETCH
 from lotwise._core.single.workspace cimport RAN_BASIC, RAN_QUEUE, RAN_WINDOW
 from lotwise.capi cimport (
-    LOTWISE_BACKLOG_COST, LOTWISE_DEMAND, LOTWISE_FIXED_SETUPS, LOTWISE_HOLDING_COST, LOTWISE_INITIAL_STOCK,
-    LOTWISE_LOST_SALE_COST, LOTWISE_LOT_MULTIPLE, LOTWISE_MAX_STOCK, LOTWISE_MIN_LOT, LOTWISE_MIN_STOCK,
-    LOTWISE_PRICE_BREAKS, LOTWISE_SETUP_COST, LOTWISE_SHELF_LIFE, LOTWISE_STARTUP_COST, LOTWISE_UNIT_COST,
+    LOTWISE_BACKLOG_COST, LOTWISE_CAPACITY, LOTWISE_DEMAND, LOTWISE_FIXED_SETUPS, LOTWISE_HOLDING_COST,
+    LOTWISE_INITIAL_STOCK, LOTWISE_LOST_SALE_COST, LOTWISE_LOT_MULTIPLE, LOTWISE_MAX_STOCK, LOTWISE_MIN_LOT,
+    LOTWISE_MIN_STOCK, LOTWISE_PRICE_BREAKS, LOTWISE_SETUP_COST, LOTWISE_SHELF_LIFE, LOTWISE_STARTUP_COST,
+    LOTWISE_UNIT_COST,
 )
 
 
@@ -121,7 +122,7 @@ cdef inline bint _goes_on(Run* run) noexcept nogil:
     return not run.report & ENDS_RUN
 
 
-cdef void _run_alone(Run* run, Py_ssize_t i) noexcept nogil:
+cdef void _run_alone(Run* run, Py_ssize_t i, bint is_tight=False) noexcept nogil:
     cdef const Job* job = run.job
     cdef int report = 0
     if not _goes_on(run):
@@ -133,7 +134,7 @@ cdef void _run_alone(Run* run, Py_ssize_t i) noexcept nogil:
         report = leave_item(job, i, TOO_LARGE)
     elif job.task <= QUADRATIC and not job.problem.given & ~STOCKS:
         report = plan_basic_item(job, i, &run.rows)
-    run.report |= report or serve_item(job, i, &run.rows)
+    run.report |= report or serve_item(job, i, &run.rows, is_tight)
 
 
 cdef inline void _open_lanes(Run* run) noexcept nogil:
@@ -178,9 +179,11 @@ cdef inline void _run_in_lanes(Run* run, Py_ssize_t first, Py_ssize_t end) noexc
 
 cdef int _model_of(const Run* run, Py_ssize_t i) noexcept nogil:
     cdef const Problem* problem = run.job.problem
-    cdef unsigned unread = problem.given & ~IN_LANES
     cdef int term
-    if not problem.given & ~bit(LOTWISE_FIXED_SETUPS):
+    cdef unsigned unread = problem.given & ~IN_LANES
+    if run.job.task == AUTO:
+        unread &= ~bit(LOTWISE_CAPACITY)  # the plans are checked against it
+    if not (unread or problem.given & IN_LANES & ~bit(LOTWISE_FIXED_SETUPS)):
         return 0
     for term in range(LOTWISE_PRICE_BREAKS + 1 if unread else 0):
         if unread & bit(term) and changes_item(problem, term, i):
@@ -218,11 +221,15 @@ cdef void _solve(Run* run, Block* block) noexcept nogil:
     if model & CHECKS_LIMITS and problem.given & bit(LOTWISE_SHELF_LIFE):
         _keep_fresh(run, block)
     cdef Left left = solve_block(&run.items, block, run.lanes, run.scratch)
-    cdef unsigned unsolved = left.given_up | left.over_limit
+    cdef unsigned unsolved = left.given_up | left.over_limit, elsewhere = unsolved
     run.items.max_stock, block.count = max_stock, 0
-    if left.queued & ~unsolved:
+    for k in range(count if problem.given & bit(LOTWISE_CAPACITY) else 0):
+        if not unsolved >> k & 1 and _exceeds_capacity(run.job, block.item[k]):
+            _run_alone(run, block.item[k], model < CHECKS_LIMITS)
+            elsewhere |= 1U << k
+    if left.queued & ~elsewhere:
         run.report |= RAN_QUEUE
-    if unsolved | left.queued != (1U << count) - 1:
+    if elsewhere | left.queued != (1U << count) - 1:
         run.report |= RAN_WINDOW if model >= BACKLOGS or not problem.given & ~STOCKS else RAN_BASIC
     for k in range(count if unsolved else 0):
         if unsolved >> k & 1:
@@ -231,6 +238,15 @@ cdef void _solve(Run* run, Block* block) noexcept nogil:
                 if value(problem, LOTWISE_SHELF_LIFE, block.item[k]) <= problem.periods:
                     onward = model | KEEPS_MAX_STOCK
             _add(run, block.item[k], onward)
+
+
+cdef inline bint _exceeds_capacity(const Job* job, Py_ssize_t i) noexcept nogil:
+    cdef Series capacity = row(job.problem, LOTWISE_CAPACITY, i)
+    cdef Py_ssize_t t
+    for t in range(job.problem.periods if job.task == AUTO else 0):
+        if job.production[i * job.problem.periods + t] > at(capacity, t):
+            return True
+    return False
 
 
 cdef inline void _keep_fresh(Run* run, const Block* block) noexcept nogil:

@@ -9,5 +9,6 @@ ctypedef Outcome (*NetKernel)(const Item*, const double*, Workspace*, double*) n
 
 
 cdef Outcome solve_item(const Item* item, Workspace* work, double* production) noexcept nogil
+cdef Outcome solve_tight_item(const Item* item, Workspace* work, double* production) noexcept nogil
 cdef Outcome solve_netted(const Item* item, NetKernel kernel, Workspace* work,
                           double* production) noexcept nogil

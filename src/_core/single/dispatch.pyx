@@ -18,25 +18,22 @@ from lotwise._core.single.workspace cimport RAN_BASIC, RAN_QUEUE, Workspace
 
 
 cdef Outcome solve_item(const Item* item, Workspace* work, double* production) noexcept nogil:
-    """Fills `production`, which is not the item's demand and is of no use unless the outcome is SOLVED."""
+    """Fills `production`, which is not the item's demand and is of no use unless the outcome is SOLVED.
+
+    A plan that is optimal without some of the limits, and keeps them, stands.
+    """
     work.kernel = RAN_BASIC
     if item.periods == 0:
         return SOLVED
     cdef bint backlogs = not is_always(item.backlog, item.periods, INFINITY)
     cdef bint is_chain = backlogs or not is_always(item.startup, item.periods, 0)
     cdef Outcome outcome
-
     if item.lost_sale.first != NULL or item.keeps_backlog or not _closes_at_least_stock(item):
         return solve_piecewise(item, work, production)
-    # A plant's items stay with the cost curves, on whose choice among equally cheap plans its plans rest.
-    cdef bint is_plain = not (is_chain or item.is_derived and item.capacity.first == NULL)
-
-    # A plan that is optimal without some of the limits, and keeps them, stands.
     if item.break_count:
-        if is_plain and item.surplus == INFINITY:
-            if solve_netted(item, solve_price_breaks, work, production) == SOLVED:
-                if _keeps_limits(item, production, False):
-                    return SOLVED
+        if not is_chain and _may_choose(item) and item.surplus == INFINITY:
+            if _stands(item, solve_price_breaks, work, production, False):
+                return SOLVED
     elif not (backlogs and _defeats_netting(item)):
         if is_chain:
             outcome = solve_netted(item, solve_fastest_chain, work, production)
@@ -44,22 +41,36 @@ cdef Outcome solve_item(const Item* item, Workspace* work, double* production) n
             outcome = solve_netted(item, _solve_basic, work, production)
         if outcome != SOLVED or _keeps_limits(item, production, False):
             return outcome
-        if is_plain and item.max_lot < INFINITY:
-            if solve_netted(item, solve_full_lots, work, production) == SOLVED:
-                if _keeps_limits(item, production, True):
-                    return SOLVED
-        if is_plain and item.capacity.first != NULL:
-            outcome = solve_netted(item, solve_full_periods, work, production)
-            if outcome == SOLVED and _keeps_limits(item, production, False):
-                return SOLVED
-        if is_plain and solve_on_grid(item, work, production) == SOLVED:
-            return SOLVED
-        if not is_chain and item.min_lot > item.lot_multiple and item.surplus == INFINITY:
-            work.kernel = RAN_QUEUE
-            outcome = solve_netted(item, solve_min_lots, work, production)
-            if outcome == SOLVED and _keeps_limits(item, production, False):
-                return SOLVED
+        if not is_chain:
+            return solve_tight_item(item, work, production)
     return solve_piecewise(item, work, production)
+
+
+cdef Outcome solve_tight_item(const Item* item, Workspace* work, double* production) noexcept nogil:
+    """For an item that would be a basic one, with a plan, but for a limit that this plan breaks."""
+    if _may_choose(item):
+        if item.max_lot < INFINITY and _stands(item, solve_full_lots, work, production, True):
+            return SOLVED
+        if item.capacity.first != NULL and _stands(item, solve_full_periods, work, production, False):
+            return SOLVED
+        if solve_on_grid(item, work, production) == SOLVED:
+            return SOLVED
+    if item.min_lot > item.lot_multiple and item.surplus == INFINITY:
+        work.kernel = RAN_QUEUE
+        if _stands(item, solve_min_lots, work, production, False):
+            return SOLVED
+    return solve_piecewise(item, work, production)
+
+
+cdef inline bint _may_choose(const Item* item) noexcept nogil:
+    """Whether any optimal plan will do. A plant's plans rest on how the cost curves choose among ties."""
+    return not item.is_derived or item.capacity.first != NULL
+
+
+cdef inline bint _stands(const Item* item, NetKernel kernel, Workspace* work, double* production,
+                         bint may_split) noexcept nogil:
+    cdef Outcome outcome = solve_netted(item, kernel, work, production)
+    return outcome == SOLVED and _keeps_limits(item, production, may_split)
 
 
 cdef Outcome solve_netted(const Item* item, NetKernel kernel, Workspace* work,

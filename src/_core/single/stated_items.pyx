@@ -8,7 +8,7 @@ from lotwise._core.lanes.block cimport (
 )
 from lotwise._core.single.classic_lot_chains cimport solve_by_updates, solve_karmarkar, solve_zangwill
 from lotwise._core.single.curve_sensitivity cimport weigh_setups
-from lotwise._core.single.dispatch cimport solve_item, solve_netted
+from lotwise._core.single.dispatch cimport solve_item, solve_netted, solve_tight_item
 from lotwise._core.single.item cimport (
     INFEASIBLE, SOLVED, TOO_LARGE, UNBOUNDED, Costs, Item, Outcome, Series, at, is_always,
 )
@@ -32,8 +32,8 @@ from lotwise._core.single.workspace cimport RAN_CUBIC, RAN_ENVELOPE, RAN_QUADRAT
 cdef double ZERO = 0, ENDLESS = INFINITY
 
 
-cdef int serve_item(const Job* job, Py_ssize_t i, Rows* rows) noexcept nogil:
-    """Returns its part of the run's report."""
+cdef int serve_item(const Job* job, Py_ssize_t i, Rows* rows, bint is_tight) noexcept nogil:
+    """Returns its part of the run's report. `is_tight` vouches for what `solve_tight_item` takes."""
     cdef Stated stated
     cdef Outcome outcome = SOLVED
     cdef Py_ssize_t first = i * job.problem.periods
@@ -46,7 +46,7 @@ cdef int serve_item(const Job* job, Py_ssize_t i, Rows* rows) noexcept nogil:
     elif job.task == RULE:
         outcome = apply_rule_item(&stated.item, job.rule, job.cover[i], &rows.work, job.production + first)
     elif job.task != PRICE:
-        outcome = _plan(stated, job.task, rows, job.production + first)
+        outcome = _plan(stated, job.task, is_tight, rows, job.production + first)
     elif stated.item.lost_sale.first != NULL and not job.has_lost_sales:
         _choose_lost_sales(stated.item, job.production + first, rows)
     if outcome != SOLVED:
@@ -81,10 +81,12 @@ cdef int leave_item(const Job* job, Py_ssize_t i, Outcome outcome) noexcept nogi
     return report
 
 
-cdef Outcome _plan(Stated stated, Task task, Rows* rows, double* production) noexcept nogil:
+cdef Outcome _plan(Stated stated, Task task, bint is_tight, Rows* rows, double* production) noexcept nogil:
     cdef Item* item = &stated.item
     if stated.is_signed and not restate_setups(item, stated.fixed, rows):
         return INFEASIBLE
+    if is_tight:
+        return solve_tight_item(item, &rows.work, production)
     if not bound_surplus(item, &rows.work):
         return INFEASIBLE if solve_piecewise(item, &rows.work, production) == INFEASIBLE else UNBOUNDED
     cdef Outcome outcome = _solve(item, task, &rows.work, production)
