@@ -66,7 +66,7 @@ cdef void lower_highest_levels(const Item* item, Workspace* work) noexcept nogil
         return
     cdef Past* past = <Past*>work.scratch.data
     cdef bint starts_up = not is_always(item.startup, item.periods, 0)
-    cdef double highest = INFINITY, needed, enough, held, saved, moved, room, filled, setup
+    cdef double highest = INFINITY, needed, enough, held, saved, moved, room, filled
     cdef double lot = least_for_breaks(item, item.break_count)  # what an order that is cut must keep
     lot *= item.break_count > 0 or item.min_lot > item.lot_multiple
     cdef double kept = _look_back(item, past)
@@ -78,27 +78,34 @@ cdef void lower_highest_levels(const Item* item, Workspace* work) noexcept nogil
             if max(needed + lot, enough) >= highest:
                 break
             held += at(item.holding, later - 1)
-            saved, setup = past[t].price + held - at(item.unit, later), at(item.setup, later)
-            if not saved >= 0 or setup == INFINITY:
+            saved = past[t].price + held - at(item.unit, later)
+            if not saved >= 0 or at(item.setup, later) == INFINITY:
                 continue
-            room, moved = capacity_in(item, later), INFINITY
-            if item.max_lot < INFINITY:  # one lot takes at least one setup along
-                setup = max(setup, further_setup(item, later)) + at(item.startup, later)
-                setup -= 0 if starts_up else past[t].setup
-                if not lot and room == INFINITY and setup <= saved * item.max_lot:
-                    highest = min(highest, needed + item.max_lot)
-                continue
-            if saved > 0:
-                moved = round_up((setup + at(item.startup, later)) / saved, item.lot_multiple, 0)
-                moved = max(moved, lot, item.lot_multiple) + lot
-            if not (starts_up or lot) and setup <= past[t].setup and room >= past[t].capacity:
-                moved = min(moved, past[t].capacity)  # a whole order takes its setup along
+            room, moved = capacity_in(item, later), _moved(item, past + t, later, saved, lot, starts_up)
             if moved <= room and moved < INFINITY:
-                moved, room = max(enough, needed + moved), room - moved if lot else room
+                if lot or item.max_lot < INFINITY:  # else even the least room would take some of it
+                    room -= moved
+                moved = max(enough, needed + moved)
                 highest = min(highest, max(moved, work.highest[later] - filled - room))
                 if room < INFINITY:
                     enough, filled = moved, filled + room
         work.highest[t] = highest = max(round_up(highest, grid_of(item), work.slack[t]), work.lowest[t])
+
+
+cdef inline double _moved(const Item* item, const Past* past, Py_ssize_t later, double saved, double lot,
+                          bint starts_up) noexcept nogil:
+    """The most that has to move to `later`, where a unit costs `saved` less, to pay for the setup; or inf."""
+    cdef double setup = at(item.setup, later), moved = INFINITY
+    if item.max_lot < INFINITY:  # one lot takes at least one setup along
+        setup = max(setup, further_setup(item, later)) + at(item.startup, later)
+        setup -= 0 if starts_up else past.setup
+        return item.max_lot if not lot and setup <= saved * item.max_lot else INFINITY
+    if saved > 0:
+        moved = round_up((setup + at(item.startup, later)) / saved, item.lot_multiple, 0)
+        moved = max(moved, lot, item.lot_multiple) + lot
+    if not (starts_up or lot) and setup <= past.setup and capacity_in(item, later) >= past.capacity:
+        moved = min(moved, past.capacity)  # a whole order takes its setup along
+    return moved
 
 
 cdef inline double _look_back(const Item* item, Past* past) noexcept nogil:
