@@ -51,7 +51,7 @@ def check(schedule, *, writes_off=True):
     setup_cost = np.where(below_fence & closed & (flow == 0), np.inf, setup_cost)
     _check_fence(plant, flow, gross, slack)
     _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack, below_fence[:, 0])
-    _check_stock_limits(schedule, slack)
+    _check_stock_limits(schedule, plant, slack)
     if not schedule.look_ahead:
         _check_need(plant, flow, gross, slack)
     if writes_off and not schedule.look_ahead:
@@ -285,7 +285,7 @@ def _check_lot_for_lot(plant, flow, gross, closed, slack, skipped):
 def _leanest(schedule):
     """Each item's own lot-for-lot for the plan's gross needs, after any orders that stand within a fence."""
     plant, inside = schedule.plant, fenced(schedule.plant)
-    closed = np.isinf(by_period(plant, plant.setup_cost)) & ~out_of_reach(plant) | inside
+    closed = np.isinf(by_period(plant, plant.setup_cost)) | inside
     flow = schedule.flow * inside
     is_limited = np.isfinite(plant.max_stock).any(axis=1) | (plant.shelf_life < np.inf)
     for item in np.flatnonzero(is_limited):
@@ -301,13 +301,13 @@ def _excess(schedule):
     return found, np.array([np.maximum(lean_stock - plant.max_stock, 0), outlasting(schedule, lean)])
 
 
-def _check_stock_limits(schedule, slack):
+def _check_stock_limits(schedule, opened, slack):
     """Maximum stock and shelf life give way only where the item's own lot-for-lot breaks them too.
 
     A search may also do so as far as that would under the parents' level-by-level orders. Those are all that
     is taken from the planner, so nothing is for a product, or for the sequential plan.
     """
-    plant, (found, allowed) = schedule.plant, _excess(schedule)
+    plant, (found, allowed) = schedule.plant, _excess(replace(schedule, plant=opened))
     if plant.look_ahead:  # lots are sized for parents that fall due after the horizon
         found[1] = 0
     if (found > allowed + slack).any() and (schedule.method != "sequential" or schedule.objective != "cost"):

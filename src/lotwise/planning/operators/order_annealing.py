@@ -84,7 +84,10 @@ class EjectionChains(_OrderAnnealing):
     name, kernel = "ejection_chains", "chains"
 
     def supports(self) -> bool:
+        """With backlog they lead the annealing of a whole plant's setups into a poor valley."""
         network = self.search.network
+        if has(network.features, BACKLOG).any() and is_one_subplant(network.plant):
+            return False
         is_linked = self.board.has_levels or bool(len(network.families.member))
         can_move = chained_items(network) & (network.plant.rule == 0)
         return self.board.shares_capacity and is_linked and bool(can_move.any())
