@@ -72,6 +72,7 @@ def contents(plant):
     }
     for table in [name for name, value in fields.items() if is_dataclass(value)]:
         fields |= {f"{table}.{name}": value for name, value in vars(fields.pop(table)).items()}
+    fields |= {f"later.{name}": value for name, value in fields.pop("later").items()}
     return {name: np.asarray(value, object).tolist() for name, value in fields.items()}
 
 
