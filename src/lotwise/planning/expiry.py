@@ -17,11 +17,12 @@ from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.shelves import foreseen_expiry, shelves_of
 from lotwise.planning.run import SEARCHING, Run
-from lotwise.planning.safety_stock import Planner, with_minimum
+from lotwise.planning.safety_stock import Planner, with_minimum, within_lead_times
 from lotwise.planning.transforms.delay import with_lateness
 from lotwise.planning.transforms.open_orders import OpenOrders, netted
 
 _SEARCHES, _PASSES = 4, 8  # the most plans that are made, by a method that searches and by one that does not
+_NEAR = 0.002
 _SHARE = 0.6  # of the time that is left, where a component's stock is seen to expire
 
 
@@ -31,6 +32,8 @@ def plan_with_expiry(plant: Plant, run: Run, planner: Planner) -> Schedule:
     began, links = perf_counter(), arrange(plant)
     plant = with_write_offs(plant, None)
     assumed, mended = foreseen_expiry(links.of(netted(plant))), []
+    if assumed is not None and plant.min_stock.any():  # safety stock that cannot be had does not expire
+        assumed = foreseen_expiry(links.of(netted(within_lead_times(plant, run.threads))))
     for _ in range(_SEARCHES if run.method in SEARCHING else _PASSES):
         share = _SHARE if assumed is not None and assumed[links.level > 0, 1:].any() else 1
         found = _with_periods_opened(with_write_offs(plant, assumed), run.left(began, share), planner)
@@ -38,8 +41,10 @@ def plan_with_expiry(plant: Plant, run: Run, planner: Planner) -> Schedule:
         if holds:
             return replace(true, seconds=perf_counter() - began)
         mended.append(true)
-        is_stuck = len(mended) > 1 and np.array_equal(true.flow, mended[-2].flow)
-        if is_stuck or found.stopped_by == "interrupt":
+        is_enough = len(mended) > 1 and (
+            _is_as_good(true, found) or np.array_equal(true.flow, mended[-2].flow)
+        )
+        if is_enough or found.stopped_by == "interrupt":
             break
         assumed, run = true.plant.expired, replace(run, fitting=true.flow, progress=None)
         plant = _as_long_as(plant, true)
@@ -130,6 +135,16 @@ def _repriced(found: Schedule, plant: Plant, flow: Floats, threads: int) -> Sche
     return _unproved(replace(found.restated(plan), prices=None))
 
 
+def _is_as_good(mended: Schedule, found: Schedule) -> bool:
+    """Then another plan would gain little, and could prove nothing either."""
+    is_near = np.less_equal(_faults(mended), np.multiply(_faults(found), (1, 1 + _NEAR, 1 + _NEAR))).all()
+    return (
+        bool(is_near)
+        and abs(mended.cost - found.cost) <= _NEAR * found.cost
+        and mended.plant.expired is not None
+    )
+
+
 def _faults(schedule: Schedule) -> tuple[float, float, float]:
     is_past_due = np.arange(len(schedule.periods)) < schedule.plant.lead_time[:, None]
-    return float(schedule.overload.sum()), float(schedule.production[is_past_due].sum()), schedule.cost
+    return float(schedule.production[is_past_due].sum()), float(schedule.overload.sum()), schedule.cost
