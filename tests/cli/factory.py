@@ -38,7 +38,7 @@ class Factory:
                 "lead_time": rng.randint(2, 3) if name in BOUGHT else 1,
                 "setup_cost": rng.choice([40, 90]),
                 "holding_cost": 0.1 if name in BOUGHT else 0.6,
-                "min_stock": rng.choice([0, 20]),
+                "min_stock": 20 if name == "JUICE" else rng.choice([0, 20]),
                 "lot_multiple": 50 if name == "CAP" else None,
                 "shelf_life": KEEPS if name == "JUICE" else None,
             }
