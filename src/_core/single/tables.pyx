@@ -92,9 +92,7 @@ cdef class Tables:
         self.lanes = BEST_LANES if getenv("LOTWISE_SIMD") == NULL else vector_lanes()
         self.demand = read("demand", demand, None)
         self.shape = self.demand.shape
-        self.keeps_demand = keeps_demand or self.demand is not demand and self.demand.base is None and (
-            type(demand) in (list, tuple, ARRAY)
-        )
+        self.keeps_demand = keeps_demand
         items, periods = self.shape if len(self.shape) == 2 else (1, self.shape[0])
         open_problem(&self.problem, items, periods)
         self._point_at(LOTWISE_DEMAND, self.demand)
