@@ -41,12 +41,12 @@ OPERATORS: Sequence[type[Operator]] = (
     LinkedAnnealing,
     Shifts,
     EjectionChains,
+    LinearRelaxation,
     RootCuts,
     SetupAnnealing,
     Repair,
     Branching,
     Leftovers,
-    LinearRelaxation,
     OverloadBound,
     ShortMip,
 )

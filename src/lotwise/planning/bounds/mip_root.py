@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _MOST_CELLS = 12_000
 _WORK = 2e-5  # of the relaxation, times item-periods to the power 1.5
 _MOST_AWAITED = 100_000  # entries, of a relaxation that no clock ends
+_MOST_SHARE = 0.5, 0.2  # of a round that is counted, and of one that is timed
 _FOR_CUTS = 0.3  # of the time that is left, on one thread
 # The search finds the plans. All the time here goes to the bound.
 _OPTIONS: dict[str, Any] = {
@@ -39,7 +40,7 @@ class _TightModel(OneOff):
         return (
             super().is_ready()
             and not (is_close or search.infeasible)
-            and self.work <= 0.6 * self.board.round_work
+            and self.work <= _MOST_SHARE[self.board.is_timed] * self.board.round_work
         )
 
     @property
@@ -55,11 +56,9 @@ class _TightModel(OneOff):
 class LinearRelaxation(_TightModel):
     name = "linear_relaxation"
 
-    def is_ready(self) -> bool:
-        """On one level it is hardly above the Lagrangian bound, unless that is far off."""
-        return super().is_ready() and (
-            self.board.has_levels or self.search.gap > 0.05 * self.search.best.cost
-        )
+    def supports(self) -> bool:
+        """For items that share only machines, it is hardly above the Lagrangian bound."""
+        return (self.board.has_levels or bool(len(self.search.plant.families))) and super().supports()
 
     def step(self, budget: Budget) -> None:
         from lotwise.planning.mip.model import PlantModel  # loads HiGHS

@@ -23,11 +23,24 @@ _DIVISIBLE = STRUCTURE | Feature.SETUP_COST | Feature.SETUP_TIME | Feature.INITI
 class LinkedAnnealing(AcrossLevels):
     name = "linked_annealing"
 
+    @property
+    def share(self) -> float:
+        """With too little work to cool down again it gains less than retiming and more starts do."""
+        return super().share * min(self._room / 4, 1)
+
+    @property
+    def _room(self) -> float:
+        return self.board.round_work / (_AMPLE * self.search.plant.demand.size)
+
+    def is_ready(self) -> bool:
+        return self._room > (0.05 if self.board.is_timed else 0.2)
+
     def step(self, budget: Budget) -> None:
         search, board = self.search, self.board
         ample = _AMPLE * search.clusters.sizes[board.relaxation.active].sum() * len(search.plant.periods)
-        if not ample or (room := budget.expected(2) / ample) < 0.01:
+        if not ample:
             return
+        room = budget.expected(2) / ample
         starts = board.take_starts(POOL if room > 16 else 2 if room > 0.1 else 1)
         if room < 2:  # a second best start would not catch up
             starts = starts[:1] * len(starts)

@@ -65,12 +65,12 @@ class _OrderAnnealing(Operator):
 
     @property
     def share(self) -> float:
-        """On a small plant these only give the setups a start."""
-        plant = self.search.plant
-        is_second_best = (bool(plant.resources) and is_one_subplant(plant)) or kernel_for(
-            self.board
-        ) != self.kernel
-        return super().share * (0.15 if is_second_best else 1)
+        """Where the setups are annealed whole, the better kernel only gives them a start."""
+        plant, is_better = self.search.plant, kernel_for(self.board) == self.kernel
+        is_a_start = bool(plant.resources) and is_one_subplant(plant)
+        if not is_better or (is_a_start and self.board.has_levels):
+            return 0.15 * super().share
+        return super().share * (0.7 if is_a_start else 1)
 
     def step(self, budget: Budget) -> None:
         [start] = self.board.take_starts(1)

@@ -28,8 +28,8 @@ SHARES = {
     "setup_annealing": 1.5,
     "branching": 0.08,
     "leftovers": 0.03,
-    "linear_relaxation": 0.15,
-    "overload_bound": 0.1,
+    "linear_relaxation": 0.0,
+    "overload_bound": 0.05,
     "short_mip": 0.5,
 }
 # Parts of an operator, or of presolve, that can be switched off like one.

@@ -128,7 +128,9 @@ class Multicommodity(Operator):
         if self.board.program is not None:
             return self.board.is_timed and not self.board.program.stalled
         is_of_use = self.search.best.status == "feasible" or not self.steps
-        return is_of_use and not self.search.infeasible and not self._was_opened
+        cells = self.search.plant.demand.size
+        has_room = _USUAL_NUMBERS * cells * A_NUMBER * _FEWEST_STEPS <= 0.4 * self.board.round_work
+        return is_of_use and has_room and not self.search.infeasible and not self._was_opened
 
     _was_opened = False
 
