@@ -53,7 +53,8 @@ def test_the_other_replays_outlast_one_whose_process_is_killed(lost, name):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_lot_for_lot_with_all_in_view_comes_out_as_it_was_planned(seed):
-    plant = random_plant(seed, EVERYTHING - {"closed", "max_stock"} | {"families"})
+    plant = random_plant(seed, EVERYTHING - {"closed", "max_stock", "lead_time"} | {"families"})
+    plant = lw.Plant(**vars(plant) | {"overtime_cost": np.minimum(plant.overtime_cost, 9)})
     found = simulate(plant, view=9, time_limit=0).replays["lot_for_lot"]
     planned = lw.plan(lw.Plant(**vars(plant) | {"rule": np.ones_like(plant.rule)}), "sequential")
     assert found.breakdown == pytest.approx(planned.breakdown)
@@ -72,8 +73,8 @@ def test_lot_for_lot_with_all_in_view_comes_out_as_it_was_planned(seed):
 def test_demand_above_the_forecast_waits_and_is_made_up(actuals):
     found = simulate(small_plant({"A": [10] * 4}, defaults=COSTS, **press(20)), actuals=actuals, view=2)
     replay = found.replays["lot_for_lot"]
-    assert (replay.production.tolist(), replay.stock.tolist()) == ([[10, 10, 25]], [[0, -15, 5]])
-    assert (replay.fill_rate, replay.overload, replay.cost, replay.resized) == (25 / 40, 5, 245, 1)
+    assert (replay.production.tolist(), replay.stock.tolist()) == ([[10, 10, 20]], [[0, -15, 0]])
+    assert (replay.fill_rate, replay.overload, replay.cost, replay.resized) == (25 / 40, 5, 240, 1)
     assert "left out" in found.warnings[0]
 
 

@@ -13,7 +13,8 @@ COLUMNS = {
     "plan": pl.String,
     **dict.fromkeys(("cost", "closing_stock", "change", "fill_rate", "stock", "overload"), pl.Float64),
     **dict.fromkeys(("changes", "resized", "orders", "past_due"), pl.Int64),
-    **dict.fromkeys(_COSTS, pl.Float64),
+    **dict.fromkeys((*_COSTS, "net_cost", "expired"), pl.Float64),
+    "held_up": pl.Int64,
 }
 
 
@@ -50,11 +51,13 @@ class Simulation:
                 "plan": name,
                 "cost": replay.cost,
                 "closing_stock": replay.closing_stock,
+                "net_cost": replay.net_cost,
+                "expired": float(replay.expired.sum()),
                 "change": replay.net_cost / first - 1 if first > 0 else None,
                 "fill_rate": replay.fill_rate,
                 "stock": float(np.maximum(replay.stock, 0).sum(axis=0).mean()),
                 **{figure: getattr(replay, figure) for figure in ("overload", "changes", "resized")},
-                **{figure: getattr(replay, figure) for figure in ("orders", "past_due")},
+                **{figure: getattr(replay, figure) for figure in ("orders", "past_due", "held_up")},
                 **{part: replay.breakdown.get(part, 0.0) for part in _COSTS},
             }
             for name, replay in self.replays.items()
@@ -63,7 +66,7 @@ class Simulation:
 
     def net_table(self) -> pl.DataFrame:
         """The same, with what was used up as its `cost`."""
-        return self.to_table().with_columns(cost=pl.Series([each.net_cost for each in self.replays.values()]))
+        return self.to_table().with_columns(cost="net_cost")
 
     def __repr__(self) -> str:
         own = self.first

@@ -20,7 +20,7 @@ def simulate(
     *,
     view: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Periods that each plan sees. Default: 13, or half of all."),
+        typer.Option(metavar="N", help="Periods that each plan sees. Default: 13 beyond the lead times."),
     ] = None,
     periods: Annotated[int | None, typer.Option(metavar="N", help="Periods to replay. Default: all.")] = None,
     actuals: Annotated[

@@ -15,6 +15,7 @@ from lotwise.report.wording import amount, counted, gap_percent, money, printabl
 _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
     "status": ("<Status", str),
     "cost": (">Cost", money),
+    "net_cost": (">Net cost", money),
     "change": (">Change", "{:+z.1%}".format),
     "gap": (">Gap", gap_percent),
     "fill_rate": (">Fill rate", "{:.1%}".format),
@@ -44,11 +45,15 @@ def side_by_side(comparison: pl.DataFrame) -> Table:
 def replays_side_by_side(simulation: Simulation) -> RenderableType:
     periods = counted(len(simulation.first.periods), "period")
     text = f"Replayed {periods}, with {simulation.view:,} in view."
+    is_net = any(replay.net_cost != replay.cost for replay in simulation.replays.values())
     if (saving := simulation.saving) is not None:
         side = "less" if saving >= 0 else "more"
         text += f" The optimiser costs {abs(saving):.1%} {side} than the best rule, {simulation.best_rule}"
-        is_net = any(replay.net_cost != replay.cost for replay in simulation.replays.values())
-        text += ". Costs count the stock used up, and not that left over." if is_net else "."
-        if simulation.replays[str(simulation.best_rule)].overload > simulation.replays[OPTIMIZE].overload:
-            text += " That rule overloads the plant, which its cost does not show."
-    return paragraphs(Text(text), side_by_side(simulation.net_table().drop("orders", "past_due")))
+        text += (
+            ". That is in net cost, which counts the stock used up and not that left over." if is_net else "."
+        )
+        own, other = (simulation.replays[str(name)].fill_rate for name in (OPTIMIZE, simulation.best_rule))
+        if abs(own - other) >= 0.005:
+            text += f" It meets {own:.1%} of the demand on time, and that rule {other:.1%}."
+    hidden = ["orders", "past_due", *["net_cost"] * (not is_net)]
+    return paragraphs(Text(text), side_by_side(simulation.to_table().drop(hidden)))

@@ -18,6 +18,7 @@ from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.what_if import under_rule
 from lotwise.planning.replanning.replay import in_hindsight, replay
 from lotwise.planning.transforms.fence import has_fence
+from lotwise.preparation.open_orders import moved, with_open_orders
 from lotwise.scenarios import PlantOrPath, as_plant
 from lotwise.scenarios.executors import outcomes_of
 from lotwise.tables.plants.actuals import read_actuals
@@ -49,12 +50,13 @@ def simulate(
 ) -> Simulation:
     """Replays a plant period by period: plan, place the first period's orders, meet the demand, move on.
 
+    An order takes its lead time, and starts only as far as it has parts and machine time. Stock expires.
     The optimiser starts each plan from its last, and looks ahead unless `look_ahead` is 0. Each of `rules`
     is replayed as MRP runs it, and `hindsight` is one plan that knew all the demand. A replay that fails,
     as when its process is killed, is kept in `.errors`, and the others go on.
 
     Args:
-        view: The periods that each plan sees. By default 13, or half the plant's if that is fewer.
+        view: The periods that each plan sees. By default 13, or half of all if fewer, beyond the lead times.
         periods: How many to replay. By default all, or as far as `actuals` go.
         actuals: The demand that happens, as a table like the demand's. By default the plant's own.
         error: Instead, draws that demand around the plant's, with this coefficient of variation and `seed`.
@@ -70,29 +72,30 @@ def simulate(
     """
     plant = with_replanning(as_plant(plant), look_ahead=look_ahead, change_cost=change_cost, fence=fence)
     run = replace(checked_run(plant, OPTIMIZE, "cost", time_limit, seed, threads), needs_bound=False)
-    end = len(plant.periods)
-    view = min(_count("view", view) or min(_USUAL_VIEW, -(-end // 2)), end)
+    end, reach = len(plant.periods), _longest_lead_time(plant)
+    view = min(_count("view", view) or min(_USUAL_VIEW, -(-end // 2)) + reach, end)
     actual, warnings = _demand(plant, actuals, error, int(seed))
     if (_count("periods", periods) or 0) > actual.shape[1]:
         raise InputError(f"{option('periods')} is {periods}, but there is demand for only {actual.shape[1]}")
     actual = np.ascontiguousarray(actual[:, :periods])
 
     if plant.waiting is not None:
-        warnings.append(
-            f"{option('past_due')} is left out: a replay counts late orders and overloads instead"
-        )
-    plant = replace(plant, facts=None, waiting=None)
+        warnings.append(f"{option('past_due')} is left out: in a replay, demand always waits for its supply")
+    if view <= reach and view < end:
+        warnings.append(f"{option('view')} is {view}, but lead times add up to {reach}, so orders come late")
+    safety_time = 0 * plant.lead_time if plant.facts is None else plant.facts.items.safety_time
+    plant = replace(_with_open_orders_as_stated(plant), facts=None, waiting=None)
     own = replace(plant, look_ahead="auto" if plant.look_ahead is None else plant.look_ahead)
     tasks = {
-        OPTIMIZE: partial(replay, own, actual, view, run, remembers=True),
-        HINDSIGHT: partial(in_hindsight, plant, actual, run),
+        OPTIMIZE: partial(replay, own, safety_time, actual, view, run, remembers=True),
+        HINDSIGHT: partial(in_hindsight, plant, safety_time, actual, run),
     }
     # MRP has no use for its last plan, but to keep a fence.
     plain = replace(plant, look_ahead=0, change_cost=0.0)
     for name in _rules(rules):
         ruled = plain if name == "sequential" else under_rule(plain, name)
         by_level = replace(run, method="sequential")
-        tasks[name] = partial(replay, ruled, actual, view, by_level, remembers=has_fence(plant))
+        tasks[name] = partial(replay, ruled, safety_time, actual, view, by_level, remembers=has_fence(plant))
 
     replays, errors = {}, {}
     with outcomes_of(tasks, executor, jobs) as finished:
@@ -109,6 +112,20 @@ def simulate(
         raise errors[OPTIMIZE]
     order = sorted(replays, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].net_cost))
     return Simulation({name: replays[name] for name in order}, view, tuple(warnings), errors)
+
+
+def _longest_lead_time(plant: Plant) -> int:
+    bom, total = plant.bom, plant.lead_time.copy()
+    while ((through := total[bom.parent] + plant.lead_time[bom.component]) > total[bom.component]).any():
+        np.maximum.at(total, bom.component, through)
+    return int(total.max())
+
+
+def _with_open_orders_as_stated(plant: Plant) -> Plant:
+    """A plan may count on one that is expedited, but no supplier has promised that."""
+    if plant.facts is None or ((orders := plant.facts.open_orders).due == orders.stated_due).all():
+        return plant
+    return with_open_orders(plant, plant.facts, moved(orders, orders.stated_due))
 
 
 def _count(name: str, value: object) -> int | None:

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FIGURES = {
-    "cost": "Realised cost, less stock left over",
+    "net_cost": "Net cost, without stock left over",
+    "cost": "Cost",
     "fill_rate": "Fill rate",
     "stock": "Mean stock",
     "overload": "Overload",
@@ -20,11 +21,11 @@ _FIGURES = {
 }
 
 
-def plot_simulation(simulation: Simulation, figure: str = "cost", *, ax: "Axes | None" = None) -> "Axes":
-    """Draws a bar for each replay. `figure` is "cost", "fill_rate", "stock", "overload" or "changes"."""
+def plot_simulation(simulation: Simulation, figure: str = "net_cost", *, ax: "Axes | None" = None) -> "Axes":
+    """Draws a bar for each replay. `figure` is net_cost, cost, fill_rate, stock, overload or changes."""
     canvas.require("simulation", simulation, (Simulation,), "lotwise.simulate")
     canvas.position("figure", figure, list(_FIGURES))
-    table = simulation.net_table()
+    table = simulation.to_table()
     names, values = table["plan"].to_list(), table[figure].to_list()
     labels = [f"{value:.1%}" if figure == "fill_rate" else f"{value:,.0f}" for value in values]
 
@@ -40,9 +41,9 @@ def plot_simulation(simulation: Simulation, figure: str = "cost", *, ax: "Axes |
 
 
 def write_simulation(simulation: Simulation, path: Path) -> None:
-    """One picture of every figure, less overload where there is none."""
+    """One picture of every figure, less the gross cost, and overload where there is none."""
     has_overload = any(replay.overload for replay in simulation.replays.values())
-    figures = [figure for figure in _FIGURES if figure != "overload" or has_overload]
+    figures = [figure for figure in _FIGURES if figure != "cost" and (figure != "overload" or has_overload)]
     rows = -(-len(figures) // 2)
     picture = canvas.matplotlib_module("figure").Figure(
         figsize=(12, rows * (1 + 0.25 * len(simulation.replays))), layout="constrained"

@@ -1,0 +1,210 @@
+"""What really happens to the orders of a plan: they wait for parts and machines, and take their lead time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.model.batches import KEEPS, Batches
+from lotwise.planning.model.network import Links, arrange
+from lotwise.planning.model.plant import Plant
+from lotwise.planning.model.shelves import perishable
+from lotwise.single.lot_terms import order_counts
+
+_NOISE = 1e-9
+
+
+class ShopFloor:
+    """A period is `begin`, `release` and `serve`. Open orders take their parts and time before any other."""
+
+    def __init__(self, plant: Plant, safety_time: Ints) -> None:
+        self.plant, self._network, self._safety_time = plant, arrange(plant), safety_time
+        self.now = -1
+        self.on_hand = plant.initial_stock.copy()  # negative where demand waits
+        self._turnover = self.on_hand.copy()  # what a residue of rounding is measured against
+        # Orders by the period that a plan has them due in, and by that in which they arrive.
+        self.flow, self.arrivals, self.stock, self.expired = np.zeros((4, *plant.demand.shape))
+        committed = plant.committed_load
+        self.load = np.zeros_like(plant.capacity) if committed is None else committed.copy()
+        self.family_setups = np.zeros((len(plant.families), len(plant.periods)), bool)
+        self.overload = 0.0  # the time that was asked for beyond hard capacity
+        self._shelves = _Shelves(plant, plant.shelf_life + safety_time)
+
+    def begin(self) -> None:
+        """Writes off what has expired."""
+        self.now += 1
+        self.expired[:, self.now] = self._shelves.write_off(self.now)
+        self.on_hand -= self.expired[:, self.now]
+
+    def batches(self) -> Batches | None:
+        """When the stock and the open orders expire, for a plan that starts now."""
+        return self._shelves.batches(self.now)
+
+    def release(self, wanted: Floats, urgency: Ints) -> Floats:
+        """As much of each item's order as can start. Components go first, then priority, then `urgency`."""
+        plant, now, network = self.plant, self.now, self._network
+        items, due = np.arange(len(wanted)), now + plant.lead_time
+        last = np.minimum(due, len(plant.periods) - 1)
+        is_open = np.isfinite(np.broadcast_to(plant.setup_cost, plant.demand.shape)[items, last])
+        started = np.where(is_open & (due == last), wanted, 0.0)
+        arrival = last - self._safety_time
+        is_instant = arrival == now
+
+        self._turnover += plant.receipts[:, now] + self.arrivals[:, now] + started
+        self.on_hand += plant.receipts[:, now] + self.arrivals[:, now]
+        self.expired[:, now] += (stale := self._shelves.receive(now, plant.receipts[:, now]))
+        self.on_hand -= stale if plant.committed_need is None else stale + plant.committed_need[:, now]
+
+        room = np.where(np.isinf(plant.overtime_cost[:, now]), plant.capacity[:, now], np.inf)
+        asked = self.load[:, now] + self._times(started)
+        is_full = asked > room + _NOISE * np.maximum(room, 1)
+        self.overload += float((asked - room)[is_full].sum())
+        waits = self._contested(started, is_instant, is_full) & (started > 0)
+
+        free = started * ~waits
+        self.on_hand += free * is_instant - self._parts(free)
+        self.load[:, now] += self._times(free)
+        self.family_setups[:, now] = self._families(free)
+        for item in items[waits][np.lexsort((urgency[waits], plant.priority[waits], -network.level[waits]))]:
+            started[item] = self._start(item, started[item], room)
+            self.on_hand[item] += started[item] * is_instant[item]
+
+        placed = np.flatnonzero(started)
+        self.flow[placed, due[placed]] = self.arrivals[placed, arrival[placed]] = started[placed]
+        return started
+
+    def serve(self, demand: Floats) -> None:
+        stock = self.on_hand - demand
+        self.on_hand = np.where(np.abs(stock) > _NOISE * self._turnover, stock, 0.0)
+        self.stock[:, self.now] = self.on_hand
+        self._shelves.close(self.now, self.arrivals[:, self.now], self.on_hand)
+
+    def _parts(self, orders: Floats) -> Floats:
+        bom = self.plant.bom
+        return np.bincount(bom.component, orders[bom.parent] * bom.quantity, len(orders))
+
+    def _families(self, orders: Floats) -> Flags:
+        families = self.plant.families
+        return np.bincount(families.family, orders[families.member], len(families)) > 0
+
+    def _times(self, orders: Floats) -> Floats:
+        plant, routing, families = self.plant, self.plant.routing, self.plant.families
+        own = orders[routing.item] * routing.unit_time
+        own += order_counts(orders, plant.max_lot)[routing.item] * routing.setup_time
+        shared = self._families(orders)[families.line_family] * families.setup_time
+        resources = np.concatenate([routing.resource, families.resource])
+        return np.bincount(resources, np.concatenate([own, shared]), len(plant.resources))
+
+    def _contested(self, orders: Floats, is_instant: Flags, is_full: Flags) -> Flags:
+        """The items whose orders may not get all that they ask for. Any other can start in full."""
+        plant, bom, families = self.plant, self.plant.bom, self.plant.families
+        is_short = self._parts(orders) > self.on_hand + orders * is_instant + _NOISE * self._turnover
+        contested = np.zeros(len(orders), bool)
+        contested[bom.parent[is_short[bom.component]]] = True
+        contested[plant.routing.item[is_full[plant.routing.resource]]] = True
+        is_held = np.isin(families.family, families.line_family[is_full[families.resource]])
+        contested[families.member[is_held]] = True
+        return bom.with_all_above(contested)
+
+    def _start(self, item: int, wanted: float, room: Floats) -> float:
+        """Takes the parts and the time for as much as they allow, in whole units if lots are whole."""
+        plant, network, load = self.plant, self._network, self.load[:, self.now]
+        parts, lines = (_lines(links, item) for links in (network.components, network.routes))
+        components, each = network.components.other[parts], network.components.quantity[parts]
+        have = self.on_hand[components]
+        is_short = wanted * each > have + _NOISE * self._turnover[components]
+        most = float((have / each)[is_short].min(initial=wanted))
+
+        shared, family = np.zeros_like(room), network.family_links.of_item[item]
+        if family >= 0 and not self.family_setups[family, self.now]:
+            routes = network.family_links.routes
+            shared[routes.other[_lines(routes, family)]] = routes.quantity[_lines(routes, family)]
+        left = room - load - shared
+        if (left < -_NOISE * room)[shared > 0].any():
+            return 0.0
+        resources, max_lot = network.routes.other[lines], float(plant.max_lot[item])
+        times = network.routes.quantity[lines], network.setup_time[lines]
+        for hours, unit, setup in zip(left[resources], *times, strict=True):
+            most = _most_in(hours, most, unit, setup, max_lot)
+        if most < wanted and plant.lot_multiple[item] >= 1 and plant.lot_multiple[item] % 1 == 0:
+            most = float(np.floor(most * (1 + _NOISE)))
+        if most <= _NOISE * wanted:
+            return 0.0
+
+        self.on_hand[components] -= most * each
+        load += shared
+        load[resources] += most * times[0] + order_counts(np.array(most), max_lot) * times[1]
+        self.family_setups[plant.families.family[plant.families.member == item], self.now] = True
+        return most
+
+
+def _lines(links: Links, owner: int) -> slice:
+    return slice(links.first[owner], links.first[owner + 1])
+
+
+def _most_in(hours: float, wanted: float, unit: float, setup: float, max_lot: float) -> float:
+    """How much of an order fits, where each `max_lot` takes a setup."""
+    if wanted * unit + order_counts(np.array(wanted), max_lot) * setup <= max(hours, 0) * (1 + _NOISE):
+        return wanted
+    if hours <= 0 or wanted <= 0:
+        return 0.0
+    lot = min(max_lot, wanted)
+    whole, rest = divmod(hours, lot * unit + setup)
+    return float(whole * lot + (max(rest - setup, 0) / unit if unit else 0))
+
+
+class _Shelves:
+    """The stock of each perishable item by its last good period. The first to expire is used first."""
+
+    def __init__(self, plant: Plant, life: Floats) -> None:
+        self._given, self._count = plant.batches, len(plant.items)
+        self._items = np.flatnonzero(perishable(plant))
+        self._life = np.minimum(life[self._items], KEEPS).astype(np.int64)
+        # A column for each last period from -1, and one for what outlasts the table.
+        self._lots = np.zeros((len(self._items), len(plant.periods) + 2))
+        self._lots += self._dated(-1, plant.initial_stock)
+
+    def write_off(self, now: int) -> Floats:
+        expired = np.zeros(self._count)
+        expired[self._items] = self._lots[:, : now + 1].sum(axis=1)
+        self._lots[:, : now + 1] = 0
+        return expired
+
+    def receive(self, now: int, receipts: Floats) -> Floats:
+        """Gives those of them that have expired on their way."""
+        self._lots += self._dated(now, receipts)
+        return self.write_off(now)
+
+    def close(self, now: int, made: Floats, stock: Floats) -> None:
+        self._lots[np.arange(len(self._items)), self._column(now + self._life - 1)] += made[self._items]
+        self._lots = _freshest(self._lots, stock[self._items])
+
+    def batches(self, now: int) -> Batches | None:
+        if not len(self._items):
+            return None
+        row, column = np.nonzero(self._lots)
+        last = np.where(column == self._lots.shape[1] - 1, KEEPS, column - 1 - now)
+        held = Batches(self._items[row], np.full(len(row), -1), last, self._lots[row, column])
+        if self._given is None:
+            return held
+        coming = replace(self._given, quantity=self._given.quantity * (self._given.period >= now))
+        return held + coming.seen_from(now)
+
+    def _column(self, last: Ints) -> Ints:
+        return np.clip(last + 1, 0, self._lots.shape[1] - 1)
+
+    def _dated(self, period: int, quantity: Floats) -> Floats:
+        lots, total = np.zeros_like(self._lots), quantity[self._items]
+        if (given := self._given) is not None:
+            own = (given.period == period) & np.isin(given.item, self._items)
+            cells = np.searchsorted(self._items, given.item[own]), self._column(given.last[own])
+            np.add.at(lots, cells, given.quantity[own])
+        lots = _freshest(lots, total)
+        undated = np.arange(len(total)), self._column(max(period, 0) + self._life - 1)
+        lots[undated] += np.maximum(total - lots.sum(axis=1), 0)
+        return lots
+
+
+def _freshest(lots: Floats, total: Floats) -> Floats:
+    fresher = lots[:, ::-1].cumsum(axis=1)[:, ::-1] - lots
+    return np.clip(total[:, None] - fresher, 0, lots)

@@ -1,0 +1,108 @@
+"""A replay's books are audited from its orders alone, by plain loops that share no code with it."""
+
+import math
+
+import numpy as np
+import pytest
+
+import lotwise as lw
+from tests.planning.random_plants import EVERYTHING, LOT_TERMS, random_plant
+from tests.scenarios.test_simulate import COSTS, simulate
+from tests.small_plants import press, small_plant
+
+
+def audit(plant, replay):
+    items, periods = replay.demand.shape
+    made, lead = replay.production, plant.lead_time
+    assert not any(made[i, : lead[i]].any() for i in range(items))
+    assert not made[np.isinf(np.broadcast_to(plant.setup_cost, made.shape))].any()
+    started = np.array([[*made[i, lead[i] :], *[0] * lead[i]][:periods] for i in range(items)])
+
+    taken, receipts = np.zeros((2, items, periods))
+    orders = plant.facts.open_orders
+    np.add.at(receipts, (orders.item, orders.stated_due), orders.quantity)
+    for parent, component, quantity in zip(*vars(plant.bom).values(), strict=True):
+        taken[component] += quantity * started[parent]
+    for i in range(items):
+        life, owed = plant.shelf_life[i], 0.0
+        lots = [[life - 1, plant.initial_stock[i]]]
+        for t in range(periods):
+            assert replay.expired[i, t] == pytest.approx(sum(q for last, q in lots if last < t), abs=1e-6)
+            lots = [lot for lot in lots if lot[0] >= t] + [[t + life - 1, receipts[i, t] + made[i, t]]]
+            assert taken[i, t] <= max(sum(q for _, q in lots) - owed, 0) + 1e-6
+            owed += taken[i, t] + replay.demand[i, t]
+            for lot in lots:
+                used = min(lot[1], owed)
+                lot[1], owed = lot[1] - used, owed - used
+            assert replay.stock[i, t] == pytest.approx(sum(q for _, q in lots) - owed, abs=1e-6)
+
+    load, families = np.zeros_like(plant.capacity), plant.families
+    for i, resource, unit, setup in zip(*vars(plant.routing).values(), strict=True):
+        for t in np.flatnonzero(started[i]):
+            count = max(math.ceil(started[i, t] / plant.max_lot[i] - 1e-9), 1)
+            load[resource, t] += unit * started[i, t] + setup * count
+    for family, resource, time in zip(
+        families.line_family, families.resource, families.setup_time, strict=True
+    ):
+        load[resource] += time * started[families.member[families.family == family]].any(axis=0)
+    np.testing.assert_allclose(replay.load, load, atol=1e-6)
+    assert (load <= plant.capacity + 1e-6)[np.isinf(plant.overtime_cost)].all()
+    assert replay.breakdown["holding"] == pytest.approx((plant.holding_cost * replay.stock.clip(0)).sum())
+    setups = np.broadcast_to(plant.setup_cost, made.shape) * 1.0
+    counts = np.maximum(np.ceil(made / plant.max_lot[:, None] - 1e-9), 1)
+    if not plant.startup_cost.any():  # or else a machine may stay set up between orders
+        assert replay.breakdown["setup"] == pytest.approx((setups * counts)[made > 0].sum())
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_nothing_comes_early_or_is_built_without_parts_or_time_and_stock_ages(seed):
+    plant = random_plant(seed, (EVERYTHING | LOT_TERMS | {"families"}) - {"phantom"}, items=5, periods=8)
+    found = simulate(plant, ["lot_for_lot", "eoq"], error=0.5 * (seed % 2), seed=seed, time_limit=0)
+    assert not found.errors
+    for replay in found.replays.values():
+        audit(plant, replay)
+
+
+def test_demand_within_the_lead_time_is_late_and_is_ordered_once():
+    plant = small_plant({"A": [10] * 10}, {"A": {"lead_time": 3}}, defaults=COSTS)
+    for replay in simulate(plant).replays.values():
+        assert (replay.fill_rate, replay.production.sum(), replay.past_due) == (0.7, 100, 1)
+
+
+def test_a_parent_waits_for_its_parts():
+    items = {"A": {"lead_time": 1}, "B": {"lead_time": 2, "initial_stock": 8}}
+    replay = simulate(small_plant({"A": [0, 10, 10, 10, 10]}, items, [("A", "B", 2)])).replays["lot_for_lot"]
+    assert replay.production.tolist() == [[0, 4, 0, 26, 10], [0, 0, 52, 20, 0]]
+    assert replay.held_up == 2
+
+
+def test_a_full_machine_delays_the_rest():
+    replay = simulate(small_plant({"A": [30, 0, 0, 5]}, **press(12))).replays["lot_for_lot"]
+    assert (replay.production.tolist(), replay.fill_rate) == ([[12, 12, 6, 5]], pytest.approx(17 / 35))
+
+
+def test_an_open_order_comes_when_it_is_due_though_a_plan_would_expedite_it():
+    plant = small_plant({"A": [10, 0, 0, 0]}, {"A": {"lead_time": 3}}, receipts=[("A", 3, 10)])
+    for replay in simulate(plant).replays.values():
+        assert (replay.stock.tolist(), replay.orders) == ([[-10, -10, 0, 0]], 0)
+
+
+def test_a_batch_expires_on_its_date():
+    plant = lw.plant_from_tables(
+        demand={"item": ["A"] * 4, "period": [1, 2, 3, 4], "quantity": [10] * 4},
+        stock={"item": ["A", "A"], "quantity": [35, 5], "expires": [2, 9]},
+        rule="lot_for_lot",
+    )
+    for replay in simulate(plant).replays.values():
+        assert (replay.expired.tolist(), replay.production.tolist()) == ([[0, 0, 15, 0]], [[0, 0, 5, 10]])
+
+
+def test_safety_time_brings_stock_early():
+    plant = small_plant({"A": [0, 0, 0, 10]}, {"A": {"lead_time": 1, "safety_time": 1}}, defaults=COSTS)
+    replay = simulate(plant).replays["optimize"]
+    assert (replay.stock.tolist(), replay.cost) == ([[0, 0, 10, 0]], lw.plan(plant).cost)
+
+
+def test_a_view_within_the_lead_times_is_doubted():
+    plant = small_plant({"A": [10] * 6}, {"A": {"lead_time": 1}, "B": {"lead_time": 2}}, [("A", "B", 1)])
+    assert "add up to 3" in simulate(plant, view=3).warnings[0]
