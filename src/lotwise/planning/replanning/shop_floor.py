@@ -81,7 +81,7 @@ class ShopFloor:
 
     def _parts(self, orders: Floats) -> Floats:
         bom = self.plant.bom
-        return np.bincount(bom.component, orders[bom.parent] * bom.quantity, len(orders))
+        return np.bincount(bom.component, orders[bom.parent] * bom.quantity, len(orders)).astype(float)
 
     def _families(self, orders: Floats) -> Flags:
         families = self.plant.families
@@ -93,7 +93,7 @@ class ShopFloor:
         own += order_counts(orders, plant.max_lot)[routing.item] * routing.setup_time
         shared = self._families(orders)[families.line_family] * families.setup_time
         resources = np.concatenate([routing.resource, families.resource])
-        return np.bincount(resources, np.concatenate([own, shared]), len(plant.resources))
+        return np.bincount(resources, np.concatenate([own, shared]), len(plant.resources)).astype(float)
 
     def _contested(self, orders: Floats, is_instant: Flags, is_full: Flags) -> Flags:
         """The items whose orders may not get all that they ask for. Any other can start in full."""
