@@ -69,13 +69,13 @@ cdef void lower_highest_levels(const Item* item, Workspace* work) noexcept nogil
     cdef double highest = INFINITY, needed, enough, held, saved, moved, room, filled
     cdef double lot = least_for_breaks(item, item.break_count)  # what an order that is cut must keep
     lot *= item.break_count > 0 or item.min_lot > item.lot_multiple
-    cdef double kept = _look_back(item, past)
+    cdef double kept = _look_back(item, past), least_moved = item.max_lot if item.max_lot < INFINITY else lot
     for t in range(item.periods - 1, -1, -1):
         highest, needed, held = min(highest, work.highest[t]), work.need[t] + kept, 0
         enough, filled = needed, 0
         for later in range(t + 1, min(t + LOOK_AHEAD, item.periods)):
             needed = max(needed, max(work.lowest[later - 1], work.need[later - 1]) - filled)
-            if max(needed + lot, enough) >= highest:
+            if max(needed + least_moved, enough) >= highest:
                 break
             held += at(item.holding, later - 1)
             saved = past[t].price + held - at(item.unit, later)
