@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise.planning.bounds.multicommodity import branching as branching_module
 from lotwise.planning.bounds.multicommodity.branching import Tree
 from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
@@ -36,15 +35,13 @@ def test_the_bound_with_fixed_setups_holds_for_a_plan_that_has_them(mix):
 
 
 @pytest.mark.parametrize("steps", [3, 100])
-def test_the_lowest_leaf_stays_below_the_optimum(monkeypatch, steps):
-    monkeypatch.setattr(branching_module, "NODE_STEPS", steps)
-    monkeypatch.setattr(branching_module, "_KEPT_NUMBERS", 5000)
+def test_the_lowest_leaf_stays_below_the_optimum(steps):
     raised = 0
     for seed in range(4):
         plant = continuous_plant(**generated_tables(6, 9, seed, levels=2))
         best, program = optimum(plant), program_of(plant, np.random.default_rng(seed))
         program.climb(min(steps, 20), math.inf)
-        branching, before = Tree(program), program.search.claims.bound
+        branching, before = Tree(program, steps, kept_numbers=5000), program.search.claims.bound
         for _ in range(12):
             if branching.open:
                 branching.branch(math.inf if seed else 0)

@@ -7,7 +7,6 @@ import polars as pl
 import pytest
 
 import lotwise as lw
-from lotwise.planning.bounds.multicommodity import program as program_module
 from lotwise.research.generators.plants import generated_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check
@@ -39,9 +38,9 @@ def cyclic_plant(seed, items, periods):
     return continuous_plant(**tables)
 
 
-def cyclic_program(plant, steps):
+def cyclic_program(plant, steps, **options):
     periods = len(plant.periods)
-    program = whole_program(plant, lambda count: np.full(count, periods // 2))
+    program = whole_program(plant, lambda count: np.full(count, periods // 2), **options)
     program.climb(steps, math.inf)
     return program
 
@@ -76,11 +75,10 @@ def test_no_plan_is_cut_off(seed):
         assert 0.97 * schedule.cost < bound <= schedule.cost * (1 + 1e-5)
 
 
-def test_cycles_raise_the_bound(monkeypatch):
+def test_cycles_raise_the_bound():
     plant = continuous_plant(**generated_tables(100, 52))
     with_cycles = cyclic_program(plant, 600)
-    monkeypatch.setattr(program_module, "_FEWEST_WITH_CYCLES", math.inf)
-    without = cyclic_program(plant, 600)
+    without = cyclic_program(plant, 600, parameters=lw.SearchParameters(without=["cycle_inequalities"]))
     assert without.steps.cycles is None
     assert with_cycles.bound > 1.004 * without.bound
 

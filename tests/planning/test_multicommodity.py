@@ -31,8 +31,8 @@ MIXES = {
 }
 
 
-def whole_program(plant, depth):
-    search = Search(plant)
+def whole_program(plant, depth, **options):
+    search = Search(plant, **options)
     model = CommodityModel(search, np.ones(len(plant.items), bool))
     return Program(Relaxation(search), model, depth(len(model.unit)), search.best.flow)
 

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from lotwise.planning.bounds.mip_root import LinearRelaxation, RootCuts
+from lotwise.planning.mip.root_bound import LinearRelaxation, RootCuts
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget

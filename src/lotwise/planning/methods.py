@@ -5,7 +5,7 @@ from collections.abc import Callable
 from lotwise.planning.bounds.lagrangian import bound_lone_items
 from lotwise.planning.earliest import is_earliest, optimize_earliest, sequence_earliest
 from lotwise.planning.mip.scope import is_linear, refuse_unless_modelled
-from lotwise.planning.mrp.priority import stepwise_plan
+from lotwise.planning.operators.priority import stepwise_plan
 from lotwise.planning.operators.programs import solve_linear, solve_program
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search

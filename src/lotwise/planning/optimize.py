@@ -7,9 +7,9 @@ import numpy as np
 
 from lotwise.planning.bounds.infeasibility import CapacityCount, OverloadBound
 from lotwise.planning.bounds.lagrangian import Lagrangian, bound_lone_items
-from lotwise.planning.bounds.mip_root import LinearRelaxation, RootCuts
 from lotwise.planning.bounds.multicommodity.branching import Branching
 from lotwise.planning.bounds.multicommodity.program import Multicommodity
+from lotwise.planning.mip.root_bound import LinearRelaxation, RootCuts
 from lotwise.planning.operators.construction import Construction
 from lotwise.planning.operators.cyclic_schedules import CyclicSchedules, Descent
 from lotwise.planning.operators.leftovers import Leftovers

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.mrp.sequential import sized_exactly
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget
@@ -23,7 +24,7 @@ class Lagrangian(Operator):
         return not (self._is_stalled or self.search.infeasible)
 
     def step(self, budget: Budget) -> None:
-        search, relaxation = self.search, self.board.relaxation
+        search, relaxation = self.search, self.board.shared(Relaxation)
         if search.plant.resources and search.prices is None:
             search.prices = relaxation.resources.best
         most = _MOST_UNDER_CAPACITY if self.board.shares_capacity else _MOST

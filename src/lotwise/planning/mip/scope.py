@@ -8,6 +8,7 @@ from lotwise._types import Flags
 from lotwise.planning.model.network import Network
 from lotwise.planning.model.plant import RULES, Plant
 
+TINY = 64  # item-periods; on these a short MIP settles what the search leaves open
 MOST_TERMS = 5_000_000  # HiGHS takes some gigabytes for a program of this size
 _SUPPORTED = LINEAR | SETUPS | LOT_LIMITS | LOT_TERMS | ANY_RULE | Feature.FAMILY
 

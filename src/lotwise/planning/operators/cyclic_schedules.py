@@ -11,6 +11,7 @@ import numpy as np
 
 from lotwise._core.search.cycle_offsets import cycle_offsets
 from lotwise._types import Flags, Floats, Ints
+from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget
@@ -51,12 +52,12 @@ class CyclicSchedules(AcrossLevels):
 
     @cached_property
     def _cycles(self) -> "Cycles":
-        return Cycles(self.search, self.board.relaxation.flow)
+        return Cycles(self.search, self.board.shared(Relaxation).flow)
 
     @cached_property
     def _fresh(self) -> Iterator[Schedule]:
         """Endless, the most promising first."""
-        descent, relaxation, rng = self.board.descent, self.board.relaxation, self.board.rng
+        descent, relaxation, rng = self.board.descent, self.board.shared(Relaxation), self.board.rng
         cycles, gross = self._cycles, self.search.best.gross
         yield descent.from_prices(relaxation.component_prices())
         for pace, nested in _PACES:

@@ -8,6 +8,7 @@ import numpy as np
 
 from lotwise._core.search.excursions import Excursions
 from lotwise._types import Flags
+from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.mip.scope import settled_items
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.residue import tidied
@@ -44,7 +45,7 @@ class Leftovers(AcrossLevels):
     def step(self, budget: Budget) -> None:
         search, rng = self.search, self.board.rng
         places = np.flatnonzero(
-            uneven_places(search) & self.board.relaxation.active[search.clusters.of_item, None]
+            uneven_places(search) & self.board.shared(Relaxation).active[search.clusters.of_item, None]
         )
         if not places.size:
             return

@@ -7,6 +7,7 @@ import numpy as np
 from lotwise._core.common.crew import side_by_side
 from lotwise._core.search.anneal import Annealer
 from lotwise._features import STRUCTURE, Feature, within
+from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.operators.crossover import offer_with_crossover
@@ -37,7 +38,9 @@ class LinkedAnnealing(AcrossLevels):
 
     def step(self, budget: Budget) -> None:
         search, board = self.search, self.board
-        ample = _AMPLE * search.clusters.sizes[board.relaxation.active].sum() * len(search.plant.periods)
+        ample = (
+            _AMPLE * search.clusters.sizes[board.shared(Relaxation).active].sum() * len(search.plant.periods)
+        )
         if not ample:
             return
         room = budget.expected(2) / ample
@@ -52,7 +55,7 @@ class LinkedAnnealing(AcrossLevels):
     def _anneal(self, starts: list[Schedule], budget: Budget, ample: float) -> list[Schedule]:
         """Returns the valid plans that they end on."""
         search, clusters, rng = self.search, self.search.clusters, self.board.rng
-        which, periods = np.flatnonzero(self.board.relaxation.active), len(search.plant.periods)
+        which, periods = np.flatnonzero(self.board.shared(Relaxation).active), len(search.plant.periods)
         work = budget.expected(len(starts)) / len(starts)
         epoch = min(work / _FEWEST_EPOCHS, EPOCH)
         shares = clusters.sizes[which] / clusters.sizes[which].sum() * epoch / CELL

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotwise._types import Flags, Floats
 from lotwise.planning.bounds.lagrangian import Lagrangian
+from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.model.families import Families
 from lotwise.planning.model.plant import RULES, Plant, Routing
 from lotwise.planning.model.timing import release_periods
@@ -38,7 +39,7 @@ class PricedStart(Operator):
             self.board.add_start(plan)
 
     def _priced_flow(self, budget: Budget) -> Floats:
-        search, relaxation = self.search, self.board.relaxation
+        search, relaxation = self.search, self.board.shared(Relaxation)
         plant, prices, members = search.plant, usable_prices(search).by_period, relaxation.members
         if len(search.network.families.member):
             plant = _without_families(

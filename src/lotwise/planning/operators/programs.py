@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from lotwise.planning.mip.scope import is_linear, is_modelled
-from lotwise.planning.mrp.priority import stepwise_plan
+from lotwise.planning.mip.scope import TINY, is_linear, is_modelled
+from lotwise.planning.operators.priority import stepwise_plan
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.operator import OneOff
 
-TINY = 64  # item-periods; on these a short MIP settles what the search leaves open
 _NODES = 1000  # for that MIP, and for the few binaries that stock and receipts bring into the linear case
 # That MIP starts from a good plan. Nodes do not count HiGHS's nested searches, which took most of its time.
 _SHORT = {

@@ -4,7 +4,6 @@ import numpy as np
 
 from lotwise._core.plant import mrp
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.mrp.priority import stepwise_plan
 from lotwise.planning.operators.order_annealing import (
     FIRM,
     MENDING,
@@ -14,6 +13,7 @@ from lotwise.planning.operators.order_annealing import (
     kernel_for,
     sweep_work,
 )
+from lotwise.planning.operators.priority import stepwise_plan
 from lotwise.planning.search import Search
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.operator import Operator

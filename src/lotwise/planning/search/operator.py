@@ -1,12 +1,12 @@
 """What the driver asks of an operator, and what operators leave for one another."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
-from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.descent import CoordinateDescent
@@ -15,6 +15,8 @@ from lotwise.planning.search.state import Search
 
 if TYPE_CHECKING:
     from lotwise.planning.bounds.multicommodity.program import Program
+
+Shared = TypeVar("Shared")
 
 POOL = 4  # starts that are kept
 _WIDE_GAP = 0.14  # of the cost that lot sizing can influence
@@ -35,11 +37,14 @@ class Blackboard:
         self.starts: list[Schedule] = []  # valid plans that are yet to be annealed, the most promising first
         self.nearly_fitting: Schedule | None = None  # cheaper than the best plan, and yet to be repaired
         self.program: Program | None = None
+        self._shared: dict[object, Any] = {}
         self.busy_threads = 0  # in the background
 
-    @cached_property
-    def relaxation(self) -> Relaxation:
-        return Relaxation(self.search)
+    def shared(self, kind: Callable[[Search], Shared]) -> Shared:
+        """The one of that kind, such as the Lagrangian relaxation, made when it is first asked for."""
+        if kind not in self._shared:
+            self._shared[kind] = kind(self.search)
+        return self._shared[kind]
 
     @cached_property
     def descent(self) -> CoordinateDescent:

@@ -19,7 +19,7 @@ from lotwise.planning.search.parameters import SHARES
 
 _FEWEST, _MOST = 2, 3  # splits: that a round must have room for, and in a step
 _WORTH_IT = 1e-3  # the gap, in counted work
-NODE_STEPS = 200
+_NODE_STEPS = 200
 _KEPT_NUMBERS = 5e7  # in the leaves' own states; any further leaf starts from its parent's
 _LEAST_DOUBT = 0.02  # of a setup that is worth branching on
 
@@ -47,7 +47,7 @@ class Branching(AcrossLevels):
         board, program = self.board, self.board.program
         if program is None or not program.has_copy:
             return
-        a_split = 2 * NODE_STEPS * program.steps.work
+        a_split = 2 * _NODE_STEPS * program.steps.work
         plans: list[Schedule] = []
         if self._tree is None and board.round_work < _FEWEST * a_split / SHARES[self.name]:
             return
@@ -61,7 +61,10 @@ class Branching(AcrossLevels):
 class Tree:
     """The leaves share out all plans, so the lowest has the bound."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(
+        self, program: Program, node_steps: int = _NODE_STEPS, kept_numbers: float = _KEPT_NUMBERS
+    ) -> None:
+        self._node_steps, self._kept_numbers = node_steps, kept_numbers
         self._program, setup_cost = program, program.model.setup_cost[:, 1:]
         self._stakes = np.where(np.isfinite(setup_cost), setup_cost, 0)
         self._leaves = [self._leaf(program.search.cluster_bounds.copy(), (), program.steps.snapshot())]
@@ -79,8 +82,10 @@ class Tree:
             for is_taken in (False, True):
                 fixed = (*parent.fixed, (*parent.doubt, is_taken))
                 program.steps.restore(parent.state)
-                bounds = np.maximum(program.bounds_with(fixed, NODE_STEPS, until), parent.cluster_bounds)
-                has_room = len(self._leaves) * program.size < _KEPT_NUMBERS
+                bounds = np.maximum(
+                    program.bounds_with(fixed, self._node_steps, until), parent.cluster_bounds
+                )
+                has_room = len(self._leaves) * program.size < self._kept_numbers
                 leaf = self._leaf(bounds, fixed, program.steps.snapshot() if has_room else parent.state)
                 heapq.heappush(self._leaves, leaf)
                 children.append((leaf.bound, program.steps.setups()))

@@ -13,10 +13,10 @@ from lotwise.planning.bounds.multicommodity.shared_rows import SharedRows
 from lotwise.planning.bounds.multicommodity.sizes import choose_depths
 from lotwise.planning.bounds.multicommodity.steps import A_NUMBER, Steps
 from lotwise.planning.bounds.relaxation import Relaxation
-from lotwise.planning.operators.setups.neighbourhoods import is_one_subplant
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.operator import Operator
 
+_SMALL = 2500  # item-periods
 _USUAL_NUMBERS = 80  # for each item-period
 _MOST_NUMBERS = 4.8e8  # in the program's state, which then takes 1.9 GB
 
@@ -121,7 +121,7 @@ class Multicommodity(Operator):
     def supports(self) -> bool:
         """A small plant under capacity has the stronger bound of its whole model."""
         return self.board.has_levels and not (
-            self.board.shares_capacity and is_one_subplant(self.search.plant)
+            self.board.shares_capacity and self.search.plant.demand.size <= _SMALL
         )
 
     def is_ready(self) -> bool:
@@ -142,7 +142,7 @@ class Multicommodity(Operator):
         board, work = self.board, budget.expected(self.search.threads)
         if board.program is None:
             flow = board.starts[0].flow if board.starts else self.search.best.flow
-            board.program = open_program(board.relaxation, flow, work / A_NUMBER / _FEWEST_STEPS)
+            board.program = open_program(board.shared(Relaxation), flow, work / A_NUMBER / _FEWEST_STEPS)
         if (program := board.program) is not None:
             self._was_opened = True
             most = max(program.climbed // 2, _FIRST_PROOF) if program.climbed else _MOST_STEPS

@@ -3,8 +3,7 @@
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Any
 
-from lotwise.planning.mip.scope import is_modelled
-from lotwise.planning.operators.programs import TINY
+from lotwise.planning.mip.scope import TINY, is_modelled
 from lotwise.planning.search.budget import Budget
 from lotwise.planning.search.operator import OneOff
 
