@@ -73,6 +73,7 @@ def _search(search: Search, operators: Sequence[type[Operator]], uses_the_time: 
         bound_lone_items(piece.search)
     drivers = [Driver(piece.search, operators, partial(pieces.stake, piece)) for piece in pieces.in_turn]
     drive(search, drivers, uses_the_time=uses_the_time)
+    pieces.pass_bounds()  # prices may have come after the last bound
     if search.prices is None and search.proved and search.plant.resources:
         search.prices = np.zeros_like(search.plant.capacity)  # the cheapest plan fits as it is
     if search.infeasible:

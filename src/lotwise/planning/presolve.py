@@ -108,7 +108,7 @@ class Pieces:
         if chosen.all() and len(resources) == len(whole.plant.resources):
             return Piece(items, whole)
         piece = Piece(items, whole.restricted(selected(whole.plant, items, resources), items))
-        piece.search.on_plan, piece.search.on_bound = partial(self._pass_plan, piece), self._pass_bounds
+        piece.search.on_plan, piece.search.on_bound = partial(self._pass_plan, piece), self.pass_bounds
         return piece
 
     def _pass_plan(self, piece: Piece) -> None:
@@ -120,7 +120,7 @@ class Pieces:
             if limited.search is not self._whole:
                 limited.search.offer(flow[limited.items])
 
-    def _pass_bounds(self) -> None:
+    def pass_bounds(self) -> None:
         whole, limited, by_item = self._whole, self._limited, np.zeros(len(self._on_machines))
         bound = sum(piece.search.claims.bound or 0 for piece in self._free)
         if limited and limited.search is not whole:
@@ -131,7 +131,8 @@ class Pieces:
                 whole.prices[self._resources] = limited.search.prices
             if limited.search.infeasible:
                 whole.prove_infeasible()
-        whole.raise_bound(bound)
+        if bound:
+            whole.raise_bound(bound)
 
 
 def _clusters(plant: Plant, resources: Ints) -> Flags:

@@ -1,11 +1,12 @@
 """The bound of the tightened mixed-integer model, which sees that lots must pack into periods."""
 
+from collections import deque
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Any
 
 from lotwise.planning.mip.scope import TINY, is_modelled
 from lotwise.planning.search.budget import Budget
-from lotwise.planning.search.operator import OneOff
+from lotwise.planning.search.operator import Blackboard, OneOff
 
 if TYPE_CHECKING:
     from lotwise.planning.mip.model import Answer
@@ -73,22 +74,31 @@ class RootCuts(_TightModel):
     """HiGHS's cuts and first nodes, on a thread beside the search. Only a clock can end that."""
 
     name = "root_cuts"
-    _thread: Thread | None = None
+
+    def __init__(self, board: Blackboard) -> None:
+        super().__init__(board)
+        self._stop = Event()
+        self._latest: deque[Answer] = deque(maxlen=1)
 
     def supports(self) -> bool:
         return self.search.time_limit is not None and self.search.threads > 1 and super().supports()
 
     def is_ready(self) -> bool:
-        return self.board.is_timed and super().is_ready()
+        return bool(self._latest) or (self.board.is_timed and super().is_ready())
 
     def step(self, budget: Budget) -> None:
+        """The first starts HiGHS, and later ones take what it has found."""
         from lotwise.planning.mip.model import PlantModel  # loads HiGHS
 
+        if self.steps:
+            return self._collect()
         search, board = self.search, self.board
         model, seconds = PlantModel(search, **_OPTIONS), _FOR_CUTS * (search.remaining or 0)
         start = search.best.flow if search.best.status == "feasible" else None
-        self._stop = Event()
-        self._answers: list[Answer] = []
+
+        def note(answer: "Answer") -> bool:
+            self._latest.append(answer)
+            return self._stop.is_set()
 
         def solve() -> None:
             try:
@@ -96,18 +106,16 @@ class RootCuts(_TightModel):
             finally:
                 board.busy_threads = 0
 
-        def note(answer: "Answer") -> bool:
-            self._answers.append(answer)
-            return self._stop.is_set()
-
-        board.busy_threads, self._thread = 1, Thread(target=solve, name="root cuts")
-        self._thread.start()
+        board.busy_threads = 1
+        Thread(target=solve, name="root cuts").start()
 
     def close(self) -> None:
-        if self._thread is not None:
-            self._stop.set()
-            if self._answers:
-                answer = self._answers[-1]
-                if answer.flow is not None:
-                    self.search.offer(answer.flow)
-                self.take(answer)
+        self._stop.set()
+        self._collect()
+
+    def _collect(self) -> None:
+        if self._latest:
+            answer = self._latest.pop()
+            if answer.flow is not None:
+                self.search.offer(answer.flow)
+            self.take(answer)
