@@ -57,6 +57,13 @@ def test_a_purchase_is_cut_to_what_is_used_in_time():
     assert cuts.select("order", "quantity").rows() == [("PO1", 300)]
 
 
+@pytest.mark.parametrize("lead_time", [0, 2])
+def test_a_purchase_that_is_stale_already_is_never_expedited(lead_time):
+    receipts = table("item due quantity expires", ("YOG", "2027-01-11", 70, "2027-01-01"))
+    kinds = yoghurt(receipts=receipts, lead_time=lead_time)[1]["exceptions"]["kind"]
+    assert "cancel" in kinds and "expedite" not in kinds
+
+
 def test_an_expiry_within_the_lead_time_expedites_the_next_purchase():
     receipts = table("order item due quantity", ("PO1", "YOG", "2027-01-25", 200))
     _, tables = yoghurt(initial_stock=600, shelf_life=2, lead_time=4, receipts=receipts)

@@ -66,7 +66,8 @@ def test_a_status_outranks_the_release(release, started, taken):
 
 def test_reservations_outrank_the_bill_of_materials_for_their_orders():
     receipts = [order("PUMP", 4, 50, order="W1"), order("PUMP", 6, 30, order="W2")]
-    reserved = [order("SEAL", 2, 7, order="W1"), order("GREASE", None, 3, order="W1")]
+    reserved = [order("SEAL", 2, 9, order="W1"), order("GREASE", None, 3, order="W1")]
+    reserved.append(order("SEAL", 2, -2, order="W1"))
     reserved.append(order("SEAL", 6, 1, order="repair"))
     schedule = planned(PUMP_DEMAND, receipts, reservations=columns(reserved), **PUMPS)
     assert schedule.gross[1:].tolist() == [[0, 7, 0, 0, 60, 1], [0, 0, 3, 0, 0, 0]]
@@ -190,3 +191,15 @@ def test_a_new_order_shares_the_family_setup_of_an_open_one(method, options):
     assert (schedule.load.tolist(), schedule.cost, schedule.overload.sum()) == ([[0, 40]], 5, 0)
     assert (schedule.lower_bound or 0) <= 5 + 1e-6
     assert lw.plan(schedule.plant, method, previous=schedule).cost == 5
+
+
+def test_a_look_ahead_counts_what_is_due_after_the_horizon():
+    demand, costs = (
+        [order("A", period, 50) for period in (1, 2, 3, 4)],
+        {"setup_cost": 900, "holding_cost": 1},
+    )
+    alone, beside = (
+        planned(demand, receipts, rule="optimize", look_ahead=4, **costs)
+        for receipts in ([], [order("A", 5, 200)])
+    )
+    assert alone.production.sum() > beside.production.sum() == 200

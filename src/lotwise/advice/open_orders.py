@@ -119,7 +119,14 @@ def _less_what_expires(schedule: Schedule, found: Review) -> Review:
     wanted = np.where(is_safety & (lost > 0), orders.due, found.wanted)
     np.minimum.at(wanted, row, np.where(fate == Fate.USED, uses["period"], uses["last"].to_numpy().clip(0)))
     used = np.where(is_safety, found.used, np.minimum(found.used, useful))
-    return replace(found, wanted=np.maximum(wanted, np.minimum(found.wanted, orders.due)), used=used)
+    is_stale = np.bincount(row, (uses["last"] < 0).to_numpy(), len(orders.item)) > 0  # however soon it came
+    return replace(
+        found,
+        wanted=np.maximum(wanted, np.minimum(found.wanted, orders.due)),
+        used=used * ~is_stale,
+        gain=found.gain * ~is_stale,
+        awaited=found.awaited * ~is_stale,
+    )
 
 
 def _within_sight(plant: Plant, orders: Open, found: Review) -> Review:

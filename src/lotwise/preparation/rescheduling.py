@@ -14,7 +14,7 @@ from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.shelves import foreseen_expiry
 from lotwise.planning.mrp.sequential import plan_sequentially
 from lotwise.planning.transforms.open_orders import netted
-from lotwise.preparation.facts import Facts, OpenOrders
+from lotwise.preparation.facts import NO_DAY, Facts, OpenOrders
 from lotwise.preparation.open_orders import moved, with_open_orders
 
 
@@ -26,6 +26,7 @@ def expedited(plant: Plant) -> Plant:
     facts: Facts = plant.facts
     orders, lead_time = facts.open_orders, plant.lead_time - facts.items.safety_time
     may_move = (orders.due > 0) & (orders.due <= lead_time[orders.item])
+    may_move &= (orders.expires == NO_DAY) | (orders.expires >= facts.calendar.start)
     if not may_move.any():
         return plant
     network = arrange(plant)

@@ -7,7 +7,7 @@ What canonical tables promise, beyond the columns of `specs`:
 - Quantities are in their item's `unit`, and a line of `bom` is for one unit of the parent.
 - The times of `routing`, `families` and `capacity` are in one unit. `holding_rate` is a fraction a year.
 - What only a calendar can convert keeps its unit, which `Table.time_units` gives.
-- A `forecast` comes only with `sales_orders`; alone it is `demand`. `demand` beside either adds to it.
+- `demand` beside a `forecast` or `sales_orders` adds to them.
 - `items` has one row for an item and site. A row with a site is complete, and one without holds for all
   other sites. An item with rows in `stock` has no `initial_stock`.
 """

@@ -91,13 +91,17 @@ def read_reservations(table: Table | None, catalogue: Catalogue, horizon: Horizo
     if "period" in table:
         mentions = horizon.read(table)
         days = mentions.labels.spread(horizon.days(mentions), NO_DAY)
-    return Flow(
-        item=catalogue.positions(table),
-        days=days,
-        date=np.arange(len(table)),
-        quantity=table.numbers("quantity"),
-        order=table.labels("order").per_row(),
+    lines = pl.DataFrame(
+        {
+            "order": table.labels("order").per_row(),
+            "item": catalogue.positions(table).astype(np.int64),
+            "days": days,
+            "quantity": table.numbers("quantity"),
+        }
     )
+    order, *columns = lines.group_by("order", "item", "days", maintain_order=True).sum()  # with corrections
+    item, days, quantity = (column.to_numpy() for column in columns)
+    return Flow(item=item, days=days, date=np.arange(len(item)), quantity=quantity, order=order)
 
 
 def read_receipts(table: Table | None, catalogue: Catalogue, horizon: Horizon, item_kind: Ints) -> Receipts:
