@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from lotwise.report.plots.load import plot_load as plot_load
     from lotwise.report.plots.progress import plot_progress as plot_progress
     from lotwise.report.plots.serial import plot_serial as plot_serial
+    from lotwise.report.plots.simulation import plot_service as plot_service
     from lotwise.report.plots.simulation import plot_simulation as plot_simulation
     from lotwise.report.plots.stream import plot_stream as plot_stream
     from lotwise.report.writing import write_schedule as write_schedule
@@ -90,6 +91,7 @@ _MODULES = {
     "plot_load": "report.plots.load",
     "plot_progress": "report.plots.progress",
     "plot_serial": "report.plots.serial",
+    "plot_service": "report.plots.simulation",
     "plot_simulation": "report.plots.simulation",
     "plot_stream": "report.plots.stream",
     "write_schedule": "report.writing",

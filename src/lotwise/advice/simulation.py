@@ -1,5 +1,6 @@
 """Replays of one plant, side by side."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,10 @@ from lotwise.planning.replanning.replay import Replay
 
 OPTIMIZE, HINDSIGHT = "optimize", "hindsight"
 _COSTS = ("setup", "family_setup", "startup", "unit", "holding", "backlog", "overtime")
+_FIGURES = (
+    *("cost", "closing_stock", "net_cost", "fill_rate", "overload"),
+    *("changes", "resized", "orders", "past_due", "held_up"),
+)
 COLUMNS = {
     "plan": pl.String,
     **dict.fromkeys(("cost", "closing_stock", "change", "fill_rate", "stock", "overload"), pl.Float64),
@@ -26,6 +31,7 @@ class Simulation:
     view: int
     warnings: tuple[str, ...] = ()
     errors: dict[str, Exception] = field(default_factory=dict)  # what stopped each replay that is missing
+    at_levels: dict[tuple[str, float], Replay] = field(default_factory=dict)  # by name and service level
 
     @property
     def first(self) -> Replay:
@@ -45,24 +51,26 @@ class Simulation:
 
     def to_table(self) -> pl.DataFrame:
         """A row for each replay. `change` is its net cost's excess over the first, as a share."""
-        first = self.first.net_cost
-        rows = [
-            {
-                "plan": name,
-                "cost": replay.cost,
-                "closing_stock": replay.closing_stock,
-                "net_cost": replay.net_cost,
-                "expired": float(replay.expired.sum()),
-                "change": replay.net_cost / first - 1 if first > 0 else None,
-                "fill_rate": replay.fill_rate,
-                "stock": float(np.maximum(replay.stock, 0).sum(axis=0).mean()),
-                **{figure: getattr(replay, figure) for figure in ("overload", "changes", "resized")},
-                **{figure: getattr(replay, figure) for figure in ("orders", "past_due", "held_up")},
-                **{part: replay.breakdown.get(part, 0.0) for part in _COSTS},
-            }
-            for name, replay in self.replays.items()
-        ]
-        return pl.DataFrame(rows, schema=COLUMNS)
+        table, first = _table(self.replays.items()), self.first.net_cost
+        return table.with_columns(change=pl.col("net_cost") / first - 1) if first > 0 else table
+
+    def service_table(self) -> pl.DataFrame:
+        """A row for each way of planning and service level.
+
+        `change` is the net cost's excess over the optimiser's at the same fill rate, which is interpolated
+        between its levels. It is blank outside them.
+        """
+        table = _table([(name, replay) for (name, _), replay in self.at_levels.items()])
+        own = table.filter(plan=OPTIMIZE).sort("fill_rate")
+        alike = np.full(len(table), np.nan)
+        if len(own):
+            # Cost grows about evenly with the logarithm of what is short.
+            at, known = (-np.log(np.maximum(1 - each["fill_rate"].to_numpy(), 1e-9)) for each in (table, own))
+            alike = np.interp(at, known, own["net_cost"], np.nan, np.nan)
+        return table.with_columns(
+            change=(pl.col("net_cost") / pl.Series(np.where(alike > 0, alike, np.nan)) - 1).fill_nan(None),
+            service_level=pl.Series([level for _, level in self.at_levels], dtype=pl.Float64),
+        )
 
     def net_table(self) -> pl.DataFrame:
         """The same, with what was used up as its `cost`."""
@@ -74,3 +82,17 @@ class Simulation:
         return (
             f"Simulation({len(own.periods):,} periods, {self.view:,} in view, cost {own.cost:,.2f}{saving})"
         )
+
+
+def _table(replays: Iterable[tuple[str, Replay]]) -> pl.DataFrame:
+    rows = [
+        {
+            "plan": name,
+            "stock": float(np.maximum(replay.stock, 0).sum(axis=0).mean()),
+            "expired": float(replay.expired.sum()),
+            **{figure: getattr(replay, figure) for figure in _FIGURES},
+            **{part: replay.breakdown.get(part, 0.0) for part in _COSTS},
+        }
+        for name, replay in replays
+    ]
+    return pl.DataFrame(rows, schema=COLUMNS)

@@ -21,6 +21,7 @@ from lotwise.advice.pegging.outside import outside_needs
 from lotwise.advice.planned import planned_orders
 from lotwise.advice.promises import has_promises, promises
 from lotwise.advice.records import records
+from lotwise.advice.safety_stock import has_service_levels, safety_stock
 from lotwise.planning.model.schedule import Schedule
 from lotwise.tables.output.columns import Blocks, Columns, frame, is_whole
 
@@ -59,6 +60,7 @@ TABLES: dict[str, Long | Short] = {
     "promises": Extra(promises, has_promises, "Promises", filters=("cause",)),
     "changes": Extra(changes, has_previous, "Changes", filters=("change", "cause", "site")),
     "family_setups": Extra(family_setups, has_families, "Family setups", filters=("family",)),
+    "safety_stock": Extra(safety_stock, has_service_levels, "Safety stock", filters=("basis", "site")),
 }
 
 

@@ -20,6 +20,7 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
 
     Exits with 0 when the plant can be planned, and 2 on bad input.
     """
+    from lotwise.advice.safety_stock import bases_of
     from lotwise.planning.model.low_level_codes import low_level_codes
     from lotwise.report.accounts import account_summary
     from lotwise.report.findings import extent
@@ -50,11 +51,13 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
         "routing_lines": len(plant.routing.item),
         "resources": len(plant.resources),
     }
+    bases = bases_of(plant)
     if as_json:
         size = {"items": len(plant.items), "periods": len(plant.periods), "bucket": plant.bucket}
         show_json(
             size
             | contents
+            | ({"safety_stock": bases} if bases else {})
             | {"warnings": plant.warnings, "files": [each._asdict() for each in files], "not_read": not_read}
         )
         return
@@ -62,6 +65,8 @@ def check(path: PlantPath, *, as_json: AsJson = False, reading: Reading) -> None
     table = columns("<", ">")
     for name, value in contents.items():
         table.add_row(name.replace("_", " ").capitalize().replace("Bom", "BOM"), amount(value))
+    for basis, count in bases.items():
+        table.add_row(f"Service levels: {basis.replace('_', ' ')}", amount(count))
     caveat = f", with {counted(len(plant.warnings), 'warning')}" if plant.warnings else ""
     unread = [printable(f"Not read: {', '.join(not_read)}"), ""] if not_read else []
     show(f"Ready to plan{caveat}: {extent(plant)}", "", *map(account_summary, files), *unread, table)

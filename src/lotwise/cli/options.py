@@ -110,6 +110,10 @@ class Reading(Periods):
     startup_cost: Annotated[float | None, _default("Cost of a setup after a period without.", "X")] = None
     initial_stock: Annotated[float | None, _default("Stock on hand.", "X")] = None
     min_stock: Annotated[float | None, _default("Safety stock.", "X")] = None
+    service_level: Annotated[
+        str | None, _default("Share of demand to meet on time, such as 98%.", "SHARE")
+    ] = None
+    forecast_error: Annotated[str | None, _default("Of a period's demand, such as 30%.", "SHARE")] = None
     max_stock: Annotated[float | None, _default("Greatest stock.", "X")] = None
     min_lot: Annotated[float | None, _default("Smallest order.", "X")] = None
     max_lot: Annotated[float | None, _default("Largest order.", "X")] = None

@@ -32,6 +32,9 @@ def simulate(
     rules: Annotated[
         str | None, typer.Option(metavar="RULE,RULE", help="The rules to compare with. Default: all.")
     ] = None,
+    service_levels: Annotated[
+        str, typer.Option(metavar="SHARE,SHARE", help="Compare cost and fill rate at these, such as 95%,98%.")
+    ] = "",
     output: TableOutput = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Draw the results, as PNG, SVG or PDF.")
@@ -54,10 +57,15 @@ def simulate(
     from lotwise.scenarios.executors import dask_executor
     from lotwise.tables.output.one_table import check_one_table, write_one_table
 
-    plant = reading.read(path)
+    plant, levels = reading.read(path), service_levels.replace(",", " ").split()
     warn(plant.warnings)
     if output:  # before the replays, which may be long
-        check_one_table(COLUMNS, output, *map(Path, plant.sources), *([actuals] if actuals else []))
+        check_one_table(
+            [*COLUMNS, *["service_level"] * bool(levels)],
+            output,
+            *map(Path, plant.sources),
+            *([actuals] if actuals else []),
+        )
     if plot:
         check_picture(plot)
     with (
@@ -69,7 +77,8 @@ def simulate(
             view=view,
             periods=periods,
             actuals=actuals,
-            error=_share(error),
+            error=_share("--error", error),
+            service_levels=[_share("--service-levels", each) for each in levels],
             rules=None if rules is None else rules.replace(",", " ").split(),
             executor=executor,
             jobs=jobs,
@@ -80,20 +89,21 @@ def simulate(
     warn(found.warnings)
     for name, failure in found.errors.items():
         tell("error", f"{name}: {cause_of(failure)}")
+    table = found.service_table() if levels else found.to_table()
     if as_json:
-        show_json(found.to_table().to_dicts())
+        show_json(table.to_dicts())
     else:
         show(replays_side_by_side(found))
     if output:
-        write_one_table(found.to_table().to_dict(), output)
+        write_one_table(table.to_dict(), output)
     if plot:
         write_simulation(found, plot)
     if found.errors:
         raise typer.Exit(FAILED)
 
 
-def _share(text: str) -> float:
+def _share(flag: str, text: str) -> float:
     try:
         return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
-        raise InputError(f"--error is {text!r}; give a share of the forecast, such as 20% or 0.2") from None
+        raise InputError(f"{flag} has {text!r}; give a share, such as 20% or 0.2") from None

@@ -5,6 +5,7 @@ none was given.
 """
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 import polars as pl
@@ -12,6 +13,7 @@ import polars as pl
 from lotwise._types import Flags, Floats, Ints
 from lotwise.preparation.calendar import Calendar
 from lotwise.preparation.options import Options
+from lotwise.preparation.uncertainty import Uncertainty
 
 KINDS = ("make", "buy", "transfer")  # a subcontracted item is bought, and has components
 MAKE, BUY, TRANSFER, SUBCONTRACT = range(4)  # the last is a kind of open order only
@@ -100,6 +102,23 @@ class Takings:
     quantity: Floats
 
 
+class Basis(IntEnum):
+    """What an item's safety stock rests on."""
+
+    NOTHING, NOT_EXPOSED, STATED, PARENTS, FORECAST_ERROR, LITTLE_HISTORY, HISTORY, PAST_FORECASTS = range(8)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SafetyStocks:
+    """By item, how service levels became `Plant.min_stock`."""
+
+    basis: Ints
+    error: Floats  # the coefficient of variation in a period
+    lot: Floats
+    is_limited: Flags  # by its maximum stock or its shelf life
+    backlog_cost: Floats  # the plant's, before a minimum stock ruled any out
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Facts:
     """How the plant's arrays came about:
@@ -126,5 +145,8 @@ class Facts:
     times: Takings
     returns: Floats | None  # (items, periods): where the demand's total was below 0
     shortfall: Floats  # (items,): how far the opening stock was below 0
+
+    uncertainty: Uncertainty
+    safety_stocks: SafetyStocks | None = None  # where some item has a service level
 
     starts_in_future: bool  # with the first demand, since the command was given no start

@@ -8,6 +8,7 @@ import polars as pl
 from lotwise._types import Floats, Ints
 from lotwise.preparation.calendar import Calendar
 from lotwise.preparation.facts import Items, StockBatches
+from lotwise.preparation.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,6 +81,7 @@ class Ledger:
     stock: StockBatches  # the rows that have an expiry date or a batch
     safety_periods: Floats  # (items,): safety stock, in periods of mean need
     reorder_point: Floats  # (items,)
+    uncertainty: Uncertainty
     starts_in_future: bool
 
 

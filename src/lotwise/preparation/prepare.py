@@ -16,6 +16,7 @@ from lotwise.preparation.open_orders import list_open_orders, with_open_orders
 from lotwise.preparation.options import Options
 from lotwise.preparation.rescheduling import expedited, rescheduled
 from lotwise.preparation.reservations import list_reservations
+from lotwise.preparation.service_levels import service_warnings, with_service_levels
 from lotwise.preparation.stock_policies import with_stock_policies
 
 _SHOWN = 5
@@ -45,6 +46,7 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
         times=nothing,
         returns=returns,
         shortfall=np.maximum(-plant.initial_stock, 0),
+        uncertainty=ledger.uncertainty,
         starts_in_future=ledger.starts_in_future,
     )
     negative = below_zero(ledger.forecast, calendar, items.site) if ledger.forecast else None
@@ -61,6 +63,8 @@ def prepare(plant: Plant, ledger: Ledger, options: Options) -> Plant:
     )
     plant = with_costs_when_due(held_over_days_off(plant, calendar), calendar, items)
     plant = with_stock_policies(with_open_orders(plant, facts, orders), ledger)
+    plant = with_service_levels(plant, ledger.uncertainty)
+    plant = replace(plant, warnings=plant.warnings + service_warnings(plant))
     if plant.waiting is None:  # where demand may wait, a promise never counts on a supplier's favour
         plant = expedited(plant)
     return rescheduled(plant, options.reschedule) if options.reschedule else plant

@@ -16,8 +16,8 @@ def with_stock_policies(plant: Plant, ledger: Ledger) -> Plant:
     if not (ledger.safety_periods.any() or ledger.reorder_point.any()):
         return plant
     level = low_level_codes(plant.items, plant.bom)
-    is_needed = _passed_down(netted(plant).demand.sum(axis=1), plant, level) > 0
-    minimum = ledger.safety_periods * _passed_down(plant.demand.mean(axis=1), plant, level)
+    is_needed = passed_down(netted(plant).demand.sum(axis=1), plant, level) > 0
+    minimum = ledger.safety_periods * passed_down(plant.demand.mean(axis=1), plant, level)
     minimum = np.where(plant.lot_multiple == 1, np.ceil(minimum.round(9)), minimum)
     minimum = np.where(is_needed, minimum, ledger.reorder_point) * ~plant.phantom
     min_stock = np.maximum(plant.min_stock, np.minimum(minimum[:, None], plant.max_stock))
@@ -25,7 +25,7 @@ def with_stock_policies(plant: Plant, ledger: Ledger) -> Plant:
     return replace(plant, min_stock=min_stock, backlog_cost=backlog_cost)
 
 
-def _passed_down(own: Floats, plant: Plant, level: np.ndarray) -> Floats:
+def passed_down(own: Floats, plant: Plant, level: np.ndarray) -> Floats:
     """Each item's own quantity, and what its parents' quantities take of it."""
     bom, total = plant.bom, own.copy()
     lines = np.argsort(level[bom.parent], kind="stable")

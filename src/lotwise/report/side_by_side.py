@@ -14,6 +14,7 @@ from lotwise.report.wording import amount, counted, gap_percent, money, printabl
 
 _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
     "status": ("<Status", str),
+    "service_level": (">Level", "{:.1%}".format),
     "cost": (">Cost", money),
     "net_cost": (">Net cost", money),
     "change": (">Change", "{:+z.1%}".format),
@@ -56,4 +57,10 @@ def replays_side_by_side(simulation: Simulation) -> RenderableType:
         if abs(own - other) >= 0.005:
             text += f" It meets {own:.1%} of the demand on time, and that rule {other:.1%}."
     hidden = ["orders", "past_due", *["net_cost"] * (not is_net)]
-    return paragraphs(Text(text), side_by_side(simulation.to_table().drop(hidden)))
+    shown: list[RenderableType] = [Text(text), side_by_side(simulation.to_table().drop(hidden))]
+    if simulation.at_levels:
+        shown.append(
+            Text("At each service level. The change is against the optimiser at the same fill rate.")
+        )
+        shown.append(side_by_side(simulation.service_table().drop(*hidden, "changes", "overload")))
+    return paragraphs(*shown)

@@ -16,17 +16,19 @@ from lotwise._types import Floats
 from lotwise.advice.simulation import HINDSIGHT, OPTIMIZE, Simulation
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.what_if import under_rule
-from lotwise.planning.replanning.replay import in_hindsight, replay
+from lotwise.planning.replanning.replay import Replay, in_hindsight, replay
 from lotwise.planning.transforms.fence import has_fence
 from lotwise.preparation.open_orders import moved, with_open_orders
+from lotwise.preparation.service_levels import with_service_levels, without_service_levels
+from lotwise.preparation.uncertainty import Uncertainty
 from lotwise.scenarios import PlantOrPath, as_plant
 from lotwise.scenarios.executors import outcomes_of
 from lotwise.tables.plants.actuals import read_actuals
 from lotwise.tables.plants.replanning import with_replanning
+from lotwise.tables.plants.uncertainty import UNLIKELY_ERROR
 from lotwise.tables.reading.session import option
 
 _USUAL_VIEW = 13
-_UNLIKELY_ERROR = 5  # more likely a percentage without its sign
 _OTHERS = ("sequential", *RULES[1:])
 
 
@@ -38,6 +40,7 @@ def simulate(
     actuals: Any = None,
     error: float = 0,
     rules: Iterable[str] | None = None,
+    service_levels: Iterable[float] = (),
     look_ahead: int | Literal["auto"] | None = None,
     change_cost: float | None = None,
     fence: int | None = None,
@@ -61,6 +64,7 @@ def simulate(
         actuals: The demand that happens, as a table like the demand's. By default the plant's own.
         error: Instead, draws that demand around the plant's, with this coefficient of variation and `seed`.
         rules: By default every rule, and "sequential", which is exact lots level by level.
+        service_levels: Replays each way of planning again at each of these, for `.service_table()`.
         executor: Runs the replays, which otherwise take `jobs` local processes, as in `plan_scenarios`.
         time_limit: For each of the optimiser's plans.
         progress: Called with the number of replays that have finished, and the number of all.
@@ -84,18 +88,29 @@ def simulate(
     if view <= reach and view < end:
         warnings.append(f"{option('view')} is {view}, but lead times add up to {reach}, so orders come late")
     safety_time = 0 * plant.lead_time if plant.facts is None else plant.facts.items.safety_time
-    plant = replace(_with_open_orders_as_stated(plant), facts=None, waiting=None)
-    own = replace(plant, look_ahead="auto" if plant.look_ahead is None else plant.look_ahead)
-    tasks = {
-        OPTIMIZE: partial(replay, own, safety_time, actual, view, run, remembers=True),
-        HINDSIGHT: partial(in_hindsight, plant, safety_time, actual, run),
-    }
+    plant = _with_open_orders_as_stated(plant)
     # MRP has no use for its last plan, but to keep a fence.
-    plain = replace(plant, look_ahead=0, change_cost=0.0)
-    for name in _rules(rules):
-        ruled = plain if name == "sequential" else under_rule(plain, name)
-        by_level = replace(run, method="sequential")
-        tasks[name] = partial(replay, ruled, safety_time, actual, view, by_level, remembers=has_fence(plant))
+    plain, by_level = replace(plant, look_ahead=0, change_cost=0.0), replace(run, method="sequential")
+    ways = {OPTIMIZE: replace(plant, look_ahead="auto" if plant.look_ahead is None else plant.look_ahead)}
+    ways |= {name: plain if name == "sequential" else under_rule(plain, name) for name in _rules(rules)}
+
+    def task(name: str, uncertainty: Uncertainty | None) -> Callable[[], Replay]:
+        """Each way of planning has the safety stock for its own lots."""
+        own = ways[name] if uncertainty is None else with_service_levels(ways[name], uncertainty)
+        how, remembers = (run, True) if name == OPTIMIZE else (by_level, has_fence(plant))
+        return partial(replay, _bare(own), safety_time, actual, view, how, remembers=remembers)
+
+    stated = plant.facts.uncertainty if plant.facts and plant.facts.safety_stocks else None
+    tasks: dict[str, Callable[[], Replay]] = {
+        OPTIMIZE: task(OPTIMIZE, None),
+        HINDSIGHT: partial(in_hindsight, _bare(without_service_levels(plant)), safety_time, actual, run),
+    }
+    tasks |= {name: task(name, stated) for name in ways if name != OPTIMIZE}
+    levels = _at_each_level(plant, service_levels, error)
+    if levels and (count := without_service_levels(plant).min_stock.any(axis=1).sum()):
+        warnings.append(f"items with a minimum stock of their own keep it at every service level: {count:,}")
+    keys = {f"{name} at {100 * level:.10g}%": (name, level) for name in ways for level in levels}
+    tasks |= {key: task(name, levels[level]) for key, (name, level) in keys.items()}
 
     replays, errors = {}, {}
     with outcomes_of(tasks, executor, jobs) as finished:
@@ -108,10 +123,35 @@ def simulate(
                 errors[name] = failure
             if progress is not None:
                 progress(len(replays) + len(errors), len(tasks))
+    at_levels = {keys[key]: replays.pop(key) for key in keys if key in replays}
     if not replays:
         raise errors[OPTIMIZE]
     order = sorted(replays, key=lambda name: (name != OPTIMIZE, name == HINDSIGHT, replays[name].net_cost))
-    return Simulation({name: replays[name] for name in order}, view, tuple(warnings), errors)
+    return Simulation({name: replays[name] for name in order}, view, tuple(warnings), errors, at_levels)
+
+
+def _bare(plant: Plant) -> Plant:
+    return replace(plant, facts=None, waiting=None)
+
+
+def _at_each_level(plant: Plant, levels: Any, error: float) -> dict[float, Uncertainty]:
+    """The error that is drawn stands in for a forecast error that is not given."""
+    levels = list(levels) if isinstance(levels, Iterable) and not isinstance(levels, str) else [levels]
+    for level in levels:
+        if not isinstance(level, Real) or not 0 < float(level) < 1:
+            raise InputError(f"{option('service_levels')} has {level!r}; give shares below 1, such as 0.98")
+    if not levels:
+        return {}
+    if plant.facts is None:
+        raise InputError("service levels need a plant that was made by read_plant or plant_from_tables")
+    known: Uncertainty = plant.facts.uncertainty
+    errors = np.where(np.isnan(known.forecast_error), error or np.nan, known.forecast_error)
+    if np.isnan(errors).all() and not known.history.demands.any():
+        raise InputError(f"{option('service_levels')} needs a history table or {option('forecast_error')}")
+    return {
+        level: replace(known, service_level=np.full(len(errors), level), forecast_error=errors)
+        for level in sorted(map(float, levels))
+    }
 
 
 def _longest_lead_time(plant: Plant) -> int:
@@ -159,4 +199,4 @@ def _demand(plant: Plant, actuals: Any, error: object, seed: int) -> tuple[Float
     variance = share**2  # a gamma variate is never negative, so the mean stays the forecast
     drawn = plant.demand * np.random.default_rng(seed).gamma(1 / variance, variance, plant.demand.shape)
     is_whole = (plant.demand == np.rint(plant.demand)).all(axis=1, keepdims=True)
-    return np.where(is_whole, np.rint(drawn), drawn), doubts * (share >= _UNLIKELY_ERROR)
+    return np.where(is_whole, np.rint(drawn), drawn), doubts * (share >= UNLIKELY_ERROR)

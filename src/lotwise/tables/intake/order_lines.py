@@ -23,7 +23,7 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     own, header = extract.spec.name, extract.header
     # What has been shipped consumes a forecast, and a closed reservation says that its part has been taken.
     has_shipments = own == "sales_orders" and "forecast" in extract.tables and not header.periods
-    statuses = read_statuses(extract, keeps_closed=has_shipments or own == "reservations")
+    statuses = read_statuses(extract, keeps_closed=has_shipments or own in ("reservations", "history"))
     _settle_quantities(extract)
     if extract.layout and extract.layout.lines:
         _require_progress(extract)
@@ -44,7 +44,7 @@ def read_order_lines(extract: Extract) -> list[tuple[str, Table]]:
     rows = table.origins[0].rows
     is_closed, is_return = statuses["closed"][rows], statuses["return"][rows]
     shipped = [("shipments", _shipped(table, is_closed, is_return))] if has_shipments else []
-    table = _still_to_come(extract, table, is_closed)
+    table = _still_to_come(extract, table, is_closed & (own != "history"))
     if is_return.any() and "quantity" in table:
         quantity = table.values["quantity"]
         table.values["quantity"] = np.where(is_return, -np.abs(quantity), quantity)

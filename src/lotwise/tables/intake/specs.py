@@ -87,6 +87,8 @@ DEFAULTABLE = (
     Column("safety_time", measure="duration"),
     Column("fence", measure="duration"),
     Column("shelf_life", unlimited=True, measure="duration", unit_columns=("shelf_life_unit",)),
+    Column("service_level", "fraction"),
+    Column("forecast_error", "fraction", unlimited=True),
 )
 
 _ORDER_LINE = (
@@ -105,6 +107,15 @@ _NEED = (*_ORDER_LINE, *_texts("to"), _of_line(_amount("sales_orders", signed=Tr
 DEMAND = _spec("demand", *_NEED, Column("priority"), spread="quantity")
 FORECAST = _spec("forecast", *_NEED, spread="quantity")
 SALES_ORDERS = _spec("sales_orders", *_ORDER_LINE, Column("priority"), spread="quantity")
+HISTORY = _spec(
+    "history",
+    *(
+        _QUANTITY if column.name == "quantity" else column
+        for column in _ORDER_LINE
+        if column.name not in ("open_quantity", "received", "type")
+    ),
+    spread="quantity",
+)
 RECEIPTS = _spec(
     "receipts",
     replace(_PERIOD, may_be_blank=True, stand_ins=("release",)),
@@ -242,7 +253,7 @@ PRICES = _spec(
 
 TABLES = (
     *(DEMAND, FORECAST, SALES_ORDERS, ITEMS, STOCK, BOM, RECEIPTS, RESERVATIONS),
-    *(COSTS, ROUTING, CAPACITY, CALENDAR, FAMILIES, PRICES),
+    *(COSTS, ROUTING, CAPACITY, CALENDAR, FAMILIES, PRICES, HISTORY),
 )
 SPECS = {spec.name: spec for spec in TABLES}
 NEEDS = ("demand", "forecast", "sales_orders")

@@ -21,6 +21,7 @@ from lotwise.tables.plants.keywords import read_defaults, read_options
 from lotwise.tables.plants.master_data import read_master_data
 from lotwise.tables.plants.replanning import REPLANNING_OPTIONS, with_replanning
 from lotwise.tables.plants.sites import DEMANDS
+from lotwise.tables.plants.uncertainty import read_uncertainty
 from lotwise.tables.plants.whole_units import in_whole_units
 from lotwise.tables.plants.workdays import with_days_off
 from lotwise.tables.reading import Reading, Table
@@ -60,6 +61,7 @@ def lay_out(intake: Intake, today: date | None = None) -> tuple[Plant, Ledger, O
         reservations=read_reservations(tables.get("reservations"), catalogue, horizon),
         stock=read_stock_batches(tables.get("stock"), catalogue, horizon),
         **policies,
+        uncertainty=read_uncertainty(tables, flows, catalogue, horizon, reading),
         starts_in_future=keywords["start"] is None and bool(today and first_day and today < first_day),
     )
     reading.raise_errors()

@@ -79,6 +79,7 @@ def plant_from_tables(
     families: Any = None,
     prices: Any = None,
     reservations: Any = None,
+    history: Any = None,
     bucket: str | None = None,
     start: Period | None = None,
     date_order: str | None = None,
@@ -102,7 +103,8 @@ def plant_from_tables(
     - `past_due`: "delay" makes demand wait for parts and machines, where "report" flags what is late;
     - defaults for the blanks of the items table: `setup_cost`, `holding_cost`, `holding_rate`, `unit_cost`,
       `backlog_cost`, `startup_cost`, `initial_stock`, `min_stock`, `max_stock`, `min_lot`, `max_lot`,
-      `lot_multiple`, `lead_time`, `safety_time`, `shelf_life`, `fence`, `rule` and `cover`.
+      `lot_multiple`, `lead_time`, `safety_time`, `shelf_life`, `fence`, `rule`, `cover`, `service_level`
+      and `forecast_error`.
 
     One `InputError` lists the bad cells, and any columns of numbers, dates or flags that are not understood.
     What was ignored or adjusted is in the plant's `warnings`.
@@ -118,7 +120,7 @@ def plant_from_tables(
     sources = {
         **{"demand": demand, "forecast": forecast, "sales_orders": sales_orders, "receipts": receipts},
         **{"items": items, "stock": stock, "bom": bom, "costs": costs, "prices": prices},
-        **{"reservations": reservations},
+        **{"reservations": reservations, "history": history},
         **{"routing": routing, "capacity": capacity, "calendar": calendar, "families": families},
     }
     given: dict[str, Any] = {"bucket": bucket, "start": start, "date_order": date_order, "decimal": decimal}

@@ -175,7 +175,7 @@ def _data_rows(
 def _check_numbers(cells: Cells, block: _Block, keep: Flags, reading: Reading) -> None:
     column, values = block.column, block.values
     lowest = -MAX_NUMBER if column.signed else 0
-    highest = np.nextafter(1, 0) if column.kind == "fraction" else MAX_NUMBER
+    highest = np.nextafter(1, 0) if column.kind == "fraction" and not column.unlimited else MAX_NUMBER
     is_fine = (values >= lowest) & (values <= highest) & ~block.is_ambiguous
     if is_fine.all():
         return

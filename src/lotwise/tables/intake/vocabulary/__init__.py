@@ -11,7 +11,7 @@ from typing import Any
 
 from lotwise.tables.reading.spec import full_word, plain_word
 
-ORDER_TABLES = ("demand", "forecast", "sales_orders", "receipts", "reservations")
+ORDER_TABLES = ("demand", "forecast", "sales_orders", "receipts", "reservations", "history")
 
 
 @cache

@@ -1,0 +1,106 @@
+"""Service levels, forecast errors and the history of demand."""
+
+import numpy as np
+
+from lotwise._types import Floats, Ints
+from lotwise.preparation.buckets import weekdays
+from lotwise.preparation.ledger import Flow, add_up
+from lotwise.preparation.uncertainty import Uncertainty, summarised
+from lotwise.tables.plants.catalogue import Catalogue
+from lotwise.tables.plants.horizon import Horizon
+from lotwise.tables.plants.master_data import MAX_CELLS
+from lotwise.tables.reading import Reading, Table
+from lotwise.tables.reading.session import listed, option
+
+UNLIKELY_ERROR = 5  # more likely a percentage without its sign
+_MOST_PERIODS = 1100  # the latest ones count
+
+
+def read_uncertainty(
+    tables: dict[str, Table], flows: dict[str, Flow], catalogue: Catalogue, horizon: Horizon, reading: Reading
+) -> Uncertainty:
+    level, error = (_with_default(name, tables, catalogue) for name in ("service_level", "forecast_error"))
+    for table in (tables[name] for name in ("items", "defaults") if name in tables):
+        is_unlikely = table.numbers("forecast_error") >= UNLIKELY_ERROR
+        if is_unlikely.any():
+            table.reject(is_unlikely, "forecast_error", "is too large; for thirty percent write 0.3 or 30%")
+    if (level > 0).any() and np.isnan(error).all() and "history" not in tables:
+        reading.error(
+            "a service_level needs to know how demand varies; add a history table, or give "
+            f"{option('forecast_error')} or a column of that name"
+        )
+    demand, forecast = np.zeros((len(catalogue), 1)), None
+    if len(tables.get("history", ())):
+        demand, buckets = _past_demand(tables["history"], catalogue, horizon)
+        if "forecast" in flows:
+            forecast = _past_forecast(flows["forecast"], buckets, len(catalogue), horizon)
+    return Uncertainty(
+        service_level=np.nan_to_num(level),
+        forecast_error=error,
+        history=summarised(demand, forecast),
+        has_forecast=bool(flows.keys() & {"demand", "forecast"}),
+    )
+
+
+def _with_default(name: str, tables: dict[str, Table], catalogue: Catalogue) -> Floats:
+    own = catalogue.numbers(name)
+    return np.where(np.isnan(own), tables["defaults"].numbers(name)[0], own) if "defaults" in tables else own
+
+
+def _past_demand(table: Table, catalogue: Catalogue, horizon: Horizon) -> tuple[Floats, Ints]:
+    """(items, periods) from the table's first period to its last, and the bucket of each."""
+    mentions, calendar = horizon.read(table), horizon.calendar
+    days = horizon.days(mentions)
+    table.reading.raise_errors()
+    named = calendar.buckets.containing(days)
+    gaps = np.diff(np.unique(named))
+    if len(gaps) > 4 and gaps.min() >= 4 and np.ptp(gaps) <= 3 and horizon.bucket in ("day", "week"):
+        table.reading.fail(
+            f"{table.where} seems to be in longer periods than the plan's; "
+            f"give each {horizon.bucket}'s demand, or its order lines"
+        )
+    first = max(named.min(), named.max() + 1 - min(_MOST_PERIODS, MAX_CELLS // len(catalogue)))
+    buckets = np.arange(first, named.max() + 1)
+
+    rows, items = catalogue.each_site(table)
+    is_known = catalogue.codes_in(table) >= 0
+    rows, items = rows[is_known[rows]], items[is_known[rows]]
+    sites = np.bincount(rows, minlength=len(table))
+    if "item" in table:
+        table.reject(sites > 1, "item", "has no site, but is planned at several; say at which")
+        if len(names := table.labels("item").keep(sites == 0).distinct):
+            table.reading.warn(
+                f"{table.where}: left out, since the plant lacks them: {listed(names, len(names))}"
+            )
+    column = named[mentions.labels.codes] - first
+    if table.by_period is None:
+        column, quantity = column[rows], table.numbers("quantity", blank=0)[rows]
+    else:
+        items, column, quantity = (
+            np.tile(items, len(column)),
+            column.repeat(len(rows)),
+            table.by_period[:, rows],
+        )
+    is_recent = column >= 0
+    shape = len(catalogue), len(buckets)
+    demand = add_up(items[is_recent], column[is_recent], quantity.ravel()[is_recent], shape).clip(0)
+    if horizon.bucket == "day":  # a day off is no period
+        is_period = np.array(calendar.week)[weekdays(calendar.buckets.first_days(buckets))]
+        is_period |= demand.any(axis=0) | ~is_period.any()
+        demand, buckets = demand[:, is_period], buckets[is_period]
+    return demand, buckets
+
+
+def _past_forecast(forecast: Flow, buckets: Ints, items: int, horizon: Horizon) -> Floats | None:
+    """For those periods, as far as they are past, and the forecast goes by the same; else NaN."""
+    containing = horizon.calendar.buckets.containing
+    named = containing(forecast.days)
+    is_usable = (named < 0) & np.isin(named, buckets)
+    if forecast.last_days is not None:
+        is_usable &= containing(forecast.last_days) == named
+    if not is_usable.any():
+        return None
+    columns = np.where(is_usable, np.searchsorted(buckets, named), len(buckets))
+    past = forecast.totals(columns, (items, len(buckets) + 1))[:, :-1]
+    has_begun = np.logical_or.accumulate(past > 0, axis=1)
+    return np.where(has_begun & np.isin(buckets, named[is_usable]), past.clip(0), np.nan)
