@@ -9,9 +9,9 @@ from tests.planning.random_plants import LOT_TERMS, MODELLED, random_plant
 @pytest.mark.parametrize("seed", range(60))
 def test_every_plan_keeps_the_limits_and_costs_the_same_to_hold(seed):
     plant = random_plant(seed, MODELLED | LOT_TERMS, items=5)
-    loose, form = lw.echelon(plant, fix_closing_stock=False), lw.echelon(plant)
-    assert (form.upper <= loose.upper + 1e-9).all()
     for plan in (lw.plan(plant, method) for method in ("sequential", "priority", "mip")):
+        loose, form = lw.echelon(plan.plant, fix_closing_stock=False), lw.echelon(plan.plant)
+        assert (form.upper <= loose.upper + 1e-9).all()
         stock = form.stock(plan.flow)
         assert (form.lower - 1e-6 <= stock).all() and (stock <= form.upper + 1e-6).all()
         np.testing.assert_allclose(form.installation_stock(stock), plan.stock, atol=1e-6)

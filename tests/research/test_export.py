@@ -5,6 +5,7 @@ import pyscipopt
 import pytest
 
 import lotwise as lw
+from lotwise.research.settled import settled
 from tests.continuous import continuous_plant
 from tests.planning.optimum import optimum
 from tests.planning.random_plants import LOT_TERMS, MODELLED, random_plant
@@ -29,7 +30,7 @@ def solved(plant, path, *, relaxed=False, **options):
 @pytest.mark.parametrize("seed", range(40))
 def test_another_solver_finds_the_least_cost(seed, tmp_path):
     plant = random_plant(seed, (MODELLED | LOT_TERMS | {"families"}) - {"shelf_life", "lot_for_lot"})
-    best = optimum(plant)
+    best = optimum(settled(plant))
     path = tmp_path / ("plant.lp", "plant.mps")[seed % 2]
     model = solved(plant, path, tight=seed % 4 < 2, overload=best.overload * (1 + 1e-9))
     assert model.getObjVal() == pytest.approx(best.cost, rel=1e-5, abs=1e-5)

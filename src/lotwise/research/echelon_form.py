@@ -11,6 +11,7 @@ from lotwise.planning.model.network import Network
 from lotwise.planning.model.timing import last_due_periods
 from lotwise.planning.search import Search
 from lotwise.planning.transforms.open_orders import OpenOrders
+from lotwise.research.settled import with_reachable_minimum
 from lotwise.scenarios import PlantOrPath, as_plant
 
 
@@ -63,6 +64,7 @@ def echelon(plant: PlantOrPath, *, fix_closing_stock: bool = True) -> Echelon:
     The limits carry minimum and maximum stocks down the bill of materials and along the horizon, and heed lot
     limits and the past-due rule. `fix_closing_stock` also rules out building beyond need, as `plan` does.
     That fixes an item's closing stock, unless lot limits, a late receipt or a falling minimum leave a range.
+    What expires, and what safety stock gives way to capacity, depend on the plan; `schedule.plant` has both.
 
     >>> import lotwise as lw
     >>> plant = lw.plant_from_tables(
@@ -75,7 +77,7 @@ def echelon(plant: PlantOrPath, *, fix_closing_stock: bool = True) -> Echelon:
     >>> form.demand[1].tolist(), form.lower[1].tolist(), form.upper[1].tolist()
     ([6.0, 8.0], [4.0, 4.0], [12.0, 4.0])
     """
-    search = Search(OpenOrders(as_plant(plant)).apply())
+    search = Search(OpenOrders(with_reachable_minimum(as_plant(plant))).apply())
     network, net, limits = search.network, search.plant, search.limits
     demand, receipts = (_added_up(network, each.cumsum(axis=1)) for each in (net.demand, net.receipts))
     opening = _added_up(network, np.broadcast_to(net.initial_stock[:, None], demand.shape))

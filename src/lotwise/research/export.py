@@ -14,7 +14,10 @@ from lotwise.planning.freshness import freshen
 from lotwise.planning.mip.scope import refuse_unless_modelled
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.search import Search
+from lotwise.planning.transforms.open_families import OpenFamilies
 from lotwise.planning.transforms.open_orders import OpenOrders
+from lotwise.planning.transforms.safety_time import SafetyTime
+from lotwise.research.settled import settled
 from lotwise.scenarios import PlantOrPath, as_plant
 from lotwise.tables.output.destination import check_destination
 from lotwise.tables.output.staging import staged_file
@@ -56,14 +59,17 @@ def write_model(
         path.parent, [path.name], is_ours=lambda file: b"balance(" in file.read_bytes(), inputs=plant.sources
     )
 
-    orders = OpenOrders(replace(plant, look_ahead=0, previous=None, fence=None))
-    search = Search(orders.apply())
+    fresh = replace(plant, look_ahead=0, previous=None, fence=None)
+    orders = OpenOrders(settled(SafetyTime(fresh).apply()))
+    families = OpenFamilies(orders.apply(), 1)
+    search = Search(families.apply())
     refuse_unless_modelled(search.network)
     freshen(search)
     model = PlantModel(search, overload=float(overload), tight=tight, own_units=True)
     constant = orders.restore(search.best).cost - search.best.cost  # overtime that open orders alone take
+    constant -= families.cost
     with staged_file(path) as draft:
-        model.write(written := draft.with_suffix(path.suffix.lower()), _labels(plant), constant)
+        model.write(written := draft.with_suffix(path.suffix.lower()), _labels(search.plant), constant)
         written.replace(draft)
 
 
