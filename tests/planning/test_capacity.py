@@ -18,7 +18,7 @@ from lotwise.research.generators.plants import seasonal_line_tables
 from tests.continuous import continuous_plant
 from tests.planning.checker import check, stock_floor
 from tests.planning.optimum import optimum
-from tests.planning.random_plants import EVERYTHING, MODELLED, random_plant
+from tests.planning.random_plants import EVERYTHING, LOT_TERMS, MODELLED, random_plant
 from tests.planning.test_mip import line
 from tests.public_data import public_cases
 
@@ -147,8 +147,8 @@ def test_shifts_keep_plans_valid_and_price_them_truly(more):
 @pytest.mark.parametrize(
     ("features", "periods"),
     [
-        (EVERYTHING - {"startup"} | {"max_lot"}, 7),
-        (MODELLED - {"startup", "max_stock"} | {"families"}, 40),
+        (MODELLED - {"startup", "min_lot"} | LOT_TERMS, 7),
+        (MODELLED - {"varying", "lot_for_lot", "max_stock"} | {"families"}, 40),
     ],
 )
 def test_ejection_chains_keep_plans_valid_and_price_them_truly(features, periods):
@@ -169,7 +169,7 @@ def test_ejection_chains_keep_plans_valid_and_price_them_truly(features, periods
         assert as_is.cost == pytest.approx(start.item_costs.sum() + walk.least_cost), f"seed {seed}"
         assert as_is.overload.sum() == pytest.approx(walk.least_overload, abs=1e-6), f"seed {seed}"
         assert (as_is.stock >= stock_floor(plant) - 1e-7).all(), f"seed {seed}"
-        check(schedule)
+        check(schedule, writes_off=False)
         moved += not np.array_equal(walk.best, start.flow)
         assert schedule.overload.sum() <= as_is.overload.sum() + 1e-6, f"seed {seed}"  # it may be trimmed
         exact += np.allclose(schedule.flow, walk.best)

@@ -27,6 +27,7 @@ SHAPES = {
     "one level": {"items": 60, "per_machine": 5, "levels": 1, "seed": 4},
     "small": {"items": 9, "per_machine": 3, "periods": 12, "seed": 5},
     "minimum lots": {"items": 60, "per_machine": 4, "seed": 6, "min_lot": pl.when(ROW % 3 == 0).then(60)},
+    "shelf lives": {"items": 90, "per_machine": 4, "seed": 8, "shelf_life": pl.when(ROW % 4 == 0).then(5)},
     "start-ups": {"items": 45, "per_machine": 6, "seed": 7, "startup_cost": pl.col("setup_cost") * (ROW % 2)},
 }
 shapes = pytest.mark.parametrize("shape", SHAPES)

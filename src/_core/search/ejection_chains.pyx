@@ -1,7 +1,7 @@
 """Anneals a plan under capacity by ejection chains, each of which starts from one order or one family's.
 
 A chain touches only the periods near it. So the horizon is cut at a random period in each round, and
-threads work on the two sides at once.
+threads work on the two sides at once. Start-ups and shelf lives reach further, and allow no cut.
 """
 
 from libc.math cimport INFINITY
@@ -50,6 +50,7 @@ cdef class ChainSearch:
     cdef double[:, ::1] best_flow
     cdef double most_floor, cost  # the items', less what it was at the start
     cdef int64_t round_work, refreshed
+    cdef Py_ssize_t first_cut
     cdef int threads
 
     def __init__(self, network, flow, prices, double time_worth, int64_t review_every, uint64_t seed, users,
@@ -70,10 +71,15 @@ cdef class ChainSearch:
         cdef const double[::1] noise = 1e-12 * (plant.initial_stock + (flow + plant.receipts).sum(axis=1))
         cdef const unsigned char[::1] waits = np.isfinite(plant.backlog_cost).any(axis=1) & (plant.rule == 0)
         cdef const unsigned char[::1] is_capped = np.isfinite(network.max_stock).any(axis=1)
+        cdef const unsigned char[::1] has_startups = plant.startup_cost.any(axis=1)
+        is_cut = not np.any(has_startups) and (plant.shelf_life > net.periods).all()
+        self.first_cut = max(NARROWEST, net.ceiling.width) if is_cut else net.periods
         cdef Terms* terms = <Terms*>zeros(self.held, net.items, sizeof(Terms))
         cdef Py_ssize_t k
         for k in range(net.items):
-            terms[k] = Terms(noise[k], least[k], heat[k], waits[k], is_capped[k], is_rigid[k])
+            terms[k] = Terms(
+                noise[k], least[k], heat[k], waits[k], is_capped[k], has_startups[k], is_rigid[k]
+            )
         cdef Chain* chain
         for k in range(SIDES):
             chain = self.chains + k
@@ -92,9 +98,9 @@ cdef class ChainSearch:
         self.charges.trust = self.trust
         with nogil:
             while self.work < work:
-                cut = NARROWEST + below(&chains.random, periods - 2 * NARROWEST + 1)
-                if periods < 2 * NARROWEST or cut < self.net.ceiling.width:
-                    cut = periods
+                cut = periods
+                if self.first_cut + NARROWEST <= periods:
+                    cut = self.first_cut + below(&chains.random, periods - NARROWEST - self.first_cut + 1)
                 chains[0].start, chains[0].stop, chains[1].start, chains[1].stop = 0, cut, cut, periods
                 share_out(_run_sides, <void*>self, 1 + (cut < periods), 1, self.threads)
                 for k in range(SIDES):

@@ -142,7 +142,7 @@ cdef inline bint _pull(Chain* chain, Py_ssize_t i, Py_ssize_t t, Py_ssize_t stop
             _consider(chain, i, source, target, lot, &best)
             if lot < whole:
                 _consider(chain, i, source, target, whole, &best)
-        if before >= 0:
+        if before >= 0 and t - before < at(chain.net.lot_terms.shelf_life, i):
             best.cost += chain.terms[i].heat * 0.3 * (uniform(&chain.random) - 0.5)
             _consider(chain, i, source, before, short, &best)
         if best.target < 0 or not move(chain, i, source, best.target, best.quantity):
@@ -237,6 +237,20 @@ cdef inline bint _is_too_full(const Chain* chain, Py_ssize_t i, Py_ssize_t start
         if spare_of(chain, i)[t] - chain.terms[i].noise > at(row(net.max_stock, i), t) - at(
             row(net.min_stock, i), t
         ):
+            return True
+    return at(net.lot_terms.shelf_life, i) <= net.periods and _expires(chain, i, start, stop)
+
+
+cdef inline bint _expires(const Chain* chain, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """Whether more is left than may be, when what came in or before those periods reaches its shelf life."""
+    cdef const Network* net = chain.net
+    cdef Py_ssize_t t, since, keeps = <Py_ssize_t>at(net.lot_terms.shelf_life, i) - 1
+    cdef double left
+    for t in range(max(start, keeps), min(stop + keeps, net.periods)):
+        left = spare_of(chain, i)[t] + at(row(net.min_stock, i), t)
+        for since in range(t - keeps + 1, t + 1):
+            left -= orders_of(chain, i)[since] + net.receipts[i * net.periods + since]
+        if left > at(row(net.expiring, i), t - keeps) + chain.terms[i].noise:
             return True
     return False
 

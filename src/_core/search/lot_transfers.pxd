@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from lotwise._core.plant.network cimport Network, orders_for, release_period, row
 from lotwise._core.search.time_charges cimport TimeCharges, charge, family_charge, released
-from lotwise._core.single.item cimport Series, at
+from lotwise._core.single.item cimport Break, Series, at
 
 
 cdef enum:
@@ -24,6 +24,7 @@ cdef struct Terms:
     double heat  # its unit of temperature
     bint waits  # it may be in backlog
     bint is_capped  # by a maximum stock
+    bint has_startups
     bint is_rigid  # neither its orders nor its requirement may change
 
 
@@ -145,6 +146,41 @@ cdef inline bint _is_allowed(const Chain* chain, Py_ssize_t i, Py_ssize_t source
     )
 
 
+cdef inline double _own_cost(const Chain* chain, Py_ssize_t i, Py_ssize_t t, double order,
+                             double setups) noexcept nogil:
+    """Of giving the order that size, which takes so many more setups."""
+    cdef double before = orders_of(chain, i)[t], price = at(row(chain.net.unit, i), t), bridges
+    cdef double cost = setups * at(row(chain.net.setup, i), t)
+    cdef Py_ssize_t earlier, later
+    if chain.terms[i].has_startups and (order > 0) != (before > 0):
+        earlier, later = order_by(chain, i, t - 1), order_after(chain, i, t)
+        bridges = _bridge(chain, i, earlier, t) + _bridge(chain, i, t, later)
+        bridges -= _bridge(chain, i, earlier, later)
+        cost += bridges if order > 0 else -bridges
+    return cost + order * _price(chain, i, order, price) - before * _price(chain, i, before, price)
+
+
+cdef inline double _bridge(const Chain* chain, Py_ssize_t i, Py_ssize_t start,
+                           Py_ssize_t stop) noexcept nogil:
+    """A start-up for the order in `stop`, or staying set up since the one in `start` if that is less."""
+    cdef double staying = 0 if start >= 0 else INFINITY
+    cdef Py_ssize_t t
+    if stop == chain.stop:
+        return 0
+    for t in range(start + 1, stop if start >= 0 else 0):
+        staying += at(row(chain.net.setup, i), t)
+    return min(staying, at(row(chain.net.startup, i), stop))
+
+
+cdef inline double _price(const Chain* chain, Py_ssize_t i, double order, double price) noexcept nogil:
+    cdef const Break* breaks = chain.net.lot_terms.breaks + i * chain.net.lot_terms.breaks_step
+    cdef Py_ssize_t k
+    for k in range(chain.net.lot_terms.most_breaks):
+        if order >= breaks[k].quantity * (1 - 1e-9):
+            price = min(price, breaks[k].price)
+    return price
+
+
 cdef inline double _estimate_order(const Chain* chain, Py_ssize_t i, Py_ssize_t t,
                                    double order) noexcept nogil:
     cdef const Network* net = chain.net
@@ -152,7 +188,7 @@ cdef inline double _estimate_order(const Chain* chain, Py_ssize_t i, Py_ssize_t 
     cdef Py_ssize_t line, slot, release = release_period(net, i, t), f = charges.families.of_item[i]
     cdef double before = orders_of(chain, i)[t], more = order - before, time, members
     cdef double setups = orders_for(net, i, order) - orders_for(net, i, before)
-    cdef double cost = setups * at(row(net.setup, i), t) + more * at(row(net.unit, i), t)
+    cdef double cost = _own_cost(chain, i, t, order, setups)
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
         slot = net.routes.other[line] * net.periods + release
         time = more * net.routes.quantity[line] + setups * net.setup_time[line]
@@ -213,8 +249,8 @@ cdef inline void _set_order(Chain* chain, Py_ssize_t i, Py_ssize_t t, double ord
     cdef double before = orders_of(chain, i)[t], more = order - before, sign
     cdef double setups = orders_for(net, i, order) - orders_for(net, i, before)
     cdef double* members
+    chain.cost += _own_cost(chain, i, t, order, setups)
     _write(chain, orders_of(chain, i) + t, order)
-    chain.cost += setups * at(row(net.setup, i), t) + more * at(row(net.unit, i), t)
     for line in range(net.routes.first[i], net.routes.first[i + 1]):
         _add_time(
             chain, net.routes.other[line] * net.periods + release,

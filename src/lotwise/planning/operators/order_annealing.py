@@ -1,10 +1,10 @@
 """Anneals the orders under capacity, by either of two kernels that charge for time alike.
 
-Ejection chains are much quicker on a bill of materials or with families, and take items of plain terms.
+Ejection chains are much quicker on a bill of materials or with families, but cannot follow most rules.
 Shifts solve whole items again, which suits a single level and backlog, and take any item.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from lotwise._core.plant import mrp
 from lotwise._core.search.ejection_chains import ChainSearch
 from lotwise._core.search.shifts import ShiftSearch
-from lotwise._features import BACKLOG, LINEAR, Feature, has, within
+from lotwise._features import ANY_RULE, BACKLOG, LINEAR, LOT_TERMS, SETUPS, Feature, has, within
 from lotwise._types import Flags, Floats
 from lotwise.planning.model.lots import smallest_lots
 from lotwise.planning.model.network import Network, resource_users
@@ -25,8 +25,7 @@ from lotwise.planning.search.operator import Blackboard, Operator
 from lotwise.planning.search.prices import usable_prices
 
 _TICK = 1.5e-9  # the work that both kernels count in
-_PLAIN = LINEAR | Feature.SETUP_COST | Feature.SETUP_TIME | Feature.FAMILY | Feature.LOT_MULTIPLE
-_CHAINED = _PLAIN | Feature.MIN_LOT, _PLAIN | Feature.LOT_FOR_LOT | Feature.MAX_LOT
+_CHAINED = LINEAR | SETUPS | LOT_TERMS | Feature.FAMILY | Feature.LOT_MULTIPLE
 _STAGES = 5  # each ends with an offer
 _RUGGED = 3  # how much hotter under a wide gap
 
@@ -103,7 +102,21 @@ class Shifts(_OrderAnnealing):
 
 
 def chained_items(network: Network) -> Flags:
-    return within(network.features, *_CHAINED)
+    plant, mixes = network.plant, (_CHAINED | Feature.MIN_LOT, _CHAINED | Feature.LOT_FOR_LOT)
+    has_gaps = 2 * smallest_lots(plant) > plant.max_lot + plant.lot_multiple  # between one order and two
+    return (within(network.features, *mixes) | _ruled_for_cost_alone(network)) & ~has_gaps
+
+
+def _ruled_for_cost_alone(network: Network) -> Flags:
+    """Components under a rule that take no time, nor does anything in them.
+
+    Chains size their lots freely. The rule then sizes them again, which changes no load.
+    """
+    features = network.features
+    takes_time = network.plant.bom.with_all_above(has(features, Feature.ROUTING | Feature.FAMILY))
+    is_ruled = has(features, ANY_RULE) & ~within(features, _CHAINED | Feature.LOT_FOR_LOT)
+    is_plain = within(features, _CHAINED | Feature.MIN_LOT | ANY_RULE)
+    return is_ruled & is_plain & (network.level > 0) & ~takes_time
 
 
 def kernel_for(board: Blackboard) -> str:
@@ -178,12 +191,13 @@ def _walk(
 ) -> ChainSearch | ShiftSearch:
     search, plant, first = board.search, board.search.plant, board.search.start.schedule
     prices = usable_prices(search)
-    common = search.network, start.flow, prices.by_period, prices.usual * manner.firmness, review_every
+    common = start.flow, prices.by_period, prices.usual * manner.firmness, review_every, board.seed()
     if name == "shifts":
-        return ShiftSearch(*common, board.seed())
+        return ShiftSearch(search.network, *common)
     stakes = np.maximum(first.item_costs - (plant.unit_cost * first.flow).sum(axis=1), 0)
     heat = stakes / (1 + np.count_nonzero(first.flow, axis=1))
-    is_rigid, users = ~chained_items(search.network), resource_users(plant)
-    return ChainSearch(
-        *common, board.seed(), users, is_rigid, smallest_lots(plant), heat, manner.focus, board.threads
-    )
+    network, is_rigid = search.network, ~chained_items(search.network)
+    if (is_free := _ruled_for_cost_alone(network)).any():
+        network = replace(network, plant=replace(plant, rule=plant.rule * ~is_free))
+    users, least = resource_users(plant), smallest_lots(plant)
+    return ChainSearch(network, *common, users, is_rigid, least, heat, manner.focus, board.threads)
