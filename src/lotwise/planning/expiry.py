@@ -16,12 +16,14 @@ from lotwise.planning.model.network import Network, arrange
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Schedule
 from lotwise.planning.model.shelves import foreseen_expiry, shelves_of
-from lotwise.planning.run import SEARCHING, Run
+from lotwise.planning.run import Run
 from lotwise.planning.safety_stock import Planner, with_minimum, within_lead_times
 from lotwise.planning.transforms.delay import with_lateness
 from lotwise.planning.transforms.open_orders import OpenOrders, netted
 
-_SEARCHES, _PASSES = 4, 8  # the most plans that are made, by a method that searches and by one that does not
+_PASSES = 8  # the most plans that are made
+# Shares of the effort for each after the first. It starts from the last plan, and stays near it.
+_AGAIN, _IF_OVERLOADED = 0.05, 0.3
 _NEAR = 0.002
 _SHARE = 0.6  # of the time that is left, where a component's stock is seen to expire
 
@@ -29,24 +31,25 @@ _SHARE = 0.6  # of the time that is left, where a component's stock is seen to e
 def plan_with_expiry(plant: Plant, run: Run, planner: Planner) -> Schedule:
     if plant.batches is None and np.isinf(plant.shelf_life).all():
         return planner(plant, run)
-    began, links = perf_counter(), arrange(plant)
+    began, links, again = perf_counter(), arrange(plant), replace(run, progress=None)
     plant = with_write_offs(plant, None)
     assumed, mended = foreseen_expiry(links.of(netted(plant))), []
     if assumed is not None and plant.min_stock.any():  # safety stock that cannot be had does not expire
         assumed = foreseen_expiry(links.of(netted(within_lead_times(plant, run.threads))))
-    for _ in range(_SEARCHES if run.method in SEARCHING else _PASSES):
+    for _ in range(_PASSES):
         share = _SHARE if assumed is not None and assumed[links.level > 0, 1:].any() else 1
         found = _with_periods_opened(with_write_offs(plant, assumed), run.left(began, share), planner)
         true, holds = _as_it_turns_out(found, links, run.threads)
-        if holds:
+        if holds and all(true.overload.sum() <= each.overload.sum() for each in mended):
             return replace(true, seconds=perf_counter() - began)
         mended.append(true)
         is_enough = len(mended) > 1 and (
             _is_as_good(true, found) or np.array_equal(true.flow, mended[-2].flow)
         )
-        if is_enough or found.stopped_by == "interrupt":
+        if is_enough or holds or found.stopped_by == "interrupt":
             break
-        assumed, run = true.plant.expired, replace(run, fitting=true.flow, progress=None)
+        effort = _IF_OVERLOADED if found.status == "overloaded" else _AGAIN
+        assumed, run = true.plant.expired, replace(again, fitting=true.flow).briefly(effort)
         plant = _as_long_as(plant, true)
     return replace(min(mended, key=_faults), seconds=perf_counter() - began, stopped_by=found.stopped_by)
 

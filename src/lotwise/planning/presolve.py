@@ -107,7 +107,10 @@ class Pieces:
         whole, items = self._whole, np.flatnonzero(chosen)
         if chosen.all() and len(resources) == len(whole.plant.resources):
             return Piece(items, whole)
-        piece = Piece(items, whole.restricted(selected(whole.plant, items, resources), items))
+        plant = selected(whole.plant, items, resources)
+        if not len(resources) and whole.whole_for_machines is not None and self._on_machines.any():
+            plant = replace(plant, lot_multiple=plant.lot_multiple * ~whole.whole_for_machines[items])
+        piece = Piece(items, whole.restricted(plant, items))
         piece.search.on_plan, piece.search.on_bound = partial(self._pass_plan, piece), self.pass_bounds
         return piece
 

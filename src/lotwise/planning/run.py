@@ -4,10 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from time import perf_counter
 
-from lotwise._types import Floats
+import numpy as np
+
+from lotwise._types import Flags, Floats
 from lotwise.planning.earliest import by_overload_then_finish
 from lotwise.planning.freshness import freshen
 from lotwise.planning.methods import METHODS
+from lotwise.planning.model.given_orders import priced
+from lotwise.planning.model.lot_terms import expiring_stock
 from lotwise.planning.model.plant import Plant
 from lotwise.planning.model.schedule import Progress, Schedule
 from lotwise.planning.optimize import bound_alone
@@ -29,12 +33,17 @@ class Run:
     progress: Callable[[Progress], object] | None = None
     needs_bound: bool = True  # a replay does not, where that would take a search of its own
     parameters: SearchParameters = USUAL
-    fitting: Floats | None = None  # a flow that is known to fit, for any method that finds none
+    whole_for_machines: Flags | None = None  # the items that a search without machines may leave continuous
+    fitting: Floats | None = None  # a good flow to start from, and for any method that finds none that fits
 
     def left(self, began: float, share: float = 1) -> "Run":
         """With that share of the time that is left of a run that `began` then."""
         limit = self.time_limit and share * max(self.time_limit - (perf_counter() - began), 0.0)
         return replace(self, time_limit=limit)
+
+    def briefly(self, share: float) -> "Run":
+        """With that share of the effort."""
+        return replace(self, parameters=replace(self.parameters, effort=share * self.parameters.effort))
 
     def begin(self, plant: Plant, shown: Callable[[Schedule], Schedule] | None = None) -> Search:
         search = Search(
@@ -46,10 +55,10 @@ class Run:
             shown=shown,
             parameters=self.parameters,
         )
-        search.given = plant
+        search.given, search.whole_for_machines = plant, self.whole_for_machines
         search.rank = OBJECTIVES[self.objective]
         if self.method in SEARCHING:
-            self._make_fit(search)
+            self._offer_fitting(search)
         return search
 
     def complete(self, search: Search, steps: Callable[[Search], None] | None = None) -> Schedule:
@@ -59,13 +68,23 @@ class Run:
             if method in SEARCHING and steps is not bound_alone:
                 freshen(search)
             (steps or METHODS[method])(search)
-            self._make_fit(search)
+            if search.best.status == "overloaded":
+                self._offer_fitting(search)
         except KeyboardInterrupt:
             return search.result(method, objective, "interrupt")
         cut_short = search.expired and method != "priority" and (method, objective) != ("sequential", "cost")
         return search.result(method, objective, "time_limit" if cut_short else None)
 
-    def _make_fit(self, search: Search) -> None:
-        best, flow = search.best, self.fitting
-        if flow is not None and best.status == "overloaded" and flow.shape == best.flow.shape:
-            search.offer(flow)
+    def _offer_fitting(self, search: Search) -> None:
+        """In a look-ahead's periods, the search's own orders follow it.
+
+        Rather than overload, shelf life gives way as far as it does in that flow.
+        """
+        if (flow := self.fitting) is None or len(flow) != len(own := search.best.flow):
+            return
+        flow, network = np.hstack([flow, own[:, flow.shape[1] :]])[:, : own.shape[1]], search.network
+        if search.best.status == "overloaded" and not search.claims.bound and search.conform(flow) is None:
+            expiring = expiring_stock(priced(network, flow, self.threads))
+            search.network = replace(network, expiring=np.maximum(network.expiring, expiring))
+            search.start = replace(search.start, network=search.network)
+        search.offer(flow)

@@ -89,7 +89,7 @@ def _within_capacity(full: Schedule, run: Run, planner: Planner) -> Schedule:
     if full.stopped_by == "interrupt":
         return replace(full, status="overloaded")
     run = replace(run, progress=None)
-    bare = planner(replace(plant, min_stock=0 * plant.min_stock), run.left(began, _WITHOUT_ANY))
+    bare = planner(replace(plant, min_stock=0 * plant.min_stock), run.left(began, _WITHOUT_ANY).briefly(0.3))
     status: Status = "infeasible" if bare.status == "infeasible" else "overloaded"
     full = replace(full, status=status, stopped_by=bare.stopped_by or full.stopped_by)
     if not _overloads_less(bare, full):

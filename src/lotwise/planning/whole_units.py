@@ -16,6 +16,7 @@ from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Schedule
+from lotwise.planning.presolve import binding_resources
 from lotwise.planning.replanning.replan import replan
 from lotwise.planning.run import SEARCHING, Run
 
@@ -26,7 +27,9 @@ def plan_in_whole_units(plant: Plant, demand: Floats, run: Run) -> Schedule:
         return replan(plant, demand, run)
     began, continuous = perf_counter(), replace(plant, lot_multiple=plant.lot_multiple * ~items)
     if plant.setup_cost[plant.setup_cost < np.inf].any() or not is_linear(arrange(continuous)):
-        items[plant.routing.item] = False  # a period that is full has no room for what rounding puts off
+        # A period that is full has no room for what rounding puts off.
+        run, routing = replace(run, whole_for_machines=items.copy()), plant.routing
+        items[routing.item[binding_resources(arrange(plant))[routing.resource]]] = False
         if run.method == "mip" or not items.any():
             return replan(plant, demand, run)
         continuous = replace(plant, lot_multiple=plant.lot_multiple * ~items)

@@ -98,7 +98,13 @@ def _with_claims(schedule: Schedule, run: Run) -> Schedule:
     plant, is_searching = schedule.plant, run.method in SEARCHING
     spare = spare_stock(schedule) * bool(schedule.look_ahead)
     held, expiring = float(plant.holding_cost[:, -1] @ spare), expiring_stock(schedule)
-    run = replace(run, method=run.method if is_searching else "sequential", objective="cost", progress=None)
+    run = replace(
+        run,
+        method=run.method if is_searching else "sequential",
+        objective="cost",
+        progress=None,
+        fitting=None,
+    )
     if schedule.stopped_by == "interrupt":
         run = replace(run, time_limit=0)
 

@@ -116,7 +116,7 @@ def _plan_the_rest(settled: Floats, stability: Stability, search: Search, run: R
     setup_cost = np.select([stability.is_held, is_set_up], [np.inf, stability.price], plant.setup_cost)
     plant = replace(plant, setup_cost=setup_cost)
     limit = search.remaining and _ON_THE_REST * search.remaining
-    run = replace(run, method="optimize", objective="cost", time_limit=limit, progress=None)
+    run = replace(run, method="optimize", objective="cost", time_limit=limit, progress=None, fitting=None)
     rest = run.begin(plant)
     rest.effort *= _EFFORT
     return run.complete(rest)

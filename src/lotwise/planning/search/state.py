@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from lotwise._core.plant import mrp
-from lotwise._types import Floats, Ints
+from lotwise._types import Flags, Floats, Ints
 from lotwise.planning.model.clusters import Clusters, find_clusters
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import Plant
@@ -37,6 +37,7 @@ def by_overload_then_cost(schedule: Schedule) -> tuple[float, ...]:
 class Search:
     """Starts from the sequential plan. Methods offer it plans and bounds, and it keeps the best of each."""
 
+    whole_for_machines: Flags | None = None  # as in `Run`
     relaxed_flow: Floats | None = None  # a good plan for the plant without machines, until it is taken up
 
     def __init__(
