@@ -53,11 +53,12 @@ test-minimums:
 	$(PIP) --no-build-isolation --no-deps $(VENV)/project
 	$(BIN)/python -m pytest tests
 
-lint: $(VENV)/installed
+lint: build $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint src/_core/*/*.pyx src/_core/*/*.pxd
 	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest lotwise._core --ignore-missing-stub --ignore-disjoint-bases
 
 test-checked: $(VENV)/installed
 	LOTWISE_BUILD=checked $(BIN)/python setup.py --quiet build --build-base build/checked --build-lib build/checked/lib

@@ -58,7 +58,7 @@ def test_production_orders_take_their_components_at_their_own_sites(schedule):
     end, expected = str(schedule.plant.facts.calendar.names([len(schedule.periods)])[0]), Counter()
     bom = rows("bom")
     for order in rows("production_orders"):
-        is_to_begin = START <= order["start_date"] or order["status"] == "Confirmed"
+        is_to_begin = order["start_date"] >= START or order["status"] == "Confirmed"
         for line in bom if is_to_begin and order["start_date"] < end else ():
             if line["product_id"] == order["product_id"]:
                 quantity = float(order["order_qty"]) * float(line["quantity_per_unit"])

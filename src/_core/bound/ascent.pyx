@@ -15,12 +15,12 @@ from lotwise._core.bound.family_shares cimport FAMILY_ROWS, Shares, charge_share
 from lotwise._core.bound.stock_prices cimport measure_stock, price_stock, remember
 from lotwise._core.bound.subproblem cimport Range, open_range, solve_subproblem
 from lotwise._core.bound.sums cimport Rows, Sums, count_row
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.lanes.block cimport MOST_LANES
 from lotwise._core.lanes.blocks cimport block_scratch_bytes, fills, items_in_a_run
 from lotwise._core.plant.families cimport open_families
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, open_spaces
 from lotwise._core.plant.network cimport (
     Network, add_at_due, add_load, add_scaled, copy_row, flags, floats, has_lines, ints, open_network, table,
 )
@@ -58,7 +58,7 @@ cdef class Ascent:
     cdef Shares shares
     cdef Course* course
     cdef Sums* sums  # by item, then by cluster
-    cdef Desk* desks
+    cdef ItemSpace* spaces
     cdef Bench* benches
     cdef const int64_t* items  # those of the current run
     cdef double* worth
@@ -93,14 +93,14 @@ cdef class Ascent:
         self.course, self.sums = <Course*>floats(own[0]), <Sums*>floats(own[1])
         self.worth = self.links.latest  # the two are never needed at once
         self.arrays = network, limits, clusters, links, resources, members, in_full, most_stock, flow, own
-        self.desks, self.threads = open_desks(threads, self.net.periods), threads
+        self.spaces, self.threads = open_spaces(threads, self.net.periods), threads
         self.benches, self.lanes = _benches(threads, self.net.periods, own), lanes
         cdef Py_ssize_t cluster
         for cluster in range(self.clusters):
             self.course[cluster] = Course(-INFINITY, 0, 0.1, 1, 0.3, -INFINITY, 0, 0, False, False)
 
     def __dealloc__(self):
-        close_desks(self.desks, self.threads)
+        close_spaces(self.spaces, self.threads)
 
     def run(self, const int64_t[::1] items, const unsigned char[::1] active, const double[::1] target,
             Py_ssize_t rounds, double[::1] best):
@@ -207,12 +207,12 @@ cdef class Ascent:
             if self.in_full[i] or self.allowed.short_rate[i] < INFINITY:
                 self.sums[i].value = solve_subproblem(
                     &self.net, &self.allowed, i, self.in_full[i], Series(setup, self._varies(i)),
-                    Series(unit, 1), self.desks + seat, self.flow + i * periods,
+                    Series(unit, 1), self.spaces + seat, self.flow + i * periods,
                 )
             else:
                 fills(&bench.block, i)
             if bench.block.count == MOST_LANES or (bench.block.count and k == end - 1):
-                solve_bench(&self.net, &self.allowed, bench, self.lanes, self.desks + seat, self.flow, costs)
+                solve_bench(&self.net, &self.allowed, bench, self.lanes, self.spaces + seat, self.flow, costs)
                 for lane in range(bench.block.count):
                     self.sums[bench.block.item[lane]].value = costs[lane]
                 bench.block.count = 0
@@ -244,7 +244,7 @@ cdef class Ascent:
         for i in self.items[first:end]:
             orders, is_first = self.sums[i].value, self.course[self.cluster_of_item[i]].rounds == 0
             self.sums[i] = measure_stock(&self.net, self.links, i, self.flow, self.most_stock[i], is_first,
-                                         self.desks[seat].gross)
+                                         self.spaces[seat].gross)
             self.sums[i].value += orders
 
     cdef void _total(self, const int64_t[::1] items, const unsigned char[::1] active) noexcept nogil:

@@ -11,7 +11,7 @@ from lotwise._core.bound.subproblem cimport Range
 from lotwise._core.common.branchless cimport only_if
 from lotwise._core.lanes.block cimport Block, Items, Strided
 from lotwise._core.lanes.blocks cimport solve_basic_block
-from lotwise._core.plant.item_sizing cimport Desk
+from lotwise._core.plant.item_sizing cimport ItemSpace
 from lotwise._core.plant.network cimport Network, row
 from lotwise._core.single.basic cimport solve_basic
 from lotwise._core.single.item cimport SOLVED, Series, at
@@ -27,8 +27,8 @@ cdef struct Bench:
     void* scratch
 
 
-cdef inline void solve_bench(const Network* net, const Range* allowed, Bench* bench, int lanes, Desk* desk,
-                             double* flow, double* costs) noexcept nogil:
+cdef inline void solve_bench(const Network* net, const Range* allowed, Bench* bench, int lanes,
+                             ItemSpace* space, double* flow, double* costs) noexcept nogil:
     """Fills the items' rows of `flow`, and by lane their true `costs`, holding apart, or -inf."""
     cdef Py_ssize_t k, t, i, free_from, periods = net.periods
     cdef double zero = 0
@@ -49,7 +49,7 @@ cdef inline void solve_bench(const Network* net, const Range* allowed, Bench* be
     for k in range(bench.block.count):
         i = bench.block.item[k]
         costs[k] = -INFINITY if unsolved >> k & 1 else _complete(
-            net, allowed, i, Series(bench.setup + k * periods, 1), Series(bench.unit + k * periods, 1), desk,
+            net, allowed, i, Series(bench.setup + k * periods, 1), Series(bench.unit + k * periods, 1), space,
             flow + i * periods,
         )
         if costs[k] == -INFINITY:
@@ -70,11 +70,11 @@ cdef inline Py_ssize_t _last_cut(const Range* allowed, Py_ssize_t i, Py_ssize_t 
 
 
 cdef inline double _complete(const Network* net, const Range* allowed, Py_ssize_t i, Series setup,
-                             Series unit, Desk* desk, double* production) noexcept nogil:
+                             Series unit, ItemSpace* space, double* production) noexcept nogil:
     """Adds the earlier stretches, and any surplus that pays."""
     cdef const double* least = allowed.least + i * net.periods
     cdef Py_ssize_t t, free_from = 0, periods = net.periods
-    cdef void* scratch = desk.scratch
+    cdef void* scratch = space.scratch
     cdef double made = 0, cheapest = INFINITY
     for t in range(allowed.ceiling.width):
         made += least[t]
@@ -88,13 +88,14 @@ cdef inline double _complete(const Network* net, const Range* allowed, Py_ssize_
         for t in range(free_from, periods):
             cheapest = min(cheapest, at(unit, t))
         if cheapest < 0:
-            memcpy(desk.plan, least, periods * sizeof(double))
-            memcpy(desk.plan, production, free_from * sizeof(double))
-            desk.plan[periods - 1] += allowed.surplus[i]
-            if _solve_stretch(desk.plan, setup, unit, free_from, periods, scratch, desk.plan) and (
-                _order_costs(desk.plan, setup, unit, periods) < _order_costs(production, setup, unit, periods)
+            memcpy(space.plan, least, periods * sizeof(double))
+            memcpy(space.plan, production, free_from * sizeof(double))
+            space.plan[periods - 1] += allowed.surplus[i]
+            if _solve_stretch(space.plan, setup, unit, free_from, periods, scratch, space.plan) and (
+                _order_costs(space.plan, setup, unit, periods)
+                < _order_costs(production, setup, unit, periods)
             ):
-                memcpy(production, desk.plan, periods * sizeof(double))
+                memcpy(production, space.plan, periods * sizeof(double))
     return _order_costs(production, row(net.setup, i), row(net.unit, i), periods)
 
 

@@ -13,7 +13,7 @@ from lotwise._core.bound.commodity_arrays cimport (
     Sources, claims_of, given_row, group_row, is_crossed, state_row,
 )
 from lotwise._core.bound.commodity_layout cimport Layout
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.plant.network cimport floats
 

@@ -14,7 +14,7 @@ from lotwise._core.bound.commodity_arrays cimport (
     state_row,
 )
 from lotwise._core.bound.commodity_layout cimport Layout
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.plant.network cimport floats
 
 import numpy as np

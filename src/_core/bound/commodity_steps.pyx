@@ -9,7 +9,7 @@ from lotwise._core.bound.commodity_arrays cimport (
 )
 from lotwise._core.bound.commodity_layout cimport Layout
 from lotwise._core.bound.commodity_shared cimport Shared, charge_items, open_shared, step_shared_prices
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 
 import numpy as np
 

@@ -5,7 +5,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from lotwise._core.plant.item_sizing cimport Desk, cost_of, describe, limit
+from lotwise._core.plant.item_sizing cimport ItemSpace, cost_of, describe, limit
 from lotwise._core.plant.network cimport Network, Table, floats, has_lines, row, table
 from lotwise._core.single.dispatch cimport solve_item
 from lotwise._core.single.item cimport SOLVED, Item, Series, at, is_always
@@ -33,11 +33,12 @@ cdef inline Range open_range(subproblems) except *:
 
 
 cdef inline double solve_subproblem(const Network* net, const Range* allowed, Py_ssize_t i, bint in_full,
-                                    Series setup, Series unit, Desk* desk, double* production) noexcept nogil:
+                                    Series setup, Series unit, ItemSpace* space,
+                                    double* production) noexcept nogil:
     """Returns the true cost, holding apart, or -inf. Only `in_full` keeps lots, start-ups and ceilings."""
     cdef bint may_be_short = allowed.short_rate[i] < INFINITY
     cdef double zero = 0, unlimited = INFINITY, rate = allowed.short_rate[i] - allowed.passed_down[i]
-    cdef Item item = describe(net, i, net.demand + i * net.periods, desk)
+    cdef Item item = describe(net, i, net.demand + i * net.periods, space)
     cdef Py_ssize_t t
     if has_lines(net.parents, i):
         item.demand = (allowed.punctual if may_be_short else allowed.least) + i * net.periods
@@ -46,22 +47,22 @@ cdef inline double solve_subproblem(const Network* net, const Range* allowed, Py
         item.backlog = Series(&rate, 0)
     else:
         for t in range(net.periods):
-            desk.gross[t] = at(item.backlog, t) + at(item.holding, t) - allowed.passed_down[i]
-        item.backlog = Series(desk.gross, 1)
+            space.gross[t] = at(item.backlog, t) + at(item.holding, t) - allowed.passed_down[i]
+        item.backlog = Series(space.gross, 1)
     item.holding = Series(&zero, 0)
     if not in_full:
         item.min_lot = item.lot_multiple = 0
         item.startup, item.max_stock = Series(&zero, 0), Series(&unlimited, 0)
     item.setup, item.unit = setup, unit
-    find_lowest_levels(&item, &desk.work, True)
-    item.surplus = allowed.total[i] - desk.work.lowest[net.periods - 1]
-    item.surplus = item.surplus if item.surplus > desk.work.slack[net.periods - 1] else 0
+    find_lowest_levels(&item, &space.work, True)
+    item.surplus = allowed.total[i] - space.work.lowest[net.periods - 1]
+    item.surplus = item.surplus if item.surplus > space.work.slack[net.periods - 1] else 0
     if in_full:
-        limit(&item, allowed.ceiling, i, desk)
+        limit(&item, allowed.ceiling, i, space)
         if allowed.room.first != NULL and not is_always(row(allowed.room, i), net.periods, INFINITY):
             item.capacity = row(allowed.room, i)
-    if solve_item(&item, &desk.work, production) != SOLVED:
+    if solve_item(&item, &space.work, production) != SOLVED:
         memcpy(production, allowed.least + i * net.periods, net.periods * sizeof(double))
         return -INFINITY
     item.setup, item.unit = row(net.setup, i), row(net.unit, i)
-    return cost_of(&item, production, desk)
+    return cost_of(&item, production, space)

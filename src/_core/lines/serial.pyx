@@ -9,7 +9,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.lines.minplus cimport TILE_COLUMNS, TILE_ROWS, multiply_rows
 from lotwise._core.lines.nested cimport Nested, fill_tables, mark_lots
 

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, has_lots, open_desks
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, describe, has_lots, open_spaces
 from lotwise._core.plant.network cimport Network, explode, has_lines, last_due, open_network, row
 from lotwise._core.single.item cimport Item, at
 from lotwise._core.single.lot_terms cimport allowed_above, allowed_below, least_for_breaks
@@ -45,20 +45,20 @@ def share_room(network, double[:, ::1] ceiling, const double[:, ::1] lean, const
     """
     cdef Network net
     open_network(&net, network)
-    cdef Desk* desk = open_desks(1, net.periods)
+    cdef ItemSpace* space = open_spaces(1, net.periods)
     cdef Py_ssize_t width = ceiling.shape[1], position, i, capped
     cdef Item item
     with nogil:
         for position in range(net.items - 1, -1, -1):
             i = net.order[position]
-            item = describe(&net, i, &lean_gross[i, 0], desk)
+            item = describe(&net, i, &lean_gross[i, 0], space)
             capped = _smooth(&item, &ceiling[i, 0], width)
             if capped and has_lines(net.parents, i):
-                _fullest_plan(&item, &ceiling[i, 0], &lean[i, 0], capped, desk.plan)
-                _spare_stock(&item, desk.plan, capped)
-                _share(&net, i, desk.plan, desk.gross, capped, &lean[0, 0], &wish[0, 0], &ceiling[0, 0],
+                _fullest_plan(&item, &ceiling[i, 0], &lean[i, 0], capped, space.plan)
+                _spare_stock(&item, space.plan, capped)
+                _share(&net, i, space.plan, space.gross, capped, &lean[0, 0], &wish[0, 0], &ceiling[0, 0],
                        width)
-    close_desks(desk, 1)
+    close_spaces(space, 1)
 
 
 cdef Py_ssize_t _smooth(const Item* item, double* ceiling, Py_ssize_t width) noexcept nogil:
@@ -133,7 +133,7 @@ def least_production(network):
     open_network(&net, network)
     results = np.empty((net.items, net.periods)), np.empty((net.items, net.periods))
     cdef double[:, ::1] flow = results[0], gross = results[1]
-    cdef Desk* desk = open_desks(1, net.periods)
+    cdef ItemSpace* space = open_spaces(1, net.periods)
     cdef Py_ssize_t position, i, t
     cdef double made, level
     cdef Item item
@@ -141,15 +141,15 @@ def least_production(network):
         for position in range(net.items):
             i = net.order[position]
             explode(&net, i, &flow[0, 0], &gross[i, 0])
-            item = describe(&net, i, &gross[i, 0], desk)
-            find_lowest_levels(&item, &desk.work, True)
+            item = describe(&net, i, &gross[i, 0], space)
+            find_lowest_levels(&item, &space.work, True)
             made = 0
             for t in range(net.periods):
-                level = desk.work.lowest[t]
+                level = space.work.lowest[t]
                 if level > 0 and has_lots(&net, i):
-                    level = allowed_above(&item, level, desk.work.slack[t])
+                    level = allowed_above(&item, level, space.work.slack[t])
                 flow[i, t], made = max(level - made, 0), max(level, made)
-    close_desks(desk, 1)
+    close_spaces(space, 1)
     return results
 
 
@@ -162,23 +162,23 @@ def greatest_totals(network):
     open_network(&net, network)
     totals = np.empty(net.items)
     cdef double[::1] total = totals
-    cdef Desk* desk = open_desks(1, net.periods)
+    cdef ItemSpace* space = open_spaces(1, net.periods)
     cdef Py_ssize_t position, i, line
     cdef Item item
     with nogil:
         for position in range(net.items):
             i = net.order[position]
-            item = describe(&net, i, net.demand + i * net.periods, desk)
+            item = describe(&net, i, net.demand + i * net.periods, space)
             for line in range(net.parents.first[i], net.parents.first[i + 1]):
-                desk.demand[0] += net.parents.quantity[line] * total[net.parents.other[line]]
-            find_lowest_levels(&item, &desk.work, not net.rule[i])  # a rule never uses backlog
-            total[i] = desk.work.lowest[net.periods - 1]
+                space.demand[0] += net.parents.quantity[line] * total[net.parents.other[line]]
+            find_lowest_levels(&item, &space.work, not net.rule[i])  # a rule never uses backlog
+            total[i] = space.work.lowest[net.periods - 1]
             if total[i] > 0 and (item.min_lot > item.lot_multiple or item.break_count):
                 total[i] += least_for_breaks(&item, item.break_count)
                 total[i] = round_down(total[i], item.lot_multiple, residue(total[i]))
             else:
-                total[i] = round_up(total[i], item.lot_multiple, desk.work.slack[net.periods - 1])
-    close_desks(desk, 1)
+                total[i] = round_up(total[i], item.lot_multiple, space.work.slack[net.periods - 1])
+    close_spaces(space, 1)
     return totals
 
 
@@ -189,22 +189,22 @@ def tighten(network, double[:, ::1] ceiling, const double[:, ::1] least, const d
     """
     cdef Network net
     open_network(&net, network)
-    cdef Desk* desk = open_desks(1, net.periods)
+    cdef ItemSpace* space = open_spaces(1, net.periods)
     cdef Py_ssize_t width = ceiling.shape[1], position, i, line, parent, t, due, capped
     cdef double most
     cdef Item item
     with nogil:
         for position in range(net.items - 1, -1, -1):
             i = net.order[position]
-            item = describe(&net, i, &least_gross[i, 0], desk)
+            item = describe(&net, i, &least_gross[i, 0], space)
             capped = _smooth(&item, &ceiling[i, 0], width)
             for t in range(capped):
-                desk.plan[t] = ceiling[i, t]
-            _spare_stock(&item, desk.plan, capped)
+                space.plan[t] = ceiling[i, t]
+            _spare_stock(&item, space.plan, capped)
             for line in range(net.parents.first[i], net.parents.first[i + 1]):
                 parent = net.parents.other[line]
                 for t in range(capped):
                     due = last_due(&net, parent, t)
-                    most = least[parent, due] + desk.plan[t] / net.parents.quantity[line]
+                    most = least[parent, due] + space.plan[t] / net.parents.quantity[line]
                     ceiling[parent, due] = min(ceiling[parent, due], most)
-    close_desks(desk, 1)
+    close_spaces(space, 1)

@@ -9,7 +9,7 @@ That is exact without stock, lots and rules; with them it is an estimate, and pl
 from libc.math cimport INFINITY
 
 from lotwise._core.common.branchless cimport only_if
-from lotwise._core.plant.item_sizing cimport Desk, has_lots
+from lotwise._core.plant.item_sizing cimport ItemSpace, has_lots
 from lotwise._core.plant.network cimport Network, add_at_due, copy_row, floats, open_network, row
 from lotwise._core.single.item cimport Item, Series, at
 from lotwise._core.single.rules cimport LOT_FOR_LOT
@@ -44,9 +44,9 @@ cdef void charged_costs(const Network* net, Py_ssize_t i, ComponentPrices prices
 
 
 cdef void charge_components(const Network* net, Py_ssize_t i, ComponentPrices prices, Item* item,
-                            Desk* desk) noexcept nogil:
-    charged_costs(net, i, prices, desk.unit, desk.setup)
-    item.unit, item.setup = Series(desk.unit, 1), Series(desk.setup, 1)
+                            ItemSpace* space) noexcept nogil:
+    charged_costs(net, i, prices, space.unit, space.setup)
+    item.unit, item.setup = Series(space.unit, 1), Series(space.setup, 1)
 
 
 cdef void find_prices(const Network* net, Py_ssize_t i, const unsigned char* orders,

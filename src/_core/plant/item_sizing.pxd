@@ -10,8 +10,8 @@ cdef enum:
     ROWS = 8
 
 
-cdef struct Desk:
-    # One thread's scratch memory. The rows are by period.
+cdef struct ItemSpace:
+    # One thread's workspace for an item of a plant. The rows are by period.
     Workspace work
     void* scratch  # for solve_basic
     double* demand  # `describe` fills this
@@ -24,13 +24,13 @@ cdef struct Desk:
     double* plan
 
 
-cdef Desk* open_desks(int threads, Py_ssize_t periods) except NULL
-cdef void close_desks(Desk* desks, int threads) noexcept nogil
-cdef Item describe(const Network* net, Py_ssize_t i, const double* gross, Desk* desk) noexcept nogil
-cdef void limit_by(Item* item, const double* ceiling, Py_ssize_t width, Desk* desk) noexcept nogil
-cdef Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item, Desk* desk,
+cdef ItemSpace* open_spaces(int threads, Py_ssize_t periods) except NULL
+cdef void close_spaces(ItemSpace* spaces, int threads) noexcept nogil
+cdef Item describe(const Network* net, Py_ssize_t i, const double* gross, ItemSpace* space) noexcept nogil
+cdef void limit_by(Item* item, const double* ceiling, Py_ssize_t width, ItemSpace* space) noexcept nogil
+cdef Outcome size_lots(const Network* net, Py_ssize_t i, const Item* item, ItemSpace* space,
                        double* production) noexcept nogil
-cdef double cost_of(const Item* item, const double* production, Desk* desk) noexcept nogil
+cdef double cost_of(const Item* item, const double* production, ItemSpace* space) noexcept nogil
 
 
 cdef inline bint has_lots(const Network* net, Py_ssize_t i) noexcept nogil:
@@ -38,5 +38,5 @@ cdef inline bint has_lots(const Network* net, Py_ssize_t i) noexcept nogil:
     return net.min_lot[i] > 0 or net.lot_multiple[i] > 0 or has_breaks(&net.lot_terms, i)
 
 
-cdef inline void limit(Item* item, Table ceiling, Py_ssize_t i, Desk* desk) noexcept nogil:
-    limit_by(item, row(ceiling, i).first, ceiling.width, desk)
+cdef inline void limit(Item* item, Table ceiling, Py_ssize_t i, ItemSpace* space) noexcept nogil:
+    limit_by(item, row(ceiling, i).first, ceiling.width, space)

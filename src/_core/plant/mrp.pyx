@@ -4,13 +4,13 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy, memset
 
-from lotwise._core.common.crew cimport Task, share_out
+from lotwise._core.common.thread_pool cimport Task, share_out
 from lotwise._core.lanes.block cimport MODELS, Block, Items, Left
 from lotwise._core.lanes.blocks cimport (
     NO_MODEL, clear_blocks, fills, items_in_a_run, model_of, next_model, suits_lanes,
 )
 from lotwise._core.plant.component_prices cimport ComponentPrices, charge_components
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, limit, open_desks, size_lots
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, describe, limit, open_spaces, size_lots
 from lotwise._core.plant.lane_sizing cimport items_of, size_block, sizing_scratch_bytes
 from lotwise._core.plant.network cimport Network, Table, add_load, explode, flags, floats, open_network, row
 from lotwise._core.plant.proposals cimport follow_proposal
@@ -36,7 +36,7 @@ cdef Py_ssize_t BETWEEN_SIGNALS = 1 << 19  # item-periods
 cdef struct Pass:
     Network net
     Py_ssize_t start  # in `net.order`, of the items being shared out
-    Desk* desks
+    ItemSpace* spaces
     double* flow
     double* gross
     unsigned char* verdict
@@ -52,7 +52,7 @@ cdef struct Pass:
 
 cdef struct Pricing:
     Network net
-    Desk* desks
+    ItemSpace* spaces
     const double* flow
     const double* gross
     double* stock
@@ -106,24 +106,24 @@ def price(network, const double[:, ::1] flow, const double[:, ::1] gross, int th
     state.stock, state.setups, state.costs = floats(results[0]), flags(results[1]), <Costs*>floats(results[2])
     cdef double* load = floats(results[3])
     cdef Py_ssize_t i
-    state.desks = open_desks(threads, net.periods)
+    state.spaces = open_spaces(threads, net.periods)
     with nogil:
         share_out(_price, &state, net.items, items_in_a_run(net.periods), threads)
         for i in range(net.items if net.resources else 0):
             add_load(net, i, 1, &flow[i, 0], load)
-    close_desks(state.desks, threads)
+    close_spaces(state.spaces, threads)
     return results
 
 
 cdef int _price(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
     cdef const Pricing* state = <Pricing*>context
-    cdef Desk* desk = state.desks + seat
+    cdef ItemSpace* space = state.spaces + seat
     cdef Item item
     cdef Py_ssize_t i, cell
     for i in range(first, end):
         cell = i * state.net.periods
-        item = describe(&state.net, i, state.gross + cell, desk)
-        price_item(&item, state.flow + cell, &desk.work, state.stock + cell, state.setups + cell,
+        item = describe(&state.net, i, state.gross + cell, space)
+        price_item(&item, state.flow + cell, &space.work, state.stock + cell, state.setups + cell,
                    state.costs + i)
         if state.net.phantom[i]:
             memset(state.setups + cell, 0, item.periods)
@@ -137,7 +137,7 @@ cdef _descend(Pass* state, network, double[:, ::1] flow, double[:, ::1] gross, T
     verdicts = np.empty(net.items, np.uint8)
     cdef unsigned char[::1] verdict = verdicts
     state.flow, state.gross, state.verdict = &flow[0, 0], &gross[0, 0], &verdict[0]
-    state.desks, state.start = open_desks(threads, net.periods), 0
+    state.spaces, state.start = open_spaces(threads, net.periods), 0
     cdef Py_ssize_t count
     try:
         while state.start < net.items:
@@ -152,26 +152,26 @@ cdef _descend(Pass* state, network, double[:, ::1] flow, double[:, ::1] gross, T
                 state.start += count
             PyErr_CheckSignals()
     finally:
-        close_desks(state.desks, threads)
+        close_spaces(state.spaces, threads)
     return verdicts
 
 
-cdef Item _requirement(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+cdef Item _requirement(const Pass* state, Py_ssize_t i, ItemSpace* space) noexcept nogil:
     cdef double* gross = state.gross + i * state.net.periods
     explode(&state.net, i, state.flow, gross)
-    return describe(&state.net, i, gross, desk)
+    return describe(&state.net, i, gross, space)
 
 
 cdef int _order_shortages(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
     cdef const Pass* state = <Pass*>context
-    cdef Desk* desk = state.desks + seat
+    cdef ItemSpace* space = state.spaces + seat
     cdef Item item
     cdef Outcome outcome
     cdef Py_ssize_t i
     for i in state.net.order[state.start + first:state.start + end]:
-        item = _requirement(state, i, desk)
+        item = _requirement(state, i, space)
         item.max_stock = Series(&UNLIMITED, 0)
-        outcome = apply_rule_item(&item, LOT_FOR_LOT, 0, &desk.work, state.flow + i * item.periods)
+        outcome = apply_rule_item(&item, LOT_FOR_LOT, 0, &space.work, state.flow + i * item.periods)
         state.verdict[i] = WITHIN_LIMITS if outcome == SOLVED else UNSOLVED
     return 0
 
@@ -185,7 +185,7 @@ cdef int _size(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexce
     cdef int model
     clear_blocks(blocks)
     for i in state.net.order[state.start + first:state.start + end]:
-        if _stands_after_exploding(state, i, state.desks + seat):
+        if _stands_after_exploding(state, i, state.spaces + seat):
             state.verdict[i] = UNCHANGED
         else:
             model = model_of(&items, i) if has_lanes and state.in_lanes[i] else NO_MODEL
@@ -196,18 +196,18 @@ cdef int _size(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexce
     return 0
 
 
-cdef bint _stands_after_exploding(const Pass* state, Py_ssize_t i, Desk* desk) noexcept nogil:
+cdef bint _stands_after_exploding(const Pass* state, Py_ssize_t i, ItemSpace* space) noexcept nogil:
     """Writes the item's requirement, and tells whether its row of `flow` is to be kept."""
     cdef const Network* net = &state.net
     cdef double* gross = state.gross + i * net.periods
     cdef size_t row_bytes = net.periods * sizeof(double)
     if state.revise:
-        memcpy(desk.gross, gross, row_bytes)
+        memcpy(space.gross, gross, row_bytes)
     explode(net, i, state.flow, gross)
     if state.kept != NULL and state.kept[i]:
         return True
     return (
-        state.revise and memcmp(desk.gross, gross, row_bytes) == 0
+        state.revise and memcmp(space.gross, gross, row_bytes) == 0
         and _is_under(net.ceiling, i, state.flow + i * net.periods)
     )
 
@@ -216,15 +216,15 @@ cdef void _size_as(const Pass* state, const Items* items, Block* blocks, int mod
                    int seat) noexcept nogil:
     """At once if there is no model, and otherwise when the model's block is full."""
     cdef const Network* net = &state.net
-    cdef Desk* desk = state.desks + seat
+    cdef ItemSpace* space = state.spaces + seat
     if model != NO_MODEL:
         if fills(blocks + model, i):
             _size_waiting(state, items, blocks, model, seat)
         return
-    cdef Item item = describe(net, i, state.gross + i * net.periods, desk)
+    cdef Item item = describe(net, i, state.gross + i * net.periods, space)
     if state.prices.price != NULL and not net.rule[i]:
-        charge_components(net, i, state.prices, &item, desk)
-    state.verdict[i] = _size_or_give_way(net, i, item, desk, state.flow + i * net.periods)
+        charge_components(net, i, state.prices, &item, space)
+    state.verdict[i] = _size_or_give_way(net, i, item, space, state.flow + i * net.periods)
 
 
 cdef void _size_waiting(const Pass* state, const Items* items, Block* blocks, int model,
@@ -246,7 +246,7 @@ cdef void _size_waiting(const Pass* state, const Items* items, Block* blocks, in
     block.count = 0
 
 
-cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk* desk,
+cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, ItemSpace* space,
                                double* production) noexcept nogil:
     """Where no plan keeps every limit, maximum stock gives way by steps, and the ceiling last."""
     cdef Item item
@@ -256,18 +256,18 @@ cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk*
         item = own
         if attempt == 1:
             memset(production, 0, item.periods * sizeof(double))
-            _make_room(&item, production, desk)
+            _make_room(&item, production, space)
         elif attempt == 2:
             item.max_stock = Series(&UNLIMITED, 0)
-            if apply_rule_item(&item, LOT_FOR_LOT, 0, &desk.work, production) != SOLVED:
+            if apply_rule_item(&item, LOT_FOR_LOT, 0, &space.work, production) != SOLVED:
                 continue
             item = own
-            _make_room(&item, production, desk)
+            _make_room(&item, production, space)
         elif attempt > 2:
             item.max_stock = Series(&UNLIMITED, 0)
         if attempt < 4:
-            limit(&item, net.ceiling, i, desk)
-        outcome = size_lots(net, i, &item, desk, production)
+            limit(&item, net.ceiling, i, space)
+        outcome = size_lots(net, i, &item, space, production)
         if outcome == SOLVED:
             return WITHIN_LIMITS if attempt == 0 else ABOVE_MAXIMUM if attempt < 4 else ABOVE_CEILING
         if outcome == TOO_LARGE:
@@ -276,14 +276,14 @@ cdef Verdict _size_or_give_way(const Network* net, Py_ssize_t i, Item own, Desk*
     return UNSOLVED if outcome == TOO_LARGE else ABOVE_CEILING  # a need before the first open period
 
 
-cdef void _make_room(Item* item, const double* production, Desk* desk) noexcept nogil:
+cdef void _make_room(Item* item, const double* production, ItemSpace* space) noexcept nogil:
     """Raises maximum stock to what `production` leaves."""
     cdef double stock = item.initial_stock
     cdef Py_ssize_t t
     for t in range(item.periods):
         stock += production[t] - item.demand[t]
-        desk.room[t] = max(at(item.max_stock, t), stock)
-    item.max_stock = Series(desk.room, 1)
+        space.room[t] = max(at(item.max_stock, t), stock)
+    item.max_stock = Series(space.room, 1)
 
 
 cdef bint _is_under(Table ceiling, Py_ssize_t i, const double* production) noexcept nogil:
@@ -299,15 +299,15 @@ cdef bint _is_under(Table ceiling, Py_ssize_t i, const double* production) noexc
 cdef int _follow(void* context, Py_ssize_t first, Py_ssize_t end, int seat) noexcept nogil:
     cdef const Pass* state = <Pass*>context
     cdef const Network* net = &state.net
-    cdef Desk* desk = state.desks + seat
+    cdef ItemSpace* space = state.spaces + seat
     cdef double* production
     cdef Item item
     cdef Py_ssize_t i
     for i in net.order[state.start + first:state.start + end]:
-        item, production = _requirement(state, i, desk), state.flow + i * net.periods
+        item, production = _requirement(state, i, space), state.flow + i * net.periods
         if net.rule[i]:
-            state.verdict[i] = _size_or_give_way(net, i, item, desk, production)
-        elif follow_proposal(net, i, &item, desk, state.proposal + i * net.periods, production):
+            state.verdict[i] = _size_or_give_way(net, i, item, space, production)
+        elif follow_proposal(net, i, &item, space, state.proposal + i * net.periods, production):
             state.verdict[i] = WITHIN_LIMITS
         else:
             state.verdict[i] = UNSOLVED

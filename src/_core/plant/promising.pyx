@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.plant.bookings cimport Bookings, book, book_all, most_that_fits, open_bookings
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, open_desks
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, describe, open_spaces
 from lotwise._core.plant.network cimport (
     Links, Network, explode, floats, has_lines, ints, open_network, release_period, row,
 )
@@ -123,7 +123,7 @@ cdef class Promiser:
 
     cdef Network net
     cdef Bookings booked
-    cdef Desk* desk
+    cdef ItemSpace* space
     cdef list held
     cdef const int64_t* ready
     cdef double* flow
@@ -146,14 +146,14 @@ cdef class Promiser:
         self.reached, self.waiting = ints(lists[0]), ints(lists[1])
         self.cells = <Cell*>zeros(self.held, flow.size, sizeof(Cell))
         self.ledgers = <Ledger*>zeros(self.held, net.items, sizeof(Ledger))
-        self.booked, self.desk = open_bookings(net, network, 1e-11, self.held), open_desks(1, net.periods)
+        self.booked, self.space = open_bookings(net, network, 1e-11, self.held), open_spaces(1, net.periods)
         cdef Py_ssize_t i
         with nogil:
             for i in range(net.items):
                 self._open_ledger(i)
 
     def __dealloc__(self):
-        close_desks(self.desk, 1)
+        close_spaces(self.space, 1)
 
     cdef void _open_ledger(self, Py_ssize_t i) noexcept nogil:
         cdef const Network* net = &self.net
@@ -161,15 +161,15 @@ cdef class Promiser:
         cdef Py_ssize_t t, first = i * net.periods
         cdef double stock = net.initial_stock[i], change
         book_all(&self.booked, i, self.flow + first, 1)
-        explode(net, i, self.flow, self.desk.gross)
-        ledger.lots, ledger.first_changed = describe(net, i, net.demand + first, self.desk), net.periods
+        explode(net, i, self.flow, self.space.gross)
+        ledger.lots, ledger.first_changed = describe(net, i, net.demand + first, self.space), net.periods
         for t in range(net.periods):
-            change = self.flow[first + t] + net.receipts[first + t] - self.desk.gross[t]
+            change = self.flow[first + t] + net.receipts[first + t] - self.space.gross[t]
             stock += change
             if change or t == 0:
                 self._reach(i, t)
                 self.cells[first + t].stock = stock
-            ledger.noise += 1e-11 * self.desk.gross[t]
+            ledger.noise += 1e-11 * self.space.gross[t]
             ledger.is_capped |= at(row(net.max_stock, i), t) < INFINITY
             ledger.first_open += ledger.first_open == t and at(row(net.setup, i), t) == INFINITY
 

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from lotwise._core.plant.item_sizing cimport Desk, limit, size_lots
+from lotwise._core.plant.item_sizing cimport ItemSpace, limit, size_lots
 from lotwise._core.plant.network cimport Network, row
 from lotwise._core.single.item cimport SOLVED, Item, at
 from lotwise._core.single.lot_terms cimport allowed_above, breaks_reached, has_lot_terms, least_for_breaks
@@ -16,24 +16,25 @@ cdef inline double _noise(double quantity) noexcept nogil:
     return 1e-9 * quantity
 
 
-cdef bint follow_proposal(const Network* net, Py_ssize_t i, const Item* item, Desk* desk,
+cdef bint follow_proposal(const Network* net, Py_ssize_t i, const Item* item, ItemSpace* space,
                           const double* proposal, double* production) noexcept nogil:
     """Covers every need and no more, in allowed lots, or applies the item's rule. False if a limit breaks."""
     cdef Item limited = item[0]
     if net.rule[i]:
-        limit(&limited, net.ceiling, i, desk)
-        return size_lots(net, i, &limited, desk, production) == SOLVED
-    find_lowest_levels(item, &desk.work, True)
-    _cover_needs(item, proposal, desk.work.lowest, desk.work.slack, production)
+        limit(&limited, net.ceiling, i, space)
+        return size_lots(net, i, &limited, space, production) == SOLVED
+    find_lowest_levels(item, &space.work, True)
+    _cover_needs(item, proposal, space.work.lowest, space.work.slack, production)
 
-    cdef double made = 0, noise = _noise(desk.work.lowest[net.periods - 1]) + desk.work.slack[net.periods - 1]
+    cdef double made = 0
+    cdef double noise = _noise(space.work.lowest[net.periods - 1]) + space.work.slack[net.periods - 1]
     cdef Py_ssize_t t
     for t in range(net.periods):
         made += production[t]
         if (
             at(item.setup, t) == INFINITY and production[t] > 0
             or t < net.ceiling.width and made - _noise(made) > at(row(net.ceiling, i), t)
-            or made - desk.work.need[t] > at(item.max_stock, t) + noise
+            or made - space.work.need[t] > at(item.max_stock, t) + noise
         ):
             return False
     return True

@@ -12,7 +12,7 @@ from libc.string cimport memcmp, memcpy
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.ranked_queue cimport pop, push
 from lotwise._core.plant.bookings cimport Bookings, book_all, most_that_fits, open_bookings
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, cost_of, describe, open_desks
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, cost_of, describe, open_spaces
 from lotwise._core.plant.kept_quantities cimport Order, Orders, differs, keep_quantities, tolerance
 from lotwise._core.plant.network cimport Links, Network, explode, has_lines, open_network, row
 from lotwise._core.plant.proposals cimport follow_proposal
@@ -49,7 +49,7 @@ cdef class Restoration:
     cdef Network net
     cdef Bookings booked
     cdef list held
-    cdef Desk* desk
+    cdef ItemSpace* space
     cdef Orders orders
     cdef double[:, ::1] flow, gross, saved_flow, saved_gross, drafts, moves
     cdef const double[:, ::1] before, price, safe
@@ -66,7 +66,7 @@ cdef class Restoration:
         open_network(&self.net, network)
         self.held = [network]
         self.booked = open_bookings(&self.net, network, 1e-12, self.held)
-        self.desk = open_desks(1, periods)
+        self.space = open_spaces(1, periods)
         self.orders.each = <Order*>zeros(self.held, periods + 1, sizeof(Order))
         self.flow, self.gross, self.before, self.price, self.safe = flow, gross, before, price, safe
         self.saved_flow, self.saved_gross = np.empty((2, items, periods))
@@ -79,11 +79,11 @@ cdef class Restoration:
         with nogil:
             for i in range(self.net.items):
                 book_all(&self.booked, i, &self.flow[i, 0], 1)
-                item = describe(&self.net, i, &self.gross[i, 0], self.desk)
+                item = describe(&self.net, i, &self.gross[i, 0], self.space)
                 self.costs[i] = self._cost(i, &item, &self.flow[i, 0])
 
     def __dealloc__(self):
-        close_desks(self.desk, 1)
+        close_spaces(self.space, 1)
 
     def refit_all(self):
         """One move, in which every item does what is best for itself."""
@@ -103,7 +103,7 @@ cdef class Restoration:
         return count
 
     cdef Py_ssize_t _try_moves(self, Py_ssize_t i) noexcept nogil:
-        cdef Item item = describe(&self.net, i, &self.gross[i, 0], self.desk)
+        cdef Item item = describe(&self.net, i, &self.gross[i, 0], self.space)
         cdef Py_ssize_t k, count, taken = 0
         book_all(&self.booked, i, &self.flow[i, 0], -1)
         self.draft_count = 0
@@ -115,7 +115,7 @@ cdef class Restoration:
         memcpy(&self.moves[0, 0], &self.drafts[0, 0], count * self.row_bytes)
         for k in range(count):
             if memcmp(&self.moves[k, 0], &self.flow[i, 0], self.row_bytes):
-                item = describe(&self.net, i, &self.gross[i, 0], self.desk)
+                item = describe(&self.net, i, &self.gross[i, 0], self.space)
                 self._take_off(i)
                 self._put_on(i, &item, &self.moves[k, 0])
                 taken += self._conclude(self._refit_queued())
@@ -131,7 +131,7 @@ cdef class Restoration:
             self._take_off(i)
             explode(&self.net, i, &self.flow[0, 0], &self.gross[i, 0])
             self.work += (self.net.parents.first[i + 1] - self.net.parents.first[i]) * self.net.periods / 16.0
-            item = describe(&self.net, i, &self.gross[i, 0], self.desk)
+            item = describe(&self.net, i, &self.gross[i, 0], self.space)
             self.draft_count = 0
             if memcmp(&self.gross[i, 0], &self.saved_gross[self.changes - 1, 0], self.row_bytes) == 0:
                 self._add_draft(&self.flow[i, 0])
@@ -196,7 +196,7 @@ cdef class Restoration:
         """
         cdef const double* present = &self.flow[i, 0]
         cdef double* followed = &self.followed[0]
-        cdef bint is_valid = follow_proposal(&self.net, i, item, self.desk, present, followed)
+        cdef bint is_valid = follow_proposal(&self.net, i, item, self.space, present, followed)
         cdef bint has_other_dates = False
         cdef double made = 0
         cdef Py_ssize_t t
@@ -213,7 +213,7 @@ cdef class Restoration:
             self.proposal[t] = self.before[i, t] if self.price[i, t] or self.before[i, t] else present[t]
             has_other_dates |= (self.proposal[t] > 0) != (present[t] > 0)
         self._draft_on_dates(i, item, present, is_valid, weights * has_other_dates)
-        is_valid = follow_proposal(&self.net, i, item, self.desk, &self.proposal[0], followed)
+        is_valid = follow_proposal(&self.net, i, item, self.space, &self.proposal[0], followed)
         self._draft_on_dates(i, item, &self.proposal[0], is_valid, weights)
 
     cdef void _draft_on_dates(self, Py_ssize_t i, const Item* item, const double* proposal, bint is_valid,
@@ -230,8 +230,8 @@ cdef class Restoration:
             return
         for k in range(weights):
             self.work += self.net.periods + self.orders.count * self.orders.count / 8.0
-            if keep_quantities(item, &self.orders, WEIGHT[k], self.desk.plan):
-                self._add_draft(self.desk.plan)
+            if keep_quantities(item, &self.orders, WEIGHT[k], self.space.plan):
+                self._add_draft(self.space.plan)
 
     cdef void _add_draft(self, const double* production) noexcept nogil:
         cdef Py_ssize_t k
@@ -243,17 +243,17 @@ cdef class Restoration:
 
     cdef bint _list_orders(self, Py_ssize_t i, const Item* item, const double* proposal,
                            const double* followed) noexcept nogil:
-        """In the open periods in which either has one. Following has left the item's needs on the desk.
+        """In the open periods in which either has one. Following has left the item's needs on the space.
 
         False if a limit breaks before the first of them.
         """
-        cdef const double* lowest = self.desk.work.lowest
-        cdef const double* need = self.desk.work.need
+        cdef const double* lowest = self.space.work.lowest
+        cdef const double* need = self.space.work.need
         cdef Orders* orders = &self.orders
         cdef Order* order = NULL
         cdef Py_ssize_t t, last = item.periods - 1
         cdef double made = 0, kept
-        orders.count, orders.total, orders.noise = 0, lowest[last], self.desk.work.slack[last]
+        orders.count, orders.total, orders.noise = 0, lowest[last], self.space.work.slack[last]
         orders.surplus = SURPLUS * orders.total
         for t in range(item.periods):
             if (proposal[t] > 0 or followed[t] > 0) and at(item.setup, t) < INFINITY:
@@ -280,7 +280,7 @@ cdef class Restoration:
         return True
 
     cdef double _cost(self, Py_ssize_t i, const Item* item, const double* production) noexcept nogil:
-        cdef double cost = cost_of(item, production, self.desk)
+        cdef double cost = cost_of(item, production, self.space)
         cdef Py_ssize_t t
         self.work += self.net.periods
         for t in range(self.net.periods):

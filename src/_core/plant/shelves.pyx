@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, open_desks
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, describe, open_spaces
 from lotwise._core.plant.network cimport Network, explode, floats, ints, open_network
 from lotwise._core.single.item cimport Item, at
 from lotwise._core.single.lot_terms cimport allowed_above
@@ -52,7 +52,7 @@ cdef class Shelves:
     """The batches are sorted by item, by period and then from the last to expire; `first` is by item."""
 
     cdef Network net
-    cdef Desk* desk
+    cdef ItemSpace* space
     cdef list held
     cdef const int64_t* first
     cdef const int64_t* arrival
@@ -74,10 +74,10 @@ cdef class Shelves:
         self.held = [network, first, arrival, last, quantity, room]
         self.first, self.arrival, self.last = ints(first), ints(arrival), ints(last)
         self.quantity, self.lots = floats(quantity), <Lot*>ints(room)
-        self.desk = open_desks(1, self.net.periods)
+        self.space = open_spaces(1, self.net.periods)
 
     def __dealloc__(self):
-        close_desks(self.desk, 1)
+        close_spaces(self.space, 1)
 
     def replace_expired(self, proposal, stock, floor):
         """Follows `proposal` down the levels. An item that does not come to `stock` is ordered afresh.
@@ -96,7 +96,7 @@ cdef class Shelves:
         with nogil:
             for i in net.order[:net.items]:
                 row = i * net.periods
-                explode(net, i, flow, self.desk.gross)
+                explode(net, i, flow, self.space.gross)
                 if self._comes_to(i, proposed + row, expected + row, given + row, planned + row):
                     memcpy(flow + row, proposed + row, net.periods * sizeof(double))
                 else:
@@ -130,11 +130,11 @@ cdef class Shelves:
     cdef bint _comes_to(self, Py_ssize_t i, const double* orders, const double* stock, double* given,
                         double* planned) noexcept nogil:
         cdef Py_ssize_t t
-        self._open(i, self.desk.gross)
+        self._open(i, self.space.gross)
         for t in range(self.net.periods):
             self._receive(t, given + t, planned + t)
             self._put(Lot(PLANNED, t, t + self.life - 1, orders[t]), t)
-            self._use(t, self.desk.gross[t])
+            self._use(t, self.space.gross[t])
             if not fabs(self.stock - stock[t]) <= 10 * self.noise + 1e-9 * fabs(self.stock):
                 return False
         return True
@@ -143,8 +143,8 @@ cdef class Shelves:
                      double* given, double* planned) noexcept nogil:
         """Just in time, and each order for the needs until the next that was proposed."""
         cdef const Network* net = &self.net
-        cdef const double* gross = self.desk.gross
-        cdef Item item = describe(net, i, gross, self.desk)
+        cdef const double* gross = self.space.gross
+        cdef Item item = describe(net, i, gross, self.space)
         cdef Py_ssize_t t, due
         cdef double short, added
         cdef bint has_lots = False
@@ -177,7 +177,7 @@ cdef class Shelves:
     cdef double _until_next_order(self, const Item* item, Py_ssize_t t, Py_ssize_t due,
                                   const double* proposal, const double* floor) noexcept nogil:
         """What is short before the next order that is proposed, within the shelf life."""
-        cdef double short = self.desk.gross[t] - self.stock, most = 0
+        cdef double short = self.space.gross[t] - self.stock, most = 0
         for t in range(t + 1, min(due + self.life, item.periods)):
             if proposal[t] > 0:
                 break

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from lotwise._core.plant.bookings cimport Bookings, book, book_all, most_that_fits, open_bookings
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, describe, limit, open_desks, size_lots
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, describe, limit, open_spaces, size_lots
 from lotwise._core.plant.network cimport (
     Network, Table, add_at_release, explode, flags, has_lines, last_due, open_network, row, table,
 )
@@ -42,7 +42,7 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
     cdef unsigned char* keeps = flags(kept)
     held = []
     cdef Bookings booked = open_bookings(&net, network, 1e-11, held)
-    cdef Desk* desk = open_desks(1, net.periods)
+    cdef ItemSpace* space = open_spaces(1, net.periods)
     cdef Py_ssize_t position, i, line
     cdef bint complete = True
     cdef Turn turn
@@ -54,10 +54,10 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
             i = order[position]
             if keeps[i]:
                 continue
-            explode(&net, i, &flow[0, 0], desk.gross)
-            turn = _begin(&net, i, desk.gross, net.ceiling if net.rule[i] else safe, desk, &flow[i, 0],
+            explode(&net, i, &flow[0, 0], space.gross)
+            turn = _begin(&net, i, space.gross, net.ceiling if net.rule[i] else safe, space, &flow[i, 0],
                           &booked)
-            if _plan_item(&turn, desk):
+            if _plan_item(&turn, space):
                 book_all(&booked, i, turn.production, 1)
             else:
                 keeps[i], complete = True, False
@@ -65,7 +65,7 @@ def fill_backwards(network, ceiling, const int64_t[::1] order, kept, double[:, :
             i = order[position]
             for line in range(net.parents.first[i], net.parents.first[i + 1]):
                 keeps[net.parents.other[line]] |= keeps[i]
-    close_desks(desk, 1)
+    close_spaces(space, 1)
     return complete
 
 
@@ -73,7 +73,7 @@ def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[
     """(26): each item in `order`, components first, moves as early as spare capacity and parts allow."""
     cdef Network net
     open_network(&net, network)
-    cdef Desk* desk = open_desks(1, net.periods)
+    cdef ItemSpace* space = open_spaces(1, net.periods)
     held = []
     cdef Bookings booked = open_bookings(&net, network, 1e-11, held)
     cdef Py_ssize_t position, i
@@ -88,49 +88,49 @@ def pull_forward(network, const int64_t[::1] order, double[:, ::1] flow, double[
             follows = has_lines(net.parents, i) and not has_lines(net.routes, i)
             if net.rule[i] and not (net.rule[i] == LOT_FOR_LOT and follows):
                 continue
-            turn = _begin(&net, i, &gross[i, 0], net.ceiling, desk, &flow[i, 0], &booked)
-            _limit_by_parts(&turn, &flow[0, 0], &gross[0, 0], desk.plan)
+            turn = _begin(&net, i, &gross[i, 0], net.ceiling, space, &flow[i, 0], &booked)
+            _limit_by_parts(&turn, &flow[0, 0], &gross[0, 0], space.plan)
             _take_parts(&turn, -1, &gross[0, 0])
             _pull(&turn)
             _take_parts(&turn, 1, &gross[0, 0])
-    close_desks(desk, 1)
+    close_spaces(space, 1)
 
 
-cdef Turn _begin(const Network* net, Py_ssize_t i, const double* gross, Table ceiling, Desk* desk,
+cdef Turn _begin(const Network* net, Py_ssize_t i, const double* gross, Table ceiling, ItemSpace* space,
                  double* production, Bookings* booked) noexcept nogil:
-    cdef Item item = describe(net, i, gross, desk)
+    cdef Item item = describe(net, i, gross, space)
     cdef double highest = INFINITY
     cdef Py_ssize_t t, last = net.periods - 1
-    limit(&item, ceiling, i, desk)
-    find_lowest_levels(&item, &desk.work, True)
+    limit(&item, ceiling, i, space)
+    find_lowest_levels(&item, &space.work, True)
     for t in range(last, -1, -1):
-        highest = min(highest, desk.work.need[t] + at(item.max_stock, t))
-        desk.unit[t] = highest
-    return Turn(net, i, item, least_lot(&item), desk.work.slack[last], production, desk.unit, booked)
+        highest = min(highest, space.work.need[t] + at(item.max_stock, t))
+        space.unit[t] = highest
+    return Turn(net, i, item, least_lot(&item), space.work.slack[last], production, space.unit, booked)
 
 
-cdef bint _plan_item(Turn* turn, Desk* desk) noexcept nogil:
+cdef bint _plan_item(Turn* turn, ItemSpace* space) noexcept nogil:
     """Leaves the load as it was. False if no plan keeps the item's limits."""
-    cdef double* plain = desk.plan  # a plan that ignores capacity
+    cdef double* plain = space.plan  # a plan that ignores capacity
     cdef size_t row_bytes = turn.item.periods * sizeof(double)
     if turn.net.rule[turn.i]:
-        return size_lots(turn.net, turn.i, &turn.item, desk, turn.production) == SOLVED
+        return size_lots(turn.net, turn.i, &turn.item, space, turn.production) == SOLVED
     if (
-        apply_rule_item(&turn.item, LOT_FOR_LOT, 0, &desk.work, plain) != SOLVED
-        and size_lots(turn.net, turn.i, &turn.item, desk, plain) != SOLVED
+        apply_rule_item(&turn.item, LOT_FOR_LOT, 0, &space.work, plain) != SOLVED
+        and size_lots(turn.net, turn.i, &turn.item, space, plain) != SOLVED
     ):
         return False
-    find_lowest_levels(&turn.item, &desk.work, True)
+    find_lowest_levels(&turn.item, &space.work, True)
 
-    cdef double* wanted = desk.setup
-    cdef double made = 0, total = _lot_of_at_least(turn, desk.work.lowest[turn.item.periods - 1])
+    cdef double* wanted = space.setup
+    cdef double made = 0, total = _lot_of_at_least(turn, space.work.lowest[turn.item.periods - 1])
     cdef Py_ssize_t t
     for t in range(turn.item.periods):
         made += plain[t]
         wanted[t] = min(made, total)
     _fill(turn, wanted)
     book_all(turn.booked, turn.i, turn.production, -1)
-    cdef bint within_limits = _spread_shortfall(turn, wanted, desk.work.lowest)
+    cdef bint within_limits = _spread_shortfall(turn, wanted, space.work.lowest)
     book_all(turn.booked, turn.i, turn.production, -1)
     if not within_limits:
         memcpy(turn.production, plain, row_bytes)

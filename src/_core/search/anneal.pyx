@@ -9,10 +9,10 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices
-from lotwise._core.plant.item_sizing cimport Desk, close_desks, open_desks
+from lotwise._core.plant.item_sizing cimport ItemSpace, close_spaces, open_spaces
 from lotwise._core.plant.network cimport (
     Network, flags, floats, has_lines, ints, open_network, release_period, table,
 )
@@ -31,7 +31,7 @@ cdef class Annealer:
 
     cdef Plan plan
     cdef Trial* trials
-    cdef Desk* desks
+    cdef ItemSpace* spaces
     cdef int threads
     cdef const int64_t* first
     cdef const int64_t* members
@@ -61,10 +61,10 @@ cdef class Annealer:
         plan.safe_ceiling, plan.slowness = table(safe_ceiling), floats(slowness)
         self.first, self.members = ints(clusters.first), ints(clusters.members)
         self.odds, self.heat, self.random = floats(odds), floats(heat), <uint64_t*>ints(seeds)
-        self.desks, self.threads = open_desks(threads, plan.net.periods), threads
+        self.spaces, self.threads = open_spaces(threads, plan.net.periods), threads
         self.trials = <Trial*>floats(own[4])
         for i in range(threads):
-            self.trials[i].plan, self.trials[i].desk = plan, self.desks + i
+            self.trials[i].plan, self.trials[i].space = plan, self.spaces + i
             self.trials[i].heap, self.trials[i].stack = ints(own[5][i, 0]), ints(own[5][i, 1])
             self.trials[i].touched = ints(own[5][i, 2])
         with nogil:
@@ -75,7 +75,7 @@ cdef class Annealer:
         cdef int thread
         for thread in range(self.threads):
             free(self.trials[thread].journal.data)
-        close_desks(self.desks, self.threads)
+        close_spaces(self.spaces, self.threads)
 
     def run(self, const int64_t[::1] clusters, const double[::1] work, double temperature):
         """Tries moves on each of those clusters until it has had that much work."""

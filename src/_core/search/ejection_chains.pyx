@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, scrambled
 from lotwise._core.plant.families cimport open_families

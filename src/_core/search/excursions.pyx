@@ -14,7 +14,7 @@ from lotwise._core.common.buffer cimport Buffer, reserve
 from lotwise._core.common.memory cimport zeros
 from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices
-from lotwise._core.plant.item_sizing cimport close_desks, cost_of, describe, open_desks, size_lots
+from lotwise._core.plant.item_sizing cimport close_spaces, cost_of, describe, open_spaces, size_lots
 from lotwise._core.plant.network cimport (
     Network, flags, floats, has_lines, ints, last_due, open_network, release_period, table,
 )
@@ -68,7 +68,7 @@ cdef class Excursions:
         plan.safe_ceiling, plan.slowness = table(safe_ceiling), floats(slowness)
         plan.marks = <Mark*>zeros(self.held, items, sizeof(Mark))
         trial.heap, trial.stack, trial.touched = ints(lists[0]), ints(lists[1]), ints(lists[2])
-        trial.plan, trial.desk, trial.random, trial.pinned = plan, open_desks(1, plan.net.periods), seed, -1
+        trial.plan, trial.space, trial.random, trial.pinned = plan, open_spaces(1, plan.net.periods), seed, -1
         self.costs, self.new_costs = np.empty((2, items))
         self.heat, self.proposal, self.passes_on = heat, np.empty(plan.net.periods), np.zeros(items, np.int64)
         cdef const double[::1] turnover = gross.sum(axis=1) + flow.sum(axis=1) + network.plant.initial_stock
@@ -82,7 +82,7 @@ cdef class Excursions:
     def __dealloc__(self):
         free(self.trial.journal.data)
         free(self.trail.data)
-        close_desks(self.trial.desk, 1)
+        close_spaces(self.trial.space, 1)
 
     @property
     def work(self):
@@ -200,24 +200,24 @@ cdef class Excursions:
         cdef Py_ssize_t t
         if net.rule[i] != LOT_FOR_LOT or not item.min_lot or not net.ceiling.width:
             return False
-        if size_lots(net, i, item, self.trial.desk, &self.proposal[0]) != SOLVED:
+        if size_lots(net, i, item, self.trial.space, &self.proposal[0]) != SOLVED:
             return True
         for t in range(item.periods):
-            if fabs(self.proposal[t] - self.trial.desk.plan[t]) > self.plan.marks[i].noise:
+            if fabs(self.proposal[t] - self.trial.space.plan[t]) > self.plan.marks[i].noise:
                 return True
         return False
 
     cdef bint _follow(self, Py_ssize_t i, const Item* item) noexcept nogil:
         cdef Trial* trial = &self.trial
         trial.work += item.periods
-        return follow_proposal(&self.plan.net, i, item, trial.desk, &self.proposal[0], trial.desk.plan)
+        return follow_proposal(&self.plan.net, i, item, trial.space, &self.proposal[0], trial.space.plan)
 
     cdef Item _describe(self, Py_ssize_t i) noexcept nogil:
-        return describe(&self.plan.net, i, self.plan.gross + i * self.plan.net.periods, self.trial.desk)
+        return describe(&self.plan.net, i, self.plan.gross + i * self.plan.net.periods, self.trial.space)
 
     cdef double _cost(self, Py_ssize_t i) noexcept nogil:
         cdef Item item = self._describe(i)
-        return cost_of(&item, self.plan.flow + i * item.periods, self.trial.desk)
+        return cost_of(&item, self.plan.flow + i * item.periods, self.trial.space)
 
     cdef double _change(self) noexcept nogil:
         """In cost, by the move in hand. An item may have changed in it more than once."""

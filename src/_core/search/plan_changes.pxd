@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from lotwise._core.common.buffer cimport Buffer
 from lotwise._core.plant.component_prices cimport ComponentPrices
-from lotwise._core.plant.item_sizing cimport Desk
+from lotwise._core.plant.item_sizing cimport ItemSpace
 from lotwise._core.plant.network cimport Network, Table
 from lotwise._core.single.item cimport Item
 
@@ -38,7 +38,7 @@ cdef struct Plan:
 cdef struct Trial:
     # One thread's memory. The lists have room for every item of a cluster.
     Plan* plan
-    Desk* desk
+    ItemSpace* space
     int64_t* heap
     int64_t* stack
     int64_t* touched

@@ -10,7 +10,7 @@ from lotwise._core.common.buffer cimport reserve
 from lotwise._core.common.random_numbers cimport uniform
 from lotwise._core.common.ranked_queue cimport item_of, pop, push
 from lotwise._core.plant.component_prices cimport charge_components, find_prices
-from lotwise._core.plant.item_sizing cimport Desk, cost_of, describe, limit_by, size_lots
+from lotwise._core.plant.item_sizing cimport ItemSpace, cost_of, describe, limit_by, size_lots
 from lotwise._core.plant.network cimport Network, add_at_due, copy_row, has_lines, release_period, row
 from lotwise._core.single.item cimport SOLVED, Item, Series, at
 
@@ -129,27 +129,27 @@ cdef bint settle(Trial* trial) noexcept nogil:
 cdef inline bint _respond(Trial* trial, Py_ssize_t i) noexcept nogil:
     cdef Plan* plan = trial.plan
     cdef const Network* net = &plan.net
-    cdef Desk* desk = trial.desk
+    cdef ItemSpace* space = trial.space
     cdef Py_ssize_t start = 0, stop = net.periods
     if not touch(trial, i):
         return False
     if plan.marks[i].divisible and i != trial.pinned and not trial.holding_back:
         _find_cuts(trial, i, &start, &stop)
-    cdef Item own = describe(net, i, plan.gross + i * net.periods, desk)
+    cdef Item own = describe(net, i, plan.gross + i * net.periods, space)
     if not best_response(trial, i, own, start, stop):
         return False
 
     _narrow(&own, start, stop)
-    trial.change += cost_of(&own, desk.plan, desk)
-    own = describe(net, i, saved_flow(trial, i) + net.periods, desk)
+    trial.change += cost_of(&own, space.plan, space)
+    own = describe(net, i, saved_flow(trial, i) + net.periods, space)
     _narrow(&own, start, stop)
-    trial.change -= cost_of(&own, plan.flow + i * net.periods + start, desk)
+    trial.change -= cost_of(&own, plan.flow + i * net.periods + start, space)
     return pass_down(trial, i, start, stop)
 
 
 cdef bint best_response(Trial* trial, Py_ssize_t i, Item item, Py_ssize_t start,
                         Py_ssize_t stop) noexcept nogil:
-    """Fills desk.plan for those periods of item i, which has just been described. False if it has none."""
+    """Fills space.plan for those periods of item i, which has just been described. False if it has none."""
     cdef Plan* plan = trial.plan
     cdef const Network* net = &plan.net
     if has_lines(net.components, i) and not net.rule[i]:
@@ -157,13 +157,13 @@ cdef bint best_response(Trial* trial, Py_ssize_t i, Item item, Py_ssize_t start,
         if trial.holding_back and i != trial.pinned:
             _make_do(trial, i, &item)
         else:
-            charge_components(net, i, plan.prices, &item, trial.desk)
+            charge_components(net, i, plan.prices, &item, trial.space)
     _keep_ceiling(trial, i, &item, start)
     if i == trial.pinned:
         _pin(trial, &item, plan.flow + i * net.periods)
     _narrow(&item, start, stop)
     trial.work += (stop - start) * plan.slowness[i] + 2 * _row_work(net, i)
-    return size_lots(net, i, &item, trial.desk, trial.desk.plan) == SOLVED
+    return size_lots(net, i, &item, trial.space, trial.space.plan) == SOLVED
 
 
 cdef inline void _make_do(Trial* trial, Py_ssize_t i, Item* item) noexcept nogil:
@@ -174,21 +174,21 @@ cdef inline void _make_do(Trial* trial, Py_ssize_t i, Item* item) noexcept nogil
     """
     cdef const Plan* plan = trial.plan
     cdef const Network* net = &plan.net
-    cdef Desk* desk = trial.desk
-    cdef double* more = desk.gross
-    cdef double* by_release = desk.stock
+    cdef ItemSpace* space = trial.space
+    cdef double* more = space.gross
+    cdef double* by_release = space.stock
     cdef double quantity, running, lowest = 0
     cdef Py_ssize_t t, line, other, first
-    copy_row(net.unit, i, net.periods, desk.unit)
-    copy_row(net.setup, i, net.periods, desk.setup)
+    copy_row(net.unit, i, net.periods, space.unit)
+    copy_row(net.setup, i, net.periods, space.setup)
     for t in range(net.periods):
         more[t] = INFINITY
     for line in range(net.components.first[i], net.components.first[i + 1]):
         other, quantity = net.components.other[line], net.components.quantity[line]
         first = other * net.periods
         if not (plan.marks[other].leaves_stock and uniform(&trial.random) < trial.holding_back):
-            add_at_due(net, i, quantity, plan.prices.price + first, desk.unit)
-            add_at_due(net, i, 1, plan.prices.fee + first, desk.setup)
+            add_at_due(net, i, quantity, plan.prices.price + first, space.unit)
+            add_at_due(net, i, 1, plan.prices.fee + first, space.setup)
             continue
         running = net.initial_stock[other]
         for t in range(net.periods):
@@ -200,15 +200,15 @@ cdef inline void _make_do(Trial* trial, Py_ssize_t i, Item* item) noexcept nogil
         for t in range(net.periods - 1, -1, -1):
             running -= at(row(net.holding, other), t)
             by_release[t] = running
-        add_at_due(net, i, quantity, by_release, desk.unit)
+        add_at_due(net, i, quantity, by_release, space.unit)
     running = 0
     for t in range(net.periods):
         running += plan.flow[i * net.periods + t]
-        more[t], lowest = more[t] + running, min(lowest, desk.unit[t])
+        more[t], lowest = more[t] + running, min(lowest, space.unit[t])
     for t in range(net.periods):  # a surplus must not pay
-        desk.unit[t] -= lowest
-    item.unit, item.setup = Series(desk.unit, 1), Series(desk.setup, 1)
-    limit_by(item, more, net.periods, desk)
+        space.unit[t] -= lowest
+    item.unit, item.setup = Series(space.unit, 1), Series(space.setup, 1)
+    limit_by(item, more, net.periods, space)
     trial.work += 10 * net.periods
 
 
@@ -217,7 +217,7 @@ cdef inline void _pin(Trial* trial, Item* item, const double* production) noexce
 
     Where the item may be in backlog, only the maximum holds.
     """
-    cdef Desk* desk = trial.desk
+    cdef ItemSpace* space = trial.space
     cdef double idle = item.initial_stock, made = 0, stock
     cdef Py_ssize_t t, lots = trial.margin, start = trial.pin_period, stop = start + 1
     while start > 0 and lots > (production[start] > 0):
@@ -228,13 +228,13 @@ cdef inline void _pin(Trial* trial, Item* item, const double* production) noexce
         lots -= production[stop] > 0
         stop += 1
     for t in range(item.periods):
-        desk.room[t], desk.gross[t] = at(item.max_stock, t), at(item.min_stock, t)
+        space.room[t], space.gross[t] = at(item.max_stock, t), at(item.min_stock, t)
         idle, made = idle - item.demand[t], made + production[t]
         if t == trial.pin_period or t < start or stop <= t + 1 < item.periods:
             stock = idle + (trial.pin_level if t == trial.pin_period else made)
-            desk.room[t] = min(desk.room[t], stock)
-            desk.gross[t] = max(desk.gross[t], stock) if at(item.backlog, t) == INFINITY else desk.gross[t]
-    item.max_stock, item.min_stock = Series(desk.room, 1), Series(desk.gross, 1)
+            space.room[t] = min(space.room[t], stock)
+            space.gross[t] = max(space.gross[t], stock) if at(item.backlog, t) == INFINITY else space.gross[t]
+    item.max_stock, item.min_stock = Series(space.room, 1), Series(space.gross, 1)
     trial.work += 10 * item.periods
 
 
@@ -245,7 +245,7 @@ cdef inline void _find_cuts(const Trial* trial, Py_ssize_t i, Py_ssize_t* start,
     cdef const Mark* mark = trial.plan.marks + i
     cdef const double* production = saved_flow(trial, i)
     cdef const double* gross = production + net.periods
-    cdef unsigned char* cut = trial.desk.setups
+    cdef unsigned char* cut = trial.space.setups
     cdef double spare = net.initial_stock[i] - at(row(net.min_stock, i), 0)
     cdef Py_ssize_t t, lots
     for t in range(net.periods):
@@ -282,34 +282,34 @@ cdef inline void _keep_ceiling(Trial* trial, Py_ssize_t i, Item* item, Py_ssize_
     cdef const double* production = trial.plan.flow + i * net.periods
     cdef const double* own = row(net.ceiling, i).first
     cdef const double* safe = row(trial.plan.safe_ceiling, i).first
-    cdef double* ceiling = trial.desk.gross
+    cdef double* ceiling = trial.space.gross
     cdef double made = 0, need = -item.initial_stock
     cdef Py_ssize_t t
     if start >= net.ceiling.width:
         return
     if trial.daring or net.rule[i]:
-        limit_by(item, own, net.ceiling.width, trial.desk)
+        limit_by(item, own, net.ceiling.width, trial.space)
         return
     for t in range(net.ceiling.width):
         made += production[t]
         need += item.demand[t]
         ceiling[t] = min(own[t], max(safe[t], made, need + at(item.min_stock, t)))
-    limit_by(item, ceiling, net.ceiling.width, trial.desk)
+    limit_by(item, ceiling, net.ceiling.width, trial.space)
 
 
 cdef bint pass_down(Trial* trial, Py_ssize_t i, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-    """Takes desk.plan as the item's production in those periods, and queues the components it changes."""
+    """Takes space.plan as the item's production in those periods, and queues the components it changes."""
     cdef Plan* plan = trial.plan
     cdef const Network* net = &plan.net
     cdef double* production = plan.flow + i * net.periods
-    cdef double* moved = trial.desk.unit
+    cdef double* moved = trial.space.unit
     cdef double* gross
     cdef double total = 0, noise = plan.marks[i].noise, quantity
     cdef Py_ssize_t t, line, component, first = stop, last = -1, release
     for t in range(start, stop):
-        moved[t] = trial.desk.plan[t - start] - production[t]
-        if fabs(moved[t]) > 0.01 * noise or (production[t] > 0) != (trial.desk.plan[t - start] > 0):
-            production[t] = trial.desk.plan[t - start]
+        moved[t] = trial.space.plan[t - start] - production[t]
+        if fabs(moved[t]) > 0.01 * noise or (production[t] > 0) != (trial.space.plan[t - start] > 0):
+            production[t] = trial.space.plan[t - start]
             first, last = min(first, t), t
             total += moved[t]
         else:

@@ -15,7 +15,7 @@ from lotwise._core.common.random_numbers cimport below, uniform
 from lotwise._core.plant.component_prices cimport ComponentPrices, charge_components
 from lotwise._core.plant.families cimport open_families
 from lotwise._core.plant.item_sizing cimport (
-    Desk, close_desks, cost_of, describe, has_lots, limit, open_desks, size_lots,
+    ItemSpace, close_spaces, cost_of, describe, has_lots, limit, open_spaces, size_lots,
 )
 from lotwise._core.plant.network cimport (
     Links, Network, add_at_due, explode, flags, floats, open_network, release_period, row, slot_of,
@@ -80,7 +80,7 @@ cdef class ShiftSearch:
         self.trial.heap = <int64_t*>zeros(self.held, 3 * (items + 1), sizeof(int64_t))
         self.trial.stack, self.trial.touched = self.trial.heap + items + 1, self.trial.heap + 2 * (items + 1)
         self.trial.plan, self.trial.random = &self.plan, seed
-        self.trial.desk = open_desks(1, self.net.periods)
+        self.trial.space = open_spaces(1, self.net.periods)
 
         self.best_flow = self.best = flow.copy()
         self.least_overload = self.least_cost = INFINITY
@@ -102,7 +102,7 @@ cdef class ShiftSearch:
 
     def __dealloc__(self):
         free(self.trial.journal.data)
-        close_desks(self.trial.desk, 1)
+        close_spaces(self.trial.space, 1)
 
     def run(self, int64_t work):
         """Visits items for that much work. There must be one without a rule."""
@@ -130,10 +130,10 @@ cdef class ShiftSearch:
         )
         cdef int _
         self.trial.work = 0
-        if self._propose_response(i) and memcmp(self.trial.desk.gross, self._flow(i), row_bytes):
+        if self._propose_response(i) and memcmp(self.trial.space.gross, self._flow(i), row_bytes):
             self._try(i)
         for _ in range(3):
-            if propose_shift(&shift, self.trial.desk.gross):
+            if propose_shift(&shift, self.trial.space.gross):
                 self._try(i)
         if self.charges.families.of_item[i] >= 0:
             self._move_family(self.charges.families.of_item[i])
@@ -152,8 +152,8 @@ cdef class ShiftSearch:
         find_load(&self.charges, self.plan.flow)
         for i in range(net.items):
             explode(net, i, self.plan.flow, self._gross(i))
-            item = describe(net, i, self._gross(i), self.trial.desk)
-            self.cost[i] = cost_of(&item, self._flow(i), self.trial.desk)
+            item = describe(net, i, self._gross(i), self.trial.space)
+            self.cost[i] = cost_of(&item, self._flow(i), self.trial.space)
         for k in range(self.charges.slots):
             self.guide[k] = going_rate(&self.charges, k)
         for i in range(net.items):
@@ -200,7 +200,7 @@ cdef class ShiftSearch:
     cdef bint _propose_response(self, Py_ssize_t i) noexcept nogil:
         """The item's best orders, each period's time costing what a lot's worth would on the others' load."""
         cdef const Network* net = &self.net
-        cdef Desk* desk = self.trial.desk
+        cdef ItemSpace* space = self.trial.space
         cdef const double* flow = self._flow(i)
         cdef Py_ssize_t t, line, slot
         cdef double lot = 0, orders = 0, others, wanted, rate, noise, cheapest = 0
@@ -209,9 +209,9 @@ cdef class ShiftSearch:
             lot += flow[t]
             orders += flow[t] > 0
         lot *= 2 * uniform(&self.trial.random) / max(orders, 1.0)
-        cdef Item item = describe(net, i, self._gross(i), desk)
+        cdef Item item = describe(net, i, self._gross(i), space)
         price_components(&self.trial, i)
-        charge_components(&self.plan.net, i, self.plan.prices, &item, desk)
+        charge_components(&self.plan.net, i, self.plan.prices, &item, space)
         for t in range(net.periods):
             for line in range(net.routes.first[i], net.routes.first[i + 1]):
                 slot = slot_of(net, i, line, t)
@@ -221,17 +221,17 @@ cdef class ShiftSearch:
                 if wanted == 0:
                     continue
                 rate = charge(&self.charges, slot, others, others + wanted) / wanted - self.guide[slot]
-                desk.unit[t] += rate * net.routes.quantity[line]
-                desk.setup[t] += rate * net.setup_time[line]
-            desk.setup[t] += self._family_fee(i, t)
+                space.unit[t] += rate * net.routes.quantity[line]
+                space.setup[t] += rate * net.setup_time[line]
+            space.setup[t] += self._family_fee(i, t)
             noise = 4 * self.temperature * (uniform(&self.trial.random) - 0.5)
-            desk.setup[t] = max(desk.setup[t], 0.0) * (1 + noise)
-            cheapest = min(cheapest, desk.unit[t])
+            space.setup[t] = max(space.setup[t], 0.0) * (1 + noise)
+            cheapest = min(cheapest, space.unit[t])
         for t in range(net.periods):
-            desk.unit[t] -= cheapest  # a surplus must not pay
-        limit(&item, net.ceiling, i, desk)
+            space.unit[t] -= cheapest  # a surplus must not pay
+        limit(&item, net.ceiling, i, space)
         self.work += net.periods * (200 if has_lots(net, i) else 30)
-        return size_lots(net, i, &item, desk, desk.gross) == SOLVED
+        return size_lots(net, i, &item, space, space.gross) == SOLVED
 
     cdef inline double _family_fee(self, Py_ssize_t i, Py_ssize_t due) noexcept nogil:
         """What an order costs in a period that its family is not set up in for other members."""
@@ -271,7 +271,7 @@ cdef class ShiftSearch:
         self.family = -1
 
     cdef bint _try(self, Py_ssize_t i) noexcept nogil:
-        """Gives item i the orders proposed in desk.gross, and lets its components follow."""
+        """Gives item i the orders proposed in space.gross, and lets its components follow."""
         cdef double heat = self._lot_cost(i)
         return self._settle(touch(&self.trial, i) and self._replan(i), heat)
 
@@ -310,7 +310,7 @@ cdef class ShiftSearch:
         """Each change in a component's requirement goes to its latest order in time, or else to a new one."""
         cdef const double* flow = self._flow(i)
         cdef const double* before = saved_flow(&self.trial, i) + self.net.periods
-        cdef double* proposal = self.trial.desk.gross
+        cdef double* proposal = self.trial.space.gross
         cdef double carried = 0
         cdef Py_ssize_t t
         for t in range(self.net.periods - 1, -1, -1):
@@ -325,14 +325,14 @@ cdef class ShiftSearch:
     cdef bint _replan(self, Py_ssize_t i) noexcept nogil:
         """Makes the proposal valid, and passes the change to the item's resources and components."""
         cdef const Network* net = &self.net
-        cdef Desk* desk = self.trial.desk
+        cdef ItemSpace* space = self.trial.space
         cdef Py_ssize_t periods = net.periods
-        cdef Item item = describe(net, i, self._gross(i), desk)
+        cdef Item item = describe(net, i, self._gross(i), space)
         self.work += periods * (15 + 2 * (net.components.first[i + 1] - net.components.first[i]))
-        if not follow_proposal(net, i, &item, desk, desk.gross, desk.plan):
+        if not follow_proposal(net, i, &item, space, space.gross, space.plan):
             return False
-        self.trial_cost[i] = cost_of(&item, desk.plan, desk)
+        self.trial_cost[i] = cost_of(&item, space.plan, space)
         self.trial.change += self.trial_cost[i] - self.cost[i]
         self.work += 6 * periods * (net.routes.first[i + 1] - net.routes.first[i])
-        try_orders(&self.charges, i, self._flow(i), desk.plan)
+        try_orders(&self.charges, i, self._flow(i), space.plan)
         return pass_down(&self.trial, i, 0, periods)

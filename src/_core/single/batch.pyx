@@ -4,7 +4,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from lotwise._core.common.crew cimport share_out
+from lotwise._core.common.thread_pool cimport share_out
 from lotwise._core.lanes.block cimport (
     BACKLOGS, CHECKS_LIMITS, HOLDING_COST, KEEPS_MAX_STOCK, MODELS, MOST_LANES, STARTS_UP, Block, Items, Left,
     Strided,

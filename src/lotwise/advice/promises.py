@@ -76,7 +76,9 @@ def causes(schedule: Schedule, lines: pl.DataFrame) -> pl.Series:
     plant, cause = schedule.plant, schedule.lateness.cause[item, completed - 1]
     is_days_late = lines["promised"] > period
     if _has_days(plant):
-        opening = plant.facts.calendar.openings(len(plant.periods))[plant.facts.items.site[item], period]
+        opening = plant.known_facts.calendar.openings(len(plant.periods))[
+            plant.known_facts.items.site[item], period
+        ]
         is_days_late |= (lines["there"] > lines["day"].clip(lower_bound=pl.Series(opening))).fill_null(False)
     names = pl.Series((*plant.items, *plant.resources), dtype=pl.String)
     name = names.gather(np.where(cause >= NO_CAUSE, cause.clip(0), len(plant.items) - 2 - cause))

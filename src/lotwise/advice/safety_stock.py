@@ -14,26 +14,27 @@ _BASES = pl.Series([basis.name.lower() for basis in Basis])
 
 
 def has_service_levels(schedule: Schedule) -> bool:
-    return schedule.plant.facts is not None and schedule.plant.facts.safety_stocks is not None
+    return schedule.plant.known_facts is not None and schedule.plant.known_facts.safety_stocks is not None
 
 
 def bases_of(plant: Plant) -> dict[str, int]:
     """How many items' service levels rest on each basis."""
-    if (stocks := plant.facts.safety_stocks) is None:
+    if (stocks := plant.known_facts.safety_stocks) is None:
         return {}
     bases, counts = np.unique(stocks.basis[_served(plant)], return_counts=True)
     return dict(zip(_BASES.gather(bases), counts.tolist(), strict=True))
 
 
 def _served(plant: Plant) -> Ints:
-    return np.flatnonzero((plant.facts.uncertainty.service_level > 0) & ~plant.phantom)
+    return np.flatnonzero((plant.known_facts.uncertainty.service_level > 0) & ~plant.phantom)
 
 
 def safety_stock(schedule: Schedule) -> pl.DataFrame:
     """A row for each item that has a service level."""
     plant = schedule.plant
-    facts, labels = plant.facts, Labels(plant)
+    facts, labels = plant.known_facts, Labels(plant)
     stocks, level = facts.safety_stocks, facts.uncertainty.service_level
+    assert stocks is not None
     items = _served(plant)
     stated = plant.min_stock if plant.safety_stock is None else plant.safety_stock
     minimum = np.broadcast_to(stated, plant.demand.shape)[items]

@@ -19,7 +19,7 @@ def supply_days(schedule: Schedule, item: Ints, period: Ints, through: Floats) -
     """
     assert schedule.lateness is not None
     plant, bom = schedule.plant, schedule.plant.bom
-    facts: Facts = plant.facts
+    facts: Facts = plant.known_facts
     calendar, site = facts.calendar, facts.items.site
     openings = calendar.openings(len(plant.periods))
     supplies = _supplies(schedule, openings)
@@ -52,7 +52,7 @@ def supply_days(schedule: Schedule, item: Ints, period: Ints, through: Floats) -
 def _supplies(schedule: Schedule, openings: Ints) -> pl.DataFrame:
     """`soonest` is the day if no part is waited for, and `release` is -1 where none is needed."""
     plant, planned = schedule.plant, planned_orders(schedule).due_by(len(schedule.periods))
-    orders, site = plant.facts.open_orders, plant.facts.items.site
+    orders, site = plant.known_facts.open_orders, plant.known_facts.items.site
 
     def part(
         item: Ints, due: Ints, quantity: Floats, release: Ints | int = -1, day: Ints | None = None
@@ -82,9 +82,9 @@ def _supplies(schedule: Schedule, openings: Ints) -> pl.DataFrame:
         new.with_columns(soonest="stated"),
         part(phantom, when, schedule.flow[phantom, when], when),
     ]
-    if plant.facts.returns is not None:
-        item, when = np.nonzero(plant.facts.returns)
-        parts.append(part(item, when, plant.facts.returns[item, when]))
+    if plant.known_facts.returns is not None:
+        item, when = np.nonzero(plant.known_facts.returns)
+        parts.append(part(item, when, plant.known_facts.returns[item, when]))
     return pl.concat(parts)
 
 

@@ -33,7 +33,8 @@ def plan_with_expiry(plant: Plant, run: Run, planner: Planner) -> Schedule:
         return planner(plant, run)
     began, links, again = perf_counter(), arrange(plant), replace(run, progress=None)
     plant = with_write_offs(plant, None)
-    assumed, mended = foreseen_expiry(links.of(netted(plant))), []
+    assumed = foreseen_expiry(links.of(netted(plant)))
+    mended: list[Schedule] = []
     if assumed is not None and plant.min_stock.any():  # safety stock that cannot be had does not expire
         assumed = foreseen_expiry(links.of(netted(within_lead_times(plant, run.threads))))
     for _ in range(_PASSES):

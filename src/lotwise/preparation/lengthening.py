@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from lotwise._types import Floats
 from lotwise.planning.model.periods import extended
 from lotwise.planning.model.plant import Plant
 from lotwise.preparation.days_off import held_over_days_off, with_costs_when_due
@@ -21,16 +20,11 @@ def lengthened(plant: Plant, periods: int) -> Plant:
     usual = _with_capacity(extended(plant, calendar.names(np.arange(given, periods)).to_list()), given)
     usual = _as_stated(usual, given)
 
-    def padded(flow: Floats | None) -> Floats | None:
-        return None if flow is None else np.pad(flow, ((0, 0), (0, periods - given)))
-
-    facts = replace(
-        facts,
-        calendar=calendar,
-        demand=padded(facts.demand),
-        forecast=padded(facts.forecast),
-        returns=padded(facts.returns),
-    )
+    flows = {name: getattr(facts, name) for name in ("demand", "forecast", "returns")}
+    padded: dict[str, Any] = {
+        name: np.pad(flow, ((0, 0), (0, periods - given))) for name, flow in flows.items() if flow is not None
+    }
+    facts = replace(facts, calendar=calendar, **padded)
     dated = with_costs_when_due(held_over_days_off(usual, calendar), calendar, facts.items)
     dated = with_open_orders(dated, facts, facts.open_orders)
     # The first periods are dated already.

@@ -23,7 +23,7 @@ def expedited(plant: Plant) -> Plant:
 
     Only the needs of lot-for-lot without safety stock count, since every plan has those.
     """
-    facts: Facts = plant.facts
+    facts: Facts = plant.known_facts
     orders, lead_time = facts.open_orders, plant.lead_time - facts.items.safety_time
     may_move = (orders.due > 0) & (orders.due <= lead_time[orders.item])
     may_move &= (orders.expires == NO_DAY) | (orders.expires >= facts.calendar.start)
@@ -38,7 +38,7 @@ def expedited(plant: Plant) -> Plant:
 
 def rescheduled(plant: Plant, reach: int) -> Plant:
     """Any shortage of the sequential plan takes the open orders that are due within `reach` periods."""
-    facts: Facts = plant.facts
+    facts: Facts = plant.known_facts
     may_move = (facts.open_orders.due > 0) & (facts.open_orders.stated_due < len(plant.periods) + reach)
     orders = _level_by_level(plant, facts, arrange(plant), may_move, reach, _sequential_needs)
     return with_open_orders(plant, facts, orders)

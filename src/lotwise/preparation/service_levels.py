@@ -33,7 +33,7 @@ class _Demand(NamedTuple):
 def with_service_levels(plant: Plant, uncertainty: Uncertainty) -> Plant:
     """In place of those that it has. An item with a minimum stock of its own keeps that."""
     plant = without_service_levels(plant)
-    facts: Facts = replace(plant.facts, uncertainty=uncertainty)
+    facts: Facts = replace(plant.known_facts, uncertainty=uncertainty)
     level = uncertainty.service_level * ~plant.phantom
     if not level.any():
         return replace(plant, facts=facts)
@@ -106,7 +106,7 @@ def with_service_levels(plant: Plant, uncertainty: Uncertainty) -> Plant:
 
 
 def without_service_levels(plant: Plant) -> Plant:
-    if plant.facts is None or (stocks := plant.facts.safety_stocks) is None:
+    if plant.facts is None or (stocks := plant.known_facts.safety_stocks) is None:
         return plant
     return replace(
         plant,
@@ -130,7 +130,7 @@ def service_warnings(plant: Plant) -> tuple[str, ...]:
     }
     found = []
     for message, is_doubted in doubts.items():
-        if len(items := np.flatnonzero(is_doubted & (plant.facts.uncertainty.service_level > 0))):
+        if len(items := np.flatnonzero(is_doubted & (plant.known_facts.uncertainty.service_level > 0))):
             more = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
             found.append(f"{message}: {', '.join(repr(plant.items[item]) for item in items[:5])}{more}")
     return tuple(found)

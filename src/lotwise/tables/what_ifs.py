@@ -96,7 +96,7 @@ def _periods(plant: Plant, label: object) -> range:
         f"a what-if has the period {str(label)!r}, but the plan has {plant.periods[0]} to {plant.periods[-1]}"
     )
     try:
-        calendar = plant.facts.calendar
+        calendar = plant.known_facts.calendar
         span = Horizon(plant.bucket, calendar, None).span(read_start(label, plant.bucket, None, Reading()))
     except InputError:
         raise InputError(problem) from None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from lotwise.planning.model.previous import Previous
 from lotwise.planning.model.waiting import Waiting
 from lotwise.single.lot_terms import greatest_lot
 from lotwise.single.rules import RULES as RULES
+
+if TYPE_CHECKING:
+    from lotwise.preparation.facts import Facts
 
 Period = int | str | date
 Bucket = Literal["number", "day", "week", "month"]
@@ -143,7 +146,7 @@ class Plant:
 
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()  # the paths it was read from, which no output may replace
-    facts: Any = None  # what preparation keeps for advice; planning never reads it
+    facts: "Facts | None" = None  # what preparation keeps for advice; planning never reads it
 
     def __post_init__(self) -> None:
         for name in TERMS:
@@ -156,6 +159,12 @@ class Plant:
             object.__setattr__(self, "routing", replace(routing, setup_time=routing.setup_time * ~unordered))
         if (unordered := self.phantom[self.families.member]).any():
             object.__setattr__(self, "families", self.families.with_members(~unordered))
+
+    @property
+    def known_facts(self) -> "Facts":
+        """For a plant that preparation made, and that has not been cut loose from its calendar."""
+        assert self.facts is not None
+        return self.facts
 
     def __repr__(self) -> str:
         return (

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from lotwise._core.common.crew import side_by_side
+from lotwise._core.common.thread_pool import side_by_side
 from lotwise._core.search.anneal import Annealer
 from lotwise._features import STRUCTURE, Feature, within
 from lotwise.planning.bounds.relaxation import Relaxation

@@ -70,7 +70,7 @@ def named_items(names: pl.Series, plant: Plant) -> Ints:
 
 def _periods(labels: pl.Series, plant: Plant, written: Written) -> Ints:
     """Positions in the plant's horizon: below 0 before it, and counting on after it."""
-    facts: Facts = plant.facts
+    facts: Facts = plant.known_facts
     calendar, horizon = facts.calendar, Horizon(plant.bucket, facts.calendar, None)
 
     def day(label: str, horizon: Horizon) -> int:
@@ -127,7 +127,7 @@ def _need_periods(
 
     One that was released at once may have had less of it. That stood where the stock would not do without it.
     """
-    latest = due + plant.facts.items.safety_time[item]
+    latest = due + plant.known_facts.items.safety_time[item]
     rows = np.flatnonzero(at_once & (latest > due))
     if records is None or not len(rows):
         return latest

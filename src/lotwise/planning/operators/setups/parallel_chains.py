@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from lotwise._core.common.crew import side_by_side
+from lotwise._core.common.thread_pool import side_by_side
 from lotwise._core.setups.setup_search import SetupSearch
 from lotwise._types import Floats
 from lotwise.planning.operators.setups.subplant import Subplant
