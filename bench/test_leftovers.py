@@ -6,9 +6,9 @@ from itertools import count, islice
 import numpy as np
 
 from bench.test_multilevel import planned
-from tests.continuous import continuous_plant
 from tests.planning.optimum import optimum
 from tests.planning.patchwork import patchwork, tiny_tables
+from tests.planning.random_plants import firm_plant
 from tests.planning.test_leftovers import searched
 
 PLANTS = 750
@@ -18,11 +18,11 @@ PLANTS = 750
 def tiny_cases():
     """The tables and optimal cost of plants with a bill of materials. The search was tuned on even seeds."""
     cases = islice((tables for tables in map(tiny_tables, count(1, 2)) if "bom" in tables), PLANTS)
-    return [(tables, optimum(continuous_plant(**tables)).cost) for tables in cases]
+    return [(tables, optimum(firm_plant(**tables)).cost) for tables in cases]
 
 
 def test_tiny_plants(benchmark, quality):
-    plants = [continuous_plant(**tables) for tables, _ in tiny_cases()]
+    plants = [firm_plant(**tables) for tables, _ in tiny_cases()]
     least = np.array([cost for _, cost in tiny_cases()])
     costs = np.array(benchmark.pedantic(lambda: [searched(plant).cost for plant in plants], rounds=1))
     missed = costs > least * (1 + 1e-6) + 0.02

@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 import lotwise as lw
+from lotwise.planning.search import Search
 
 OPTIMIZE, LOT_FOR_LOT = 0, 1  # values of Plant.rule
 TOLERANCE = 1e-7
@@ -51,7 +52,7 @@ def check(schedule, *, writes_off=True):
     setup_cost = np.where(below_fence & closed & (flow == 0), np.inf, setup_cost)
     _check_fence(plant, flow, gross, slack)
     _check_lot_for_lot(plant, flow, gross, np.isinf(setup_cost), slack, below_fence[:, 0])
-    _check_stock_limits(schedule, plant, slack)
+    _check_stock_limits(schedule, plant, slack, writes_off)
     if not schedule.look_ahead:
         _check_need(plant, flow, gross, slack)
     if writes_off and not schedule.look_ahead:
@@ -301,7 +302,7 @@ def _excess(schedule):
     return found, np.array([np.maximum(lean_stock - plant.max_stock, 0), outlasting(schedule, lean)])
 
 
-def _check_stock_limits(schedule, opened, slack):
+def _check_stock_limits(schedule, opened, slack, writes_off):
     """Maximum stock and shelf life give way only where the item's own lot-for-lot breaks them too.
 
     A search may also do so as far as that would under the parents' level-by-level orders. Those are all that
@@ -310,8 +311,10 @@ def _check_stock_limits(schedule, opened, slack):
     plant, (found, allowed) = schedule.plant, _excess(replace(schedule, plant=opened))
     if plant.look_ahead:  # lots are sized for parents that fall due after the horizon
         found[1] = 0
-    if (found > allowed + slack).any() and (schedule.method != "sequential" or schedule.objective != "cost"):
-        components, by_level = plant.bom.component, _excess(lw.plan(plant, method="sequential"))[1]
+    is_by_level = writes_off and (schedule.method, schedule.objective) == ("sequential", "cost")
+    if (found > allowed + slack).any() and not is_by_level:
+        sequential = lw.plan(plant, method="sequential") if writes_off else Search(plant).best
+        components, by_level = plant.bom.component, _excess(sequential)[1]
         by_level[1, by_level[1].any(axis=1)] = np.inf  # a fresher start moves the periods in which it does
         allowed[:, components] = np.maximum(allowed, by_level)[:, components]
     _require(plant, found[0] <= allowed[0] + slack, "stock is above its maximum")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-import lotwise as lw
+from lotwise.planning.search import Search
 from tests.planning import checker
 from tests.planning.checker import LOT_FOR_LOT, OPTIMIZE, by_period
 
@@ -53,7 +53,7 @@ class _Model:
         self.closed = np.isinf(self.setup_cost)
         self.max_stock = by_period(plant, plant.max_stock)
         if np.isfinite(self.max_stock).any():
-            self.max_stock = np.maximum(self.max_stock, lw.plan(plant, method="sequential").stock)
+            self.max_stock = np.maximum(self.max_stock, Search(plant).best.stock)
 
         self.big = {}  # above anything an item can make, hold or owe
         for item, lines in checker.parents_first(plant):

@@ -1,7 +1,6 @@
 """Tiny plants without capacity, and a large one joined from them whose optimum is the sum of theirs."""
 
-from tests.continuous import continuous_plant
-from tests.planning.random_plants import CAPACITY, MODELLED, random_tables
+from tests.planning.random_plants import CAPACITY, MODELLED, firm_plant, random_tables
 from tests.small_plants import columns
 
 _NAMES = ("item", "parent", "component")
@@ -26,4 +25,4 @@ def patchwork(patches):
             lines = zip(*renamed.values(), strict=True)
             rows.setdefault(name, []).extend(dict(zip(renamed, line, strict=True)) for line in lines)
         rows["bom"].append({"parent": rows["bom"][-1]["parent"], "component": "water", "quantity": 1.0})
-    return continuous_plant(**{name: columns(table) for name, table in rows.items()})
+    return firm_plant(**{name: columns(table) for name, table in rows.items()})

@@ -21,8 +21,12 @@ _RULES = ("eoq", "periodic", "silver_meal", "least_unit_cost", "part_period", "g
 
 
 def random_plant(seed, features=MODELLED, *, items=4, periods=5):
+    return firm_plant(**random_tables(seed, features, items=items, periods=periods))
+
+
+def firm_plant(**tables):
     """As the methods see a plant: its minimum stock is settled, and gives way no further."""
-    plant = continuous_plant(**random_tables(seed, features, items=items, periods=periods))
+    plant = continuous_plant(**tables)
     return replace(plant, safety_stock=plant.min_stock)
 
 

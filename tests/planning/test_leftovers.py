@@ -7,11 +7,17 @@ import lotwise as lw
 from lotwise._core.search.excursions import Excursions
 from lotwise.planning.operators import leftovers
 from lotwise.planning.search import Search
-from tests.continuous import continuous_plant
 from tests.planning.checker import check
 from tests.planning.optimum import optimum
 from tests.planning.patchwork import patchwork, tiny_tables
-from tests.planning.random_plants import CAPACITY, EVERYTHING, LOT_TERMS, random_plant, random_tables
+from tests.planning.random_plants import (
+    CAPACITY,
+    EVERYTHING,
+    LOT_TERMS,
+    firm_plant,
+    random_plant,
+    random_tables,
+)
 from tests.small_plants import small_plant
 
 OWING = {"setup_cost", "stock", "varying", "fractions", "closed", "max_stock", "lot_multiple", "unit_cost"}
@@ -47,7 +53,7 @@ def test_a_first_lot_is_as_large_as_the_stock(bom):
     ],
 )
 def test_several_quantities_change_at_once(seed):
-    plant = continuous_plant(**tiny_tables(seed))
+    plant = firm_plant(**tiny_tables(seed))
     assert searched(plant).cost == pytest.approx(optimum(plant).cost, abs=0.02)
 
 
@@ -57,7 +63,7 @@ def test_patches_of_a_plant_too_large_for_the_short_mip():
     assert plant.demand.size > 100
     alone, together = (lw.plan(plant, threads=threads) for threads in (1, 3))
     check(alone)
-    least = sum(optimum(continuous_plant(**tables)).cost for tables in patches)
+    least = sum(optimum(firm_plant(**tables)).cost for tables in patches)
     assert alone.cost == pytest.approx(least, abs=0.02)
     assert np.array_equal(alone.flow, together.flow)
 
@@ -86,7 +92,7 @@ def test_an_interruption_keeps_what_the_walks_have_gained(monkeypatch):
             raise KeyboardInterrupt
 
     monkeypatch.setattr(leftovers, "Excursions", Interrupted)
-    plant = continuous_plant(**tiny_tables(586))
+    plant = firm_plant(**tiny_tables(586))
     schedule = lw.plan(plant)
     assert schedule.stopped_by == "interrupt"
     assert schedule.cost == pytest.approx(optimum(plant).cost, abs=0.02)
@@ -104,7 +110,7 @@ def owing_item(seed):
     last = max(tables["demand"]["period"])
     tables["items"] |= {"backlog_cost": [6 + seed % 20], "min_lot": [3 + seed % 5]}
     tables["receipts"] = {"item": ["P0"], "period": [last], "quantity": [4 + seed % 11]}
-    return continuous_plant(**tables)
+    return firm_plant(**tables)
 
 
 def test_backlog_with_a_minimum_lot_and_receipts_is_exact():

@@ -127,9 +127,10 @@ def test_an_item_opens_its_record_and_pegging(show):
 def test_hostile_names_stay_text(show):
     items = {code: {"description": code, "lead_time": 1} for code in HOSTILE}
     routing = [{"item": code, "resource": code, "unit_time": 1} for code in HOSTILE]
-    capacity = [{"resource": code, "capacity": 0.5, HOSTILE[8]: 1} for code in HOSTILE]
+    capacity = [{"resource": code, "capacity": 0.5} for code in HOSTILE]
     bom = [(code, "part", 1) for code in HOSTILE]
-    page = show(small_plan({code: [1] for code in HOSTILE}, items, bom, routing=routing, capacity=capacity))
+    schedule = small_plan({code: [1] for code in HOSTILE}, items, bom, routing=routing, capacity=capacity)
+    page = show(replace(schedule, plant=replace(schedule.plant, warnings=(HOSTILE[8],))))
     assert page.title().startswith("Production plan")
     assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
     for place in ("#releases a", "#list b", "#exceptions a", "#exceptions span.name", "figcaption b"):

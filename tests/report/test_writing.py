@@ -70,7 +70,8 @@ def test_no_csv_cell_is_a_formula_and_codes_read_back_unchanged(tmp_path):
     for path in (tmp_path / "out").glob("*.csv"):
         cells = [cell for row in pl.read_csv(path, infer_schema=False).rows() for cell in row if cell]
         assert not [cell for cell in cells if cell[0] in "=+-@"]
-    assert sorted(lw.read_plant(tmp_path / "out" / "orders.csv", rule="lot_for_lot").items) == sorted(CODES)
+    again = lw.read_plant(tmp_path / "out" / "orders.csv", rule="lot_for_lot", ignore=["release"])
+    assert sorted(again.items) == sorted(CODES)
 
 
 def test_the_workbook_has_text_dates_and_numbers(tmp_path):
@@ -158,7 +159,7 @@ def test_an_input_is_never_replaced_even_where_it_is_an_earlier_output(schedule,
     (tmp_path / "plant" / "demand.csv").symlink_to(tmp_path / "out" / "orders.csv")
     before = snapshot(tmp_path)
     for source in tmp_path / "out" / "orders.csv", tmp_path / "plant":
-        again = lw.plan(lw.read_plant(source, rule="lot_for_lot"))
+        again = lw.plan(lw.read_plant(source, rule="lot_for_lot", ignore=["release", "value", "expedite*"]))
         with pytest.raises(lw.InputError, match=r"orders\.csv is an input"):
             lw.write_schedule(again, tmp_path / "out")
     with pytest.raises(lw.InputError, match="folder that the plant is read from"):

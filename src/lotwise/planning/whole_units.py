@@ -16,7 +16,7 @@ from lotwise.planning.model.given_orders import priced
 from lotwise.planning.model.network import arrange
 from lotwise.planning.model.plant import RULES, Plant
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.presolve import binding_resources
+from lotwise.planning.presolve import binding_resources, without_loose_limits
 from lotwise.planning.replanning.replan import replan
 from lotwise.planning.run import SEARCHING, Run
 
@@ -55,6 +55,7 @@ def _may_be_rounded(plant: Plant) -> Flags:
     items, bom = (plant.lot_multiple == 1) & (plant.rule <= RULES.index("lot_for_lot")), plant.bom
     if not items.any():
         return items
+    plant = plant if plant.look_ahead or plant.previous else without_loose_limits(plant)
     limits = plant.min_stock, plant.max_stock, plant.min_lot, plant.max_lot, plant.price_breaks[..., 0]
     for values in (plant.demand, plant.receipts, plant.initial_stock, *limits):
         items &= _are_whole(values)

@@ -106,7 +106,7 @@ def with_service_levels(plant: Plant, uncertainty: Uncertainty) -> Plant:
 
 
 def without_service_levels(plant: Plant) -> Plant:
-    if plant.facts is None or (stocks := plant.known_facts.safety_stocks) is None:
+    if plant.facts is None or (stocks := plant.facts.safety_stocks) is None:
         return plant
     return replace(
         plant,
@@ -118,7 +118,7 @@ def without_service_levels(plant: Plant) -> Plant:
 
 def service_warnings(plant: Plant) -> tuple[str, ...]:
     """The items whose level may not be met, or that lose their backlog for it."""
-    if (stocks := plant.facts.safety_stocks) is None:
+    if (stocks := plant.known_facts.safety_stocks) is None:
         return ()
     doubts = {
         "no safety stock is kept, for lack of a history or a forecast_error": stocks.basis == Basis.NOTHING,

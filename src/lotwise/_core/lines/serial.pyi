@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from lotwise._types import Floats, Ints
 def span_quantities(demand: Floats) -> Floats: ...
 def first_dent(quantity: Floats, cost: Floats, tolerance: float) -> int: ...
 
+@final
 class Cost:
     def __init__(
         self,
@@ -19,6 +21,7 @@ class Cost:
         level: NDArray[np.int32] | None = None,
     ) -> None: ...
 
+@final
 class Recursion:
     def __init__(
         self,

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, final
 
 from numpy.typing import ArrayLike
 
@@ -17,6 +17,7 @@ INFEASIBLE: int
 UNBOUNDED: int
 UNSOLVED: int
 
+@final
 class Tables:
     @property
     def demand(self) -> Floats: ...
