@@ -27,7 +27,13 @@ SHAPES = {
     "one level": {"items": 60, "per_machine": 5, "levels": 1, "seed": 4},
     "small": {"items": 9, "per_machine": 3, "periods": 12, "seed": 5},
     "minimum lots": {"items": 60, "per_machine": 4, "seed": 6, "min_lot": pl.when(ROW % 3 == 0).then(60)},
-    "shelf lives": {"items": 90, "per_machine": 4, "seed": 8, "shelf_life": pl.when(ROW % 4 == 0).then(5)},
+    "shelf lives": {
+        "items": 90,
+        "per_machine": 4,
+        "seed": 8,
+        "shelf_life": pl.when(ROW % 4 == 0).then(5),
+        "initial_stock": 0,
+    },
     "start-ups": {"items": 45, "per_machine": 6, "seed": 7, "startup_cost": pl.col("setup_cost") * (ROW % 2)},
 }
 shapes = pytest.mark.parametrize("shape", SHAPES)
@@ -111,9 +117,10 @@ def test_a_limit_that_covers_the_usual_run_gives_no_worse(shape, has_machines, m
     """The clock ticks when it is read, so the usual run's length is known on any machine."""
     tables = tables_of(shape) if has_machines else without_machines(tables_of(shape))
     parameters = replace(BRIEF, without=["root_cuts"])  # HiGHS has a clock of its own
-    monkeypatch.setattr(state, "perf_counter", itertools.count(0, 2e-4).__next__)
+    clock = itertools.count(0, 2e-4)
+    monkeypatch.setattr(state, "perf_counter", clock.__next__)
     first = planned(tables, parameters=parameters)
-    timed = planned(tables, parameters=parameters, time_limit=max(2.5 * first.seconds, 0.15))
+    timed = planned(tables, parameters=parameters, time_limit=max(2.5 * next(clock), 0.15))
     assert timed.cost <= first.cost and timed.lower_bound >= first.lower_bound * (1 - 1e-12)
 
 
