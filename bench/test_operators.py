@@ -26,7 +26,7 @@ from tests.public_data import public_cases, public_path
 
 pytestmark = pytest.mark.skipif(not FULL, reason="takes half an hour; run make bench-full")
 
-_SWITCHED_IN = {"crossover": "linked_annealing", "cycle_inequalities": "multicommodity"}
+_SWITCHED_IN = {"cycle_inequalities": "multicommodity"}
 
 
 def listed(file, name):

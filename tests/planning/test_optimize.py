@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import lotwise as lw
-from lotwise.planning.operators.crossover import crossover
 from lotwise.planning.optimize import optimize
 from lotwise.planning.search import Search
 from lotwise.planning.search.descent import CoordinateDescent
@@ -129,16 +128,6 @@ def test_ctrl_c_returns_the_best_plan_so_far(generated):
     schedule = lw.plan(generated, progress=interrupt_after_a_gain)
     check(schedule)
     assert schedule.stopped_by == "interrupt" and schedule.cost <= costs[-1] < costs[0]
-
-
-def test_crossover_takes_each_patch_from_the_cheaper_plan():
-    search = Search(
-        small_plant(
-            {"A": [1, 1, 50, 50]}, bom=[("A", "B", 1)], defaults={"setup_cost": 10, "holding_cost": 1}
-        )
-    )
-    first, second = (search.conform(np.array([row, row], float)) for row in ([2, 0, 100, 0], [1, 1, 50, 50]))
-    assert crossover(search.network, first, second).tolist() == [[2, 0, 50, 50]] * 2
 
 
 @pytest.mark.parametrize(

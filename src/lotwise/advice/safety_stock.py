@@ -14,7 +14,7 @@ _BASES = pl.Series([basis.name.lower() for basis in Basis])
 
 
 def has_service_levels(schedule: Schedule) -> bool:
-    return schedule.plant.known_facts is not None and schedule.plant.known_facts.safety_stocks is not None
+    return schedule.plant.facts is not None and schedule.plant.facts.safety_stocks is not None
 
 
 def bases_of(plant: Plant) -> dict[str, int]:

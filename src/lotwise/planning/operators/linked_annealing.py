@@ -10,7 +10,6 @@ from lotwise._features import STRUCTURE, Feature, within
 from lotwise.planning.bounds.relaxation import Relaxation
 from lotwise.planning.model.kernel_times import slowness
 from lotwise.planning.model.schedule import Schedule
-from lotwise.planning.operators.crossover import offer_with_crossover
 from lotwise.planning.search.budget import CELL, EPOCH, Budget, temperature
 from lotwise.planning.search.operator import POOL, AcrossLevels
 
@@ -88,5 +87,5 @@ class LinkedAnnealing(AcrossLevels):
         finally:  # also on Ctrl-C
             ends = [plan for plan in map(search.conform, flows) if plan is not None]
             for plan in ends:
-                offer_with_crossover(search, plan)
+                search.consider(plan)
         return ends

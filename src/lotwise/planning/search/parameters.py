@@ -33,7 +33,7 @@ SHARES = {
     "short_mip": 0.5,
 }
 # Parts of an operator, or of presolve, that can be switched off like one.
-SWITCHES = ("crossover", "cycle_inequalities", "without_machines")
+SWITCHES = ("cycle_inequalities", "without_machines")
 
 
 @dataclass(frozen=True, kw_only=True)
