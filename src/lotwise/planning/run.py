@@ -78,13 +78,14 @@ class Run:
     def _offer_fitting(self, search: Search) -> None:
         """In a look-ahead's periods, the search's own orders follow it.
 
-        Rather than overload, shelf life gives way as far as it does in that flow.
+        Rather than overload, components' shelf life gives way as far as it does in that flow. A product's
+        does not, or its sequential plan would no longer be its cheapest.
         """
         if (flow := self.fitting) is None or len(flow) != len(own := search.best.flow):
             return
         flow, network = np.hstack([flow, own[:, flow.shape[1] :]])[:, : own.shape[1]], search.network
         if search.best.status == "overloaded" and not search.claims.bound and search.conform(flow) is None:
-            expiring = expiring_stock(priced(network, flow, self.threads))
+            expiring = expiring_stock(priced(network, flow, self.threads)) * (network.level > 0)[:, None]
             search.network = replace(network, expiring=np.maximum(network.expiring, expiring))
             search.start = replace(search.start, network=search.network)
         search.offer(flow)
