@@ -145,7 +145,8 @@ class Multicommodity(Operator):
             board.program = open_program(board.shared(Relaxation), flow, work / A_NUMBER / _FEWEST_STEPS)
         if (program := board.program) is not None:
             self._was_opened = True
-            most = max(program.climbed // 2, _FIRST_PROOF) if program.climbed else _MOST_STEPS
+            has_many_rounds = program.climbed and not board.shares_capacity
+            most = max(program.climbed // 2, _FIRST_PROOF) if has_many_rounds else _MOST_STEPS
             steps = most if budget.is_timed else min(int(work / program.steps.work), most)
             if min(steps, work / program.steps.work) >= _FEWEST_STEPS / 2:
                 program.climb(steps, budget.until)
